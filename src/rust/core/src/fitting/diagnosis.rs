@@ -1,0 +1,106 @@
+//! Recognising a fit that should not be trusted.
+
+use std::f64::consts::PI;
+
+use super::FitSettings;
+use crate::{Parameters, Rect};
+
+/// Standard deviations by which a fitted K must somewhere exceed that of a Poisson process.
+const CLUSTERING_THRESHOLD: f64 = 3.0;
+
+/// The state of a fit. Where several apply, the first in this order is given.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Diagnosis {
+    /// A Poisson pattern of this size could have given the fitted K.
+    NoClustering,
+    /// The scale is below a quarter of delta, or below one step of the grid: the model has
+    /// become a spike that imitates the duplicates.
+    Collapsed,
+    /// A parameter that was free to move ended on a bound.
+    OnBound,
+    /// None of the above.
+    Sound,
+}
+
+/// How much the empirical K of a Poisson pattern varies.
+#[derive(Debug, Clone, Copy)]
+pub struct PoissonNoise {
+    area: f64,
+    perimeter: f64,
+    events: f64,
+}
+
+impl PoissonNoise {
+    /// For `events` in a window of this `area`. The perimeter is that of `bounds`, since a
+    /// real boundary's grows with its level of detail.
+    pub fn new(bounds: Rect, area: f64, events: f64) -> Self {
+        Self { area, perimeter: 2.0 * (bounds.size().x + bounds.size().y), events }
+    }
+
+    /// Ripley's approximation for the isotropic correction.
+    fn standard_deviation(self, r: f64) -> f64 {
+        let (disc, rim) = (r * r / self.area, self.perimeter * r / self.area);
+        let spread = disc * (PI + 0.96 * rim + 0.13 * self.events * disc * rim);
+        self.area / self.events * (2.0 * spread).sqrt()
+    }
+}
+
+impl Diagnosis {
+    pub(super) fn of(
+        estimate: Parameters,
+        settings: &FitSettings,
+        r: &[f64],
+        fitted: &[f64],
+        first_used: usize,
+        noise: PoissonNoise,
+    ) -> Self {
+        let stands_out = |(&r, &k): (&f64, &f64)| {
+            // Where under one pair is expected, a single chance pair would stand out.
+            let one_pair = 2.0 * noise.area / noise.events.powi(2);
+            k - PI * r * r > CLUSTERING_THRESHOLD * noise.standard_deviation(r).max(one_pair)
+        };
+        let (lower, upper) = (settings.bounds.lower, settings.bounds.upper);
+        let is_stuck = |value: f64, low: f64, high: f64| {
+            low < high && (value < low * (1.0 + 1e-4) || value > high * (1.0 - 1e-4))
+        };
+        if !r.iter().zip(fitted).skip(first_used).any(stands_out) {
+            Self::NoClustering
+        } else if estimate.scale < (0.25 * settings.contrast.delta).max(r[1] - r[0]) {
+            Self::Collapsed
+        } else if is_stuck(estimate.scale, lower.scale, upper.scale)
+            || is_stuck(estimate.strength, lower.strength, upper.strength)
+        {
+            Self::OnBound
+        } else {
+            Self::Sound
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::testing::scatter;
+    use crate::{Correction, Pattern, Weights, Window, k_function};
+
+    #[test]
+    fn the_noise_formula_matches_simulated_uniform_patterns() {
+        let bounds = Rect::new([0.0, 1.0], [0.0, 1.0]);
+        let window = Arc::new(Window::rectangle(bounds).unwrap());
+        let (r, replicates) = ([0.02, 0.1, 0.25], 600);
+        let mut squares = [0.0; 3];
+        for seed in 0..replicates {
+            let pattern = Pattern::new(window.clone(), scatter(bounds, 500, seed)).unwrap();
+            let k =
+                k_function(&pattern, &Weights::homogeneous(&pattern), &r, Correction::Isotropic);
+            (0..3).for_each(|i| squares[i] += (k[i] - PI * r[i] * r[i]).powi(2));
+        }
+        for (r, squares) in r.into_iter().zip(squares) {
+            let ratio = (squares / replicates as f64).sqrt()
+                / PoissonNoise::new(bounds, 1.0, 500.0).standard_deviation(r);
+            assert!((0.8..1.2).contains(&ratio), "r = {r}: {ratio}");
+        }
+    }
+}

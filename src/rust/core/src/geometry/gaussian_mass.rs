@@ -1,0 +1,184 @@
+//! The mass that a Gaussian kernel has inside a window.
+//!
+//! In a polygon it is the integral of (1 - exp(-d² / 2h²)) dθ / 2π along the boundary, with d
+//! and θ the distance and direction from the centre. The integrand is smooth even at d = 0, so
+//! Gauss-Legendre panels converge fast, and a far run of edges adds only the angle of its chord.
+
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
+use pulp::Simd;
+use rayon::prelude::*;
+
+use super::outline::Content;
+use super::{Point, Rect, Window};
+use crate::cancel::checkpoint;
+use crate::quadrature::gauss_legendre;
+use crate::simd::{Column, arch, splat, steps};
+
+/// Bandwidths beyond which the kernel counts as zero: exp(-49 / 2) is 2e-11.
+const REACH: f64 = 7.0;
+/// The longest panel, in bandwidths, for each order of rule.
+const PANELS: [(f64, usize); 5] = [(0.03, 2), (0.25, 3), (0.7, 4), (2.0, 6), (4.0, 9)];
+const BATCH: usize = 64;
+
+impl Window {
+    /// The mass inside the window of a unit Gaussian at each of `centres`, whose standard
+    /// deviations are `bandwidths`. The error is below 1e-9.
+    pub(crate) fn gaussian_masses(&self, centres: &[Point], bandwidths: &[f64]) -> Vec<f64> {
+        if let Some(bounds) = self.as_rectangle() {
+            return centres
+                .iter()
+                .zip(bandwidths)
+                .map(|(&p, &h)| rectangle_mass(bounds, p, h))
+                .collect();
+        }
+        let mut near_edge: Vec<usize> = (0..centres.len())
+            .into_par_iter()
+            .filter(|&i| {
+                let reach = REACH * bandwidths[i];
+                self.boundary_distance(centres[i], reach) < reach || !self.contains(centres[i])
+            })
+            .collect();
+        // A batch shares its panels, so it should hold similar bandwidths.
+        near_edge.sort_by(|&a, &b| bandwidths[a].total_cmp(&bandwidths[b]));
+        let batches: Vec<Column> = near_edge
+            .par_chunks(BATCH)
+            .map(|members| Batch::new(members, centres, bandwidths).integrate(self))
+            .collect();
+        let mut masses = vec![1.0; centres.len()];
+        for (&i, angle) in near_edge.iter().zip(batches.iter().flat_map(|angles| angles.iter())) {
+            masses[i] = angle / TAU;
+        }
+        masses
+    }
+}
+
+fn rectangle_mass(bounds: Rect, centre: Point, bandwidth: f64) -> f64 {
+    let [low, high] =
+        [centre - bounds.min, bounds.max - centre].map(|gap| gap * (FRAC_1_SQRT_2 / bandwidth));
+    0.25 * (libm::erf(low.x) + libm::erf(high.x)) * (libm::erf(low.y) + libm::erf(high.y))
+}
+
+/// Kernels that are integrated together, one to a lane.
+struct Batch {
+    x: Column,
+    y: Column,
+    /// 1 / 2h².
+    rates: Column,
+    narrowest: f64,
+    widest: f64,
+    /// A position on the boundary, and its weight times the edge's direction.
+    nodes: Vec<[Point; 2]>,
+    far_chords: Vec<[Point; 2]>,
+}
+
+impl Batch {
+    /// `members` are in order of bandwidth.
+    fn new(members: &[usize], centres: &[Point], bandwidths: &[f64]) -> Self {
+        Self {
+            x: members.iter().map(|&i| centres[i].x).collect(),
+            y: members.iter().map(|&i| centres[i].y).collect(),
+            rates: members.iter().map(|&i| 0.5 / bandwidths[i].powi(2)).collect(),
+            narrowest: bandwidths[members[0]],
+            widest: bandwidths[members[members.len() - 1]],
+            nodes: Vec::new(),
+            far_chords: Vec::new(),
+        }
+    }
+
+    fn integrate(mut self, window: &Window) -> Column {
+        checkpoint();
+        window.outline.descend(&mut |node| {
+            if self.is_far_from(node.bounds, self.widest) {
+                self.far_chords.push(node.chord);
+                return false;
+            }
+            if let Content::Edges(edges) = &node.content {
+                edges.clone().for_each(|index| self.add_segment(window.outline.edge(index)));
+            }
+            true
+        });
+        weighted_angles(&self)
+    }
+
+    fn is_far_from(&self, bounds: Rect, bandwidth: f64) -> bool {
+        let reach2 = (REACH * bandwidth).powi(2);
+        self.x.iter().zip(self.y.iter()).all(|(&x, &y)| bounds.distance2(Point::new(x, y)) > reach2)
+    }
+
+    fn add_segment(&mut self, [a, b]: [Point; 2]) {
+        let (middle, half) = ((a + b) * 0.5, (b - a) * 0.5);
+        let length = 2.0 * half.norm() / self.narrowest;
+        if let Some(&(_, order)) = PANELS.iter().find(|(longest, _)| length <= *longest) {
+            let rule = gauss_legendre(order).iter();
+            self.nodes.extend(rule.map(|node| [middle + half * node.at, half * node.weight]));
+        } else if self.is_far_from(Rect::around([a, b]), self.widest) {
+            self.far_chords.push([a, b]);
+        } else {
+            self.add_segment([a, middle]);
+            self.add_segment([middle, b]);
+        }
+    }
+}
+
+#[pulp::with_simd(weighted_angles = arch())]
+#[inline(always)]
+fn weighted_angles_on<'a, S: Simd>(simd: S, batch: &'a Batch) -> Column {
+    let mut angles = Column::zeros(batch.x.len());
+    for at in steps::<S>(0..angles.len()) {
+        let (x, y) = (batch.x.load(simd, at), batch.y.load(simd, at));
+        let rate = batch.rates.load(simd, at);
+        let mut near = splat(simd, 0.0);
+        for [position, direction] in &batch.nodes {
+            let (dx, dy) = (position.x - x, position.y - y);
+            let u = dx.mul_add(dx, dy * dy) * rate;
+            // (1 - exp(-u)) / u, by its series where the difference would cancel.
+            let series = 1.0 - u * (0.5 - u * (1.0 / 6.0));
+            let damping = u.if_below(u.constant(1e-4), series, (1.0 - (0.0 - u).exp()) / u);
+            near = damping.mul_add(dx * direction.y - dy * direction.x, near);
+        }
+        let mut angle = near * rate;
+        for [a, b] in &batch.far_chords {
+            let (ax, ay, bx, by) = (a.x - x, a.y - y, b.x - x, b.y - y);
+            angle = angle + (ax * by - ay * bx).atan2(ax * bx + ay * by);
+        }
+        angles.store(at, angle);
+    }
+    angles
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{scatter, subdivided};
+
+    #[test]
+    fn a_rotated_rectangle_with_a_hole_matches_the_closed_form() {
+        let (outer, hole) = (Rect::new([0.0, 10.0], [0.0, 6.0]), Rect::new([2.0, 3.0], [1.0, 4.0]));
+        let rotate = |p: Point| Point::new(0.8 * p.x - 0.6 * p.y, 0.6 * p.x + 0.8 * p.y);
+        let mut centres = scatter(outer.grown(0.5), 300, 21);
+        centres.extend(outer.corners().into_iter().chain([Point::new(2.0, 2.0)]));
+        let rotated: Vec<Point> = centres.iter().copied().map(rotate).collect();
+        for pieces in [1, 7, 500] {
+            let mut rings =
+                [outer, hole].map(|ring| subdivided(&ring.corners().map(rotate), pieces));
+            rings[1].reverse();
+            let window = Window::polygon(rings.to_vec()).unwrap();
+            for (scale, spread) in
+                (-16..12).map(|k| 1.7f64.powi(k)).zip([0.0, 1.0].into_iter().cycle())
+            {
+                let bandwidths: Vec<f64> =
+                    (0..centres.len()).map(|i| scale * (1.0 + spread * (i % 5) as f64)).collect();
+                for (i, mass) in window.gaussian_masses(&rotated, &bandwidths).iter().enumerate() {
+                    let [whole, lost] =
+                        [outer, hole].map(|r| rectangle_mass(r, centres[i], bandwidths[i]));
+                    assert!(
+                        (mass - whole + lost).abs() < 1e-9,
+                        "{pieces} pieces, h = {}",
+                        bandwidths[i]
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The edges of a polygon, in a tree of bounding boxes.
+//!
+//! An R-tree would scatter the edges. Here a node is a run of consecutive edges or a set of
+//! whole rings, so from afar it can be replaced by the chord between its two ends.
+
+use std::ops::Range;
+
+use super::{Point, Rect};
+
+const LEAF_EDGES: usize = 8;
+
+#[derive(Debug, Clone)]
+pub(super) struct Node {
+    pub bounds: Rect,
+    /// The ends of the run; equal for whole rings.
+    pub chord: [Point; 2],
+    pub content: Content,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Content {
+    /// Edge `i` runs from vertex `i` to vertex `i + 1`.
+    Edges(Range<usize>),
+    Children([usize; 2]),
+}
+
+/// Rings with the inside on their left. Building takes O(V log V).
+#[derive(Debug, Clone)]
+pub(super) struct Outline {
+    /// Ring after ring, each repeating its first vertex at its end.
+    pub vertices: Vec<Point>,
+    /// The edges of each ring.
+    pub rings: Vec<Range<usize>>,
+    /// Children come before their parents.
+    pub nodes: Vec<Node>,
+}
+
+impl Outline {
+    /// `None` if no ring has three distinct vertices.
+    pub fn new(rings: Vec<Vec<Point>>) -> Option<Self> {
+        let mut outline = Self { vertices: Vec::new(), rings: Vec::new(), nodes: Vec::new() };
+        let mut roots = Vec::new();
+        for mut ring in rings {
+            ring.extend(ring.first().copied());
+            ring.dedup();
+            if ring.len() > 3 {
+                let start = outline.vertices.len();
+                let edges = start..start + ring.len() - 1;
+                outline.vertices.extend(ring);
+                outline.rings.push(edges.clone());
+                roots.push(outline.add_run(edges));
+            }
+        }
+        if roots.is_empty() {
+            return None;
+        }
+        outline.join_rings(&mut roots);
+        Some(outline)
+    }
+
+    fn add_run(&mut self, edges: Range<usize>) -> usize {
+        let chord = self.chord(&edges);
+        if edges.len() <= LEAF_EDGES {
+            let bounds = Rect::around(self.vertices[edges.start..=edges.end].iter().copied());
+            self.nodes.push(Node { bounds, chord, content: Content::Edges(edges) });
+            return self.nodes.len() - 1;
+        }
+        let middle = edges.start + edges.len() / 2;
+        let children = [self.add_run(edges.start..middle), self.add_run(middle..edges.end)];
+        self.add_parent(children, chord)
+    }
+
+    fn join_rings(&mut self, roots: &mut [usize]) -> usize {
+        if let [only] = roots {
+            return *only;
+        }
+        let centre = |node: &usize| self.nodes[*node].bounds.centre();
+        let spread = Rect::around(roots.iter().map(centre)).size();
+        let key = |node: &usize| if spread.x > spread.y { centre(node).x } else { centre(node).y };
+        let middle = roots.len() / 2;
+        roots.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b)));
+        let (left, right) = roots.split_at_mut(middle);
+        let children = [self.join_rings(left), self.join_rings(right)];
+        self.add_parent(children, [self.nodes[children[0]].chord[0]; 2])
+    }
+
+    fn add_parent(&mut self, children: [usize; 2], chord: [Point; 2]) -> usize {
+        let bounds = self.nodes[children[0]].bounds.union(self.nodes[children[1]].bounds);
+        self.nodes.push(Node { bounds, chord, content: Content::Children(children) });
+        self.nodes.len() - 1
+    }
+
+    fn chord(&self, edges: &Range<usize>) -> [Point; 2] {
+        [self.vertices[edges.start], self.vertices[edges.end]]
+    }
+
+    pub fn root(&self) -> &Node {
+        &self.nodes[self.nodes.len() - 1]
+    }
+
+    pub fn edge(&self, index: usize) -> [Point; 2] {
+        [self.vertices[index], self.vertices[index + 1]]
+    }
+
+    pub fn edges(&self) -> impl Iterator<Item = [Point; 2]> {
+        self.rings.iter().cloned().flatten().map(|index| self.edge(index))
+    }
+
+    /// Calls `visit` from the root down, entering the children of a node when it returns true.
+    pub fn descend(&self, visit: &mut impl FnMut(&Node) -> bool) {
+        self.descend_from(self.root(), visit);
+    }
+
+    fn descend_from(&self, node: &Node, visit: &mut impl FnMut(&Node) -> bool) {
+        if visit(node)
+            && let Content::Children([left, right]) = node.content
+        {
+            self.descend_from(&self.nodes[left], visit);
+            self.descend_from(&self.nodes[right], visit);
+        }
+    }
+
+    /// The distance from `p` to the nearest edge, or `limit` if that is less. About O(log V).
+    pub fn distance(&self, p: Point, limit: f64) -> f64 {
+        let mut best2 = limit * limit;
+        self.approach(self.root(), p, &mut best2);
+        if best2 < limit * limit { best2.sqrt() } else { limit }
+    }
+
+    fn approach(&self, node: &Node, p: Point, best2: &mut f64) {
+        match &node.content {
+            Content::Edges(edges) => {
+                for [a, b] in edges.clone().map(|index| self.edge(index)) {
+                    *best2 = best2.min(p.segment_distance2(a, b));
+                }
+            }
+            Content::Children(children) => {
+                let [mut near, mut far] =
+                    children.map(|i| (self.nodes[i].bounds.distance2(p), &self.nodes[i]));
+                if far.0 < near.0 {
+                    std::mem::swap(&mut near, &mut far);
+                }
+                for (gap2, child) in [near, far] {
+                    if gap2 < *best2 {
+                        self.approach(child, p, best2);
+                    }
+                }
+            }
+        }
+    }
+
+    /// How often the outline, moved by `shift`, winds around `p`. Exact; about O(log V).
+    pub fn winding(&self, shift: Point, p: Point, nudge: Nudge) -> i32 {
+        let above = |q: Point| i32::from(q.y > p.y || (q.y == p.y && nudge == Nudge::Down));
+        let mut winding = 0;
+        self.descend(&mut |node| {
+            let bounds = node.bounds.shifted(shift);
+            if bounds.max.x < p.x || bounds.max.y < p.y || bounds.min.y > p.y {
+                return false;
+            }
+            if bounds.min.x > p.x {
+                winding += above(node.chord[1] + shift) - above(node.chord[0] + shift);
+                return false;
+            }
+            if let Content::Edges(edges) = &node.content {
+                for index in edges.clone() {
+                    let [a, b] = self.edge(index).map(|vertex| vertex + shift);
+                    let rise = above(b) - above(a);
+                    if rise != 0 && is_left_of([a, b], p, nudge) == (rise > 0) {
+                        winding += rise;
+                    }
+                }
+            }
+            true
+        });
+        winding
+    }
+}
+
+/// Settles ties by moving a point an infinitesimal (e, e²), up or down. With it no point lies
+/// on an edge, so touching and collinear edges need no special cases.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Nudge {
+    Up,
+    Down,
+}
+
+pub(super) fn is_left_of([a, b]: [Point; 2], p: Point, nudge: Nudge) -> bool {
+    let coord = |p: Point| robust::Coord { x: p.x, y: p.y };
+    let side = robust::orient2d(coord(a), coord(b), coord(p));
+    if side != 0.0 {
+        return side > 0.0;
+    }
+    let left_when_up = if a.y == b.y { b.x > a.x } else { b.y < a.y };
+    left_when_up == (nudge == Nudge::Up)
+}

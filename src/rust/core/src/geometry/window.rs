@@ -1,0 +1,129 @@
+//! The region in which events were observed.
+
+use super::outline::{Nudge, Outline};
+use super::{Point, Rect, mask};
+use crate::{Error, Result};
+
+/// A rectangle, or polygons with holes and islands, with its edges indexed.
+#[derive(Debug, Clone)]
+pub struct Window {
+    pub(super) outline: Outline,
+    area: f64,
+    is_rectangle: bool,
+}
+
+impl Window {
+    /// A rectangular window.
+    pub fn rectangle(bounds: Rect) -> Result<Self> {
+        Self::polygon(vec![bounds.corners().to_vec()])
+    }
+
+    /// The region bounded by `rings`: anticlockwise around land, clockwise around holes.
+    pub fn polygon(rings: Vec<Vec<Point>>) -> Result<Self> {
+        let invalid = |cause: &str| {
+            Error::new("window", format!("The window {cause}. Rebuild it with `owin()`."))
+        };
+        if rings.iter().flatten().any(|p| !(p.x.is_finite() && p.y.is_finite())) {
+            return Err(invalid("has NA or infinite coordinates"));
+        }
+        let outline = Outline::new(rings).ok_or_else(|| invalid("has no area"))?;
+        let bounds = outline.root().bounds;
+        let origin = bounds.centre();
+        let area: f64 = outline.edges().map(|[a, b]| 0.5 * (a - origin).cross(b - a)).sum();
+        if area <= 0.0 {
+            return Err(invalid("has no area, or its outer boundary runs clockwise"));
+        }
+        if !(1e-100..1e100).contains(&area) {
+            return Err(invalid("is too large or too small for double precision in this unit"));
+        }
+        let is_rectangle = outline.vertices.len() == 5
+            && bounds.corners().iter().all(|c| outline.vertices.contains(c));
+        Ok(Self { outline, area, is_rectangle })
+    }
+
+    /// The union of the pixels that are `inside`. They tile `bounds` column by column from the
+    /// lower left, `rows` to a column.
+    pub fn mask(bounds: Rect, rows: usize, inside: &[bool]) -> Result<Self> {
+        Self::polygon(mask::trace(bounds, rows, inside))
+    }
+
+    /// The area.
+    pub fn area(&self) -> f64 {
+        self.area
+    }
+
+    /// The bounding box.
+    pub fn bounds(&self) -> Rect {
+        self.outline.root().bounds
+    }
+
+    pub(crate) fn as_rectangle(&self) -> Option<Rect> {
+        self.is_rectangle.then(|| self.bounds())
+    }
+
+    /// Whether `p` is inside. A point on the boundary may go either way.
+    pub fn contains(&self, p: Point) -> bool {
+        self.outline.winding(Point::default(), p, Nudge::Up) > 0
+    }
+
+    /// Whether `p` is inside, or outside by no more than rounding.
+    pub fn covers(&self, p: Point) -> bool {
+        if self.as_rectangle().is_some_and(|bounds| bounds.distance2(p) == 0.0) {
+            return true;
+        }
+        // spatstat clips polygons on an integer grid, which moves edges by about 1e-9 of the size.
+        let slack = 1e-7 * self.bounds().size().norm() + self.rounding();
+        self.contains(p) || self.boundary_distance(p, slack) < slack
+    }
+
+    /// The distance from `p` to the boundary, or `limit` if that is less.
+    pub fn boundary_distance(&self, p: Point, limit: f64) -> f64 {
+        self.outline.distance(p, limit)
+    }
+
+    /// Every edge, with the inside on its left.
+    pub fn edges(&self) -> impl Iterator<Item = [Point; 2]> {
+        self.outline.edges()
+    }
+
+    /// How far rounding of the coordinates can move a distance between two points.
+    pub(crate) fn rounding(&self) -> f64 {
+        let Rect { min, max } = self.bounds();
+        8.0 * f64::EPSILON * (-min.x).max(max.x).max(-min.y).max(max.y)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{archipelago, crossing_test, scatter};
+
+    #[test]
+    fn indexed_queries_match_a_scan_of_all_edges() {
+        let window = archipelago(1);
+        let edges: Vec<_> = window.outline.edges().collect();
+        for p in scatter(window.bounds().grown(1.0), 2000, 2) {
+            assert_eq!(window.contains(p), crossing_test(&edges, p));
+            let nearest2 = edges.iter().map(|&[a, b]| p.segment_distance2(a, b));
+            let expected = nearest2.fold(f64::INFINITY, f64::min).sqrt();
+            assert!((window.boundary_distance(p, f64::INFINITY) - expected).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn covers_its_own_boundary() {
+        let window = archipelago(3);
+        assert!(
+            window.outline.edges().all(|[a, b]| window.covers(a) && window.covers((a + b) * 0.5))
+        );
+    }
+
+    #[test]
+    fn refuses_degenerate_rings() {
+        let mut clockwise = Rect::new([0.0, 1.0], [0.0, 1.0]).corners().to_vec();
+        clockwise.reverse();
+        for rings in [vec![], vec![clockwise], vec![vec![Point::new(f64::NAN, 0.0); 4]]] {
+            assert_eq!(Window::polygon(rings).unwrap_err().topic, "window");
+        }
+    }
+}

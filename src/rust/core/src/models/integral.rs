@@ -1,0 +1,188 @@
+//! A model's K from its pair correlation: K(r) = πr² + 2π ∫ s (g(s) - 1) ds.
+//!
+//! The range is cut into octaves, so that a peak of any width at 0 is resolved. On each, the
+//! polynomial through the Gauss-Legendre nodes is integrated up to every r. The weights for
+//! that are computed once, which leaves a few hundred values of g per curve.
+
+use std::f64::consts::{PI, TAU};
+
+use pulp::Simd;
+
+use super::{Model, Parameters};
+use crate::quadrature::{gauss_legendre, legendre};
+use crate::simd::{Column, Lanes, arch, splat, steps};
+
+const ORDER: usize = 12;
+/// The r values whose weights are stored side by side.
+const BLOCK: usize = 8;
+/// The innermost panel ends at this share of the smallest scale.
+const INNERMOST: f64 = 1.0 / 32.0;
+
+/// K at `r`, which must increase from 0 or more. The relative error is below 1e-9.
+pub fn model_k(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64> {
+    let mut curve = KCurve::new(model, r, parameters.scale);
+    curve.at(parameters).to_vec()
+}
+
+/// Evaluates a model's K on one grid, again and again.
+pub(crate) struct KCurve<'a> {
+    model: &'a dyn Model,
+    panels: Vec<Panel>,
+    poisson: Column,
+    lags: Column,
+    shape: Column,
+    shape_scale: f64,
+    excess: Column,
+    k: Column,
+}
+
+struct Panel {
+    /// The weights of the nodes in the integral over the whole panel.
+    whole: [f64; ORDER],
+    /// The index of the first r in the panel.
+    first: usize,
+    /// The weights in the integrals up to each r in it.
+    partial: Vec<[[f64; BLOCK]; ORDER]>,
+    count: usize,
+}
+
+impl<'a> KCurve<'a> {
+    pub fn new(model: &'a dyn Model, r: &[f64], smallest_scale: f64) -> Self {
+        let last = r.last().map_or(0.0, |&last| last).max(f64::MIN_POSITIVE);
+        let first = r.iter().copied().find(|&r| r > 0.0).unwrap_or(last);
+        let octaves =
+            (last / first.min(INNERMOST * smallest_scale)).log2().ceil().clamp(0.0, 200.0) as i32;
+        let (mut panels, mut lags, mut low, mut done) = (Vec::new(), Vec::new(), 0.0, 0);
+        for high in (0..=octaves).rev().map(|k| last * 0.5f64.powi(k)) {
+            let end = r.partition_point(|&r| r <= high);
+            let nodes: [f64; ORDER] = std::array::from_fn(|j| {
+                low + 0.5 * (high - low) * (1.0 + gauss_legendre(ORDER)[j].at)
+            });
+            panels.push(Panel::new((low, high), &nodes, done, &r[done..end]));
+            lags.extend(nodes);
+            (low, done) = (high, end);
+        }
+        Self {
+            model,
+            panels,
+            poisson: r.iter().map(|r| PI * r * r).collect(),
+            shape: Column::zeros(lags.len()),
+            shape_scale: f64::NAN,
+            excess: Column::zeros(lags.len()),
+            lags: lags.into_iter().collect(),
+            k: Column::zeros(r.len()),
+        }
+    }
+
+    pub fn at(&mut self, parameters: Parameters) -> &Column {
+        if parameters.scale != self.shape_scale {
+            self.model.shape(parameters.scale, &self.lags, &mut self.shape);
+            self.shape_scale = parameters.scale;
+        }
+        self.model.excess(parameters.strength, &self.shape, &mut self.excess);
+        integrate(&self.panels, &self.excess, &self.poisson, &mut self.k);
+        &self.k
+    }
+}
+
+impl Panel {
+    fn new((low, high): (f64, f64), nodes: &[f64; ORDER], first: usize, r: &[f64]) -> Self {
+        let rule = gauss_legendre(ORDER);
+        let whole: [f64; ORDER] =
+            std::array::from_fn(|j| TAU * nodes[j] * 0.5 * (high - low) * rule[j].weight);
+        let mut partial = vec![[[0.0; BLOCK]; ORDER]; r.len().div_ceil(BLOCK)];
+        let mut at_nodes = [[0.0; ORDER]; ORDER];
+        for (values, node) in at_nodes.iter_mut().zip(rule) {
+            legendre(node.at, values);
+        }
+        for (weights, r) in partial.iter_mut().zip(r.chunks(BLOCK)) {
+            // (2k + 1) times the integral of the Legendre polynomial k from -1 to each r.
+            let mut integrals = [[0.0; BLOCK]; ORDER];
+            for (i, r) in r.iter().enumerate() {
+                let mut p = [0.0; ORDER + 1];
+                legendre(2.0 * (r - low) / (high - low) - 1.0, &mut p);
+                for k in 0..ORDER {
+                    integrals[k][i] = p[k + 1] - if k == 0 { -1.0 } else { p[k - 1] };
+                }
+            }
+            for (j, weights) in weights.iter_mut().enumerate() {
+                for (integrals, value) in integrals.iter().zip(at_nodes[j]) {
+                    let factor = 0.5 * whole[j] * value;
+                    weights
+                        .iter_mut()
+                        .zip(integrals)
+                        .for_each(|(w, integral)| *w += factor * integral);
+                }
+            }
+        }
+        Self { whole, first, partial, count: r.len() }
+    }
+}
+
+#[pulp::with_simd(integrate = arch())]
+#[inline(always)]
+fn integrate_on<'a, S: Simd>(
+    simd: S,
+    panels: &'a [Panel],
+    excess: &'a Column,
+    poisson: &'a Column,
+    k: &'a mut Column,
+) {
+    let mut below = 0.0;
+    for (panel, excess) in panels.iter().zip(excess.as_chunks::<ORDER>().0) {
+        for at in steps::<S>(0..panel.count) {
+            let mut sum = poisson.load(simd, panel.first + at) + below;
+            for (weights, &value) in panel.partial[at / BLOCK].iter().zip(excess) {
+                sum = Lanes::read(simd, &weights[at % BLOCK..]).mul_add(splat(simd, value), sum);
+            }
+            // Rounding must not take K(0) below zero, where its powers are undefined.
+            k.store(panel.first + at, sum.at_least(0.0));
+        }
+        below += panel.whole.iter().zip(excess).map(|(weight, value)| weight * value).sum::<f64>();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Lgcp;
+    use crate::testing::assert_close;
+
+    /// The series from expanding exp(sigma2 exp(-r / phi)) in powers of sigma2.
+    fn series(phi: f64, sigma2: f64, r: f64) -> f64 {
+        let gamma2 = |x: f64| {
+            if x > 1.0 {
+                return 1.0 - (1.0 + x) * (-x).exp();
+            }
+            let terms = (1..30).scan(1.0, |term, k| {
+                *term *= x / f64::from(k);
+                Some(*term)
+            });
+            terms.skip(1).sum::<f64>() * (-x).exp()
+        };
+        let (mut k_value, mut coefficient) = (PI * r * r, 1.0);
+        for k in (1..200).map(f64::from) {
+            coefficient *= sigma2 / k;
+            k_value += TAU * coefficient * (phi / k).powi(2) * gamma2(k * r / phi);
+        }
+        k_value
+    }
+
+    #[test]
+    fn lgcp_matches_its_series_from_flat_to_sharply_peaked() {
+        let even: Vec<f64> = (0..=512).map(|k| 202.5 * f64::from(k) / 512.0).collect();
+        for r in [&even[..], &[1e-6, 3.0, 3.1, 900.0], &[0.0]] {
+            for scale in [0.01, 0.05, 0.71, 15.0, 30.0, 1e5] {
+                for strength in [1e-6, 0.3, 2.0, 12.47, 20.0, 50.0] {
+                    let expected: Vec<f64> =
+                        r.iter().map(|&r| series(scale, strength, r)).collect();
+                    assert_close(
+                        &model_k(&Lgcp, Parameters { scale, strength }, r),
+                        &expected,
+                        1e-9,
+                    );
+                }
+            }
+        }
+    }
+}

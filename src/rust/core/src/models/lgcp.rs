@@ -1,0 +1,36 @@
+//! The log-Gaussian Cox process.
+
+use pulp::Simd;
+
+use super::Model;
+use crate::simd::{Column, arch, steps};
+
+/// An LGCP with exponential covariance: g(r) = exp(sigma2 exp(-r / phi)), where phi is the
+/// scale and sigma2 the strength.
+#[derive(Debug, Clone, Copy)]
+pub struct Lgcp;
+
+impl Model for Lgcp {
+    fn shape(&self, scale: f64, lags: &Column, shape: &mut Column) {
+        scaled_exp(-1.0 / scale, lags, 0.0, shape);
+    }
+
+    fn excess(&self, strength: f64, shape: &Column, excess: &mut Column) {
+        scaled_exp(strength, shape, -1.0, excess);
+    }
+}
+
+/// Sets `out` to exp(`factor` × `values`) + `offset`.
+#[pulp::with_simd(scaled_exp = arch())]
+#[inline(always)]
+fn scaled_exp_on<'a, S: Simd>(
+    simd: S,
+    factor: f64,
+    values: &'a Column,
+    offset: f64,
+    out: &'a mut Column,
+) {
+    for at in steps::<S>(0..values.len()) {
+        out.store(at, (values.load(simd, at) * factor).exp() + offset);
+    }
+}

@@ -1,0 +1,29 @@
+//! Cluster models, known by their pair correlation.
+
+mod integral;
+mod lgcp;
+
+pub(crate) use integral::KCurve;
+pub use integral::model_k;
+pub use lgcp::Lgcp;
+
+use crate::simd::Column;
+
+/// The two parameters of a model.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Parameters {
+    /// A length: how far the clustering reaches.
+    pub scale: f64,
+    /// How strong it is. K grows with it at every distance.
+    pub strength: f64,
+}
+
+/// A stationary, isotropic model. Its pair correlation g is computed in two steps, since a
+/// search tries many strengths at each scale.
+pub trait Model: Sync {
+    /// Sets `shape` to the part of g at `lags` that does not depend on the strength.
+    fn shape(&self, scale: f64, lags: &Column, shape: &mut Column);
+
+    /// Sets `excess` to g - 1.
+    fn excess(&self, strength: f64, shape: &Column, excess: &mut Column);
+}

@@ -1,0 +1,11 @@
+//! Sums over pairs of locations.
+
+mod bins;
+mod grid;
+mod k_function;
+mod sums;
+mod weights;
+
+pub(crate) use grid::{Neighbours, PointGrid};
+pub use k_function::{Correction, k_function};
+pub use weights::Weights;

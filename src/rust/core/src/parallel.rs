@@ -1,0 +1,43 @@
+//! Parallel loops whose results do not depend on the number of threads.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use crate::cancel::checkpoint;
+
+/// Adds up `leaf` over pieces of `range` no longer than `grain`.
+///
+/// The order of additions is a fixed binary tree, unlike that of rayon's `reduce`.
+pub(crate) fn sum_vectors<F>(range: Range<usize>, grain: usize, leaf: &F) -> Vec<f64>
+where
+    F: Fn(Range<usize>) -> Vec<f64> + Sync,
+{
+    if range.len() <= grain {
+        checkpoint();
+        return leaf(range);
+    }
+    let middle = range.start + range.len() / 2;
+    let (mut left, right) = rayon::join(
+        || sum_vectors(range.start..middle, grain, leaf),
+        || sum_vectors(middle..range.end, grain, leaf),
+    );
+    left.iter_mut().zip(right).for_each(|(sum, term)| *sum += term);
+    left
+}
+
+/// Maps `items` in order, giving each worker reusable scratch space.
+pub(crate) fn map_with<T: Sync, Scratch: Default, U: Send>(
+    items: &[T],
+    map: impl Fn(&mut Scratch, &T) -> U + Sync,
+) -> Vec<U> {
+    const GRAIN: usize = 32;
+    items
+        .par_iter()
+        .with_min_len(GRAIN)
+        .map_init(Scratch::default, |scratch, item| {
+            checkpoint();
+            map(scratch, item)
+        })
+        .collect()
+}
