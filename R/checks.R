@@ -1,0 +1,113 @@
+#' Check a single number, and return it as a plain double
+#'
+#' @param x The value to check.
+#' @param arg String: the argument's name, which is also the error's subclass.
+#' @param zero,infinite Logical: whether those values are allowed.
+#' @noRd
+check_positive <- function(x, arg, zero = FALSE, infinite = FALSE) {
+  excluded <- c(0, Inf)[!c(zero, infinite)]
+  if (!is_number(x) || x < 0 || x %in% excluded) {
+    abort(
+      arg, "`", arg, "` must be one ", if (!infinite) "finite ", "number ",
+      if (zero) "that is 0 or more" else "above 0", ", not ", describe_value(x), "."
+    )
+  }
+  as.double(x)
+}
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1 && !is.na(x) && !inherits(x, "units")
+}
+
+#' Check a whole number, and return it as a plain double
+#'
+#' @inheritParams check_positive
+#' @param most,least Numbers: the range allowed.
+#' @noRd
+check_count <- function(x, arg, most, least = 1) {
+  if (!is_number(x) || x != round(x) || x < least || x > most) {
+    abort(
+      arg, "`", arg, "` must be one whole number from ", least, " to ", format_count(most),
+      ", not ", describe_value(x), "."
+    )
+  }
+  as.double(x)
+}
+
+check_flag <- function(x, arg) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    abort(arg, "`", arg, "` must be TRUE or FALSE, not ", describe_value(x), ".")
+  }
+  isTRUE(x)
+}
+
+#' Match strings against choices, in any case and by unique prefix
+#'
+#' @inheritParams check_positive
+#' @param choices Character vector. If `x` is all of it and `several` is false, the first is taken.
+#' @param several Logical: whether more than one may be chosen.
+#' @noRd
+check_choice <- function(x, arg, choices, several = FALSE) {
+  if (!several && identical(x, choices)) {
+    return(choices[1])
+  }
+  if (is.character(x) && (length(x) == 1 || (several && length(x) > 1))) {
+    found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
+    if (!anyNA(found)) {
+      return(unique(choices[found]))
+    }
+    x <- x[is.na(found)][1]
+  }
+  abort(arg, "`", arg, "` must be one of ", quote_all(choices), ", not ", describe_value(x), ".")
+}
+
+#' Refuse whatever a caller's `...` caught
+#'
+#' @param ... The caller's dots.
+#' @noRd
+check_dots_empty <- function(...) {
+  if (...length() == 0) {
+    return(invisible())
+  }
+  known <- names(formals(sys.function(sys.parent())))
+  name <- c(...names(), "")[1]
+  if (is.na(name) || !nzchar(name)) {
+    abort(
+      "argument", "There are too many unnamed arguments. Name those after `",
+      known[match("...", known) - 1], "`."
+    )
+  }
+  abort_unknown_argument(name, setdiff(known, "..."))
+}
+
+abort_unknown_argument <- function(name, known) {
+  in_peers <- c(rmin = "delta", sigma = "bandwidth", h0 = "bandwidth", hp = "pilot")
+  distances <- utils::adist(name, known, ignore.case = TRUE)[1, ]
+  is_close <- distances == min(distances) & distances <= max(1, nchar(name) / 3)
+  guess <- intersect(c(in_peers[name], known[is_close]), known)
+  abort(
+    "argument", "There is no argument `", name, "`. ",
+    if (length(guess) > 0) {
+      paste0("Did you mean `", guess[1], "`?")
+    } else {
+      paste0("The arguments are ", quote_all(known, "`"), ".")
+    }
+  )
+}
+
+#' Stop unless an optional package is installed
+#'
+#' @param package String: its name.
+#' @param purpose String: what needs it, as the subject of a sentence.
+#' @noRd
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "package", purpose, " needs the package ", package,
+      ". Install it with `install.packages(\"", package, "\")`."
+    )
+  }
+}
+
+# Far above real use, and low enough to refuse before memory runs out.
+limits <- list(r = 1e5, pixels = 2^24, threads = 1024)

@@ -1,0 +1,30 @@
+#' Call the Rust core
+#'
+#' @param call An unevaluated call of an `rs_` function. It is forced only once the threads are
+#'   set up.
+#' @return The call's value. A failure becomes a classed error, and an interrupt carries on.
+#' @noRd
+core <- function(call) {
+  simd <- check_flag(getOption("spatmmc.simd", TRUE), "spatmmc.simd")
+  unwrap(rs_configure(thread_count(), simd))
+  unwrap(call)
+}
+
+unwrap <- function(result) {
+  if (!is.null(result$jump)) {
+    .External(c_resume_jump)
+  }
+  if (!is.null(result$topic)) {
+    abort(result$topic, result$message)
+  }
+  result$value
+}
+
+# Zero stands for all cores.
+thread_count <- function() {
+  threads <- getOption("spatmmc.threads")
+  if (!is.null(threads)) {
+    return(check_count(threads, "spatmmc.threads", limits$threads))
+  }
+  if (tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")) 0 else 2
+}

@@ -1,0 +1,71 @@
+#' Intensity as an image, or at the events
+#'
+#' Evaluates any form of `lambda`, so that you can see what [k_function()] and [mmc()] divide by.
+#' [kernel_fixed()] gives the formulas of the kernel estimates, which are computed at the exact
+#' events or pixel centres.
+#'
+#' @inheritParams k_function
+#' @param at String: `"pixels"` or `"points"`.
+#' @param ... Must be empty.
+#' @param dimyx One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
+#'   all. The default is that of spatstat, or the pixels of a mask window.
+#' @return An `im`, or a number for each event of `X`, in events per unit area. A kernel's
+#'   (global) bandwidth is in the attribute `"bandwidth"`.
+#' @inherit kernel_fixed references
+#' @examples
+#' X <- spatstat.data::chorley
+#' surface <- estimate_intensity(X, kernel_adaptive())
+#' attr(surface, "bandwidth")
+#' plot(surface, main = "Cases per square km")
+#' head(estimate_intensity(X, kernel_fixed(1.5), at = "points"))
+#' @export
+estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "points"), ...,
+                               dimyx = NULL) {
+  check_dots_empty(...)
+  at <- check_choice(at, "at", c("pixels", "points"))
+  pattern <- prepare_pattern(X, least = 1)
+  if (at == "pixels") {
+    return(intensity_image(lambda, pattern, pixel_mask(pattern$X$window, dimyx)))
+  }
+  intensity <- evaluate_lambda(lambda, pattern)
+  check_lambda_values(intensity$values, "event")
+  structure(intensity$values, bandwidth = intensity$bandwidth)
+}
+
+#' @param lambda What the user gave.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param mask An `owin` of type mask.
+#' @noRd
+intensity_image <- function(lambda, pattern, mask) {
+  intensity <- evaluate_lambda(lambda, pattern, pixel_centres(mask))
+  check_lambda_values(intensity$values, "pixel")
+  values <- array(NA_real_, dim(mask$m))
+  values[mask$m] <- intensity$values
+  image <- spatstat.geom::im(values, mask$xcol, mask$yrow, unitname = unitname(mask))
+  structure(image, bandwidth = intensity$bandwidth)
+}
+
+pixel_mask <- function(window, dimyx) {
+  if (!is.null(dimyx)) {
+    if (!length(dimyx) %in% 1:2) {
+      abort("dimyx", "`dimyx` must be one or two numbers, not ", describe_value(dimyx), ".")
+    }
+    dimyx <- vapply(rep_len(dimyx, 2), check_count, 0, "dimyx", limits$pixels, least = 2)
+    if (prod(dimyx) > limits$pixels) {
+      abort(
+        "dimyx", "An image can have at most ", format_count(limits$pixels), " pixels, but ",
+        "`dimyx` asks for ", format(prod(dimyx), big.mark = ","), ". Lower it."
+      )
+    }
+  }
+  mask <- spatstat.geom::as.mask(window, dimyx = dimyx)
+  if (!any(mask$m)) {
+    abort("dimyx", "No pixel centre falls inside so thin a window. Raise `dimyx`.")
+  }
+  mask
+}
+
+pixel_centres <- function(mask) {
+  inside <- which(mask$m, arr.ind = TRUE)
+  list(x = mask$xcol[inside[, 2]], y = mask$yrow[inside[, 1]])
+}

@@ -1,0 +1,49 @@
+warn_if_doubtful <- function(fit) {
+  if (fit$diagnosis != "sound") {
+    warn(fit$diagnosis, explain_diagnosis(fit))
+  }
+}
+
+#' What is wrong with a fit, and what to try
+#'
+#' @param fit A fit.
+#' @return A string, or `NULL` for a sound fit.
+#' @noRd
+explain_diagnosis <- function(fit) {
+  estimates <- paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3))
+  switch(fit$diagnosis,
+    no_clustering = paste0(
+      "The fit finds no clustering beyond chance, so ", estimates[1], " means nothing. ",
+      if (is.null(fit$lambda)) {
+        "Try a smaller `rmax`, or a Poisson model."
+      } else {
+        "`lambda` may have absorbed it: try a smoother intensity, or a smaller `rmax`."
+      }
+    ),
+    collapsed = paste0(
+      "The fit collapsed to a spike (", toString(estimates), "), narrower than the distances it ",
+      "was fitted on. ",
+      if (fit$counts[["extra_copies"]] > 0) {
+        "It describes the duplicates, not the process. Try a larger `delta` or a smaller `rmax`."
+      } else {
+        "Try a smaller `rmax`, or a larger `delta` if locations were snapped and then jittered."
+      }
+    ),
+    on_bound = explain_bound(fit, estimates)
+  )
+}
+
+explain_bound <- function(fit, estimates) {
+  gaps <- abs(log(cbind(fit$settings$lower, fit$settings$upper) / fit$coefficients))
+  gaps[fit$settings$lower == fit$settings$upper, ] <- Inf
+  stuck <- arrayInd(which.min(gaps), dim(gaps))
+  side <- c("lower", "upper")[stuck[2]]
+  paste0(
+    "The estimate ", estimates[stuck[1]], " sits on its ", side, " bound. Widen `", side, "`",
+    if (all(stuck == c(1, 2))) {
+      ". If the clustering never levels off, it is a trend: give a `lambda`, or a larger `rmax`."
+    } else {
+      ", or try another `rmax`."
+    }
+  )
+}

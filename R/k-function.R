@@ -1,0 +1,143 @@
+#' The K-function of a pattern with duplicates
+#'
+#' Estimates Ripley's K, or its inhomogeneous version. Duplicates are kept, so K is positive at
+#' zero. Time grows with the pairs of distinct locations, and memory with the events.
+#'
+#' For \eqn{n} events in a window \eqn{W}, with distances \eqn{d_{ij}}{d_ij} and edge weights
+#' \eqn{e_{ij}}{e_ij},
+#' \deqn{\hat K(r) = \frac{|W|}{n(n-1)} \sum_{i \ne j} 1(d_{ij} \le r) e_{ij},}{
+#'   K(r) = |W| / (n (n - 1)) sum_{i != j} 1(d_ij <= r) e_ij,}
+#' and when `lambda` is given,
+#' \deqn{\hat K(r) = \frac{c}{|W|} \sum_{i \ne j}
+#'   \frac{1(d_{ij} \le r) e_{ij}}{\lambda_i \lambda_j},}{
+#'   K(r) = c / |W| sum_{i != j} 1(d_ij <= r) e_ij / (lambda_i lambda_j),}
+#' where \eqn{c = |W| / \sum_i \lambda_i^{-1}}{c = |W| / sum_i (1 / lambda_i)} if `renormalise`
+#' is true, and 1 otherwise.
+#'
+#' Edge weights are at most 100, and 1 for duplicates. The isotropic and translation estimates
+#' are `NA` from half the diagonal of the window's bounding box, and the border estimate where no
+#' event is farther than `r` from the boundary.
+#'
+#' @section Differences from `Kest()` and `Kinhom()`:
+#' * A pair counts when \eqn{d \le r}{d <= r} on every window. A distance that equals `r` up to the
+#'   rounding of the coordinates counts too, so ties survive a shift or a change of unit.
+#' * Neither the correction nor the range of `r` changes with the number of events.
+#' * Edge weights are exact on polygons and masks; a mask is the union of its pixels. The exact
+#'   translation weight is much slower than the isotropic one on a detailed boundary.
+#'
+#' @param X A point pattern (`ppp`) with any window. Marks are ignored.
+#' @param lambda The intensity, in events per unit area. One of:
+#'   * `NULL`, for a constant that is estimated from the count;
+#'   * a recipe from [kernel_fixed()] or [kernel_adaptive()];
+#'   * a number, or a numeric vector with a value for each event;
+#'   * an image (`im`), read at the nearest pixel. Where that pixel is `NA` at the window's
+#'     boundary, the nearest valid one within three pixels is read;
+#'   * a function of vectors `x` and `y`;
+#'   * a fitted `ppm` or `kppm`, which is used as it is, without refitting;
+#'   * a `bivden` from sparr, which is rescaled to the number of events.
+#' @param r Numeric vector of at most 100,000 increasing distances. The default is 513 even values
+#'   from 0 to a quarter of the shorter side of the window's frame.
+#' @param correction Character vector of edge corrections: any of `"isotropic"`, `"translation"`,
+#'   `"border"` and `"none"`. The first is the one that spatstat's functions will use.
+#' @param renormalise Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
+#'   `Kinhom()` does. `FALSE` gives the paper's formula, which makes fits far less stable.
+#' @param ... Must be empty.
+#' @return An `fv` with columns `r`, `theo` (the Poisson value), and `iso`, `trans`, `border` or
+#'   `un` for each correction.
+#' @references
+#' Baddeley, A., Møller, J. and Waagepetersen, R. (2000) Non- and semi-parametric estimation of
+#' interaction in inhomogeneous point patterns. *Statistica Neerlandica* 54, 329-350.
+#'
+#' Ripley, B. D. (1977) Modelling spatial patterns. *Journal of the Royal Statistical Society B*
+#' 39, 172-212.
+#' @examples
+#' X <- spatstat.data::chorley
+#' plot(k_function(X, correction = c("isotropic", "border")), main = "")
+#' k_function(X, lambda = kernel_adaptive())
+#' @export
+k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", renormalise = TRUE,
+                       ...) {
+  check_dots_empty(...)
+  correction <- check_correction(correction, several = TRUE)
+  renormalise <- check_flag(renormalise, "renormalise")
+  pattern <- prepare_pattern(X)
+  r <- if (is.null(r)) r_grid(default_rmax(pattern$X$window)) else check_r(r)
+  intensity <- event_intensity(lambda, pattern)
+  estimates <- lapply(stats::setNames(nm = correction), function(correction) {
+    empirical_curve(pattern, intensity, r, correction, renormalise)$empirical
+  })
+  new_k_fv(r, estimates, !is.null(lambda), unitname(pattern$X))
+}
+
+#' The empirical K, with all that a fit needs to know about its pattern
+#'
+#' @param pattern The result of `prepare_pattern()`.
+#' @param intensity The result of `event_intensity()`.
+#' @param r,correction,renormalise As in `k_function()`, checked, with one correction.
+#' @noRd
+empirical_curve <- function(pattern, intensity, r, correction, renormalise) {
+  settings <- list(r = r, correction = correction, renormalise = renormalise)
+  result <- core(rs_k_function(pattern$handle, intensity$values, settings))
+  result$k[is.nan(result$k)] <- NA
+  c(
+    list(r = r, empirical = result$k, effective_count = result$effective_count),
+    list(area = pattern$area), frame_of(pattern$X$window)
+  )
+}
+
+default_rmax <- function(window) {
+  min(diff(window$xrange), diff(window$yrange)) / 4
+}
+
+r_grid <- function(rmax) {
+  rmax * (0:512) / 512
+}
+
+check_r <- function(r) {
+  if (!is.numeric(r) || length(r) < 2 || length(r) > limits$r) {
+    abort(
+      "r", "`r` must hold from 2 to ", format_count(limits$r), " distances, not ",
+      describe_value(r), ". For a range, use `seq(0, rmax, length.out = 513)`."
+    )
+  }
+  if (!all(is.finite(r)) || r[1] < 0 || is.unsorted(r, strictly = TRUE)) {
+    abort("r", "`r` must be finite and strictly increasing, from 0 or more. Sort and clean it.")
+  }
+  as.double(r)
+}
+
+check_correction <- function(correction, several = FALSE) {
+  in_spatstat <- c(Ripley = "isotropic", best = "isotropic", translate = "translation")
+  if (is.character(correction)) {
+    is_alias <- correction %in% names(in_spatstat)
+    correction[is_alias] <- in_spatstat[correction[is_alias]]
+  }
+  check_choice(unname(correction), "correction", names(correction_columns), several)
+}
+
+correction_columns <- c(isotropic = "iso", translation = "trans", border = "border", none = "un")
+
+#' @param r Numeric vector of distances.
+#' @param estimates List of numeric vectors, named by correction.
+#' @param inhomogeneous Logical.
+#' @param unit A `unitname`.
+#' @noRd
+new_k_fv <- function(r, estimates, inhomogeneous, unit) {
+  columns <- unname(correction_columns[names(estimates)])
+  method <- ifelse(columns == "un", "uncorrected", paste0(names(estimates), "-corrected"))
+  style <- if (inhomogeneous) {
+    list(name = c("K", "inhom"), ylab = quote(K[inhom](r)), label = "{<K>[%s]^{<tag>}}(r)")
+  } else {
+    list(name = "K", ylab = quote(K(r)), label = "<K>[<tag>](r)")
+  }
+  label <- function(tag, symbol) sub("<tag>", tag, sub("<K>", symbol, style$label))
+  result <- spatstat.explore::fv(
+    list2DF(c(list(r = r, theo = pi * r^2), stats::setNames(estimates, columns))),
+    argu = "r", ylab = style$ylab, valu = columns[1], fmla = ".~r", alim = range(r),
+    labl = c("r", label("pois", "%s"), vapply(columns, label, "", "hat(%s)", USE.NAMES = FALSE)),
+    desc = c("distance argument r", "theoretical Poisson %s", paste(method, "estimate of %s")),
+    unitname = unit, fname = style$name
+  )
+  attr(result, "dotnames") <- c(columns, "theo")
+  result
+}

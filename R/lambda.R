@@ -1,0 +1,164 @@
+#' Which form of `lambda` is this?
+#'
+#' @param lambda What the user gave.
+#' @return A string.
+#' @noRd
+lambda_form <- function(lambda) {
+  classes <- c(spatmmc_kernel = "kernel", im = "image", bivden = "bivden", ppm = "model",
+               kppm = "model")
+  known <- intersect(class(lambda), names(classes))
+  if (length(known) > 0) {
+    classes[[known[1]]]
+  } else if (is.null(lambda)) {
+    "constant"
+  } else if (is.function(lambda)) {
+    "function"
+  } else if (is.numeric(lambda) || (is.logical(lambda) && anyNA(lambda))) {
+    if (length(lambda) == 1) "number" else "values"
+  } else {
+    abort(
+      "lambda", "`lambda` must be NULL, a number, a value per event, an <im>, a function of x ",
+      "and y, a <ppm>, a <bivden> or a recipe such as `kernel_adaptive()`, not ",
+      describe_value(lambda), "."
+    )
+  }
+}
+
+#' Evaluate any form of `lambda`
+#'
+#' @param lambda What the user gave.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param targets A list of `x` and `y`, or `NULL` for the events.
+#' @return A list: `values`, unchecked, and a kernel's `bandwidth`.
+#' @noRd
+evaluate_lambda <- function(lambda, pattern, targets = NULL) {
+  form <- lambda_form(lambda)
+  if (form == "kernel") {
+    return(core(rs_kernel_intensity(pattern$handle, lambda, targets)))
+  }
+  if (form == "values" && !is.null(targets)) {
+    abort(
+      "lambda", "`lambda` gives values at the events only, but here it is needed across the ",
+      "window. Give an image, a function, a fitted model or a kernel recipe."
+    )
+  }
+  at <- if (is.null(targets)) points_for_core(pattern$X) else targets
+  window <- pattern$X$window
+  values <- switch(form,
+    constant = rep(pattern$n / pattern$area, length(at$x)),
+    number = rep(lambda, length(at$x)),
+    values = lambda,
+    image = read_image(lambda, at, window),
+    bivden = read_image(lambda$z, at, window) * pattern$n / spatstat.geom::integral(lambda$z),
+    model = predict_intensity(lambda, at),
+    "function" = evaluating_lambda(lambda(at$x, at$y))
+  )
+  list(values = check_lambda_length(values, length(at$x)))
+}
+
+#' The intensity at the events, fit for dividing by
+#'
+#' @inheritParams evaluate_lambda
+#' @return As `evaluate_lambda()`, or `NULL` for the homogeneous K.
+#' @noRd
+event_intensity <- function(lambda, pattern) {
+  if (is.null(lambda)) {
+    return(NULL)
+  }
+  intensity <- evaluate_lambda(lambda, pattern)
+  check_lambda_values(intensity$values, "event", pattern$n / pattern$area)
+  intensity
+}
+
+check_lambda_length <- function(values, n) {
+  if (!(is.numeric(values) || all(is.na(values))) || length(values) != n) {
+    abort(
+      "lambda", "`lambda` must give one number for each of the ", count_of(n, "point"),
+      ", duplicates included, but it gives ", describe_value(unname(values)), "."
+    )
+  }
+  as.double(values)
+}
+
+#' @param values Numeric vector of intensities.
+#' @param place String: what each value belongs to.
+#' @param typical Number: the mean intensity. Zero is allowed if it is `NULL`.
+#' @noRd
+check_lambda_values <- function(values, place, typical = NULL) {
+  # Beyond this factor from the mean, products of two reciprocals overflow.
+  allowed <- if (is.null(typical)) c(0, .Machine$double.xmax) else typical * c(1e-100, 1e100)
+  if (!anyNA(values) && min(values) >= allowed[1] && max(values) <= allowed[2]) {
+    return(invisible())
+  }
+  faults <- list(
+    "NA" = is.na(values), negative = values < 0, zero = values < allowed[1],
+    infinite = values > allowed[2]
+  )
+  faults <- Filter(length, lapply(faults, which))
+  abort(
+    "lambda", "`lambda` must be ", if (is.null(typical)) "0 or more" else "positive",
+    " and finite at every ", place, ", but it is ", names(faults)[1], " at ",
+    count_of(length(faults[[1]]), place), " (the first is number ", faults[[1]][1],
+    "). Give an intensity that covers the whole window, such as `kernel_fixed()`."
+  )
+}
+
+evaluating_lambda <- function(expr) {
+  tryCatch(expr, error = function(cause) {
+    abort("lambda", "`lambda` could not be evaluated at (x, y): ", conditionMessage(cause))
+  })
+}
+
+predict_intensity <- function(model, at) {
+  need_package("spatstat.model", "A fitted model as `lambda`")
+  model <- spatstat.model::as.ppm(model)
+  type <- if (spatstat.model::is.poisson.ppm(model)) "trend" else "intensity"
+  evaluating_lambda(stats::predict(model, locations = as.data.frame(at), type = type))
+}
+
+#' Read an image at the nearest pixel
+#'
+#' A point near the boundary can fall in a pixel that is NA only because its centre is outside
+#' the window. Such a point takes the nearest valid pixel, if there is one close by.
+#'
+#' @param image An `im`.
+#' @param at A list of `x` and `y`.
+#' @param window An `owin`.
+#' @noRd
+read_image <- function(image, at, window) {
+  values <- image[at, drop = FALSE]
+  lost <- which(is.na(values))
+  if (length(lost) == 0 || all(is.na(image$v))) {
+    return(values)
+  }
+  pixel <- max(image$xstep, image$ystep)
+  strays <- spatstat.geom::ppp(at$x[lost], at$y[lost], window = window, check = FALSE)
+  is_marginal <- spatstat.geom::bdist.points(strays) <= 1.5 * pixel
+  valid <- which(!is.na(image$v), arr.ind = TRUE)
+  centres <- spatstat.geom::ppp(
+    image$xcol[valid[, 2]], image$yrow[valid[, 1]], image$xrange, image$yrange, check = FALSE
+  )
+  nearest <- spatstat.geom::nncross(strays, centres, what = "dist")
+  is_close <- is_marginal & nearest <= 3 * pixel
+  source <- spatstat.geom::nncross(strays[is_close], centres, what = "which")
+  values[lost[is_close]] <- image$v[valid[source, , drop = FALSE]]
+  values
+}
+
+#' Describe `lambda` in one line
+#'
+#' @inheritParams evaluate_lambda
+#' @param bandwidth Number or `NULL`: what a kernel's selector chose.
+#' @noRd
+describe_lambda <- function(lambda, bandwidth = NULL) {
+  switch(lambda_form(lambda),
+    constant = "constant",
+    number = paste("constant, given as", format_number(lambda)),
+    values = "given at each event",
+    image = "given as an image",
+    bivden = "a sparr density, rescaled to the number of events",
+    model = "from a fitted model",
+    "function" = "given as a function",
+    kernel = describe_kernel(lambda, bandwidth)
+  )
+}

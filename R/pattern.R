@@ -1,0 +1,113 @@
+#' Check a pattern and collapse its duplicates
+#'
+#' @param X What the user gave as a point pattern.
+#' @param least Number: the fewest distinct locations that the caller can work with.
+#' @return A list: `X`, the `ppp`; `n`, its events; `counts`, the events at each distinct
+#'   location; `area`; and `handle`, the core's copy, which must never be stored in a result.
+#' @noRd
+prepare_pattern <- function(X, least = 2) {
+  check_pattern(X)
+  pattern <- core(rs_pattern(as.double(X$x), as.double(X$y), window_for_core(X$window)))
+  n <- length(X$x)
+  if (length(pattern$counts) < least) {
+    abort(
+      "pattern", "`X` must have at least ", count_of(least, "distinct location"), ", but it has ",
+      count_of(n, "event"), " at ", count_of(length(pattern$counts), "location"),
+      ". Check its coordinates and its window."
+    )
+  }
+  c(pattern, list(X = X, n = n))
+}
+
+check_pattern <- function(X) {
+  if (missing(X) || !inherits(X, "ppp")) {
+    abort(
+      "pattern", "`X` must be a point pattern of class <ppp>, not ",
+      if (missing(X)) "missing" else describe_value(X),
+      ". Make one with `spatstat.geom::ppp(x, y, window = )`."
+    )
+  }
+  check_coordinates(X$x, X$y)
+  rejects <- attr(X, "rejects")
+  if (!is.null(rejects)) {
+    warn(
+      "rejects", "`X` carries ", count_of(length(rejects$x), "rejected point"),
+      " outside its window, which will not be used. Enlarge the window to keep them, or pass ",
+      "`as.ppp(X)` to confirm."
+    )
+  }
+}
+
+check_coordinates <- function(x, y) {
+  if (!is.numeric(x) || !is.numeric(y) || length(x) != length(y)) {
+    abort("pattern", "`X` must have numeric x and y of equal length. Rebuild it with `ppp()`.")
+  }
+  if (!is.finite(sum(x, y, 0))) {
+    bad <- which(!is.finite(x) | !is.finite(y))
+    abort(
+      "pattern", "`X` must have finite coordinates, but they are NA or infinite for ",
+      count_of(length(bad), "event"), " (the first is number ", bad[1], "). Remove or mend them."
+    )
+  }
+}
+
+#' The fields from which the core builds a window
+#'
+#' @param window An `owin`.
+#' @noRd
+window_for_core <- function(window) {
+  if (!inherits(window, "owin")) {
+    abort("window", "The window must be of class <owin>, not ", describe_value(window), ".")
+  }
+  switch(window$type,
+    polygonal = list(rings = lapply(window$bdry, points_for_core)),
+    # The pixels can overhang the frame.
+    mask = list(
+      xrange = range(window$xcol) + c(-0.5, 0.5) * window$xstep,
+      yrange = range(window$yrow) + c(-0.5, 0.5) * window$ystep,
+      rows = nrow(window$m), pixels = window$m
+    ),
+    frame_of(window)
+  )
+}
+
+points_for_core <- function(points) {
+  list(x = as.double(points$x), y = as.double(points$y))
+}
+
+frame_of <- function(window) {
+  list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
+}
+
+#' Count the duplicates of a prepared pattern
+#'
+#' @param pattern The result of `prepare_pattern()`.
+#' @noRd
+count_duplicates <- function(pattern) {
+  counts <- pattern$counts
+  c(
+    events = pattern$n, locations = length(counts), extra_copies = pattern$n - length(counts),
+    events_involved = sum(counts[counts > 1]), largest_pile = max(counts, 0)
+  )
+}
+
+#' The unit of length, for labels
+#'
+#' @param X A `ppp` or `owin`.
+#' @return A string such as "km", or "" if the unit has no name.
+#' @noRd
+unit_label <- function(X) {
+  unit <- unitname(X)
+  if (unit$plural == "units") {
+    return("")
+  }
+  if (unit$multiplier == 1) unit$plural else paste("units of", unit$multiplier, unit$plural)
+}
+
+with_unit <- function(x, unit) {
+  trimws(paste(format_number(x), unit))
+}
+
+axis_label <- function(name, unit, power = "") {
+  if (nzchar(unit)) paste0(name, " (", unit, power, ")") else name
+}

@@ -1,0 +1,53 @@
+# From the Okabe-Ito palette, which colour-blind readers can tell apart.
+safe_colours <- stats::setNames(
+  grDevices::palette.colors(8, "Okabe-Ito"),
+  c("black", "orange", "sky", "green", "yellow", "blue", "vermillion", "purple")
+)
+
+shade_colour <- "grey88"
+
+#' Start a plot whose defaults the user's graphical parameters override
+#'
+#' @param defaults List of arguments for `plot.default()`.
+#' @param ... The user's graphical parameters.
+#' @noRd
+open_plot <- function(defaults, ...) {
+  do.call(graphics::plot.default, utils::modifyList(c(defaults, type = "n"), list(...)))
+}
+
+#' Draw K-functions with a legend
+#'
+#' @param r Numeric vector of distances.
+#' @param curves Matrix of K, with a named column for each curve.
+#' @param scale What the user gave: "K" or "L".
+#' @param unit String: the unit of length.
+#' @param delta Number: the range below it is shaded.
+#' @param style List of `col` and `lty`, one for each curve.
+#' @param title String: the default title.
+#' @param ... The user's graphical parameters.
+#' @noRd
+plot_k_curves <- function(r, curves, scale, unit, delta, style, title, ...) {
+  is_k <- check_choice(scale, "scale", c("K", "L")) == "K"
+  if (!is_k) {
+    curves <- sqrt(curves / pi) - r
+  }
+  heights <- range(curves, finite = TRUE)
+  open_plot(list(
+    x = range(r), y = heights + c(0, if (is_k) 0 else 0.3 * diff(heights)),
+    main = title, xlab = axis_label("r", unit),
+    ylab = if (is_k) axis_label("K(r)", unit, "\u00b2") else axis_label("L(r) - r", unit)
+  ), ...)
+  if (delta > 0) {
+    ends <- graphics::grconvertY(0:1, "npc")
+    graphics::rect(r[1], ends[1], delta, ends[2], col = shade_colour, border = NA)
+    graphics::box()
+  }
+  graphics::matlines(r, curves, col = style$col, lty = style$lty, lwd = 2)
+  shade <- function(value) if (delta > 0) value
+  graphics::legend(
+    "topleft", c(colnames(curves), shade("Below delta")),
+    col = c(style$col, shade(shade_colour)), lty = c(style$lty, shade(1)),
+    lwd = c(rep(2, ncol(curves)), shade(10)), bg = "white", box.col = "grey80", inset = 0.02,
+    ncol = if (is_k) 1 else 2, cex = 0.9
+  )
+}

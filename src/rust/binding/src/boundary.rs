@@ -1,0 +1,101 @@
+//! The one way into the core and back: threads, interrupts and failures.
+
+use std::any::Any;
+use std::ffi::c_int;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use extendr_api::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+use spatmmc_core::{Cancelled, Error, Result, set_cancelled, set_simd_enabled};
+
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+unsafe extern "C" {
+    /// Lets R handle an interrupt or a time limit. Nonzero if R wants to jump.
+    fn spatmmc_poll() -> c_int;
+}
+
+struct Workers {
+    process: u32,
+    requested: usize,
+    pool: Arc<ThreadPool>,
+}
+
+static WORKERS: Mutex<Option<Workers>> = Mutex::new(None);
+
+/// Returns `list(value = )`, `list(topic = , message = )` or `list(jump = TRUE)`.
+///
+/// R raises the condition, because extendr would use the message as a C format string.
+pub fn guard<T: Into<Robj>>(body: impl FnOnce() -> Result<T>) -> List {
+    match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(value)) => list!(value = value.into()),
+        Ok(Err(error)) => list!(topic = error.topic, message = error.message),
+        Err(payload) if payload.is::<Cancelled>() => list!(jump = true),
+        Err(payload) => list!(topic = "internal", message = describe_panic(payload.as_ref())),
+    }
+}
+
+fn describe_panic(payload: &(dyn Any + Send)) -> String {
+    let text = payload
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or(payload.downcast_ref::<&str>().copied());
+    format!("spatmmc met a bug of its own ({}). Please report it.", text.unwrap_or("a panic"))
+}
+
+/// Runs `work` on the pool while R's thread watches for interrupts.
+pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
+    let pool = workers.as_ref().expect("R configures the pool before each call").pool.clone();
+    drop(workers);
+
+    let (sender, receiver) = channel();
+    let outcome = pool.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
+        loop {
+            match receiver.recv_timeout(POLL_INTERVAL) {
+                Ok(outcome) => return outcome,
+                // SAFETY: this is R's thread, and the C function stops any jump before it returns.
+                Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {}
+                Err(_) => {
+                    set_cancelled(true);
+                    return Err(Box::new(Cancelled) as Box<dyn Any + Send>);
+                }
+            }
+        }
+    });
+    set_cancelled(false);
+    outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
+}
+
+// Zero threads means one for each available core.
+#[extendr]
+fn rs_configure(threads: usize, simd: bool) -> List {
+    guard(|| {
+        set_simd_enabled(simd);
+        let process = std::process::id();
+        let mut workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
+        // A forked child inherits the pool but not its threads: it must neither use nor drop it.
+        std::mem::forget(workers.take_if(|workers| workers.process != process));
+        if workers.as_ref().is_none_or(|workers| workers.requested != threads) {
+            let pool = ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| {
+                Error::new(
+                    "threads",
+                    format!(
+                        "Threads could not start: {cause}. Lower the option `spatmmc.threads`."
+                    ),
+                )
+            })?;
+            *workers = Some(Workers { process, requested: threads, pool: Arc::new(pool) });
+        }
+        Ok(())
+    })
+}
+
+extendr_module! {
+    mod boundary;
+    fn rs_configure;
+}

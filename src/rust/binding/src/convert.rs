@@ -1,0 +1,86 @@
+//! From R's lists and vectors to the core's types.
+
+use extendr_api::prelude::*;
+use spatmmc_core::{Error, Point, Rect, Result, Window};
+
+/// A named R list. A missing or mistyped field is a bug in the R code, not bad input.
+pub struct Fields(List);
+
+pub fn mismatch(what: &str) -> Error {
+    Error::new(
+        "internal",
+        format!("spatmmc passed an invalid `{what}` to its core. Please report it."),
+    )
+}
+
+pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<&'a [f64]> {
+    if value.len() == 0 { Ok(&[]) } else { value.as_real_slice().ok_or_else(|| mismatch(what)) }
+}
+
+impl Fields {
+    pub fn new(list: &Robj) -> Result<Self> {
+        list.as_list().map(Self).ok_or_else(|| mismatch("list"))
+    }
+
+    /// `None` if the field is absent or NULL.
+    pub fn optional(&self, name: &str) -> Option<Robj> {
+        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
+    }
+
+    pub fn get(&self, name: &str) -> Result<Robj> {
+        self.optional(name).ok_or_else(|| mismatch(name))
+    }
+
+    pub fn scalar<T: TryFrom<Robj>>(&self, name: &str) -> Result<T> {
+        T::try_from(self.get(name)?).map_err(|_| mismatch(name))
+    }
+
+    pub fn optional_number(&self, name: &str) -> Option<f64> {
+        self.optional(name).and_then(|value| value.as_real())
+    }
+
+    pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        Ok(numbers(&self.get(name)?, name)?.to_vec())
+    }
+
+    pub fn pair(&self, name: &str) -> Result<[f64; 2]> {
+        self.numbers(name)?.try_into().map_err(|_| mismatch(name))
+    }
+
+    /// The value in `table` that the string in this field names.
+    pub fn choice<T: Copy>(&self, name: &str, table: &[(&str, T)]) -> Result<T> {
+        let key: String = self.scalar(name)?;
+        table.iter().find(|entry| entry.0 == key).map(|entry| entry.1).ok_or_else(|| mismatch(name))
+    }
+
+    /// Converts each element of a list of lists.
+    pub fn each<T>(&self, name: &str, convert: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
+        Self::new(&self.get(name)?)?.0.values().map(|item| convert(&Self::new(&item)?)).collect()
+    }
+
+    /// The fields `x` and `y`.
+    pub fn points(&self) -> Result<Vec<Point>> {
+        let (x, y) = (self.get("x")?, self.get("y")?);
+        Ok(points(numbers(&x, "x")?, numbers(&y, "y")?).collect())
+    }
+
+    /// The fields `xrange` and `yrange`.
+    pub fn rect(&self) -> Result<Rect> {
+        Ok(Rect::new(self.pair("xrange")?, self.pair("yrange")?))
+    }
+
+    /// What `window_for_core()` returns.
+    pub fn window(&self) -> Result<Window> {
+        if self.optional("rings").is_some() {
+            return Window::polygon(self.each("rings", Self::points)?);
+        }
+        let Some(pixels) = self.optional("pixels") else { return Window::rectangle(self.rect()?) };
+        let pixels = pixels.as_logical_slice().ok_or_else(|| mismatch("pixels"))?;
+        let inside: Vec<bool> = pixels.iter().map(Rbool::is_true).collect();
+        Window::mask(self.rect()?, self.scalar("rows")?, &inside)
+    }
+}
+
+pub fn points<'a>(x: &'a [f64], y: &'a [f64]) -> impl Iterator<Item = Point> + Send + 'a {
+    x.iter().zip(y).map(|(&x, &y)| Point::new(x, y))
+}

@@ -1,0 +1,20 @@
+//! The R binding: convert the arguments, call the core, convert the result.
+//!
+//! R has checked every argument by the time it arrives. Each function returns through
+//! [`boundary::guard`].
+
+mod boundary;
+mod convert;
+mod fitting;
+mod intensity;
+mod pattern;
+
+use extendr_api::prelude::*;
+
+extendr_module! {
+    mod spatmmc;
+    use boundary;
+    use fitting;
+    use intensity;
+    use pattern;
+}

@@ -1,0 +1,30 @@
+//! A pattern that R prepares once and hands to later calls.
+
+use std::sync::Arc;
+
+use extendr_api::prelude::*;
+use spatmmc_core::{Pattern, Result};
+
+use crate::boundary::{compute, guard};
+use crate::convert::{Fields, mismatch, numbers, points};
+
+pub fn borrow(handle: &Robj) -> Result<&Pattern> {
+    let pointer: &ExternalPtr<Pattern> = handle.try_into().map_err(|_| mismatch("pattern"))?;
+    pointer.try_addr().map_err(|_| mismatch("pattern"))
+}
+
+#[extendr]
+fn rs_pattern(x: Robj, y: Robj, window: Robj) -> List {
+    guard(|| {
+        let window = Arc::new(Fields::new(&window)?.window()?);
+        let events = points(numbers(&x, "x")?, numbers(&y, "y")?);
+        let pattern = compute(|| Pattern::new(window, events))?;
+        let (counts, area) = (Robj::from(pattern.counts()), pattern.window().area());
+        Ok(list!(counts = counts, area = area, handle = ExternalPtr::new(pattern)))
+    })
+}
+
+extendr_module! {
+    mod pattern;
+    fn rs_pattern;
+}

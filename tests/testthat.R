@@ -1,0 +1,4 @@
+library(testthat)
+library(spatmmc)
+
+test_check("spatmmc")

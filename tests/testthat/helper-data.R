@@ -1,0 +1,79 @@
+suppressPackageStartupMessages({
+  library(spatstat.geom)
+  library(spatstat.random)
+  library(spatstat.explore)
+})
+
+# Elementwise, unlike expect_equal(), which averages the differences.
+expect_close <- function(actual, expected, tolerance) {
+  actual <- as.numeric(actual)
+  expected <- as.numeric(expected)
+  testthat::expect_identical(is.na(actual), is.na(expected))
+  gaps <- ifelse(actual == expected, 0, abs(actual / expected - 1))
+  testthat::expect_lte(max(gaps[!is.na(gaps)]), tolerance)
+}
+
+expect_refused <- function(code, topic, message = NULL) {
+  error <- testthat::expect_error(code, message, class = paste0("spatmmc_error_", topic))
+  testthat::expect_s3_class(error, "spatmmc_error")
+}
+
+quietly <- function(code) {
+  suppressMessages(suppressWarnings(code, classes = "spatmmc_warning"))
+}
+
+# Loading it warns on a machine with no display.
+skip_without_sparr <- function() {
+  suppressWarnings(testthat::skip_if_not_installed("sparr"))
+}
+
+shared_file <- function(name) {
+  folder <- Sys.getenv("SPATMMC_DATA")
+  testthat::skip_if(!nzchar(folder), "SPATMMC_DATA is not set")
+  file.path(folder, name)
+}
+
+# A concave mainland with a lake, and an island.
+archipelago <- function() {
+  spatstat.geom::owin(poly = list(
+    list(x = c(-5, 3, 4, 1, 2, -4), y = c(-4, -5, 0, 1, 5, 4)),
+    list(x = c(-2, -2.5, 0, -0.5), y = c(-1, 1, 1.5, -2)),
+    list(x = c(3.5, 5, 5, 3), y = c(1.5, 1, 4, 4.5))
+  ))
+}
+
+uniform_pattern <- function(n, window, seed = 1) {
+  withr::with_seed(seed, spatstat.random::runifpoint(n, window))
+}
+
+with_piles <- function(X) {
+  X[c(seq_len(X$n), rep(1:12, 1:12 %% 4 + 1))]
+}
+
+# An LGCP on the paper's square, made without the package.
+lgcp_pattern <- function(seed, phi = 20, sigma2 = 2) {
+  withr::local_seed(seed)
+  lags <- pmin(0:511, 512:1) * 810 / 256
+  spectrum <- Re(stats::fft(sigma2 * exp(-sqrt(outer(lags^2, lags^2, "+")) / phi)))
+  noise <- complex(real = stats::rnorm(512^2), imaginary = stats::rnorm(512^2))
+  field <- Re(stats::fft(sqrt(spectrum) * noise))[1:256, 1:256] / 512
+  rate <- spatstat.geom::as.im(1000 / 810^2 * exp(field - sigma2 / 2), spatstat.geom::square(810))
+  spatstat.random::rpoispp(rate)
+}
+
+snap_to_grid <- function(X, side, share, seed = 1) {
+  moved <- withr::with_seed(seed, stats::runif(X$n) < share)
+  X$x[moved] <- (floor(X$x[moved] / side) + 0.5) * side
+  X$y[moved] <- (floor(X$y[moved] / side) + 0.5) * side
+  X
+}
+
+# Runs plotting code, and returns the arguments of each graphics call by its name.
+record_drawing <- function(code) {
+  withr::local_pdf(NULL)
+  grDevices::dev.control("enable")
+  force(code)
+  calls <- lapply(grDevices::recordPlot()[[1]], function(step) as.list(step[[2]]))
+  names(calls) <- vapply(calls, function(call) c(call[[1]]$name, "")[1], "")
+  lapply(calls, `[`, -1)
+}

@@ -1,0 +1,61 @@
+X <- with_piles(uniform_pattern(150, archipelago()))
+trend <- function(x, y) exp(1 + 0.1 * x)
+at_events <- function(lambda) estimate_intensity(X, lambda, "points")
+
+test_that("numbers, values and functions give the intensity they state", {
+  expect_equal(at_events(NULL), rep(intensity(X), X$n))
+  expect_equal(at_events(2L), rep(2, X$n))
+  expect_equal(at_events(seq_len(X$n)), seq_len(X$n))
+  expect_equal(at_events(trend), trend(X$x))
+  expect_equal(estimate_intensity(X, trend)$v, as.im(trend, X$window)$v)
+  expect_close(k_function(X, intensity(X))$iso, k_function(X)$iso * (X$n - 1) / X$n, 1e-12)
+})
+
+test_that("an image is read as Kinhom reads it, boundary pixels included", {
+  Y <- uniform_pattern(300, archipelago())
+  image <- as.im(trend, Y$window, dimyx = 20)
+  expect_true(anyNA(image[Y, drop = FALSE]))
+  K <- k_function(Y, image)
+  expect_close(K$iso, suppressWarnings(Kinhom(Y, image, r = K$r, correction = "iso"))$iso, 1e-8)
+})
+
+test_that("a fitted model gives its trend", {
+  skip_if_not_installed("spatstat.model")
+  model <- spatstat.model::ppm(X, trend = ~x)
+  expect_close(at_events(model), exp(coef(model)[1] + coef(model)[2] * X$x), 1e-10)
+})
+
+test_that("a sparr density is rescaled to the number of events", {
+  skip_without_sparr()
+  as_density <- sparr::bivariate.density(X, 2)
+  expect_close(integral(as_density$z), 1, 1e-12)
+  interior <- bdist.points(X) > 0.2
+  expect_close(at_events(as_density)[interior], X$n * as_density$z[X[interior]], 1e-12)
+  rescaled <- as_density
+  rescaled$z <- 7 * rescaled$z
+  expect_close(at_events(rescaled), at_events(as_density), 1e-12)
+})
+
+test_that("an intensity that cannot be divided by is refused, with the cause", {
+  faults <- c(zero = 0, negative = -1, "NA" = NA, infinite = Inf)
+  for (fault in names(faults)) {
+    lambda <- replace(rep(1, X$n), c(7, 9), faults[[fault]])
+    expect_refused(k_function(X, lambda), "lambda", paste(fault, "at 2 events.*number 7"))
+    expect_refused(mmc(X, 0.1, lambda = faults[[fault]]), "lambda", fault)
+  }
+  expect_refused(k_function(X, NA), "lambda", "NA")
+  expect_refused(k_function(X, c(1, 2)), "lambda", "length 2")
+  expect_refused(k_function(X, numeric()), "lambda", "length 0")
+  expect_refused(k_function(X, function(x, y) 1), "lambda", "each of the")
+  expect_refused(k_function(X, function(x) x), "lambda", "could not be evaluated")
+  expect_refused(k_function(X, kernel_fixed), "lambda")
+  expect_refused(k_function(X, "CvL"), "lambda", "recipe")
+  expect_refused(estimate_intensity(X, seq_len(X$n)), "lambda", "events only")
+})
+
+test_that("an image with a gap inside the window, or elsewhere, is refused", {
+  image <- as.im(trend, X$window)
+  expect_refused(k_function(X, shift(image, c(100, 0))), "lambda", "NA")
+  image[X[which.max(bdist.points(X[1:150]))]] <- NA
+  expect_refused(k_function(X, image), "lambda", "it is NA at")
+})
