@@ -1,0 +1,79 @@
+# shellcheck shell=bash
+# Sourced by the other tools: installs what is missing, and builds the package into .build/.
+
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+build="$root/.build"
+mkdir -p "$build/library" "$build/dependencies"
+export PATH="$PATH:$HOME/.cargo/bin"
+export R_LIBS="$build/library:$build/dependencies${R_LIBS:+:$R_LIBS}"
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$build/cargo}"
+export SPATMMC_TARGET_DIR="$CARGO_TARGET_DIR"
+
+fail() {
+  echo "$*" >&2
+  exit 1
+}
+
+# Returns 1 where apt is absent or may not be used.
+apt_install() {
+  command -v apt-get >/dev/null || return 1
+  local as_root=(env DEBIAN_FRONTEND=noninteractive)
+  if [ "$(id -u)" != 0 ]; then
+    command -v sudo >/dev/null || return 1
+    as_root=(sudo "${as_root[@]}")
+  fi
+  echo "Installing with apt: $*"
+  "${as_root[@]}" apt-get update -qq || echo "Could not refresh apt's lists; trying the old ones."
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >"$build/apt.log"
+}
+
+# need_command COMMAND DEBIAN_PACKAGE...
+need_command() {
+  command -v "$1" >/dev/null || apt_install "${@:2}" ||
+    fail "Missing: $1. Install it (on Debian: ${*:2}), then run this again."
+}
+
+missing_r_packages() {
+  Rscript -e 'p <- commandArgs(TRUE); cat(p[!nzchar(sapply(p, \(x) system.file(package = x)))])' "$@"
+}
+
+# shellcheck disable=SC2086,SC2046 # The lists are split on purpose.
+need_r_packages() {
+  command -v cargo >/dev/null || fail "Missing: cargo. Install Rust from https://rustup.rs."
+  need_command Rscript r-base-core r-base-dev
+  need_command make r-base-dev
+  local missing
+  missing=$(missing_r_packages "$@")
+  [ -n "$missing" ] || return 0
+  apt_install $(printf 'r-cran-%s ' $missing | tr '[:upper:]' '[:lower:]') ||
+    Rscript -e 'repos <- getOption("repos"); if ("@CRAN@" %in% repos) chooseCRANmirror(ind = 1)' \
+      -e 'a <- commandArgs(TRUE); install.packages(a[-1], lib = a[1])' \
+      "$build/dependencies" $missing || true
+  missing=$(missing_r_packages "$@")
+  [ -z "$missing" ] || fail "Missing R packages: $missing. Install them, then run this again."
+}
+
+# declared FIELD...: the packages in those fields of DESCRIPTION.
+declared() {
+  for field in "$@"; do
+    sed -n "/^$field:/,/^[^ ]/{/^ /p;}" "$root/DESCRIPTION" | sed 's/(.*//; s/[ ,]//g'
+  done
+}
+
+# Does nothing if the sources are those of the last build.
+build_package() {
+  local stamp
+  stamp=$(cd "$root" && {
+    find DESCRIPTION NAMESPACE R man src inst -type f ! -name '*.o' ! -name '*.so' \
+      ! -path '*/target/*' -exec cksum {} + 2>/dev/null || true
+    R --version
+  } | sort | cksum)
+  if [ -d "$build/library/spatmmc" ] && [ "$stamp" = "$(cat "$build/stamp" 2>/dev/null)" ]; then
+    return
+  fi
+  echo "Building spatmmc (a few minutes the first time)"
+  R CMD INSTALL --library="$build/library" "$@" "$root" >"$build/install.log" 2>&1 ||
+    fail "$(cat "$build/install.log")"
+  echo "$stamp" >"$build/stamp"
+}
