@@ -34,6 +34,25 @@ check_count <- function(x, arg, most, least = 1) {
   as.double(x)
 }
 
+#' Check several numbers at once
+#'
+#' @inheritParams check_positive
+#' @param ... Passed to `check_positive()`.
+#' @noRd
+check_positives <- function(x, arg, ...) {
+  if (!is.numeric(x) || length(x) == 0 || length(x) > limits$r) {
+    abort(arg, "`", arg, "` must be one or more numbers, not ", describe_value(x), ".")
+  }
+  vapply(unname(x), check_positive, 0, arg, ...)
+}
+
+check_string <- function(x, arg) {
+  if (!is.character(x) || length(x) != 1 || is.na(x) || !nzchar(x)) {
+    abort(arg, "`", arg, "` must be one string, not ", describe_value(x), ".")
+  }
+  x
+}
+
 check_flag <- function(x, arg) {
   if (!isTRUE(x) && !isFALSE(x)) {
     abort(arg, "`", arg, "` must be TRUE or FALSE, not ", describe_value(x), ".")
@@ -59,6 +78,34 @@ check_choice <- function(x, arg, choices, several = FALSE) {
     x <- x[is.na(found)][1]
   }
   abort(arg, "`", arg, "` must be one of ", quote_all(choices), ", not ", describe_value(x), ".")
+}
+
+#' Stop if any of the caller's named arguments is missing
+#'
+#' @param ... Strings: the names.
+#' @noRd
+check_given <- function(...) {
+  for (arg in c(...)) {
+    if (eval(call("missing", as.name(arg)), parent.frame())) {
+      abort(arg, "`", arg, "` is missing, and has no default. Give it.")
+    }
+  }
+}
+
+#' Refuse what a later release stored
+#'
+#' @param stored A list with a `format_version`.
+#' @param version Integer: the version that this release writes.
+#' @param noun String: what it is.
+#' @noRd
+check_format_version <- function(stored, version, noun) {
+  if (!identical(stored$format_version, version)) {
+    abort(
+      "format", "This ", noun, " has format version ", describe_value(stored$format_version),
+      ", but this spatmmc reads version ", version, ". Update spatmmc."
+    )
+  }
+  stored
 }
 
 #' Refuse whatever a caller's `...` caught
@@ -110,4 +157,4 @@ need_package <- function(package, purpose) {
 }
 
 # Far above real use, and low enough to refuse before memory runs out.
-limits <- list(r = 1e5, pixels = 2^24, threads = 1024)
+limits <- list(r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6)

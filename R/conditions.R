@@ -11,6 +11,10 @@ warn <- function(topic, ...) {
   warning(new_condition("warning", topic, paste0(...)))
 }
 
+inform <- function(topic, ...) {
+  message(new_condition("message", topic, paste0(..., "\n")))
+}
+
 new_condition <- function(kind, topic, message) {
   family <- paste0("spatmmc_", kind)
   structure(

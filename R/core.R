@@ -20,6 +20,12 @@ unwrap <- function(result) {
   result$value
 }
 
+#' A seed for the core, from R's own stream so that `set.seed()` governs it
+#' @noRd
+draw_seed <- function() {
+  sum((sample.int(2^24, 2, replace = TRUE) - 1) * c(2^24, 1))
+}
+
 # Zero stands for all cores.
 thread_count <- function() {
   threads <- getOption("spatmmc.threads")

@@ -6,7 +6,8 @@
 #' That is about the mean distance by which snapping moves an event.
 #'
 #' @param partition The cells within which events were snapped. One of:
-#'   * a number, the side of a square cell;
+#'   * a number, the side of a square cell. The cells start at the lower left of the window's
+#'     frame, unless the duplicates are evidently the centres of another such lattice;
 #'   * a tessellation (`tess`);
 #'   * `sf` polygons in the pattern's planar coordinates, or the path of a file of them;
 #'   * a `ppp` of snap points, each of which stands for the area nearest to it.
@@ -19,7 +20,7 @@
 #' @export
 delta_thirds <- function(partition, ...) {
   check_dots_empty(...)
-  rule_of_thirds(mean_cell_area(partition))
+  rule_of_thirds(as_partition(partition)$mean_area)
 }
 
 rule_of_thirds <- function(area) {
@@ -28,18 +29,17 @@ rule_of_thirds <- function(area) {
 
 #' Settle delta for a fit
 #'
-#' @param delta,partition As in `mmc()`, unchecked.
+#' @param delta What the user gave.
+#' @param partition The result of `as_partition()`, or `NULL`.
 #' @param pattern The result of `prepare_pattern()`.
 #' @return A list: the `value`, and its `source` in words.
 #' @noRd
 choose_delta <- function(delta, partition, pattern) {
-  # A faulty partition is reported even when `delta` overrides it.
-  area <- if (!is.null(partition)) mean_cell_area(partition, pattern$X$window)
   if (!is.null(delta)) {
     return(list(value = check_positive(delta, "delta", zero = TRUE), source = "given"))
   }
-  if (!is.null(area)) {
-    return(list(value = rule_of_thirds(area), source = "rule of thirds"))
+  if (!is.null(partition)) {
+    return(list(value = rule_of_thirds(partition$mean_area), source = "rule of thirds"))
   }
   counts <- count_duplicates(pattern)
   if (counts[["extra_copies"]] > 0) {

@@ -25,7 +25,7 @@ estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "poi
   at <- check_choice(at, "at", c("pixels", "points"))
   pattern <- prepare_pattern(X, least = 1)
   if (at == "pixels") {
-    return(intensity_image(lambda, pattern, pixel_mask(pattern$X$window, dimyx)))
+    return(intensity_image(lambda, pattern, pixel_mask(pattern$window, dimyx)))
   }
   intensity <- evaluate_lambda(lambda, pattern)
   check_lambda_values(intensity$values, "event")
@@ -39,33 +39,5 @@ estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "poi
 intensity_image <- function(lambda, pattern, mask) {
   intensity <- evaluate_lambda(lambda, pattern, pixel_centres(mask))
   check_lambda_values(intensity$values, "pixel")
-  values <- array(NA_real_, dim(mask$m))
-  values[mask$m] <- intensity$values
-  image <- spatstat.geom::im(values, mask$xcol, mask$yrow, unitname = unitname(mask))
-  structure(image, bandwidth = intensity$bandwidth)
-}
-
-pixel_mask <- function(window, dimyx) {
-  if (!is.null(dimyx)) {
-    if (!length(dimyx) %in% 1:2) {
-      abort("dimyx", "`dimyx` must be one or two numbers, not ", describe_value(dimyx), ".")
-    }
-    dimyx <- vapply(rep_len(dimyx, 2), check_count, 0, "dimyx", limits$pixels, least = 2)
-    if (prod(dimyx) > limits$pixels) {
-      abort(
-        "dimyx", "An image can have at most ", format_count(limits$pixels), " pixels, but ",
-        "`dimyx` asks for ", format(prod(dimyx), big.mark = ","), ". Lower it."
-      )
-    }
-  }
-  mask <- spatstat.geom::as.mask(window, dimyx = dimyx)
-  if (!any(mask$m)) {
-    abort("dimyx", "No pixel centre falls inside so thin a window. Raise `dimyx`.")
-  }
-  mask
-}
-
-pixel_centres <- function(mask) {
-  inside <- which(mask$m, arr.ind = TRUE)
-  list(x = mask$xcol[inside[, 2]], y = mask$yrow[inside[, 1]])
+  structure(fill_mask(mask, intensity$values), bandwidth = intensity$bandwidth)
 }

@@ -4,6 +4,12 @@ warn_if_doubtful <- function(fit) {
   }
 }
 
+# For functions that report the diagnosis in a column instead.
+without_diagnoses <- function(expr) {
+  doubts <- c("no_clustering", "collapsed", "on_bound")
+  suppressWarnings(expr, classes = paste0("spatmmc_warning_", doubts))
+}
+
 #' What is wrong with a fit, and what to try
 #'
 #' @param fit A fit.
@@ -21,8 +27,7 @@ explain_diagnosis <- function(fit) {
       }
     ),
     collapsed = paste0(
-      "The fit collapsed to a spike (", toString(estimates), "), narrower than the distances it ",
-      "was fitted on. ",
+      "The fit collapsed to a spike (", toString(estimates), "). ",
       if (fit$counts[["extra_copies"]] > 0) {
         "It describes the duplicates, not the process. Try a larger `delta` or a smaller `rmax`."
       } else {

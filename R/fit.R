@@ -27,18 +27,16 @@ new_fit <- function(class, ...) {
 #' Every method passes its fit through here, which is where a migration belongs
 #'
 #' @param fit What the user gave as a fit.
+#' @param class String: the class that it must have.
 #' @noRd
-current_fit <- function(fit) {
-  if (!inherits(fit, "spatmmc_fit")) {
-    abort("fit", "`fit` must come from `mmc()`, not be ", describe_value(fit), ".")
-  }
-  if (!identical(fit$format_version, fit_format_version)) {
+current_fit <- function(fit, class = "spatmmc_fit") {
+  if (missing(fit) || !inherits(fit, class)) {
     abort(
-      "format", "This fit has format version ", describe_value(fit$format_version),
-      ", but this spatmmc reads version ", fit_format_version, ". Update spatmmc."
+      "fit", "`fit` must come from `mmc()`, not be ",
+      if (missing(fit)) "missing" else describe_value(fit), "."
     )
   }
-  fit
+  check_format_version(fit, fit_format_version, "fit")
 }
 
 #' @rdname spatmmc_fit

@@ -61,7 +61,7 @@ k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", ren
   correction <- check_correction(correction, several = TRUE)
   renormalise <- check_flag(renormalise, "renormalise")
   pattern <- prepare_pattern(X)
-  r <- if (is.null(r)) r_grid(default_rmax(pattern$X$window)) else check_r(r)
+  r <- if (is.null(r)) r_grid(default_rmax(pattern$window)) else check_r(r)
   intensity <- event_intensity(lambda, pattern)
   estimates <- lapply(stats::setNames(nm = correction), function(correction) {
     empirical_curve(pattern, intensity, r, correction, renormalise)$empirical
@@ -81,7 +81,7 @@ empirical_curve <- function(pattern, intensity, r, correction, renormalise) {
   result$k[is.nan(result$k)] <- NA
   c(
     list(r = r, empirical = result$k, effective_count = result$effective_count),
-    list(area = pattern$area), frame_of(pattern$X$window)
+    list(area = pattern$area), frame_of(pattern$window)
   )
 }
 

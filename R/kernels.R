@@ -15,13 +15,10 @@
 #' \deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}),}{h_i = h min(sqrt(G / f(x_i)), trim),}
 #' where \eqn{f} is a fixed pilot estimate and \eqn{G} its geometric mean over the events.
 #'
-#' `"CvL"` is the smallest \eqn{h} at which \eqn{\sum_i 1 / \hat\lambda(x_i)}{sum_i 1 / lambda(x_i)}
-#' equals the window's area, for a fixed kernel with no edge correction. Duplicates hardly move it.
-#'
 #' No step uses pixels. Each kernel is right to 1e-12 of its peak, and \eqn{q} to 1e-9.
 #'
-#' @param bandwidth A number in the unit of the coordinates, or `"CvL"`. For an adaptive kernel it
-#'   is the global bandwidth.
+#' @param bandwidth A number in the unit of the coordinates, or the name of a method of
+#'   [select_bandwidth()]. For an adaptive kernel it is the global bandwidth.
 #' @param ... Must be empty.
 #' @param edge String: the edge correction, `"diggle"`, `"uniform"` or `"none"`.
 #' @param pilot A number: the pilot's bandwidth. `NULL` takes the global bandwidth.
@@ -31,9 +28,6 @@
 #' @references
 #' Abramson, I. S. (1982) On bandwidth variation in kernel estimates: a square root law.
 #' *Annals of Statistics* 10, 1217-1223.
-#'
-#' Cronie, O. and van Lieshout, M. N. M. (2018) A non-model-based approach to bandwidth selection
-#' for kernel estimators of spatial intensity functions. *Biometrika* 105, 455-462.
 #'
 #' Diggle, P. J. (1985) A kernel method for smoothing point process data. *Applied Statistics* 34,
 #' 138-147.
@@ -60,7 +54,7 @@ kernel_adaptive <- function(bandwidth = "CvL", ..., edge = "diggle", pilot = NUL
 
 new_kernel <- function(bandwidth, edge, ...) {
   bandwidth <- if (is.character(bandwidth)) {
-    check_choice(bandwidth, "bandwidth", "CvL")
+    check_choice(bandwidth, "bandwidth", selectors)
   } else {
     check_positive(bandwidth, "bandwidth")
   }

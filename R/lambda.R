@@ -27,14 +27,22 @@ lambda_form <- function(lambda) {
 #' Evaluate any form of `lambda`
 #'
 #' @param lambda What the user gave.
-#' @param pattern The result of `prepare_pattern()`.
+#' @param pattern The result of `prepare_pattern()`, or of `without_events()`.
 #' @param targets A list of `x` and `y`, or `NULL` for the events.
 #' @return A list: `values`, unchecked, and a kernel's `bandwidth`.
 #' @noRd
 evaluate_lambda <- function(lambda, pattern, targets = NULL) {
   form <- lambda_form(lambda)
+  if (is.null(pattern$X) && !form %in% c("number", "image", "function", "model")) {
+    abort(
+      "lambda", "With no events to estimate it from, the intensity must be a number, an <im>, a ",
+      "function of x and y or a <ppm>, not ", describe_value(lambda), "."
+    )
+  }
   if (form == "kernel") {
-    return(core(rs_kernel_intensity(pattern$handle, lambda, targets)))
+    estimate <- core(rs_kernel_intensity(pattern$handle, lambda, targets))
+    warn_if_stuck(estimate$choice, lambda$bandwidth)
+    return(list(values = estimate$values, bandwidth = estimate$choice$bandwidth))
   }
   if (form == "values" && !is.null(targets)) {
     abort(
@@ -43,7 +51,7 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
     )
   }
   at <- if (is.null(targets)) points_for_core(pattern$X) else targets
-  window <- pattern$X$window
+  window <- pattern$window
   values <- switch(form,
     constant = rep(pattern$n / pattern$area, length(at$x)),
     number = rep(lambda, length(at$x)),
@@ -54,6 +62,14 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
     "function" = evaluating_lambda(lambda(at$x, at$y))
   )
   list(values = check_lambda_length(values, length(at$x)))
+}
+
+#' Stands in for a pattern where there is only a window
+#'
+#' @param window An `owin`.
+#' @noRd
+without_events <- function(window) {
+  list(window = window)
 }
 
 #' The intensity at the events, fit for dividing by
@@ -132,7 +148,7 @@ read_image <- function(image, at, window) {
     return(values)
   }
   pixel <- max(image$xstep, image$ystep)
-  strays <- spatstat.geom::ppp(at$x[lost], at$y[lost], window = window, check = FALSE)
+  strays <- new_pattern(lapply(at, `[`, lost), window)
   is_marginal <- spatstat.geom::bdist.points(strays) <= 1.5 * pixel
   valid <- which(!is.na(image$v), arr.ind = TRUE)
   centres <- spatstat.geom::ppp(

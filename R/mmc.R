@@ -25,7 +25,8 @@
 #'   \item{`spatmmc_warning_no_clustering`}{The fitted K is nowhere three standard deviations
 #'     above that of a Poisson pattern of this size, so `phi` is arbitrary.}
 #'   \item{`spatmmc_warning_collapsed`}{`phi` is below `delta / 4` or `rmax / 512`: the model has
-#'     become a spike that imitates the duplicates.}
+#'     become a spike that imitates the duplicates. With `delta = 0`,
+#'     \eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of `delta` here.}
 #'   \item{`spatmmc_warning_on_bound`}{A parameter ended on `lower` or `upper`.}
 #' }
 #'
@@ -55,27 +56,22 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
                 correction = "isotropic", ..., q = 1 / 4, p = 2, lower = NULL, upper = NULL,
                 renormalise = TRUE) {
   check_dots_empty(...)
-  model <- check_choice(model, "model", "lgcp")
+  model <- as_model(model)
   pattern <- prepare_pattern(X)
+  partition <- if (!is.null(partition)) as_partition(partition, pattern$window)
   delta <- choose_delta(delta, partition, pattern)
-  rmax <- check_rmax(rmax, delta, pattern$X$window)
-  settings <- c(
-    list(
-      delta = delta$value, rmax = rmax, q = check_positive(q, "q"), p = check_positive(p, "p"),
-      correction = check_correction(correction),
-      renormalise = check_flag(renormalise, "renormalise")
-    ),
-    check_bounds(lower, upper, rmax)
+  settings <- contrast_settings(
+    pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
+    delta_source = delta$source
   )
   intensity <- event_intensity(lambda, pattern)
   curve <- empirical_curve(
-    pattern, intensity, r_grid(rmax), settings$correction, settings$renormalise
+    pattern, intensity, r_grid(settings$rmax), settings$correction, settings$renormalise
   )
-  result <- core(rs_fit_k(curve, settings))
+  result <- fit_curve(curve, settings, model)
   fit <- new_fit(
     "spatmmc_mmc",
-    call = match.call(), model = model,
-    coefficients = stats::setNames(result$parameters, names(settings$lower)),
+    call = match.call(), model = model, coefficients = result$coefficients,
     diagnosis = result$diagnosis, contrast = result$contrast, settings = settings,
     delta_source = delta$source, curve = c(curve, list(fitted = result$fitted)),
     X = pattern$X, counts = count_duplicates(pattern), partition = partition,
@@ -85,25 +81,11 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
   fit
 }
 
-#' @param rmax What the user gave.
-#' @param delta The result of `choose_delta()`.
-#' @param window An `owin`.
+#' @param curve The result of `empirical_curve()`.
+#' @param settings The result of `contrast_settings()`.
+#' @param model The result of `as_model()`.
 #' @noRd
-check_rmax <- function(rmax, delta, window) {
-  rmax <- if (is.null(rmax)) default_rmax(window) else check_positive(rmax, "rmax")
-  if (delta$value >= rmax) {
-    abort(
-      "delta", "`delta` must be below `rmax`, but it is ", format_number(delta$value), " (",
-      delta$source, ") and `rmax` is ", format_number(rmax), ". Check that `delta` or ",
-      "`partition` is in the unit of `X`, or raise `rmax`."
-    )
-  }
-  diagonal <- sqrt(diff(window$xrange)^2 + diff(window$yrange)^2)
-  if (rmax > diagonal || rmax < 1e-9 * diagonal) {
-    abort(
-      "rmax", "`rmax` must be a distance within the window, whose diagonal is ",
-      format_number(diagonal), ", not ", format_number(rmax), ". Give it in the unit of `X`."
-    )
-  }
-  rmax
+fit_curve <- function(curve, settings, model) {
+  result <- core(rs_fit_k(curve, settings))
+  c(result, list(coefficients = stats::setNames(result$parameters, model$parameters)))
 }

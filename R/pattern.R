@@ -2,8 +2,8 @@
 #'
 #' @param X What the user gave as a point pattern.
 #' @param least Number: the fewest distinct locations that the caller can work with.
-#' @return A list: `X`, the `ppp`; `n`, its events; `counts`, the events at each distinct
-#'   location; `area`; and `handle`, the core's copy, which must never be stored in a result.
+#' @return A list: `X`, the `ppp`; its `window`; `n`, its events; `counts`, the events at each
+#'   distinct location; `area`; and `handle`, the core's copy, which no result may store.
 #' @noRd
 prepare_pattern <- function(X, least = 2) {
   check_pattern(X)
@@ -16,7 +16,7 @@ prepare_pattern <- function(X, least = 2) {
       ". Check its coordinates and its window."
     )
   }
-  c(pattern, list(X = X, n = n))
+  c(pattern, list(X = X, window = X$window, n = n))
 }
 
 check_pattern <- function(X) {
@@ -26,6 +26,9 @@ check_pattern <- function(X) {
       if (missing(X)) "missing" else describe_value(X),
       ". Make one with `spatstat.geom::ppp(x, y, window = )`."
     )
+  }
+  if (!inherits(X$window, "owin")) {
+    abort("window", "The window of `X` must be an <owin>, not ", describe_value(X$window), ".")
   }
   check_coordinates(X$x, X$y)
   rejects <- attr(X, "rejects")
@@ -56,9 +59,6 @@ check_coordinates <- function(x, y) {
 #' @param window An `owin`.
 #' @noRd
 window_for_core <- function(window) {
-  if (!inherits(window, "owin")) {
-    abort("window", "The window must be of class <owin>, not ", describe_value(window), ".")
-  }
   switch(window$type,
     polygonal = list(rings = lapply(window$bdry, points_for_core)),
     # The pixels can overhang the frame.
@@ -77,6 +77,14 @@ points_for_core <- function(points) {
 
 frame_of <- function(window) {
   list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
+}
+
+new_pattern <- function(points, window) {
+  spatstat.geom::ppp(points$x, points$y, window = window, check = FALSE)
+}
+
+is_first_at_location <- function(pattern) {
+  !duplicated(core(rs_location_of_events(pattern$handle)))
 }
 
 #' Count the duplicates of a prepared pattern

@@ -4,6 +4,12 @@ safe_colours <- stats::setNames(
   c("black", "orange", "sky", "green", "yellow", "blue", "vermillion", "purple")
 )
 
+# Also the list of methods.
+method_colours <- c(
+  MC = "grey70", "MC-I" = safe_colours[["sky"]], "MC-II" = safe_colours[["green"]],
+  "MC-III" = safe_colours[["orange"]], MMC = safe_colours[["vermillion"]]
+)
+
 shade_colour <- "grey88"
 
 #' Start a plot whose defaults the user's graphical parameters override
@@ -50,4 +56,8 @@ plot_k_curves <- function(r, curves, scale, unit, delta, style, title, ...) {
     lwd = c(rep(2, ncol(curves)), shade(10)), bg = "white", box.col = "grey80", inset = 0.02,
     ncol = if (is_k) 1 else 2, cex = 0.9
   )
+}
+
+parameter_label <- function(name, unit) {
+  if (name %in% c("phi", "scale")) axis_label(name, unit) else name
 }

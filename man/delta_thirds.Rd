@@ -9,7 +9,8 @@ delta_thirds(partition, ...)
 \arguments{
 \item{partition}{The cells within which events were snapped. One of:
 \itemize{
-\item a number, the side of a square cell;
+\item a number, the side of a square cell. The cells start at the lower left of the window's
+frame, unless the duplicates are evidently the centres of another such lattice;
 \item a tessellation (\code{tess});
 \item \code{sf} polygons in the pattern's planar coordinates, or the path of a file of them;
 \item a \code{ppp} of snap points, each of which stands for the area nearest to it.

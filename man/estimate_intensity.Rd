@@ -54,9 +54,6 @@ head(estimate_intensity(X, kernel_fixed(1.5), at = "points"))
 Abramson, I. S. (1982) On bandwidth variation in kernel estimates: a square root law.
 \emph{Annals of Statistics} 10, 1217-1223.
 
-Cronie, O. and van Lieshout, M. N. M. (2018) A non-model-based approach to bandwidth selection
-for kernel estimators of spatial intensity functions. \emph{Biometrika} 105, 455-462.
-
 Diggle, P. J. (1985) A kernel method for smoothing point process data. \emph{Applied Statistics} 34,
 138-147.
 }

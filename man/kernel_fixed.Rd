@@ -16,8 +16,8 @@ kernel_adaptive(
 )
 }
 \arguments{
-\item{bandwidth}{A number in the unit of the coordinates, or \code{"CvL"}. For an adaptive kernel it
-is the global bandwidth.}
+\item{bandwidth}{A number in the unit of the coordinates, or the name of a method of
+\code{\link[=select_bandwidth]{select_bandwidth()}}. For an adaptive kernel it is the global bandwidth.}
 
 \item{...}{Must be empty.}
 
@@ -48,9 +48,6 @@ A fixed kernel has \eqn{h_i = h}. An adaptive one follows Abramson's rule,
 \deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}),}{h_i = h min(sqrt(G / f(x_i)), trim),}
 where \eqn{f} is a fixed pilot estimate and \eqn{G} its geometric mean over the events.
 
-\code{"CvL"} is the smallest \eqn{h} at which \eqn{\sum_i 1 / \hat\lambda(x_i)}{sum_i 1 / lambda(x_i)}
-equals the window's area, for a fixed kernel with no edge correction. Duplicates hardly move it.
-
 No step uses pixels. Each kernel is right to 1e-12 of its peak, and \eqn{q} to 1e-9.
 }
 \examples{
@@ -60,9 +57,6 @@ plot(estimate_intensity(spatstat.data::chorley, kernel_fixed(1.5)), main = "")
 \references{
 Abramson, I. S. (1982) On bandwidth variation in kernel estimates: a square root law.
 \emph{Annals of Statistics} 10, 1217-1223.
-
-Cronie, O. and van Lieshout, M. N. M. (2018) A non-model-based approach to bandwidth selection
-for kernel estimators of spatial intensity functions. \emph{Biometrika} 105, 455-462.
 
 Diggle, P. J. (1985) A kernel method for smoothing point process data. \emph{Applied Statistics} 34,
 138-147.

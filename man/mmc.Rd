@@ -28,7 +28,8 @@ mmc(
 
 \item{partition}{The cells within which events were snapped. One of:
 \itemize{
-\item a number, the side of a square cell;
+\item a number, the side of a square cell. The cells start at the lower left of the window's
+frame, unless the duplicates are evidently the centres of another such lattice;
 \item a tessellation (\code{tess});
 \item \code{sf} polygons in the pattern's planar coordinates, or the path of a file of them;
 \item a \code{ppp} of snap points, each of which stands for the area nearest to it.
@@ -96,7 +97,8 @@ subclasses that applies. \code{fit$diagnosis} holds the last part of that name, 
 \item{\code{spatmmc_warning_no_clustering}}{The fitted K is nowhere three standard deviations
 above that of a Poisson pattern of this size, so \code{phi} is arbitrary.}
 \item{\code{spatmmc_warning_collapsed}}{\code{phi} is below \code{delta / 4} or \code{rmax / 512}: the model has
-become a spike that imitates the duplicates.}
+become a spike that imitates the duplicates. With \code{delta = 0},
+\eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of \code{delta} here.}
 \item{\code{spatmmc_warning_on_bound}}{A parameter ended on \code{lower} or \code{upper}.}
 }
 }

@@ -77,3 +77,14 @@ record_drawing <- function(code) {
   names(calls) <- vapply(calls, function(call) c(call[[1]]$name, "")[1], "")
   lapply(calls, `[`, -1)
 }
+
+# Four standard errors: a right mean fails once in 16,000 seeds.
+expect_mean <- function(draws, expected) {
+  draws <- rbind(draws)
+  standard_errors <- apply(draws, 1, stats::sd) / sqrt(ncol(draws))
+  testthat::expect_lt(max(abs(rowMeans(draws) - expected) / standard_errors), 4)
+}
+
+all_inside <- function(X) {
+  all(spatstat.geom::inside.owin(X$x, X$y, X$window))
+}

@@ -1,7 +1,7 @@
-//! From R's lists and vectors to the core's types.
+//! Between R's lists and vectors and the core's types.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Error, Point, Rect, Result, Window};
+use spatmmc_core::{Error, Pixels, Point, Raster, Rect, Result, Seed, Window};
 
 /// A named R list. A missing or mistyped field is a bug in the R code, not bad input.
 pub struct Fields(List);
@@ -31,6 +31,24 @@ impl Fields {
         self.optional(name).ok_or_else(|| mismatch(name))
     }
 
+    pub fn child(&self, name: &str) -> Result<Self> {
+        Self::new(&self.get(name)?)
+    }
+
+    pub fn flags(&self, name: &str) -> Result<Vec<bool>> {
+        let flags = self.get(name)?;
+        Ok(flags
+            .as_logical_slice()
+            .ok_or_else(|| mismatch(name))?
+            .iter()
+            .map(Rbool::is_true)
+            .collect())
+    }
+
+    pub fn seed(&self) -> Result<Seed> {
+        Ok(Seed(self.scalar::<f64>("seed")? as i64 as u64))
+    }
+
     pub fn scalar<T: TryFrom<Robj>>(&self, name: &str) -> Result<T> {
         T::try_from(self.get(name)?).map_err(|_| mismatch(name))
     }
@@ -55,7 +73,7 @@ impl Fields {
 
     /// Converts each element of a list of lists.
     pub fn each<T>(&self, name: &str, convert: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
-        Self::new(&self.get(name)?)?.0.values().map(|item| convert(&Self::new(&item)?)).collect()
+        self.child(name)?.0.values().map(|item| convert(&Self::new(&item)?)).collect()
     }
 
     /// The fields `x` and `y`.
@@ -74,11 +92,35 @@ impl Fields {
         if self.optional("rings").is_some() {
             return Window::polygon(self.each("rings", Self::points)?);
         }
-        let Some(pixels) = self.optional("pixels") else { return Window::rectangle(self.rect()?) };
-        let pixels = pixels.as_logical_slice().ok_or_else(|| mismatch("pixels"))?;
-        let inside: Vec<bool> = pixels.iter().map(Rbool::is_true).collect();
-        Window::mask(self.rect()?, self.scalar("rows")?, &inside)
+        if self.optional("pixels").is_none() {
+            return Window::rectangle(self.rect()?);
+        }
+        Window::mask(self.rect()?, self.scalar("rows")?, &self.flags("pixels")?)
     }
+
+    /// What `raster_for_core()` returns.
+    pub fn raster(&self) -> Result<Raster> {
+        let (values, rows) = (self.numbers("values")?, self.scalar("rows")?);
+        Ok(Raster::new(Pixels { bounds: self.rect()?, columns: values.len() / rows, rows }, values))
+    }
+}
+
+pub fn points_to_r(points: &[Point]) -> List {
+    list!(
+        x = points.iter().map(|p| p.x).collect_robj(),
+        y = points.iter().map(|p| p.y).collect_robj()
+    )
+}
+
+pub fn raster_to_r(raster: &Raster) -> Robj {
+    let Pixels { bounds: Rect { min, max }, rows, .. } = raster.pixels();
+    list!(
+        xrange = [min.x, max.x],
+        yrange = [min.y, max.y],
+        rows = rows as f64,
+        values = raster.values()
+    )
+    .into()
 }
 
 pub fn points<'a>(x: &'a [f64], y: &'a [f64]) -> impl Iterator<Item = Point> + Send + 'a {

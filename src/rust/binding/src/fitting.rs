@@ -1,13 +1,16 @@
 //! The empirical K-function, and minimum contrast fits to it.
 
+use std::sync::Arc;
+
 use extendr_api::prelude::*;
 use spatmmc_core::{
-    Bounds, Contrast, Correction, Diagnosis, FitSettings, Lgcp, Parameters, PoissonNoise, Result,
-    Weights, fit_k, k_function,
+    Bounds, Contrast, Correction, Diagnosis, FitSettings, Lgcp, MinimumContrast, Model, Parameters,
+    PoissonNoise, Result, Weights, fit_k, k_function,
 };
 
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, numbers};
+use crate::intensity::intensity;
 use crate::pattern::borrow;
 
 const CORRECTIONS: [(&str, Correction); 4] = [
@@ -17,7 +20,23 @@ const CORRECTIONS: [(&str, Correction); 4] = [
     ("none", Correction::None),
 ];
 
-fn parameters([scale, strength]: [f64; 2]) -> Parameters {
+pub fn model(_fields: &Fields) -> Result<Arc<dyn Model>> {
+    Ok(Arc::new(Lgcp))
+}
+
+/// What `estimator_for_core()` returns.
+pub fn minimum_contrast(fields: &Fields) -> Result<MinimumContrast> {
+    Ok(MinimumContrast {
+        model: model(&fields.child("model")?)?,
+        intensity: intensity(&fields.child("intensity")?)?,
+        r: fields.numbers("r")?,
+        correction: fields.choice("correction", &CORRECTIONS)?,
+        renormalise: fields.scalar("renormalise")?,
+        settings: fit_settings(fields)?,
+    })
+}
+
+pub fn parameters([scale, strength]: [f64; 2]) -> Parameters {
     Parameters { scale, strength }
 }
 
@@ -35,7 +54,7 @@ fn fit_settings(fields: &Fields) -> Result<FitSettings> {
     })
 }
 
-fn diagnosis_name(diagnosis: Diagnosis) -> &'static str {
+pub fn diagnosis_name(diagnosis: Diagnosis) -> &'static str {
     match diagnosis {
         Diagnosis::NoClustering => "no_clustering",
         Diagnosis::Collapsed => "collapsed",

@@ -1,10 +1,13 @@
-//! Kernel estimates of the intensity.
+//! Kernel estimates of the intensity, and their bandwidths.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{EdgeCorrection, Kernel, Result, Smoothing};
+use spatmmc_core::{
+    Bandwidth, BandwidthSearch, Choice, EdgeCorrection, Intensity, Kernel, LeaveOut, Result,
+    Selector, Smoothing,
+};
 
 use crate::boundary::{compute, guard};
-use crate::convert::Fields;
+use crate::convert::{Fields, numbers};
 use crate::pattern::borrow;
 
 const EDGES: [(&str, EdgeCorrection); 3] = [
@@ -13,17 +16,56 @@ const EDGES: [(&str, EdgeCorrection); 3] = [
     ("none", EdgeCorrection::None),
 ];
 
-pub fn kernel(recipe: &Fields) -> Result<Kernel> {
+const SELECTORS: [(&str, Selector); 8] = [
+    ("CvL", Selector::Cvl),
+    ("diggle", Selector::Diggle),
+    ("ppl", Selector::PoissonLikelihood),
+    ("scott", Selector::Scott),
+    ("BOOT", Selector::Bootstrap),
+    ("LIK", Selector::DensityLikelihood),
+    ("LSCV", Selector::LeastSquares),
+    ("OS", Selector::Oversmoothing),
+];
+
+const LEAVE_OUTS: [(&str, LeaveOut); 2] =
+    [("location", LeaveOut::Location), ("event", LeaveOut::Event)];
+
+/// The selector is named in the field `bandwidth`, as in a recipe.
+fn search(fields: &Fields) -> Result<BandwidthSearch> {
+    let leave_out = fields.optional("leave_out").map(|_| fields.choice("leave_out", &LEAVE_OUTS));
+    Ok(BandwidthSearch {
+        selector: fields.choice("bandwidth", &SELECTORS)?,
+        leave_out: leave_out.unwrap_or(Ok(LeaveOut::Location))?,
+        range: fields.optional("range").map(|_| fields.pair("range")).transpose()?,
+    })
+}
+
+fn choice_to_r(choice: Choice) -> List {
+    list!(bandwidth = choice.bandwidth, stuck_in = choice.stuck_in.map_or(r!(NULL), Robj::from))
+}
+
+/// What `intensity_for_core()` returns.
+pub fn intensity(fields: &Fields) -> Result<Intensity> {
+    Ok(if fields.optional("kernel").is_some() {
+        Intensity::Kernel(kernel(&fields.child("kernel")?)?)
+    } else if fields.optional("surface").is_some() {
+        Intensity::Known(fields.child("surface")?.raster()?.into())
+    } else {
+        Intensity::Constant
+    })
+}
+
+fn kernel(recipe: &Fields) -> Result<Kernel> {
     let smoothing = if recipe.scalar("adaptive")? {
         Smoothing::Adaptive { pilot: recipe.optional_number("pilot"), trim: recipe.scalar("trim")? }
     } else {
         Smoothing::Fixed
     };
-    Ok(Kernel {
-        bandwidth: recipe.optional_number("bandwidth"),
-        smoothing,
-        edge: recipe.choice("edge", &EDGES)?,
-    })
+    let bandwidth = match recipe.optional_number("bandwidth") {
+        Some(bandwidth) => Bandwidth::Given(bandwidth),
+        None => Bandwidth::Selected(search(recipe)?),
+    };
+    Ok(Kernel { bandwidth, smoothing, edge: recipe.choice("edge", &EDGES)? })
 }
 
 // With no targets, the intensity at each event.
@@ -32,19 +74,38 @@ fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
     guard(|| {
         let (pattern, kernel) = (borrow(&pattern)?, kernel(&Fields::new(&recipe)?)?);
         let targets = if targets.is_null() { None } else { Some(Fields::new(&targets)?.points()?) };
-        let (values, bandwidth) = compute(|| {
+        let (values, choice) = compute(|| {
             let estimate = kernel.estimate(pattern)?;
             let values = match targets {
                 Some(targets) => estimate.at(&targets),
                 None => pattern.per_event(&estimate.at_locations()),
             };
-            Result::Ok((values, estimate.bandwidth()))
+            Result::Ok((values, estimate.choice()))
         })?;
-        Ok(list!(values = values, bandwidth = bandwidth))
+        Ok(list!(values = values, choice = choice_to_r(choice)))
+    })
+}
+
+#[extendr]
+fn rs_select_bandwidth(pattern: Robj, settings: Robj) -> List {
+    guard(|| {
+        let (pattern, search) = (borrow(&pattern)?, search(&Fields::new(&settings)?)?);
+        compute(|| search.select(pattern)).map(choice_to_r)
+    })
+}
+
+#[extendr]
+fn rs_bandwidth_criterion(pattern: Robj, settings: Robj, bandwidths: Robj) -> List {
+    guard(|| {
+        let (pattern, search) = (borrow(&pattern)?, search(&Fields::new(&settings)?)?);
+        let bandwidths = numbers(&bandwidths, "bandwidths")?;
+        compute(|| search.criterion_at(pattern, bandwidths))
     })
 }
 
 extendr_module! {
     mod intensity;
     fn rs_kernel_intensity;
+    fn rs_select_bandwidth;
+    fn rs_bandwidth_criterion;
 }

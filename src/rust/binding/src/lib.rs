@@ -8,6 +8,8 @@ mod convert;
 mod fitting;
 mod intensity;
 mod pattern;
+mod simulation;
+mod snapping;
 
 use extendr_api::prelude::*;
 
@@ -17,4 +19,6 @@ extendr_module! {
     use fitting;
     use intensity;
     use pattern;
+    use simulation;
+    use snapping;
 }

@@ -24,7 +24,16 @@ fn rs_pattern(x: Robj, y: Robj, window: Robj) -> List {
     })
 }
 
+// For each event, the number of its location.
+#[extendr]
+fn rs_location_of_events(pattern: Robj) -> List {
+    guard(|| {
+        Ok(borrow(&pattern)?.location_of_events().map(|index| index as i32 + 1).collect_robj())
+    })
+}
+
 extendr_module! {
     mod pattern;
     fn rs_pattern;
+    fn rs_location_of_events;
 }

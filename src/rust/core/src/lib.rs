@@ -10,8 +10,10 @@
 // `#[pulp::with_simd]` needs every lifetime spelt out.
 #![allow(clippy::needless_lifetimes)]
 
+mod bandwidth;
 mod cancel;
 mod error;
+mod estimator;
 mod fitting;
 mod geometry;
 mod intensity;
@@ -21,16 +23,30 @@ mod pairs;
 mod parallel;
 mod pattern;
 mod quadrature;
+mod random;
+mod raster;
 mod simd;
+mod simulation;
+mod snapping;
+mod study;
 #[cfg(test)]
 mod testing;
 
+pub use bandwidth::{BandwidthSearch, Choice, LeaveOut, Selector};
 pub use cancel::{Cancelled, set_cancelled};
 pub use error::{Error, Result};
+pub use estimator::{Curve, Intensity, MinimumContrast};
 pub use fitting::{Bounds, Contrast, Diagnosis, Fit, FitSettings, PoissonNoise, fit_k};
-pub use geometry::{Point, Rect, Window};
-pub use intensity::{EdgeCorrection, Kernel, KernelEstimate, Smoothing, cvl_bandwidth};
+pub use geometry::{Point, Rect, Window, nearest_distances};
+pub use intensity::{Bandwidth, EdgeCorrection, Kernel, KernelEstimate, Smoothing};
 pub use models::{Lgcp, Model, Parameters, model_k};
 pub use pairs::{Correction, Weights, k_function};
 pub use pattern::Pattern;
+pub use random::Seed;
+pub use raster::{Pixels, Raster};
 pub use simd::set_simd_enabled;
+pub use simulation::{Domain, Realisation, Simulator, uniform_points};
+pub use snapping::{
+    CellId, Moved, Partition, Regions, Selection, Share, jitter, redistribute, snap,
+};
+pub use study::{Method, Outcome, Study, Treatment};

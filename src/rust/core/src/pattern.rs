@@ -84,6 +84,11 @@ impl Pattern {
         self.location_of_event.iter().map(|&location| location as usize)
     }
 
+    /// The events, in their order.
+    pub fn events(&self) -> Vec<Point> {
+        self.per_event(&self.locations)
+    }
+
     /// Turns a value per location into a value per event.
     pub fn per_event<T: Copy>(&self, values: &[T]) -> Vec<T> {
         self.location_of_events().map(|location| values[location]).collect()

@@ -2,26 +2,22 @@
 
 use std::f64::consts::TAU;
 
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::Rng;
 
-use crate::{Point, Rect, Window};
+use crate::random::{Random, uniform_in};
+use crate::{Point, Rect, Seed, Window, uniform_points};
 
-pub fn rng(seed: u64) -> Xoshiro256PlusPlus {
-    Xoshiro256PlusPlus::seed_from_u64(seed)
+pub fn rng(seed: u64) -> Random {
+    Seed(seed).rng()
 }
 
 pub fn scatter(bounds: Rect, count: usize, seed: u64) -> Vec<Point> {
     let mut rng = rng(seed);
-    let Rect { min, max } = bounds;
-    (0..count)
-        .map(|_| Point::new(rng.random_range(min.x..max.x), rng.random_range(min.y..max.y)))
-        .collect()
+    (0..count).map(|_| uniform_in(bounds, &mut rng)).collect()
 }
 
 pub fn scatter_in(window: &Window, count: usize, seed: u64) -> Vec<Point> {
-    let candidates = scatter(window.bounds(), 20 * count, seed);
-    candidates.into_iter().filter(|&p| window.contains(p)).take(count).collect()
+    uniform_points(window, count, Seed(seed))
 }
 
 /// Uniform events, every third of which repeats an earlier one.

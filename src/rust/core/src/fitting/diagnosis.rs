@@ -13,8 +13,9 @@ const CLUSTERING_THRESHOLD: f64 = 3.0;
 pub enum Diagnosis {
     /// A Poisson pattern of this size could have given the fitted K.
     NoClustering,
-    /// The scale is below a quarter of delta, or below one step of the grid: the model has
-    /// become a spike that imitates the duplicates.
+    /// The scale is below one step of the grid, or below a quarter of delta: the model has
+    /// become a spike that imitates the duplicates. With delta = 0, the radius of the disc
+    /// whose area is K(0) takes its place.
     Collapsed,
     /// A parameter that was free to move ended on a bound.
     OnBound,
@@ -50,7 +51,7 @@ impl Diagnosis {
         estimate: Parameters,
         settings: &FitSettings,
         r: &[f64],
-        fitted: &[f64],
+        [empirical, fitted]: [&[f64]; 2],
         first_used: usize,
         noise: PoissonNoise,
     ) -> Self {
@@ -63,9 +64,11 @@ impl Diagnosis {
         let is_stuck = |value: f64, low: f64, high: f64| {
             low < high && (value < low * (1.0 + 1e-4) || value > high * (1.0 - 1e-4))
         };
+        let delta = settings.contrast.delta;
+        let artefact = if delta > 0.0 { delta } else { (empirical[0] / PI).sqrt() };
         if !r.iter().zip(fitted).skip(first_used).any(stands_out) {
             Self::NoClustering
-        } else if estimate.scale < (0.25 * settings.contrast.delta).max(r[1] - r[0]) {
+        } else if estimate.scale < (0.25 * artefact).max(r[1] - r[0]) {
             Self::Collapsed
         } else if is_stuck(estimate.scale, lower.scale, upper.scale)
             || is_stuck(estimate.strength, lower.strength, upper.strength)

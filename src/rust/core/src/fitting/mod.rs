@@ -69,7 +69,7 @@ pub fn fit_k(
         ));
     }
     let fitted = model_k(model, parameters, r);
-    let diagnosis = Diagnosis::of(parameters, settings, r, &fitted, used.start, noise);
+    let diagnosis = Diagnosis::of(parameters, settings, r, [empirical, &fitted], used.start, noise);
     Ok(Fit {
         parameters,
         contrast: value * unit.powf(2.0 * contrast.q * contrast.p),

@@ -5,19 +5,34 @@
 //! complex numbers does that sum with one arctangent per circle and none per edge.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
+use std::ops::Range;
 
 use pulp::Simd;
 
-use super::outline::Content;
+use super::circles::SortedCircles;
+use super::outline::{Content, Outline};
 use super::{Point, Rect, Window};
-use crate::simd::{Column, arch, splat, steps};
+use crate::simd::{Column, Lanes, arch, splat, steps};
 
 /// Buffers reused from one centre to the next.
 #[derive(Default)]
 pub(crate) struct ArcScratch {
     circles: SortedCircles,
+    /// The first `crossing_count` are in use.
+    crossings: Vec<Crossing>,
+    crossing_count: usize,
     real: Column,
     imaginary: Column,
+}
+
+/// An edge enters or leaves the circles `first..end`.
+#[derive(Default, Clone, Copy)]
+struct Crossing {
+    edge: u32,
+    first: u32,
+    end: u32,
+    /// -1 where it enters, 1 where it leaves.
+    sense: f32,
 }
 
 impl Window {
@@ -50,10 +65,10 @@ impl Window {
         shares.fill(1.0);
         let clearance = self.boundary_distance(centre, reach);
         scratch.circles.sort(radii2, clearance * clearance, reach * reach);
-        if scratch.circles.radii2.is_empty() {
+        if scratch.circles.sources.is_empty() {
             return;
         }
-        scratch.start_products();
+        scratch.crossing_count = 0;
         self.outline.descend(&mut |node| {
             let circles = &scratch.circles;
             if circles.rank(node.bounds.distance2(centre))
@@ -62,11 +77,11 @@ impl Window {
                 return false;
             }
             if let Content::Edges(edges) = &node.content {
-                scratch.cross_run(&self.outline.vertices[edges.start..=edges.end], centre);
+                scratch.find_crossings(&self.outline, edges.clone(), centre);
             }
             true
         });
-        arguments(&mut scratch.real, &scratch.imaginary);
+        sum_directions(scratch, &self.outline, centre);
 
         for (k, &angle) in scratch.real.iter().enumerate() {
             let turn = if angle < 0.0 { 1.0 + angle / TAU } else { angle / TAU };
@@ -84,128 +99,64 @@ impl Window {
 }
 
 impl ArcScratch {
-    fn start_products(&mut self) {
-        for (column, value) in [(&mut self.real, 1.0), (&mut self.imaginary, 0.0)] {
-            column.set_len(self.circles.radii2.len());
-            column.fill(value);
-        }
-    }
-
     /// Each vertex is ranked once, so its two edges agree on the circles that hold it.
-    fn cross_run(&mut self, vertices: &[Point], centre: Point) {
-        let mut a = vertices[0] - centre;
+    fn find_crossings(&mut self, outline: &Outline, edges: Range<usize>, centre: Point) {
+        if self.crossings.len() < self.crossing_count + 2 * edges.len() {
+            self.crossings.resize(2 * (self.crossing_count + edges.len()), Crossing::default());
+        }
+        let mut record = |edge: usize, first: usize, end: usize, sense: f32| {
+            self.crossings[self.crossing_count] =
+                Crossing { edge: edge as u32, first: first as u32, end: end as u32, sense };
+            self.crossing_count += usize::from(first < end);
+        };
+        let mut a = outline.vertices[edges.start] - centre;
         let mut rank_a = self.circles.rank(a.norm2());
-        for &vertex in &vertices[1..] {
-            let b = vertex - centre;
+        for edge in edges {
+            let (b, along) = (outline.vertices[edge + 1] - centre, outline.directions[edge]);
             let rank_b = self.circles.rank(b.norm2());
-            let along = b - a;
             let mut nearest = rank_a.min(rank_b);
-            if a.dot(along) < 0.0 && b.dot(along) > 0.0 {
-                nearest = nearest.min(self.circles.rank(a.cross(along).powi(2) / along.norm2()));
+            if (a.dot(along) < 0.0) & (b.dot(along) > 0.0) {
+                nearest = nearest.min(self.circles.rank(a.cross(along).powi(2)));
             }
-            if nearest < rank_a.max(rank_b) && a != b {
-                let unit = along * (1.0 / along.norm());
-                let offset = a.cross(unit);
-                self.turn(nearest..rank_a, offset, Point::new(unit.y, -unit.x));
-                self.turn(nearest..rank_b, offset, Point::new(unit.y, unit.x));
-            }
+            record(edge, nearest, rank_a, -1.0);
+            record(edge, nearest, rank_b, 1.0);
             (a, rank_a) = (b, rank_b);
         }
     }
-
-    /// Multiplies the products of `circles` by `normal * (offset - i * half chord) / radius`.
-    fn turn(&mut self, circles: std::ops::Range<usize>, offset: f64, normal: Point) {
-        let products =
-            self.real[circles.clone()].iter_mut().zip(&mut self.imaginary[circles.clone()]);
-        let radii =
-            self.circles.radii2[circles.clone()].iter().zip(&self.circles.inverse_radii[circles]);
-        for ((real, imaginary), (radius2, inverse)) in products.zip(radii) {
-            let cos = offset * inverse;
-            let sin = (radius2 - offset * offset).max(0.0).sqrt() * inverse;
-            let (x, y) = (normal.x * cos + normal.y * sin, normal.y * cos - normal.x * sin);
-            (*real, *imaginary) = (*real * x - *imaginary * y, *real * y + *imaginary * x);
-        }
-    }
 }
 
-/// The circles that can meet the boundary, in order of radius, with O(1) ranks.
-#[derive(Default)]
-struct SortedCircles {
-    radii2: Vec<f64>,
-    inverse_radii: Vec<f64>,
-    /// Where each came from in the caller's order.
-    sources: Vec<u32>,
-    unsorted: Vec<u32>,
-    bucket_starts: Vec<u32>,
-    low: f64,
-    buckets_per_unit: f64,
-}
-
-impl SortedCircles {
-    /// A bucket sort of the squared radii in (`low`, `high`].
-    fn sort(&mut self, radii2: &[f64], low: f64, high: f64) {
-        self.unsorted.resize(radii2.len(), 0);
-        let mut count = 0;
-        for (k, &radius2) in radii2.iter().enumerate() {
-            self.unsorted[count] = k as u32;
-            count += usize::from((radius2 > low) & (radius2 <= high));
-        }
-        self.radii2.clear();
-        if count == 0 {
-            return;
-        }
-        let buckets = 4 * count;
-        (self.low, self.buckets_per_unit) = (low, buckets as f64 / (high - low));
-        self.bucket_starts.clear();
-        self.bucket_starts.resize(buckets + 2, 0);
-        for &k in &self.unsorted[..count] {
-            let bucket = self.bucket(radii2[k as usize]);
-            self.bucket_starts[bucket] += 1;
-        }
-        let mut total = 0;
-        for start in &mut self.bucket_starts {
-            total += *start;
-            *start = total;
-        }
-        self.sources.resize(count, 0);
-        for &k in &self.unsorted[..count] {
-            let bucket = self.bucket(radii2[k as usize]);
-            self.bucket_starts[bucket] -= 1;
-            self.sources[self.bucket_starts[bucket] as usize] = k;
-        }
-        let radius2 = |k: &u32| radii2[*k as usize];
-        for k in 1..count {
-            if radius2(&self.sources[k]) < radius2(&self.sources[k - 1]) {
-                let members = self.members(radius2(&self.sources[k]));
-                self.sources[members].sort_unstable_by_key(|k| radius2(k).to_bits());
-            }
-        }
-        self.radii2.extend(self.sources.iter().map(radius2));
-        self.inverse_radii.clear();
-        self.inverse_radii.extend(self.radii2.iter().map(|radius2| 1.0 / radius2.sqrt()));
-    }
-
-    fn bucket(&self, radius2: f64) -> usize {
-        let bucket = ((radius2 - self.low) * self.buckets_per_unit) as u32;
-        (bucket as usize).min(self.bucket_starts.len() - 2)
-    }
-
-    fn members(&self, radius2: f64) -> std::ops::Range<usize> {
-        let bucket = self.bucket(radius2);
-        self.bucket_starts[bucket] as usize..self.bucket_starts[bucket + 1] as usize
-    }
-
-    /// How many circles do not have a point at this squared distance strictly inside.
-    fn rank(&self, distance2: f64) -> usize {
-        let members = self.members(distance2);
-        members.start + self.radii2[members].partition_point(|&radius2| radius2 <= distance2)
-    }
-}
-
-/// Overwrites `real` with the arguments of the complex numbers.
-#[pulp::with_simd(arguments = arch())]
+/// Leaves each circle's angle, modulo a turn, in `scratch.real`.
+#[pulp::with_simd(sum_directions = arch())]
 #[inline(always)]
-fn arguments_on<'a, S: Simd>(simd: S, real: &'a mut Column, imaginary: &'a Column) {
+fn sum_directions_on<'a, S: Simd>(
+    simd: S,
+    scratch: &'a mut ArcScratch,
+    outline: &'a Outline,
+    centre: Point,
+) {
+    let ArcScratch { circles, real, imaginary, .. } = scratch;
+    for (column, value) in [(&mut *real, 1.0), (&mut *imaginary, 0.0)] {
+        column.set_len(circles.sources.len());
+        column.fill(value);
+    }
+    for crossing in &scratch.crossings[..scratch.crossing_count] {
+        let along = outline.directions[crossing.edge as usize];
+        let offset = (outline.vertices[crossing.edge as usize] - centre).cross(along);
+        let normal = Point::new(along.y, along.x * f64::from(crossing.sense));
+        let (first, end) = (crossing.first as usize, crossing.end as usize);
+        // Aligned registers let one crossing's store feed the next one's load.
+        for at in steps::<S>(first - first % S::F64_LANES..end) {
+            let cos = offset * circles.inverse_radii.load(simd, at);
+            let sin = (1.0 - cos * cos).at_least(0.0).sqrt();
+            let (x, y) = (cos * normal.x + sin * normal.y, cos * normal.y - sin * normal.x);
+            let (re, im) = (real.load(simd, at), imaginary.load(simd, at));
+            let from_middle =
+                (Lanes::ramp(simd) + (at as f64 - 0.5 * (first + end - 1) as f64)).abs();
+            let half_width = splat(simd, 0.5 * (end - first) as f64);
+            real.store(at, from_middle.if_below(half_width, re * x - im * y, re));
+            imaginary.store(at, from_middle.if_below(half_width, re * y + im * x, im));
+        }
+    }
     for at in steps::<S>(0..real.len()) {
         real.store(at, imaginary.load(simd, at).atan2(real.load(simd, at)));
     }

@@ -9,16 +9,14 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use pulp::Simd;
 use rayon::prelude::*;
 
+use super::condensed::panel;
 use super::outline::Content;
 use super::{Point, Rect, Window};
 use crate::cancel::checkpoint;
-use crate::quadrature::gauss_legendre;
 use crate::simd::{Column, arch, splat, steps};
 
 /// Bandwidths beyond which the kernel counts as zero: exp(-49 / 2) is 2e-11.
 const REACH: f64 = 7.0;
-/// The longest panel, in bandwidths, for each order of rule.
-const PANELS: [(f64, usize); 5] = [(0.03, 2), (0.25, 3), (0.7, 4), (2.0, 6), (4.0, 9)];
 const BATCH: usize = 64;
 
 impl Window {
@@ -93,6 +91,10 @@ impl Batch {
                 self.far_chords.push(node.chord);
                 return false;
             }
+            if let Some(rule) = window.outline.condensed(node, self.narrowest) {
+                self.nodes.extend(rule);
+                return false;
+            }
             if let Content::Edges(edges) = &node.content {
                 edges.clone().for_each(|index| self.add_segment(window.outline.edge(index)));
             }
@@ -107,11 +109,9 @@ impl Batch {
     }
 
     fn add_segment(&mut self, [a, b]: [Point; 2]) {
-        let (middle, half) = ((a + b) * 0.5, (b - a) * 0.5);
-        let length = 2.0 * half.norm() / self.narrowest;
-        if let Some(&(_, order)) = PANELS.iter().find(|(longest, _)| length <= *longest) {
-            let rule = gauss_legendre(order).iter();
-            self.nodes.extend(rule.map(|node| [middle + half * node.at, half * node.weight]));
+        let middle = (a + b) * 0.5;
+        if let Some(rule) = panel([a, b], self.narrowest) {
+            self.nodes.extend(rule);
         } else if self.is_far_from(Rect::around([a, b]), self.widest) {
             self.far_chords.push([a, b]);
         } else {
@@ -150,7 +150,36 @@ fn weighted_angles_on<'a, S: Simd>(simd: S, batch: &'a Batch) -> Column {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Pixels;
     use crate::testing::{scatter, subdivided};
+
+    #[test]
+    fn a_detailed_boundary_matches_the_sum_over_its_pixels() {
+        let pixels = Pixels { bounds: Rect::new([0.0, 1.0], [0.0, 1.0]), columns: 400, rows: 400 };
+        let height = |column: usize| {
+            200.0 + 120.0 * (0.02 * column as f64).sin() + 9.0 * (column as f64).sin()
+        };
+        let inside: Vec<bool> =
+            pixels.indices().map(|(column, row)| (row as f64) < height(column).floor()).collect();
+        let window = Window::mask(pixels.bounds, 400, &inside).unwrap();
+        let strip = |column: usize| {
+            pixels.cell((column, 0)).union(pixels.cell((column, height(column) as usize - 1)))
+        };
+        let centres = scatter(pixels.bounds, 100, 22);
+        for bandwidth in (0..25).map(|k| 0.02 * 1.2f64.powi(k)) {
+            for (&p, mass) in
+                centres.iter().zip(window.gaussian_masses(&centres, &[bandwidth; 100]))
+            {
+                let expected: f64 =
+                    (0..400).map(|column| rectangle_mass(strip(column), p, bandwidth)).sum();
+                assert!(
+                    (mass - expected).abs() < 1e-9,
+                    "h = {bandwidth}: off by {:e}",
+                    mass - expected
+                );
+            }
+        }
+    }
 
     #[test]
     fn a_rotated_rectangle_with_a_hole_matches_the_closed_form() {

@@ -21,8 +21,7 @@ pub(super) fn trace(bounds: Rect, rows: usize, inside: &[bool]) -> Vec<Vec<Point
     };
     let corner = |(x, y): (isize, isize), heading: usize| {
         let (dx, dy) = SIDE_STARTS[heading];
-        let share = Point::new((x + dx) as f64 / columns as f64, (y + dy) as f64 / rows as f64);
-        bounds.min + Point::new(share.x * bounds.size().x, share.y * bounds.size().y)
+        bounds.at(Point::new((x + dx) as f64 / columns as f64, (y + dy) as f64 / rows as f64))
     };
 
     let mut walked = vec![[false; 4]; inside.len()];

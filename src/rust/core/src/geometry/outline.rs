@@ -4,6 +4,7 @@
 //! whole rings, so from afar it can be replaced by the chord between its two ends.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::{Point, Rect};
 
@@ -15,6 +16,10 @@ pub(super) struct Node {
     /// The ends of the run; equal for whole rings.
     pub chord: [Point; 2],
     pub content: Content,
+    /// The run's edges; empty for whole rings.
+    pub run: Range<usize>,
+    /// A short quadrature rule that can stand for the run, made when first needed.
+    pub condensed: OnceLock<Vec<[Point; 2]>>,
 }
 
 #[derive(Debug, Clone)]
@@ -29,6 +34,8 @@ pub(super) enum Content {
 pub(super) struct Outline {
     /// Ring after ring, each repeating its first vertex at its end.
     pub vertices: Vec<Point>,
+    /// The unit vector along each edge.
+    pub directions: Vec<Point>,
     /// The edges of each ring.
     pub rings: Vec<Range<usize>>,
     /// Children come before their parents.
@@ -38,7 +45,12 @@ pub(super) struct Outline {
 impl Outline {
     /// `None` if no ring has three distinct vertices.
     pub fn new(rings: Vec<Vec<Point>>) -> Option<Self> {
-        let mut outline = Self { vertices: Vec::new(), rings: Vec::new(), nodes: Vec::new() };
+        let mut outline = Self {
+            vertices: Vec::new(),
+            directions: Vec::new(),
+            rings: Vec::new(),
+            nodes: Vec::new(),
+        };
         let mut roots = Vec::new();
         for mut ring in rings {
             ring.extend(ring.first().copied());
@@ -55,19 +67,19 @@ impl Outline {
             return None;
         }
         outline.join_rings(&mut roots);
+        let steps = outline.vertices.windows(2).map(|pair| pair[1] - pair[0]);
+        outline.directions = steps.map(|step| step * (1.0 / step.norm())).collect();
         Some(outline)
     }
 
     fn add_run(&mut self, edges: Range<usize>) -> usize {
-        let chord = self.chord(&edges);
         if edges.len() <= LEAF_EDGES {
             let bounds = Rect::around(self.vertices[edges.start..=edges.end].iter().copied());
-            self.nodes.push(Node { bounds, chord, content: Content::Edges(edges) });
-            return self.nodes.len() - 1;
+            return self.add_node(bounds, edges.clone(), Content::Edges(edges));
         }
         let middle = edges.start + edges.len() / 2;
         let children = [self.add_run(edges.start..middle), self.add_run(middle..edges.end)];
-        self.add_parent(children, chord)
+        self.add_parent(children, edges)
     }
 
     fn join_rings(&mut self, roots: &mut [usize]) -> usize {
@@ -81,17 +93,18 @@ impl Outline {
         roots.select_nth_unstable_by(middle, |a, b| key(a).total_cmp(&key(b)));
         let (left, right) = roots.split_at_mut(middle);
         let children = [self.join_rings(left), self.join_rings(right)];
-        self.add_parent(children, [self.nodes[children[0]].chord[0]; 2])
+        self.add_parent(children, 0..0)
     }
 
-    fn add_parent(&mut self, children: [usize; 2], chord: [Point; 2]) -> usize {
+    fn add_parent(&mut self, children: [usize; 2], run: Range<usize>) -> usize {
         let bounds = self.nodes[children[0]].bounds.union(self.nodes[children[1]].bounds);
-        self.nodes.push(Node { bounds, chord, content: Content::Children(children) });
-        self.nodes.len() - 1
+        self.add_node(bounds, run, Content::Children(children))
     }
 
-    fn chord(&self, edges: &Range<usize>) -> [Point; 2] {
-        [self.vertices[edges.start], self.vertices[edges.end]]
+    fn add_node(&mut self, bounds: Rect, run: Range<usize>, content: Content) -> usize {
+        let chord = [self.vertices[run.start], self.vertices[run.end]];
+        self.nodes.push(Node { bounds, chord, content, run, condensed: OnceLock::new() });
+        self.nodes.len() - 1
     }
 
     pub fn root(&self) -> &Node {

@@ -17,6 +17,10 @@ impl Point {
         Self { x, y }
     }
 
+    pub(crate) fn mean(points: &[Self]) -> Self {
+        points.iter().fold(Self::default(), |sum, &p| sum + p) * (1.0 / points.len() as f64)
+    }
+
     pub(crate) fn dot(self, other: Self) -> f64 {
         self.x * other.x + self.y * other.y
     }
@@ -89,6 +93,18 @@ impl Rect {
             min: Point::new(self.min.x.min(other.min.x), self.min.y.min(other.min.y)),
             max: Point::new(self.max.x.max(other.max.x), self.max.y.max(other.max.y)),
         }
+    }
+
+    pub(crate) fn intersection(self, other: Self) -> Self {
+        Self {
+            min: Point::new(self.min.x.max(other.min.x), self.min.y.max(other.min.y)),
+            max: Point::new(self.max.x.min(other.max.x), self.max.y.min(other.max.y)),
+        }
+    }
+
+    /// The point at these shares of the width and the height.
+    pub(crate) fn at(self, shares: Point) -> Point {
+        self.min + Point::new(shares.x * self.size().x, shares.y * self.size().y)
     }
 
     pub(crate) fn size(self) -> Point {

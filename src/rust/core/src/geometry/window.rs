@@ -52,6 +52,15 @@ impl Window {
         self.area
     }
 
+    /// The centre of mass, which need not be inside. O(V).
+    pub fn centroid(&self) -> Point {
+        let origin = self.bounds().centre();
+        let moment = |[a, b]: [Point; 2]| ((a - origin) + (b - origin)) * (a - origin).cross(b - a);
+        origin
+            + self.edges().map(moment).fold(Point::default(), |sum, m| sum + m)
+                * (1.0 / (6.0 * self.area))
+    }
+
     /// The bounding box.
     pub fn bounds(&self) -> Rect {
         self.outline.root().bounds
@@ -74,6 +83,22 @@ impl Window {
         // spatstat clips polygons on an integer grid, which moves edges by about 1e-9 of the size.
         let slack = 1e-7 * self.bounds().size().norm() + self.rounding();
         self.contains(p) || self.boundary_distance(p, slack) < slack
+    }
+
+    /// The share of a small rectangle that is inside, from 16 points if the boundary is near.
+    pub(crate) fn coverage(&self, area: Rect) -> f64 {
+        if let Some(bounds) = self.as_rectangle() {
+            let shared = bounds.intersection(area).size();
+            return shared.x.max(0.0) * shared.y.max(0.0) / area.area();
+        }
+        let radius = 0.5 * area.size().norm();
+        if self.boundary_distance(area.centre(), radius) >= radius {
+            return self.contains(area.centre()).into();
+        }
+        // Each has its own column and row, which measures a nearly level edge to 1/16.
+        let place =
+            |k: u32| Point::new(f64::from(k) + 0.5, f64::from(k * 7 % 16) + 0.5) * (1.0 / 16.0);
+        (0..16).filter(|&k| self.contains(area.at(place(k)))).count() as f64 / 16.0
     }
 
     /// The distance from `p` to the boundary, or `limit` if that is less.

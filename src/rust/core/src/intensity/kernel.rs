@@ -1,8 +1,8 @@
 //! Fixed and adaptive kernel estimates, as in the paper's appendix.
 
-use super::cvl_bandwidth;
 use super::mixture::Mixture;
-use crate::{Error, Pattern, Point, Result};
+use crate::bandwidth::check_bandwidth;
+use crate::{BandwidthSearch, Choice, Pattern, Point, Result};
 
 /// How to allow for the kernel mass that falls outside the window.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,11 +29,20 @@ pub enum Smoothing {
     },
 }
 
+/// A kernel's (global) standard deviation.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Bandwidth {
+    /// This value.
+    Given(f64),
+    /// Selected for each pattern.
+    Selected(BandwidthSearch),
+}
+
 /// A recipe for an intensity estimate.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Kernel {
-    /// The (global) standard deviation; by default [`cvl_bandwidth`].
-    pub bandwidth: Option<f64>,
+    /// The bandwidth.
+    pub bandwidth: Bandwidth,
     /// Fixed or adaptive.
     pub smoothing: Smoothing,
     /// The edge correction, which the pilot shares.
@@ -43,7 +52,7 @@ pub struct Kernel {
 /// A [`Kernel`] applied to a pattern. Each event's own kernel is included at its location.
 pub struct KernelEstimate<'a> {
     pattern: &'a Pattern,
-    bandwidth: f64,
+    choice: Choice,
     edge: EdgeCorrection,
     bandwidths: Vec<f64>,
     weights: Vec<f64>,
@@ -66,14 +75,21 @@ impl Abramson<'_> {
 impl Kernel {
     /// Chooses the bandwidths for `pattern`, which must not be empty.
     pub fn estimate<'a>(&self, pattern: &'a Pattern) -> Result<KernelEstimate<'a>> {
-        let bandwidth = self.bandwidth.unwrap_or_else(|| cvl_bandwidth(pattern));
+        let choice = match self.bandwidth {
+            Bandwidth::Given(bandwidth) => Choice { bandwidth, stuck_in: None },
+            Bandwidth::Selected(search) => search.select(pattern)?,
+        };
+        let bandwidth = choice.bandwidth;
         check_bandwidth(bandwidth, pattern)?;
         let (centres, counts) = (pattern.locations(), pattern.counts());
         let mut bandwidths = vec![bandwidth; centres.len()];
         let mut abramson = None;
         if let Smoothing::Adaptive { pilot, trim } = self.smoothing {
-            let fixed =
-                Self { bandwidth: pilot.or(Some(bandwidth)), smoothing: Smoothing::Fixed, ..*self };
+            let fixed = Self {
+                bandwidth: Bandwidth::Given(pilot.unwrap_or(bandwidth)),
+                smoothing: Smoothing::Fixed,
+                ..*self
+            };
             let pilot = Box::new(fixed.estimate(pattern)?);
             let values = pilot.at_locations();
             let log_sum: f64 =
@@ -89,14 +105,14 @@ impl Kernel {
         if self.edge == EdgeCorrection::Diggle {
             divide(&mut weights, pattern.window().gaussian_masses(centres, &bandwidths));
         }
-        Ok(KernelEstimate { pattern, bandwidth, edge: self.edge, bandwidths, weights, abramson })
+        Ok(KernelEstimate { pattern, choice, edge: self.edge, bandwidths, weights, abramson })
     }
 }
 
 impl KernelEstimate<'_> {
     /// The (global) bandwidth that was used.
-    pub fn bandwidth(&self) -> f64 {
-        self.bandwidth
+    pub fn choice(&self) -> Choice {
+        self.choice
     }
 
     /// The intensity at each of the pattern's distinct locations.
@@ -115,9 +131,9 @@ impl KernelEstimate<'_> {
                     .pilot
                     .at(targets)
                     .iter()
-                    .map(|&p| self.bandwidth * rule.factor(p))
+                    .map(|&p| self.choice.bandwidth * rule.factor(p))
                     .collect(),
-                None => vec![self.bandwidth; targets.len()],
+                None => vec![self.choice.bandwidth; targets.len()],
             };
             divide(&mut values, self.pattern.window().gaussian_masses(targets, &bandwidths));
         }
@@ -129,27 +145,13 @@ fn divide(values: &mut [f64], masses: Vec<f64>) {
     values.iter_mut().zip(masses).for_each(|(value, mass)| *value /= mass);
 }
 
-fn check_bandwidth(bandwidth: f64, pattern: &Pattern) -> Result<()> {
-    let diagonal = pattern.window().bounds().size().norm();
-    if (1e-7..=1e7).contains(&(bandwidth / diagonal)) {
-        return Ok(());
-    }
-    Err(Error::new(
-        "bandwidth",
-        format!(
-            "A bandwidth must be within a factor of 1e7 of the window's diagonal, {diagonal:.3e}, \
-             not {bandwidth:.3e}. Give it in the unit of the coordinates."
-        ),
-    ))
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::Arc;
 
     use super::*;
     use crate::testing::events_with_piles;
-    use crate::{Rect, Window};
+    use crate::{LeaveOut, Rect, Selector, Window};
 
     fn l_shaped_pattern() -> Pattern {
         let window =
@@ -167,17 +169,26 @@ mod tests {
             .filter(|&p| pattern.window().contains(p))
             .collect();
         for smoothing in [Smoothing::Fixed, Smoothing::Adaptive { pilot: None, trim: 5.0 }] {
-            let kernel = Kernel { bandwidth: Some(1.2), smoothing, edge: EdgeCorrection::Diggle };
+            let kernel = Kernel {
+                bandwidth: Bandwidth::Given(1.2),
+                smoothing,
+                edge: EdgeCorrection::Diggle,
+            };
             let total = kernel.estimate(&pattern).unwrap().at(&pixels).iter().sum::<f64>() * 0.0004;
             assert!((total / 90.0 - 1.0).abs() < 1e-5, "{total}");
         }
     }
 
     #[test]
-    fn the_default_bandwidth_makes_reciprocal_intensities_sum_to_the_area() {
+    fn the_cvl_bandwidth_makes_reciprocal_intensities_sum_to_the_area() {
         let pattern = l_shaped_pattern();
-        let kernel =
-            Kernel { bandwidth: None, smoothing: Smoothing::Fixed, edge: EdgeCorrection::None };
+        let search =
+            BandwidthSearch { selector: Selector::Cvl, leave_out: LeaveOut::Location, range: None };
+        let kernel = Kernel {
+            bandwidth: Bandwidth::Selected(search),
+            smoothing: Smoothing::Fixed,
+            edge: EdgeCorrection::None,
+        };
         let values = pattern.per_event(&kernel.estimate(&pattern).unwrap().at_locations());
         assert!((values.iter().map(|value| 1.0 / value).sum::<f64>() - 75.0).abs() < 1e-7);
     }

@@ -97,7 +97,7 @@ impl Profile {
         let first = ((centre - REACH * width + 1.0) as usize).max(limits.start);
         self.nodes = first..((centre + REACH * width + 1.0) as usize).min(limits.end);
         self.values.set_len(self.nodes.len());
-        let ramp = Lanes::read(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        let ramp = Lanes::ramp(simd);
         for at in steps::<S>(0..self.nodes.len()) {
             let offset = ramp + ((first + at) as f64 - centre);
             self.values.store(at, (offset * offset * (-0.5 / (width * width))).exp());

@@ -4,6 +4,16 @@ use super::direct;
 use super::lattice::Lattice;
 use crate::Point;
 
+/// The sum at `targets` of Gaussians that share one bandwidth.
+pub(crate) fn smooth(
+    centres: &[Point],
+    weights: &[f64],
+    bandwidth: f64,
+    targets: &[Point],
+) -> Vec<f64> {
+    Mixture { centres, weights, bandwidths: &vec![bandwidth; centres.len()] }.at(targets)
+}
+
 /// Isotropic Gaussians with their own weights and standard deviations. There is at least one.
 #[derive(Clone, Copy)]
 pub(super) struct Mixture<'a> {

@@ -2,8 +2,10 @@
 
 use pulp::Simd;
 
-use super::Model;
+use super::{Model, Parameters};
 use crate::simd::{Column, arch, steps};
+use crate::simulation::CoxSimulator;
+use crate::{Domain, Result, Simulator};
 
 /// An LGCP with exponential covariance: g(r) = exp(sigma2 exp(-r / phi)), where phi is the
 /// scale and sigma2 the strength.
@@ -17,6 +19,11 @@ impl Model for Lgcp {
 
     fn excess(&self, strength: f64, shape: &Column, excess: &mut Column) {
         scaled_exp(strength, shape, -1.0, excess);
+    }
+
+    fn simulator(&self, parameters: Parameters, domain: &Domain) -> Result<Box<dyn Simulator>> {
+        let correlation = |lags: &Column, out: &mut Column| self.shape(parameters.scale, lags, out);
+        Ok(Box::new(CoxSimulator::new(domain, parameters, &correlation)?))
     }
 }
 

@@ -8,6 +8,7 @@ pub use integral::model_k;
 pub use lgcp::Lgcp;
 
 use crate::simd::Column;
+use crate::{Domain, Result, Simulator};
 
 /// The two parameters of a model.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,10 +21,13 @@ pub struct Parameters {
 
 /// A stationary, isotropic model. Its pair correlation g is computed in two steps, since a
 /// search tries many strengths at each scale.
-pub trait Model: Sync {
+pub trait Model: Send + Sync {
     /// Sets `shape` to the part of g at `lags` that does not depend on the strength.
     fn shape(&self, scale: f64, lags: &Column, shape: &mut Column);
 
     /// Sets `excess` to g - 1.
     fn excess(&self, strength: f64, shape: &Column, excess: &mut Column);
+
+    /// Prepares to draw patterns.
+    fn simulator(&self, parameters: Parameters, domain: &Domain) -> Result<Box<dyn Simulator>>;
 }

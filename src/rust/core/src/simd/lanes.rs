@@ -23,6 +23,12 @@ impl<S: Simd> Lanes<S> {
         Self { simd, raw }
     }
 
+    /// 0, 1, 2, ...
+    #[inline(always)]
+    pub fn ramp(simd: S) -> Self {
+        Self::read(simd, &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
+    }
+
     /// Overwrites the first lanes' worth of `values`.
     #[inline(always)]
     pub fn write(self, values: &mut [f64]) {

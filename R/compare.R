@@ -1,0 +1,94 @@
+#' Fit one pattern by each method
+#'
+#' Fits ordinary minimum contrast to the events as they are (`"MC"`) and after deleting (`"MC-I"`),
+#' jittering (`"MC-II"`) or redistributing (`"MC-III"`) the duplicates, and modified minimum
+#' contrast (`"MMC"`). A constant or a kernel intensity is estimated anew for each; a surface that
+#' you give is used as it is.
+#'
+#' @inheritParams mmc
+#' @param ... For `compare_methods()`, arguments of [mmc()] such as `rmax`. For `plot()`, graphical
+#'   parameters of the K plot.
+#' @param radius A number: the largest shift in jittering. The default is 25/45 of the side of a
+#'   square with the mean cell area, as in the paper.
+#' @param methods Character vector: the methods to fit.
+#' @return A data frame with a row for each method, and columns `method`, `phi`, `sigma2`, `n` (the
+#'   events used) and `diagnosis`. Doubtful fits give no warning here: see `diagnosis`, which is
+#'   explained in [mmc()]. The fits are in the attribute `"fits"`.
+#' @inherit spatmmc-package references
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+#' comparison <- compare_methods(X, partition = 50, lambda = kernel_fixed(150))
+#' comparison
+#' plot(comparison, scale = "L")
+#' plot(comparison, "intensity")
+#' @export
+compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radius = NULL,
+                            methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC")) {
+  methods <- check_choice(methods, "methods", names(method_colours), several = TRUE)
+  pattern <- prepare_pattern(X)
+  X <- spatstat.geom::as.ppp(pattern$X)
+  partition <- as_partition(partition, pattern$window)
+  radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
+  if (lambda_form(lambda) == "values") {
+    abort(
+      "lambda", "The remedies move events, so `lambda` cannot be a value per event. Give a ",
+      "kernel recipe, an image or a function."
+    )
+  }
+  by_contrast <- function(Y, delta = 0) mmc(Y, delta, partition, lambda, ...)
+  fits <- lapply(stats::setNames(nm = methods), function(method) {
+    without_diagnoses(switch(method,
+      MC = by_contrast(X),
+      "MC-I" = by_contrast(delete_duplicates(X)),
+      "MC-II" = by_contrast(jitter_duplicates(X, radius)),
+      "MC-III" = by_contrast(redistribute_duplicates(X, partition)),
+      MMC = by_contrast(X, delta)
+    ))
+  })
+  table <- data.frame(
+    method = methods, t(vapply(fits, coef, c(0, 0))),
+    n = vapply(fits, function(fit) fit$X$n, 0), diagnosis = vapply(fits, `[[`, "", "diagnosis"),
+    row.names = NULL
+  )
+  structure(table, fits = fits, class = c("spatmmc_comparison", "data.frame"))
+}
+
+#' @rdname compare_methods
+#' @param x The result of `compare_methods()`.
+#' @param what String: `"K"` for the empirical K-functions, `"intensity"` for the intensities on
+#'   one colour scale, or `"patterns"` for the events.
+#' @inheritParams spatmmc_fit
+#' @export
+plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), ...,
+                                    scale = c("K", "L")) {
+  what <- check_choice(what, "what", c("K", "intensity", "patterns"))
+  fits <- attr(x, "fits")[x$method]
+  if (length(fits) == 0) {
+    abort("x", "`x` has lost its fits. Plot the result of `compare_methods()`, or rows of it.")
+  }
+  # Methods that leave the events alone share one curve.
+  is_recorded <- !names(fits) %in% c("MC-I", "MC-II", "MC-III")
+  shown <- fits[!is_recorded | cumsum(is_recorded) == 1]
+  labels <- c("MC-I" = "Deleted (MC-I)", "MC-II" = "Jittered (MC-II)",
+              "MC-III" = "Redistributed (MC-III)")[names(shown)]
+  labels[is.na(labels)] <- "As recorded"
+  switch(what,
+    K = plot_compared_k(shown, labels, max(0, fits$MMC$settings$delta), scale, ...),
+    intensity = plot_surfaces(lapply(shown, function(fit) {
+      estimate_intensity(fit$X, fit$lambda)
+    }), labels),
+    patterns = plot_patterns(lapply(shown, `[[`, "X"), labels)
+  )
+  invisible(x)
+}
+
+plot_compared_k <- function(fits, labels, delta, scale, ...) {
+  r <- fits[[1]]$curve$r
+  curves <- cbind(vapply(fits, function(fit) fit$curve$empirical, r), pi * r^2)
+  colnames(curves) <- c(labels, "Poisson")
+  style <- list(
+    col = c(ifelse(labels == "As recorded", "black", method_colours[names(fits)]), "grey45"),
+    lty = c(c(1, 2, 4, 5)[seq_along(fits)], 3)
+  )
+  plot_k_curves(r, curves, scale, unit_label(fits[[1]]$X), delta, style, "Empirical K", ...)
+}

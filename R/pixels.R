@@ -1,0 +1,91 @@
+pixel_mask <- function(window, dimyx) {
+  if (!is.null(dimyx)) {
+    if (!length(dimyx) %in% 1:2) {
+      abort("dimyx", "`dimyx` must be one or two numbers, not ", describe_value(dimyx), ".")
+    }
+    dimyx <- vapply(rep_len(dimyx, 2), check_count, 0, "dimyx", limits$pixels, least = 2)
+    if (prod(dimyx) > limits$pixels) {
+      abort(
+        "dimyx", "An image can have at most ", format_count(limits$pixels), " pixels, but ",
+        "`dimyx` asks for ", format(prod(dimyx), big.mark = ","), ". Lower it."
+      )
+    }
+  }
+  mask <- spatstat.geom::as.mask(window, dimyx = dimyx)
+  if (!any(mask$m)) {
+    abort("dimyx", "No pixel centre falls inside so thin a window. Raise `dimyx`.")
+  }
+  mask
+}
+
+pixel_centres <- function(mask) {
+  inside <- which(mask$m, arr.ind = TRUE)
+  list(x = mask$xcol[inside[, 2]], y = mask$yrow[inside[, 1]])
+}
+
+fill_mask <- function(mask, values) {
+  pixels <- array(NA_real_, dim(mask$m))
+  pixels[mask$m] <- values
+  spatstat.geom::im(pixels, mask$xcol, mask$yrow, unitname = unitname(mask))
+}
+
+#' An image as the core's raster
+#'
+#' Pixels on the boundary are partly inside the window, so those that are NA take the nearest value.
+#'
+#' @param image An `im`.
+#' @noRd
+raster_for_core <- function(image) {
+  if (anyNA(image$v)) {
+    image <- spatstat.geom::nearestValue(image)
+  }
+  c(frame_of(image), list(rows = nrow(image$v), values = as.double(image$v)))
+}
+
+raster_to_image <- function(raster, window) {
+  image <- spatstat.geom::im(
+    matrix(raster$values, raster$rows),
+    xrange = raster$xrange, yrange = raster$yrange, unitname = unitname(window)
+  )
+  if (window$type == "rectangle") image else image[window, drop = FALSE]
+}
+
+#' Any form of `lambda` as a raster over the window
+#'
+#' An image keeps its own pixels. Other forms are evaluated on about 512 x 512 square ones.
+#'
+#' @inheritParams evaluate_lambda
+#' @noRd
+surface_for_core <- function(lambda, pattern) {
+  window <- pattern$window
+  form <- lambda_form(lambda)
+  if (form %in% c("constant", "number")) {
+    level <- evaluate_lambda(lambda, pattern, list(x = 0, y = 0))$values
+    check_lambda_values(level, "point")
+    return(c(frame_of(window), list(rows = 1, values = level)))
+  }
+  if (form == "image") {
+    # Refuses an image that does not cover the window.
+    intensity_image(lambda, pattern, square_pixels(window, 64))
+    lambda$v[!is.finite(lambda$v) | lambda$v < 0] <- NA
+    return(raster_for_core(lambda))
+  }
+  raster_for_core(intensity_image(lambda, pattern, square_pixels(window, 512)))
+}
+
+square_pixels <- function(window, across) {
+  sides <- c(diff(window$yrange), diff(window$xrange))
+  pixel_mask(window, pmax(2, round(across * sides / sqrt(prod(sides)))))
+}
+
+#' How the core gets the intensity of each simulated pattern
+#'
+#' @inheritParams evaluate_lambda
+#' @noRd
+intensity_for_core <- function(lambda, pattern) {
+  switch(lambda_form(lambda),
+    constant = list(),
+    kernel = list(kernel = lambda),
+    list(surface = surface_for_core(lambda, pattern))
+  )
+}

@@ -1,0 +1,150 @@
+is_regions <- function(x) {
+  is.character(x) || inherits(x, c("sf", "sfc", "sfg"))
+}
+
+#' Read boundaries as they come
+#'
+#' @param x A path, or an `sf`, `sfc` or `sfg` of polygons.
+#' @param arg String: the argument's name.
+#' @return An `sfc`, not yet valid or planar.
+#' @noRd
+read_regions <- function(x, arg) {
+  need_package("sf", paste0("Polygons as `", arg, "`"))
+  if (is.character(x)) {
+    x <- read_with_sf(check_file(x, arg), arg)
+  }
+  regions <- if (inherits(x, c("sf", "sfc", "sfg"))) sf::st_zm(sf::st_geometry(x))
+  kinds <- if (length(regions) > 0) as.character(sf::st_geometry_type(regions))
+  if (!any(kinds %in% c("POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION"))) {
+    abort(
+      arg, "`", arg, "` must hold polygons, but it holds ",
+      if (length(kinds) > 0) toString(unique(kinds)) else "no geometry", ". Give a boundary file."
+    )
+  }
+  regions
+}
+
+check_file <- function(path, arg) {
+  if (!file.exists(check_string(path, arg))) {
+    abort(arg, "`", arg, "` names a file that does not exist: ", describe_value(path), ".")
+  }
+  normalizePath(path)
+}
+
+read_with_sf <- function(path, arg) {
+  source <- if (grepl("[.]zip$", path, ignore.case = TRUE)) {
+    paste0("/vsizip/", path, "/", archive_member(path, "[.](shp|gpkg|geojson|json|kml)$", arg))
+  } else if (grepl("[.]gz$", path, ignore.case = TRUE)) {
+    paste0("/vsigzip/", path)
+  } else {
+    path
+  }
+  reading(path, arg, {
+    layers <- sf::st_layers(source)$name
+    if (length(layers) > 1) {
+      abort(
+        arg, "`", arg, "` has several layers: ", quote_all(layers), ". Pass the one you mean, as ",
+        "`sf::read_sf(path, layer = )`."
+      )
+    }
+    sf::read_sf(source)
+  })
+}
+
+archive_member <- function(path, pattern, arg) {
+  members <- reading(path, arg, utils::unzip(path, list = TRUE)$Name)
+  members <- members[!grepl("(^|/)(__MACOSX|[.])|/$", members)]
+  found <- grep(pattern, members, ignore.case = TRUE, value = TRUE)
+  if (length(found) != 1) {
+    abort(
+      arg, "The archive `", arg, "` must hold exactly one file of data, but it holds ",
+      quote_all(utils::head(if (length(found) > 0) found else members, 8)),
+      ". Unzip it, and give the file you mean."
+    )
+  }
+  found
+}
+
+# Gives a reader's own errors our class.
+reading <- function(path, arg, expr) {
+  withCallingHandlers(expr, error = function(cause) {
+    if (!inherits(cause, "spatmmc_error")) {
+      abort(arg, "`", arg, "` (", basename(path), ") could not be read: ", conditionMessage(cause))
+    }
+  })
+}
+
+#' Mend invalid rings, and keep only what has area
+#'
+#' @param regions A planar `sfc`.
+#' @param arg String: the argument's name.
+#' @noRd
+mend_regions <- function(regions, arg) {
+  is_invalid <- !sf::st_is_valid(regions) %in% TRUE
+  mended <- unclass(regions)
+  mended[is_invalid] <- sf::st_make_valid(regions[is_invalid])
+  parts <- lapply(mended, polygons_of)
+  is_empty <- lengths(parts) == 0
+  if (all(is_empty)) {
+    abort(arg, "`", arg, "` has no polygon with any area. Give a boundary file.")
+  }
+  if (any(is_empty)) {
+    inform("regions", "`", arg, "`: left out ", count_of(sum(is_empty), "feature"), " of no area.")
+  }
+  sf::st_sfc(lapply(parts[!is_empty], sf::st_multipolygon))
+}
+
+# A list of polygons, each a list of rings with the outer one first.
+polygons_of <- function(geometry) {
+  polygons <- switch(class(geometry)[2],
+    POLYGON = list(unclass(geometry)),
+    MULTIPOLYGON = unclass(geometry),
+    GEOMETRYCOLLECTION = do.call(c, lapply(geometry, polygons_of))
+  )
+  Filter(length, polygons)
+}
+
+#' The rings of an `sfg`, wound as spatstat winds them
+#' @noRd
+rings_of <- function(geometry) {
+  wind <- function(ring, is_outer) {
+    order <- if ((signed_area(ring) > 0) == is_outer) seq_len(nrow(ring) - 1) else nrow(ring):2
+    list(x = ring[order, 1], y = ring[order, 2])
+  }
+  do.call(c, lapply(polygons_of(geometry), function(rings) Map(wind, rings, seq_along(rings) == 1)))
+}
+
+signed_area <- function(ring) {
+  sum(diff(ring[, 2]) * (ring[-1, 1] + ring[-nrow(ring), 1] - 2 * ring[1, 1])) / 2
+}
+
+frame_of_box <- function(box) {
+  frame_of(list(xrange = box[c(1, 3)], yrange = box[c(2, 4)]))
+}
+
+as_tess <- function(regions, window) {
+  tiles <- lapply(regions, function(region) {
+    spatstat.geom::owin(poly = rings_of(region), check = FALSE)
+  })
+  spatstat.geom::tess(tiles = tiles, window = window, check = FALSE)
+}
+
+#' The union of regions as a window
+#'
+#' Neighbours that were digitised apart leave slivers in the union. They are not holes in the study
+#' region, so holes under 1e-4 of its diagonal in mean width are filled.
+#'
+#' @param regions A valid, planar `sfc`.
+#' @noRd
+union_window <- function(regions) {
+  box <- sf::st_bbox(regions)
+  least_width <- 1e-4 * sqrt(sum((box[3:4] - box[1:2])^2))
+  is_wide <- function(ring) {
+    2 * abs(signed_area(ring)) / sum(sqrt(rowSums(diff(ring)^2))) >= least_width
+  }
+  filled <- lapply(polygons_of(sf::st_union(regions)[[1]]), function(rings) {
+    sf::st_polygon(c(rings[1], Filter(is_wide, rings[-1])))
+  })
+  # A speck of land may have lain in a sliver.
+  spatstat.geom::owin(poly = rings_of(sf::st_union(sf::st_sfc(filled))[[1]]), check = FALSE)
+}

@@ -1,0 +1,72 @@
+#' Design a simulation study
+#'
+#' Describes one process, how its patterns are snapped, and how they are fitted. Combine designs
+#' with `rbind()`, pick rows with `subset()`, and pass the result to [run_study()].
+#'
+#' Rows with the same `name` get the same simulated patterns, so their results are paired.
+#'
+#' @param name String: the process's label, which also picks its random stream.
+#' @inheritParams simulate_lgcp
+#' @param parameters Named numeric vector: the true `phi` and `sigma2`.
+#' @param mean The true mean intensity, in any form that [simulate_lgcp()] takes as `lambda`.
+#' @inheritParams delta_thirds
+#' @param prop Numeric vector of shares snapped, each of which makes a row; or a function or an
+#'   `im` of the probability of being snapped.
+#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `p`, `lower`, `upper`
+#'   and `renormalise`.
+#' @param lambda How the fits get the intensity: `NULL` for a constant, a kernel recipe, or a known
+#'   surface.
+#' @param delta,radius Numbers, as in [compare_methods()].
+#' @param label String: what to call the partition in the results.
+#' @return A data frame with columns `scenario`, `partition`, `cell` (the side of a square with the
+#'   mean cell area), `prop`, the true parameters, `delta`, `radius`, and the list `design`, which
+#'   is not printed. You may edit `prop`, the parameters, `delta` and `radius`.
+#' @seealso [paper_scenarios()]
+#' @examples
+#' study_scenarios(
+#'   "forest", spatstat.data::bei$window, c(phi = 40, sigma2 = 1.5),
+#'   mean = 0.007, partition = 50, prop = c(0, 0.5)
+#' )
+#' @export
+study_scenarios <- function(name, window, parameters, mean, partition, prop = c(0, 0.2, 0.4, 0.6),
+                            ..., lambda = NULL, delta = NULL, radius = NULL, label = NULL,
+                            eps = NULL) {
+  check_given("name", "parameters", "mean")
+  window <- as_window(window)
+  model <- as_model("lgcp")
+  cells <- as_partition(partition, window)
+  delta <- choose_delta(delta, cells)
+  design <- list(
+    process = process_for_core(
+      window, surface_for_core(mean, without_events(window)), model, parameters, eps
+    ),
+    partition = cells,
+    estimator = estimator_for_core(
+      contrast_settings(window, model, delta$value, ..., delta_source = delta$source), model,
+      intensity_for_core(lambda, without_events(window))
+    )
+  )
+  if (!is.numeric(prop) || length(prop) == 0) {
+    design$prop <- share_for_core(prop, window)
+    prop <- round(base::mean(raster_to_image(design$prop, window)), 2)
+  }
+  rows <- data.frame(
+    scenario = check_string(name, "name"),
+    partition = if (is.null(label)) partition_label(cells) else check_string(label, "label"),
+    cell = signif(sqrt(cells$mean_area), 4), prop = vapply(prop, share_for_core, 0, window),
+    t(design$process$parameters), delta = delta$value,
+    radius = if (is.null(radius)) default_radius(cells) else check_positive(radius, "radius")
+  )
+  rows$design <- rep(list(design), nrow(rows))
+  structure(rows, class = c("spatmmc_scenarios", "data.frame"))
+}
+
+partition_label <- function(partition) {
+  if (!is.null(partition$side)) "grid" else if (is.null(partition$sites)) "regions" else "sites"
+}
+
+#' @export
+print.spatmmc_scenarios <- function(x, ...) {
+  print(as.data.frame(x)[names(x) != "design"], ...)
+  invisible(x)
+}

@@ -1,0 +1,79 @@
+#' Simulate a log-Gaussian Cox process
+#'
+#' Draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
+#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, and then a Poisson pattern with intensity
+#' \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So `lambda` is the mean intensity, unlike the
+#' `mu` of `rLGCP()`.
+#'
+#' The field is constant on pixels, and comes from circulant embedding. The embedding is enlarged
+#' until every correlation between pixels is right to 1e-5. If that would take more than 2^26
+#' pixels, there is an error of class `spatmmc_error_embedding`.
+#'
+#' A field can have at most 2^24 pixels, and a pattern 5e7 events.
+#'
+#' @param window An `owin`, or `sf` polygons or a file of them. Polygons in longitude and latitude
+#'   are projected to km.
+#' @param phi,sigma2 Numbers: the range and the variance of the field.
+#' @param lambda The mean intensity, in events per unit area: a number, an `im`, a function of `x`
+#'   and `y`, or a `ppm`. The last two are evaluated on about 512 x 512 pixels.
+#' @param nsim A whole number: how many patterns, at most a million.
+#' @param ... Must be empty.
+#' @param eps A number: the largest side of the field's pixels. The default is `phi / 10`, and at
+#'   most 1/64 of the window; up to `phi / 2` where more than 2048 x 2048 would be needed.
+#' @param field Logical: whether to return \eqn{Z}, as an `im` in the attribute `"field"`.
+#' @return A `ppp`, or a `solist` of them if `nsim > 1`.
+#' @references
+#' Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox processes.
+#' *Scandinavian Journal of Statistics* 25, 451-482.
+#'
+#' Wood, A. T. A. and Chan, G. (1994) Simulation of stationary Gaussian processes in \eqn{[0,1]^d}.
+#' *Journal of Computational and Graphical Statistics* 3, 409-432.
+#' @examples
+#' square <- spatstat.geom::square(810)
+#' X <- simulate_lgcp(square, phi = 20, sigma2 = 2, lambda = 1000 / 810^2, field = TRUE)
+#' plot(attr(X, "field"), main = "")
+#' plot(X, add = TRUE, pch = ".")
+#' @export
+simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL, field = FALSE) {
+  check_dots_empty(...)
+  check_given("phi", "sigma2", "lambda")
+  window <- as_window(window)
+  process <- process_for_core(
+    window, surface_for_core(lambda, without_events(window)), as_model("lgcp"),
+    list(phi = phi, sigma2 = sigma2), eps
+  )
+  one_or_many(draw_patterns(process, window, nsim, check_flag(field, "field")))
+}
+
+#' All that the core needs to simulate
+#'
+#' @param window An `owin`.
+#' @param mean The result of `surface_for_core()`.
+#' @param model The result of `as_model()`.
+#' @param parameters,eps What the user gave.
+#' @noRd
+process_for_core <- function(window, mean, model, parameters, eps = NULL) {
+  list(
+    window = window_for_core(window), mean = mean, model = model,
+    parameters = check_parameters(parameters, model),
+    eps = if (!is.null(eps)) check_positive(eps, "eps")
+  )
+}
+
+draw_patterns <- function(process, window, nsim, field = FALSE) {
+  nsim <- check_count(nsim, "nsim", limits$replicates)
+  drawn <- core(rs_simulate(process, list(nsim = nsim, seed = draw_seed(), field = field)))
+  lapply(drawn, function(one) {
+    X <- new_pattern(one$events, window)
+    attr(X, "field") <- if (field) raster_to_image(one$field, window)
+    X
+  })
+}
+
+one_or_many <- function(patterns) {
+  if (length(patterns) == 1) patterns[[1]] else as_simulations(patterns)
+}
+
+as_simulations <- function(patterns) {
+  spatstat.geom::as.solist(stats::setNames(patterns, paste("Simulation", seq_along(patterns))))
+}

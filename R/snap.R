@@ -1,0 +1,89 @@
+#' Snap events to the centres of their cells
+#'
+#' Imitates coarse geocoding: a random share of the events is moved to the centroid of the cell
+#' that holds each, or to the nearest snap point.
+#'
+#' Every event is kept, inside the window. Where a centroid is outside its cell or the window, a
+#' point near the middle of what they share is used instead. An event that lies in no cell stays
+#' where it is, with a warning of class `spatmmc_warning_stranded`.
+#'
+#' @param X A point pattern (`ppp`) with any window and marks.
+#' @inheritParams delta_thirds
+#' @param prop Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;
+#'   a function of `x` and `y` or an `im`, for the probability at each place; or a logical vector.
+#' @return A `ppp` with the events in the same order. Its marks say which were moved: a logical
+#'   vector, or the column `snapped` beside any marks that `X` had.
+#' @inherit spatmmc-package references
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+#' table(spatstat.geom::marks(X))
+#' plot(X, pch = 16, cex = c(0.2, 0.7), main = "")
+#' @export
+snap_points <- function(X, partition, prop = 1) {
+  pattern <- prepare_pattern(X, least = 0)
+  settings <- list(partition = as_partition(partition, pattern$window), seed = draw_seed())
+  if (is.logical(prop)) {
+    settings$chosen <- check_event_flags(prop, "prop", pattern$n)
+  } else {
+    settings$prop <- share_for_core(prop, pattern$window)
+  }
+  result <- core(rs_snap(pattern$handle, settings))
+  flag_snapped(move_events(pattern$X, result), result$moved)
+}
+
+flag_snapped <- function(X, is_snapped) {
+  marks <- spatstat.geom::marks(X)
+  if (is.null(marks)) {
+    marks <- is_snapped
+  } else {
+    marks <- if (is.null(dim(marks))) data.frame(marks = marks) else marks
+    marks$snapped <- is_snapped
+  }
+  spatstat.geom::marks(X) <- marks
+  X
+}
+
+check_event_flags <- function(flags, arg, n) {
+  if (anyNA(flags) || !length(flags) %in% c(1, n)) {
+    abort(
+      arg, "A logical `", arg, "` must be TRUE or FALSE for each of the ", count_of(n, "event"),
+      ", but it ", if (anyNA(flags)) "has NA" else paste("has length", length(flags)), "."
+    )
+  }
+  rep_len(as.logical(flags), n)
+}
+
+#' @param prop A number, a function or an `im`, unchecked.
+#' @param window An `owin`.
+#' @return A number or a raster.
+#' @noRd
+share_for_core <- function(prop, window) {
+  if (is_number(prop) && prop >= 0 && prop <= 1) {
+    return(as.double(prop))
+  }
+  surface <- if (is.function(prop) || inherits(prop, "im")) {
+    tryCatch(surface_for_core(prop, without_events(window)), spatmmc_error = function(cause) NULL)
+  }
+  if (is.null(surface) || max(surface$values) > 1) {
+    abort(
+      "prop", "`prop` must be a number from 0 to 1, or a function or an <im> with such values ",
+      "across the window, not ", describe_value(prop), "."
+    )
+  }
+  surface
+}
+
+#' @param X A `ppp`.
+#' @param result What `rs_snap()` or `rs_separate()` returned.
+#' @noRd
+move_events <- function(X, result) {
+  if (result$stranded > 0) {
+    warn(
+      "stranded", count_of(result$stranded, "event"), " in no cell of `partition` could not be ",
+      "moved. Check that it covers the window."
+    )
+  }
+  X$x <- result$events$x
+  X$y <- result$events$y
+  X
+}

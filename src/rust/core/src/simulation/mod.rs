@@ -1,0 +1,60 @@
+//! Simulating point processes.
+
+mod cox;
+mod field;
+
+use std::sync::Arc;
+
+pub(crate) use cox::CoxSimulator;
+
+use crate::random::uniform_in;
+use crate::{Error, Point, Raster, Result, Seed, Window};
+
+/// The most events that one pattern may have.
+const MAX_EVENTS: f64 = 5e7;
+
+/// Where to simulate, and with what mean.
+#[derive(Debug, Clone)]
+pub struct Domain {
+    /// The window.
+    pub window: Arc<Window>,
+    /// The mean intensity.
+    pub mean: Arc<Raster>,
+    /// The side of a random field's pixels; by default chosen from the scale.
+    pub pixel: Option<f64>,
+}
+
+/// One simulated pattern.
+#[derive(Debug, Clone)]
+pub struct Realisation {
+    /// The events, all in the window.
+    pub events: Vec<Point>,
+    /// The Gaussian field, for a model that has one.
+    pub field: Option<Raster>,
+}
+
+/// A model, prepared for drawing many patterns in one domain.
+pub trait Simulator: Send + Sync {
+    /// The pattern that belongs to `seed`.
+    fn simulate(&self, seed: Seed) -> Result<Realisation>;
+}
+
+/// Independent uniform points in the window.
+pub fn uniform_points(window: &Window, count: usize, seed: Seed) -> Vec<Point> {
+    let mut rng = seed.rng();
+    let candidates = std::iter::repeat_with(|| uniform_in(window.bounds(), &mut rng));
+    candidates.filter(|&p| window.contains(p)).take(count).collect()
+}
+
+fn check_size(expected: f64) -> Result<()> {
+    if expected <= MAX_EVENTS {
+        return Ok(());
+    }
+    Err(Error::new(
+        "limit",
+        format!(
+            "A simulated pattern can have at most {MAX_EVENTS:e} events, but this one needs about \
+             {expected:.1e}. Check that `lambda` is in events per unit area."
+        ),
+    ))
+}
