@@ -83,11 +83,12 @@ check_choice <- function(x, arg, choices, several = FALSE) {
 #' Stop if any of the caller's named arguments is missing
 #'
 #' @param ... Strings: the names.
+#' @param topic String: the error's subclass, if it is not the name.
 #' @noRd
-check_given <- function(...) {
+check_given <- function(..., topic = NULL) {
   for (arg in c(...)) {
     if (eval(call("missing", as.name(arg)), parent.frame())) {
-      abort(arg, "`", arg, "` is missing, and has no default. Give it.")
+      abort(c(topic, arg)[1], "`", arg, "` is missing, and has no default. Give it.")
     }
   }
 }
@@ -157,4 +158,4 @@ need_package <- function(package, purpose) {
 }
 
 # Far above real use, and low enough to refuse before memory runs out.
-limits <- list(r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6)
+limits <- list(r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6, bytes = 2e9)

@@ -26,7 +26,6 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC")) {
   methods <- check_choice(methods, "methods", names(method_colours), several = TRUE)
   pattern <- prepare_pattern(X)
-  X <- spatstat.geom::as.ppp(pattern$X)
   partition <- as_partition(partition, pattern$window)
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
   if (lambda_form(lambda) == "values") {
@@ -37,13 +36,13 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   }
   by_contrast <- function(Y, delta = 0) mmc(Y, delta, partition, lambda, ...)
   fits <- lapply(stats::setNames(nm = methods), function(method) {
-    without_diagnoses(switch(method,
+    unchecked(without_diagnoses(switch(method,
       MC = by_contrast(X),
       "MC-I" = by_contrast(delete_duplicates(X)),
       "MC-II" = by_contrast(jitter_duplicates(X, radius)),
       "MC-III" = by_contrast(redistribute_duplicates(X, partition)),
       MMC = by_contrast(X, delta)
-    ))
+    )))
   })
   table <- data.frame(
     method = methods, t(vapply(fits, coef, c(0, 0))),
@@ -75,7 +74,7 @@ plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), .
   switch(what,
     K = plot_compared_k(shown, labels, max(0, fits$MMC$settings$delta), scale, ...),
     intensity = plot_surfaces(lapply(shown, function(fit) {
-      estimate_intensity(fit$X, fit$lambda)
+      unchecked(estimate_intensity(fit$X, fit$lambda))
     }), labels),
     patterns = plot_patterns(lapply(shown, `[[`, "X"), labels)
   )

@@ -56,3 +56,7 @@ format_number <- function(x, digits = 4) {
 count_of <- function(n, noun, plural = paste0(noun, "s")) {
   paste(format_count(n), if (n == 1) noun else plural)
 }
+
+format_percent <- function(share) {
+  paste0(ifelse(share < 0.1, format_number(100 * share, 2), round(100 * share)), "%")
+}

@@ -54,7 +54,7 @@ profile_curve <- function(fit, rmax) {
   if (identical(rmax, fit$settings$rmax)) {
     return(fit$curve)
   }
-  pattern <- prepare_pattern(spatstat.geom::as.ppp(fit$X))
+  pattern <- unchecked(prepare_pattern(fit$X))
   empirical_curve(
     pattern, event_intensity(fit$lambda, pattern), sort(unique(unlist(lapply(rmax, r_grid)))),
     fit$settings$correction, fit$settings$renormalise

@@ -39,5 +39,6 @@ estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "poi
 intensity_image <- function(lambda, pattern, mask) {
   intensity <- evaluate_lambda(lambda, pattern, pixel_centres(mask))
   check_lambda_values(intensity$values, "pixel")
-  structure(fill_mask(mask, intensity$values), bandwidth = intensity$bandwidth)
+  image <- structure(fill_mask(mask, intensity$values), bandwidth = intensity$bandwidth)
+  set_projection(image, projection_of(pattern$window))
 }

@@ -25,7 +25,8 @@
 #' * Edge weights are exact on polygons and masks; a mask is the union of its pixels. The exact
 #'   translation weight is much slower than the isotropic one on a detailed boundary.
 #'
-#' @param X A point pattern (`ppp`) with any window. Marks are ignored.
+#' @param X A point pattern (`ppp`) with any window. Marks are ignored. Functions that have a
+#'   `window` argument also take `sf` points.
 #' @param lambda The intensity, in events per unit area. One of:
 #'   * `NULL`, for a constant that is estimated from the count;
 #'   * a recipe from [kernel_fixed()] or [kernel_adaptive()];
@@ -42,6 +43,8 @@
 #' @param renormalise Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
 #'   `Kinhom()` does. `FALSE` gives the paper's formula, which makes fits far less stable.
 #' @param ... Must be empty.
+#' @param window For `sf` points: the study region, as in [read_events()]. The default is the union
+#'   of `partition`. Longitude and latitude are projected to km; planar points keep their unit.
 #' @return An `fv` with columns `r`, `theo` (the Poisson value), and `iso`, `trans`, `border` or
 #'   `un` for each correction.
 #' @references
@@ -56,11 +59,11 @@
 #' k_function(X, lambda = kernel_adaptive())
 #' @export
 k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", renormalise = TRUE,
-                       ...) {
+                       ..., window = NULL) {
   check_dots_empty(...)
   correction <- check_correction(correction, several = TRUE)
   renormalise <- check_flag(renormalise, "renormalise")
-  pattern <- prepare_pattern(X)
+  pattern <- prepare_pattern(with_window(X, window))
   r <- if (is.null(r)) r_grid(default_rmax(pattern$window)) else check_r(r)
   intensity <- event_intensity(lambda, pattern)
   estimates <- lapply(stats::setNames(nm = correction), function(correction) {

@@ -54,11 +54,11 @@
 #' @export
 mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp", rmax = NULL,
                 correction = "isotropic", ..., q = 1 / 4, p = 2, lower = NULL, upper = NULL,
-                renormalise = TRUE) {
+                renormalise = TRUE, window = NULL) {
   check_dots_empty(...)
   model <- as_model(model)
-  pattern <- prepare_pattern(X)
-  partition <- if (!is.null(partition)) as_partition(partition, pattern$window)
+  pattern <- prepare_pattern(with_window(X, window, partition))
+  partition <- optional_partition(partition, pattern$window)
   delta <- choose_delta(delta, partition, pattern)
   settings <- contrast_settings(
     pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,

@@ -5,8 +5,8 @@ paper_geography <- function(districts = NULL) {
   need_package("sf", "Scenario IH2")
   utm <- new_projection(32642)
   in_km <- function(longitude, latitude) {
-    xy <- transform_xy(cbind(longitude, latitude), 4326, utm$wkt) * utm$km
-    list(x = xy[, 1], y = xy[, 2])
+    xy <- project_xy(cbind(longitude, latitude), 4326, utm)
+    as_xy_list(xy)
   }
   if (is.null(districts)) {
     outline <- maps::map("world", "Afghanistan", fill = TRUE, plot = FALSE)

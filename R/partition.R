@@ -2,13 +2,19 @@
 #'
 #' @param partition What the user gave.
 #' @param window An `owin`, or `NULL` if only the areas are needed.
-#' @return A list of class `spatmmc_partition`, which saved fits hold. It has `mean_area`, the
-#'   cells' `areas` if they are listed, and one of: `side` and `origin`; `sites` with their frame;
-#'   or `cells`, each as from `window_for_core()`.
+#' @return A list of class `spatmmc_partition`, which saved fits hold. It has `mean_area` and one
+#'   of: `side` and `origin`; `sites` with their frame; or `cells`, each as from
+#'   `window_for_core()`, with their `areas` and `median_area`.
 #' @noRd
 as_partition <- function(partition, window = NULL) {
   if (missing(partition)) {
     abort("partition", "`partition` is missing. Give the cells within which events are snapped.")
+  }
+  if (inherits(partition, "spatmmc_inferred")) {
+    if (partition$kind == "none") {
+      abort("partition", "`infer_partition()` found no snapping. Leave `partition` out.")
+    }
+    partition <- partition$partition
   }
   if (inherits(partition, "spatmmc_partition")) {
     return(partition)
@@ -20,6 +26,8 @@ as_partition <- function(partition, window = NULL) {
   } else if (inherits(partition, "tess")) {
     check_overlap(partition$window, window)
     tess_partition(partition)
+  } else if (is_point_layer(partition)) {
+    layer_sites(partition, window)
   } else if (is_regions(partition)) {
     region_partition(partition, window)
   } else {
@@ -28,10 +36,19 @@ as_partition <- function(partition, window = NULL) {
       "or a <ppp> of snap points, not ", describe_value(partition), "."
     )
   }
-  if (is.null(fields$mean_area)) {
-    fields$mean_area <- mean(fields$areas)
-  }
   structure(fields, class = "spatmmc_partition")
+}
+
+is_point_layer <- function(x) {
+  inherits(x, c("sf", "sfc")) && inherits(sf::st_geometry(x), "sfc_POINT")
+}
+
+#' As `as_partition()`, for a function that can do without one
+#' @noRd
+optional_partition <- function(partition, window) {
+  is_absent <- is.null(partition) ||
+    (inherits(partition, "spatmmc_inferred") && partition$kind == "none")
+  if (!is_absent) as_partition(partition, window)
 }
 
 lattice_partition <- function(side, window) {
@@ -42,8 +59,15 @@ lattice_partition <- function(side, window) {
 }
 
 site_partition <- function(sites, window) {
+  from <- projection_of(sites$window)
+  if (!is.null(from) && !is.null(projection_of(window)) && !identical(from, projection_of(window))) {
+    return(layer_sites(to_sf(sites), window))
+  }
   check_overlap(sites$window, window)
-  sites <- prepare_pattern(sites, least = 1)
+  if (length(sites$x) == 0) {
+    abort("partition", "`partition` has no snap points. Give at least one.")
+  }
+  sites <- unchecked(prepare_pattern(sites, least = 1))
   distinct <- is_first_at_location(sites)
   list(
     sites = lapply(points_for_core(sites$X), `[`, distinct),
@@ -51,6 +75,22 @@ site_partition <- function(sites, window) {
     yrange = as.double(range(sites$window$yrange, window$yrange)),
     mean_area = sites$area / sum(distinct)
   )
+}
+
+layer_sites <- function(layer, window) {
+  if (is.null(window)) {
+    abort("partition", "Snap points have no cell areas without a window. Give the pattern as `X`.")
+  }
+  sites <- read_source(layer)
+  projection <- projection_of(window)
+  if (!is.null(sites$crs) && !is.null(projection)) {
+    sites$xy <- project_xy(sites$xy, sites$crs, projection)
+  }
+  inside <- sites$xy[window_covers(window, sites$xy), , drop = FALSE]
+  if (nrow(inside) == 0) {
+    abort_no_overlap()
+  }
+  site_partition(new_pattern(as_xy_list(inside), window), window)
 }
 
 tess_partition <- function(tess) {
@@ -64,7 +104,9 @@ tess_partition <- function(tess) {
   } else {
     lapply(unname(spatstat.geom::tiles(tess)), window_for_core)
   }
-  list(cells = cells[areas > 0], areas = areas[areas > 0])
+  cells <- cells[areas > 0]
+  areas <- areas[areas > 0]
+  list(cells = cells, areas = areas, mean_area = mean(areas), median_area = stats::median(areas))
 }
 
 region_partition <- function(regions, window) {
@@ -74,18 +116,20 @@ region_partition <- function(regions, window) {
     check_overlap(frame_of_box(sf::st_bbox(regions)), window)
     regions <- regions[vapply(boxes, frames_meet, TRUE, window)]
   }
-  areas <- as.numeric(sf::st_area(regions))
-  # A neighbouring country's districts say nothing about snapping in this one.
-  is_within <- if (!is.null(window) && length(regions) > 0) {
-    inner <- sf::st_coordinates(sf::st_point_on_surface(regions))
-    spatstat.geom::inside.owin(inner[, 1], inner[, 2], window)
-  }
   if (length(regions) == 0) {
     abort_no_overlap()
   }
+  areas <- as.numeric(sf::st_area(regions))
+  # A neighbouring country's districts say nothing about snapping in this one.
+  is_counted <- if (!is.null(window)) {
+    window_covers(window, sf::st_coordinates(sf::st_point_on_surface(regions)))
+  }
+  if (!any(is_counted)) {
+    is_counted <- TRUE
+  }
   list(
     cells = lapply(regions, function(region) list(rings = rings_of(region))), areas = areas,
-    mean_area = mean(if (any(is_within)) areas[is_within] else areas)
+    mean_area = mean(areas[is_counted]), median_area = stats::median(areas[is_counted])
   )
 }
 

@@ -20,17 +20,23 @@ prepare_pattern <- function(X, least = 2) {
 }
 
 check_pattern <- function(X) {
-  if (missing(X) || !inherits(X, "ppp")) {
+  check_given("X", topic = "pattern")
+  if (!inherits(X, "ppp")) {
     abort(
-      "pattern", "`X` must be a point pattern of class <ppp>, not ",
-      if (missing(X)) "missing" else describe_value(X),
-      ". Make one with `spatstat.geom::ppp(x, y, window = )`."
+      "pattern", "`X` must be a point pattern of class <ppp>, not ", describe_value(X),
+      ". Make one with `read_events(X, window)` or `spatstat.geom::ppp()`."
     )
   }
   if (!inherits(X$window, "owin")) {
     abort("window", "The window of `X` must be an <owin>, not ", describe_value(X$window), ".")
   }
   check_coordinates(X$x, X$y)
+  if (looks_like_degrees(X$window)) {
+    warn(
+      "degrees", "The coordinates of `X` look like longitude and latitude, in which distances are ",
+      "wrong. Project them with `read_events()`; or, if they are planar, set `unitname(X)`."
+    )
+  }
   rejects <- attr(X, "rejects")
   if (!is.null(rejects)) {
     warn(
@@ -39,6 +45,14 @@ check_pattern <- function(X) {
       "`as.ppp(X)` to confirm."
     )
   }
+}
+
+# Made-up windows have no unit either, but they start at or around the origin.
+looks_like_degrees <- function(window) {
+  unit <- unitname(window)$plural
+  corners <- cbind(window$xrange, window$yrange)
+  is_off_origin <- any(corners[1, ] > 5 | corners[2, ] < -5)
+  isTRUE(grepl("^deg", unit) || (unit == "units" && is_off_origin && all(could_be_degrees(corners))))
 }
 
 check_coordinates <- function(x, y) {
@@ -75,6 +89,10 @@ points_for_core <- function(points) {
   list(x = as.double(points$x), y = as.double(points$y))
 }
 
+as_xy_list <- function(xy) {
+  list(x = unname(xy[, 1]), y = unname(xy[, 2]))
+}
+
 frame_of <- function(window) {
   list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
 }
@@ -85,6 +103,11 @@ new_pattern <- function(points, window) {
 
 is_first_at_location <- function(pattern) {
   !duplicated(core(rs_location_of_events(pattern$handle)))
+}
+
+# For a pattern that has been checked, and has given its warnings, once already.
+unchecked <- function(expr) {
+  suppressWarnings(expr, classes = c("spatmmc_warning_degrees", "spatmmc_warning_rejects"))
 }
 
 #' Count the duplicates of a prepared pattern

@@ -38,7 +38,7 @@ plot_patterns <- function(patterns, titles) {
 #' @param legend Logical: whether to show a key to the sizes.
 #' @noRd
 plot_piles <- function(X, main, legend = FALSE) {
-  pattern <- prepare_pattern(spatstat.geom::as.ppp(X), least = 0)
+  pattern <- unchecked(prepare_pattern(X, least = 0))
   counts <- pattern$counts
   places <- lapply(points_for_core(X), `[`, is_first_at_location(pattern))
   size <- function(count) sqrt(count) * min(0.4, 4 / sqrt(max(counts, 1)))

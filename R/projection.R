@@ -1,12 +1,46 @@
-#' A planar coordinate system in km
+#' A planar coordinate system, and the unit of a pattern in it
 #'
 #' @param crs Anything that `sf::st_crs()` takes; it must be projected.
 #' @param name String: what to call it.
-#' @return A list: `wkt`, `name`, and `km`, the kilometres in its own unit.
+#' @param in_km Logical: whether the pattern is in km, or in the system's own unit.
+#' @return A list: `wkt`, `name`, `unit`, and `scale`, from the system's unit to the pattern's.
 #' @noRd
-new_projection <- function(crs, name = sf::st_crs(crs)$Name) {
+new_projection <- function(crs, name = sf::st_crs(crs)$Name, in_km = TRUE) {
   crs <- sf::st_crs(crs)
-  list(wkt = crs$wkt, name = name, km = km_per_unit(crs))
+  list(
+    wkt = crs$wkt, name = if (name == "unknown") crs$proj4string else name,
+    unit = if (in_km) "km" else c(crs$units, "units")[1], scale = if (in_km) km_per_unit(crs) else 1
+  )
+}
+
+check_crs <- function(crs, arg) {
+  need_package("sf", "A coordinate system")
+  known <- tryCatch(suppressWarnings(sf::st_crs(crs)), error = function(cause) NA)
+  if (is.na(known)) {
+    abort(
+      arg, "`", arg, "` must be a coordinate system, such as the EPSG code 4326, not ",
+      describe_value(crs), "."
+    )
+  }
+  known
+}
+
+check_projection <- function(projection) {
+  crs <- check_crs(projection, "projection")
+  if (sf::st_is_longlat(crs)) {
+    abort("projection", "`projection` must be planar, but it is in degrees. Leave it out.")
+  }
+  new_projection(crs)
+}
+
+project_xy <- function(xy, from, projection) {
+  is_known <- is.finite(xy[, 1] + xy[, 2])
+  if (sf::st_is_longlat(sf::st_crs(from))) {
+    is_known <- is_known & could_be_degrees(xy)
+  }
+  xy[!is_known, ] <- NA
+  xy[is_known, ] <- transform_xy(xy[is_known, , drop = FALSE], from, projection$wkt)
+  xy * projection$scale
 }
 
 km_per_unit <- function(crs) {
@@ -14,18 +48,18 @@ km_per_unit <- function(crs) {
   as.numeric(metres[2, ncol(metres)]) / 1000
 }
 
-#' Choose a projection for geometries
+#' Choose a projection for regions
 #'
 #' Their own, if it is planar and true to scale; else their UTM zone, if that is true to 1%; else
 #' an equal-area projection about their centre.
 #'
-#' @param geometry An `sfc` with a coordinate system.
+#' @param geometry An `sfc` of polygons with a coordinate system.
 #' @noRd
 choose_projection <- function(geometry) {
+  geometry <- sf::st_geometry(geometry)
   crs <- sf::st_crs(geometry)
-  xy <- sf::st_coordinates(sf::st_cast(sf::st_convex_hull(sf::st_combine(
-    sf::st_set_crs(geometry, NA)
-  )), "MULTIPOINT"))[, 1:2, drop = FALSE]
+  xy <- do.call(rbind, unlist(lapply(geometry, polygons_of), recursive = FALSE) |> lapply(`[[`, 1))
+  xy <- xy[unique(round(seq(1, nrow(xy), length.out = 2000))), ]
   places <- transform_xy(xy, crs, 4326)
   if (!isTRUE(sf::st_is_longlat(crs)) && scale_error(places, new_projection(crs)) <= 0.02) {
     return(new_projection(crs))
@@ -60,7 +94,7 @@ middle_longitude <- function(longitudes) {
 scale_error <- function(places, projection) {
   places[, 2] <- pmin(pmax(places[, 2], -89.9), 89.9)
   project <- function(step) {
-    transform_xy(sweep(places, 2, step, "+"), 4326, projection$wkt) * projection$km
+    project_xy(sweep(places, 2, step, "+"), 4326, projection)
   }
   # The length of 0.001 degrees on the WGS84 ellipsoid, in km.
   flattening <- 1 - 0.00669438 * sinpi(places[, 2] / 180)^2
@@ -95,19 +129,24 @@ transform_xy <- function(xy, from, to) {
 }
 
 project_regions <- function(regions, projection, arg) {
-  mend_regions(sf::st_set_crs(sf::st_transform(regions, projection$wkt), NA) * projection$km, arg)
+  planar <- sf::st_set_crs(sf::st_transform(regions, projection$wkt), NA)
+  mend_regions(planar * projection$scale, arg)
+}
+
+planar_window <- function(regions, projection) {
+  set_projection(union_window(project_regions(regions, projection, "window")), projection)
 }
 
 #' Record a projection on a window
 #'
 #' The frame is recorded too, because spatstat keeps attributes when it shifts or rescales.
 #'
-#' @param window An `owin` in km.
+#' @param window An `owin` or an `im`, in the projection's unit.
 #' @param projection The result of `new_projection()`, or `NULL`.
 #' @noRd
 set_projection <- function(window, projection) {
   if (!is.null(projection)) {
-    spatstat.geom::unitname(window) <- c("km", "km")
+    spatstat.geom::unitname(window) <- rep(projection$unit, 2)
     attr(window, "spatmmc_projection") <- list(projection = projection, frame = frame_of(window))
   }
   window
@@ -116,67 +155,4 @@ set_projection <- function(window, projection) {
 projection_of <- function(window) {
   record <- attr(window, "spatmmc_projection")
   if (identical(record$frame, frame_of(window))) record$projection
-}
-
-#' Bring regions into the coordinates of a window
-#'
-#' @param regions The result of `read_regions()`.
-#' @param window An `owin`, or `NULL`, in which case degrees become km and other units stay.
-#' @param arg String: the argument's name.
-#' @noRd
-regions_in_plane <- function(regions, window, arg) {
-  crs <- sf::st_crs(regions)
-  projection <- projection_of(window)
-  if (is.null(projection) && isTRUE(sf::st_is_longlat(crs))) {
-    if (!is.null(window)) {
-      abort(
-        arg, "`", arg, "` is in longitude and latitude, but the pattern does not record its ",
-        "projection. Read the events with `read_events()`, or project `", arg, "` yourself with ",
-        "`sf::st_transform()`."
-      )
-    }
-    projection <- choose_projection(regions)
-  }
-  if (is.na(crs)) {
-    return(mend_regions(regions, arg))
-  }
-  if (!is.null(projection)) {
-    return(project_regions(regions, projection, arg))
-  }
-  # The same system is assumed, perhaps rescaled to a named unit.
-  km <- if (!is.null(window)) km_per_window_unit(window)
-  mend_regions(sf::st_set_crs(regions, NA) * if (is.null(km)) 1 else km_per_unit(crs) / km, arg)
-}
-
-km_per_window_unit <- function(window) {
-  unit <- unitname(window)
-  if (grepl("^(km|kilomet(re|er)s?)$", unit$plural, ignore.case = TRUE)) {
-    unit$multiplier
-  } else if (grepl("^(m|met(re|er)s?)$", unit$plural, ignore.case = TRUE)) {
-    unit$multiplier / 1000
-  }
-}
-
-#' Any form of window as an `owin`
-#'
-#' @param window What the user gave.
-#' @noRd
-as_window <- function(window) {
-  if (missing(window)) {
-    abort("window", "`window` is missing. Give an <owin>, <sf> polygons or a file of them.")
-  }
-  if (is_regions(window)) {
-    regions <- read_regions(window, "window")
-    if (!isTRUE(sf::st_is_longlat(regions))) {
-      return(union_window(regions_in_plane(regions, NULL, "window")))
-    }
-    projection <- choose_projection(regions)
-    return(set_projection(union_window(project_regions(regions, projection, "window")), projection))
-  }
-  tryCatch(spatstat.geom::as.owin(window), error = function(cause) {
-    abort(
-      "window", "`window` must be an <owin>, <sf> polygons or a file of them, not ",
-      describe_value(window), "."
-    )
-  })
 }

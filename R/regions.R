@@ -51,10 +51,13 @@ read_with_sf <- function(path, arg) {
   })
 }
 
-archive_member <- function(path, pattern, arg) {
+archive_member <- function(path, pattern, arg, fallback = pattern) {
   members <- reading(path, arg, utils::unzip(path, list = TRUE)$Name)
   members <- members[!grepl("(^|/)(__MACOSX|[.])|/$", members)]
   found <- grep(pattern, members, ignore.case = TRUE, value = TRUE)
+  if (length(found) == 0) {
+    found <- grep(fallback, members, ignore.case = TRUE, value = TRUE)
+  }
   if (length(found) != 1) {
     abort(
       arg, "The archive `", arg, "` must hold exactly one file of data, but it holds ",

@@ -32,15 +32,17 @@ snap_points <- function(X, partition, prop = 1) {
 }
 
 flag_snapped <- function(X, is_snapped) {
-  marks <- spatstat.geom::marks(X)
+  marks <- X$marks
   if (is.null(marks)) {
-    marks <- is_snapped
-  } else {
-    marks <- if (is.null(dim(marks))) data.frame(marks = marks) else marks
-    marks$snapped <- is_snapped
+    X$markformat <- "vector"
+    X$marks <- is_snapped
+    return(X)
   }
-  spatstat.geom::marks(X) <- marks
-  X
+  if (is.null(dim(marks))) {
+    marks <- data.frame(marks = marks)
+  }
+  marks$snapped <- is_snapped
+  set_table_marks(X, marks)
 }
 
 check_event_flags <- function(flags, arg, n) {

@@ -4,7 +4,7 @@
 \alias{delta_thirds}
 \title{The rule of thirds for delta}
 \usage{
-delta_thirds(partition, ...)
+delta_thirds(partition, X = NULL, ..., weighted = FALSE)
 }
 \arguments{
 \item{partition}{The cells within which events were snapped. One of:
@@ -12,20 +12,31 @@ delta_thirds(partition, ...)
 \item a number, the side of a square cell. The cells start at the lower left of the window's
 frame, unless the duplicates are evidently the centres of another such lattice;
 \item a tessellation (\code{tess});
-\item \code{sf} polygons in the pattern's planar coordinates, or the path of a file of them;
-\item a \code{ppp} of snap points, each of which stands for the area nearest to it.
+\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
+may be in any coordinate system, and otherwise they must be in the pattern's;
+\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
+\item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
+\item{X}{A point pattern (\code{ppp}), into whose coordinates the partition is brought.}
+
 \item{...}{Must be empty.}
+
+\item{weighted}{Logical: whether to weight each cell by its events in \code{X}.}
 }
 \value{
-A number, in the unit of the partition's coordinates.
+A number, in the unit of \code{X}. Without \code{X} it is in the partition's own unit, or in km if
+that is the degree.
 }
 \description{
 Chen, Jun and Cook take the lower limit of the contrast to be a third of the diameter of a
 circle with the mean area \eqn{A} of the cells to which events were snapped:
 \deqn{\delta = \frac{2}{3} \sqrt{A / \pi}.}{delta = (2/3) sqrt(A / pi).}
 That is about the mean distance by which snapping moves an event.
+}
+\details{
+When cell areas are so skewed that their mean and their median give values over 20\% apart, a
+message says so. Events often lie in the small cells, so weighting by events is then worth trying.
 }
 \examples{
 delta_thirds(45)

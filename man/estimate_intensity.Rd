@@ -13,7 +13,8 @@ estimate_intensity(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored.}
+\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
+\code{window} argument also take \code{sf} points.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{

@@ -10,11 +10,13 @@ k_function(
   r = NULL,
   correction = "isotropic",
   renormalise = TRUE,
-  ...
+  ...,
+  window = NULL
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored.}
+\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
+\code{window} argument also take \code{sf} points.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
@@ -38,6 +40,9 @@ from 0 to a quarter of the shorter side of the window's frame.}
 \code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
 
 \item{...}{Must be empty.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 }
 \value{
 An \code{fv} with columns \code{r}, \code{theo} (the Poisson value), and \code{iso}, \code{trans}, \code{border} or

@@ -17,11 +17,13 @@ mmc(
   p = 2,
   lower = NULL,
   upper = NULL,
-  renormalise = TRUE
+  renormalise = TRUE,
+  window = NULL
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored.}
+\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
+\code{window} argument also take \code{sf} points.}
 
 \item{delta}{A number: the distance at which the contrast starts. The default is
 \code{\link[=delta_thirds]{delta_thirds()}} of \code{partition}, or else 0 if \code{X} has no duplicates.}
@@ -31,8 +33,10 @@ mmc(
 \item a number, the side of a square cell. The cells start at the lower left of the window's
 frame, unless the duplicates are evidently the centres of another such lattice;
 \item a tessellation (\code{tess});
-\item \code{sf} polygons in the pattern's planar coordinates, or the path of a file of them;
-\item a \code{ppp} of snap points, each of which stands for the area nearest to it.
+\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
+may be in any coordinate system, and otherwise they must be in the pattern's;
+\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
+\item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
 \item{lambda}{The intensity, in events per unit area. One of:
@@ -65,6 +69,9 @@ parameter fixed.}
 
 \item{renormalise}{Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
 \code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 }
 \value{
 A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.

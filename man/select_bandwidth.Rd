@@ -22,7 +22,8 @@ bandwidth_criterion(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored.}
+\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
+\code{window} argument also take \code{sf} points.}
 
 \item{method}{String: the selector.}
 

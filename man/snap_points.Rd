@@ -14,8 +14,10 @@ snap_points(X, partition, prop = 1)
 \item a number, the side of a square cell. The cells start at the lower left of the window's
 frame, unless the duplicates are evidently the centres of another such lattice;
 \item a tessellation (\code{tess});
-\item \code{sf} polygons in the pattern's planar coordinates, or the path of a file of them;
-\item a \code{ppp} of snap points, each of which stands for the area nearest to it.
+\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
+may be in any coordinate system, and otherwise they must be in the pattern's;
+\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
+\item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
 \item{prop}{Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;

@@ -24,3 +24,13 @@ test_that("a partition that cannot be one is refused", {
   elsewhere <- quadrats(square(1), 3)
   expect_refused(mmc(spatstat.data::chorley, partition = elsewhere), "partition", "overlap")
 })
+
+test_that("skewed areas are reported, and cells can be weighted by their events", {
+  strips <- tess(xgrid = c(0, 1, 2, 10), ygrid = c(0, 1))
+  expect_message(delta_thirds(strips), "median 0.376", class = "spatmmc_message_skewed")
+  expect_silent(delta_thirds(quadrats(square(1), 3)))
+  X <- ppp(c(0.5, 0.5, 1.5, 5), rep(0.5, 4), c(0, 10), c(0, 1), check = FALSE)
+  expect_equal(delta_thirds(strips, X, weighted = TRUE), delta_thirds(sqrt(11 / 4)))
+  expect_close(delta_thirds(X, X, weighted = TRUE), delta_thirds(sqrt((2 + 2.25 + 6.75) / 4)), 1e-9)
+  expect_refused(delta_thirds(strips, weighted = TRUE), "pattern")
+})

@@ -6,6 +6,7 @@
 mod boundary;
 mod convert;
 mod fitting;
+mod inspection;
 mod intensity;
 mod pattern;
 mod simulation;
@@ -17,6 +18,7 @@ extendr_module! {
     mod spatmmc;
     use boundary;
     use fitting;
+    use inspection;
     use intensity;
     use pattern;
     use simulation;

@@ -47,6 +47,7 @@ pub use raster::{Pixels, Raster};
 pub use simd::set_simd_enabled;
 pub use simulation::{Domain, Realisation, Simulator, uniform_points};
 pub use snapping::{
-    CellId, Moved, Partition, Regions, Selection, Share, jitter, redistribute, snap,
+    CellId, Moved, Partition, Regions, Rounding, Selection, Share, detect_rounding, jitter,
+    redistribute, snap,
 };
 pub use study::{Method, Outcome, Study, Treatment};

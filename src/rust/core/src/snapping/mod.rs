@@ -3,8 +3,10 @@
 mod moves;
 mod partition;
 mod regions;
+mod rounding;
 mod voronoi;
 
 pub use moves::{Moved, Selection, Share, jitter, redistribute, snap};
 pub use partition::{CellId, Partition};
 pub use regions::Regions;
+pub use rounding::{Rounding, detect_rounding};

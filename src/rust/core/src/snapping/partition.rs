@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Regions;
+use crate::parallel::map_with;
 use crate::random::evenly_spread;
 use crate::{Pattern, Point, Rect, Window};
 
@@ -91,6 +92,31 @@ impl Partition {
 
     pub(crate) fn holds(&self, cell: CellId, window: &Window, p: Point) -> bool {
         self.locate(p) == Some(cell) && window.contains(p)
+    }
+
+    /// For each region, the events of `pattern` in it and the area that it shares with their
+    /// window, which is sampled where the boundary cuts it. A lattice lists no cells.
+    pub fn contents(&self, pattern: &Pattern) -> (Vec<f64>, Vec<f64>) {
+        const SAMPLES: usize = 1024;
+        let Self::Regions(regions) = self else { return Default::default() };
+        let (window, mut events) = (pattern.window(), vec![0.0; regions.cells().len()]);
+        for (&p, count) in pattern.locations().iter().zip(pattern.counts()) {
+            regions.locate(p).into_iter().for_each(|index| events[index] += count);
+        }
+        let areas = map_with(regions.cells(), |(): &mut (), cell| {
+            let (bounds, radius) = (cell.bounds(), 0.5 * cell.bounds().size().norm());
+            if window.boundary_distance(bounds.centre(), radius) >= radius {
+                return cell.area() * f64::from(window.contains(bounds.centre()));
+            }
+            let inside = (0..SAMPLES)
+                .map(|index| bounds.at(evenly_spread(index)))
+                .filter(|&p| cell.contains(p));
+            let (shared, all) = inside.fold((0.0, 0.0), |(shared, all), p| {
+                (shared + f64::from(window.contains(p)), all + 1.0)
+            });
+            cell.area() * shared / f64::max(all, 1.0)
+        });
+        (events, areas)
     }
 
     /// Where a cell's events are recorded: its centre, or if that is outside the cell or the

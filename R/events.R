@@ -1,0 +1,71 @@
+#' A pattern that keeps its projection and its dropped rows when it is subset
+#'
+#' @param X A `ppp`.
+#' @param dropped Data frame.
+#' @noRd
+as_events <- function(X, dropped) {
+  structure(X, spatmmc_dropped = dropped, class = union("spatmmc_events", class(X)))
+}
+
+#' @export
+`[.spatmmc_events` <- function(x, ...) {
+  part <- NextMethod()
+  # Subsetting by a window replaces the window, on which the projection is recorded.
+  part$window <- set_projection(part$window, projection_of(x$window))
+  if (is.data.frame(x$marks) && ncol(x$marks) == 1 && !is.data.frame(part$marks)) {
+    part <- set_table_marks(part, stats::setNames(data.frame(part$marks), names(x$marks)))
+  }
+  as_events(part, attr(x, "spatmmc_dropped"))
+}
+
+# `marks<-` would turn a single column into a vector, and lose its name.
+set_table_marks <- function(X, table) {
+  if (ncol(table) > 0) {
+    names(table) <- make.unique(ifelse(nzchar(names(table)), names(table), "unnamed"))
+    row.names(table) <- NULL
+    X$marks <- table
+    X$markformat <- "dataframe"
+  }
+  X
+}
+
+precision_columns <- c(where_prec = "GED", specificity = "GTD", geo_precision = "ACLED")
+
+#' Find the precision code among the marks
+#'
+#' @param X A `ppp`.
+#' @return `NULL`, or a list of its `column`, its `source` and its `values`.
+#' @noRd
+precision_code <- function(X) {
+  if (!is.data.frame(X$marks)) {
+    return(NULL)
+  }
+  plain <- function(names) gsub("[^a-z]", "", tolower(names))
+  found <- match(plain(names(precision_columns)), plain(names(X$marks)))
+  known <- match(FALSE, is.na(found))
+  if (!is.na(known)) {
+    list(
+      column = names(X$marks)[found[known]], source = precision_columns[[known]],
+      values = X$marks[[found[known]]]
+    )
+  }
+}
+
+#' Take `sf` points as a pattern
+#'
+#' @param X,window,partition What the user gave.
+#' @return `X` as a `ppp`, if it is `sf` points; otherwise `X`.
+#' @noRd
+with_window <- function(X, window, partition = NULL) {
+  check_given("X", topic = "pattern")
+  if (!inherits(X, c("sf", "sfc"))) {
+    if (!is.null(window)) {
+      abort("window", "`window` is for <sf> points. To clip a <ppp>, use `X[window]`.")
+    }
+    return(X)
+  }
+  if (is.null(window) && !is_regions(partition)) {
+    abort("window", "<sf> points need a `window`: polygons of the study region, or a file of them.")
+  }
+  events_to_pattern(read_source(X), if (is.null(window)) partition else window, in_km = FALSE)
+}

@@ -1,0 +1,154 @@
+#' Read events into a planar point pattern
+#'
+#' Takes an export from UCDP GED, the GTD, ACLED or police.uk, or any table or layer of points, and
+#' returns a `ppp` in kilometres that remembers its projection. A `partition` in any coordinate
+#' system then lines up with it, also after subsetting, and [to_sf()] takes results back.
+#'
+#' One message names the projection and counts the rows that were left out, by reason: no
+#' coordinates, at (0, 0), impossible coordinates, or outside the window. `dropped_events()` returns
+#' those rows.
+#'
+#' @section Files:
+#' Delimited text needs the package data.table, Excel files readxl, and anything with a coordinate
+#' system sf. Text may be gzipped or zipped, and up to 2 GB once unpacked. It may have a byte-order
+#' mark; be in UTF-8, UTF-16 or Windows-1252; use commas, semicolons, tabs or bars; and have decimal
+#' commas, a title above the header, empty rows, or ACLED's row of tags.
+#'
+#' Coordinates are found in columns named like `longitude` and `latitude`, `lon` and `lat`, `x` and
+#' `y`, or `easting` and `northing`, in any case. What is ambiguous is an error that names the
+#' cause: two such pairs, longitude and latitude swapped, or text among the numbers.
+#'
+#' @section Projection:
+#' A planar system of the events or the window is kept if it is true to scale within 2%. Otherwise
+#' the window's UTM zone is used if it is true within 1%, and else an equal-area projection about
+#' its centre. Errors of scale above 5% give a warning.
+#'
+#' @param file The path of a CSV, TSV or Excel file, or of anything that sf reads; or a data frame,
+#'   or `sf` points.
+#' @param window The study region: `sf` polygons or a file of them, which stand for their union, or
+#'   an `owin`. Invalid rings are mended, and slivers between neighbours filled. If it is left out,
+#'   the events' convex hull is used, with a warning.
+#' @param coords Character vector: the names of the longitude (or x) and latitude (or y) columns.
+#' @param crs The coordinate system of those columns, as `sf::st_crs()` takes it. The default is
+#'   WGS84 for values that could be degrees, and otherwise that of the window.
+#' @param ... Must be empty.
+#' @param projection A planar coordinate system to use, as `sf::st_crs()` takes it.
+#' @param encoding String: the encoding of a text file, if it is none of the above.
+#' @param sheet The name or number of an Excel sheet. The default is the one with coordinates.
+#' @return `read_events()` gives a `ppp`, with the other columns as its marks. `dropped_events()`
+#'   gives a data frame of the rows left out, with their `row` among the data and their `reason`.
+#' @examplesIf requireNamespace("sf", quietly = TRUE)
+#' counties <- system.file("shape/nc.shp", package = "sf")
+#' events <- data.frame(
+#'   Longitude = c(-78.64, -78.64, -80.84, NA, -84.39), Latitude = c(35.78, 35.78, 35.23, NA, 33.75),
+#'   where_prec = c(3, 3, 1, 6, 1)
+#' )
+#' X <- read_events(events, window = counties)
+#' X
+#' dropped_events(X)
+#' @export
+read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection = NULL,
+                        encoding = NULL, sheet = NULL) {
+  check_dots_empty(...)
+  check_given("file")
+  if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
+    abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
+  }
+  events <- read_source(file, coords, encoding, sheet)
+  if (!is.null(crs)) {
+    events$crs <- check_crs(crs, "crs")
+  }
+  events_to_pattern(events, if (!missing(window)) window, projection)
+}
+
+#' @rdname read_events
+#' @param X The result of `read_events()`.
+#' @export
+dropped_events <- function(X) {
+  check_given("X")
+  dropped <- attr(X, "spatmmc_dropped")
+  if (is.null(dropped)) {
+    abort("pattern", "`X` has no record of dropped rows. Pass what `read_events()` returned.")
+  }
+  dropped
+}
+
+#' @param events The result of `read_source()`.
+#' @param window,projection What the user gave, or `NULL`.
+#' @param in_km Logical: whether a planar system that is kept is rescaled to km.
+#' @noRd
+events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
+  xy <- events$xy
+  is_missing <- is.na(xy[, 1]) | is.na(xy[, 2])
+  if (all(is_missing)) {
+    abort("file", "No row has coordinates. Check `file`, or name the columns with `coords`.")
+  }
+  site <- settle_site(events, xy[!is_missing, , drop = FALSE], window, projection, in_km)
+  planar <- site$to_plane(xy)
+  reason <- rep(NA_character_, nrow(xy))
+  reason[!window_covers(site$window, planar)] <- "outside the window"
+  if (site$is_degrees) {
+    reason[!could_be_degrees(xy)] <- "impossible coordinates"
+  }
+  if (!is.null(site$projection)) {
+    reason[which(xy[, 1] == 0 & xy[, 2] == 0)] <- "at (0, 0)"
+  }
+  reason[is_missing] <- "no coordinates"
+  is_kept <- is.na(reason)
+  check_placement(xy, is_kept, is_missing, site)
+
+  X <- new_pattern(as_xy_list(planar[is_kept, , drop = FALSE]), site$window)
+  X <- set_table_marks(X, events$as_marks(events$table[is_kept, events$others, drop = FALSE]))
+  dropped <- data.frame(
+    row = which(!is_kept), reason = reason[!is_kept], events$table[!is_kept, , drop = FALSE],
+    row.names = NULL, check.names = FALSE
+  )
+  report_reading(X, dropped, site, events$notes)
+  as_events(X, dropped)
+}
+
+window_covers <- function(window, xy) {
+  core(rs_covers(window_for_core(window), as_xy_list(xy)))
+}
+
+check_placement <- function(xy, is_kept, is_missing, site) {
+  if (sum(is_kept) > sum(!is_missing) / 2) {
+    return(invisible())
+  }
+  if_swapped <- sum(window_covers(site$window, site$to_plane(xy[, 2:1, drop = FALSE])))
+  if (if_swapped > max(2 * sum(is_kept), sum(!is_missing) / 100)) {
+    abort(
+      "swapped", "Longitude and latitude (x and y) look swapped: the window holds ",
+      count_of(sum(is_kept), "event"), " as they are, but ", format_count(if_swapped),
+      " the other way round. Give `coords` with the column that really holds longitude first."
+    )
+  }
+  if (!any(is_kept)) {
+    abort(
+      "window", "No event is inside `window`; the first is at (",
+      toString(format_number(xy[which(!is_missing)[1], ], 7)), "). Check `window` and `crs`."
+    )
+  }
+}
+
+report_reading <- function(X, dropped, site, notes) {
+  reasons <- table(dropped$reason)
+  code <- precision_code(X)
+  inform("reading", paste(collapse = "\n", c(
+    paste0(
+      "Read ", count_of(X$n, "event"),
+      if (!is.null(site$projection)) {
+        paste0(", in ", site$projection$name, " (", site$projection$unit, ")")
+      },
+      if (!is.null(code)) paste0(", with the precision code `", code$column, "`"), "."
+    ),
+    notes, site$note,
+    if (nrow(dropped) > 0) {
+      paste0(
+        "Left out ", count_of(nrow(dropped), "row"), ": ",
+        paste0(names(reasons), " (", format_count(c(reasons)), ")", collapse = ", "),
+        ". See `dropped_events()`."
+      )
+    }
+  )))
+}

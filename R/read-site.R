@@ -1,0 +1,117 @@
+#' Settle the coordinate system of the events, the projection and the window
+#'
+#' @param events The result of `read_source()`.
+#' @param xy Matrix: the coordinates that are not missing.
+#' @param window,projection,in_km As in `events_to_pattern()`.
+#' @return A list: the planar `window`; its `projection`, if any; `to_plane`, a function of a
+#'   matrix of coordinates; `is_degrees`; and a `note` for the user.
+#' @noRd
+settle_site <- function(events, xy, window, projection, in_km) {
+  regions <- if (is_regions(window)) read_regions(window, "window")
+  frame <- if (!is.null(window) && is.null(regions)) as_window(window)
+  window_crs <- if (!is.null(regions) && !is.na(sf::st_crs(regions))) sf::st_crs(regions)
+  known <- if (is.null(projection)) projection_of(frame) else check_projection(projection)
+  crs <- if (is.null(events$crs)) guess_crs(events, xy, window_crs, known) else events$crs
+  is_degrees <- !is.null(crs) && isTRUE(sf::st_is_longlat(crs))
+  if (is.null(window)) {
+    regions <- hull_of(xy, is_degrees)
+  }
+  if (is.null(crs) || is_unprojected_frame(frame, known, is_degrees)) {
+    plane <- if (is.null(regions)) frame else union_window(mend_regions(regions, "window"))
+    return(list(window = plane, to_plane = identity, is_degrees = FALSE))
+  }
+
+  if (is.null(regions)) {
+    regions <- frame_as_regions(frame, crs, known)
+  } else if (is.null(window_crs)) {
+    regions <- sf::st_set_crs(regions, crs)
+  }
+  projection <- if (is.null(known)) projection_for(regions, crs, in_km) else known
+  list(
+    window = planar_window(regions, projection), projection = projection, is_degrees = is_degrees,
+    to_plane = function(xy) project_xy(xy, crs, projection),
+    note = if (is.null(events$crs) && !events$named_degrees) {
+      paste0("The coordinates were taken to be in ", crs$Name, "; set `crs` if not.")
+    }
+  )
+}
+
+# Planar events with a plain owin are already in its coordinates.
+is_unprojected_frame <- function(frame, projection, is_degrees) {
+  !is.null(frame) && is.null(projection) && !is_degrees
+}
+
+could_be_degrees <- function(xy) {
+  xy[, 1] >= -180 & xy[, 1] <= 360 & abs(xy[, 2]) <= 90
+}
+
+# NULL stands for plain planar coordinates.
+guess_crs <- function(events, xy, window_crs, projection) {
+  is_small <- mean(abs(xy[, 1]) <= 360 & abs(xy[, 2]) <= 360) > 0.5
+  is_located <- !is.null(window_crs) || !is.null(projection)
+  if (is_small && (events$named_degrees || is_located)) {
+    return(check_crs(4326, "crs"))
+  }
+  if (!is.null(window_crs) && !sf::st_is_longlat(window_crs)) {
+    return(window_crs)
+  }
+  if (events$named_degrees || is_located) {
+    abort(
+      "crs", "Coordinates such as (", toString(format_number(xy[1, ], 7)), ") are not degrees. ",
+      "Give their coordinate system as `crs`, such as `crs = 27700`."
+    )
+  }
+}
+
+projection_for <- function(regions, crs, in_km) {
+  is_planar <- !isTRUE(sf::st_is_longlat(crs))
+  if (is_planar && !in_km) {
+    return(new_projection(crs, in_km = FALSE))
+  }
+  choose_projection(if (is_planar) sf::st_transform(regions, crs) else regions)
+}
+
+hull_of <- function(xy, is_degrees) {
+  need_package("sf", "Reading events without a `window`")
+  is_usable <- is.finite(xy[, 1] + xy[, 2])
+  if (is_degrees) {
+    is_usable <- is_usable & could_be_degrees(xy) & (xy[, 1] != 0 | xy[, 2] != 0)
+  }
+  xy <- xy[is_usable, , drop = FALSE]
+  ring <- xy[grDevices::chull(xy), , drop = FALSE]
+  if (nrow(ring) < 3) {
+    abort("window", "The events enclose no area. Give the study region as `window`.")
+  }
+  warn(
+    "window", "With no `window`, the events' convex hull is used. Estimates depend on the window: ",
+    "give the study region's boundary."
+  )
+  hull <- sf::st_sfc(sf::st_polygon(list(rbind(ring, ring[1, ]))))
+  # Projecting bends the sides, which must not cut off the events on them.
+  extent <- sqrt(sum(apply(ring, 2, function(values) diff(range(values)))^2))
+  sf::st_segmentize(sf::st_buffer(hull, 1e-3 * extent, nQuadSegs = 2), extent / 200)
+}
+
+#' An `owin` as regions with a coordinate system
+#'
+#' @param frame An `owin`.
+#' @param crs The events' coordinate system.
+#' @param projection The one that the user gave, or `NULL`.
+#' @noRd
+frame_as_regions <- function(frame, crs, projection) {
+  if (!is.null(projection_of(frame))) {
+    return(to_sf(frame))
+  }
+  regions <- window_to_sfc(frame)
+  if (isTRUE(sf::st_is_longlat(crs)) && all(could_be_degrees(cbind(frame$xrange, frame$yrange)))) {
+    return(sf::st_set_crs(sf::st_segmentize(regions, diff(frame$xrange) / 200), crs))
+  }
+  if (is.null(projection)) {
+    abort(
+      "window", "The events are in degrees, but `window` is an <owin> in an unknown projection. ",
+      "Name that as `projection`, or give the window as <sf> polygons."
+    )
+  }
+  km <- km_per_window_unit(frame)
+  sf::st_set_crs(regions * if (is.null(km)) 1 else km / projection$scale, projection$wkt)
+}

@@ -1,0 +1,162 @@
+#' The content of a text file, in UTF-8
+#'
+#' @param path String.
+#' @param member String or `NULL`: the file to take from a zip archive.
+#' @param encoding What the user gave.
+#' @return One string, with a `note` if its encoding was a guess.
+#' @noRd
+read_text <- function(path, member, encoding) {
+  bytes <- read_bytes(path, member)
+  if (length(bytes) == 0) {
+    abort("file", "`file` is empty. Check the download.")
+  }
+  from <- if (is.null(encoding)) marked_encoding(bytes) else check_string(encoding, "encoding")
+  note <- NULL
+  if (is.null(from)) {
+    text <- tryCatch(rawToChar(bytes), error = function(cause) {
+      abort("file", "`file` is not text. If it is a workbook or a map, restore its extension.")
+    })
+    if (!validUTF8(text)) {
+      from <- "CP1252"
+      note <- "The text is not UTF-8, and was read as Windows-1252; set `encoding` if not."
+    }
+  }
+  if (!is.null(from)) {
+    text <- tryCatch(
+      iconv(list(bytes), from, "UTF-8", sub = if (!is.null(note)) "?" else NA),
+      error = function(cause) NA
+    )
+    if (is.na(text)) {
+      abort("encoding", "`file` cannot be read as ", describe_value(from), ". Set `encoding`.")
+    }
+  }
+  Encoding(text) <- "UTF-8"
+  structure(text, note = note)
+}
+
+read_bytes <- function(path, member) {
+  refuse_if_over <- function(size) {
+    if (size > limits$bytes) {
+      abort("limit", "A text file can have at most 2 GB once unpacked. Split `file`.")
+    }
+  }
+  refuse_if_over(file.size(path))
+  connection <- reading(path, "file", {
+    if (is.null(member)) gzfile(path, "rb") else unz(path, member, "rb")
+  })
+  on.exit(close(connection))
+  pieces <- list(raw())
+  repeat {
+    piece <- withCallingHandlers(
+      reading(path, "file", readBin(connection, "raw", 2^22)),
+      warning = function(cause) abort("file", "`file` is damaged: ", conditionMessage(cause))
+    )
+    if (length(piece) == 0) {
+      return(unlist(pieces))
+    }
+    pieces <- c(pieces, list(piece))
+    refuse_if_over(sum(as.double(lengths(pieces))))
+  }
+}
+
+# UTF-16 shows in its byte-order mark, or in the zero byte of each Latin letter.
+marked_encoding <- function(bytes) {
+  start <- as.integer(utils::head(bytes, 200))
+  zeros <- c(mean(start[c(TRUE, FALSE)] == 0), mean(start[c(FALSE, TRUE)] == 0))
+  if (identical(start[1:4], c(255L, 254L, 0L, 0L))) {
+    "UTF-32LE"
+  } else if (identical(start[1:2], c(255L, 254L)) || isTRUE(diff(zeros) > 0.5)) {
+    "UTF-16LE"
+  } else if (identical(start[1:2], c(254L, 255L)) || isTRUE(diff(zeros) < -0.5)) {
+    "UTF-16BE"
+  }
+}
+
+#' A delimited table with every column as text
+#'
+#' The header and the separator are whichever show the coordinate columns. Left to guess them,
+#' `fread()` can skip rows without a word.
+#'
+#' @param text String.
+#' @param coords What the user gave.
+#' @noRd
+parse_delimited <- function(text, coords) {
+  need_package("data.table", "Reading a text file")
+  top <- strsplit(sub("^\ufeff+", "", substr(text, 1, 1e5)), "\r\n|\r|\n")[[1]]
+  top <- utils::head(top, 100)
+  split_by <- function(separator) {
+    lapply(top, function(line) {
+      suppressWarnings(scan(
+        text = line, what = "", sep = separator, quote = "\"", quiet = TRUE, strip.white = TRUE,
+        na.strings = character()
+      ))
+    })
+  }
+  rows <- lapply(stats::setNames(nm = c(",", ";", "\t", "|")), split_by)
+  headers <- vapply(rows, find_header, 0L, coords)
+  if (all(is.na(headers))) {
+    every <- c(list(character()), unlist(rows, recursive = FALSE))
+    abort_no_coordinates(every[[which.max(lengths(every))]], coords)
+  }
+  separator <- names(which.min(headers))
+  header <- rows[[separator]][[headers[[separator]]]]
+  above <- paste0("^(?:\ufeff)*(?:[^\r\n]*(?:\r\n|\r|\n)){", headers[[separator]] - 1, "}")
+  body <- sub(above, "", text, perl = TRUE, useBytes = TRUE)
+  check_fields(read_fields(body, separator), header)
+}
+
+read_fields <- function(body, separator) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  writeLines(body, path, sep = if (grepl("\n", body, fixed = TRUE, useBytes = TRUE)) "\n" else "\r",
+             useBytes = TRUE)
+  trouble <- NULL
+  table <- withCallingHandlers(
+    reading(path, "file", data.table::fread(
+      file = path, sep = separator, header = TRUE, colClasses = "character", fill = TRUE,
+      blank.lines.skip = TRUE, na.strings = NULL, encoding = "UTF-8", data.table = FALSE,
+      showProgress = FALSE
+    )),
+    # fread() must be left to finish, or its next call fails.
+    warning = function(cause) {
+      trouble <<- conditionMessage(cause)
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (!is.null(trouble)) {
+    abort("file", "`file` is not a regular table. Mend its quotes or its rows. ", trouble)
+  }
+  table
+}
+
+check_fields <- function(table, header) {
+  for (extra in table[-seq_along(header)]) {
+    if (!all(is_blank(extra))) {
+      abort(
+        "file", "Data row ", match(FALSE, is_blank(extra)), " of `file` has more fields than the ",
+        "header, so its columns cannot be trusted. Quote the fields that hold the separator."
+      )
+    }
+  }
+  table <- table[seq_along(header)]
+  table[] <- lapply(table, function(values) {
+    check_no_swallowed_rows(values, length(header))
+    # fread() leaves the doubled quotes of a quoted field.
+    gsub("\"\"", "\"", values, fixed = TRUE)
+  })
+  stats::setNames(table, header)
+}
+
+# An unclosed quote takes the rows after it into one field.
+check_no_swallowed_rows <- function(values, width) {
+  long <- grep("\n", values, fixed = TRUE)
+  whole_row <- paste0("\n([^,;\t|\n]*[,;\t|]){", width - 1, "}")
+  numbers <- "[,;\t|\n]-?[0-9]+[.,][0-9]+[,;\t|]-?[0-9]+[.,][0-9]+"
+  suspects <- long[grepl(whole_row, values[long], perl = TRUE) & grepl(numbers, values[long])]
+  if (length(suspects) > 0) {
+    abort(
+      "file", "A quote in data row ", suspects[1], " of `file` is not closed, and hides the rows ",
+      "after it. Close it."
+    )
+  }
+}
