@@ -26,8 +26,8 @@
 #' @param leave_out String: `"location"`, or `"event"` to leave duplicates in as the peers do.
 #' @param range Two numbers: the bandwidths to search. The default runs from half the first decile
 #'   of the distances between neighbouring locations to half the window's diagonal; for `"diggle"`
-#'   to 1/16 of its shorter side, and for `"BOOT"` to twice `"OS"`. A best value at either end gives
-#'   a warning of class `spatmmc_warning_bandwidth_range`.
+#'   to 1/16 of its shorter side, and for `"BOOT"` from 0.1 to 2 times `"OS"`. A best value at
+#'   either end gives a warning of class `spatmmc_warning_bandwidth_range`.
 #' @param bandwidth Numeric vector of bandwidths.
 #' @return `select_bandwidth()` gives a number. `bandwidth_criterion()` gives the criterion at each
 #'   `bandwidth`; lower is better.

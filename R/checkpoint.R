@@ -99,13 +99,14 @@ plan_signature <- function(plan) {
     model = process$model, parameters = as.list(process$parameters), eps = process$eps,
     window = digest(process$window), mean = digest(process$mean),
     partitions = lapply(plan$spec$partitions, digest),
-    shares = each(function(one) digest(one$prop)),
+    shares = each(function(one) list(digest(one$prop), one$split, one$partitions)),
     radii = each(function(one) one$methods[[1]]$radius),
     intensity = each(function(one) {
       list(unclass(one$estimator$intensity$kernel), digest(one$estimator$intensity$surface))
     }),
     settings = each(function(one) {
-      one$estimator[c("rmax", "q", "p", "correction", "renormalise", "lower", "upper")]
+      one$estimator[c("rmax", "q", "p", "correction", "renormalise", "lower", "upper", "statistic",
+                      "half_width")]
     })
   )
 }

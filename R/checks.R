@@ -70,6 +70,9 @@ check_choice <- function(x, arg, choices, several = FALSE) {
   if (!several && identical(x, choices)) {
     return(choices[1])
   }
+  if (is.character(x) && length(x) == 1 && x %in% choices) {
+    return(x)
+  }
   if (is.character(x) && (length(x) == 1 || (several && length(x) > 1))) {
     found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
     if (!anyNA(found)) {

@@ -1,9 +1,9 @@
 #' Fit one pattern by each method
 #'
 #' Fits ordinary minimum contrast to the events as they are (`"MC"`) and after deleting (`"MC-I"`),
-#' jittering (`"MC-II"`) or redistributing (`"MC-III"`) the duplicates, and modified minimum
-#' contrast (`"MMC"`). A constant or a kernel intensity is estimated anew for each; a surface that
-#' you give is used as it is.
+#' jittering (`"MC-II"`) or redistributing (`"MC-III"`) the duplicates; modified minimum contrast
+#' (`"MMC"`); and [fit_snapped()] (`"snapped"`). A constant, a kernel intensity or a formula is
+#' estimated anew for each; a surface that you give is used as it is.
 #'
 #' @inheritParams mmc
 #' @param ... For `compare_methods()`, arguments of [mmc()] such as `rmax`. For `plot()`, graphical
@@ -23,25 +23,33 @@
 #' plot(comparison, "intensity")
 #' @export
 compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radius = NULL,
-                            methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC")) {
-  methods <- check_choice(methods, "methods", names(method_colours), several = TRUE)
-  pattern <- prepare_pattern(X)
-  partition <- as_partition(partition, pattern$window)
+                            snapped = NULL, window = NULL,
+                            methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
+  check_given("partition")
+  methods <- check_choice(methods, "methods", names(method_colours)[1:6], several = TRUE)
+  X <- prepare_pattern(with_window(X, window, partition))$X
+  partitions <- as_partitions(partition, X$window)
+  partition <- as_partition(partitions[1][[1]])
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
-  if (lambda_form(lambda) == "values") {
+  if (is.numeric(lambda) && length(lambda) > 1) {
     abort(
       "lambda", "The remedies move events, so `lambda` cannot be a value per event. Give a ",
       "kernel recipe, an image or a function."
     )
   }
-  by_contrast <- function(Y, delta = 0) mmc(Y, delta, partition, lambda, ...)
+  as_recorded <- function(delta) mmc(X, delta, partitions, lambda, ..., snapped = snapped)
+  remedied <- function(Y) mmc(Y, 0, lambda = lambda, ..., snapped = FALSE)
+  settings <- list(...)
+  of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
+  modelled <- function(...) fit_snapped(X, partitions, snapped, lambda, ...)
   fits <- lapply(stats::setNames(nm = methods), function(method) {
     unchecked(without_diagnoses(switch(method,
-      MC = by_contrast(X),
-      "MC-I" = by_contrast(delete_duplicates(X)),
-      "MC-II" = by_contrast(jitter_duplicates(X, radius)),
-      "MC-III" = by_contrast(redistribute_duplicates(X, partition)),
-      MMC = by_contrast(X, delta)
+      MC = as_recorded(0),
+      "MC-I" = remedied(delete_duplicates(X)),
+      "MC-II" = remedied(jitter_duplicates(X, radius)),
+      "MC-III" = remedied(redistribute_duplicates(X, partition)),
+      MMC = as_recorded(delta),
+      snapped = do.call(modelled, settings[!names(settings) %in% of_contrast], quote = TRUE)
     )))
   })
   table <- data.frame(
@@ -82,12 +90,19 @@ plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), .
 }
 
 plot_compared_k <- function(fits, labels, delta, scale, ...) {
-  r <- fits[[1]]$curve$r
-  curves <- cbind(vapply(fits, function(fit) fit$curve$empirical, r), pi * r^2)
+  r <- r_grid(fits[[1]]$settings$rmax)
+  k_of <- function(fit) {
+    if (identical(fit$settings$statistic, "K")) {
+      return(fit$curve$empirical)
+    }
+    unchecked(k_function(fit$X, fit$lambda, r))$iso
+  }
+  curves <- cbind(vapply(fits, k_of, r), pi * r^2)
   colnames(curves) <- c(labels, "Poisson")
   style <- list(
     col = c(ifelse(labels == "As recorded", "black", method_colours[names(fits)]), "grey45"),
     lty = c(c(1, 2, 4, 5)[seq_along(fits)], 3)
   )
+  scale <- check_choice(scale, "scale", c("K", "L"))
   plot_k_curves(r, curves, scale, unit_label(fits[[1]]$X), delta, style, "Empirical K", ...)
 }

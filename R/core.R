@@ -5,10 +5,15 @@
 #' @return The call's value. A failure becomes a classed error, and an interrupt carries on.
 #' @noRd
 core <- function(call) {
-  simd <- check_flag(getOption("spatmmc.simd", TRUE), "spatmmc.simd")
-  unwrap(rs_configure(thread_count(), simd))
+  wanted <- list(getOption("spatmmc.threads"), getOption("spatmmc.simd", TRUE), Sys.getpid())
+  if (!identical(wanted, configured$last)) {
+    unwrap(rs_configure(thread_count(), check_flag(wanted[[2]], "spatmmc.simd")))
+    configured$last <- wanted
+  }
   unwrap(call)
 }
+
+configured <- new.env()
 
 unwrap <- function(result) {
   if (!is.null(result$jump)) {

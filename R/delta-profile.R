@@ -37,10 +37,11 @@ delta_profile <- function(fit, delta = NULL, rmax = NULL, ...) {
   results <- Map(function(delta, rmax) {
     nodes <- match(r_grid(rmax), whole$r)
     curve <- utils::modifyList(whole, list(r = whole$r[nodes], empirical = whole$empirical[nodes]))
-    fit_curve(curve, utils::modifyList(settings, list(delta = delta)), fit$model)
+    settings$delta <- delta
+    core(rs_fit_curve(curve, estimator_for_core(settings, fit$model)))
   }, rows$delta, rows$rmax)
   table <- data.frame(
-    rows, t(vapply(results, `[[`, c(0, 0), "coefficients")),
+    rows, t(vapply(results, function(result) from_core(result$parameters, fit$model), c(0, 0))),
     diagnosis = vapply(results, `[[`, "", "diagnosis")
   )
   structure(
@@ -57,7 +58,7 @@ profile_curve <- function(fit, rmax) {
   pattern <- unchecked(prepare_pattern(fit$X))
   empirical_curve(
     pattern, event_intensity(fit$lambda, pattern), sort(unique(unlist(lapply(rmax, r_grid)))),
-    fit$settings$correction, fit$settings$renormalise
+    fit$settings
   )
 }
 

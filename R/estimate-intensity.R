@@ -24,6 +24,7 @@ estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "poi
   check_dots_empty(...)
   at <- check_choice(at, "at", c("pixels", "points"))
   pattern <- prepare_pattern(X, least = 1)
+  lambda <- resolve_formula(lambda, NULL, pattern)
   if (at == "pixels") {
     return(intensity_image(lambda, pattern, pixel_mask(pattern$window, dimyx)))
   }

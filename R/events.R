@@ -9,10 +9,18 @@ as_events <- function(X, dropped) {
 
 #' @export
 `[.spatmmc_events` <- function(x, ...) {
-  part <- NextMethod()
-  # Subsetting by a window replaces the window, on which the projection is recorded.
+  restore_events(NextMethod(), x)
+}
+
+#' @export
+subset.spatmmc_events <- function(x, ...) {
+  restore_events(NextMethod(), x)
+}
+
+restore_events <- function(part, x) {
+  # Subsetting can replace the window, on which the projection is recorded.
   part$window <- set_projection(part$window, projection_of(x$window))
-  if (is.data.frame(x$marks) && ncol(x$marks) == 1 && !is.data.frame(part$marks)) {
+  if (is.data.frame(x$marks) && ncol(x$marks) == 1 && identical(part$markformat, "vector")) {
     part <- set_table_marks(part, stats::setNames(data.frame(part$marks), names(x$marks)))
   }
   as_events(part, attr(x, "spatmmc_dropped"))
@@ -63,6 +71,9 @@ with_window <- function(X, window, partition = NULL) {
       abort("window", "`window` is for <sf> points. To clip a <ppp>, use `X[window]`.")
     }
     return(X)
+  }
+  if (is.list(partition) && !is.object(partition)) {
+    partition <- partition[1][[1]]
   }
   if (is.null(window) && !is_regions(partition)) {
     abort("window", "<sf> points need a `window`: polygons of the study region, or a file of them.")

@@ -1,12 +1,6 @@
-warn_if_doubtful <- function(fit) {
-  if (fit$diagnosis != "sound") {
-    warn(fit$diagnosis, explain_diagnosis(fit))
-  }
-}
-
 # For functions that report the diagnosis in a column instead.
 without_diagnoses <- function(expr) {
-  doubts <- c("no_clustering", "collapsed", "on_bound")
+  doubts <- c("no_clustering", "collapsed", "unresolved", "on_bound")
   suppressWarnings(expr, classes = paste0("spatmmc_warning_", doubts))
 }
 
@@ -17,9 +11,10 @@ without_diagnoses <- function(expr) {
 #' @noRd
 explain_diagnosis <- function(fit) {
   estimates <- paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3))
+  scale <- estimates[fit$model$parameters == scale_name(fit$model)]
   switch(fit$diagnosis,
     no_clustering = paste0(
-      "The fit finds no clustering beyond chance, so ", estimates[1], " means nothing. ",
+      "The fit finds no clustering beyond chance, so ", scale, " means nothing. ",
       if (is.null(fit$lambda)) {
         "Try a smaller `rmax`, or a Poisson model."
       } else {
@@ -29,10 +24,14 @@ explain_diagnosis <- function(fit) {
     collapsed = paste0(
       "The fit collapsed to a spike (", toString(estimates), "). ",
       if (fit$counts[["extra_copies"]] > 0) {
-        "It describes the duplicates, not the process. Try a larger `delta` or a smaller `rmax`."
+        "It describes the duplicates, not the process. Try `fit_snapped()`, or a larger `delta`."
       } else {
         "Try a smaller `rmax`, or a larger `delta` if locations were snapped and then jittered."
       }
+    ),
+    unresolved = paste0(
+      "The range cannot be identified at this cell size: ", scale, " is below a tenth of a cell, ",
+      "and any smaller value fits as well. Only finer cells or exact locations can tell."
     ),
     on_bound = explain_bound(fit, estimates)
   )
@@ -45,7 +44,7 @@ explain_bound <- function(fit, estimates) {
   side <- c("lower", "upper")[stuck[2]]
   paste0(
     "The estimate ", estimates[stuck[1]], " sits on its ", side, " bound. Widen `", side, "`",
-    if (all(stuck == c(1, 2))) {
+    if (side == "upper" && fit$model$parameters[stuck[1]] == scale_name(fit$model)) {
       ". If the clustering never levels off, it is a trend: give a `lambda`, or a larger `rmax`."
     } else {
       ", or try another `rmax`."

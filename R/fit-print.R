@@ -2,22 +2,51 @@
 #' @export
 print.spatmmc_fit <- function(x, ...) {
   fit <- current_fit(x)
-  print_fit(fit, describe_fit(fit))
+  print_heading(fit, describe_fit(fit))
+  estimates <- format_number(fit$coefficients)
+  scale <- scale_name(fit$model)
+  estimates[scale] <- with_unit(fit$coefficients[[scale]], unit_label(fit$X))
+  print_rows(estimates)
+  if (has_trend(fit)) {
+    cat("\n")
+    print_rows(format_number(coef(fit, "trend")))
+  }
+  print_notes(fit)
   invisible(x)
 }
 
 #' @rdname spatmmc_fit
+#' @inheritParams confint.spatmmc_fit
+#' @param nsim A whole number: the patterns to simulate for the intervals, or 0 for none.
 #' @export
-summary.spatmmc_fit <- function(object, ...) {
+summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   check_dots_empty(...)
   fit <- current_fit(object)
-  used <- fit$curve$r >= fit$settings$delta & fit$curve$r > 0
+  level <- check_level(level)
+  table <- cbind(Estimate = coef(fit, "all"))
+  notes <- character()
+  add_note <- function(condition) notes <<- c(notes, conditionMessage(condition))
+  no_intervals <- function(cause) notes <<- paste("No intervals.", conditionMessage(cause))
+  if (check_count(nsim, "nsim", limits$replicates, least = 0) > 0) {
+    tryCatch(
+      withCallingHandlers(
+        {
+          refits <- bootstrap(fit, nsim)
+          limits <- intervals(fit, refits, level, seq_len(nrow(table)))
+          errors <- ifelse(is.finite(limits[, 2]), apply(refits$estimates, 2, stats::sd), NA)
+          table <- cbind(table, "Std. Error" = errors, limits)
+        },
+        spatmmc_warning_unidentified = function(condition) {
+          add_note(condition)
+          invokeRestart("muffleWarning")
+        }
+      ),
+      spatmmc_error_snapping_unknown = no_intervals, spatmmc_error_limit = no_intervals,
+      spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
+    )
+  }
   structure(
-    list(
-      fit = fit, coefficients = fit$coefficients, counts = fit$counts, contrast = fit$contrast,
-      misfit = stats::median(abs(fit$curve$empirical / fit$curve$fitted - 1)[used]),
-      diagnosis = fit$diagnosis
-    ),
+    list(fit = fit, coefficients = table, nsim = nsim, notes = notes),
     class = "summary.spatmmc_fit"
   )
 }
@@ -25,26 +54,17 @@ summary.spatmmc_fit <- function(object, ...) {
 #' @export
 print.summary.spatmmc_fit <- function(x, ...) {
   fit <- current_fit(x$fit)
-  settings <- fit$settings
-  print_fit(fit, c(
-    describe_fit(fit),
-    Duplicates = paste0(
-      count_of(x$counts[["events_involved"]], "event"), " share a location; ",
-      count_of(x$counts[["extra_copies"]], "extra copy", "extra copies"), "; largest pile ",
-      format_count(x$counts[["largest_pile"]])
-    ),
-    Edges = paste0(
-      "correction \"", settings$correction, "\"",
-      if (!is.null(fit$lambda) && settings$renormalise) ", K renormalised"
-    ),
-    Contrast = paste0(
-      format_number(x$contrast), " (q = ", format_number(settings$q), ", p = ", settings$p, ")"
-    ),
-    Misfit = paste0("median ", format_number(100 * x$misfit, 2), "% of the fitted K"),
-    Bounds = toString(paste(
-      names(settings$lower), format_number(settings$lower), "to", format_number(settings$upper)
-    ))
-  ))
+  print_heading(fit, c(describe_fit(fit), describe_details(fit)))
+  table <- x$coefficients
+  table[] <- format_number(table)
+  scale <- scale_name(fit$model)
+  rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
+  rownames(table) <- paste0("  ", rownames(table))
+  print(table, quote = FALSE, right = TRUE)
+  if (ncol(table) > 1) {
+    cat("\nErrors and intervals are from", x$nsim, "simulated patterns.\n")
+  }
+  print_notes(fit, x$notes)
   invisible(x)
 }
 
@@ -52,30 +72,68 @@ print.summary.spatmmc_fit <- function(x, ...) {
 #' @return A character vector, named by row.
 #' @noRd
 describe_fit <- function(fit) {
+  unit <- unit_label(fit$X)
   c(
     Data = paste(
       count_of(fit$counts[["events"]], "event"), "at",
       count_of(fit$counts[["locations"]], "location")
     ),
     Intensity = describe_lambda(fit$lambda, fit$bandwidth),
-    Range = paste0(
-      "delta = ", format_number(fit$settings$delta), " (", fit$delta_source, ") to rmax = ",
-      with_unit(fit$settings$rmax, unit_label(fit$X))
-    )
+    if (inherits(fit, "spatmmc_mmc")) {
+      c(Range = paste0(
+        "delta = ", format_number(fit$settings$delta), " (", fit$delta_source, ") to rmax = ",
+        with_unit(fit$settings$rmax, unit)
+      ))
+    } else {
+      c(Classes = fit$snapping$source, describe_snapping(fit$snapping, unit))
+    }
   )
 }
 
-print_fit <- function(fit, rows) {
-  method <- if (fit$settings$delta > 0) "modified minimum contrast" else "minimum contrast"
-  cat("Log-Gaussian Cox process, fitted by ", method, "\n", sep = "")
+describe_details <- function(fit) {
+  settings <- fit$settings
+  counts <- fit$counts
+  c(
+    Duplicates = paste0(
+      count_of(counts[["events_involved"]], "event"), " share a location; ",
+      count_of(counts[["extra_copies"]], "extra copy", "extra copies"), "; largest pile ",
+      format_count(counts[["largest_pile"]])
+    ),
+    if (inherits(fit, "spatmmc_mmc")) {
+      c(Contrast = paste0(
+        format_number(fit$contrast), " on ", settings$statistic, " (q = ", format_number(settings$q),
+        ", p = ", settings$p, ", correction \"", settings$correction, "\")"
+      ))
+    } else {
+      c(Weights = paste("down to a quarter at", with_unit(signif(fit$range, 3), unit_label(fit$X))))
+    },
+    if (fit$model$name != "lgcp") {
+      c(Clusters = paste(format_number(mean_cluster_size(fit), 3), "events each, on average"))
+    }
+  )
+}
+
+mean_cluster_size <- function(fit) {
+  fit$X$n / spatstat.geom::area(fit$X$window) / fit$coefficients[["kappa"]]
+}
+
+describe_method <- function(fit) {
+  if (inherits(fit, "spatmmc_snapped")) {
+    "modelling the snapping"
+  } else {
+    paste0(if (fit$settings$delta > 0) "modified ", "minimum contrast")
+  }
+}
+
+print_heading <- function(fit, rows) {
+  cat(describe_model(fit$model), ", fitted by ", describe_method(fit), "\n", sep = "")
   print_rows(rows)
   cat("\n")
-  estimates <- format_number(fit$coefficients)
-  estimates[1] <- with_unit(fit$coefficients[1], unit_label(fit$X))
-  print_rows(estimates)
-  doubt <- explain_diagnosis(fit)
-  if (!is.null(doubt)) {
-    writeLines(c("", strwrap(paste("Warning:", doubt))))
+}
+
+print_notes <- function(fit, notes = NULL) {
+  for (note in c(sprintf("Warning: %s", explain_diagnosis(fit)), notes)) {
+    writeLines(c("", strwrap(note)))
   }
 }
 

@@ -3,11 +3,20 @@
 #' A fit is a plain list, which `saveRDS()` stores whole. Its `format_version` lets later releases
 #' read it.
 #'
-#' @param x,object A fit from [mmc()].
-#' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. Otherwise unused.
-#' @return `coef()` gives `c(phi = , sigma2 = )`: the range of the Gaussian field, in the unit of
-#'   the coordinates, and its variance. `summary()` gives a list that prints the settings and the
-#'   size of the misfit too. `print()` and `plot()` return the fit invisibly.
+#' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta` shaded;
+#' for [fit_snapped()] it shows the observed and the fitted pairs. `update()` refits with changed
+#' arguments, and takes a formula such as `~ . + grad` for the trend. See also
+#' [confint.spatmmc_fit()], [simulate.spatmmc_fit()], [goodness_of_fit()], [fitted_k()] and
+#' [spatmmc_tidiers].
+#'
+#' @param x,object A fit from [mmc()] or [fit_snapped()].
+#' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
+#'   arguments to change.
+#' @param which String: `"clustering"`, `"trend"` or `"all"`.
+#' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a cluster
+#'   process, or the coefficients of a formula. `summary()` gives a list whose matrix `coefficients`
+#'   has standard errors and intervals; where those cannot be had, it prints why. `predict()` gives
+#'   the mean intensity as an `im`, and `nobs()` the number of events.
 #' @examples
 #' fit <- mmc(spatstat.data::chorley, partition = 0.1)
 #' summary(fit)
@@ -17,11 +26,27 @@ NULL
 
 fit_format_version <- 1L
 
+#' Assemble a fit, and warn if it is doubtful
+#'
 #' @param class String: the estimator's class.
-#' @param ... The fields.
+#' @param call The estimator's call.
+#' @param model The result of `as_model()`.
+#' @param result What the core returned.
+#' @param settings List.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param ... The estimator's other fields.
 #' @noRd
-new_fit <- function(class, ...) {
-  structure(list(format_version = fit_format_version, ...), class = c(class, "spatmmc_fit"))
+new_fit <- function(class, call, model, result, settings, pattern, ...) {
+  fit <- list(
+    format_version = fit_format_version, call = call, model = model,
+    coefficients = from_core(result$parameters, model), diagnosis = result$diagnosis,
+    settings = settings, X = pattern$X, counts = count_duplicates(pattern), ...
+  )
+  class(fit) <- c(class, "spatmmc_fit")
+  if (fit$diagnosis != "sound") {
+    warn(fit$diagnosis, explain_diagnosis(fit))
+  }
+  fit
 }
 
 #' Every method passes its fit through here, which is where a migration belongs
@@ -32,15 +57,92 @@ new_fit <- function(class, ...) {
 current_fit <- function(fit, class = "spatmmc_fit") {
   if (missing(fit) || !inherits(fit, class)) {
     abort(
-      "fit", "`fit` must come from `mmc()`, not be ",
+      "fit", "`fit` must come from `mmc()`", if (class == "spatmmc_fit") " or `fit_snapped()`",
+      ", not be ",
       if (missing(fit)) "missing" else describe_value(fit), "."
     )
   }
   check_format_version(fit, fit_format_version, "fit")
 }
 
+has_trend <- function(fit) {
+  inherits(fit$lambda, "spatmmc_trend")
+}
+
 #' @rdname spatmmc_fit
 #' @export
-coef.spatmmc_fit <- function(object, ...) {
-  current_fit(object)$coefficients
+coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ...) {
+  fit <- current_fit(object)
+  which <- check_choice(which, "which", c("clustering", "trend", "all"))
+  if (which == "trend" && !has_trend(fit)) {
+    abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
+  }
+  c(
+    if (which != "trend") fit$coefficients,
+    if (which != "clustering" && has_trend(fit)) fit$lambda$coefficients
+  )
+}
+
+#' Which of `coef(fit, "all")` are meant?
+#'
+#' @param fit A fit.
+#' @param parm What the user gave.
+#' @noRd
+choose_terms <- function(fit, parm) {
+  terms <- names(coef(fit, "all"))
+  if (is.null(parm) || (length(parm) == 1 && parm %in% c("clustering", "trend", "all"))) {
+    count <- length(coef(fit, c(parm, "clustering")[1]))
+    return(seq_len(count) + if (identical(parm, "trend")) 2 else 0)
+  }
+  chosen <- match(parm, if (is.numeric(parm)) seq_along(terms) else terms)
+  if (length(chosen) == 0 || anyNA(chosen)) {
+    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
+  }
+  chosen
+}
+
+#' @rdname spatmmc_fit
+#' @export
+nobs.spatmmc_fit <- function(object, ...) {
+  current_fit(object)$X$n
+}
+
+#' @rdname spatmmc_fit
+#' @inheritParams estimate_intensity
+#' @export
+predict.spatmmc_fit <- function(object, ..., dimyx = NULL) {
+  check_dots_empty(...)
+  fit <- current_fit(object)
+  unchecked(estimate_intensity(fit$X, fit$lambda, dimyx = dimyx))
+}
+
+#' @rdname spatmmc_fit
+#' @param formula A formula for `lambda`, in which `.` stands for the present one.
+#' @param evaluate Logical: whether to refit, or only to return the call.
+#' @export
+update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
+  fit <- current_fit(object)
+  changes <- match.call(expand.dots = FALSE)$...
+  if (!missing(formula)) {
+    if (!inherits(formula, "formula")) {
+      abort("argument", "Name the arguments to change, as in `update(fit, delta = 20)`.")
+    }
+    present <- stats::as.formula(if (has_trend(fit)) fit$lambda$formula else "~1")
+    changes$lambda <- as.call(as.list(stats::update(present, formula)))
+  }
+  call <- as.list(fit$call)
+  call[names(changes)] <- changes
+  estimator <- if (inherits(fit, "spatmmc_mmc")) quote(spatmmc::mmc) else quote(spatmmc::fit_snapped)
+  call <- as.call(c(estimator, call[-1]))
+  if (!check_flag(evaluate, "evaluate")) {
+    return(call)
+  }
+  # The fit holds its pattern, which a fit that was read from a file may be alone in doing.
+  scope <- new.env(parent = parent.frame())
+  if (!"X" %in% names(changes) && !"window" %in% names(changes)) {
+    scope$fitted_pattern <- fit$X
+    call$window <- NULL
+    call$X <- quote(fitted_pattern)
+  }
+  eval(call, scope)
 }

@@ -30,12 +30,14 @@
 #' @param lambda The intensity, in events per unit area. One of:
 #'   * `NULL`, for a constant that is estimated from the count;
 #'   * a recipe from [kernel_fixed()] or [kernel_adaptive()];
-#'   * a number, or a numeric vector with a value for each event;
+#'   * a number, or a numeric vector with a value for each event. Elsewhere in the window, the
+#'     nearest event's value holds;
 #'   * an image (`im`), read at the nearest pixel. Where that pixel is `NA` at the window's
 #'     boundary, the nearest valid one within three pixels is read;
 #'   * a function of vectors `x` and `y`;
 #'   * a fitted `ppm` or `kppm`, which is used as it is, without refitting;
-#'   * a `bivden` from sparr, which is rescaled to the number of events.
+#'   * a `bivden` from sparr, which is rescaled to the number of events;
+#'   * a formula, for a log-linear intensity: see the section on covariates in [mmc()].
 #' @param r Numeric vector of at most 100,000 increasing distances. The default is 513 even values
 #'   from 0 to a quarter of the shorter side of the window's frame.
 #' @param correction Character vector of edge corrections: any of `"isotropic"`, `"translation"`,
@@ -61,35 +63,41 @@
 k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", renormalise = TRUE,
                        ..., window = NULL) {
   check_dots_empty(...)
-  correction <- check_correction(correction, several = TRUE)
-  renormalise <- check_flag(renormalise, "renormalise")
-  pattern <- prepare_pattern(with_window(X, window))
-  r <- if (is.null(r)) r_grid(default_rmax(pattern$window)) else check_r(r)
-  intensity <- event_intensity(lambda, pattern)
-  estimates <- lapply(stats::setNames(nm = correction), function(correction) {
-    empirical_curve(pattern, intensity, r, correction, renormalise)$empirical
-  })
-  new_k_fv(r, estimates, !is.null(lambda), unitname(pattern$X))
-}
-
-#' The empirical K, with all that a fit needs to know about its pattern
-#'
-#' @param pattern The result of `prepare_pattern()`.
-#' @param intensity The result of `event_intensity()`.
-#' @param r,correction,renormalise As in `k_function()`, checked, with one correction.
-#' @noRd
-empirical_curve <- function(pattern, intensity, r, correction, renormalise) {
-  settings <- list(r = r, correction = correction, renormalise = renormalise)
-  result <- core(rs_k_function(pattern$handle, intensity$values, settings))
-  result$k[is.nan(result$k)] <- NA
-  c(
-    list(r = r, empirical = result$k, effective_count = result$effective_count),
-    list(area = pattern$area), frame_of(pattern$window)
+  summary_function(
+    with_window(X, window), lambda, r, correction, renormalise, statistic_settings("K")
   )
 }
 
+#' @inheritParams k_function
+#' @param settings The result of `statistic_settings()`.
+#' @noRd
+summary_function <- function(X, lambda, r, correction, renormalise, settings) {
+  correction <- check_correction(correction, settings$statistic, several = TRUE)
+  settings$renormalise <- check_flag(renormalise, "renormalise")
+  pattern <- prepare_pattern(X)
+  r <- if (is.null(r)) r_grid(default_rmax(pattern$window)) else check_r(r)
+  intensity <- event_intensity(resolve_formula(lambda, NULL, pattern), pattern)
+  estimates <- lapply(stats::setNames(nm = correction), function(correction) {
+    empirical_curve(pattern, intensity, r, c(settings, correction = correction))$empirical
+  })
+  new_fv(r, estimates, settings$statistic, !is.null(lambda), unitname(pattern$X))
+}
+
+#' An empirical curve, with all that a fit needs to know about its pattern
+#'
+#' @param pattern The result of `prepare_pattern()`.
+#' @param intensity The result of `event_intensity()`.
+#' @param r Numeric vector, checked.
+#' @param settings A list with `statistic`, `half_width`, `correction` and `renormalise`.
+#' @noRd
+empirical_curve <- function(pattern, intensity, r, settings) {
+  curve <- core(rs_curve(pattern$handle, intensity$values, c(settings, list(r = r))))
+  curve$empirical[!is.finite(curve$empirical)] <- NA
+  c(list(r = r), curve, list(area = pattern$area), frame_of(pattern$window))
+}
+
 default_rmax <- function(window) {
-  min(diff(window$xrange), diff(window$yrange)) / 4
+  min(sides_of(window)) / 4
 }
 
 r_grid <- function(rmax) {
@@ -109,38 +117,15 @@ check_r <- function(r) {
   as.double(r)
 }
 
-check_correction <- function(correction, several = FALSE) {
+check_correction <- function(correction, statistic, several = FALSE) {
   in_spatstat <- c(Ripley = "isotropic", best = "isotropic", translate = "translation")
   if (is.character(correction)) {
     is_alias <- correction %in% names(in_spatstat)
     correction[is_alias] <- in_spatstat[correction[is_alias]]
   }
-  check_choice(unname(correction), "correction", names(correction_columns), several)
+  # The border method's K is no running sum, so it has no pair correlation.
+  choices <- setdiff(names(correction_columns), if (statistic == "pcf") "border")
+  check_choice(unname(correction), "correction", choices, several)
 }
 
 correction_columns <- c(isotropic = "iso", translation = "trans", border = "border", none = "un")
-
-#' @param r Numeric vector of distances.
-#' @param estimates List of numeric vectors, named by correction.
-#' @param inhomogeneous Logical.
-#' @param unit A `unitname`.
-#' @noRd
-new_k_fv <- function(r, estimates, inhomogeneous, unit) {
-  columns <- unname(correction_columns[names(estimates)])
-  method <- ifelse(columns == "un", "uncorrected", paste0(names(estimates), "-corrected"))
-  style <- if (inhomogeneous) {
-    list(name = c("K", "inhom"), ylab = quote(K[inhom](r)), label = "{<K>[%s]^{<tag>}}(r)")
-  } else {
-    list(name = "K", ylab = quote(K(r)), label = "<K>[<tag>](r)")
-  }
-  label <- function(tag, symbol) sub("<tag>", tag, sub("<K>", symbol, style$label))
-  result <- spatstat.explore::fv(
-    list2DF(c(list(r = r, theo = pi * r^2), stats::setNames(estimates, columns))),
-    argu = "r", ylab = style$ylab, valu = columns[1], fmla = ".~r", alim = range(r),
-    labl = c("r", label("pois", "%s"), vapply(columns, label, "", "hat(%s)", USE.NAMES = FALSE)),
-    desc = c("distance argument r", "theoretical Poisson %s", paste(method, "estimate of %s")),
-    unitname = unit, fname = style$name
-  )
-  attr(result, "dotnames") <- c(columns, "theo")
-  result
-}

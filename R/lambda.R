@@ -5,7 +5,7 @@
 #' @noRd
 lambda_form <- function(lambda) {
   classes <- c(spatmmc_kernel = "kernel", im = "image", bivden = "bivden", ppm = "model",
-               kppm = "model")
+               kppm = "model", spatmmc_trend = "trend")
   known <- intersect(class(lambda), names(classes))
   if (length(known) > 0) {
     classes[[known[1]]]
@@ -18,7 +18,7 @@ lambda_form <- function(lambda) {
   } else {
     abort(
       "lambda", "`lambda` must be NULL, a number, a value per event, an <im>, a function of x ",
-      "and y, a <ppm>, a <bivden> or a recipe such as `kernel_adaptive()`, not ",
+      "and y, a <ppm>, a <bivden>, a formula or a recipe such as `kernel_adaptive()`, not ",
       describe_value(lambda), "."
     )
   }
@@ -44,18 +44,13 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
     warn_if_stuck(estimate$choice, lambda$bandwidth)
     return(list(values = estimate$values, bandwidth = estimate$choice$bandwidth))
   }
-  if (form == "values" && !is.null(targets)) {
-    abort(
-      "lambda", "`lambda` gives values at the events only, but here it is needed across the ",
-      "window. Give an image, a function, a fitted model or a kernel recipe."
-    )
-  }
   at <- if (is.null(targets)) points_for_core(pattern$X) else targets
   window <- pattern$window
   values <- switch(form,
     constant = rep(pattern$n / pattern$area, length(at$x)),
     number = rep(lambda, length(at$x)),
-    values = lambda,
+    values = if (is.null(targets)) lambda else at_nearest_event(lambda, pattern, at),
+    trend = if (is.null(targets)) lambda$at_events else read_raster(lambda$surface, at),
     image = read_image(lambda, at, window),
     bivden = read_image(lambda$z, at, window) * pattern$n / spatstat.geom::integral(lambda$z),
     model = predict_intensity(lambda, at),
@@ -84,6 +79,11 @@ event_intensity <- function(lambda, pattern) {
   intensity <- evaluate_lambda(lambda, pattern)
   check_lambda_values(intensity$values, "event", pattern$n / pattern$area)
   intensity
+}
+
+at_nearest_event <- function(values, pattern, at) {
+  nearest <- spatstat.geom::nncross(new_pattern(at, pattern$window), pattern$X, what = "which")
+  check_lambda_length(values, pattern$n)[nearest]
 }
 
 check_lambda_length <- function(values, n) {
@@ -174,6 +174,7 @@ describe_lambda <- function(lambda, bandwidth = NULL) {
     image = "given as an image",
     bivden = "a sparr density, rescaled to the number of events",
     model = "from a fitted model",
+    trend = paste("log-linear,", lambda$formula),
     "function" = "given as a function",
     kernel = describe_kernel(lambda, bandwidth)
   )

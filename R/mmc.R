@@ -1,10 +1,10 @@
 #' Modified minimum contrast
 #'
-#' Fits a log-Gaussian Cox process (LGCP) to a point pattern in which many events share a location,
-#' without deleting or moving any. It needs no starting values, and a change in the unit of length
-#' only rescales `phi`.
+#' Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
+#' events share a location, without deleting or moving any. It needs no starting values, and a change
+#' in the unit of length only rescales the result.
 #'
-#' The log-intensity is a trend plus a Gaussian field with covariance
+#' In the default model the log-intensity is a trend plus a Gaussian field with covariance
 #' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
 #' \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
 #'   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
@@ -16,7 +16,21 @@
 #' K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond `delta`.
 #' The method works because they roughly replace the close pairs that snapping destroyed;
 #' subtracting them would give another estimator. It is a heuristic, and can fail when most events
-#' are snapped or the cells are wide compared with `phi`.
+#' are snapped or the cells are wide compared with `phi`. [fit_snapped()] is more accurate.
+#'
+#' The pair correlation is not cumulative, so with `statistic = "pcf"` nothing replaces the lost
+#' pairs, and `delta` should exceed the kernel's half-width. The paper does not study this.
+#'
+#' `phi` is the range of the field. The "phi" that `kppm()` prints is a different quantity.
+#'
+#' @section Covariates:
+#' With `lambda = ~ elev + x`, the log-intensity is linear in the terms, and is fitted by Poisson
+#' likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
+#' integrated over its cell, not the covariates at a centroid where it did not happen. See
+#' `coef(fit, "trend")`; `summary()` and `confint()` allow for clustering and snapping.
+#'
+#' Where a covariate is `NA` its nearest value is used, so no event is dropped. A warning of class
+#' `spatmmc_warning_covariate_na` gives the events and the area affected.
 #'
 #' @section Warnings:
 #' A doubtful fit is returned with one warning, of class `spatmmc_warning` and the first of these
@@ -32,17 +46,24 @@
 #'
 #' @inheritParams k_function
 #' @inheritParams delta_thirds
+#' @inheritParams model_k
 #' @param delta A number: the distance at which the contrast starts. The default is
 #'   [delta_thirds()] of `partition`, or else 0 if `X` has no duplicates.
-#' @param model String: `"lgcp"`.
 #' @param rmax A number: the distance at which the contrast ends. The default is a quarter of the
 #'   shorter side of the window's frame.
 #' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
 #'   `"none"`.
 #' @param q,p Numbers: the powers in the contrast.
 #' @param lower,upper Named numeric vectors of bounds, such as `c(phi = 5)`. By default `phi` is
-#'   from `rmax / 1e4` to `1000 * rmax`, and `sigma2` from 1e-6 to 50. Equal bounds hold a
-#'   parameter fixed.
+#'   from `rmax / 1e4` to `1000 * rmax`, and `sigma2` from 1e-6 to 50; `scale` is as `phi`,
+#'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
+#' @param statistic String: `"K"`, or `"pcf"` for the contrast on [pair_correlation()].
+#' @param bandwidth A number: that of [pair_correlation()].
+#' @param data A named list of images and functions of `x` and `y`, for a formula in `lambda`.
+#'   Others are looked for where the formula was written.
+#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name of
+#'   such a column of the marks. `NULL` uses the precision code, or infers it; see [fit_snapped()].
+#'   `mmc()` needs it only for covariates and for simulating.
 #' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
 #' @inherit spatmmc-package references
 #' @examples
@@ -54,38 +75,28 @@
 #' @export
 mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp", rmax = NULL,
                 correction = "isotropic", ..., q = 1 / 4, p = 2, lower = NULL, upper = NULL,
-                renormalise = TRUE, window = NULL) {
+                renormalise = TRUE, statistic = c("K", "pcf"), bandwidth = NULL, data = NULL,
+                snapped = NULL, covariance = NULL, nu = NULL, alpha = NULL, beta = NULL,
+                window = NULL) {
   check_dots_empty(...)
-  model <- as_model(model)
+  model <- as_model(model, covariance, nu, alpha, beta)
   pattern <- prepare_pattern(with_window(X, window, partition))
-  partition <- optional_partition(partition, pattern$window)
-  delta <- choose_delta(delta, partition, pattern)
+  partitions <- as_partitions(partition, pattern$window)
+  delta <- choose_delta(delta, partitions[1][[1]], pattern)
   settings <- contrast_settings(
     pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
-    delta_source = delta$source
+    statistic, bandwidth, delta_source = delta$source
   )
+  needs_snapping <- inherits(lambda, "formula") && length(partitions) > 0
+  snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
+  lambda <- resolve_formula(lambda, data, pattern, snapping)
   intensity <- event_intensity(lambda, pattern)
-  curve <- empirical_curve(
-    pattern, intensity, r_grid(settings$rmax), settings$correction, settings$renormalise
+  curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
+  result <- core(rs_fit_curve(curve, estimator_for_core(settings, model)))
+  new_fit(
+    "spatmmc_mmc", match.call(), model, result, settings, pattern,
+    partitions = partitions, snapping = snapping, lambda = lambda, bandwidth = intensity$bandwidth,
+    contrast = result$contrast, delta_source = delta$source,
+    curve = c(curve, list(fitted = result$fitted))
   )
-  result <- fit_curve(curve, settings, model)
-  fit <- new_fit(
-    "spatmmc_mmc",
-    call = match.call(), model = model, coefficients = result$coefficients,
-    diagnosis = result$diagnosis, contrast = result$contrast, settings = settings,
-    delta_source = delta$source, curve = c(curve, list(fitted = result$fitted)),
-    X = pattern$X, counts = count_duplicates(pattern), partition = partition,
-    lambda = lambda, bandwidth = intensity$bandwidth
-  )
-  warn_if_doubtful(fit)
-  fit
-}
-
-#' @param curve The result of `empirical_curve()`.
-#' @param settings The result of `contrast_settings()`.
-#' @param model The result of `as_model()`.
-#' @noRd
-fit_curve <- function(curve, settings, model) {
-  result <- core(rs_fit_k(curve, settings))
-  c(result, list(coefficients = stats::setNames(result$parameters, model$parameters)))
 }

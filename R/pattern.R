@@ -7,7 +7,7 @@
 #' @noRd
 prepare_pattern <- function(X, least = 2) {
   check_pattern(X)
-  pattern <- core(rs_pattern(as.double(X$x), as.double(X$y), window_for_core(X$window)))
+  pattern <- core(rs_pattern(pattern_for_core(X)))
   n <- length(X$x)
   if (length(pattern$counts) < least) {
     abort(
@@ -49,10 +49,10 @@ check_pattern <- function(X) {
 
 # Made-up windows have no unit either, but they start at or around the origin.
 looks_like_degrees <- function(window) {
-  unit <- unitname(window)$plural
+  unit <- c(unclass(window$units)[2], "units")[[1]]
   corners <- cbind(window$xrange, window$yrange)
   is_off_origin <- any(corners[1, ] > 5 | corners[2, ] < -5)
-  isTRUE(grepl("^deg", unit) || (unit == "units" && is_off_origin && all(could_be_degrees(corners))))
+  startsWith(unit, "deg") || isTRUE(unit == "units" & is_off_origin & all(could_be_degrees(corners)))
 }
 
 check_coordinates <- function(x, y) {
@@ -85,12 +85,20 @@ window_for_core <- function(window) {
   )
 }
 
+pattern_for_core <- function(X) {
+  c(points_for_core(X), list(window = window_for_core(X$window)))
+}
+
 points_for_core <- function(points) {
   list(x = as.double(points$x), y = as.double(points$y))
 }
 
 as_xy_list <- function(xy) {
   list(x = unname(xy[, 1]), y = unname(xy[, 2]))
+}
+
+sides_of <- function(window) {
+  c(window$xrange[2] - window$xrange[1], window$yrange[2] - window$yrange[1])
 }
 
 frame_of <- function(window) {

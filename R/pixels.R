@@ -42,12 +42,16 @@ raster_for_core <- function(image) {
   c(frame_of(image), list(rows = nrow(image$v), values = as.double(image$v)))
 }
 
-raster_to_image <- function(raster, window) {
+read_raster <- function(raster, at) {
+  raster_to_image(raster)[at, drop = FALSE]
+}
+
+raster_to_image <- function(raster, window = NULL) {
   image <- spatstat.geom::im(
     matrix(raster$values, raster$rows),
-    xrange = raster$xrange, yrange = raster$yrange, unitname = unitname(window)
+    xrange = raster$xrange, yrange = raster$yrange, unitname = window$units
   )
-  if (window$type == "rectangle") image else image[window, drop = FALSE]
+  if (is.null(window) || window$type == "rectangle") image else image[window, drop = FALSE]
 }
 
 #' Any form of `lambda` as a raster over the window
@@ -64,6 +68,9 @@ surface_for_core <- function(lambda, pattern) {
     check_lambda_values(level, "point")
     return(c(frame_of(window), list(rows = 1, values = level)))
   }
+  if (form == "trend") {
+    return(lambda$surface)
+  }
   if (form == "image") {
     # Refuses an image that does not cover the window.
     intensity_image(lambda, pattern, square_pixels(window, 64))
@@ -74,7 +81,7 @@ surface_for_core <- function(lambda, pattern) {
 }
 
 square_pixels <- function(window, across) {
-  sides <- c(diff(window$yrange), diff(window$xrange))
+  sides <- rev(sides_of(window))
   pixel_mask(window, pmax(2, round(across * sides / sqrt(prod(sides)))))
 }
 
@@ -86,6 +93,7 @@ intensity_for_core <- function(lambda, pattern) {
   switch(lambda_form(lambda),
     constant = list(),
     kernel = list(kernel = lambda),
+    trend = list(trend = lambda$design),
     list(surface = surface_for_core(lambda, pattern))
   )
 }

@@ -100,7 +100,7 @@ hull_of <- function(xy, is_degrees) {
 #' @noRd
 frame_as_regions <- function(frame, crs, projection) {
   if (!is.null(projection_of(frame))) {
-    return(to_sf(frame))
+    return(sf::st_geometry(to_sf(frame)))
   }
   regions <- window_to_sfc(frame)
   if (isTRUE(sf::st_is_longlat(crs)) && all(could_be_degrees(cbind(frame$xrange, frame$yrange)))) {

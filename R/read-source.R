@@ -68,6 +68,10 @@ layer_events <- function(layer) {
 #' @noRd
 table_events <- function(table, coords, from_text = FALSE) {
   names(table) <- trim(names(table))
+  # A separator at the end of each line makes a column of nothing.
+  for (k in rev(which(!nzchar(names(table))))) {
+    if (all(is_blank(table[[k]]))) table[[k]] <- NULL
+  }
   columns <- find_coordinates(names(table), coords)
   table <- drop_filler(table, columns, from_text)
   named_degrees <- all(grepl("^(lon|lat)", coordinate_role(names(table)[columns])$role))
@@ -76,10 +80,9 @@ table_events <- function(table, coords, from_text = FALSE) {
     parse_coordinates(table[[columns[2]]], names(table)[columns[2]], named_degrees)
   )
   has_commas <- from_text && any(grepl(",", utils::head(table[[columns[1]]], 1e4), fixed = TRUE))
-  is_unnamed_filler <- function(k) !nzchar(names(table)[k]) && all(is_blank(table[[k]]))
   list(
     table = table, xy = xy, named_degrees = named_degrees,
-    others = Filter(Negate(is_unnamed_filler), seq_along(table)[-columns]),
+    others = seq_along(table)[-columns],
     as_marks = function(marks) {
       if (from_text) marks[] <- lapply(marks, type_text, if (has_commas) "," else ".")
       marks

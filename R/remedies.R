@@ -41,7 +41,8 @@ jitter_duplicates <- function(X, radius, ..., keep_first = FALSE) {
 redistribute_duplicates <- function(X, partition, ..., keep_first = FALSE) {
   check_dots_empty(...)
   pattern <- prepare_pattern(X, least = 0)
-  separate(pattern, keep_first, partition = as_partition(partition, pattern$window))
+  cells <- align_lattice(as_partition(partition, pattern$window), pattern)
+  separate(pattern, keep_first, partition = cells)
 }
 
 separate <- function(pattern, keep_first, ...) {

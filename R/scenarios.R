@@ -7,13 +7,16 @@
 #'
 #' @param name String: the process's label, which also picks its random stream.
 #' @inheritParams simulate_lgcp
-#' @param parameters Named numeric vector: the true `phi` and `sigma2`.
+#' @param parameters Named numeric vector: the true `phi` and `sigma2`, or `kappa` and `scale`.
 #' @param mean The true mean intensity, in any form that [simulate_lgcp()] takes as `lambda`.
-#' @inheritParams delta_thirds
+#' @inheritParams model_k
+#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, to snap at
+#'   several scales at once. `delta`, `radius` and redistribution follow the first.
+#' @param split Numeric vector: how the snapped events are divided among several partitions.
 #' @param prop Numeric vector of shares snapped, each of which makes a row; or a function or an
 #'   `im` of the probability of being snapped.
-#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `p`, `lower`, `upper`
-#'   and `renormalise`.
+#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `p`, `lower`, `upper`,
+#'   `renormalise`, `statistic` and `bandwidth`.
 #' @param lambda How the fits get the intensity: `NULL` for a constant, a kernel recipe, or a known
 #'   surface.
 #' @param delta,radius Numbers, as in [compare_methods()].
@@ -30,17 +33,23 @@
 #' @export
 study_scenarios <- function(name, window, parameters, mean, partition, prop = c(0, 0.2, 0.4, 0.6),
                             ..., lambda = NULL, delta = NULL, radius = NULL, label = NULL,
-                            eps = NULL) {
-  check_given("name", "parameters", "mean")
+                            split = NULL, eps = NULL, model = "lgcp", covariance = NULL, nu = NULL,
+                            alpha = NULL, beta = NULL) {
+  check_given("name", "parameters", "mean", "partition")
   window <- as_window(window)
-  model <- as_model("lgcp")
-  cells <- as_partition(partition, window)
+  model <- as_model(model, covariance, nu, alpha, beta)
+  partitions <- unname(as_partitions(partition, window))
+  cells <- as_partition(partitions[1][[1]])
+  split <- check_positives(if (is.null(split)) rep(1, length(partitions)) else split, "split")
+  if (length(split) != length(partitions)) {
+    abort("split", "`split` must have a number for each of the ", length(partitions), " partitions.")
+  }
   delta <- choose_delta(delta, cells)
   design <- list(
     process = process_for_core(
       window, surface_for_core(mean, without_events(window)), model, parameters, eps
     ),
-    partition = cells,
+    partitions = partitions, split = split / sum(split),
     estimator = estimator_for_core(
       contrast_settings(window, model, delta$value, ..., delta_source = delta$source), model,
       intensity_for_core(lambda, without_events(window))
@@ -54,7 +63,7 @@ study_scenarios <- function(name, window, parameters, mean, partition, prop = c(
     scenario = check_string(name, "name"),
     partition = if (is.null(label)) partition_label(cells) else check_string(label, "label"),
     cell = signif(sqrt(cells$mean_area), 4), prop = vapply(prop, share_for_core, 0, window),
-    t(design$process$parameters), delta = delta$value,
+    t(check_parameters(parameters, model)), delta = delta$value,
     radius = if (is.null(radius)) default_radius(cells) else check_positive(radius, "radius")
   )
   rows$design <- rep(list(design), nrow(rows))

@@ -3,12 +3,12 @@
 #' @param window An `owin`.
 #' @param model The result of `as_model()`.
 #' @param delta Number, already checked.
-#' @param rmax,correction,q,p,lower,upper,renormalise As in `mmc()`.
+#' @param rmax,correction,q,p,lower,upper,renormalise,statistic,bandwidth As in `mmc()`.
 #' @param delta_source String: where delta came from.
 #' @noRd
 contrast_settings <- function(window, model, delta, rmax = NULL, correction = "isotropic",
                               q = 1 / 4, p = 2, lower = NULL, upper = NULL, renormalise = TRUE,
-                              ..., delta_source = "given") {
+                              statistic = "K", bandwidth = NULL, ..., delta_source = "given") {
   check_dots_empty(...)
   rmax <- check_rmax(rmax, window)
   if (delta >= rmax) {
@@ -18,13 +18,15 @@ contrast_settings <- function(window, model, delta, rmax = NULL, correction = "i
       "`partition` is in the unit of the window, or raise `rmax`."
     )
   }
+  statistic <- statistic_settings(statistic, bandwidth)
   c(
+    statistic,
     list(
       delta = delta, rmax = rmax, q = check_positive(q, "q"), p = check_positive(p, "p"),
-      correction = check_correction(correction),
+      correction = check_correction(correction, statistic$statistic),
       renormalise = check_flag(renormalise, "renormalise")
     ),
-    check_bounds(lower, upper, rmax)
+    check_bounds(lower, upper, model, rmax)
   )
 }
 
@@ -33,7 +35,7 @@ check_rmax <- function(rmax, window) {
     return(default_rmax(window))
   }
   rmax <- check_positive(rmax, "rmax")
-  diagonal <- sqrt(diff(window$xrange)^2 + diff(window$yrange)^2)
+  diagonal <- sqrt(sum(sides_of(window)^2))
   if (rmax > diagonal || rmax < 1e-9 * diagonal) {
     abort(
       "rmax", "`rmax` must be a distance within the window, whose diagonal is ",
@@ -43,25 +45,30 @@ check_rmax <- function(rmax, window) {
   rmax
 }
 
-#' All that the core needs to repeat a minimum contrast fit on other patterns
+#' All that the core needs to make a fit, or to repeat it on other patterns
 #'
-#' @param settings The result of `contrast_settings()`.
+#' @param settings The result of `contrast_settings()`, or the settings of `fit_snapped()`.
 #' @param model The result of `as_model()`.
 #' @param intensity The result of `intensity_for_core()`.
 #' @noRd
-estimator_for_core <- function(settings, model, intensity) {
-  c(settings, list(r = r_grid(settings$rmax), model = model, intensity = intensity))
+estimator_for_core <- function(settings, model, intensity = NULL) {
+  c(
+    settings, bounds_for_core(settings, model),
+    list(r = r_grid(settings$rmax), model = model, intensity = intensity)
+  )
 }
 
 #' Complete and check the bounds of a search
 #'
 #' @param lower,upper What the user gave.
+#' @param model The result of `as_model()`.
 #' @param rmax Number: the range of the fit, which sets the default bounds of the scale.
-#' @return A list of `lower` and `upper`, each with the scale first.
+#' @return A list of `lower` and `upper`.
 #' @noRd
-check_bounds <- function(lower, upper, rmax) {
-  lower <- fill_bounds(lower, "lower", c(phi = 1e-4 * rmax, sigma2 = 1e-6))
-  upper <- fill_bounds(upper, "upper", c(phi = 1e3 * rmax, sigma2 = 50))
+check_bounds <- function(lower, upper, model, rmax) {
+  defaults <- default_bounds(model, rmax)
+  lower <- fill_bounds(lower, "lower", defaults$lower)
+  upper <- fill_bounds(upper, "upper", defaults$upper)
   crossed <- names(lower)[lower > upper]
   if (length(crossed) > 0) {
     abort(

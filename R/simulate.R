@@ -1,7 +1,7 @@
 #' Simulate a log-Gaussian Cox process
 #'
 #' Draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
-#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, and then a Poisson pattern with intensity
+#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)} (or another), then a Poisson pattern of rate
 #' \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So `lambda` is the mean intensity, unlike the
 #' `mu` of `rLGCP()`.
 #'
@@ -21,6 +21,7 @@
 #' @param eps A number: the largest side of the field's pixels. The default is `phi / 10`, and at
 #'   most 1/64 of the window; up to `phi / 2` where more than 2048 x 2048 would be needed.
 #' @param field Logical: whether to return \eqn{Z}, as an `im` in the attribute `"field"`.
+#' @inheritParams model_k
 #' @return A `ppp`, or a `solist` of them if `nsim > 1`.
 #' @references
 #' Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox processes.
@@ -34,14 +35,41 @@
 #' plot(attr(X, "field"), main = "")
 #' plot(X, add = TRUE, pch = ".")
 #' @export
-simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL, field = FALSE) {
+simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL, field = FALSE,
+                          covariance = NULL, nu = NULL, alpha = NULL, beta = NULL) {
   check_dots_empty(...)
   check_given("phi", "sigma2", "lambda")
+  model <- as_model("lgcp", covariance, nu, alpha, beta)
+  simulate_model(window, model, list(phi = phi, sigma2 = sigma2), lambda, nsim, eps, field)
+}
+
+#' Simulate a cluster process
+#'
+#' Draws a Neyman-Scott process with the mean intensity `lambda`: parents have intensity `kappa`,
+#' and their offspring are thinned where `lambda` is below its maximum, as in `kppm()`. Parents at
+#' any distance from the window count, so the result is exact even for heavy tails.
+#'
+#' @inheritParams simulate_lgcp
+#' @param kappa,scale Numbers: the intensity of the parents, and the scale of the clusters.
+#' @param model String: `"thomas"`, `"matclust"`, `"cauchy"` or `"vargamma"`; see [model_k()].
+#' @param nu A number: the shape of `"vargamma"`.
+#' @return A `ppp`, or a `solist` of them if `nsim > 1`.
+#' @inherit model_k references
+#' @examples
+#' plot(simulate_cluster(spatstat.geom::square(1), 20, 0.02, lambda = 400), main = "")
+#' @export
+simulate_cluster <- function(window, kappa, scale, lambda, nsim = 1, model = "thomas", ...,
+                             nu = NULL) {
+  check_dots_empty(...)
+  check_given("kappa", "scale", "lambda")
+  model <- as_model(check_choice(model, "model", cluster_models), nu = nu)
+  simulate_model(window, model, list(kappa = kappa, scale = scale), lambda, nsim)
+}
+
+simulate_model <- function(window, model, parameters, lambda, nsim, eps = NULL, field = FALSE) {
   window <- as_window(window)
-  process <- process_for_core(
-    window, surface_for_core(lambda, without_events(window)), as_model("lgcp"),
-    list(phi = phi, sigma2 = sigma2), eps
-  )
+  mean <- surface_for_core(lambda, without_events(window))
+  process <- process_for_core(window, mean, model, parameters, eps)
   one_or_many(draw_patterns(process, window, nsim, check_flag(field, "field")))
 }
 
@@ -55,7 +83,7 @@ simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL
 process_for_core <- function(window, mean, model, parameters, eps = NULL) {
   list(
     window = window_for_core(window), mean = mean, model = model,
-    parameters = check_parameters(parameters, model),
+    parameters = to_core(check_parameters(parameters, model), model),
     eps = if (!is.null(eps)) check_positive(eps, "eps")
   )
 }

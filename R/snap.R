@@ -21,7 +21,8 @@
 #' @export
 snap_points <- function(X, partition, prop = 1) {
   pattern <- prepare_pattern(X, least = 0)
-  settings <- list(partition = as_partition(partition, pattern$window), seed = draw_seed())
+  settings <- list(partition = as_partition(partition, pattern$window), split = 1)
+  settings$seed <- draw_seed()
   if (is.logical(prop)) {
     settings$chosen <- check_event_flags(prop, "prop", pattern$n)
   } else {

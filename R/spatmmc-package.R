@@ -16,5 +16,5 @@
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom Window unitname
-#' @importFrom stats coef
+#' @importFrom stats coef confint nobs predict simulate update vcov
 "_PACKAGE"

@@ -25,7 +25,9 @@
 #' @param scenarios The result of [paper_scenarios()] or [study_scenarios()], or rows of it.
 #' @param nsim A whole number: the replicates of each scenario, at most a million.
 #' @param ... Must be empty.
-#' @inheritParams compare_methods
+#' @param methods Character vector: any of those of [compare_methods()]; `"snapped-inferred"`, which
+#'   is [fit_snapped()] not told which events were snapped; and `"MC-exact"`, minimum contrast on the
+#'   unsnapped events alone.
 #' @param delta Numeric vector: values at which to fit `"MMC"`, in place of each scenario's own.
 #' @param seed A whole number. The default is that of the checkpoint, or else drawn from R's stream.
 #' @param checkpoint String: a folder for finished batches.
@@ -42,7 +44,8 @@
 #' summary(study)
 #' plot(study)
 #' @export
-run_study <- function(scenarios, nsim, ..., methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC"),
+run_study <- function(scenarios, nsim, ...,
+                      methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped"),
                       delta = NULL, seed = NULL, checkpoint = NULL, batch = 50) {
   check_dots_empty(...)
   check_given("scenarios", "nsim")
@@ -59,7 +62,7 @@ run_study <- function(scenarios, nsim, ..., methods = c("MC", "MC-I", "MC-II", "
   saved <- lapply(plans, saved_rows, store, nsim)
   tasks <- do.call(c, unname(Map(function(plan, rows) {
     pending <- setdiff(seq_len(nsim), rows$replicate)
-    lapply(split(pending, ceiling(seq_along(pending) / batch)), function(replicates) {
+    lapply(in_batches(pending, batch), function(replicates) {
       list(plan = plan, replicates = replicates)
     })
   }, plans, saved)))
@@ -96,7 +99,8 @@ check_scenarios <- function(scenarios) {
 plan_scenario <- function(rows, methods, delta, seed) {
   processes <- unique(lapply(seq_len(nrow(rows)), function(i) {
     process <- rows$design[[i]]$process
-    process$parameters <- check_parameters(rows[i, process$model$parameters], process$model)
+    truth <- check_parameters(rows[i, process$model$parameters], process$model)
+    process$parameters <- to_core(truth, process$model)
     process
   }))
   if (length(processes) > 1) {
@@ -105,7 +109,7 @@ plan_scenario <- function(rows, methods, delta, seed) {
       "Give each process its own name."
     )
   }
-  partitions <- unique(lapply(rows$design, `[[`, "partition"))
+  partitions <- unique(do.call(c, lapply(rows$design, `[[`, "partitions")))
   fits <- lapply(rows$delta, function(own) {
     deltas <- lapply(methods, function(method) {
       if (method != "MMC") 0 else if (is.null(delta)) check_positive(own, "delta", TRUE) else delta
@@ -117,7 +121,10 @@ plan_scenario <- function(rows, methods, delta, seed) {
     fits <- cbind(fits[[i]], radius = check_positive(rows$radius[i], "radius"))
     list(
       name = sprintf("%s %.15g %.15g", rows$partition[i], rows$cell[i], rows$prop[i]),
-      partition = Position(function(each) identical(each, design$partition), partitions),
+      partitions = vapply(design$partitions, function(own) {
+        Position(function(each) identical(each, own), partitions)
+      }, 0L),
+      split = design$split,
       prop = if (is.null(design$prop)) share_for_core(rows$prop[i]) else design$prop,
       estimator = design$estimator,
       methods = .mapply(list, fits, NULL)
@@ -135,9 +142,10 @@ plan_scenario <- function(rows, methods, delta, seed) {
 
 run_batch <- function(task) {
   layout <- task$plan$layout
-  truth <- task$plan$spec$process$parameters
+  model <- task$plan$spec$process$model
+  truth <- from_core(task$plan$spec$process$parameters, model)
   result <- core(rs_study(task$plan$spec, as.double(task$replicates)))
-  estimates <- stats::setNames(result[c("scale", "strength")], names(truth))
+  estimates <- from_core(result[c("scale", "strength")], model)
   data.frame(
     lapply(layout, rep, length(task$replicates)),
     replicate = rep(task$replicates, each = nrow(layout)), n = result$n, estimates,

@@ -21,6 +21,10 @@ run_tasks <- function(tasks, run, done = function(task, result) NULL) {
   }
 }
 
+in_batches <- function(x, size) {
+  unname(split(x, ceiling(seq_along(x) / size)))
+}
+
 run_on_workers <- function(tasks, run, finish) {
   results <- vector("list", length(tasks))
   waiting <- seq_along(tasks)

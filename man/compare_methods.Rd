@@ -12,7 +12,9 @@ compare_methods(
   lambda = NULL,
   delta = NULL,
   radius = NULL,
-  methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC")
+  snapped = NULL,
+  window = NULL,
+  methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
 )
 
 \method{plot}{spatmmc_comparison}(x, what = c("K", "intensity", "patterns"), ..., scale = c("K", "L"))
@@ -39,12 +41,14 @@ parameters of the K plot.}
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
 \item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event;
+\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
+nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events.
+\item a \code{bivden} from sparr, which is rescaled to the number of events;
+\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
 }}
 
 \item{delta}{A number: the distance at which the contrast starts. The default is
@@ -52,6 +56,13 @@ boundary, the nearest valid one within three pixels is read;
 
 \item{radius}{A number: the largest shift in jittering. The default is 25/45 of the side of a
 square with the mean cell area, as in the paper.}
+
+\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name of
+such a column of the marks. \code{NULL} uses the precision code, or infers it; see \code{\link[=fit_snapped]{fit_snapped()}}.
+\code{mmc()} needs it only for covariates and for simulating.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 
 \item{methods}{Character vector: the methods to fit.}
 
@@ -61,8 +72,8 @@ square with the mean cell area, as in the paper.}
 one colour scale, or \code{"patterns"} for the events.}
 
 \item{scale}{String: \code{"K"}, or \code{"L"} for \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, on
-which a Poisson process is flat and short distances are easier to see. The range below \code{delta},
-which the fit ignores, is shaded.}
+which a Poisson process is flat and short distances are easier to see. It applies to a contrast
+on K.}
 }
 \value{
 A data frame with a row for each method, and columns \code{method}, \code{phi}, \code{sigma2}, \code{n} (the
@@ -71,9 +82,9 @@ explained in \code{\link[=mmc]{mmc()}}. The fits are in the attribute \code{"fit
 }
 \description{
 Fits ordinary minimum contrast to the events as they are (\code{"MC"}) and after deleting (\code{"MC-I"}),
-jittering (\code{"MC-II"}) or redistributing (\code{"MC-III"}) the duplicates, and modified minimum
-contrast (\code{"MMC"}). A constant or a kernel intensity is estimated anew for each; a surface that
-you give is used as it is.
+jittering (\code{"MC-II"}) or redistributing (\code{"MC-III"}) the duplicates; modified minimum contrast
+(\code{"MMC"}); and \code{\link[=fit_snapped]{fit_snapped()}} (\code{"snapped"}). A constant, a kernel intensity or a formula is
+estimated anew for each; a surface that you give is used as it is.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

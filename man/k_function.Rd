@@ -22,12 +22,14 @@ k_function(
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
 \item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event;
+\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
+nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events.
+\item a \code{bivden} from sparr, which is rescaled to the number of events;
+\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
 }}
 
 \item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values

@@ -18,6 +18,14 @@ mmc(
   lower = NULL,
   upper = NULL,
   renormalise = TRUE,
+  statistic = c("K", "pcf"),
+  bandwidth = NULL,
+  data = NULL,
+  snapped = NULL,
+  covariance = NULL,
+  nu = NULL,
+  alpha = NULL,
+  beta = NULL,
   window = NULL
 )
 }
@@ -43,15 +51,17 @@ may be in any coordinate system, and otherwise they must be in the pattern's;
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
 \item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event;
+\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
+nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events.
+\item a \code{bivden} from sparr, which is rescaled to the number of events;
+\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
 }}
 
-\item{model}{String: \code{"lgcp"}.}
+\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
 
 \item{rmax}{A number: the distance at which the contrast ends. The default is a quarter of the
 shorter side of the window's frame.}
@@ -64,11 +74,28 @@ shorter side of the window's frame.}
 \item{q, p}{Numbers: the powers in the contrast.}
 
 \item{lower, upper}{Named numeric vectors of bounds, such as \code{c(phi = 5)}. By default \code{phi} is
-from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50. Equal bounds hold a
-parameter fixed.}
+from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},
+and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.}
 
 \item{renormalise}{Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
 \code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
+
+\item{statistic}{String: \code{"K"}, or \code{"pcf"} for the contrast on \code{\link[=pair_correlation]{pair_correlation()}}.}
+
+\item{bandwidth}{A number: that of \code{\link[=pair_correlation]{pair_correlation()}}.}
+
+\item{data}{A named list of images and functions of \code{x} and \code{y}, for a formula in \code{lambda}.
+Others are looked for where the formula was written.}
+
+\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name of
+such a column of the marks. \code{NULL} uses the precision code, or infers it; see \code{\link[=fit_snapped]{fit_snapped()}}.
+\code{mmc()} needs it only for covariates and for simulating.}
+
+\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
+\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+
+\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
+fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
@@ -77,12 +104,12 @@ of \code{partition}. Longitude and latitude are projected to km; planar points k
 A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.
 }
 \description{
-Fits a log-Gaussian Cox process (LGCP) to a point pattern in which many events share a location,
-without deleting or moving any. It needs no starting values, and a change in the unit of length
-only rescales \code{phi}.
+Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
+events share a location, without deleting or moving any. It needs no starting values, and a change
+in the unit of length only rescales the result.
 }
 \details{
-The log-intensity is a trend plus a Gaussian field with covariance
+In the default model the log-intensity is a trend plus a Gaussian field with covariance
 \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
 \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
@@ -94,8 +121,24 @@ over those of 513 even distances from 0 to \code{rmax} that are at least \code{d
 K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond \code{delta}.
 The method works because they roughly replace the close pairs that snapping destroyed;
 subtracting them would give another estimator. It is a heuristic, and can fail when most events
-are snapped or the cells are wide compared with \code{phi}.
+are snapped or the cells are wide compared with \code{phi}. \code{\link[=fit_snapped]{fit_snapped()}} is more accurate.
+
+The pair correlation is not cumulative, so with \code{statistic = "pcf"} nothing replaces the lost
+pairs, and \code{delta} should exceed the kernel's half-width. The paper does not study this.
+
+\code{phi} is the range of the field. The "phi" that \code{kppm()} prints is a different quantity.
 }
+\section{Covariates}{
+
+With \code{lambda = ~ elev + x}, the log-intensity is linear in the terms, and is fitted by Poisson
+likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
+integrated over its cell, not the covariates at a centroid where it did not happen. See
+\code{coef(fit, "trend")}; \code{summary()} and \code{confint()} allow for clustering and snapping.
+
+Where a covariate is \code{NA} its nearest value is used, so no event is dropped. A warning of class
+\code{spatmmc_warning_covariate_na} gives the events and the area affected.
+}
+
 \section{Warnings}{
 
 A doubtful fit is returned with one warning, of class \code{spatmmc_warning} and the first of these

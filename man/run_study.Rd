@@ -8,7 +8,7 @@ run_study(
   scenarios,
   nsim,
   ...,
-  methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC"),
+  methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped"),
   delta = NULL,
   seed = NULL,
   checkpoint = NULL,
@@ -22,7 +22,9 @@ run_study(
 
 \item{...}{Must be empty.}
 
-\item{methods}{Character vector: the methods to fit.}
+\item{methods}{Character vector: any of those of \code{\link[=compare_methods]{compare_methods()}}; \code{"snapped-inferred"}, which
+is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and \code{"MC-exact"}, minimum contrast on the
+unsnapped events alone.}
 
 \item{delta}{Numeric vector: values at which to fit \code{"MMC"}, in place of each scenario's own.}
 

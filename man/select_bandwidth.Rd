@@ -33,8 +33,8 @@ bandwidth_criterion(
 
 \item{range}{Two numbers: the bandwidths to search. The default runs from half the first decile
 of the distances between neighbouring locations to half the window's diagonal; for \code{"diggle"}
-to 1/16 of its shorter side, and for \code{"BOOT"} to twice \code{"OS"}. A best value at either end gives
-a warning of class \code{spatmmc_warning_bandwidth_range}.}
+to 1/16 of its shorter side, and for \code{"BOOT"} from 0.1 to 2 times \code{"OS"}. A best value at
+either end gives a warning of class \code{spatmmc_warning_bandwidth_range}.}
 
 \item{bandwidth}{Numeric vector of bandwidths.}
 }

@@ -12,7 +12,11 @@ simulate_lgcp(
   nsim = 1,
   ...,
   eps = NULL,
-  field = FALSE
+  field = FALSE,
+  covariance = NULL,
+  nu = NULL,
+  alpha = NULL,
+  beta = NULL
 )
 }
 \arguments{
@@ -32,13 +36,19 @@ and \code{y}, or a \code{ppm}. The last two are evaluated on about 512 x 512 pix
 most 1/64 of the window; up to \code{phi / 2} where more than 2048 x 2048 would be needed.}
 
 \item{field}{Logical: whether to return \eqn{Z}, as an \code{im} in the attribute \code{"field"}.}
+
+\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
+\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+
+\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
+fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 }
 \value{
 A \code{ppp}, or a \code{solist} of them if \code{nsim > 1}.
 }
 \description{
 Draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
-\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, and then a Poisson pattern with intensity
+\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)} (or another), then a Poisson pattern of rate
 \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So \code{lambda} is the mean intensity, unlike the
 \code{mu} of \code{rLGCP()}.
 }

@@ -6,33 +6,64 @@
 \alias{summary.spatmmc_fit}
 \alias{spatmmc_fit}
 \alias{coef.spatmmc_fit}
+\alias{nobs.spatmmc_fit}
+\alias{predict.spatmmc_fit}
+\alias{update.spatmmc_fit}
 \title{Methods for a fit}
 \usage{
 \method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"))
 
 \method{print}{spatmmc_fit}(x, ...)
 
-\method{summary}{spatmmc_fit}(object, ...)
+\method{summary}{spatmmc_fit}(object, ..., level = 0.95, nsim = 100)
 
-\method{coef}{spatmmc_fit}(object, ...)
+\method{coef}{spatmmc_fit}(object, which = c("clustering", "trend", "all"), ...)
+
+\method{nobs}{spatmmc_fit}(object, ...)
+
+\method{predict}{spatmmc_fit}(object, ..., dimyx = NULL)
+
+\method{update}{spatmmc_fit}(object, formula, ..., evaluate = TRUE)
 }
 \arguments{
-\item{x, object}{A fit from \code{\link[=mmc]{mmc()}}.}
+\item{x, object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{xlim}. Otherwise unused.}
+\item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{xlim}. For \code{update()}, the
+arguments to change.}
 
 \item{scale}{String: \code{"K"}, or \code{"L"} for \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, on
-which a Poisson process is flat and short distances are easier to see. The range below \code{delta},
-which the fit ignores, is shaded.}
+which a Poisson process is flat and short distances are easier to see. It applies to a contrast
+on K.}
+
+\item{level}{A number: the confidence level.}
+
+\item{nsim}{A whole number: the patterns to simulate for the intervals, or 0 for none.}
+
+\item{which}{String: \code{"clustering"}, \code{"trend"} or \code{"all"}.}
+
+\item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
+all. The default is that of spatstat, or the pixels of a mask window.}
+
+\item{formula}{A formula for \code{lambda}, in which \code{.} stands for the present one.}
+
+\item{evaluate}{Logical: whether to refit, or only to return the call.}
 }
 \value{
-\code{coef()} gives \code{c(phi = , sigma2 = )}: the range of the Gaussian field, in the unit of
-the coordinates, and its variance. \code{summary()} gives a list that prints the settings and the
-size of the misfit too. \code{print()} and \code{plot()} return the fit invisibly.
+\code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a cluster
+process, or the coefficients of a formula. \code{summary()} gives a list whose matrix \code{coefficients}
+has standard errors and intervals; where those cannot be had, it prints why. \code{predict()} gives
+the mean intensity as an \code{im}, and \code{nobs()} the number of events.
 }
 \description{
 A fit is a plain list, which \code{saveRDS()} stores whole. Its \code{format_version} lets later releases
 read it.
+}
+\details{
+\code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta} shaded;
+for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs. \code{update()} refits with changed
+arguments, and takes a formula such as \code{~ . + grad} for the trend. See also
+\code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}, \code{\link[=fitted_k]{fitted_k()}} and
+\link{spatmmc_tidiers}.
 }
 \examples{
 fit <- mmc(spatstat.data::chorley, partition = 0.1)

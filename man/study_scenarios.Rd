@@ -16,7 +16,13 @@ study_scenarios(
   delta = NULL,
   radius = NULL,
   label = NULL,
-  eps = NULL
+  split = NULL,
+  eps = NULL,
+  model = "lgcp",
+  covariance = NULL,
+  nu = NULL,
+  alpha = NULL,
+  beta = NULL
 )
 }
 \arguments{
@@ -25,26 +31,18 @@ study_scenarios(
 \item{window}{An \code{owin}, or \code{sf} polygons or a file of them. Polygons in longitude and latitude
 are projected to km.}
 
-\item{parameters}{Named numeric vector: the true \code{phi} and \code{sigma2}.}
+\item{parameters}{Named numeric vector: the true \code{phi} and \code{sigma2}, or \code{kappa} and \code{scale}.}
 
 \item{mean}{The true mean intensity, in any form that \code{\link[=simulate_lgcp]{simulate_lgcp()}} takes as \code{lambda}.}
 
-\item{partition}{The cells within which events were snapped. One of:
-\itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
-\item the result of \code{\link[=infer_partition]{infer_partition()}}.
-}}
+\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, to snap at
+several scales at once. \code{delta}, \code{radius} and redistribution follow the first.}
 
 \item{prop}{Numeric vector of shares snapped, each of which makes a row; or a function or an
 \code{im} of the probability of being snapped.}
 
-\item{...}{Settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{p}, \code{lower}, \code{upper}
-and \code{renormalise}.}
+\item{...}{Settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{p}, \code{lower}, \code{upper},
+\code{renormalise}, \code{statistic} and \code{bandwidth}.}
 
 \item{lambda}{How the fits get the intensity: \code{NULL} for a constant, a kernel recipe, or a known
 surface.}
@@ -53,8 +51,18 @@ surface.}
 
 \item{label}{String: what to call the partition in the results.}
 
+\item{split}{Numeric vector: how the snapped events are divided among several partitions.}
+
 \item{eps}{A number: the largest side of the field's pixels. The default is \code{phi / 10}, and at
 most 1/64 of the window; up to \code{phi / 2} where more than 2048 x 2048 would be needed.}
+
+\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
+
+\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
+\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+
+\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
+fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 }
 \value{
 A data frame with columns \code{scenario}, \code{partition}, \code{cell} (the side of a square with the

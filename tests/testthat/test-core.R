@@ -41,6 +41,7 @@ test_that("a time limit stops the core and leaves R usable", {
 
 test_that("a panic becomes an R error", {
   pattern <- prepare_pattern(spatstat.data::cells)
+  settings <- list(statistic = "K", correction = "none", renormalise = TRUE)
   too_few <- list(values = c(1, 2))
-  expect_refused(empirical_curve(pattern, too_few, c(0, 0.1), "none", TRUE), "internal", "bug")
+  expect_refused(empirical_curve(pattern, too_few, c(0, 0.1), settings), "internal", "bug")
 })

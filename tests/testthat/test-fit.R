@@ -3,7 +3,7 @@ fit <- mmc(spatstat.data::chorley, partition = 0.1)
 test_that("a fit prints and summarises", {
   expect_named(coef(fit), c("phi", "sigma2"))
   expect_snapshot(fit)
-  expect_snapshot(summary(fit))
+  expect_snapshot(summary(fit, nsim = 0))
   expect_output(print(quietly(mmc(spatstat.data::cells))), "Warning: The fit finds no clustering")
 })
 

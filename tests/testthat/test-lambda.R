@@ -50,7 +50,6 @@ test_that("an intensity that cannot be divided by is refused, with the cause", {
   expect_refused(k_function(X, function(x) x), "lambda", "could not be evaluated")
   expect_refused(k_function(X, kernel_fixed), "lambda")
   expect_refused(k_function(X, "CvL"), "lambda", "recipe")
-  expect_refused(estimate_intensity(X, seq_len(X$n)), "lambda", "events only")
 })
 
 test_that("an image with a gap inside the window, or elsewhere, is refused", {

@@ -82,7 +82,8 @@ test_that("with no window, the hull holds every event", {
 
 test_that("the projection survives subsetting, so any partition lines up", {
   in_mercator <- sf::st_transform(two_districts(), 3857)
-  parts <- list(X[-1], subset(X, y > 3800), X[erosion(Window(X), 1)], unmark(X)[-1])
+  north <- 3800
+  parts <- list(X[-1], subset(X, y > north), X[erosion(Window(X), 1)], unmark(X)[-1])
   for (part in parts) {
     centres <- sf::st_coordinates(to_sf(snap_points(part, in_mercator), 4326))
     expect_equal(unname(centres[nrow(centres), ]), c(68.5, 34.5), tolerance = 1e-4)

@@ -7,7 +7,7 @@ test_that("the paper's design has its 240,000 fits and its settings", {
   expect_equal(unique(scenarios$delta[order(scenarios$cell)]), c(11, 17, 20))
   expect_equal(unique(main$radius), 25)
   expect_identical(unique(main$partition), c("grid", "tessellation", "stand-in cells"))
-  expect_length(main$design[[nrow(main)]]$partition$cells, 328)
+  expect_length(main$design[[nrow(main)]]$partitions[[1]]$cells, 328)
   expect_false(any(grepl("design", capture.output(print(main)))))
 
   study <- run_study(subset(main, prop == 0 & phi == 15), 100, methods = "MC", seed = 1)

@@ -49,7 +49,7 @@ fn describe_panic(payload: &(dyn Any + Send)) -> String {
 /// Runs `work` on the pool while R's thread watches for interrupts.
 pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let pool = workers.as_ref().expect("R configures the pool before each call").pool.clone();
+    let pool = workers.as_ref().expect("R configures the pool before its first call").pool.clone();
     drop(workers);
 
     let (sender, receiver) = channel();

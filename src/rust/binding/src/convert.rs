@@ -45,6 +45,17 @@ impl Fields {
             .collect())
     }
 
+    /// R's indices, from 1, as Rust's.
+    pub fn indices(&self, name: &str) -> Result<Vec<usize>> {
+        let indices = self.get(name)?;
+        Ok(indices
+            .as_integer_slice()
+            .ok_or_else(|| mismatch(name))?
+            .iter()
+            .map(|&index| index as usize - 1)
+            .collect())
+    }
+
     pub fn seed(&self) -> Result<Seed> {
         Ok(Seed(self.scalar::<f64>("seed")? as i64 as u64))
     }

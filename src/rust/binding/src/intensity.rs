@@ -2,13 +2,14 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::{
-    Bandwidth, BandwidthSearch, Choice, EdgeCorrection, Intensity, Kernel, LeaveOut, Result,
-    Selector, Smoothing,
+    Bandwidth, BandwidthSearch, Choice, EdgeCorrection, Intensity, Kernel, LeaveOut, Pixels,
+    Result, Selector, Smoothing, Trend,
 };
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, numbers};
+use crate::convert::{Fields, numbers, raster_to_r};
 use crate::pattern::borrow;
+use crate::snapping::recorded;
 
 const EDGES: [(&str, EdgeCorrection); 3] = [
     ("diggle", EdgeCorrection::Diggle),
@@ -40,7 +41,7 @@ fn search(fields: &Fields) -> Result<BandwidthSearch> {
     })
 }
 
-fn choice_to_r(choice: Choice) -> List {
+pub fn choice_to_r(choice: Choice) -> List {
     list!(bandwidth = choice.bandwidth, stuck_in = choice.stuck_in.map_or(r!(NULL), Robj::from))
 }
 
@@ -50,8 +51,31 @@ pub fn intensity(fields: &Fields) -> Result<Intensity> {
         Intensity::Kernel(kernel(&fields.child("kernel")?)?)
     } else if fields.optional("surface").is_some() {
         Intensity::Known(fields.child("surface")?.raster()?.into())
+    } else if fields.optional("trend").is_some() {
+        Intensity::Trend(trend(&fields.child("trend")?)?.into())
     } else {
         Intensity::Constant
+    })
+}
+
+/// What `trend_design()` returns.
+fn trend(fields: &Fields) -> Result<Trend> {
+    let (nearest, rows) = (fields.indices("nearest")?, fields.scalar("rows")?);
+    let pixels = Pixels { bounds: fields.rect()?, columns: nearest.len() / rows, rows };
+    Ok(Trend::new(pixels, &fields.numbers("terms")?, fields.indices("inside")?, nearest))
+}
+
+#[extendr]
+fn rs_fit_trend(pattern: Robj, snapping: Robj, design: Robj, at_events: Robj) -> List {
+    guard(|| {
+        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let (trend, at_events) = (trend(&Fields::new(&design)?)?, numbers(&at_events, "terms")?);
+        let fit = compute(|| trend.fit(&recorded, Some(at_events)))?;
+        Ok(list!(
+            coefficients = fit.coefficients,
+            surface = raster_to_r(&fit.surface),
+            at_events = fit.at_events
+        ))
     })
 }
 
@@ -106,6 +130,7 @@ fn rs_bandwidth_criterion(pattern: Robj, settings: Robj, bandwidths: Robj) -> Li
 extendr_module! {
     mod intensity;
     fn rs_kernel_intensity;
+    fn rs_fit_trend;
     fn rs_select_bandwidth;
     fn rs_bandwidth_criterion;
 }

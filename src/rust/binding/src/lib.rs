@@ -8,7 +8,9 @@ mod convert;
 mod fitting;
 mod inspection;
 mod intensity;
+mod models;
 mod pattern;
+mod resampling;
 mod simulation;
 mod snapping;
 
@@ -20,7 +22,9 @@ extendr_module! {
     use fitting;
     use inspection;
     use intensity;
+    use models;
     use pattern;
+    use resampling;
     use simulation;
     use snapping;
 }

@@ -13,12 +13,18 @@ pub fn borrow(handle: &Robj) -> Result<&Pattern> {
     pointer.try_addr().map_err(|_| mismatch("pattern"))
 }
 
+/// What `pattern_for_core()` returns.
+pub fn pattern(fields: &Fields) -> Result<Pattern> {
+    let (window, x, y) =
+        (Arc::new(fields.child("window")?.window()?), fields.get("x")?, fields.get("y")?);
+    let events = points(numbers(&x, "x")?, numbers(&y, "y")?);
+    compute(|| Pattern::new(window, events))
+}
+
 #[extendr]
-fn rs_pattern(x: Robj, y: Robj, window: Robj) -> List {
+fn rs_pattern(spec: Robj) -> List {
     guard(|| {
-        let window = Arc::new(Fields::new(&window)?.window()?);
-        let events = points(numbers(&x, "x")?, numbers(&y, "y")?);
-        let pattern = compute(|| Pattern::new(window, events))?;
+        let pattern = pattern(&Fields::new(&spec)?)?;
         let (counts, area) = (Robj::from(pattern.counts()), pattern.window().area());
         Ok(list!(counts = counts, area = area, handle = ExternalPtr::new(pattern)))
     })

@@ -5,23 +5,28 @@ use std::sync::Arc;
 use extendr_api::prelude::*;
 use rayon::prelude::*;
 use spatmmc_core::{
-    Domain, Method, Realisation, Result, Seed, Simulator, Study, Treatment, uniform_points,
+    Domain, Method, Precision, Realisation, Result, Scheme, Seed, Simulator, Study, Treatment,
+    uniform_points,
 };
 
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, mismatch, numbers, points_to_r, raster_to_r};
-use crate::fitting::{diagnosis_name, minimum_contrast, model, parameters};
-use crate::snapping::{partition, share};
+use crate::fitting::{diagnosis_name, minimum_contrast};
+use crate::models::{model, parameters};
+use crate::snapping::{partition, shares};
 
-/// What `process_for_core()` returns.
-pub fn process(fields: &Fields) -> Result<(Domain, Box<dyn Simulator>)> {
-    let domain = Domain {
+pub fn domain(fields: &Fields) -> Result<Domain> {
+    Ok(Domain {
         window: Arc::new(fields.child("window")?.window()?),
         mean: Arc::new(fields.child("mean")?.raster()?),
         pixel: fields.optional_number("eps"),
-    };
-    let (model, parameters) =
-        (model(&fields.child("model")?)?, parameters(fields.pair("parameters")?));
+    })
+}
+
+/// What `process_for_core()` returns.
+pub fn process(fields: &Fields) -> Result<(Domain, Box<dyn Simulator>)> {
+    let (domain, model, parameters) =
+        (domain(fields)?, model(fields)?, parameters(fields, "parameters")?);
     let simulator = compute(|| model.simulator(parameters, &domain))?;
     Ok((domain, simulator))
 }
@@ -66,6 +71,9 @@ fn method(fields: &Fields) -> Result<Method> {
         "MC-I" => Method::Delete,
         "MC-II" => Method::Jitter { radius: fields.scalar("radius")? },
         "MC-III" => Method::Redistribute,
+        "MC-exact" => Method::ExactOnly,
+        "snapped" => Method::Censored { infers_classes: false },
+        "snapped-inferred" => Method::Censored { infers_classes: true },
         _ => return Err(mismatch("method")),
     })
 }
@@ -77,10 +85,14 @@ fn rs_study(spec: Robj, replicates: Robj) -> List {
         let (domain, simulator) = process(&spec.child("process")?)?;
         let partitions = spec.each("partitions", partition)?;
         let treatments = spec.each("treatments", |fields| {
+            let cells = fields
+                .indices("partitions")?
+                .into_iter()
+                .map(|index| Precision::Cell(partitions[index].clone()));
+            let precisions = std::iter::once(Precision::Near(None)).chain(cells).collect();
             Ok(Treatment {
                 name: fields.scalar("name")?,
-                partition: partitions[fields.scalar::<usize>("partition")? - 1].clone(),
-                share: share(fields)?,
+                scheme: Scheme { precisions, shares: shares(fields)? },
                 estimator: minimum_contrast(&fields.child("estimator")?)?,
                 methods: fields.each("methods", method)?,
             })

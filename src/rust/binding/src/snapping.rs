@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use spatmmc_core::{
-    Moved, Partition, Point, Regions, Result, Selection, Share, jitter, redistribute, snap,
+    Moved, Partition, Pattern, Point, Precision, Recorded, Regions, Result, Selection, Shares,
+    infer_classes, jitter, redistribute, snap,
 };
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, points_to_r};
+use crate::convert::{Fields, mismatch, points_to_r};
 use crate::pattern::borrow;
 
 /// What `as_partition()` returns.
@@ -27,12 +28,60 @@ pub fn partition(fields: &Fields) -> Result<Partition> {
     Ok(Partition::Regions(Arc::new(regions)))
 }
 
-/// The field `prop`: a number or a raster.
-pub fn share(fields: &Fields) -> Result<Share> {
-    match fields.optional_number("prop") {
-        Some(share) => Ok(Share::Overall(share)),
-        None => Ok(Share::Local(fields.child("prop")?.raster()?)),
+/// The field `prop`, a number or a raster, divided among classes by the field `split`.
+pub fn shares(fields: &Fields) -> Result<Shares> {
+    let split = fields.numbers("split")?.into_iter();
+    if let Some(share) = fields.optional_number("prop") {
+        return Ok(Shares::Overall(split.map(|part| part * share).collect()));
     }
+    let chance = fields.child("prop")?.raster()?;
+    Ok(Shares::Local(split.map(|part| chance.scaled(part)).collect()))
+}
+
+/// What `as_snapping()` returns.
+pub fn recorded(pattern: &Pattern, snapping: &Fields) -> Result<Recorded> {
+    let precisions = snapping.each("precisions", |fields| match fields.optional("partition") {
+        Some(_) => Ok(Precision::Cell(partition(&fields.child("partition")?)?)),
+        None => Ok(Precision::Near(fields.optional_number("radius"))),
+    })?;
+    let classes = snapping.indices("classes")?;
+    Ok(compute(|| Recorded::new(pattern.clone(), &classes, precisions)))
+}
+
+// The classes as the core takes them, with each one's radius.
+#[extendr]
+fn rs_settle_classes(pattern: Robj, snapping: Robj) -> List {
+    guard(|| {
+        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let radii: Vec<f64> = compute(|| {
+            (0..recorded.precisions().len()).map(|class| recorded.radius(class)).collect()
+        });
+        Ok(list!(
+            classes = recorded.classes().map(|class| class as i32 + 1).collect_robj(),
+            radii = radii
+        ))
+    })
+}
+
+#[extendr]
+fn rs_infer_classes(pattern: Robj, spec: Robj) -> List {
+    guard(|| {
+        let (pattern, partitions) =
+            (borrow(&pattern)?, Fields::new(&spec)?.each("partitions", partition)?);
+        Ok(compute(|| infer_classes(pattern, &partitions))
+            .into_iter()
+            .map(|class| class as i32 + 1)
+            .collect_robj())
+    })
+}
+
+// The origin of a lattice whose centres are on the chosen events.
+#[extendr]
+fn rs_lattice_origin(pattern: Robj, lattice: Robj) -> List {
+    guard(|| match partition(&Fields::new(&lattice)?)?.aligned_to(borrow(&pattern)?) {
+        Partition::Lattice { origin, .. } => Ok([origin.x, origin.y]),
+        Partition::Regions(_) => Err(mismatch("lattice")),
+    })
 }
 
 fn moved_to_r(moved: Moved) -> List {
@@ -50,7 +99,11 @@ fn rs_snap(pattern: Robj, settings: Robj) -> List {
         let (partition, events) = (partition(&settings.child("partition")?)?, pattern.events());
         let is_chosen = match settings.optional("chosen") {
             Some(_) => settings.flags("chosen")?,
-            None => share(&settings)?.choose(&events, settings.seed()?),
+            None => shares(&settings)?
+                .choose(&events, settings.seed()?)
+                .iter()
+                .map(|&class| class > 0)
+                .collect(),
         };
         Ok(moved_to_r(compute(|| snap(events, is_chosen, &partition, pattern.window()))))
     })
@@ -70,13 +123,16 @@ fn rs_separate(pattern: Robj, settings: Robj) -> List {
         if let Some(radius) = settings.optional_number("radius") {
             return Ok(moved_to_r(compute(|| jitter(pattern, radius, selection, seed))));
         }
-        let partition = partition(&settings.child("partition")?)?.aligned_to(pattern);
+        let partition = partition(&settings.child("partition")?)?;
         Ok(moved_to_r(compute(|| redistribute(pattern, &partition, selection, seed))))
     })
 }
 
 extendr_module! {
     mod snapping;
+    fn rs_settle_classes;
+    fn rs_infer_classes;
+    fn rs_lattice_origin;
     fn rs_snap;
     fn rs_separate;
 }

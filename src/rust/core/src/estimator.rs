@@ -3,19 +3,43 @@
 use std::sync::Arc;
 
 use crate::{
-    Correction, Error, Fit, FitSettings, Kernel, Model, Pattern, PoissonNoise, Raster, Result,
-    Weights, fit_k, k_function,
+    CensoredPairs, Correction, Curve, Diagnosis, Error, Fit, FitSettings, Intensity, Model,
+    Parameters, Recorded, Result, Statistic, Weights, fit_curve,
 };
 
-/// Where the intensity of each pattern comes from.
+/// An empirical summary function with all its settings.
 #[derive(Debug, Clone)]
-pub enum Intensity {
-    /// A constant, estimated from the count.
-    Constant,
-    /// A kernel estimate.
-    Kernel(Kernel),
-    /// A surface that is taken as known.
-    Known(Arc<Raster>),
+pub struct Summary {
+    /// The intensity.
+    pub intensity: Intensity,
+    /// K or the pair correlation.
+    pub statistic: Statistic,
+    /// The grid of distances.
+    pub r: Vec<f64>,
+    /// The edge correction.
+    pub correction: Correction,
+    /// Whether the inhomogeneous version is renormalised.
+    pub renormalise: bool,
+}
+
+impl Summary {
+    /// Estimates the intensity, and then the function.
+    pub fn of(&self, recorded: &Recorded) -> Result<Curve> {
+        let pattern = recorded.pattern();
+        check_locations(recorded)?;
+        let weights = match self.intensity.at_events(recorded)? {
+            None => Weights::homogeneous(pattern),
+            Some(values) => Weights::inhomogeneous(pattern, &values, self.renormalise),
+        };
+        Ok(Curve::new(pattern, &weights, self.statistic, self.r.clone(), self.correction))
+    }
+}
+
+pub(crate) fn check_locations(recorded: &Recorded) -> Result<()> {
+    if recorded.pattern().locations().len() < 2 {
+        return Err(Error::new("pattern", "The pattern has under two distinct locations."));
+    }
+    Ok(())
 }
 
 /// Minimum contrast with all its settings.
@@ -23,57 +47,43 @@ pub enum Intensity {
 pub struct MinimumContrast {
     /// The model.
     pub model: Arc<dyn Model>,
-    /// The intensity.
-    pub intensity: Intensity,
-    /// The grid of distances.
-    pub r: Vec<f64>,
-    /// The edge correction.
-    pub correction: Correction,
-    /// Whether the inhomogeneous K is renormalised.
-    pub renormalise: bool,
+    /// What is contrasted.
+    pub summary: Summary,
     /// The contrast and the bounds.
     pub settings: FitSettings,
 }
 
-/// An empirical K, ready for fitting.
-#[derive(Debug, Clone)]
-pub struct Curve {
-    /// K on the estimator's grid.
-    pub k: Vec<f64>,
-    noise: PoissonNoise,
-}
-
 impl MinimumContrast {
-    /// Estimates the intensity and K.
-    pub fn curve(&self, pattern: &Pattern) -> Result<Curve> {
-        if pattern.locations().len() < 2 {
-            return Err(Error::new("pattern", "The pattern has under two distinct locations."));
-        }
-        let weigh = |values: &[f64]| {
-            Weights::inhomogeneous(pattern, &pattern.per_event(values), self.renormalise)
-        };
-        let weights = match &self.intensity {
-            Intensity::Constant => Weights::homogeneous(pattern),
-            Intensity::Kernel(kernel) => weigh(&kernel.estimate(pattern)?.at_locations()),
-            Intensity::Known(surface) => {
-                let values: Vec<f64> = pattern.locations().iter().map(|&p| surface.at(p)).collect();
-                if values.iter().any(|&value| value <= 0.0) {
-                    return Err(Error::new("lambda", "The intensity is zero at an event."));
-                }
-                weigh(&values)
-            }
-        };
-        let window = pattern.window();
-        Ok(Curve {
-            k: k_function(pattern, &weights, &self.r, self.correction),
-            noise: PoissonNoise::new(window.bounds(), window.area(), weights.effective_count()),
-        })
-    }
-
     /// Fits the model to a curve from `delta` on.
     pub fn fit(&self, curve: &Curve, delta: f64) -> Result<Fit> {
         let mut settings = self.settings;
         settings.contrast.delta = delta;
-        fit_k(self.model.as_ref(), &self.r, &curve.k, &settings, curve.noise)
+        fit_curve(self.model.as_ref(), curve, &settings)
+    }
+}
+
+/// An estimate, and whether to trust it.
+pub type Estimate = (Parameters, Diagnosis);
+
+/// Either estimator.
+#[derive(Clone)]
+pub enum Estimator {
+    /// The paper's.
+    Contrast(MinimumContrast),
+    /// The one that models the snapping.
+    Censored(CensoredPairs),
+}
+
+impl Estimator {
+    /// Estimates the intensity and the parameters.
+    pub fn fit(&self, recorded: &Recorded) -> Result<Estimate> {
+        match self {
+            Self::Contrast(method) => method
+                .fit(&method.summary.of(recorded)?, method.settings.contrast.delta)
+                .map(Fit::estimate),
+            Self::Censored(method) => {
+                method.fit(recorded).map(|fit| (fit.parameters, fit.diagnosis))
+            }
+        }
     }
 }

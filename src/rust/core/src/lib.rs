@@ -12,6 +12,7 @@
 
 mod bandwidth;
 mod cancel;
+mod censored;
 mod error;
 mod estimator;
 mod fitting;
@@ -25,6 +26,7 @@ mod pattern;
 mod quadrature;
 mod random;
 mod raster;
+mod resampling;
 mod simd;
 mod simulation;
 mod snapping;
@@ -34,20 +36,26 @@ mod testing;
 
 pub use bandwidth::{BandwidthSearch, Choice, LeaveOut, Selector};
 pub use cancel::{Cancelled, set_cancelled};
+pub use censored::{BinSummary, CensoredFit, CensoredPairs};
 pub use error::{Error, Result};
-pub use estimator::{Curve, Intensity, MinimumContrast};
-pub use fitting::{Bounds, Contrast, Diagnosis, Fit, FitSettings, PoissonNoise, fit_k};
+pub use estimator::{Estimate, Estimator, MinimumContrast, Summary};
+pub use fitting::{
+    Bounds, Contrast, Curve, Diagnosis, Fit, FitSettings, PoissonNoise, Statistic, fit_curve,
+};
 pub use geometry::{Point, Rect, Window, nearest_distances};
-pub use intensity::{Bandwidth, EdgeCorrection, Kernel, KernelEstimate, Smoothing};
-pub use models::{Lgcp, Model, Parameters, model_k};
-pub use pairs::{Correction, Weights, k_function};
+pub use intensity::{
+    Bandwidth, EdgeCorrection, Intensity, Kernel, KernelEstimate, Smoothing, Trend, TrendFit,
+};
+pub use models::{Cluster, Lgcp, Model, Parameters, model_k, model_pcf};
+pub use pairs::{Correction, Weights, k_function, pair_correlation};
 pub use pattern::Pattern;
 pub use random::Seed;
 pub use raster::{Pixels, Raster};
+pub use resampling::Resampler;
 pub use simd::set_simd_enabled;
 pub use simulation::{Domain, Realisation, Simulator, uniform_points};
 pub use snapping::{
-    CellId, Moved, Partition, Regions, Rounding, Selection, Share, detect_rounding, jitter,
-    redistribute, snap,
+    CellId, Moved, Partition, Precision, Recorded, Regions, Rounding, Scheme, Selection, Shares,
+    detect_rounding, infer_classes, jitter, redistribute, snap,
 };
 pub use study::{Method, Outcome, Study, Treatment};

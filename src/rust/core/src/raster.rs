@@ -57,11 +57,18 @@ impl Pixels {
         (low.0..=high.0, low.1..=high.1)
     }
 
+    /// The position of the pixel nearest to `p` among [`Self::indices`].
+    pub(crate) fn index(self, p: Point) -> usize {
+        let (column, row) = self.locate(p);
+        column * self.rows + row
+    }
+
+    pub(crate) fn centres(self) -> Vec<Point> {
+        self.indices().map(|index| self.cell(index).centre()).collect()
+    }
+
     pub(crate) fn centres_in(self, window: &Window) -> Vec<Point> {
-        self.indices()
-            .map(|index| self.cell(index).centre())
-            .filter(|&p| window.contains(p))
-            .collect()
+        self.centres().into_iter().filter(|&p| window.contains(p)).collect()
     }
 
     /// Every pixel, column by column.
@@ -100,10 +107,19 @@ impl Raster {
         self.values.as_slice().expect("standard layout")
     }
 
+    /// Its multiple.
+    pub fn scaled(&self, factor: f64) -> Self {
+        Self { pixels: self.pixels, values: &self.values * factor }
+    }
+
+    pub(crate) fn is_constant(&self) -> bool {
+        self.values.len() == 1
+    }
+
     /// The value at `p`.
     #[inline]
     pub fn at(&self, p: Point) -> f64 {
-        self.values[self.pixels.locate(p)]
+        if self.is_constant() { self.values[(0, 0)] } else { self.values[self.pixels.locate(p)] }
     }
 
     pub(crate) fn max_over(&self, area: Rect) -> f64 {

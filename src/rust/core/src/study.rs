@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 
 use rayon::prelude::*;
 
-use crate::estimator::Curve;
 use crate::{
-    Diagnosis, Domain, MinimumContrast, Parameters, Partition, Pattern, Result, Seed, Selection,
-    Share, Simulator, jitter, redistribute, snap,
+    CensoredPairs, Curve, Domain, Estimate, Estimator, Fit, MinimumContrast, Partition, Pattern,
+    Precision, Recorded, Result, Scheme, Seed, Selection, Simulator, infer_classes, jitter,
+    redistribute,
 };
 
 /// A way to fit a snapped pattern.
@@ -27,16 +27,21 @@ pub enum Method {
     },
     /// Minimum contrast after redistributing the duplicates in their cells.
     Redistribute,
+    /// Minimum contrast on the events that were not snapped.
+    ExactOnly,
+    /// The estimator that models the snapping.
+    Censored {
+        /// Whether it must work out which events were snapped.
+        infers_classes: bool,
+    },
 }
 
 /// One way of snapping and fitting the patterns of a [`Study`].
 pub struct Treatment {
     /// Picks its random stream, so that its rows do not depend on the other treatments.
     pub name: String,
-    /// The cells.
-    pub partition: Partition,
-    /// Which events are snapped.
-    pub share: Share,
+    /// How events are snapped. Redistribution uses its first partition.
+    pub scheme: Scheme,
     /// The settings that all methods share.
     pub estimator: MinimumContrast,
     /// The methods.
@@ -59,7 +64,7 @@ pub struct Outcome {
     /// The number of simulated events.
     pub events: usize,
     /// The estimate, or why there is none.
-    pub fit: Result<(Parameters, Diagnosis)>,
+    pub fit: Result<Estimate>,
 }
 
 impl Study {
@@ -87,41 +92,74 @@ impl Study {
 
 impl Treatment {
     fn apply(&self, exact: &Pattern, seed: Seed) -> Vec<Outcome> {
-        let (window, events) = (exact.window(), exact.events());
-        let is_chosen = self.share.choose(&events, seed);
-        let snapped = Pattern::unchecked(
-            window.clone(),
-            snap(events, is_chosen, &self.partition, window).events,
-        );
-        let has_duplicates = snapped.locations().len() < snapped.event_count();
-
-        let as_recorded: OnceCell<Result<Curve>> = OnceCell::new();
-        let fit_recorded = |delta: f64| {
-            let curve = as_recorded.get_or_init(|| self.estimator.curve(&snapped));
-            self.estimator.fit(curve.as_ref().map_err(Clone::clone)?, delta)
-        };
-        let fit_remedied = |events| {
-            self.estimator
-                .fit(&self.estimator.curve(&Pattern::unchecked(window.clone(), events))?, 0.0)
-        };
-        let (whole, seed) = (Selection::WholePile, seed.named("remedy"));
-        let outcome = |&method: &Method| {
-            let fit = match method {
-                Method::Contrast { delta } => fit_recorded(delta),
-                _ if !has_duplicates => fit_recorded(0.0),
-                Method::Delete => fit_remedied(snapped.locations().to_vec()),
-                Method::Jitter { radius } => {
-                    fit_remedied(jitter(&snapped, radius, whole, seed).events)
-                }
-                Method::Redistribute => {
-                    fit_remedied(redistribute(&snapped, &self.partition, whole, seed).events)
-                }
-            };
-            Outcome {
-                events: exact.event_count(),
-                fit: fit.map(|fit| (fit.parameters, fit.diagnosis)),
-            }
+        let recorded = self.scheme.apply(exact.events(), exact.window(), seed);
+        let curve = OnceCell::new();
+        let outcome = |&method: &Method| Outcome {
+            events: exact.event_count(),
+            fit: self.fit(method, &recorded, &curve, seed.named("remedy")),
         };
         self.methods.iter().map(outcome).collect()
+    }
+
+    /// `curve` keeps that of the events as recorded, which several methods share.
+    fn fit(
+        &self,
+        method: Method,
+        recorded: &Recorded,
+        curve: &OnceCell<Result<Curve>>,
+        seed: Seed,
+    ) -> Result<Estimate> {
+        let (pattern, estimator) = (recorded.pattern(), &self.estimator);
+        let as_recorded = |delta: f64| {
+            let curve = curve
+                .get_or_init(|| estimator.summary.of(recorded))
+                .as_ref()
+                .map_err(Clone::clone)?;
+            estimator.fit(curve, delta).map(Fit::estimate)
+        };
+        let remedied = |events| {
+            let altered = Recorded::as_exact(Pattern::unchecked(pattern.window().clone(), events));
+            estimator.fit(&estimator.summary.of(&altered)?, 0.0).map(Fit::estimate)
+        };
+        let partitions: Vec<Partition> = (0..recorded.precisions().len())
+            .filter_map(|class| recorded.cells(class).cloned())
+            .collect();
+        match method {
+            Method::Contrast { delta } => as_recorded(delta),
+            Method::ExactOnly => remedied(
+                pattern
+                    .events()
+                    .into_iter()
+                    .zip(recorded.classes())
+                    .filter(|event| event.1 == 0)
+                    .map(|event| event.0)
+                    .collect(),
+            ),
+            Method::Censored { infers_classes } => {
+                let censored = Estimator::Censored(CensoredPairs {
+                    model: estimator.model.clone(),
+                    intensity: estimator.summary.intensity.clone(),
+                    rmax: estimator.summary.r[estimator.summary.r.len() - 1],
+                    bounds: estimator.settings.bounds,
+                });
+                if !infers_classes {
+                    return censored.fit(recorded);
+                }
+                let precisions: Vec<Precision> = recorded.precisions().to_vec();
+                censored.fit(&Recorded::new(
+                    pattern.clone(),
+                    &infer_classes(pattern, &partitions),
+                    precisions,
+                ))
+            }
+            _ if pattern.locations().len() == pattern.event_count() => as_recorded(0.0),
+            Method::Delete => remedied(pattern.locations().to_vec()),
+            Method::Jitter { radius } => {
+                remedied(jitter(pattern, radius, Selection::WholePile, seed).events)
+            }
+            Method::Redistribute => {
+                remedied(redistribute(pattern, &partitions[0], Selection::WholePile, seed).events)
+            }
+        }
     }
 }

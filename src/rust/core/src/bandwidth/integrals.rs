@@ -6,6 +6,7 @@
 use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 use std::sync::OnceLock;
 
+use foldhash::HashMap;
 use ndarray::{Array2, Zip};
 use pulp::Simd;
 use rayon::prelude::*;
@@ -52,19 +53,19 @@ impl<'a> Integrals<'a> {
             .position(|&dense| dense == count)
             .map(|level| self.dense_edges(level, pixels, bandwidth));
 
-        let mut reached = Vec::new();
+        let mut reached: HashMap<_, Vec<usize>> = HashMap::default();
         for (index, &p) in self.pattern.locations().iter().enumerate() {
             let (columns, rows) = tiles.spanning(Rect { min: p, max: p }.grown(REACH * bandwidth));
-            reached.extend(
-                columns.flat_map(|column| rows.clone().map(move |row| ((column, row), index))),
-            );
+            columns.for_each(|column| {
+                rows.clone().for_each(|row| reached.entry((column, row)).or_default().push(index))
+            });
         }
-        reached.sort_unstable();
+        let mut reached: Vec<_> = reached.into_iter().collect();
+        reached.sort_unstable_by_key(|tile| tile.0);
         let by_tile: Vec<[f64; 2]> = reached
-            .par_chunk_by(|a, b| a.0 == b.0)
-            .map(|members| {
+            .par_iter()
+            .map(|&((column, row), ref members)| {
                 checkpoint();
-                let (column, row) = members[0].0;
                 let area = tiles.cell((column, row));
                 let edges = match &dense {
                     Some(dense) => std::array::from_fn(|i| {
@@ -130,13 +131,13 @@ impl<'a> Integrals<'a> {
 fn add_kernels_on<'a, S: Simd>(
     simd: S,
     pattern: &'a Pattern,
-    members: &'a [((usize, usize), usize)],
+    members: &'a [usize],
     area: Rect,
     bandwidth: f64,
 ) -> Tile {
     let (step, rate) = (area.size() * (1.0 / TILE as f64), -0.5 / (bandwidth * bandwidth));
     let mut sums = [[0.0; TILE]; TILE];
-    for &(_, index) in members {
+    for &index in members {
         let start = area.min + step * 0.5 - pattern.locations()[index];
         let peak = pattern.counts()[index] / (TAU * bandwidth * bandwidth);
         let mut across = [0.0; TILE];

@@ -117,8 +117,10 @@ impl BandwidthSearch {
         let size = pattern.window().bounds().size();
         let high = match self.selector {
             Selector::Diggle => size.x.min(size.y) / 16.0,
-            // Its closed form neglects edge effects that grow with the bandwidth.
-            Selector::Bootstrap => 2.0 * rules::oversmoothing(pattern)?,
+            // It aims at a reference density of this smoothness, which bounds it on both sides.
+            Selector::Bootstrap => {
+                return rules::oversmoothing(pattern).map(|eta| [0.1 * eta, 2.0 * eta]);
+            }
             _ => 0.5 * size.norm(),
         };
         let mut spacings = nearest_distances(pattern.locations());
@@ -138,10 +140,10 @@ fn minimise(criterion: &Criterion, range @ [low, high]: [f64; 2]) -> Choice {
     let value = |at: f64| criterion(low * at.exp()).min(f64::INFINITY);
     let grid: Vec<f64> = even_grid(0.0, span, (span / SCAN_STEP).ceil() as usize + 1).collect();
     let scan: Vec<Probe> = grid.into_par_iter().map(|at| Probe { at, value: value(at) }).collect();
-    let best = refine_scan(value, &scan, 1e-4).at;
+    let best = refine_scan(value, &scan, 5e-4).at;
     Choice {
         bandwidth: (low * best.exp()).min(high),
-        stuck_in: (best.min(span - best) < 1e-3).then_some(range),
+        stuck_in: (best.min(span - best) < 3e-3).then_some(range),
     }
 }
 

@@ -33,8 +33,8 @@ impl Contrast {
         Ok(nodes)
     }
 
-    pub(super) fn target(&self, empirical: impl Iterator<Item = f64>) -> Column {
-        empirical.map(|value| value.powf(self.q)).collect()
+    pub(super) fn target(&self, empirical: &[f64]) -> Column {
+        empirical.iter().map(|value| value.powf(self.q)).collect()
     }
 
     /// Infinite, never NaN, when it overflows.

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::FitSettings;
+use super::{Curve, FitSettings, Statistic};
 use crate::{Parameters, Rect};
 
 /// Standard deviations by which a fitted K must somewhere exceed that of a Poisson process.
@@ -17,6 +17,8 @@ pub enum Diagnosis {
     /// become a spike that imitates the duplicates. With delta = 0, the radius of the disc
     /// whose area is K(0) takes its place.
     Collapsed,
+    /// The scale is below a tenth of the cells to which nearly all events were snapped.
+    Unresolved,
     /// A parameter that was free to move ended on a bound.
     OnBound,
     /// None of the above.
@@ -38,6 +40,21 @@ impl PoissonNoise {
         Self { area, perimeter: 2.0 * (bounds.size().x + bounds.size().y), events }
     }
 
+    /// Whether `k` stands out from a Poisson pattern's at any of `r` from `start` on.
+    pub(crate) fn is_exceeded_by(self, r: &[f64], k: &[f64], start: f64) -> bool {
+        // Where under one pair is expected, a single chance pair would stand out.
+        let one_pair = 2.0 * self.area / self.events.powi(2);
+        let stands_out = |(&r, &k): (&f64, &f64)| {
+            k - PI * r * r > CLUSTERING_THRESHOLD * self.standard_deviation(r).max(one_pair)
+        };
+        r.iter().zip(k).filter(|(r, _)| **r >= start).any(stands_out)
+    }
+
+    /// The number of events that it assumes.
+    pub fn events(self) -> f64 {
+        self.events
+    }
+
     /// Ripley's approximation for the isotropic correction.
     fn standard_deviation(self, r: f64) -> f64 {
         let (disc, rim) = (r * r / self.area, self.perimeter * r / self.area);
@@ -47,32 +64,21 @@ impl PoissonNoise {
 }
 
 impl Diagnosis {
-    pub(super) fn of(
+    /// `k` is the fitted K on the curve's grid.
+    pub(super) fn of_contrast(
         estimate: Parameters,
         settings: &FitSettings,
-        r: &[f64],
-        [empirical, fitted]: [&[f64]; 2],
-        first_used: usize,
-        noise: PoissonNoise,
+        curve: &Curve,
+        k: &[f64],
     ) -> Self {
-        let stands_out = |(&r, &k): (&f64, &f64)| {
-            // Where under one pair is expected, a single chance pair would stand out.
-            let one_pair = 2.0 * noise.area / noise.events.powi(2);
-            k - PI * r * r > CLUSTERING_THRESHOLD * noise.standard_deviation(r).max(one_pair)
-        };
-        let (lower, upper) = (settings.bounds.lower, settings.bounds.upper);
-        let is_stuck = |value: f64, low: f64, high: f64| {
-            low < high && (value < low * (1.0 + 1e-4) || value > high * (1.0 - 1e-4))
-        };
-        let delta = settings.contrast.delta;
-        let artefact = if delta > 0.0 { delta } else { (empirical[0] / PI).sqrt() };
-        if !r.iter().zip(fitted).skip(first_used).any(stands_out) {
+        let (delta, r) = (settings.contrast.delta, &curve.r);
+        let is_plain_k = delta == 0.0 && curve.statistic == Statistic::K;
+        let artefact = if is_plain_k { (curve.values[0] / PI).sqrt() } else { delta };
+        if !curve.noise.is_exceeded_by(r, k, delta) {
             Self::NoClustering
         } else if estimate.scale < (0.25 * artefact).max(r[1] - r[0]) {
             Self::Collapsed
-        } else if is_stuck(estimate.scale, lower.scale, upper.scale)
-            || is_stuck(estimate.strength, lower.strength, upper.strength)
-        {
+        } else if settings.bounds.is_touched_by(estimate) {
             Self::OnBound
         } else {
             Self::Sound

@@ -1,15 +1,21 @@
 //! Minimum contrast estimation.
 
 mod contrast;
+mod curve;
 mod diagnosis;
 mod search;
 
 pub use contrast::Contrast;
+pub use curve::{Curve, Statistic};
 pub use diagnosis::{Diagnosis, PoissonNoise};
 pub use search::Bounds;
+pub(crate) use search::minimise;
 
 use crate::models::KCurve;
-use crate::{Error, Model, Parameters, Result, model_k};
+use crate::{Error, Estimate, Model, Parameters, Result, model_k, model_pcf};
+
+/// The relative precision of the scale.
+const TOLERANCE: f64 = 1e-7;
 
 /// What to minimise, and where.
 #[derive(Debug, Clone, Copy)]
@@ -27,55 +33,55 @@ pub struct Fit {
     pub parameters: Parameters,
     /// The contrast there.
     pub contrast: f64,
-    /// The model's K on the whole grid.
+    /// The model's curve on the whole grid.
     pub fitted: Vec<f64>,
     /// Whether to trust it.
     pub diagnosis: Diagnosis,
 }
 
-/// Fits `model` to the `empirical` K on the increasing grid `r`. It needs no starting values,
-/// and a change of unit in `r`, K, delta and the bounds only rescales the result.
-pub fn fit_k(
-    model: &dyn Model,
-    r: &[f64],
-    empirical: &[f64],
-    settings: &FitSettings,
-    noise: PoissonNoise,
-) -> Result<Fit> {
+impl Fit {
+    pub(crate) fn estimate(self) -> Estimate {
+        (self.parameters, self.diagnosis)
+    }
+}
+
+/// Fits `model` to `curve`. It needs no starting values, and a change of unit in the curve,
+/// delta and the bounds only rescales the result.
+pub fn fit_curve(model: &dyn Model, curve: &Curve, settings: &FitSettings) -> Result<Fit> {
     let FitSettings { contrast, bounds } = *settings;
-    let used = contrast.nodes(r)?;
-    if let Some(k) = used.clone().find(|&k| !empirical[k].is_finite()) {
+    let (r, is_k) = (&curve.r, curve.statistic == Statistic::K);
+    let mut used = contrast.nodes(r)?;
+    // The pair correlation has no estimate at 0.
+    used.start += usize::from(!is_k && r[used.start] == 0.0);
+    if let Some(k) = used.clone().find(|&k| !curve.values[k].is_finite()) {
         return Err(Error::new(
             "rmax",
             format!(
-                "K must be defined up to `rmax`, but with this edge correction it is not from \
-                 r = {:.4}. Lower `rmax`, or change `correction`.",
+                "The empirical curve must be defined up to `rmax`, but with this edge correction \
+                 it is not from r = {:.4}. Lower `rmax`, or change `correction`.",
                 r[k]
             ),
         ));
     }
-    // In units of rmax, no power of K overflows and every tolerance is relative.
-    let unit = r[r.len() - 1];
-    let scaled_r: Vec<f64> = r[used.clone()].iter().map(|r| r / unit).collect();
-    let target = contrast.target(empirical[used.clone()].iter().map(|k| k / (unit * unit)));
-    let mut curve = KCurve::new(model, &scaled_r, bounds.lower.scale / unit);
-    let (parameters, value) = search::minimise(bounds, |Parameters { scale, strength }| {
-        contrast.between(&target, curve.at(Parameters { scale: scale / unit, strength }))
-    });
+    let target = contrast.target(&curve.values[used.clone()]);
+    let (parameters, value) = if is_k {
+        let mut theory = KCurve::new(model, &r[used.clone()], bounds.lower.scale);
+        minimise(bounds, TOLERANCE, |parameters| contrast.between(&target, theory.at(parameters)))
+    } else {
+        let theory =
+            |parameters| model_pcf(model, parameters, &r[used.clone()]).into_iter().collect();
+        minimise(bounds, TOLERANCE, |parameters| contrast.between(&target, &theory(parameters)))
+    };
     if !value.is_finite() {
         return Err(Error::new(
             "contrast",
             "The contrast overflows for all parameters. Lower `q` and `p`, or widen the bounds.",
         ));
     }
-    let fitted = model_k(model, parameters, r);
-    let diagnosis = Diagnosis::of(parameters, settings, r, [empirical, &fitted], used.start, noise);
-    Ok(Fit {
-        parameters,
-        contrast: value * unit.powf(2.0 * contrast.q * contrast.p),
-        fitted,
-        diagnosis,
-    })
+    let k = model_k(model, parameters, r);
+    let diagnosis = Diagnosis::of_contrast(parameters, settings, curve, &k);
+    let fitted = if is_k { k } else { model_pcf(model, parameters, r) };
+    Ok(Fit { parameters, contrast: value, fitted, diagnosis })
 }
 
 #[cfg(test)]
@@ -93,7 +99,8 @@ mod tests {
             upper: Parameters { scale: 2e5, strength: 50.0 },
         };
         let noise = PoissonNoise::new(Rect::new([0.0, 810.0], [0.0, 810.0]), 810.0 * 810.0, 1000.0);
-        fit_k(&Lgcp, &r, &k(&r), &FitSettings { contrast, bounds }, noise)
+        let curve = Curve { statistic: Statistic::K, values: k(&r), r, noise };
+        fit_curve(&Lgcp::Exponential, &curve, &FitSettings { contrast, bounds })
     }
 
     const PAPER: Contrast = Contrast { delta: 17.0, q: 0.25, p: 2.0 };
@@ -104,8 +111,10 @@ mod tests {
             [PAPER, Contrast { delta: 0.0, ..PAPER }, Contrast { q: 0.5, p: 1.5, ..PAPER }]
         {
             for (scale, strength) in [(15.0, 2.0), (30.0, 0.5), (8.0, 6.0), (400.0, 1.0)] {
-                let fit =
-                    fit(contrast, |r| model_k(&Lgcp, Parameters { scale, strength }, r)).unwrap();
+                let fit = fit(contrast, |r| {
+                    model_k(&Lgcp::Exponential, Parameters { scale, strength }, r)
+                })
+                .unwrap();
                 assert_close(
                     &[fit.parameters.scale, fit.parameters.strength],
                     &[scale, strength],

@@ -7,7 +7,7 @@
 use crate::Parameters;
 use crate::optimise::{Probe, even_grid, minimum_near, refine_scan};
 
-const SCAN_STEP: f64 = 0.7;
+const SCAN_STEP: f64 = 0.9;
 
 /// The box in which to search. A parameter with equal bounds is held fixed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -18,9 +18,21 @@ pub struct Bounds {
     pub upper: Parameters,
 }
 
-/// The minimiser of `objective`, and its value.
+impl Bounds {
+    /// Whether a parameter that was free to move is on a bound.
+    pub(crate) fn is_touched_by(self, estimate: Parameters) -> bool {
+        let is_stuck = |value: f64, low: f64, high: f64| {
+            low < high && (value < low * (1.0 + 1e-4) || value > high * (1.0 - 1e-4))
+        };
+        is_stuck(estimate.scale, self.lower.scale, self.upper.scale)
+            || is_stuck(estimate.strength, self.lower.strength, self.upper.strength)
+    }
+}
+
+/// The minimiser of `objective`, to a relative `tolerance`, and its value.
 pub(crate) fn minimise(
     bounds: Bounds,
+    tolerance: f64,
     mut objective: impl FnMut(Parameters) -> f64,
 ) -> (Parameters, f64) {
     let scales = LogRange::new(bounds.lower.scale, bounds.upper.scale);
@@ -39,22 +51,22 @@ pub(crate) fn minimise(
         )
     };
 
-    // From the largest scale down, the best strength grows smoothly, so each starts the next.
-    let mut start = -bounds.lower.strength.ln();
+    // From the largest scale down, the best strength grows smoothly, so the last two predict the next.
+    let mut start = 0.75 * strengths.span;
     let (mut scan, mut starts) = (Vec::new(), Vec::new());
     for scale in even_grid(0.0, scales.span, (scales.span / SCAN_STEP).ceil() as usize + 1).rev() {
-        let best = floor(scale, start, 0.2, 1e-4);
-        start = best.at;
+        let best = floor(scale, start, 0.1, 1e-3);
+        start = best.at + starts.first().map_or(0.0, |previous| best.at - previous);
         scan.insert(0, Probe { at: scale, value: best.value });
-        starts.insert(0, start);
+        starts.insert(0, best.at);
     }
 
     let mut exact_floor = |scale: f64| {
         let position = (scale / scales.span * (scan.len() - 1) as f64).max(0.0);
         let (left, right) = (starts[position as usize], starts[position.ceil() as usize]);
-        floor(scale, left + position.fract() * (right - left), 0.03, 1e-8)
+        floor(scale, left + position.fract() * (right - left), 0.03, 0.1 * tolerance)
     };
-    let scale = refine_scan(|scale| exact_floor(scale).value, &scan, 1e-7).at;
+    let scale = refine_scan(|scale| exact_floor(scale).value, &scan, tolerance).at;
     let best = exact_floor(scale);
     (at(scale, best.at), best.value)
 }

@@ -71,15 +71,14 @@ impl Window {
     }
 
     /// Whether `p` is inside. A point on the boundary may go either way.
+    #[inline]
     pub fn contains(&self, p: Point) -> bool {
-        self.outline.winding(Point::default(), p, Nudge::Up) > 0
+        self.bounds().intersects(Rect { min: p, max: p })
+            && (self.is_rectangle || self.outline.winding(Point::default(), p, Nudge::Up) > 0)
     }
 
     /// Whether `p` is inside, or outside by no more than rounding.
     pub fn covers(&self, p: Point) -> bool {
-        if self.as_rectangle().is_some_and(|bounds| bounds.distance2(p) == 0.0) {
-            return true;
-        }
         // spatstat clips polygons on an integer grid, which moves edges by about 1e-9 of the size.
         let slack = 1e-7 * self.bounds().size().norm() + self.rounding();
         self.contains(p) || self.boundary_distance(p, slack) < slack

@@ -115,6 +115,10 @@ impl KernelEstimate<'_> {
         self.choice
     }
 
+    pub(crate) fn narrowest(&self) -> f64 {
+        self.bandwidths.iter().copied().fold(f64::INFINITY, f64::min)
+    }
+
     /// The intensity at each of the pattern's distinct locations.
     pub fn at_locations(&self) -> Vec<f64> {
         self.at(self.pattern.locations())

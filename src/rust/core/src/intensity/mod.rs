@@ -4,6 +4,10 @@ mod direct;
 mod kernel;
 mod lattice;
 mod mixture;
+mod source;
+mod trend;
 
 pub use kernel::{Bandwidth, EdgeCorrection, Kernel, KernelEstimate, Smoothing};
 pub(crate) use mixture::smooth;
+pub use source::Intensity;
+pub use trend::{Trend, TrendFit};

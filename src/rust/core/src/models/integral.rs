@@ -15,8 +15,8 @@ use crate::simd::{Column, Lanes, arch, splat, steps};
 const ORDER: usize = 12;
 /// The r values whose weights are stored side by side.
 const BLOCK: usize = 8;
-/// The innermost panel ends at this share of the smallest scale.
-const INNERMOST: f64 = 1.0 / 32.0;
+/// The innermost panel ends at this share of the smallest scale or r.
+const INNERMOST: f64 = 1.0 / 64.0;
 
 /// K at `r`, which must increase from 0 or more. The relative error is below 1e-9.
 pub fn model_k(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64> {
@@ -28,7 +28,9 @@ pub fn model_k(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64>
 pub(crate) struct KCurve<'a> {
     model: &'a dyn Model,
     panels: Vec<Panel>,
+    r: Column,
     poisson: Column,
+    closed_form: Option<Column>,
     lags: Column,
     shape: Column,
     shape_scale: f64,
@@ -51,7 +53,7 @@ impl<'a> KCurve<'a> {
         let last = r.last().map_or(0.0, |&last| last).max(f64::MIN_POSITIVE);
         let first = r.iter().copied().find(|&r| r > 0.0).unwrap_or(last);
         let octaves =
-            (last / first.min(INNERMOST * smallest_scale)).log2().ceil().clamp(0.0, 200.0) as i32;
+            (last / (INNERMOST * first.min(smallest_scale))).log2().ceil().clamp(0.0, 200.0) as i32;
         let (mut panels, mut lags, mut low, mut done) = (Vec::new(), Vec::new(), 0.0, 0);
         for high in (0..=octaves).rev().map(|k| last * 0.5f64.powi(k)) {
             let end = r.partition_point(|&r| r <= high);
@@ -65,6 +67,8 @@ impl<'a> KCurve<'a> {
         Self {
             model,
             panels,
+            r: r.iter().copied().collect(),
+            closed_form: None,
             poisson: r.iter().map(|r| PI * r * r).collect(),
             shape: Column::zeros(lags.len()),
             shape_scale: f64::NAN,
@@ -76,11 +80,22 @@ impl<'a> KCurve<'a> {
 
     pub fn at(&mut self, parameters: Parameters) -> &Column {
         if parameters.scale != self.shape_scale {
-            self.model.shape(parameters.scale, &self.lags, &mut self.shape);
+            self.closed_form = self.model.closed_form(parameters.scale, &self.r);
+            if self.closed_form.is_none() {
+                self.model.shape(parameters.scale, &self.lags, &mut self.shape);
+            }
             self.shape_scale = parameters.scale;
         }
-        self.model.excess(parameters.strength, &self.shape, &mut self.excess);
-        integrate(&self.panels, &self.excess, &self.poisson, &mut self.k);
+        if let Some(extra) = &self.closed_form {
+            let terms = self.poisson.iter().zip(extra.iter());
+            self.k
+                .iter_mut()
+                .zip(terms)
+                .for_each(|(k, (poisson, extra))| *k = poisson + parameters.strength * extra);
+        } else {
+            self.model.excess(parameters.strength, &self.shape, &mut self.excess);
+            integrate(&self.panels, &self.excess, &self.poisson, &mut self.k);
+        }
         &self.k
     }
 }
@@ -177,7 +192,7 @@ mod tests {
                     let expected: Vec<f64> =
                         r.iter().map(|&r| series(scale, strength, r)).collect();
                     assert_close(
-                        &model_k(&Lgcp, Parameters { scale, strength }, r),
+                        &model_k(&Lgcp::Exponential, Parameters { scale, strength }, r),
                         &expected,
                         1e-9,
                     );

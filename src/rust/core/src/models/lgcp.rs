@@ -2,19 +2,47 @@
 
 use pulp::Simd;
 
-use super::{Model, Parameters};
+use super::matern::matern;
+use super::{Model, Parameters, fill};
 use crate::simd::{Column, arch, steps};
 use crate::simulation::CoxSimulator;
 use crate::{Domain, Result, Simulator};
 
-/// An LGCP with exponential covariance: g(r) = exp(sigma2 exp(-r / phi)), where phi is the
-/// scale and sigma2 the strength.
-#[derive(Debug, Clone, Copy)]
-pub struct Lgcp;
+/// An LGCP, by the correlation ρ of its field: g(r) = exp(sigma2 ρ(x)) with x = r / phi, where
+/// phi is the scale and sigma2 the strength.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Lgcp {
+    /// exp(-x), the paper's.
+    Exponential,
+    /// exp(-x^alpha), with alpha up to 2, which is the Gaussian.
+    Stable {
+        /// The power.
+        alpha: f64,
+    },
+    /// The Matérn function of x √(2 nu).
+    Matern {
+        /// The smoothness.
+        nu: f64,
+    },
+    /// (1 + x^alpha)^(-beta / alpha).
+    GeneralisedCauchy {
+        /// The power near 0, up to 2.
+        alpha: f64,
+        /// The power of the tail.
+        beta: f64,
+    },
+}
 
 impl Model for Lgcp {
     fn shape(&self, scale: f64, lags: &Column, shape: &mut Column) {
-        scaled_exp(-1.0 / scale, lags, 0.0, shape);
+        match *self {
+            Self::Exponential => scaled_exp(-1.0 / scale, lags, 0.0, shape),
+            Self::Matern { nu } => matern(nu, (2.0 * nu).sqrt() / scale, lags, shape),
+            Self::Stable { alpha } => fill(shape, lags, scale, |x| (-x.powf(alpha)).exp()),
+            Self::GeneralisedCauchy { alpha, beta } => {
+                fill(shape, lags, scale, |x| (1.0 + x.powf(alpha)).powf(-beta / alpha))
+            }
+        }
     }
 
     fn excess(&self, strength: f64, shape: &Column, excess: &mut Column) {

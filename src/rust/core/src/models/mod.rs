@@ -1,8 +1,11 @@
 //! Cluster models, known by their pair correlation.
 
+mod cluster;
 mod integral;
 mod lgcp;
+mod matern;
 
+pub use cluster::Cluster;
 pub(crate) use integral::KCurve;
 pub use integral::model_k;
 pub use lgcp::Lgcp;
@@ -28,6 +31,25 @@ pub trait Model: Send + Sync {
     /// Sets `excess` to g - 1.
     fn excess(&self, strength: f64, shape: &Column, excess: &mut Column);
 
+    /// (K(r) - πr²) / strength, if that is free of the strength and has a closed form.
+    /// Otherwise g is integrated, which needs it to be smooth away from 0.
+    fn closed_form(&self, _scale: f64, _r: &Column) -> Option<Column> {
+        None
+    }
+
     /// Prepares to draw patterns.
     fn simulator(&self, parameters: Parameters, domain: &Domain) -> Result<Box<dyn Simulator>>;
+}
+
+/// The pair correlation at `r`.
+pub fn model_pcf(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64> {
+    let (mut shape, mut excess) = (Column::zeros(r.len()), Column::zeros(r.len()));
+    model.shape(parameters.scale, &r.iter().copied().collect(), &mut shape);
+    model.excess(parameters.strength, &shape, &mut excess);
+    excess.iter().map(|excess| 1.0 + excess).collect()
+}
+
+/// Sets `out` to a function of `lags` / `scale`.
+fn fill(out: &mut Column, lags: &Column, scale: f64, f: impl Fn(f64) -> f64) {
+    out.iter_mut().zip(lags.iter()).for_each(|(out, lag)| *out = f(lag / scale));
 }

@@ -92,9 +92,14 @@ impl PointGrid {
         Point::new(self.x[position], self.y[position])
     }
 
+    /// The caller's index of the point at each position.
+    pub fn original_indices(&self) -> impl Iterator<Item = usize> {
+        self.order.iter().map(|&index| index as usize)
+    }
+
     /// Puts a value per point into the grid's order.
     pub fn arrange(&self, values: &[f64]) -> Column {
-        self.order.iter().map(|&index| values[index as usize]).collect()
+        self.original_indices().map(|index| values[index]).collect()
     }
 
     /// Finds the neighbours of any `centre`.

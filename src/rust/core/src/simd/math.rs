@@ -1,6 +1,6 @@
 //! The vector functions that pulp lacks, accurate to a few units in the last place.
 
-use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, LOG2_E, PI, SQRT_2};
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
 use pulp::{Simd, bytemuck};
 
@@ -15,6 +15,17 @@ const EXP_SERIES: [f64; 14] = {
     let mut k = 1;
     while k < terms.len() {
         terms[k] = terms[k - 1] / k as f64;
+        k += 1;
+    }
+    terms
+};
+
+/// 2 / (2k + 1), the series of 2 atanh(z) / z in z².
+const LN_SERIES: [f64; 10] = {
+    let mut terms = [2.0; 10];
+    let mut k = 1;
+    while k < terms.len() {
+        terms[k] = 2.0 / (2 * k + 1) as f64;
         k += 1;
     }
     terms
@@ -63,6 +74,24 @@ impl<S: Simd> Lanes<S> {
             self.constant(0.0),
             rest.polynomial(&EXP_SERIES) * power,
         )
+    }
+
+    /// The logarithm of a positive, normal number.
+    #[inline(always)]
+    pub fn ln(self) -> Self {
+        // Splits it into 2^k and a factor between 1 / √2 and √2.
+        let (mut factor, mut k) = (self, self);
+        let factors = bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut factor.raw));
+        for (factor, k) in factors
+            .iter_mut()
+            .zip(bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut k.raw)))
+        {
+            let exponent = (factor.wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i64 >> 52) as u64;
+            *factor = factor.wrapping_sub(exponent << 52);
+            *k = ROUNDER.to_bits().wrapping_add(exponent);
+        }
+        let z = (factor - 1.0) / (factor + 1.0);
+        (k - ROUNDER).mul_add(k.constant(LN_2), z * (z * z).polynomial(&LN_SERIES))
     }
 
     /// The angle of (`x`, `self`) in (-pi, pi]; 0 at the origin.
@@ -126,6 +155,14 @@ mod tests {
                 assert!((exp[i] / x[i].exp() - 1.0).abs() < 1e-15, "exp({})", x[i]);
                 assert!((angle[i] - y[i].atan2(x[i])).abs() < 1e-15, "atan2({}, {})", y[i], x[i]);
             }
+        }
+    }
+
+    #[test]
+    fn the_logarithm_matches_the_standard_library() {
+        for x in (-3000..3000).map(|k| 1.17f64.powi(k)) {
+            let ours = super::super::splat(pulp::Scalar::new(), x).ln().sum();
+            assert!((ours - x.ln()).abs() <= 1e-15 * x.ln().abs(), "ln({x})");
         }
     }
 

@@ -1,10 +1,12 @@
 //! Simulating point processes.
 
+mod cluster;
 mod cox;
 mod field;
 
 use std::sync::Arc;
 
+pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
 
 use crate::random::uniform_in;

@@ -1,12 +1,11 @@
 //! Moving events. Every event is kept, in its place in the order, inside the window.
 
 use foldhash::HashMap;
-use rand::Rng;
 
 use super::Partition;
 use crate::cancel::checkpoint;
 use crate::random::{Random, uniform_in};
-use crate::{Pattern, Point, Raster, Rect, Seed, Window};
+use crate::{Pattern, Point, Rect, Seed, Window};
 
 /// Events after a move.
 #[derive(Debug, Clone)]
@@ -17,35 +16,6 @@ pub struct Moved {
     pub is_moved: Vec<bool>,
     /// How many stayed because they are in no cell.
     pub stranded: usize,
-}
-
-/// Which events get snapped.
-#[derive(Debug, Clone)]
-pub enum Share {
-    /// This share of them, rounded to a whole number, chosen at random.
-    Overall(f64),
-    /// Each with the probability at its location.
-    Local(Raster),
-}
-
-impl Share {
-    /// Draws a flag for each event.
-    pub fn choose(&self, events: &[Point], seed: Seed) -> Vec<bool> {
-        let mut rng = seed.rng();
-        match self {
-            Self::Local(chance) => {
-                events.iter().map(|&p| rng.random::<f64>() < chance.at(p)).collect()
-            }
-            Self::Overall(share) => {
-                let count = (share * events.len() as f64).round() as usize;
-                let mut is_chosen = vec![false; events.len()];
-                for index in rand::seq::index::sample(&mut rng, events.len(), count) {
-                    is_chosen[index] = true;
-                }
-                is_chosen
-            }
-        }
-    }
 }
 
 /// Which events of a pile a remedy moves.
@@ -142,8 +112,8 @@ mod tests {
     use std::sync::Arc;
 
     use super::*;
-    use crate::Regions;
     use crate::testing::{archipelago, scatter_in};
+    use crate::{Regions, Shares};
 
     #[test]
     fn every_move_keeps_every_event_in_the_window_and_its_cell() {
@@ -157,7 +127,11 @@ mod tests {
             for partition in
                 [lattice, Partition::Regions(sites.into()), Partition::Regions(whole.into())]
             {
-                let is_chosen = Share::Overall(0.6).choose(&events, Seed(seed));
+                let is_chosen = Shares::Overall(vec![0.6])
+                    .choose(&events, Seed(seed))
+                    .iter()
+                    .map(|&class| class > 0)
+                    .collect();
                 let snapped = snap(events.clone(), is_chosen, &partition, &window);
                 assert_eq!(snapped.is_moved.iter().filter(|&&moved| moved).count(), 240);
                 let pattern = Pattern::new(window.clone(), snapped.events.clone()).unwrap();

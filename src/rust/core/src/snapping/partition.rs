@@ -80,14 +80,29 @@ impl Partition {
     }
 
     /// The cell's centroid, or the snap point that was given for it.
+    #[inline]
     pub(crate) fn centre(&self, cell: CellId) -> Point {
         match self {
             Self::Lattice { .. } => self.bounds(cell).centre(),
-            Self::Regions(regions) => {
-                let index = cell.0 as usize;
-                regions.site(index).unwrap_or_else(|| regions.cells()[index].centroid())
-            }
+            Self::Regions(regions) => regions.centres[cell.0 as usize],
         }
+    }
+
+    #[inline]
+    pub(crate) fn area(&self, cell: CellId) -> f64 {
+        match self {
+            Self::Lattice { side, .. } => side * side,
+            Self::Regions(regions) => regions.cells()[cell.0 as usize].area(),
+        }
+    }
+
+    /// How far any point can be from the centre of its cell.
+    pub(crate) fn largest_offset(&self) -> f64 {
+        let count =
+            if let Self::Regions(regions) = self { regions.cells().len() as i64 } else { 1 };
+        let offset2 =
+            |index: i64| self.bounds(CellId(index, 0)).farthest2(self.centre(CellId(index, 0)));
+        (0..count).map(offset2).fold(0.0, f64::max).sqrt()
     }
 
     pub(crate) fn holds(&self, cell: CellId, window: &Window, p: Point) -> bool {

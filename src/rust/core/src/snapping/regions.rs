@@ -15,8 +15,8 @@ const MIXED: u32 = 1 << 31;
 #[derive(Debug)]
 pub struct Regions {
     cells: Vec<Arc<Window>>,
-    /// The points to snap to, if they are not the centroids.
-    sites: Option<Vec<Point>>,
+    /// The points to snap to.
+    pub(super) centres: Vec<Point>,
     buckets: Pixels,
     entries: Vec<u32>,
     /// Lists of the regions that may hold part of a bucket, each ended by `NO_REGION`.
@@ -30,8 +30,8 @@ impl Regions {
         let wanted = (BUCKETS_PER_REGION * cells.len() as f64).clamp(4e4, 2e6);
         let side = (bounds.area() / wanted).sqrt().max(bounds.size().norm() / wanted);
         let buckets = Pixels::with_side(bounds, side);
-        let mut regions =
-            Self { cells, sites: None, buckets, entries: Vec::new(), lists: Vec::new() };
+        let centres = cells.iter().map(|cell| cell.centroid()).collect();
+        let mut regions = Self { cells, centres, buckets, entries: Vec::new(), lists: Vec::new() };
         regions.fill_buckets();
         regions
     }
@@ -42,7 +42,7 @@ impl Regions {
         let cells = voronoi_cells(sites, bounds)
             .into_iter()
             .map(|ring| Window::polygon(vec![ring]).map(Arc::new));
-        Ok(Self { sites: Some(sites.to_vec()), ..Self::new(cells.collect::<Result<_>>()?) })
+        Ok(Self { centres: sites.to_vec(), ..Self::new(cells.collect::<Result<_>>()?) })
     }
 
     fn fill_buckets(&mut self) {
@@ -104,10 +104,6 @@ impl Regions {
     /// The cells.
     pub fn cells(&self) -> &[Arc<Window>] {
         &self.cells
-    }
-
-    pub(super) fn site(&self, index: usize) -> Option<Point> {
-        self.sites.as_ref().map(|sites| sites[index])
     }
 }
 

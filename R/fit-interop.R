@@ -1,0 +1,74 @@
+#' Use a fit with other packages
+#'
+#' `as.data.frame()` and broom's `tidy()` give a row for each coefficient, and `glance()` one row for
+#' the fit. See [model_k()] for spatstat's `Kmodel()` and `pcfmodel()`, and [simulate.spatmmc_fit()]
+#' for its `envelope()`.
+#'
+#' @param x A fit from [mmc()] or [fit_snapped()].
+#' @param row.names,optional,... Unused.
+#' @param conf.int Logical: whether to simulate standard errors and intervals.
+#' @param conf.level,nsim Numbers, as `level` and `nsim` in [confint.spatmmc_fit()].
+#' @return A data frame. For coefficients it has `term`, `component` (`"clustering"` or `"trend"`),
+#'   `estimate`, and perhaps `std.error`, `conf.low` and `conf.high`.
+#' @examples
+#' fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
+#' as.data.frame(fit)
+#' @name spatmmc_tidiers
+NULL
+
+# nolint start: object_name_linter. The generics set these names.
+
+#' @rdname spatmmc_tidiers
+#' @export
+as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
+  estimates <- coef(x, "all")
+  data.frame(
+    term = names(estimates), component = ifelse(seq_along(estimates) <= 2, "clustering", "trend"),
+    estimate = unname(estimates)
+  )
+}
+
+#' @rdname spatmmc_tidiers
+#' @exportS3Method generics::tidy
+tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...) {
+  table <- as.data.frame(x)
+  if (check_flag(conf.int, "conf.int")) {
+    level <- check_level(conf.level)
+    refits <- bootstrap(x, nsim)
+    table$std.error <- unname(apply(refits$estimates, 2, stats::sd))
+    table[c("conf.low", "conf.high")] <- intervals(x, refits, level, seq_len(nrow(table)))
+  }
+  table
+}
+
+#' @rdname spatmmc_tidiers
+#' @exportS3Method generics::glance
+glance.spatmmc_fit <- function(x, ...) {
+  fit <- current_fit(x)
+  data.frame(
+    model = describe_model(fit$model), method = describe_method(fit), nobs = nobs(fit),
+    locations = fit$counts[["locations"]], delta = c(fit$settings$delta, NA_real_)[1],
+    rmax = fit$settings$rmax, contrast = c(fit[["contrast"]], NA_real_)[1], diagnosis = fit$diagnosis
+  )
+}
+
+#' @exportS3Method spatstat.model::Kmodel
+Kmodel.spatmmc_fit <- function(model, ...) {
+  fitted_k(model)
+}
+
+#' @exportS3Method spatstat.model::pcfmodel
+pcfmodel.spatmmc_fit <- function(model, ...) {
+  fitted_pcf(model)
+}
+
+#' @rawNamespace S3method(spatstat.explore::envelope, spatmmc_fit)
+envelope.spatmmc_fit <- function(Y, fun = k_function, nsim = 99, ...) {
+  fit <- current_fit(Y)
+  X <- spatstat.geom::unmark(fit$X)
+  # Envelopes of the global kind use a second set of patterns for the mean.
+  patterns <- stats::simulate(fit, if (isTRUE(list(...)$global)) 2 * nsim else nsim, snap = TRUE)
+  spatstat.explore::envelope(X, fun, nsim, ..., simulate = lapply(patterns, spatstat.geom::unmark))
+}
+
+# nolint end

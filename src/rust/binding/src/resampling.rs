@@ -1,0 +1,86 @@
+//! Simulating from a fit, snapping again, and repeating the analysis.
+
+use extendr_api::prelude::*;
+use spatmmc_core::{Intensity, Recorded, Resampler, Result};
+
+use crate::boundary::{compute, guard};
+use crate::convert::{Fields, points_to_r};
+use crate::fitting::{diagnosis_name, estimator, summary};
+use crate::intensity::intensity;
+use crate::models::parameters_to_r;
+use crate::pattern::pattern;
+use crate::simulation::process;
+use crate::snapping::recorded;
+
+/// Applies `analyse` to the replicates that a task from `resample()` in R names.
+fn resample<T: Send>(
+    task: &Fields,
+    analyse: impl Fn(&Recorded) -> T + Send + Sync,
+) -> Result<Vec<T>> {
+    let observed = recorded(&pattern(&task.child("pattern")?)?, &task.child("snapping")?)?;
+    let (_, simulator) = process(&task.child("process")?)?;
+    let (seed, replicates) = (task.seed()?, task.indices("replicates")?);
+    compute(|| Resampler::new(&observed, simulator).map(seed, &replicates, analyse))
+}
+
+#[extendr]
+fn rs_resample_patterns(task: Robj) -> List {
+    guard(|| {
+        let draws = resample(&Fields::new(&task)?, |recorded| {
+            let is_snapped = |class: usize| recorded.cells(class).is_some();
+            (recorded.pattern().events(), recorded.classes().map(is_snapped).collect::<Vec<bool>>())
+        })?;
+        Ok(List::from_values(
+            draws
+                .into_iter()
+                .map(|(events, snapped)| list!(events = points_to_r(&events), snapped = snapped)),
+        ))
+    })
+}
+
+// A replicate that cannot be fitted is NULL.
+#[extendr]
+fn rs_resample_fits(task: Robj) -> List {
+    guard(|| {
+        let task = Fields::new(&task)?;
+        let settings = task.child("estimator")?;
+        let (estimator, intensity) =
+            (estimator(&settings)?, intensity(&settings.child("intensity")?)?);
+        let needs_clustering: bool = task.scalar("clustering")?;
+        let fits = resample(&task, |recorded| {
+            let trend = match &intensity {
+                Intensity::Trend(trend) => trend.fit(recorded, None).ok()?.coefficients,
+                _ => Vec::new(),
+            };
+            let clustering = if needs_clustering { Some(estimator.fit(recorded).ok()?) } else { None };
+Some((clustering, trend))
+        })?;
+        Ok(List::from_values(fits.into_iter().map(|fit| {
+            fit.map_or(r!(NULL), |(clustering, trend)| {
+                let parameters = clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
+                let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
+                list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
+            })
+        })))
+    })
+}
+
+// A replicate that has no K is NULL.
+#[extendr]
+fn rs_resample_curves(task: Robj) -> List {
+    guard(|| {
+        let task = Fields::new(&task)?;
+        let summary = summary(&task.child("summary")?)?;
+        let curves = resample(&task, |recorded| summary.of(recorded).ok())?;
+        Ok(List::from_values(
+            curves.into_iter().map(|curve| curve.map_or(r!(NULL), |curve| curve.values.into())),
+        ))
+    })
+}
+
+extendr_module! {
+    mod resampling;
+    fn rs_resample_patterns;
+    fn rs_resample_fits;
+    fn rs_resample_curves;
+}

@@ -1,0 +1,186 @@
+//! The weighted Poisson likelihood of a table of pairs.
+
+use std::f64::consts::PI;
+
+use ndarray::aview1;
+use pulp::Simd;
+
+use super::layout::BANDS;
+use super::table::Table;
+use super::{BinSummary, CensoredFit};
+use crate::fitting::minimise;
+use crate::models::KCurve;
+use crate::simd::{Column, arch, splat, steps};
+use crate::{Bounds, Diagnosis, Model, Parameters, model_k};
+
+/// What each event that is known only to a cell leaves of a pair's weight. Such pairs say little
+/// about short distances. At full weight, a model that fits badly there would be fitted to other
+/// distances than without snapping, and so give another answer.
+const CENSORED_WEIGHT: f64 = 0.2;
+
+struct Likelihood<'a> {
+    table: &'a Table,
+    curve: KCurve<'a>,
+    /// For each ring, its row of the table.
+    rows: Vec<Column>,
+    poisson: Column,
+    observed: Column,
+    /// The mean of g - 1 over each ring.
+    excess: Vec<f64>,
+    means: Column,
+}
+
+/// A pilot fit gives the range of the weights, and a second fit uses them.
+pub(super) fn fit(model: &dyn Model, table: &Table, bounds: Bounds) -> CensoredFit {
+    let mut likelihood = Likelihood::new(model, table, bounds);
+    let rmax = table.edges[BANDS];
+    let weights = likelihood.weights(Parameters { scale: rmax, strength: 0.0 }, 0.1 * rmax);
+    let pilot = minimise(bounds, 1e-2, |parameters| likelihood.deviance(parameters, &weights)).0;
+    let range =
+        likelihood.half_excess_distance(pilot).max(0.5 * table.resolution).max(rmax / 256.0);
+    let weights = likelihood.weights(pilot, range);
+    let parameters =
+        minimise(bounds, 1e-6, |parameters| likelihood.deviance(parameters, &weights)).0;
+
+    let k = model_k(model, parameters, &table.edges[..=BANDS]);
+    let diagnosis = if !table.noise.is_exceeded_by(&table.edges, &k, table.resolution) {
+        Diagnosis::NoClustering
+    } else if parameters.scale < 0.1 * table.resolution {
+        Diagnosis::Unresolved
+    } else if bounds.is_touched_by(parameters) {
+        Diagnosis::OnBound
+    } else {
+        Diagnosis::Sound
+    };
+    CensoredFit { parameters, diagnosis, range, bins: likelihood.summarise(parameters, &weights) }
+}
+
+impl<'a> Likelihood<'a> {
+    fn new(model: &'a dyn Model, table: &'a Table, bounds: Bounds) -> Self {
+        Self {
+            table,
+            curve: KCurve::new(model, &table.edges, bounds.lower.scale),
+            rows: table
+                .expected
+                .rows()
+                .into_iter()
+                .map(|row| row.iter().copied().collect())
+                .collect(),
+            poisson: table.expected.columns().into_iter().map(|column| column.sum()).collect(),
+            observed: table.bins.iter().map(|bin| bin.observed).collect(),
+            excess: vec![0.0; table.edges.len() - 1],
+            means: Column::zeros(table.bins.len()),
+        }
+    }
+
+    fn update(&mut self, parameters: Parameters) {
+        let k = self.curve.at(parameters);
+        for ((excess, k), edge) in
+            self.excess.iter_mut().zip(k.windows(2)).zip(self.table.edges.windows(2))
+        {
+            *excess =
+                ((k[1] - k[0]) / (PI * (edge[1] * edge[1] - edge[0] * edge[0])) - 1.0).max(0.0);
+        }
+        mix_rings(&self.rows, &self.excess, &self.poisson, &mut self.means);
+    }
+
+    /// An intensity that varies was usually estimated from these events, and has absorbed the
+    /// long-range part of their clustering, or missed part of their trend. Either multiplies g by
+    /// about a constant over the range of the weights, so that constant is left free.
+    fn level(&self, weights: &Column) -> f64 {
+        let dot = |values: &Column| aview1(values).dot(&aview1(weights));
+        if self.table.is_homogeneous { 1.0 } else { dot(&self.observed) / dot(&self.means) }
+    }
+
+    fn deviance(&mut self, parameters: Parameters, weights: &Column) -> f64 {
+        self.update(parameters);
+        weighted_deviance(&self.observed, &self.means, self.level(weights), weights)
+            .min(f64::INFINITY)
+    }
+
+    /// Pairs far apart share their events with many others, so they are far less informative
+    /// than their number suggests; so, to a lesser degree, are those inside clusters.
+    fn weights(&mut self, pilot: Parameters, range: f64) -> Column {
+        self.update(pilot);
+        let weight = |k: usize| {
+            let middles = self.table.edges.windows(2).map(|edge| 0.5 * (edge[0] + edge[1]));
+            let true_distance =
+                middles.zip(&self.rows).map(|(middle, row)| middle * row[k]).sum::<f64>()
+                    / self.poisson[k];
+            CENSORED_WEIGHT.powi(self.table.bins[k].censored)
+                * (self.poisson[k] / self.means[k]).sqrt()
+                / (1.0 + (true_distance / range).powi(2)).powi(2)
+        };
+        (0..self.poisson.len()).map(weight).collect()
+    }
+
+    /// The distance within which half of the model's extra neighbours lie.
+    fn half_excess_distance(&mut self, parameters: Parameters) -> f64 {
+        let edges = &self.table.edges[..=BANDS];
+        let extra: Vec<f64> =
+            self.curve.at(parameters).iter().zip(edges).map(|(k, r)| k - PI * r * r).collect();
+        let half = 0.5 * extra[extra.len() - 1];
+        let beyond = extra.partition_point(|&extra| extra < half).clamp(1, extra.len() - 1);
+        let share =
+            (half - extra[beyond - 1]) / (extra[beyond] - extra[beyond - 1]).max(f64::MIN_POSITIVE);
+        edges[beyond - 1] + share.clamp(0.0, 1.0) * (edges[beyond] - edges[beyond - 1])
+    }
+
+    fn summarise(&mut self, parameters: Parameters, weights: &Column) -> Vec<BinSummary> {
+        self.update(parameters);
+        let level = self.level(weights);
+        let mut pooled = std::collections::BTreeMap::new();
+        for (k, bin) in self.table.bins.iter().enumerate() {
+            let empty = BinSummary {
+                classes: bin.label.classes,
+                distance: bin.distance,
+                observed: 0.0,
+                fitted: 0.0,
+                poisson: 0.0,
+            };
+            let summary = pooled.entry((bin.label.classes, bin.label.band)).or_insert(empty);
+            summary.observed += bin.observed;
+            summary.fitted += level * self.means[k];
+            summary.poisson += level * self.poisson[k];
+        }
+        pooled.into_values().collect()
+    }
+}
+
+#[pulp::with_simd(mix_rings = arch())]
+#[inline(always)]
+fn mix_rings_on<'a, S: Simd>(
+    simd: S,
+    rows: &'a [Column],
+    excess: &'a [f64],
+    poisson: &'a Column,
+    means: &'a mut Column,
+) {
+    for at in steps::<S>(0..poisson.len()) {
+        let mut mean = poisson.load(simd, at);
+        for (row, &excess) in rows.iter().zip(excess) {
+            mean = row.load(simd, at).mul_add(splat(simd, excess), mean);
+        }
+        means.store(at, mean);
+    }
+}
+
+/// The weights' padding is zero, so the last register needs no mask.
+#[pulp::with_simd(weighted_deviance = arch())]
+#[inline(always)]
+fn weighted_deviance_on<'a, S: Simd>(
+    simd: S,
+    observed: &'a Column,
+    means: &'a Column,
+    level: f64,
+    weights: &'a Column,
+) -> f64 {
+    let mut sum = splat(simd, 0.0);
+    for at in steps::<S>(0..observed.len()) {
+        let (count, mean) =
+            (observed.load(simd, at), (means.load(simd, at) * level).at_least(1e-200));
+        let deviance = mean - count + count * (count / mean).at_least(1e-200).ln();
+        sum = deviance.mul_add(weights.load(simd, at), sum);
+    }
+    sum.sum()
+}

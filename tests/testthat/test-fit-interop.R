@@ -1,0 +1,37 @@
+bei <- spatstat.data::bei
+fit <- mmc(bei, lambda = ~elev, data = spatstat.data::bei.extra, model = "thomas")
+
+test_that("update() changes arguments and the formula", {
+  direct <- mmc(bei, 5, lambda = ~ elev + grad, data = spatstat.data::bei.extra, model = "thomas")
+  expect_identical(coef(update(fit, ~ . + grad, delta = 5), "all"), coef(direct, "all"))
+  expect_refused(update(fit, 5), "argument")
+})
+
+test_that("tables hold the coefficients", {
+  skip_if_not_installed("generics")
+  expect_identical(as.data.frame(fit)$term, c("kappa", "scale", "(Intercept)", "elev"))
+  tidied <- withr::with_seed(1, generics::tidy(fit, conf.int = TRUE, nsim = 20))
+  expect_equal(tidied$conf.low, unname(withr::with_seed(1, confint(fit, "all", nsim = 20))[, 1]))
+  expect_equal(generics::glance(fit)[c("nobs", "contrast")], data.frame(nobs = 3604L, contrast = fit$contrast))
+})
+
+test_that("spatstat's generics work on a fit", {
+  skip_if_not_installed("spatstat.model")
+  expected <- pi * 100 + (1 - exp(-100 / (4 * coef(fit)[["scale"]]^2))) / coef(fit)[["kappa"]]
+  expect_equal(spatstat.model::Kmodel(fit)(10), expected)
+  expect_identical(spatstat.model::pcfmodel(fit)(10), fitted_pcf(fit)(10))
+  band <- withr::with_seed(1, envelope(fit, Kest, nsim = 5, correction = "trans", verbose = FALSE))
+  expect_gt(band$lo[100], pi * band$r[100]^2)
+})
+
+test_that("a fit works in another R process", {
+  paths <- replicate(2, tempfile())
+  withr::defer(unlink(paths))
+  snapped <- fit_snapped(snap_to_grid(bei, 50, 0.6), 50, lambda = ~x)
+  saveRDS(list(fit, snapped), paths[1])
+  use <- "function(f) { set.seed(1); list(confint(f, nsim = 20), predict(f)$v, coef(update(f, rmax = 90, lambda = ~y, data = NULL))) }"
+  script <- sprintf("library(spatmmc); a <- commandArgs(TRUE); saveRDS(lapply(readRDS(a[1]), %s), a[2])", use)
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", script, paths)))
+  withr::local_preserve_seed()
+  expect_identical(readRDS(paths[2]), lapply(list(fit, snapped), eval(str2lang(use))))
+})

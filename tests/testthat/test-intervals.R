@@ -1,0 +1,66 @@
+small <- function(nsim = 1) simulate_lgcp(square(400), 15, 1.5, 500 / 400^2, nsim)
+X <- withr::with_seed(1, snap_points(small(), 40, 0.6))
+fit <- fit_snapped(X, 40)
+
+test_that("the simulated errors are those of fresh patterns", {
+  withr::local_seed(2)
+  fit$coefficients <- c(phi = 15, sigma2 = 1.5)
+  fresh <- sapply(small(150), function(X) coef(fit_snapped(snap_points(X, 40, 0.6), 40)))
+  refits <- bootstrap(fit, 150)$estimates
+  for (name in c("phi", "sigma2")) {
+    expect_gt(ks.test(refits[, name], fresh[name, ])$p.value, 1e-4)
+  }
+})
+
+test_that("the limits follow the stated rule", {
+  errors <- seq(-0.3, 0.1, length.out = 401)
+  refits <- list(truth = c(2, 2), estimates = 2 * exp(cbind(errors, -errors)))
+  expected <- coef(fit) * exp(rbind(c(-0.28, 0.29), c(-0.29, 0.28)))
+  expect_equal(intervals(fit, refits, 0.95, 1:2), expected, ignore_attr = TRUE)
+})
+
+test_that("set.seed() governs confint, vcov and summary, for both estimators", {
+  for (fit in list(fit, mmc(X, partition = 40))) {
+    seeded <- function(code) withr::with_seed(3, code)
+    limits <- seeded(confint(fit, nsim = 30))
+    expect_identical(dimnames(limits), list(c("phi", "sigma2"), c("2.5 %", "97.5 %")))
+    table <- coef(seeded(summary(fit, nsim = 30)))
+    expect_identical(table[, 3:4], limits)
+    expect_equal(table[, "Std. Error"]^2, diag(seeded(vcov(fit, nsim = 30))))
+    withr::local_options(spatmmc.threads = 1)
+    expect_identical(seeded(confint(fit, "sigma2", nsim = 30)), limits[2, , drop = FALSE])
+  }
+})
+
+test_that("unknown snapping gives a reason, not an interval", {
+  unknown <- mmc(X, delta = 15)
+  expect_refused(confint(unknown), "snapping_unknown", "partition =")
+  expect_refused(simulate(unknown, snap = TRUE), "snapping_unknown")
+  expect_output(print(summary(unknown)), "No intervals. This needs to know")
+  expect_true(all(is.finite(confint(mmc(spatstat.data::redwood), nsim = 20))))
+  expect_refused(confint(fit, level = 95), "level")
+  expect_refused(confint(fit, "kappa"), "parm")
+})
+
+test_that("simulations have the fit's count, and are snapped in its local shares", {
+  withr::local_seed(4)
+  expect_mean(vapply(simulate(fit, 200), npoints, 0), X$n)
+  expect_identical(simulate(fit, seed = 1), simulate(fit, seed = 1))
+  uneven <- snap_points(small(), 40, function(x, y) 0.1 + 0.8 * (x > 200))
+  again <- do.call(rbind, lapply(simulate(fit_snapped(uneven, 40), 30, snap = TRUE), as.data.frame))
+  expect_true(all(again$x[again$marks] %% 40 == 20))
+  expect_lt(mean(again$marks[again$x < 120]), 0.3)
+  expect_gt(mean(again$marks[again$x > 280]), 0.7)
+})
+
+test_that("the envelope test accepts the right model and rejects a wrong one", {
+  withr::local_seed(5)
+  leaves <- function(test) with(test$curves, any(observed > upper * (1 + 1e-9) | observed < lower * (1 - 1e-9)))
+  right <- goodness_of_fit(fit, 99)
+  expect_gt(right$p_value, 0.05)
+  expect_false(leaves(right))
+  wrong <- goodness_of_fit(quietly(update(fit, upper = c(sigma2 = 0.1, phi = 30))), 99)
+  expect_identical(wrong$p_value, 0.01)
+  expect_true(leaves(wrong))
+  expect_match(record_drawing(plot(wrong))$C_title[[1]], "p = 0.01")
+})

@@ -1,0 +1,20 @@
+X <- with_piles(uniform_pattern(300, owin(c(0, 10), c(0, 6))))
+
+test_that("g is the kernel sum over pairs", {
+  r <- c(0.05, 0.2, 0.7, 1.5)
+  distances <- pairdist(X)
+  weights <- edge.Ripley(X, distances) * !diag(X$n)
+  expected <- vapply(r, function(r) {
+    sum(weights * 0.75 / 0.3 * pmax(1 - ((distances - r) / 0.3)^2, 0)) / (2 * pi * r)
+  }, 0) * 60 / (X$n * (X$n - 1))
+  expect_close(pair_correlation(X, r = r, bandwidth = 0.3 / sqrt(5))$iso, expected, 1e-3)
+})
+
+test_that("g is close to spatstat's, which bins more coarsely", {
+  bei <- spatstat.data::bei
+  g <- pair_correlation(bei, correction = "translation")
+  expect_true(is.na(g$trans[1]))
+  expect_close(g$trans[-(1:10)], pcf(bei, r = g$r, correction = "translate")$trans[-(1:10)], 0.01)
+  expect_close(pair_correlation(bei, intensity(bei))$iso[-1], pair_correlation(bei)$iso[-1], 1e-3)
+  expect_refused(pair_correlation(bei, correction = "border"), "correction")
+})
