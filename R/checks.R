@@ -70,13 +70,13 @@ check_choice <- function(x, arg, choices, several = FALSE) {
   if (!several && identical(x, choices)) {
     return(choices[1])
   }
-  if (is.character(x) && length(x) == 1 && x %in% choices) {
-    return(x)
-  }
-  if (is.character(x) && (length(x) == 1 || (several && length(x) > 1))) {
-    found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
+  if (is.character(x) && length(x) %in% if (several) seq_along(x) else 1) {
+    found <- match(x, choices)
+    if (anyNA(found)) {
+      found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
+    }
     if (!anyNA(found)) {
-      return(unique(choices[found]))
+      return(choices[if (several) unique(found) else found])
     }
     x <- x[is.na(found)][1]
   }
@@ -161,4 +161,6 @@ need_package <- function(package, purpose) {
 }
 
 # Far above real use, and low enough to refuse before memory runs out.
-limits <- list(r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6, bytes = 2e9)
+limits <- list(
+  r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6, rows = 5e7, bytes = 2e9
+)

@@ -5,9 +5,15 @@
 #' @return The call's value. A failure becomes a classed error, and an interrupt carries on.
 #' @noRd
 core <- function(call) {
-  wanted <- list(getOption("spatmmc.threads"), getOption("spatmmc.simd", TRUE), Sys.getpid())
+  wanted <- list(
+    getOption("spatmmc.simd", TRUE), getOption("spatmmc.progress", interactive()),
+    getOption("spatmmc.threads"), Sys.getpid()
+  )
   if (!identical(wanted, configured$last)) {
-    unwrap(rs_configure(thread_count(), check_flag(wanted[[2]], "spatmmc.simd")))
+    unwrap(rs_configure(
+      thread_count(), check_flag(wanted[[1]], "spatmmc.simd"),
+      check_flag(wanted[[2]], "spatmmc.progress")
+    ))
     configured$last <- wanted
   }
   unwrap(call)

@@ -73,7 +73,7 @@ plot.spatmmc_profile <- function(x, ...) {
   colours <- rep_len(safe_colours[c("black", "vermillion", "blue", "green")], length(curves))
   for (name in names(x)[3:4]) {
     open_plot(list(
-      x = range(x$delta), y = c(0, 1.1 * max(x[[name]])), xlab = axis_label("delta", unit),
+      x = range(x$delta), y = c(0, 1.25 * max(x[[name]])), xlab = axis_label("delta", unit),
       ylab = parameter_label(name, unit)
     ), ...)
     graphics::abline(v = attr(x, "chosen"), lty = 2, col = "grey45")
@@ -84,7 +84,7 @@ plot.spatmmc_profile <- function(x, ...) {
     }
   }
   graphics::legend(
-    "topright", paste("rmax =", format_number(sort(unique(x$rmax)))),
+    "top", paste("rmax =", format_number(sort(unique(x$rmax)))),
     col = colours, lty = seq_along(curves), lwd = 2, bty = "n", cex = 0.9
   )
   invisible(x)

@@ -6,7 +6,8 @@
 #' That is about the mean distance by which snapping moves an event.
 #'
 #' When cell areas are so skewed that their mean and their median give values over 20% apart, a
-#' message says so. Events often lie in the small cells, so weighting by events is then worth trying.
+#' message says so. Events often lie in the small cells, so weighting by events is then worth
+#' trying.
 #'
 #' @param partition The cells within which events were snapped. One of:
 #'   * a number, the side of a square cell. The cells start at the lower left of the window's

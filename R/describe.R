@@ -72,7 +72,9 @@ break_down <- function(pattern, by) {
 #' @export
 print.spatmmc_duplicates <- function(x, ...) {
   with_share <- function(n) paste0(format_count(n), " (", format_percent(n / x$events), ")")
-  cat(count_of(x$events, "event"), " at ", count_of(x$locations, "distinct location"), "\n", sep = "")
+  cat(
+    count_of(x$events, "event"), " at ", count_of(x$locations, "distinct location"), "\n", sep = ""
+  )
   print_rows(c(
     "Events involved" = paste(with_share(x$events_involved), "share their location with another"),
     "Extra copies" = paste(with_share(x$extra_copies), "would go if one per location were kept"),

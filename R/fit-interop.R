@@ -1,8 +1,8 @@
 #' Use a fit with other packages
 #'
-#' `as.data.frame()` and broom's `tidy()` give a row for each coefficient, and `glance()` one row for
-#' the fit. See [model_k()] for spatstat's `Kmodel()` and `pcfmodel()`, and [simulate.spatmmc_fit()]
-#' for its `envelope()`.
+#' `as.data.frame()` and broom's `tidy()` give a row for each coefficient, and `glance()` one row
+#' for the fit. See [model_k()] for spatstat's `Kmodel()` and `pcfmodel()`, and
+#' [simulate.spatmmc_fit()] for its `envelope()`.
 #'
 #' @param x A fit from [mmc()] or [fit_snapped()].
 #' @param row.names,optional,... Unused.
@@ -48,7 +48,8 @@ glance.spatmmc_fit <- function(x, ...) {
   data.frame(
     model = describe_model(fit$model), method = describe_method(fit), nobs = nobs(fit),
     locations = fit$counts[["locations"]], delta = c(fit$settings$delta, NA_real_)[1],
-    rmax = fit$settings$rmax, contrast = c(fit[["contrast"]], NA_real_)[1], diagnosis = fit$diagnosis
+    rmax = fit$settings$rmax, contrast = c(fit[["contrast"]], NA_real_)[1],
+    diagnosis = fit$diagnosis
   )
 }
 

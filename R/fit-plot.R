@@ -48,7 +48,9 @@ plot_pairs <- function(fit, title, ...) {
   for (k in kinds) {
     graphics::lines(distance[pooled$kind == k], ratios$fitted[pooled$kind == k], col = colours[k])
   }
-  graphics::points(distance, ratios$observed, col = colours[pooled$kind], pch = symbols[pooled$kind])
+  graphics::points(
+    distance, ratios$observed, col = colours[pooled$kind], pch = symbols[pooled$kind]
+  )
   graphics::legend(
     "topright", c("Neither in a cell", "One in a cell", "Both in cells")[kinds],
     col = colours[kinds], pch = symbols[kinds], lty = 1, bty = "n", cex = 0.9,

@@ -101,7 +101,8 @@ describe_details <- function(fit) {
     ),
     if (inherits(fit, "spatmmc_mmc")) {
       c(Contrast = paste0(
-        format_number(fit$contrast), " on ", settings$statistic, " (q = ", format_number(settings$q),
+        format_number(fit$contrast), " on ", settings$statistic, " (q = ",
+        format_number(settings$q),
         ", p = ", settings$p, ", correction \"", settings$correction, "\")"
       ))
     } else {

@@ -36,9 +36,9 @@
 #'   is not in a cell may be. The default is 0 for a class without piles, and otherwise the radius
 #'   of a catchment that would make piles of that size, at most the median distance from a pile to
 #'   the next place.
-#' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the warnings
-#'   of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the scale is
-#'   below a tenth of a cell.
+#' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the
+#'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
+#'   scale is below a tenth of a cell.
 #' @references Guan, Y. (2006) A composite likelihood approach in fitting spatial point process
 #'   models. *Journal of the American Statistical Association* 101, 1502-1512.
 #' @examples

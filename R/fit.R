@@ -3,9 +3,9 @@
 #' A fit is a plain list, which `saveRDS()` stores whole. Its `format_version` lets later releases
 #' read it.
 #'
-#' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta` shaded;
-#' for [fit_snapped()] it shows the observed and the fitted pairs. `update()` refits with changed
-#' arguments, and takes a formula such as `~ . + grad` for the trend. See also
+#' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta`
+#' shaded; for [fit_snapped()] it shows the observed and the fitted pairs. `update()` refits with
+#' changed arguments, and takes a formula such as `~ . + grad` for the trend. See also
 #' [confint.spatmmc_fit()], [simulate.spatmmc_fit()], [goodness_of_fit()], [fitted_k()] and
 #' [spatmmc_tidiers].
 #'
@@ -13,10 +13,10 @@
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
 #'   arguments to change.
 #' @param which String: `"clustering"`, `"trend"` or `"all"`.
-#' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a cluster
-#'   process, or the coefficients of a formula. `summary()` gives a list whose matrix `coefficients`
-#'   has standard errors and intervals; where those cannot be had, it prints why. `predict()` gives
-#'   the mean intensity as an `im`, and `nobs()` the number of events.
+#' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a
+#'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
+#'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
+#'   `predict()` gives the mean intensity as an `im`, and `nobs()` the number of events.
 #' @examples
 #' fit <- mmc(spatstat.data::chorley, partition = 0.1)
 #' summary(fit)
@@ -132,8 +132,8 @@ update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
   }
   call <- as.list(fit$call)
   call[names(changes)] <- changes
-  estimator <- if (inherits(fit, "spatmmc_mmc")) quote(spatmmc::mmc) else quote(spatmmc::fit_snapped)
-  call <- as.call(c(estimator, call[-1]))
+  estimator <- if (inherits(fit, "spatmmc_mmc")) "spatmmc::mmc" else "spatmmc::fit_snapped"
+  call <- as.call(c(str2lang(estimator), call[-1]))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }

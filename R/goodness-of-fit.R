@@ -3,9 +3,9 @@
 #' Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
 #' compares the K-functions with that of the data, duplicates and all.
 #'
-#' The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is scored by its largest
-#' deviation from the mean of all the curves, in standard deviations. The p-value is the share of
-#' scores that reach the data's, so the data leave the envelope exactly when it is at most
+#' The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is scored by its
+#' largest deviation from the mean of all the curves, in standard deviations. The p-value is the
+#' share of scores that reach the data's, so the data leave the envelope exactly when it is at most
 #' `1 - level`. The parameters were fitted to the same data, which makes the test conservative.
 #'
 #' @param fit A fit from [mmc()] or [fit_snapped()].

@@ -3,14 +3,14 @@
 #' Simulates patterns, snaps them as the data were snapped, estimates the intensity again, and
 #' refits. `set.seed()` governs the result, and progress is reported through progressr.
 #'
-#' Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus or
-#' minus the `level` quantile of \eqn{|e|}. Another is the same after removing the median error from
-#' both. The result spans the two, because either alone is too short where the error grows with the
-#' range. Trend coefficients get a t interval from their standard deviation.
+#' Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
+#' or minus the `level` quantile of \eqn{|e|}. Another is the same after removing the median error
+#' from both. The result spans the two, because either alone is too short where the error grows with
+#' the range. Trend coefficients get a t interval from their standard deviation.
 #'
 #' An [mmc()] estimate can be far off or collapse, which would make its own simulations misleading.
-#' So where events were snapped, patterns are drawn at the parameters that [fit_snapped()] finds, and
-#' refitted by `mmc()`.
+#' So where events were snapped, patterns are drawn at the parameters that [fit_snapped()] finds,
+#' and refitted by `mmc()`.
 #'
 #' If a fit has duplicates or a `delta`, but no `partition`, the snapping is unknown and there is an
 #' error of class `spatmmc_error_snapping_unknown`. If the data cannot identify the range, the
@@ -21,8 +21,8 @@
 #'   `"all"`. The default is the two clustering parameters.
 #' @param level A number: the confidence level.
 #' @param ... Must be empty.
-#' @param nsim A whole number: the simulated patterns, at least 20. Limits vary between runs by about
-#'   a tenth of their distance from the estimate at the default; raise it for a final result.
+#' @param nsim A whole number: the simulated patterns, at least 20. Limits vary between runs by
+#'   about a tenth of their distance from the estimate at the default; raise it for a final result.
 #' @return `confint()` gives a matrix of lower and upper limits, and `vcov()` a covariance matrix.
 #'   `vignette("snapped")` has the measured coverage.
 #' @examples
@@ -50,7 +50,9 @@ vcov.spatmmc_fit <- function(object, parm = NULL, ..., nsim = 100) {
 
 check_level <- function(level) {
   if (!is_number(level) || level <= 0 || level >= 1) {
-    abort("level", "`level` must be between 0 and 1, such as 0.95, not ", describe_value(level), ".")
+    abort(
+      "level", "`level` must be between 0 and 1, such as 0.95, not ", describe_value(level), "."
+    )
   }
   level
 }

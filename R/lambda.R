@@ -78,7 +78,23 @@ event_intensity <- function(lambda, pattern) {
   }
   intensity <- evaluate_lambda(lambda, pattern)
   check_lambda_values(intensity$values, "event", pattern$n / pattern$area)
+  warn_if_dominated(intensity$values)
   intensity
+}
+
+# K divides by the intensity, so a few small values can outweigh all other events.
+warn_if_dominated <- function(values) {
+  few <- floor(length(values) / 100)
+  weights <- 1 / values
+  if (few > 0 && max(weights) * few > sum(weights) / 2) {
+    enough <- match(TRUE, cumsum(sort(weights, decreasing = TRUE)) > 0.75 * sum(weights))
+    if (enough <= few) {
+      warn(
+        "lambda_dominated", "`lambda` is so small at ", count_of(enough, "event"), " that they ",
+        "have three quarters of the weight in K. Use a smoother intensity, or give it a floor."
+      )
+    }
+  }
 }
 
 at_nearest_event <- function(values, pattern, at) {

@@ -1,8 +1,8 @@
 #' Modified minimum contrast
 #'
 #' Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
-#' events share a location, without deleting or moving any. It needs no starting values, and a change
-#' in the unit of length only rescales the result.
+#' events share a location, without deleting or moving any. It needs no starting values, and a
+#' change in the unit of length only rescales the result.
 #'
 #' In the default model the log-intensity is a trend plus a Gaussian field with covariance
 #' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
@@ -61,9 +61,9 @@
 #' @param bandwidth A number: that of [pair_correlation()].
 #' @param data A named list of images and functions of `x` and `y`, for a formula in `lambda`.
 #'   Others are looked for where the formula was written.
-#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name of
-#'   such a column of the marks. `NULL` uses the precision code, or infers it; see [fit_snapped()].
-#'   `mmc()` needs it only for covariates and for simulating.
+#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
+#'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
+#'   [fit_snapped()]. `mmc()` needs it only for covariates and for simulating.
 #' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
 #' @inherit spatmmc-package references
 #' @examples

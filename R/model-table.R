@@ -4,7 +4,9 @@ model_families <- list(
   gauss = list(label = "Gaussian"),
   stable = list(label = "stable", shape = list(alpha = c(0.1, 2))),
   matern = list(label = "Mat\u00e9rn", shape = list(nu = c(0.05, 40))),
-  gencauchy = list(label = "generalised Cauchy", shape = list(alpha = c(0.1, 2), beta = c(0.01, 100))),
+  gencauchy = list(
+    label = "generalised Cauchy", shape = list(alpha = c(0.1, 2), beta = c(0.01, 100))
+  ),
   thomas = list(label = "Thomas process"),
   matclust = list(label = "Mat\u00e9rn cluster process"),
   cauchy = list(label = "Cauchy cluster process"),
@@ -27,8 +29,11 @@ as_model <- function(model, covariance = NULL, nu = NULL, alpha = NULL, beta = N
   family <- name
   if (name == "lgcp") {
     covariances <- setdiff(names(model_families), cluster_models)
-    covariance <- if (is.character(covariance)) sub("^[Gg]aussian$", "gauss", covariance) else covariance
-    family <- check_choice(if (is.null(covariance)) covariances else covariance, "covariance", covariances)
+    if (identical(covariance, "gaussian") || identical(covariance, "Gaussian")) {
+      covariance <- "gauss"
+    }
+    given <- if (is.null(covariance)) covariances else covariance
+    family <- check_choice(given, "covariance", covariances)
   }
   list(
     name = name, family = family,
@@ -57,7 +62,9 @@ check_shape <- function(given, family) {
 describe_model <- function(model) {
   label <- model_families[[model$family]]$label
   shape <- if (length(model$shape) > 0) paste(names(model$shape), "=", unlist(model$shape))
-  details <- c(if (model$name == "lgcp" && label != "exponential") paste(label, "covariance"), shape)
+  details <- c(
+    if (model$name == "lgcp" && label != "exponential") paste(label, "covariance"), shape
+  )
   paste0(
     if (model$name == "lgcp") "Log-Gaussian Cox process" else label,
     if (length(details) > 0) paste0(" (", toString(details), ")")

@@ -60,7 +60,8 @@ lattice_partition <- function(side, window) {
 
 site_partition <- function(sites, window) {
   from <- projection_of(sites$window)
-  if (!is.null(from) && !is.null(projection_of(window)) && !identical(from, projection_of(window))) {
+  to <- projection_of(window)
+  if (!is.null(from) && !is.null(to) && !identical(from, to)) {
     return(layer_sites(to_sf(sites), window))
   }
   check_overlap(sites$window, window)

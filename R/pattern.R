@@ -52,7 +52,8 @@ looks_like_degrees <- function(window) {
   unit <- c(unclass(window$units)[2], "units")[[1]]
   corners <- cbind(window$xrange, window$yrange)
   is_off_origin <- any(corners[1, ] > 5 | corners[2, ] < -5)
-  startsWith(unit, "deg") || isTRUE(unit == "units" & is_off_origin & all(could_be_degrees(corners)))
+  startsWith(unit, "deg") ||
+    isTRUE(unit == "units" & is_off_origin & all(could_be_degrees(corners)))
 }
 
 check_coordinates <- function(x, y) {

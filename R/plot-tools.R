@@ -60,7 +60,7 @@ plot_k_curves <- function(r, curves, scale, unit, delta, style, title, ..., band
   graphics::matlines(r, curves, col = style$col, lty = style$lty, lwd = 2)
   shade <- function(value) if (delta > 0) value
   graphics::legend(
-    if (scale == "pcf") "topright" else "topleft",
+    if (scale == "K") "topleft" else "topright",
     c(colnames(curves), shade("Below delta")),
     col = c(style$col, shade(shade_colour)), lty = c(style$lty, shade(1)),
     lwd = c(rep(2, ncol(curves)), shade(10)), bg = "white", box.col = "grey80", inset = 0.02,

@@ -25,6 +25,15 @@ check_crs <- function(crs, arg) {
   known
 }
 
+# NULL where there is none.
+crs_of <- function(geometry) {
+  if (!is.null(geometry) && !is.na(sf::st_crs(geometry))) sf::st_crs(geometry)
+}
+
+is_geographic <- function(crs) {
+  !is.null(crs) && isTRUE(sf::st_is_longlat(crs))
+}
+
 check_projection <- function(projection) {
   crs <- check_crs(projection, "projection")
   if (sf::st_is_longlat(crs)) {

@@ -40,8 +40,8 @@
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' counties <- system.file("shape/nc.shp", package = "sf")
 #' events <- data.frame(
-#'   Longitude = c(-78.64, -78.64, -80.84, NA, -84.39), Latitude = c(35.78, 35.78, 35.23, NA, 33.75),
-#'   where_prec = c(3, 3, 1, 6, 1)
+#'   Longitude = c(-78.64, -78.64, -80.84, NA, -84.39),
+#'   Latitude = c(35.78, 35.78, 35.23, NA, 33.75), where_prec = c(3, 3, 1, 6, 1)
 #' )
 #' X <- read_events(events, window = counties)
 #' X

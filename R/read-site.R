@@ -9,14 +9,14 @@
 settle_site <- function(events, xy, window, projection, in_km) {
   regions <- if (is_regions(window)) read_regions(window, "window")
   frame <- if (!is.null(window) && is.null(regions)) as_window(window)
-  window_crs <- if (!is.null(regions) && !is.na(sf::st_crs(regions))) sf::st_crs(regions)
+  window_crs <- crs_of(regions)
   known <- if (is.null(projection)) projection_of(frame) else check_projection(projection)
   crs <- if (is.null(events$crs)) guess_crs(events, xy, window_crs, known) else events$crs
-  is_degrees <- !is.null(crs) && isTRUE(sf::st_is_longlat(crs))
+  is_degrees <- is_geographic(crs)
   if (is.null(window)) {
     regions <- hull_of(xy, is_degrees)
   }
-  if (is.null(crs) || is_unprojected_frame(frame, known, is_degrees)) {
+  if (is_already_planar(crs, frame, known)) {
     plane <- if (is.null(regions)) frame else union_window(mend_regions(regions, "window"))
     return(list(window = plane, to_plane = identity, is_degrees = FALSE))
   }
@@ -30,15 +30,20 @@ settle_site <- function(events, xy, window, projection, in_km) {
   list(
     window = planar_window(regions, projection), projection = projection, is_degrees = is_degrees,
     to_plane = function(xy) project_xy(xy, crs, projection),
-    note = if (is.null(events$crs) && !events$named_degrees) {
-      paste0("The coordinates were taken to be in ", crs$Name, "; set `crs` if not.")
-    }
+    note = note_on_guess(events, crs)
   )
 }
 
-# Planar events with a plain owin are already in its coordinates.
-is_unprojected_frame <- function(frame, projection, is_degrees) {
-  !is.null(frame) && is.null(projection) && !is_degrees
+# Without a coordinate system, or planar beside a plain owin, events are in the window's
+# coordinates.
+is_already_planar <- function(crs, frame, projection) {
+  is.null(crs) || (!is.null(frame) && is.null(projection) && !is_geographic(crs))
+}
+
+note_on_guess <- function(events, crs) {
+  if (is.null(events$crs) && !events$named_degrees) {
+    paste0("The coordinates were taken to be in ", crs$Name, "; set `crs` if not.")
+  }
 }
 
 could_be_degrees <- function(xy) {
@@ -64,7 +69,7 @@ guess_crs <- function(events, xy, window_crs, projection) {
 }
 
 projection_for <- function(regions, crs, in_km) {
-  is_planar <- !isTRUE(sf::st_is_longlat(crs))
+  is_planar <- !is_geographic(crs)
   if (is_planar && !in_km) {
     return(new_projection(crs, in_km = FALSE))
   }
@@ -103,7 +108,7 @@ frame_as_regions <- function(frame, crs, projection) {
     return(sf::st_geometry(to_sf(frame)))
   }
   regions <- window_to_sfc(frame)
-  if (isTRUE(sf::st_is_longlat(crs)) && all(could_be_degrees(cbind(frame$xrange, frame$yrange)))) {
+  if (is_geographic(crs) && all(could_be_degrees(cbind(frame$xrange, frame$yrange)))) {
     return(sf::st_set_crs(sf::st_segmentize(regions, diff(frame$xrange) / 200), crs))
   }
   if (is.null(projection)) {

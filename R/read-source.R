@@ -58,7 +58,7 @@ layer_events <- function(layer) {
     data.frame(row.names = seq_along(geometry))
   list(
     table = table, xy = xy, others = seq_along(table), as_marks = identity, named_degrees = FALSE,
-    crs = if (!is.na(sf::st_crs(geometry))) sf::st_crs(geometry)
+    crs = crs_of(geometry)
   )
 }
 

@@ -14,11 +14,16 @@ read_text <- function(path, member, encoding) {
   note <- NULL
   if (is.null(from)) {
     text <- tryCatch(rawToChar(bytes), error = function(cause) {
-      abort("file", "`file` is not text. If it is a workbook or a map, restore its extension.")
+      abort("file", "`file` has zero bytes, so it is damaged or not text. Check its extension.")
     })
     if (!validUTF8(text)) {
-      from <- "CP1252"
-      note <- "The text is not UTF-8, and was read as Windows-1252; set `encoding` if not."
+      is_utf8 <- is_damaged_utf8(bytes)
+      from <- if (is_utf8) "UTF-8" else "CP1252"
+      note <- if (is_utf8) {
+        "Some bytes of the text are not valid UTF-8, and were read as \"?\"."
+      } else {
+        "The text is not UTF-8, and was read as Windows-1252; set `encoding` if not."
+      }
     }
   }
   if (!is.null(from)) {
@@ -57,6 +62,12 @@ read_bytes <- function(path, member) {
     pieces <- c(pieces, list(piece))
     refuse_if_over(sum(as.double(lengths(pieces))))
   }
+}
+
+# In a legacy code page, hardly any accented letter is valid UTF-8 by chance.
+is_damaged_utf8 <- function(bytes) {
+  valid <- charToRaw(iconv(list(bytes), "UTF-8", "UTF-8", sub = ""))
+  sum(valid > 127) > length(bytes) - length(valid)
 }
 
 # UTF-16 shows in its byte-order mark, or in the zero byte of each Latin letter.

@@ -10,8 +10,8 @@
 #' @param parameters Named numeric vector: the true `phi` and `sigma2`, or `kappa` and `scale`.
 #' @param mean The true mean intensity, in any form that [simulate_lgcp()] takes as `lambda`.
 #' @inheritParams model_k
-#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, to snap at
-#'   several scales at once. `delta`, `radius` and redistribution follow the first.
+#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, to snap
+#'   at several scales at once. `delta`, `radius` and redistribution follow the first.
 #' @param split Numeric vector: how the snapped events are divided among several partitions.
 #' @param prop Numeric vector of shares snapped, each of which makes a row; or a function or an
 #'   `im` of the probability of being snapped.
@@ -42,7 +42,9 @@ study_scenarios <- function(name, window, parameters, mean, partition, prop = c(
   cells <- as_partition(partitions[1][[1]])
   split <- check_positives(if (is.null(split)) rep(1, length(partitions)) else split, "split")
   if (length(split) != length(partitions)) {
-    abort("split", "`split` must have a number for each of the ", length(partitions), " partitions.")
+    abort(
+      "split", "`split` must have a number for each of the ", length(partitions), " partitions."
+    )
   }
   delta <- choose_delta(delta, cells)
   design <- list(

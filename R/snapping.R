@@ -94,7 +94,9 @@ coded_classes <- function(code, partitions, pattern) {
   levels(labels)[is.na(levels(labels))] <- "NA"
   meaning <- if (!is.null(code$source)) precision_meanings[[code$source]]
   if (nlevels(labels) > 12) {
-    abort("snapped", "`snapped` can have at most 12 classes, not ", nlevels(labels), ". Merge some.")
+    abort(
+      "snapped", "`snapped` can have at most 12 classes, not ", nlevels(labels), ". Merge some."
+    )
   }
   partitions <- partitions_by_class(partitions, levels(labels), meaning)
   precisions <- lapply(stats::setNames(nm = levels(labels)), function(label) {
@@ -190,7 +192,8 @@ describe_snapping <- function(snapping, unit) {
   where <- vapply(snapping$precisions, function(precision) {
     if (!is.null(precision$partition)) {
       paste0(
-        "in ", if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
+        "in ",
+        if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
         ", about ", with_unit(signif(sqrt(precision$partition$mean_area), 3), unit), " wide"
       )
     } else if (precision$radius > 0) {

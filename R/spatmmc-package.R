@@ -4,7 +4,22 @@
 #'     core. It never changes a result.}
 #'   \item{`spatmmc.simd`}{`FALSE` turns off the vector instructions that are otherwise chosen
 #'     at run time. Results then differ by rounding only.}
+#'   \item{`spatmmc.progress`}{Whether a step that takes over two seconds shows its progress. The
+#'     default is `interactive()`. Studies and intervals also report through progressr.}
 #' }
+#'
+#' @section Limits:
+#' Each is refused with a classed error before memory is allocated.
+#'
+#' | what | at most |
+#' |---|---|
+#' | values of `r` | 100,000 |
+#' | pixels of an image or a Gaussian field | 2^24 |
+#' | replicates | 1,000,000; 100,000 in [goodness_of_fit()] |
+#' | rows of a study | 50,000,000 |
+#' | events in a simulated pattern | 50,000,000 |
+#' | coordinates and pixels returned by one simulation call | 500,000,000 |
+#' | a text file, unpacked | 2 GB |
 #'
 #' @section Conditions:
 #' Every error has class `spatmmc_error`, and a subclass that names what is at fault, such as

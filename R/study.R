@@ -26,8 +26,8 @@
 #' @param nsim A whole number: the replicates of each scenario, at most a million.
 #' @param ... Must be empty.
 #' @param methods Character vector: any of those of [compare_methods()]; `"snapped-inferred"`, which
-#'   is [fit_snapped()] not told which events were snapped; and `"MC-exact"`, minimum contrast on the
-#'   unsnapped events alone.
+#'   is [fit_snapped()] not told which events were snapped; and `"MC-exact"`, minimum contrast on
+#'   the unsnapped events alone.
 #' @param delta Numeric vector: values at which to fit `"MMC"`, in place of each scenario's own.
 #' @param seed A whole number. The default is that of the checkpoint, or else drawn from R's stream.
 #' @param checkpoint String: a folder for finished batches.
@@ -59,6 +59,9 @@ run_study <- function(scenarios, nsim, ...,
   store <- open_checkpoint(checkpoint, seed)
   groups <- split(scenarios, factor(scenarios$scenario, unique(scenarios$scenario)))
   plans <- lapply(groups, plan_scenario, methods, delta, store$seed)
+  if (nsim * sum(vapply(plans, function(plan) nrow(plan$layout), 0)) > limits$rows) {
+    abort("limit", "A study can have at most ", format_count(limits$rows), " rows. Split it.")
+  }
   saved <- lapply(plans, saved_rows, store, nsim)
   tasks <- do.call(c, unname(Map(function(plan, rows) {
     pending <- setdiff(seq_len(nsim), rows$replicate)

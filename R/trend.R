@@ -20,7 +20,8 @@ resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
     if (length(pattern$counts) < pattern$n) {
       warn(
         "covariate_at_pile", "`X` has duplicates, yet the covariates are read where events were ",
-        "recorded, which biases the trend. Fit with `partition =`, or confirm with `snapped = FALSE`."
+        "recorded, which biases the trend. Fit with `partition =`, or confirm with ",
+        "`snapped = FALSE`."
       )
     }
     snapping <- as_snapping(pattern, list(), FALSE)

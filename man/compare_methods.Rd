@@ -57,9 +57,9 @@ boundary, the nearest valid one within three pixels is read;
 \item{radius}{A number: the largest shift in jittering. The default is 25/45 of the side of a
 square with the mean cell area, as in the paper.}
 
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name of
-such a column of the marks. \code{NULL} uses the precision code, or infers it; see \code{\link[=fit_snapped]{fit_snapped()}}.
-\code{mmc()} needs it only for covariates and for simulating.}
+\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
+of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
+\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates and for simulating.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}

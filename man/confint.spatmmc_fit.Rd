@@ -19,8 +19,8 @@
 
 \item{...}{Must be empty.}
 
-\item{nsim}{A whole number: the simulated patterns, at least 20. Limits vary between runs by about
-a tenth of their distance from the estimate at the default; raise it for a final result.}
+\item{nsim}{A whole number: the simulated patterns, at least 20. Limits vary between runs by
+about a tenth of their distance from the estimate at the default; raise it for a final result.}
 }
 \value{
 \code{confint()} gives a matrix of lower and upper limits, and \code{vcov()} a covariance matrix.
@@ -31,14 +31,14 @@ Simulates patterns, snaps them as the data were snapped, estimates the intensity
 refits. \code{set.seed()} governs the result, and progress is reported through progressr.
 }
 \details{
-Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus or
-minus the \code{level} quantile of \eqn{|e|}. Another is the same after removing the median error from
-both. The result spans the two, because either alone is too short where the error grows with the
-range. Trend coefficients get a t interval from their standard deviation.
+Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
+or minus the \code{level} quantile of \eqn{|e|}. Another is the same after removing the median error
+from both. The result spans the two, because either alone is too short where the error grows with
+the range. Trend coefficients get a t interval from their standard deviation.
 
 An \code{\link[=mmc]{mmc()}} estimate can be far off or collapse, which would make its own simulations misleading.
-So where events were snapped, patterns are drawn at the parameters that \code{\link[=fit_snapped]{fit_snapped()}} finds, and
-refitted by \code{mmc()}.
+So where events were snapped, patterns are drawn at the parameters that \code{\link[=fit_snapped]{fit_snapped()}} finds,
+and refitted by \code{mmc()}.
 
 If a fit has duplicates or a \code{delta}, but no \code{partition}, the snapping is unknown and there is an
 error of class \code{spatmmc_error_snapping_unknown}. If the data cannot identify the range, the

@@ -36,7 +36,8 @@ That is about the mean distance by which snapping moves an event.
 }
 \details{
 When cell areas are so skewed that their mean and their median give values over 20\% apart, a
-message says so. Events often lie in the small cells, so weighting by events is then worth trying.
+message says so. Events often lie in the small cells, so weighting by events is then worth
+trying.
 }
 \examples{
 delta_thirds(45)

@@ -30,9 +30,9 @@ fit_snapped(
 \item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, named by
 the classes of \code{snapped} that were snapped to each.}
 
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name of
-such a column of the marks. \code{NULL} uses the precision code, or infers it; see \code{\link[=fit_snapped]{fit_snapped()}}.
-\code{mmc()} needs it only for covariates and for simulating.}
+\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
+of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
+\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates and for simulating.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
@@ -77,9 +77,9 @@ fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 }
 \value{
-A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. It gives the warnings
-of \code{\link[=mmc]{mmc()}}, and \code{spatmmc_warning_unresolved} if nearly all events are snapped and the scale is
-below a tenth of a cell.
+A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. It gives the
+warnings of \code{\link[=mmc]{mmc()}}, and \code{spatmmc_warning_unresolved} if nearly all events are snapped and the
+scale is below a tenth of a cell.
 }
 \description{
 Treats each snapped event as lying somewhere in its cell, and fits the pair correlation through

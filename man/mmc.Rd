@@ -87,9 +87,9 @@ and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
 \item{data}{A named list of images and functions of \code{x} and \code{y}, for a formula in \code{lambda}.
 Others are looked for where the formula was written.}
 
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name of
-such a column of the marks. \code{NULL} uses the precision code, or infers it; see \code{\link[=fit_snapped]{fit_snapped()}}.
-\code{mmc()} needs it only for covariates and for simulating.}
+\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
+of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
+\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates and for simulating.}
 
 \item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
 \code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
@@ -105,8 +105,8 @@ A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.
 }
 \description{
 Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
-events share a location, without deleting or moving any. It needs no starting values, and a change
-in the unit of length only rescales the result.
+events share a location, without deleting or moving any. It needs no starting values, and a
+change in the unit of length only rescales the result.
 }
 \details{
 In the default model the log-intensity is a trend plus a Gaussian field with covariance

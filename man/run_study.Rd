@@ -23,8 +23,8 @@ run_study(
 \item{...}{Must be empty.}
 
 \item{methods}{Character vector: any of those of \code{\link[=compare_methods]{compare_methods()}}; \code{"snapped-inferred"}, which
-is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and \code{"MC-exact"}, minimum contrast on the
-unsnapped events alone.}
+is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and \code{"MC-exact"}, minimum contrast on
+the unsnapped events alone.}
 
 \item{delta}{Numeric vector: values at which to fit \code{"MMC"}, in place of each scenario's own.}
 

@@ -6,7 +6,7 @@
 \alias{spatmmc-package}
 \title{spatmmc: Fit Cluster Models to Point Patterns with Duplicated Locations}
 \description{
-Fits log-Gaussian Cox processes to event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, with fast K-functions and kernel intensity estimates for 'spatstat' point patterns. The numerical core is written in 'Rust'.
+Fits log-Gaussian Cox and cluster processes to event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, and an estimator that models the snapping, with confidence intervals. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, and reads conflict and crime exports. The numerical core is written in 'Rust'.
 }
 \section{Options}{
 
@@ -15,6 +15,22 @@ Fits log-Gaussian Cox processes to event data whose locations were snapped to di
 core. It never changes a result.}
 \item{\code{spatmmc.simd}}{\code{FALSE} turns off the vector instructions that are otherwise chosen
 at run time. Results then differ by rounding only.}
+\item{\code{spatmmc.progress}}{Whether a step that takes over two seconds shows its progress. The
+default is \code{interactive()}. Studies and intervals also report through progressr.}
+}
+}
+
+\section{Limits}{
+
+Each is refused with a classed error before memory is allocated.\tabular{ll}{
+   what \tab at most \cr
+   values of \code{r} \tab 100,000 \cr
+   pixels of an image or a Gaussian field \tab 2^24 \cr
+   replicates \tab 1,000,000; 100,000 in \code{\link[=goodness_of_fit]{goodness_of_fit()}} \cr
+   rows of a study \tab 50,000,000 \cr
+   events in a simulated pattern \tab 50,000,000 \cr
+   coordinates and pixels returned by one simulation call \tab 500,000,000 \cr
+   a text file, unpacked \tab 2 GB \cr
 }
 }
 
@@ -31,6 +47,11 @@ patterns.
 }
 \author{
 \strong{Maintainer}: spatmmc developers \email{maintainers@spatmmc.invalid}
+
+Other contributors:
+\itemize{
+  \item The authors of the bundled Rust crates (see inst/AUTHORS) [copyright holder]
+}
 
 }
 \keyword{internal}

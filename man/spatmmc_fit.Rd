@@ -49,19 +49,19 @@ all. The default is that of spatstat, or the pixels of a mask window.}
 \item{evaluate}{Logical: whether to refit, or only to return the call.}
 }
 \value{
-\code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a cluster
-process, or the coefficients of a formula. \code{summary()} gives a list whose matrix \code{coefficients}
-has standard errors and intervals; where those cannot be had, it prints why. \code{predict()} gives
-the mean intensity as an \code{im}, and \code{nobs()} the number of events.
+\code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a
+cluster process, or the coefficients of a formula. \code{summary()} gives a list whose matrix
+\code{coefficients} has standard errors and intervals; where those cannot be had, it prints why.
+\code{predict()} gives the mean intensity as an \code{im}, and \code{nobs()} the number of events.
 }
 \description{
 A fit is a plain list, which \code{saveRDS()} stores whole. Its \code{format_version} lets later releases
 read it.
 }
 \details{
-\code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta} shaded;
-for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs. \code{update()} refits with changed
-arguments, and takes a formula such as \code{~ . + grad} for the trend. See also
+\code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta}
+shaded; for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs. \code{update()} refits with
+changed arguments, and takes a formula such as \code{~ . + grad} for the trend. See also
 \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}, \code{\link[=fitted_k]{fitted_k()}} and
 \link{spatmmc_tidiers}.
 }

@@ -35,8 +35,8 @@ are projected to km.}
 
 \item{mean}{The true mean intensity, in any form that \code{\link[=simulate_lgcp]{simulate_lgcp()}} takes as \code{lambda}.}
 
-\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, to snap at
-several scales at once. \code{delta}, \code{radius} and redistribution follow the first.}
+\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, to snap
+at several scales at once. \code{delta}, \code{radius} and redistribution follow the first.}
 
 \item{prop}{Numeric vector of shares snapped, each of which makes a row; or a function or an
 \code{im} of the probability of being snapped.}

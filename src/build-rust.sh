@@ -14,5 +14,15 @@ if [ -n "$target" ]; then
   set -- "$@" --target "$target"
 fi
 
+# A release tarball brings its crates, and must touch neither the network nor the home folder.
+if [ -f rust/vendor.tar.xz ]; then
+  mkdir -p "$scratch/home"
+  tar -xf rust/vendor.tar.xz -C rust/scratch
+  printf '[source.crates-io]\nreplace-with = "vendor"\n[source.vendor]\ndirectory = "vendor"\n' \
+    >"$scratch/home/config.toml"
+  export CARGO_HOME="$scratch/home"
+  set -- "$@" --offline
+fi
+
 cargo build "$@"
 cp "$target_dir/$target/release/libspatmmc.a" .

@@ -1,4 +1,4 @@
-/* Registration, and the two steps of an interrupt that need C's longjmp. */
+/* Registration, and what Rust needs of R while it works: interrupts and the console. */
 
 #include <setjmp.h>
 
@@ -27,6 +27,14 @@ int spatmmc_poll(void) {
   if (setjmp(escape)) return 1;
   R_UnwindProtect(check_interrupt, NULL, hold_jump, &escape, pending_jump);
   return 0;
+}
+
+void spatmmc_show_progress(int percent) {
+  if (percent < 0) {
+    REprintf("\r              \r");
+  } else {
+    REprintf("\rspatmmc: %3d%%", percent);
+  }
 }
 
 /* Called by R once Rust has returned. */

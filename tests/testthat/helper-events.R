@@ -50,7 +50,9 @@ write_workbook <- function(sheets, envir = parent.frame()) {
   }
   cell <- function(value) {
     as_text <- '<c t="inlineStr"><is><t>%s</t></is></c>'
-    if (is.na(value)) "<c/>" else sprintf(if (is.numeric(value)) "<c><v>%s</v></c>" else as_text, value)
+    if (is.na(value)) "<c/>" else sprintf(
+      if (is.numeric(value)) "<c><v>%s</v></c>" else as_text, value
+    )
   }
   at <- seq_along(sheets)
   put("_rels/.rels", links("officeDocument", "xl/workbook.xml"))
@@ -60,7 +62,9 @@ write_workbook <- function(sheets, envir = parent.frame()) {
       "</sheets></workbook>")
   for (k in at) {
     rows <- lapply(sheets[[k]], function(row) c("<row>", vapply(row, cell, ""), "</row>"))
-    put(sprintf("xl/s%d.xml", k), "<worksheet><sheetData>", unlist(rows), "</sheetData></worksheet>")
+    put(
+      sprintf("xl/s%d.xml", k), "<worksheet><sheetData>", unlist(rows), "</sheetData></worksheet>"
+    )
   }
   zip_up(file.path(folder, c("_rels", "xl")), ".xlsx", envir = envir)
 }

@@ -11,6 +11,7 @@ test_that("the rules of thumb are those of spatstat and sparr", {
 })
 
 test_that("the criteria are spatstat's", {
+  skip_on_cran()
   peer <- bw.CvL(snapped, srange = c(20, 80), ns = 4, warn = FALSE)
   expect_close(bandwidth_criterion(snapped, "CvL", attr(peer, "h")), attr(peer, "cv"), 1e-8)
   peer <- bw.ppl(clean, srange = c(30, 80), ns = 3, shortcut = FALSE, warn = FALSE)
@@ -18,10 +19,13 @@ test_that("the criteria are spatstat's", {
   # spatstat's coarser grid puts each pair at the far end of its interval.
   peer <- bw.diggle(clean, correction = "isotropic", nr = 8192)
   at <- c(800, 2000, 4000)
-  expect_close(bandwidth_criterion(clean, "diggle", attr(peer, "h")[at]), attr(peer, "cv")[at], 5e-3)
+  expect_close(
+    bandwidth_criterion(clean, "diggle", attr(peer, "h")[at]), attr(peer, "cv")[at], 5e-3
+  )
 })
 
 test_that("the criteria are sparr's", {
+  skip_on_cran()
   skip_without_sparr()
   tabulate <- function(selector, ...) {
     selector(clean, hlim = c(30, 90), auto.optim = FALSE, seqres = 3, verbose = FALSE, ...)

@@ -1,5 +1,5 @@
 design <- function(mean = 0.03) {
-  study_scenarios("small", square(100), c(phi = 4, sigma2 = 1.5), mean, 10, 0.6)
+  study_scenarios("small", spatstat.geom::square(100), c(phi = 4, sigma2 = 1.5), mean, 10, 0.6)
 }
 batch_files <- function(folder) list.files(folder, "^batch.*rds$", full.names = TRUE)
 
@@ -24,7 +24,9 @@ test_that("a checkpoint refuses another design, another seed, damage and a later
   folder <- withr::local_tempdir()
   run_study(design(), 2, seed = 1, checkpoint = folder)
   expect_refused(run_study(design(0.04), 2, checkpoint = folder), "checkpoint", "other mean")
-  expect_refused(run_study(design(), 2, methods = "MC", checkpoint = folder), "checkpoint", "methods")
+  expect_refused(
+    run_study(design(), 2, methods = "MC", checkpoint = folder), "checkpoint", "methods"
+  )
   expect_refused(run_study(design(), 2, seed = 2, checkpoint = folder), "checkpoint", "seed 1")
   saveRDS(list(format_version = 2L), batch_files(folder))
   expect_refused(run_study(design(), 2, checkpoint = folder), "format")

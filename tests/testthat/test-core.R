@@ -45,3 +45,26 @@ test_that("a panic becomes an R error", {
   too_few <- list(values = c(1, 2))
   expect_refused(empirical_curve(pattern, too_few, c(0, 0.1), settings), "internal", "bug")
 })
+
+test_that("an interrupt stops the core and leaves R usable", {
+  skip_on_os("windows")
+  skip_on_cran()
+  X <- uniform_pattern(1e6, square(1))
+  system(paste("sleep 1 && kill -INT", Sys.getpid()), wait = FALSE)
+  expect_identical(tryCatch(k_function(X), interrupt = function(condition) "stopped"), "stopped")
+  expect_s3_class(k_function(spatstat.data::cells), "fv")
+})
+
+test_that("a long call shows its progress", {
+  skip_on_cran()
+  withr::local_options(spatmmc.progress = TRUE)
+  X <- uniform_pattern(1e6, square(1))
+  limited <- function() {
+    setTimeLimit(elapsed = 4, transient = TRUE)
+    on.exit(setTimeLimit())
+    k_function(X)
+  }
+  expect_match(
+    capture.output(try(limited(), silent = TRUE), type = "message")[1], "spatmmc: +[0-9]+%"
+  )
+})

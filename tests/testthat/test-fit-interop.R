@@ -12,7 +12,9 @@ test_that("tables hold the coefficients", {
   expect_identical(as.data.frame(fit)$term, c("kappa", "scale", "(Intercept)", "elev"))
   tidied <- withr::with_seed(1, generics::tidy(fit, conf.int = TRUE, nsim = 20))
   expect_equal(tidied$conf.low, unname(withr::with_seed(1, confint(fit, "all", nsim = 20))[, 1]))
-  expect_equal(generics::glance(fit)[c("nobs", "contrast")], data.frame(nobs = 3604L, contrast = fit$contrast))
+  expect_equal(
+    generics::glance(fit)[c("nobs", "contrast")], data.frame(nobs = 3604L, contrast = fit$contrast)
+  )
 })
 
 test_that("spatstat's generics work on a fit", {
@@ -25,13 +27,21 @@ test_that("spatstat's generics work on a fit", {
 })
 
 test_that("a fit works in another R process", {
+  skip_on_cran()
   paths <- replicate(2, tempfile())
   withr::defer(unlink(paths))
   snapped <- fit_snapped(snap_to_grid(bei, 50, 0.6), 50, lambda = ~x)
   saveRDS(list(fit, snapped), paths[1])
-  use <- "function(f) { set.seed(1); list(confint(f, nsim = 20), predict(f)$v, coef(update(f, rmax = 90, lambda = ~y, data = NULL))) }"
-  script <- sprintf("library(spatmmc); a <- commandArgs(TRUE); saveRDS(lapply(readRDS(a[1]), %s), a[2])", use)
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(c("-e", script, paths)))
+  use <- quote(function(fit) {
+    set.seed(1)
+    refit <- update(fit, rmax = 90, lambda = ~y, data = NULL)
+    list(confint(fit, nsim = 20), predict(fit)$v, coef(refit))
+  })
+  script <- withr::local_tempfile(lines = c(
+    "library(spatmmc)", "use <-", deparse(use), "paths <- commandArgs(TRUE)",
+    "saveRDS(lapply(readRDS(paths[1]), use), paths[2])"
+  ))
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(c(script, paths)))
   withr::local_preserve_seed()
-  expect_identical(readRDS(paths[2]), lapply(list(fit, snapped), eval(str2lang(use))))
+  expect_identical(readRDS(paths[2]), lapply(list(fit, snapped), eval(use)))
 })

@@ -16,6 +16,7 @@ test_that("expected pairs match a closed form, and observed ones a count", {
 })
 
 test_that("it recovers the parameters where minimum contrast fails", {
+  skip_on_cran()
   designs <- list(
     all_grid = list(45, 1), two_scales = list(list(45, 135), 0.8),
     varying = list(45, function(x, y) 0.2 + 0.7 * x / 810),
@@ -38,7 +39,9 @@ test_that("flags are inferred, also where the recorded place is not the centroid
   off_centre <- X
   off_centre$x[marks(X)] <- X$x[marks(X)] + 9
   cells <- quadrats(X, 18)
-  expect_equal(coef(fit_snapped(off_centre, cells, marks(X))), coef(fit_snapped(X, cells, marks(X))))
+  expect_equal(
+    coef(fit_snapped(off_centre, cells, marks(X))), coef(fit_snapped(X, cells, marks(X)))
+  )
   piles <- marks(X) & multiplicity(unmark(X)) > 1
   expect_true(all(fit_snapped(off_centre, cells)$snapping$classes[piles] == 2))
 })
@@ -50,7 +53,9 @@ test_that("precision codes give the classes, with their partitions and radii", {
   X$marks$where_prec[1:40] <- rep(c(2, 4), 20)
   fit <- fit_snapped(X, 45, radius = c("2" = 10))
   expect_output(print(fit), "2 +20 within 10 of.*4 +20 in the Dirichlet cells")
-  expect_identical(fit_snapped(X, list("3" = 45, "4" = 135))$snapping$precisions[["4"]]$partition$side, 135)
+  expect_identical(
+    fit_snapped(X, list("3" = 45, "4" = 135))$snapping$precisions[["4"]]$partition$side, 135
+  )
   expect_refused(fit_snapped(X, list(a = 45)), "partition", "named by the classes")
   expect_refused(fit_snapped(X, 45, radius = c("3" = 1)), "radius")
   expect_refused(fit_snapped(X, 45, "absent"), "snapped")
@@ -73,7 +78,9 @@ test_that("it takes every form of lambda and of window", {
   expect_close(coef(fit_snapped(X, 45, lambda = as.im(trend, X$window))), by_function, 0.01)
   expect_close(coef(fit_snapped(X, 45, lambda = trend(X$x))), by_function, 0.02)
   expect_equal(coef(fit_snapped(X, 45, lambda = 7)), coef(fit_snapped(X, 45)), tolerance = 1e-5)
-  expect_equal(coef(fit_snapped(X[as.mask(X$window)], 45)), coef(fit_snapped(X, 45)), tolerance = 1e-5)
+  expect_equal(
+    coef(fit_snapped(X[as.mask(X$window)], 45)), coef(fit_snapped(X, 45)), tolerance = 1e-5
+  )
   expect_refused(fit_snapped(X, 45, lambda = -1), "lambda")
 })
 
@@ -88,7 +95,9 @@ test_that("it says when the cells hide the range, or there is no clustering", {
   expect_warning(
     fit <- fit_snapped(snap_points(tight, 45), 45), class = "spatmmc_warning_unresolved"
   )
-  expect_warning(limits <- confint(fit, nsim = 20), "cell size", class = "spatmmc_warning_unidentified")
+  expect_warning(
+    limits <- confint(fit, nsim = 20), "cell size", class = "spatmmc_warning_unidentified"
+  )
   expect_equal(limits["phi", ], c(0, Inf), ignore_attr = TRUE)
   expect_warning(
     fit_snapped(snap_to_grid(uniform_pattern(1000, square(810)), 45, 0.6), 45),
@@ -104,7 +113,8 @@ test_that("it runs on the GED and police.uk files", {
     expect_equal(tabulate(fit$snapping$classes), tabulate(marks(events)$where_prec))
   }
   crimes <- read_quietly(
-    shared_file("2019-08-cambridgeshire-street.csv"), shared_file("cambridgeshire_districts.geojson")
+    shared_file("2019-08-cambridgeshire-street.csv"),
+    shared_file("cambridgeshire_districts.geojson")
   )
   fit <- fit_snapped(crimes, crimes, lambda = kernel_adaptive())
   expect_true(all(fit$snapping$classes == 2))

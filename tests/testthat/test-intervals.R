@@ -3,6 +3,7 @@ X <- withr::with_seed(1, snap_points(small(), 40, 0.6))
 fit <- fit_snapped(X, 40)
 
 test_that("the simulated errors are those of fresh patterns", {
+  skip_on_cran()
   withr::local_seed(2)
   fit$coefficients <- c(phi = 15, sigma2 = 1.5)
   fresh <- sapply(small(150), function(X) coef(fit_snapped(snap_points(X, 40, 0.6), 40)))
@@ -55,7 +56,9 @@ test_that("simulations have the fit's count, and are snapped in its local shares
 
 test_that("the envelope test accepts the right model and rejects a wrong one", {
   withr::local_seed(5)
-  leaves <- function(test) with(test$curves, any(observed > upper * (1 + 1e-9) | observed < lower * (1 - 1e-9)))
+  leaves <- function(test) {
+    with(test$curves, any(observed > upper * (1 + 1e-9) | observed < lower * (1 - 1e-9)))
+  }
   right <- goodness_of_fit(fit, 99)
   expect_gt(right$p_value, 0.05)
   expect_false(leaves(right))

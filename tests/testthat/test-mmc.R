@@ -1,6 +1,7 @@
 snapped <- snap_to_grid(lgcp_pattern(3), 45, 0.6)
 
 test_that("the contrast is never worse than spatstat's, and the estimates agree", {
+  skip_on_cran()
   skip_if_not_installed("spatstat.model")
   withr::defer(spatstat.options(fastK.lgcp = FALSE))
   spatstat.options(fastK.lgcp = TRUE)

@@ -14,7 +14,9 @@ clusters <- c(thomas = "Thomas", matclust = "MatClust", cauchy = "Cauchy", varga
 r <- c(0.02, 0.3, 1, 2.5, 4, 30)
 
 integrate_k <- function(g) {
-  piece <- function(from, to) integrate(function(s) 2 * pi * s * g(s), from, to, rel.tol = 1e-11)$value
+  piece <- function(from, to) {
+    integrate(function(s) 2 * pi * s * g(s), from, to, rel.tol = 1e-11)$value
+  }
   cumsum(mapply(piece, c(0, head(r, -1)), r))
 }
 
@@ -38,11 +40,14 @@ test_that("each cluster model's g is spatstat's, and its K the integral of g", {
     shape <- info$resolvedots(nu = -0.25)$margs
     peer <- info$pcf(info$checkpar(truth, TRUE), r, funaux = info$funaux, margs = shape)
     expect_close(model_pcf(r, truth, model), peer, 1e-9)
-    expect_close(model_k(r, truth, model), integrate_k(function(s) model_pcf(s, truth, model)), 1e-7)
+    expect_close(
+      model_k(r, truth, model), integrate_k(function(s) model_pcf(s, truth, model)), 1e-7
+    )
   }
 })
 
 test_that("each simulator's mean K is its own theory's", {
+  skip_on_cran()
   withr::local_seed(1)
   window <- owin(c(0, 16), c(0, 6))
   trend <- function(x, y) 2 + 0.2 * x
@@ -71,6 +76,7 @@ test_that("each simulator's mean K is its own theory's", {
 })
 
 test_that("no model's contrast is worse than kppm's, and the estimates agree", {
+  skip_on_cran()
   skip_if_not_installed("spatstat.model")
   for (X in list(spatstat.data::redwood, spatstat.data::bei)) {
     for (model in names(clusters)) {
@@ -116,6 +122,7 @@ test_that("no covariance's contrast is worse than that of spatstat's optimiser",
 })
 
 test_that("every model works with snapping, intervals, simulation and studies", {
+  skip_on_cran()
   withr::local_seed(2)
   X <- snap_points(simulate_cluster(square(100), 0.006, 3, 0.08), 8, 0.6)
   choices <- c(

@@ -105,7 +105,8 @@ test_that("results go back to sf", {
 
 test_that("distances are true in the chosen projection, wherever the region is", {
   regions <- list(
-    "zone 19S" = c(-71, -69, -35, -33), "equal-area" = c(-5, 30, 5, 25), "zone 60S" = c(176, 181, -19, -16)
+    "zone 19S" = c(-71, -69, -35, -33), "equal-area" = c(-5, 30, 5, 25),
+    "zone 60S" = c(176, 181, -19, -16)
   )
   for (name in names(regions)) {
     box <- regions[[name]]

@@ -53,6 +53,9 @@ test_that("a guessed encoding is reported, and can be set", {
   expect_message(read_events(path, two_districts()), "Windows-1252")
   expect_identical(marks(read_quietly(path, encoding = "CP1251"))$place[1], "Caf\u0436")
   expect_refused(read_quietly(path, encoding = "UTF-8"), "encoding")
+  stray <- write_export(c("A title", export_lines), start = 0x93)
+  expect_message(X <- read_events(stray, two_districts()), "not valid UTF-8")
+  expect_identical(X, clean)
 })
 
 test_that("what is ambiguous or broken is refused, with the cause", {

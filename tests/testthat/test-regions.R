@@ -2,9 +2,13 @@ skip_if_not_installed("sf")
 
 test_that("districts are united: holes stay, slivers close, invalid rings are mended", {
   holed <- sf::st_difference(box_polygon(c(0, 10), c(0, 10)), box_polygon(c(2, 4), c(2, 4)))
-  notched <- sf::st_polygon(list(cbind(c(10, 20, 20, 10, 10, 10.0005, 10, 10), c(0, 0, 10, 10, 8, 5, 2, 0))))
+  notched <- sf::st_polygon(
+    list(cbind(c(10, 20, 20, 10, 10, 10.0005, 10, 10), c(0, 0, 10, 10, 8, 5, 2, 0)))
+  )
   bow_tie <- sf::st_polygon(list(cbind(c(30, 32, 32, 30, 30), c(0, 2, 0, 2, 0))))
-  islands <- sf::st_multipolygon(list(box_polygon(c(0, 1), c(20, 21)), box_polygon(c(6, 5), c(20, 21))))
+  islands <- sf::st_multipolygon(
+    list(box_polygon(c(0, 1), c(20, 21)), box_polygon(c(6, 5), c(20, 21)))
+  )
   regions <- sf::st_sfc(holed, notched, bow_tie, islands, sf::st_polygon())
   events <- data.frame(x = c(10.0001, 3, 30.2, 5.5), y = c(5, 3, 1, 20.5))
   expect_message(X <- read_events(events, regions), "1 feature of no area") |> suppressMessages()
@@ -31,5 +35,7 @@ test_that("regions in metres line up with a pattern that was rescaled to km", {
 test_that("what is not a boundary is refused", {
   points <- sf::st_sfc(sf::st_point(c(1, 1)))
   expect_refused(read_quietly(data.frame(x = 1, y = 1), points), "window", "POINT")
-  expect_refused(delta_thirds(write_export("rubbish", ".geojson")), "partition", "could not be read")
+  expect_refused(
+    delta_thirds(write_export("rubbish", ".geojson")), "partition", "could not be read"
+  )
 })

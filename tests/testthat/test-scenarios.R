@@ -1,4 +1,5 @@
 test_that("the paper's design has its 240,000 fits and its settings", {
+  skip_on_cran()
   skip_if_not_installed("maps")
   skip_if_not_installed("sf")
   scenarios <- paper_scenarios()

@@ -1,5 +1,7 @@
 small_design <- function(name = "small", phi = 4, ...) {
-  study_scenarios(name, square(100), c(phi = phi, sigma2 = 1.5), 0.03, 10, c(0, 0.6), ...)
+  study_scenarios(
+    name, spatstat.geom::square(100), c(phi = phi, sigma2 = 1.5), 0.03, 10, c(0, 0.6), ...
+  )
 }
 scenarios <- rbind(small_design(), small_design("smooth", lambda = kernel_adaptive(40)))
 study <- run_study(scenarios, 6, seed = 7, batch = 4)
@@ -17,6 +19,7 @@ test_that("the rows depend on the seed alone", {
 })
 
 test_that("two workers give the same rows, with progress", {
+  skip_on_cran()
   skip_if_not_installed("future")
   skip_if_not_installed("progressr")
   withr::local_options(progressr.enable = TRUE)
@@ -24,7 +27,9 @@ test_that("two workers give the same rows, with progress", {
   withr::defer(future::plan(old))
   steps <- 0
   count <- function(progress) steps <<- steps + identical(progress$type, "update")
-  withCallingHandlers(on_workers <- run_study(scenarios, 6, seed = 7, batch = 2), progression = count)
+  withCallingHandlers(
+    on_workers <- run_study(scenarios, 6, seed = 7, batch = 2), progression = count
+  )
   expect_identical(on_workers, study)
   expect_gte(steps, 6)
   pids <- run_tasks(list(1, 2), function(task) Sys.getpid())
@@ -32,6 +37,7 @@ test_that("two workers give the same rows, with progress", {
 })
 
 test_that("each method in a study behaves as it does on one pattern", {
+  skip_on_cran()
   withr::local_seed(1)
   in_study <- run_study(scenarios[4, ], 150)
   by_hand <- do.call(rbind, lapply(simulate_lgcp(square(100), 4, 1.5, 0.03, 150), function(X) {
@@ -44,6 +50,7 @@ test_that("each method in a study behaves as it does on one pattern", {
 })
 
 test_that("the H rows agree with the prototype's reference values", {
+  skip_on_cran()
   design <- paper_scenarios("H", cell = 45, prop = c(0, 0.6), correction = "translation")
   table <- summary(run_study(
     subset(design, partition == "grid"), 400, methods = c("MC", "MC-I", "MMC"), seed = 1
@@ -81,7 +88,9 @@ test_that("the summary and the plot show the right numbers", {
 
 test_that("a muddled design is refused", {
   expect_refused(run_study(scenarios[c(1, 1), ], 1), "scenarios", "must differ")
-  expect_refused(run_study(rbind(scenarios[1, ], small_design(phi = 9)[2, ]), 1), "scenarios", "own")
+  expect_refused(
+    run_study(rbind(scenarios[1, ], small_design(phi = 9)[2, ]), 1), "scenarios", "own"
+  )
   expect_refused(run_study(scenarios[1:3], 1), "scenarios")
   expect_refused(run_study(scenarios, 1e9), "nsim")
   expect_refused(small_design(rmx = 3), "argument", "`rmax`")

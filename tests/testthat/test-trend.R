@@ -2,6 +2,7 @@ bei <- spatstat.data::bei
 covariates <- spatstat.data::bei.extra
 
 test_that("with nothing snapped, the coefficients are ppm's on a fine quadrature", {
+  skip_on_cran()
   skip_if_not_installed("spatstat.model")
   data <- c(covariates, list(high = cut(covariates$elev, 3), wave = function(x, y) sin(y / 90)))
   for (trend in list(~ elev + grad, ~ high + x + I(x^2) + offset(wave))) {
@@ -33,6 +34,7 @@ test_that("a snapped event contributes its cell's integrated intensity", {
 })
 
 test_that("standard errors allow for clustering, as kppm's do", {
+  skip_on_cran()
   skip_if_not_installed("spatstat.model")
   withr::local_seed(2)
   fit <- mmc(bei, lambda = ~ elev + grad, data = covariates, model = "thomas")

@@ -5,22 +5,28 @@ use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use spatmmc_core::{Cancelled, Error, Result, set_cancelled, set_simd_enabled};
+use spatmmc_core::{Cancelled, Error, Result, progress, set_cancelled, set_simd_enabled};
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+/// Shorter calls show no progress.
+const PATIENCE: Duration = Duration::from_secs(2);
 
 unsafe extern "C" {
     /// Lets R handle an interrupt or a time limit. Nonzero if R wants to jump.
     fn spatmmc_poll() -> c_int;
+    /// Shows a percentage on the console, or wipes it if negative.
+    fn spatmmc_show_progress(percent: c_int);
 }
 
 struct Workers {
     process: u32,
     requested: usize,
+    shows_progress: bool,
     pool: Arc<ThreadPool>,
 }
 
@@ -49,9 +55,17 @@ fn describe_panic(payload: &(dyn Any + Send)) -> String {
 /// Runs `work` on the pool while R's thread watches for interrupts.
 pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
-    let pool = workers.as_ref().expect("R configures the pool before its first call").pool.clone();
+    let configured = workers.as_ref().expect("R configures the pool before its first call");
+    let (pool, shows_progress) = (configured.pool.clone(), configured.shows_progress);
     drop(workers);
 
+    let (start, mut shown) = (Instant::now(), -1);
+    let mut show = |percent: c_int| {
+        if std::mem::replace(&mut shown, percent) != percent {
+            // SAFETY: this is R's thread, and the function only prints.
+            unsafe { spatmmc_show_progress(percent) };
+        }
+    };
     let (sender, receiver) = channel();
     let outcome = pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
@@ -59,7 +73,13 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
             match receiver.recv_timeout(POLL_INTERVAL) {
                 Ok(outcome) => return outcome,
                 // SAFETY: this is R's thread, and the C function stops any jump before it returns.
-                Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {}
+                Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {
+                    if let Some(share) =
+                        progress().filter(|_| shows_progress && start.elapsed() > PATIENCE)
+                    {
+                        show((100.0 * share) as c_int);
+                    }
+                }
                 Err(_) => {
                     set_cancelled(true);
                     return Err(Box::new(Cancelled) as Box<dyn Any + Send>);
@@ -68,12 +88,13 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         }
     });
     set_cancelled(false);
+    show(-1);
     outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
 }
 
 // Zero threads means one for each available core.
 #[extendr]
-fn rs_configure(threads: usize, simd: bool) -> List {
+fn rs_configure(threads: usize, simd: bool, shows_progress: bool) -> List {
     guard(|| {
         set_simd_enabled(simd);
         let process = std::process::id();
@@ -89,8 +110,10 @@ fn rs_configure(threads: usize, simd: bool) -> List {
                     ),
                 )
             })?;
-            *workers = Some(Workers { process, requested: threads, pool: Arc::new(pool) });
+            *workers =
+                Some(Workers { process, requested: threads, shows_progress, pool: Arc::new(pool) });
         }
+        workers.iter_mut().for_each(|workers| workers.shows_progress = shows_progress);
         Ok(())
     })
 }

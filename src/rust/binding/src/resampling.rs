@@ -52,12 +52,14 @@ fn rs_resample_fits(task: Robj) -> List {
                 Intensity::Trend(trend) => trend.fit(recorded, None).ok()?.coefficients,
                 _ => Vec::new(),
             };
-            let clustering = if needs_clustering { Some(estimator.fit(recorded).ok()?) } else { None };
-Some((clustering, trend))
+            let clustering =
+                if needs_clustering { Some(estimator.fit(recorded).ok()?) } else { None };
+            Some((clustering, trend))
         })?;
         Ok(List::from_values(fits.into_iter().map(|fit| {
             fit.map_or(r!(NULL), |(clustering, trend)| {
-                let parameters = clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
+                let parameters =
+                    clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
                 let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
                 list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
             })

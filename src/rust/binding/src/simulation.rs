@@ -3,9 +3,8 @@
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use rayon::prelude::*;
 use spatmmc_core::{
-    Domain, Method, Precision, Realisation, Result, Scheme, Seed, Simulator, Study, Treatment,
+    Domain, Method, Precision, Result, Scheme, Seed, Simulator, Study, Treatment, simulate_many,
     uniform_points,
 };
 
@@ -15,7 +14,7 @@ use crate::fitting::{diagnosis_name, minimum_contrast};
 use crate::models::{model, parameters};
 use crate::snapping::{partition, shares};
 
-pub fn domain(fields: &Fields) -> Result<Domain> {
+fn domain(fields: &Fields) -> Result<Domain> {
     Ok(Domain {
         window: Arc::new(fields.child("window")?.window()?),
         mean: Arc::new(fields.child("mean")?.raster()?),
@@ -38,12 +37,7 @@ fn rs_simulate(spec: Robj, settings: Robj) -> List {
         let settings = Fields::new(&settings)?;
         let (seed, count) = (settings.seed()?, settings.scalar::<u64>("nsim")?);
         let keeps_field: bool = settings.scalar("field")?;
-        let draw = |index: u64| {
-            let drawn = simulator.simulate(seed.child(index))?;
-            Ok(Realisation { field: drawn.field.filter(|_| keeps_field), ..drawn })
-        };
-        let patterns =
-            compute(|| (0..count).into_par_iter().map(draw).collect::<Result<Vec<_>>>())?;
+        let patterns = compute(|| simulate_many(simulator.as_ref(), count, keeps_field, seed))?;
         Ok(List::from_values(patterns.into_iter().map(|drawn| {
             list!(
                 events = points_to_r(&drawn.events),

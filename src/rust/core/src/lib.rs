@@ -23,6 +23,7 @@ mod optimise;
 mod pairs;
 mod parallel;
 mod pattern;
+mod progress;
 mod quadrature;
 mod random;
 mod raster;
@@ -49,11 +50,12 @@ pub use intensity::{
 pub use models::{Cluster, Lgcp, Model, Parameters, model_k, model_pcf};
 pub use pairs::{Correction, Weights, k_function, pair_correlation};
 pub use pattern::Pattern;
+pub use progress::progress;
 pub use random::Seed;
 pub use raster::{Pixels, Raster};
 pub use resampling::Resampler;
 pub use simd::set_simd_enabled;
-pub use simulation::{Domain, Realisation, Simulator, uniform_points};
+pub use simulation::{Domain, Realisation, Simulator, simulate_many, uniform_points};
 pub use snapping::{
     CellId, Moved, Partition, Precision, Recorded, Regions, Rounding, Scheme, Selection, Shares,
     detect_rounding, infer_classes, jitter, redistribute, snap,

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::cancel::checkpoint;
+use crate::progress::Tracker;
 
 /// Adds up `leaf` over pieces of `range` no longer than `grain`.
 ///
@@ -13,14 +14,27 @@ pub(crate) fn sum_vectors<F>(range: Range<usize>, grain: usize, leaf: &F) -> Vec
 where
     F: Fn(Range<usize>) -> Vec<f64> + Sync,
 {
-    if range.len() <= grain {
+    let tracker = Tracker::new(range.len());
+    sum_tree(range, grain, &|piece: Range<usize>| {
         checkpoint();
+        let sums = leaf(piece.clone());
+        tracker.advance(piece.len());
+        sums
+    })
+}
+
+fn sum_tree(
+    range: Range<usize>,
+    grain: usize,
+    leaf: &(impl Fn(Range<usize>) -> Vec<f64> + Sync),
+) -> Vec<f64> {
+    if range.len() <= grain {
         return leaf(range);
     }
     let middle = range.start + range.len() / 2;
     let (mut left, right) = rayon::join(
-        || sum_vectors(range.start..middle, grain, leaf),
-        || sum_vectors(middle..range.end, grain, leaf),
+        || sum_tree(range.start..middle, grain, leaf),
+        || sum_tree(middle..range.end, grain, leaf),
     );
     left.iter_mut().zip(right).for_each(|(sum, term)| *sum += term);
     left
@@ -40,4 +54,16 @@ pub(crate) fn map_with<T: Sync, Scratch: Default, U: Send>(
             map(scratch, item)
         })
         .collect()
+}
+
+/// Maps `items` in order, where each is a long task of its own.
+pub(crate) fn map_tasks<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> U + Sync) -> Vec<U> {
+    let tracker = Tracker::new(items.len());
+    let one = |item: &T| {
+        checkpoint();
+        let result = map(item);
+        tracker.advance(1);
+        result
+    };
+    items.par_iter().with_max_len(1).map(one).collect()
 }

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
+use crate::parallel::map_tasks;
 use crate::{Recorded, Result, Scheme, Seed, Simulator, Window};
 
 /// Draws stand-ins for one observed pattern.
@@ -35,6 +34,6 @@ impl Resampler {
             let events = self.simulator.simulate(seed)?.events;
             Ok(analyse(&self.scheme.apply(events, &self.window, seed.named("snapping"))))
         };
-        replicates.par_iter().with_max_len(1).map(one).collect()
+        map_tasks(replicates, one).into_iter().collect()
     }
 }

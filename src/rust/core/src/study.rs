@@ -2,8 +2,7 @@
 
 use std::cell::OnceCell;
 
-use rayon::prelude::*;
-
+use crate::parallel::map_tasks;
 use crate::{
     CensoredPairs, Curve, Domain, Estimate, Estimator, Fit, MinimumContrast, Partition, Pattern,
     Precision, Recorded, Result, Scheme, Seed, Selection, Simulator, infer_classes, jitter,
@@ -72,7 +71,7 @@ impl Study {
     /// outcomes depend only on `seed` and its number.
     pub fn run(&self, seed: Seed, replicates: &[u64]) -> Vec<Outcome> {
         let one = |&replicate: &u64| self.replicate(seed.child(replicate));
-        replicates.par_iter().with_max_len(1).flat_map_iter(one).collect()
+        map_tasks(replicates, one).concat()
     }
 
     fn replicate(&self, seed: Seed) -> Vec<Outcome> {

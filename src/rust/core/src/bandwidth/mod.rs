@@ -7,9 +7,8 @@ mod diggle;
 mod integrals;
 mod rules;
 
-use rayon::prelude::*;
-
 use crate::optimise::{Probe, even_grid, refine_scan};
+use crate::parallel::map_tasks;
 use crate::{Error, Pattern, Result, nearest_distances};
 
 /// A rule or a criterion for the standard deviation of a Gaussian kernel.
@@ -139,7 +138,7 @@ fn minimise(criterion: &Criterion, range @ [low, high]: [f64; 2]) -> Choice {
     let span = (high / low).ln();
     let value = |at: f64| criterion(low * at.exp()).min(f64::INFINITY);
     let grid: Vec<f64> = even_grid(0.0, span, (span / SCAN_STEP).ceil() as usize + 1).collect();
-    let scan: Vec<Probe> = grid.into_par_iter().map(|at| Probe { at, value: value(at) }).collect();
+    let scan: Vec<Probe> = map_tasks(&grid, |&at| Probe { at, value: value(at) });
     let best = refine_scan(value, &scan, 5e-4).at;
     Choice {
         bandwidth: (low * best.exp()).min(high),

@@ -305,11 +305,9 @@ impl<'a> Builder<'a> {
                 let cell = cells.locate(place)?;
                 Record { class, centre: cells.centre(cell), area: cells.area(cell) }
             }
-            None => Record {
-                class,
-                centre: place + in_disc(self.layout.radii[class], draw),
-                area: 0.0,
-            },
+            None => {
+                Record { class, centre: place + in_disc(self.layout.radii[class], draw), area: 0.0 }
+            }
         })
     }
 }

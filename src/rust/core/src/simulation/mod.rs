@@ -9,6 +9,7 @@ use std::sync::Arc;
 pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
 
+use crate::parallel::map_tasks;
 use crate::random::uniform_in;
 use crate::{Error, Point, Raster, Result, Seed, Window};
 
@@ -39,6 +40,33 @@ pub struct Realisation {
 pub trait Simulator: Send + Sync {
     /// The pattern that belongs to `seed`.
     fn simulate(&self, seed: Seed) -> Result<Realisation>;
+}
+
+/// Draws `count` patterns, unless the first shows that they would not fit in memory.
+pub fn simulate_many(
+    simulator: &dyn Simulator,
+    count: u64,
+    keeps_field: bool,
+    seed: Seed,
+) -> Result<Vec<Realisation>> {
+    const MAX_NUMBERS: f64 = 5e8;
+    let draw = |&index: &u64| {
+        let drawn = simulator.simulate(seed.child(index))?;
+        Ok(Realisation { field: drawn.field.filter(|_| keeps_field), ..drawn })
+    };
+    let first = draw(&0)?;
+    let each =
+        2 * first.events.len() + first.field.as_ref().map_or(0, |field| field.values().len());
+    if each as f64 * count as f64 > MAX_NUMBERS {
+        return Err(Error::new(
+            "limit",
+            format!(
+                "One call can return at most {MAX_NUMBERS:e} coordinates and pixels, but each pattern has about {each}. Lower `nsim`."
+            ),
+        ));
+    }
+    let rest: Vec<u64> = (1..count).collect();
+    std::iter::once(Ok(first)).chain(map_tasks(&rest, draw)).collect()
 }
 
 /// Independent uniform points in the window.

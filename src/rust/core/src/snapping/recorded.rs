@@ -94,13 +94,18 @@ impl Recorded {
             Precision::Near(Some(radius)) => radius,
             Precision::Near(None) if members().any(|group| group.count > 1.0) => {
                 let places: Vec<Point> = members().map(|group| group.recorded).collect();
-                let of_piles = members().zip(nearest_distances(&places)).filter(|(group, _)| group.count > 1.0);
+                let of_piles = members()
+                    .zip(nearest_distances(&places))
+                    .filter(|(group, _)| group.count > 1.0);
                 let median = median(of_piles.map(|(_, spacing)| spacing).collect());
                 // A class with few places is sparse, not vague.
-                let spacing = median.min((self.pattern.window().area() / self.pattern.locations().len() as f64).sqrt());
+                let spacing = median.min(
+                    (self.pattern.window().area() / self.pattern.locations().len() as f64).sqrt(),
+                );
                 // The radius of a catchment that would make this share of extra copies. It
                 // reaches no farther than the next place.
-                let extra = 1.0 - places.len() as f64 / members().map(|group| group.count).sum::<f64>();
+                let extra =
+                    1.0 - places.len() as f64 / members().map(|group| group.count).sum::<f64>();
                 spacing * (1.7 * extra.sqrt()).min(1.0)
             }
             _ => 0.0,

@@ -84,8 +84,12 @@ impl Scheme {
         for (class, precision) in self.precisions.iter().enumerate() {
             let is_member: Vec<bool> = classes.iter().map(|&own| own == class).collect();
             match *precision {
-                Precision::Cell(ref cells) => events = snap(events, is_member, cells, window).events,
-                Precision::Near(Some(radius)) if radius > 0.0 => gather(&mut events, &is_member, radius),
+                Precision::Cell(ref cells) => {
+                    events = snap(events, is_member, cells, window).events
+                }
+                Precision::Near(Some(radius)) if radius > 0.0 => {
+                    gather(&mut events, &is_member, radius)
+                }
                 Precision::Near(_) => {}
             }
         }

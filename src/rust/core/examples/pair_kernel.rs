@@ -1,0 +1,60 @@
+//! Nanoseconds per pair of the K-function, beside a bare SIMD distance loop, on one thread.
+
+use std::hint::black_box;
+use std::sync::Arc;
+use std::time::Instant;
+
+use pulp::Simd;
+use spatmmc_core::{Correction, Pattern, Rect, Seed, Weights, Window, k_function, uniform_points};
+
+/// Adds up the distances from each point to every point.
+#[pulp::with_simd(sum_distances = pulp::Arch::new())]
+#[inline(always)]
+fn sum_distances_on<'a, S: Simd>(simd: S, x: &'a [f64], y: &'a [f64]) -> f64 {
+    let mut sum = simd.splat_f64s(0.0);
+    for (&from_x, &from_y) in x.iter().zip(y) {
+        for (&x, &y) in S::as_simd_f64s(x).0.iter().zip(S::as_simd_f64s(y).0) {
+            let (dx, dy) = (
+                simd.sub_f64s(x, simd.splat_f64s(from_x)),
+                simd.sub_f64s(y, simd.splat_f64s(from_y)),
+            );
+            sum = simd
+                .add_f64s(sum, simd.sqrt_f64s(simd.mul_add_e_f64s(dx, dx, simd.mul_f64s(dy, dy))));
+        }
+    }
+    simd.reduce_sum_f64s(sum)
+}
+
+fn least_nanoseconds<T>(job: impl Fn() -> T) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        black_box(job());
+        start.elapsed().as_secs_f64() * 1e9
+    };
+    (0..5).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    rayon::ThreadPoolBuilder::new().num_threads(1).build_global()?;
+    let window = Arc::new(Window::rectangle(Rect::new([0.0, 1.0], [0.0, 1.0]))?);
+    let points = uniform_points(&window, 20_000, Seed(1));
+    let (x, y): (Vec<f64>, Vec<f64>) = points[..2000].iter().map(|p| (p.x, p.y)).unzip();
+    println!(
+        "bare distance loop: {:.2} ns per pair",
+        least_nanoseconds(|| sum_distances(&x, &y)) / 4e6
+    );
+
+    let pattern = Pattern::new(window, points)?;
+    let (weights, r): (_, Vec<f64>) =
+        (Weights::homogeneous(&pattern), (0..=512).map(|k| f64::from(k) / 4096.0).collect());
+    let ordered_pairs =
+        k_function(&pattern, &weights, &r, Correction::None)[512] * 20_000.0 * 19_999.0;
+    // Without correction each pair is visited once, and with Ripley's from both ends.
+    for (correction, visits) in
+        [(Correction::None, 0.5 * ordered_pairs), (Correction::Isotropic, ordered_pairs)]
+    {
+        let time = least_nanoseconds(|| k_function(&pattern, &weights, &r, correction));
+        println!("K, {correction:?}: {:.2} ns per pair visited", time / visits);
+    }
+    Ok(())
+}

@@ -1,0 +1,70 @@
+clustered <- withr::with_seed(1, simulate_lgcp(square(100), 4, 1.5, 0.05))
+
+test_that("every event duplicated gives the right K, and a fit or a failed test", {
+  doubled <- clustered[rep(seq_len(clustered$n), 2)]
+  n <- clustered$n
+  expected <- (4 * n * (n - 1) * k_function(clustered)$iso + 2 * n * 1e4) / (2 * n * (2 * n - 1))
+  expect_close(k_function(doubled)$iso, expected, 1e-12)
+  expect_close(coef(mmc(doubled, 3, lambda = kernel_fixed(50))), c(4, 1.5), 0.6)
+  # Snapping cannot make every count even, and the envelope test says so.
+  test <- withr::with_seed(1, goodness_of_fit(quietly(fit_snapped(doubled, 1)), 39))
+  expect_lte(test$p_value, 0.05)
+})
+
+test_that("odd patterns and windows give a fit or a named cause, never another error", {
+  islands <- do.call(
+    union.owin, lapply(0:24, function(k) disc(1, 3 * c(k %% 5, k %/% 5), npoly = 8))
+  )
+  diagonal <- owin(poly = list(x = c(0, 0.05, 10.05, 10), y = c(0, 0, 10, 10)))
+  patterns <- list(
+    three = ppp(c(0.2, 0.3, 0.8), c(0.2, 0.25, 0.9)),
+    collinear = ppp(1:40 / 41, rep(0.5, 40)),
+    one_place = ppp(rep(0.5, 9), rep(0.5, 9), check = FALSE),
+    integers = ppp(rep(1:9, 9), rep(1:9, each = 9), c(0L, 10L), c(0L, 10L)),
+    mask = clustered[as.mask(disc(45, c(50, 50)), dimyx = 30)],
+    thin = uniform_pattern(200, owin(c(0, 1000), c(0, 0.5))),
+    diagonal = uniform_pattern(100, diagonal),
+    islands = uniform_pattern(300, islands),
+    regular = spatstat.data::cells
+  )
+  for (name in names(patterns)) {
+    X <- patterns[[name]]
+    side <- min(sidelengths(Frame(X))) / 15
+    calls <- alist(
+      coef(mmc(X)), coef(mmc(X, side, lambda = kernel_adaptive(), model = "thomas")),
+      coef(fit_snapped(snap_points(X, side, 0.5), side)), confint(mmc(X, 0), nsim = 20)[, 1],
+      coef(mmc(X, 0, lambda = ~x, statistic = "pcf")), select_bandwidth(X, "LSCV"),
+      select_bandwidth(X, "BOOT"), infer_partition(X)$delta, compare_methods(X, side)$phi
+    )
+    for (call in calls) {
+      value <- tryCatch(quietly(eval(call)), spatmmc_error = identity)
+      label <- paste(name, deparse1(call))
+      expect_false(inherits(value, "spatmmc_error_internal"), label = label)
+      expect_true(inherits(value, "spatmmc_error") || all(is.finite(value)), label = label)
+    }
+  }
+  for (name in c("three", "integers", "thin", "islands", "regular")) {
+    expect_identical(quietly(mmc(patterns[[name]]))$diagnosis, "no_clustering", label = name)
+  }
+})
+
+test_that("a few tiny intensities that dominate K are named", {
+  lambda <- replace(rep(0.05, clustered$n), 1:2, 1e-6)
+  expect_warning(
+    k_function(clustered, lambda), "2 events", class = "spatmmc_warning_lambda_dominated"
+  )
+})
+
+test_that("a percent sign in any name is only text", {
+  expect_refused(mmc(clustered, `%s%n%s` = 1), "argument", "%s%n%s")
+  expect_refused(mmc(clustered, model = "%s%n"), "model")
+  design <- study_scenarios("%s%n", square(10), c(phi = 1, sigma2 = 1), 1, 1, 0, label = "%d")
+  expect_identical(run_study(design, 1, methods = "MC")$scenario, "%s%n")
+})
+
+test_that("requests beyond the limits are refused", {
+  expect_refused(simulate_lgcp(square(1), 0.1, 1, 1e4, nsim = 1e6), "limit", "Lower `nsim`")
+  expect_refused(
+    run_study(paper_scenarios("H.1", cell = 54, prop = 0:10 / 10), 1e6), "limit", "rows"
+  )
+})
