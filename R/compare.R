@@ -23,13 +23,13 @@
 #' plot(comparison, "intensity")
 #' @export
 compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radius = NULL,
-                            snapped = NULL, window = NULL,
+                            snapped = NULL, window = NULL, p = 2,
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
   check_given("partition")
   methods <- check_choice(methods, "methods", names(method_colours)[1:6], several = TRUE)
   X <- prepare_pattern(with_window(X, window, partition))$X
   partitions <- as_partitions(partition, X$window)
-  partition <- as_partition(partitions[1][[1]])
+  partition <- as_partition(finest(partitions))
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
   if (is.numeric(lambda) && length(lambda) > 1) {
     abort(
@@ -37,8 +37,8 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       "kernel recipe, an image or a function."
     )
   }
-  as_recorded <- function(delta) mmc(X, delta, partitions, lambda, ..., snapped = snapped)
-  remedied <- function(Y) mmc(Y, 0, lambda = lambda, ..., snapped = FALSE)
+  as_recorded <- function(delta) mmc(X, delta, partitions, lambda, ..., snapped = snapped, p = p)
+  remedied <- function(Y) mmc(Y, 0, lambda = lambda, ..., snapped = FALSE, p = p)
   settings <- list(...)
   of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
   modelled <- function(...) fit_snapped(X, partitions, snapped, lambda, ...)
@@ -71,7 +71,7 @@ plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), .
   what <- check_choice(what, "what", c("K", "intensity", "patterns"))
   fits <- attr(x, "fits")[x$method]
   if (length(fits) == 0) {
-    abort("x", "`x` has lost its fits. Plot the result of `compare_methods()`, or rows of it.")
+    abort("x", "`x` has lost its fits. Pick rows with `x[rows, ]`, not `subset()`.")
   }
   # Methods that leave the events alone share one curve.
   is_recorded <- !names(fits) %in% c("MC-I", "MC-II", "MC-III")

@@ -66,6 +66,9 @@ profile_curve <- function(fit, rmax) {
 #' @param x The result of `delta_profile()`.
 #' @export
 plot.spatmmc_profile <- function(x, ...) {
+  if (nrow(x) == 0 || ncol(x) < 5) {
+    abort("x", "`x` must be one or more whole rows from `delta_profile()`.")
+  }
   old <- graphics::par(mfrow = c(1, 2), mar = c(4.1, 4.1, 2, 1))
   on.exit(graphics::par(old))
   unit <- c(attr(x, "unit"), "")[1]

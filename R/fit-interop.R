@@ -66,6 +66,7 @@ pcfmodel.spatmmc_fit <- function(model, ...) {
 #' @rawNamespace S3method(spatstat.explore::envelope, spatmmc_fit)
 envelope.spatmmc_fit <- function(Y, fun = k_function, nsim = 99, ...) {
   fit <- current_fit(Y)
+  nsim <- check_count(nsim, "nsim", limits$replicates / 2, least = 2)
   X <- spatstat.geom::unmark(fit$X)
   # Envelopes of the global kind use a second set of patterns for the mean.
   patterns <- stats::simulate(fit, if (isTRUE(list(...)$global)) 2 * nsim else nsim, snap = TRUE)

@@ -52,6 +52,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
                         covariance = NULL, nu = NULL, alpha = NULL, beta = NULL, window = NULL) {
   check_dots_empty(...)
   check_given("partition")
+  given <- as_given(match.call())
   model <- as_model(model, covariance, nu, alpha, beta)
   pattern <- prepare_pattern(with_window(X, window, partition))
   partitions <- as_partitions(partition, pattern$window)
@@ -64,7 +65,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   pairs <- list2DF(result$pairs)
   pairs[1:2] <- lapply(pairs[1:2], function(class) names(snapping$precisions)[class])
   new_fit(
-    "spatmmc_snapped", match.call(), model, result, settings, pattern,
+    "spatmmc_snapped", given, model, result, settings, pattern,
     partitions = partitions, snapping = snapping, lambda = lambda,
     bandwidth = result$choice$bandwidth, range = result$range, pairs = pairs
   )
@@ -82,7 +83,9 @@ fit_censored <- function(pattern, snapping, lambda, settings, model) {
   } else {
     # Refuses an intensity that is not positive at the events.
     event_intensity(lambda, pattern)
-    list(surface = surface_for_core(lambda, pattern))
+    surface <- surface_for_core(lambda, pattern)
+    is_flat <- diff(range(surface$values)) <= 1e-9 * max(surface$values)
+    if (is_flat) list() else list(surface = surface)
   }
   core(rs_fit_snapped(pattern$handle, snapping, estimator_for_core(settings, model, intensity)))
 }

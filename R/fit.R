@@ -26,22 +26,38 @@ NULL
 
 fit_format_version <- 1L
 
+#' An estimator's call, and the values of its arguments for `update()`
+#'
+#' @param call The result of `match.call()`, before any argument is changed.
+#' @noRd
+as_given <- function(call) {
+  names <- as.character(names(call))
+  list(call = call, values = mget(names[!names %in% c("", "X", "window")], parent.frame()))
+}
+
 #' Assemble a fit, and warn if it is doubtful
 #'
 #' @param class String: the estimator's class.
-#' @param call The estimator's call.
+#' @param given The result of `as_given()`.
 #' @param model The result of `as_model()`.
 #' @param result What the core returned.
 #' @param settings List.
 #' @param pattern The result of `prepare_pattern()`.
 #' @param ... The estimator's other fields.
 #' @noRd
-new_fit <- function(class, call, model, result, settings, pattern, ...) {
+new_fit <- function(class, given, model, result, settings, pattern, ...) {
   fit <- list(
-    format_version = fit_format_version, call = call, model = model,
+    format_version = fit_format_version, call = given$call, arguments = given$values, model = model,
     coefficients = from_core(result$parameters, model), diagnosis = result$diagnosis,
     settings = settings, X = pattern$X, counts = count_duplicates(pattern), ...
   )
+  # These stay valid when files, or the formula's surroundings, are gone.
+  if (length(fit$partitions) > 0) {
+    fit$arguments$partition <- fit$partitions
+  }
+  if (has_trend(fit)) {
+    fit$arguments[c("lambda", "data")] <- NULL
+  }
   class(fit) <- c(class, "spatmmc_fit")
   if (fit$diagnosis != "sound") {
     warn(fit$diagnosis, explain_diagnosis(fit))
@@ -114,35 +130,4 @@ predict.spatmmc_fit <- function(object, ..., dimyx = NULL) {
   check_dots_empty(...)
   fit <- current_fit(object)
   unchecked(estimate_intensity(fit$X, fit$lambda, dimyx = dimyx))
-}
-
-#' @rdname spatmmc_fit
-#' @param formula A formula for `lambda`, in which `.` stands for the present one.
-#' @param evaluate Logical: whether to refit, or only to return the call.
-#' @export
-update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
-  fit <- current_fit(object)
-  changes <- match.call(expand.dots = FALSE)$...
-  if (!missing(formula)) {
-    if (!inherits(formula, "formula")) {
-      abort("argument", "Name the arguments to change, as in `update(fit, delta = 20)`.")
-    }
-    present <- stats::as.formula(if (has_trend(fit)) fit$lambda$formula else "~1")
-    changes$lambda <- as.call(as.list(stats::update(present, formula)))
-  }
-  call <- as.list(fit$call)
-  call[names(changes)] <- changes
-  estimator <- if (inherits(fit, "spatmmc_mmc")) "spatmmc::mmc" else "spatmmc::fit_snapped"
-  call <- as.call(c(str2lang(estimator), call[-1]))
-  if (!check_flag(evaluate, "evaluate")) {
-    return(call)
-  }
-  # The fit holds its pattern, which a fit that was read from a file may be alone in doing.
-  scope <- new.env(parent = parent.frame())
-  if (!"X" %in% names(changes) && !"window" %in% names(changes)) {
-    scope$fitted_pattern <- fit$X
-    call$window <- NULL
-    call$X <- quote(fitted_pattern)
-  }
-  eval(call, scope)
 }

@@ -48,7 +48,8 @@
 #' @inheritParams delta_thirds
 #' @inheritParams model_k
 #' @param delta A number: the distance at which the contrast starts. The default is
-#'   [delta_thirds()] of `partition`, or else 0 if `X` has no duplicates.
+#'   [delta_thirds()] of `partition` (the finest, if it is a list as in [fit_snapped()]), or else 0
+#'   if `X` has no duplicates.
 #' @param rmax A number: the distance at which the contrast ends. The default is a quarter of the
 #'   shorter side of the window's frame.
 #' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
@@ -79,10 +80,11 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
                 snapped = NULL, covariance = NULL, nu = NULL, alpha = NULL, beta = NULL,
                 window = NULL) {
   check_dots_empty(...)
+  given <- as_given(match.call())
   model <- as_model(model, covariance, nu, alpha, beta)
   pattern <- prepare_pattern(with_window(X, window, partition))
   partitions <- as_partitions(partition, pattern$window)
-  delta <- choose_delta(delta, partitions[1][[1]], pattern)
+  delta <- choose_delta(delta, finest(partitions), pattern)
   settings <- contrast_settings(
     pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
     statistic, bandwidth, delta_source = delta$source
@@ -94,7 +96,7 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
   curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
   result <- core(rs_fit_curve(curve, estimator_for_core(settings, model)))
   new_fit(
-    "spatmmc_mmc", match.call(), model, result, settings, pattern,
+    "spatmmc_mmc", given, model, result, settings, pattern,
     partitions = partitions, snapping = snapping, lambda = lambda, bandwidth = intensity$bandwidth,
     contrast = result$contrast, delta_source = delta$source,
     curve = c(curve, list(fitted = result$fitted))

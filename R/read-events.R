@@ -100,7 +100,7 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
   X <- new_pattern(as_xy_list(planar[is_kept, , drop = FALSE]), site$window)
   X <- set_table_marks(X, events$as_marks(events$table[is_kept, events$others, drop = FALSE]))
   dropped <- data.frame(
-    row = which(!is_kept), reason = reason[!is_kept], events$table[!is_kept, , drop = FALSE],
+    row = events$rows[!is_kept], reason = reason[!is_kept], events$table[!is_kept, , drop = FALSE],
     row.names = NULL, check.names = FALSE
   )
   report_reading(X, dropped, site, events$notes)

@@ -1,9 +1,10 @@
 #' Read any source of events
 #'
 #' @param file,coords,encoding,sheet As in `read_events()`.
-#' @return A list: the `table`; `xy`, a matrix; `others`, the columns that are not coordinates;
-#'   `as_marks`, a function that gives those columns their types; `named_degrees`, whether the
-#'   columns' names say degrees; and perhaps a `crs`, and `notes` for the user.
+#' @return A list: the `table`, with the numbers of its `rows`; `xy`, a matrix; `others`, the
+#'   columns that are not coordinates; `as_marks`, a function that gives those columns their types;
+#'   `named_degrees`, whether the columns' names say degrees; and perhaps a `crs`, and `notes` for
+#'   the user.
 #' @noRd
 read_source <- function(file, coords = NULL, encoding = NULL, sheet = NULL) {
   if (inherits(file, c("sf", "sfc"))) {
@@ -57,7 +58,8 @@ layer_events <- function(layer) {
   table <- if (inherits(layer, "sf")) as.data.frame(sf::st_drop_geometry(layer)) else
     data.frame(row.names = seq_along(geometry))
   list(
-    table = table, xy = xy, others = seq_along(table), as_marks = identity, named_degrees = FALSE,
+    table = table, rows = seq_along(geometry), xy = xy, others = seq_along(table),
+    as_marks = identity, named_degrees = FALSE,
     crs = crs_of(geometry)
   )
 }
@@ -73,7 +75,8 @@ table_events <- function(table, coords, from_text = FALSE) {
     if (all(is_blank(table[[k]]))) table[[k]] <- NULL
   }
   columns <- find_coordinates(names(table), coords)
-  table <- drop_filler(table, columns, from_text)
+  rows <- which(!is_filler(table, columns, from_text))
+  table <- if (length(rows) < nrow(table)) table[rows, , drop = FALSE] else table
   named_degrees <- all(grepl("^(lon|lat)", coordinate_role(names(table)[columns])$role))
   xy <- cbind(
     parse_coordinates(table[[columns[1]]], names(table)[columns[1]], named_degrees),
@@ -81,7 +84,7 @@ table_events <- function(table, coords, from_text = FALSE) {
   )
   has_commas <- from_text && any(grepl(",", utils::head(table[[columns[1]]], 1e4), fixed = TRUE))
   list(
-    table = table, xy = xy, named_degrees = named_degrees,
+    table = table, rows = rows, xy = xy, named_degrees = named_degrees,
     others = seq_along(table)[-columns],
     as_marks = function(marks) {
       if (from_text) marks[] <- lapply(marks, type_text, if (has_commas) "," else ".")
@@ -91,10 +94,10 @@ table_events <- function(table, coords, from_text = FALSE) {
 }
 
 # Empty rows, the row of tags in ACLED's exports, and a header repeated by joining files.
-drop_filler <- function(table, columns, from_text) {
+is_filler <- function(table, columns, from_text) {
   first <- table[[columns[1]]]
   if (!is.character(first) && !from_text) {
-    return(table)
+    return(logical(nrow(table)))
   }
   is_filler <- first %in% names(table)[columns[1]]
   empty <- which(is_blank(first))
@@ -106,7 +109,7 @@ drop_filler <- function(table, columns, from_text) {
   if (!is.na(top) && any(grepl("^\\s*#[a-z]+(\\s*[+]|$)", unlist(table[top, columns])))) {
     is_filler[top] <- TRUE
   }
-  if (any(is_filler)) table[!is_filler, , drop = FALSE] else table
+  is_filler
 }
 
 is_blank <- function(values) {

@@ -8,6 +8,12 @@
 #' @param eps Number or `NULL`.
 #' @noRd
 fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NULL) {
+  if (isTRUE(parameters["phi"] < sqrt(prod(sides_of(pattern$window))) / 2000)) {
+    abort(
+      "limit", "A range of phi = ", format_number(parameters[["phi"]], 3), " is too short to ",
+      "simulate in this window. If the fit gave a warning, follow it; or use a smaller window."
+    )
+  }
   mean <- suppressWarnings(
     surface_for_core(fit$lambda, pattern), classes = "spatmmc_warning_bandwidth_range"
   )

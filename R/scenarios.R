@@ -15,15 +15,17 @@
 #' @param split Numeric vector: how the snapped events are divided among several partitions.
 #' @param prop Numeric vector of shares snapped, each of which makes a row; or a function or an
 #'   `im` of the probability of being snapped.
-#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `p`, `lower`, `upper`,
+#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `lower`, `upper`,
 #'   `renormalise`, `statistic` and `bandwidth`.
 #' @param lambda How the fits get the intensity: `NULL` for a constant, a kernel recipe, or a known
 #'   surface.
 #' @param delta,radius Numbers, as in [compare_methods()].
+#' @param p A number: the power of the contrast, as in [mmc()].
 #' @param label String: what to call the partition in the results.
 #' @return A data frame with columns `scenario`, `partition`, `cell` (the side of a square with the
 #'   mean cell area), `prop`, the true parameters, `delta`, `radius`, and the list `design`, which
-#'   is not printed. You may edit `prop`, the parameters, `delta` and `radius`.
+#'   is not printed. You may edit a constant `prop`, the parameters, `delta` and `radius`; the other
+#'   columns are labels.
 #' @seealso [paper_scenarios()]
 #' @examples
 #' study_scenarios(
@@ -34,7 +36,7 @@
 study_scenarios <- function(name, window, parameters, mean, partition, prop = c(0, 0.2, 0.4, 0.6),
                             ..., lambda = NULL, delta = NULL, radius = NULL, label = NULL,
                             split = NULL, eps = NULL, model = "lgcp", covariance = NULL, nu = NULL,
-                            alpha = NULL, beta = NULL) {
+                            alpha = NULL, beta = NULL, p = 2) {
   check_given("name", "parameters", "mean", "partition")
   window <- as_window(window)
   model <- as_model(model, covariance, nu, alpha, beta)
@@ -53,13 +55,13 @@ study_scenarios <- function(name, window, parameters, mean, partition, prop = c(
     ),
     partitions = partitions, split = split / sum(split),
     estimator = estimator_for_core(
-      contrast_settings(window, model, delta$value, ..., delta_source = delta$source), model,
-      intensity_for_core(lambda, without_events(window))
+      contrast_settings(window, model, delta$value, ..., p = p, delta_source = delta$source),
+      model, intensity_for_core(lambda, without_events(window))
     )
   )
   if (!is.numeric(prop) || length(prop) == 0) {
     design$prop <- share_for_core(prop, window)
-    prop <- round(base::mean(raster_to_image(design$prop, window)), 2)
+    prop <- design$mean_prop <- round(base::mean(raster_to_image(design$prop, window)), 2)
   }
   rows <- data.frame(
     scenario = check_string(name, "name"),

@@ -29,7 +29,7 @@ as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL) {
   code <- if (is.null(snapped)) precision_code(X) else given_code(snapped, X)
   snapping <- if (is.null(code)) {
     inferred_classes(pattern, partitions)
-  } else if (is.logical(code$values)) {
+  } else if (is.logical(code$values) && is.null(code$source)) {
     flagged_classes(check_event_flags(code$values, "snapped", pattern$n), partitions, pattern)
   } else {
     coded_classes(code, partitions, pattern)
@@ -90,7 +90,7 @@ flagged_classes <- function(flags, partitions, pattern) {
 }
 
 coded_classes <- function(code, partitions, pattern) {
-  labels <- factor(code$values, exclude = NULL)
+  labels <- factor(if (is.null(code$source)) code$values else known_codes(code), exclude = NULL)
   levels(labels)[is.na(levels(labels))] <- "NA"
   meaning <- if (!is.null(code$source)) precision_meanings[[code$source]]
   if (nlevels(labels) > 12) {
@@ -119,10 +119,39 @@ coded_classes <- function(code, partitions, pattern) {
   )
 }
 
+# A code that its source does not use says nothing, like a missing one.
+known_codes <- function(code) {
+  values <- suppressWarnings(as.numeric(as.character(code$values)))
+  is_unknown <- !values %in% 1:7
+  if (any(is_unknown)) {
+    warn(
+      "precision_code", "`", code$column, "` is missing or not from 1 to 7 for ",
+      count_of(sum(is_unknown), "event"),
+      ", which will be taken to be near their recorded places. ",
+      "Correct it, or give `snapped`."
+    )
+  }
+  replace(values, is_unknown, NA)
+}
+
+#' The partition with the smallest cells, which sets delta
+#'
+#' @param partitions The result of `as_partitions()`.
+#' @noRd
+finest <- function(partitions) {
+  if (length(partitions) > 0) partitions[[which.min(vapply(partitions, `[[`, 0, "mean_area"))]]
+}
+
 partitions_by_class <- function(partitions, labels, meaning) {
   if (is.null(names(partitions)) && length(partitions) == 1) {
     regional <- if (!is.null(meaning)) meaning$region else if (all(labels %in% 0:1)) 1
     if (!is.null(regional)) {
+      if (!any(regional %in% labels)) {
+        warn(
+          "precision_code", "No event has code ", paste(regional, collapse = " or "), ", so ",
+          "`partition` is not used. Name its code, as in `list(\"4\" = provinces)`."
+        )
+      }
       return(stats::setNames(rep(partitions, length(regional)), regional))
     }
   }

@@ -20,7 +20,8 @@
 summary.spatmmc_study <- function(object, ...) {
   labels <- c("scenario", "partition", "cell", "prop", "method", "delta")
   parameters <- study_parameters(object, c(labels, "red", "diagnosis"))
-  key <- do.call(paste, c(unname(as.list(object[labels])), sep = "\r"))
+  keys <- object[c(labels, paste0(parameters, "_true"))]
+  key <- do.call(paste, c(unname(as.list(keys)), sep = "\r"))
   groups <- split(as.data.frame(object), factor(key, unique(key)))
   table <- bind_rows(lapply(groups, function(rows) {
     truth <- rows[1, paste0(parameters, "_true")]

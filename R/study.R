@@ -85,6 +85,19 @@ check_scenarios <- function(scenarios) {
       "`study_scenarios()`."
     )
   }
+  is_intact <- function(i) {
+    design <- scenarios$design[[i]]
+    is.list(design) && all(design$process$model$parameters %in% names(scenarios)) &&
+      (is.null(design$mean_prop) || identical(design$mean_prop, scenarios$prop[i]))
+  }
+  has_types <- is.character(scenarios$scenario) && is.numeric(c(scenarios$cell, scenarios$prop))
+  if (!all(has_types, !is.na(scenarios$scenario), sapply(seq_len(nrow(scenarios)), is_intact))) {
+    abort(
+      "scenarios",
+      "`scenarios` was edited in a way that cannot be run. Only a constant `prop`, the ",
+      "parameters, `delta` and `radius` can change; otherwise call `study_scenarios()` again."
+    )
+  }
   if (anyDuplicated(scenarios[c("scenario", "partition", "cell", "prop")])) {
     abort(
       "scenarios", "Rows of `scenarios` must differ in `scenario`, `partition`, `cell` or `prop`. ",

@@ -3,7 +3,8 @@
 #' @param lambda,data What the user gave.
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
-#' @return `lambda`, or in place of a formula a `spatmmc_trend`: its `formula` as text, its
+#' @return `lambda`, or in place of a formula a `spatmmc_trend`: its `formula` as text, the
+#'   `covariates` that `update()` may need, its
 #'   `coefficients`, the intensity as a raster `surface` and `at_events`, and the `design`.
 #' @noRd
 resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
@@ -30,7 +31,10 @@ resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
   centres <- pixel_centres(mask)
   is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
   places <- new_pattern(Map(c, centres, points_for_core(pattern$X)), pattern$window)
-  terms <- trend_terms(lambda, data, places, is_pixel, pattern$area)
+  covariates <- find_covariates(lambda, data)
+  terms <- trend_terms(lambda, covariates, places, is_pixel, pattern$area)
+  factors <- attr(terms, "factors")
+  formula <- attr(terms, "formula")
   # The core's solver needs columns of similar size, as `poly()` gives and `x^2` in metres does not.
   basis <- orthonormal_basis(terms[is_pixel, -ncol(terms), drop = FALSE])
   terms <- cbind(terms[, -ncol(terms), drop = FALSE] %*% basis, terms[, ncol(terms)])
@@ -41,45 +45,62 @@ resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
     terms = c(terms[is_pixel, ])
   ))
   fit <- core(rs_fit_trend(pattern$handle, snapping, design, c(terms[!is_pixel, ])))
+  check_levels(factors[is_pixel, , drop = FALSE], fit$surface$values[design$inside])
   structure(
     list(
-      formula = deparse1(lambda), coefficients = drop(basis %*% fit$coefficients), basis = basis,
+      formula = formula, covariates = c(covariates, data)[union(names(covariates), names(data))],
+      coefficients = drop(basis %*% fit$coefficients), basis = basis,
       surface = fit$surface, at_events = fit$at_events, design = design
     ),
     class = "spatmmc_trend"
   )
 }
 
-#' The model matrix, with the offset as a last column
-#'
-#' @param formula,data What the user gave.
-#' @param places A `ppp` of the pixel centres and the events.
-#' @param is_pixel Logical vector: which is which.
-#' @param area Number: the window's.
-#' @noRd
-trend_terms <- function(formula, data, places, is_pixel, area) {
+# What the names in a formula stand for, other than the coordinates.
+find_covariates <- function(formula, data) {
   if (!is.null(data) && (!is.list(data) || is.data.frame(data) || is.null(names(data)))) {
     abort("data", "`data` must be a named list of images and functions of x and y.")
   }
-  names <- all.vars(formula)
-  if ("." %in% names) {
-    names <- union(setdiff(names, "."), names(data))
+  if (any(c("x", "y") %in% names(data))) {
+    abort("data", "`x` and `y` stand for the coordinates. Give those covariates other names.")
   }
-  variables <- lapply(stats::setNames(nm = names), function(name) {
-    if (name %in% c("x", "y")) {
-      return(places[[name]])
-    }
-    value <- if (name %in% names(data)) data[[name]] else get0(name, environment(formula))
-    covariate_at(value, name, places, is_pixel, area)
+  names <- all.vars(formula)
+  names <- setdiff(c(names, if ("." %in% names) names(data)), c(".", "x", "y"))
+  lapply(stats::setNames(nm = names), function(name) {
+    if (name %in% names(data)) data[[name]] else get0(name, environment(formula))
   })
-  is_constant <- lengths(variables) != places$n
-  environment(formula) <- list2env(variables[is_constant], parent = environment(formula))
+}
+
+#' The model matrix, with the offset as a last column
+#'
+#' @param formula What the user gave.
+#' @param covariates The result of `find_covariates()`.
+#' @param places A `ppp` of the pixel centres and the events.
+#' @param is_pixel Logical vector: which is which.
+#' @param area Number: the window's.
+#' @return A matrix, with attributes `factors`, a data frame, and `formula`, as text with no dot.
+#' @noRd
+trend_terms <- function(formula, covariates, places, is_pixel, area) {
+  # Short vectors are constants of the formula, such as the breaks of cut().
+  is_constant <- vapply(covariates, function(value) is.numeric(value) && length(value) < 100, TRUE)
+  columns <- Map(
+    covariate_at, covariates[!is_constant], names(covariates)[!is_constant],
+    MoreArgs = list(places, is_pixel, area)
+  )
+  columns <- c(columns, points_for_core(places)[intersect(c("x", "y"), all.vars(formula))])
+  environment(formula) <- list2env(covariates[is_constant], parent = environment(formula))
   terms <- evaluating_lambda({
-    table <- list2DF(variables[!is_constant], places$n)
-    frame <- stats::model.frame(formula, table, na.action = NULL)
+    frame <- stats::model.frame(formula, list2DF(columns, places$n), na.action = NULL)
     offset <- stats::model.offset(frame)
-    cbind(stats::model.matrix(attr(frame, "terms"), frame), if (is.null(offset)) 0 else offset)
+    structure(
+      cbind(stats::model.matrix(attr(frame, "terms"), frame), if (is.null(offset)) 0 else offset),
+      factors = Filter(function(column) !is.numeric(column), frame),
+      formula = deparse1(stats::formula(attr(frame, "terms")))
+    )
   })
+  if (ncol(terms) == 1) {
+    abort("lambda", "The formula has nothing to estimate. Keep its intercept, or give an image.")
+  }
   if (!all(is.finite(terms))) {
     abort(
       "lambda", "The terms of `lambda` are not finite in part of the window, as `log(0)` is not. ",
@@ -90,9 +111,6 @@ trend_terms <- function(formula, data, places, is_pixel, area) {
 }
 
 covariate_at <- function(covariate, name, places, is_pixel, area) {
-  if (is_number(covariate)) {
-    return(covariate)
-  }
   is_image <- inherits(covariate, "im")
   values <- if (is_image) {
     covariate[points_for_core(places), drop = FALSE]
@@ -131,9 +149,22 @@ fill_gaps <- function(values, name, places, is_pixel, area, margin) {
   replace(values, lost, values[known[nearest$which]])
 }
 
+# The coefficient of a level with no events runs off to minus infinity.
+check_levels <- function(factors, intensities) {
+  for (name in names(factors)) {
+    shares <- tapply(intensities, factors[[name]], sum) / sum(intensities)
+    for (level in names(which(shares < 1e-9))) {
+      abort(
+        "lambda", "Level \"", level, "\" of `", name, "` has no events, so its effect has no ",
+        "estimate. Merge it with another, or clip it from the window."
+      )
+    }
+  }
+}
+
 orthonormal_basis <- function(terms) {
   decomposition <- qr(terms, tol = 1e-10)
-  if (decomposition$rank < max(ncol(terms), 1)) {
+  if (decomposition$rank < ncol(terms)) {
     abort(
       "lambda", "The terms of `lambda` must vary independently, but ",
       quote_all(colnames(terms)[decomposition$pivot[-seq_len(decomposition$rank)]], "`"),

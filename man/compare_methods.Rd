@@ -14,6 +14,7 @@ compare_methods(
   radius = NULL,
   snapped = NULL,
   window = NULL,
+  p = 2,
   methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
 )
 
@@ -52,7 +53,8 @@ boundary, the nearest valid one within three pixels is read;
 }}
 
 \item{delta}{A number: the distance at which the contrast starts. The default is
-\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition}, or else 0 if \code{X} has no duplicates.}
+\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition} (the finest, if it is a list as in \code{\link[=fit_snapped]{fit_snapped()}}), or else 0
+if \code{X} has no duplicates.}
 
 \item{radius}{A number: the largest shift in jittering. The default is 25/45 of the side of a
 square with the mean cell area, as in the paper.}

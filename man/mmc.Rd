@@ -34,7 +34,8 @@ mmc(
 \code{window} argument also take \code{sf} points.}
 
 \item{delta}{A number: the distance at which the contrast starts. The default is
-\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition}, or else 0 if \code{X} has no duplicates.}
+\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition} (the finest, if it is a list as in \code{\link[=fit_snapped]{fit_snapped()}}), or else 0
+if \code{X} has no duplicates.}
 
 \item{partition}{The cells within which events were snapped. One of:
 \itemize{

@@ -22,7 +22,8 @@ study_scenarios(
   covariance = NULL,
   nu = NULL,
   alpha = NULL,
-  beta = NULL
+  beta = NULL,
+  p = 2
 )
 }
 \arguments{
@@ -41,7 +42,7 @@ at several scales at once. \code{delta}, \code{radius} and redistribution follow
 \item{prop}{Numeric vector of shares snapped, each of which makes a row; or a function or an
 \code{im} of the probability of being snapped.}
 
-\item{...}{Settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{p}, \code{lower}, \code{upper},
+\item{...}{Settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{lower}, \code{upper},
 \code{renormalise}, \code{statistic} and \code{bandwidth}.}
 
 \item{lambda}{How the fits get the intensity: \code{NULL} for a constant, a kernel recipe, or a known
@@ -63,11 +64,14 @@ most 1/64 of the window; up to \code{phi / 2} where more than 2048 x 2048 would 
 
 \item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
 fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+
+\item{p}{A number: the power of the contrast, as in \code{\link[=mmc]{mmc()}}.}
 }
 \value{
 A data frame with columns \code{scenario}, \code{partition}, \code{cell} (the side of a square with the
 mean cell area), \code{prop}, the true parameters, \code{delta}, \code{radius}, and the list \code{design}, which
-is not printed. You may edit \code{prop}, the parameters, \code{delta} and \code{radius}.
+is not printed. You may edit a constant \code{prop}, the parameters, \code{delta} and \code{radius}; the other
+columns are labels.
 }
 \description{
 Describes one process, how its patterns are snapped, and how they are fitted. Combine designs

@@ -7,6 +7,16 @@ test_that("update() changes arguments and the formula", {
   expect_refused(update(fit, 5), "argument")
 })
 
+test_that("update() keeps the values that the fit was made with", {
+  elev <- spatstat.data::bei.extra$grad
+  made_inside <- function(elev, reach) mmc(bei, lambda = ~elev, model = "thomas", rmax = reach)
+  inner <- made_inside(spatstat.data::bei.extra$elev, 125)
+  expect_identical(coef(update(inner), "all"), coef(fit, "all"))
+  both <- mmc(bei, lambda = ~., data = spatstat.data::bei.extra, model = "thomas")
+  expect_identical(coef(update(both, ~ . - grad), "all"), coef(fit, "all"))
+  expect_refused(update(mmc(bei, lambda = kernel_fixed(200)), ~ . + x), "lambda")
+})
+
 test_that("tables hold the coefficients", {
   skip_if_not_installed("generics")
   expect_identical(as.data.frame(fit)$term, c("kappa", "scale", "(Intercept)", "elev"))

@@ -119,3 +119,18 @@ test_that("it runs on the GED and police.uk files", {
   fit <- fit_snapped(crimes, crimes, lambda = kernel_adaptive())
   expect_true(all(fit$snapping$classes == 2))
 })
+
+test_that("a constant intensity gives one fit, however it is written", {
+  for (lambda in list(~1, as.im(1e-3, X$window), function(x, y) 0 * x + 2)) {
+    expect_close(coef(fit_snapped(X, 45, lambda = lambda)), coef(fit_snapped(X, 45)), 1e-3)
+  }
+})
+
+test_that("odd precision codes are read or reported", {
+  coded <- function(codes) setmarks(X, data.frame(id = 0, where_prec = codes[marks(X) + 1]))
+  expect_equal(coef(fit_snapped(coded(c("1 ", "3.0")), 45)), coef(fit_snapped(X, 45, marks(X))))
+  expect_warning(fit_snapped(coded(c(-9, 3)), 45), class = "spatmmc_warning_precision_code")
+  expect_warning(fit_snapped(coded(c(1, 4)), 45), "`partition` is not used")
+  by_finest <- mmc(coded(c(1, 3)), partition = list("4" = 135, "3" = 45))
+  expect_identical(by_finest$settings$delta, delta_thirds(45))
+})

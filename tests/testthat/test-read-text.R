@@ -48,6 +48,13 @@ test_that("the header may have any case and spaces", {
   expect_identical(coords(X), coords(clean))
 })
 
+test_that("dropped rows keep their numbers past an empty row", {
+  X <- read_quietly(
+    write_export(c(export_lines[1:2], ",,,,,", "011,Far,10,10,1,1", export_lines[3]))
+  )
+  expect_identical(dropped_events(X)$row, 3L)
+})
+
 test_that("a guessed encoding is reported, and can be set", {
   path <- write_export(sub("\u00e9", "\u0436", export_lines), encoding = "CP1251")
   expect_message(read_events(path, two_districts()), "Windows-1252")

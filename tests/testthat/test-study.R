@@ -92,6 +92,12 @@ test_that("a muddled design is refused", {
     run_study(rbind(scenarios[1, ], small_design(phi = 9)[2, ]), 1), "scenarios", "own"
   )
   expect_refused(run_study(scenarios[1:3], 1), "scenarios")
+  varying <- study_scenarios("v", square(9), c(phi = 1, sigma2 = 1), 1, 1, \(x, y) x / 9, p = 1)
+  expect_identical(varying$design[[1]]$estimator$p, 1)
+  varying$prop <- 0
+  expect_refused(run_study(varying, 1), "scenarios", "edited")
+  mixed <- rbind(study[1, ], transform(study[1, ], phi_true = 9))
+  expect_identical(nrow(summary(mixed)), 2L)
   expect_refused(run_study(scenarios, 1e9), "nsim")
   expect_refused(small_design(rmx = 3), "argument", "`rmax`")
 })

@@ -62,5 +62,8 @@ test_that("a trend that cannot be fitted is refused", {
   expect_refused(mmc(bei, lambda = ~ log(pmax(x - 9, 0))), "lambda", "not finite")
   expect_refused(mmc(bei, lambda = n ~ x), "lambda", "left side")
   expect_refused(mmc(bei, data = covariates), "data", "formula")
+  expect_refused(mmc(bei, lambda = ~x, data = list(x = covariates$elev)), "data", "coordinates")
+  breaks <- c(-1, 500, 900, 1001)
+  expect_refused(mmc(bei[bei$x < 890], lambda = ~ cut(x, breaks)), "lambda", "has no events")
   expect_refused(coef(mmc(bei), "trend"), "which")
 })

@@ -109,7 +109,7 @@ impl<'a> Integrals<'a> {
     fn exact_edges(&self, area: Rect, bandwidth: f64) -> Tile<Edge> {
         let window = self.pattern.window();
         let clear = 0.5 * area.size().norm() + REACH * bandwidth;
-        if window.boundary_distance(area.centre(), clear) >= clear {
+        if !window.is_near_boundary(area.centre(), clear) {
             return [[Edge { coverage: window.contains(area.centre()).into(), mass: 1.0 }; TILE];
                 TILE];
         }

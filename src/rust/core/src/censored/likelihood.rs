@@ -20,6 +20,7 @@ const CENSORED_WEIGHT: f64 = 0.2;
 
 struct Likelihood<'a> {
     table: &'a Table,
+    has_free_level: bool,
     curve: KCurve<'a>,
     /// For each ring, its row of the table.
     rows: Vec<Column>,
@@ -31,13 +32,19 @@ struct Likelihood<'a> {
 }
 
 /// A pilot fit gives the range of the weights, and a second fit uses them.
-pub(super) fn fit(model: &dyn Model, table: &Table, bounds: Bounds) -> CensoredFit {
-    let mut likelihood = Likelihood::new(model, table, bounds);
+pub(super) fn fit(
+    model: &dyn Model,
+    table: &Table,
+    bounds: Bounds,
+    has_free_level: bool,
+) -> CensoredFit {
+    let mut likelihood = Likelihood::new(model, table, bounds, has_free_level);
     let rmax = table.edges[BANDS];
     let weights = likelihood.weights(Parameters { scale: rmax, strength: 0.0 }, 0.1 * rmax);
     let pilot = minimise(bounds, 1e-2, |parameters| likelihood.deviance(parameters, &weights)).0;
+    // Within a shorter range there would be too few pairs, or none that the cells resolve.
     let range =
-        likelihood.half_excess_distance(pilot).max(0.5 * table.resolution).max(rmax / 256.0);
+        likelihood.half_excess_distance(pilot).max(0.5 * table.resolution).max(0.2 * table.spacing);
     let weights = likelihood.weights(pilot, range);
     let parameters =
         minimise(bounds, 1e-6, |parameters| likelihood.deviance(parameters, &weights)).0;
@@ -56,8 +63,9 @@ pub(super) fn fit(model: &dyn Model, table: &Table, bounds: Bounds) -> CensoredF
 }
 
 impl<'a> Likelihood<'a> {
-    fn new(model: &'a dyn Model, table: &'a Table, bounds: Bounds) -> Self {
+    fn new(model: &'a dyn Model, table: &'a Table, bounds: Bounds, has_free_level: bool) -> Self {
         Self {
+            has_free_level,
             table,
             curve: KCurve::new(model, &table.edges, bounds.lower.scale),
             rows: table
@@ -84,12 +92,11 @@ impl<'a> Likelihood<'a> {
         mix_rings(&self.rows, &self.excess, &self.poisson, &mut self.means);
     }
 
-    /// An intensity that varies was usually estimated from these events, and has absorbed the
-    /// long-range part of their clustering, or missed part of their trend. Either multiplies g by
-    /// about a constant over the range of the weights, so that constant is left free.
+    /// A kernel intensity has absorbed the long-range part of the clustering, or missed part of
+    /// the trend. Either multiplies g by about a constant over the range of the weights.
     fn level(&self, weights: &Column) -> f64 {
         let dot = |values: &Column| aview1(values).dot(&aview1(weights));
-        if self.table.is_homogeneous { 1.0 } else { dot(&self.observed) / dot(&self.means) }
+        if self.has_free_level { dot(&self.observed) / dot(&self.means) } else { 1.0 }
     }
 
     fn deviance(&mut self, parameters: Parameters, weights: &Column) -> f64 {

@@ -66,6 +66,7 @@ impl CensoredPairs {
     /// The same, given the intensity.
     pub fn fit_with(&self, recorded: &Recorded, intensity: &Raster) -> Result<CensoredFit> {
         let table = Table::new(recorded, intensity, self.rmax)?;
-        Ok(likelihood::fit(self.model.as_ref(), &table, self.bounds))
+        let has_free_level = matches!(self.intensity, Intensity::Kernel(_));
+        Ok(likelihood::fit(self.model.as_ref(), &table, self.bounds, has_free_level))
     }
 }

@@ -28,7 +28,8 @@ pub(super) struct Table {
     pub edges: Vec<f64>,
     /// For each ring and bin, the expected count if g is 1 in that ring and 0 elsewhere.
     pub expected: Array2<f64>,
-    pub is_homogeneous: bool,
+    /// The side of a square with one event in it, on average.
+    pub spacing: f64,
     pub noise: PoissonNoise,
     /// The side of the cells of the most precise class that has many events.
     pub resolution: f64,
@@ -95,7 +96,7 @@ impl Table {
                 window.area(),
                 recorded.pattern().event_count() as f64,
             ),
-            is_homogeneous: intensity.is_constant(),
+            spacing: (window.area() / recorded.pattern().event_count() as f64).sqrt(),
             resolution: recorded.resolution(),
         })
     }

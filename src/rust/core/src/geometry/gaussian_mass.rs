@@ -33,8 +33,8 @@ impl Window {
         let mut near_edge: Vec<usize> = (0..centres.len())
             .into_par_iter()
             .filter(|&i| {
-                let reach = REACH * bandwidths[i];
-                self.boundary_distance(centres[i], reach) < reach || !self.contains(centres[i])
+                self.is_near_boundary(centres[i], REACH * bandwidths[i])
+                    || !self.contains(centres[i])
             })
             .collect();
         // A batch shares its panels, so it should hold similar bandwidths.

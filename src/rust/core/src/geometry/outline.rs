@@ -140,6 +140,23 @@ impl Outline {
         if best2 < limit * limit { best2.sqrt() } else { limit }
     }
 
+    /// Whether any edge is closer than `reach`, which stops at the first that is.
+    pub fn comes_within(&self, p: Point, reach: f64) -> bool {
+        let (reach2, mut is_found) = (reach * reach, false);
+        self.descend(&mut |node| {
+            if is_found || node.bounds.distance2(p) >= reach2 {
+                return false;
+            }
+            is_found = node.bounds.farthest2(p) < reach2
+                || matches!(&node.content, Content::Edges(edges) if edges.clone().any(|index| {
+                    let [a, b] = self.edge(index);
+                    p.segment_distance2(a, b) < reach2
+                }));
+            true
+        });
+        is_found
+    }
+
     fn approach(&self, node: &Node, p: Point, best2: &mut f64) {
         match &node.content {
             Content::Edges(edges) => {

@@ -81,7 +81,7 @@ impl Window {
     pub fn covers(&self, p: Point) -> bool {
         // spatstat clips polygons on an integer grid, which moves edges by about 1e-9 of the size.
         let slack = 1e-7 * self.bounds().size().norm() + self.rounding();
-        self.contains(p) || self.boundary_distance(p, slack) < slack
+        self.contains(p) || self.is_near_boundary(p, slack)
     }
 
     /// The share of a small rectangle that is inside, from 16 points if the boundary is near.
@@ -91,13 +91,18 @@ impl Window {
             return shared.x.max(0.0) * shared.y.max(0.0) / area.area();
         }
         let radius = 0.5 * area.size().norm();
-        if self.boundary_distance(area.centre(), radius) >= radius {
+        if !self.is_near_boundary(area.centre(), radius) {
             return self.contains(area.centre()).into();
         }
         // Each has its own column and row, which measures a nearly level edge to 1/16.
         let place =
             |k: u32| Point::new(f64::from(k) + 0.5, f64::from(k * 7 % 16) + 0.5) * (1.0 / 16.0);
         (0..16).filter(|&k| self.contains(area.at(place(k)))).count() as f64 / 16.0
+    }
+
+    /// Whether the boundary is closer to `p` than `reach`.
+    pub(crate) fn is_near_boundary(&self, p: Point, reach: f64) -> bool {
+        self.outline.comes_within(p, reach)
     }
 
     /// The distance from `p` to the boundary, or `limit` if that is less.
@@ -131,6 +136,7 @@ mod tests {
             let nearest2 = edges.iter().map(|&[a, b]| p.segment_distance2(a, b));
             let expected = nearest2.fold(f64::INFINITY, f64::min).sqrt();
             assert!((window.boundary_distance(p, f64::INFINITY) - expected).abs() < 1e-14);
+            assert_eq!(window.is_near_boundary(p, 0.7), expected < 0.7);
         }
     }
 

@@ -61,7 +61,7 @@ fn rasterise(estimate: &KernelEstimate, window: &Window) -> Raster {
     );
     let reach = 0.5 * pixels.size().norm();
     let is_near =
-        |&(_, p): &(usize, Point)| window.contains(p) || window.boundary_distance(p, reach) < reach;
+        |&(_, p): &(usize, Point)| window.contains(p) || window.is_near_boundary(p, reach);
     let (indices, centres): (Vec<usize>, Vec<Point>) =
         pixels.centres().into_iter().enumerate().filter(is_near).unzip();
     let mut values = vec![0.0; pixels.count()];

@@ -108,14 +108,18 @@ impl PointGrid {
         self.find_in_rows(local, self.row(local.y - self.reach), found);
     }
 
-    /// Finds the neighbours of the point at `position`, without itself.
-    pub fn find_others(&self, position: usize, found: &mut Neighbours) {
+    /// Finds the neighbours of the point at `position`, without itself. Returns how many of
+    /// them come before it; those are listed first.
+    pub fn find_others(&self, position: usize, found: &mut Neighbours) -> usize {
         self.find(self.point(position), found);
-        if let Some(own) = found.runs.iter_mut().find(|run| run.contains(&position)) {
-            let after = position + 1..own.end;
-            own.end = position;
-            found.runs.push(after);
-        }
+        let own = found
+            .runs
+            .iter()
+            .position(|run| run.contains(&position))
+            .expect("it is its own neighbour");
+        let after = position + 1..std::mem::replace(&mut found.runs[own].end, position);
+        found.runs.insert(own + 1, after);
+        found.runs[..=own].iter().map(|run| run.len()).sum()
     }
 
     /// Finds the neighbours that come after `position`, which meets each pair once.

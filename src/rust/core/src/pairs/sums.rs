@@ -6,7 +6,7 @@ use super::bins::Bins;
 use super::{Neighbours, PointGrid};
 use crate::cancel::checkpoint;
 use crate::geometry::{ArcScratch, Overlap};
-use crate::parallel::sum_vectors;
+use crate::parallel::{map_with, sum_vectors};
 use crate::simd::{Column, arch, steps};
 use crate::{Point, Window};
 
@@ -47,21 +47,39 @@ impl<'a> PairSums<'a> {
     pub fn uncorrected(&self) -> Vec<f64> {
         self.over_centres(|i, stream| {
             self.grid.find_later(i, &mut stream.neighbours);
-            self.load(i, stream);
+            self.load(i, &self.weights, stream);
             self.bin(2.0 * self.weights[i], stream);
         })
     }
 
+    /// A centre far from the boundary has edge weights of 1. It looks only ahead, and leaves
+    /// its other pairs to be counted from their other end.
     pub fn isotropic(&self) -> Vec<f64> {
         let reach = self.bins.beyond();
+        let positions: Vec<usize> = (0..self.grid.len()).collect();
+        let is_interior = map_with(&positions, |(): &mut (), &i| {
+            !self.window.is_near_boundary(self.grid.point(i), reach)
+        });
+        let weights = self.weights.iter().zip(&is_interior);
+        let left_over: Column =
+            weights.map(|(weight, &is_interior)| weight * f64::from(is_interior)).collect();
+        let both_ways: Column =
+            self.weights.iter().zip(left_over.iter()).map(|(own, other)| own + other).collect();
         self.over_centres(|i, stream| {
-            self.grid.find_others(i, &mut stream.neighbours);
-            self.load(i, stream);
-            let centre = self.grid.point(i);
-            if self.window.boundary_distance(centre, reach) < reach {
-                let Stream { distances2, arcs, shares, values, .. } = stream;
-                self.window.circle_shares(centre, distances2, reach, arcs, shares);
+            if is_interior[i] {
+                self.grid.find_later(i, &mut stream.neighbours);
+                self.load(i, &both_ways, stream);
+            } else {
+                let earlier = self.grid.find_others(i, &mut stream.neighbours);
+                self.load(i, &self.weights, stream);
+                let Stream { neighbours, distances2, arcs, shares, values, .. } = stream;
+                self.window.circle_shares(self.grid.point(i), distances2, reach, arcs, shares);
                 divide_by_shares(values, shares);
+                neighbours.gather(&left_over, shares);
+                values[earlier..]
+                    .iter_mut()
+                    .zip(&shares[earlier..])
+                    .for_each(|(value, other)| *value += other);
             }
             self.bin(self.weights[i], stream);
         })
@@ -72,7 +90,7 @@ impl<'a> PairSums<'a> {
         let reach2 = self.bins.beyond().powi(2);
         self.over_centres(|i, stream| {
             self.grid.find_later(i, &mut stream.neighbours);
-            self.load(i, stream);
+            self.load(i, &self.weights, stream);
             let centre = self.grid.point(i);
             stream.shares.set_len(stream.values.len());
             let shifts = stream.neighbours.positions().map(|j| self.grid.point(j) - centre);
@@ -99,7 +117,7 @@ impl<'a> PairSums<'a> {
             let clearance = self.window.boundary_distance(self.grid.point(i), self.bins.beyond());
             let cutoff = self.bins.index(clearance);
             self.grid.find_others(i, &mut stream.neighbours);
-            self.load(i, stream);
+            self.load(i, &self.weights, stream);
             stream.shares.set_len(self.bins.len() + 1);
             let own_sums = &mut stream.shares;
             own_sums.fill(0.0);
@@ -125,9 +143,9 @@ impl<'a> PairSums<'a> {
         sums
     }
 
-    fn load(&self, centre: usize, stream: &mut Stream) {
+    fn load(&self, centre: usize, weights: &Column, stream: &mut Stream) {
         stream.neighbours.distances2(&self.grid, self.grid.point(centre), &mut stream.distances2);
-        stream.neighbours.gather(&self.weights, &mut stream.values);
+        stream.neighbours.gather(weights, &mut stream.values);
     }
 
     fn bin(&self, factor: f64, stream: &mut Stream) {

@@ -120,7 +120,7 @@ impl Partition {
         }
         let areas = map_with(regions.cells(), |(): &mut (), cell| {
             let (bounds, radius) = (cell.bounds(), 0.5 * cell.bounds().size().norm());
-            if window.boundary_distance(bounds.centre(), radius) >= radius {
+            if !window.is_near_boundary(bounds.centre(), radius) {
                 return cell.area() * f64::from(window.contains(bounds.centre()));
             }
             let inside = (0..SAMPLES)
