@@ -10,6 +10,7 @@
 #'   parameters of the K plot.
 #' @param radius A number: the largest shift in jittering. The default is 25/45 of the side of a
 #'   square with the mean cell area, as in the paper.
+#' @param p A number: the power of the contrast, as in [mmc()].
 #' @param methods Character vector: the methods to fit.
 #' @return A data frame with a row for each method, and columns `method`, `phi`, `sigma2`, `n` (the
 #'   events used) and `diagnosis`. Doubtful fits give no warning here: see `diagnosis`, which is

@@ -40,7 +40,7 @@ as_partition <- function(partition, window = NULL) {
 }
 
 is_point_layer <- function(x) {
-  inherits(x, c("sf", "sfc")) && inherits(sf::st_geometry(x), "sfc_POINT")
+  inherits(if (inherits(x, "sf")) .subset2(x, attr(x, "sf_column")) else x, "sfc_POINT")
 }
 
 #' As `as_partition()`, for a function that can do without one
@@ -111,7 +111,8 @@ tess_partition <- function(tess) {
 }
 
 region_partition <- function(regions, window) {
-  regions <- regions_in_plane(read_regions(regions, "partition"), window, "partition")
+  regions <- read_regions(regions, "partition")
+  regions <- regions_in_plane(regions, window, "partition")
   boxes <- lapply(regions, function(region) frame_of_box(sf::st_bbox(region)))
   if (!is.null(window)) {
     check_overlap(frame_of_box(sf::st_bbox(regions)), window)

@@ -99,7 +99,10 @@ is_filler <- function(table, columns, from_text) {
   if (!is.character(first) && !from_text) {
     return(logical(nrow(table)))
   }
-  is_filler <- first %in% names(table)[columns[1]]
+  is_filler <- logical(nrow(table))
+  if (is.character(first)) {
+    is_filler <- first %in% names(table)[columns[1]]
+  }
   empty <- which(is_blank(first))
   for (column in table) {
     empty <- empty[is_blank(column[empty])]

@@ -83,7 +83,7 @@ marked_encoding <- function(bytes) {
   }
 }
 
-#' A delimited table with every column as text
+#' A delimited table, with plain numbers and text
 #'
 #' The header and the separator are whichever show the coordinate columns. Left to guess them,
 #' `fread()` can skip rows without a word.
@@ -122,12 +122,19 @@ read_fields <- function(body, separator) {
   writeLines(body, path, sep = if (grepl("\n", body, fixed = TRUE, useBytes = TRUE)) "\n" else "\r",
              useBytes = TRUE)
   trouble <- NULL
+  read <- function(...) {
+    data.table::fread(
+      file = path, sep = separator, header = TRUE, fill = TRUE, blank.lines.skip = TRUE,
+      na.strings = NULL, keepLeadingZeros = TRUE, integer64 = "character", encoding = "UTF-8",
+      data.table = FALSE, showProgress = FALSE, ...
+    )
+  }
   table <- withCallingHandlers(
-    reading(path, "file", data.table::fread(
-      file = path, sep = separator, header = TRUE, colClasses = "character", fill = TRUE,
-      blank.lines.skip = TRUE, na.strings = NULL, encoding = "UTF-8", data.table = FALSE,
-      showProgress = FALSE
-    )),
+    reading(path, "file", {
+      # Plain numbers are far quicker to read as such. All else stays text, as it was typed.
+      is_plain <- vapply(read(nrows = 1000), function(top) is.numeric(top) && !is.object(top), TRUE)
+      read(colClasses = list(character = unname(which(!is_plain))))
+    }),
     # fread() must be left to finish, or its next call fails.
     warning = function(cause) {
       trouble <<- conditionMessage(cause)
@@ -150,7 +157,8 @@ check_fields <- function(table, header) {
     }
   }
   table <- table[seq_along(header)]
-  table[] <- lapply(table, function(values) {
+  is_text <- vapply(table, is.character, TRUE)
+  table[is_text] <- lapply(table[is_text], function(values) {
     check_no_swallowed_rows(values, length(header))
     # fread() leaves the doubled quotes of a quoted field.
     gsub("\"\"", "\"", values, fixed = TRUE)

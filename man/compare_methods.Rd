@@ -66,6 +66,8 @@ of such a column of the marks. \code{NULL} uses the precision code, or infers it
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 
+\item{p}{A number: the power of the contrast, as in \code{\link[=mmc]{mmc()}}.}
+
 \item{methods}{Character vector: the methods to fit.}
 
 \item{x}{The result of \code{compare_methods()}.}

@@ -1,6 +1,6 @@
 # Runs the README's example with spatmmc and its hard dependencies alone.
 # Arguments: a library that holds spatmmc, and the repository's root.
-arguments <- commandArgs(TRUE)
+arguments <- normalizePath(commandArgs(TRUE))
 installed <- installed.packages(c(arguments[1], .libPaths()))
 needed <- c("spatmmc", tools::package_dependencies("spatmmc", installed, recursive = TRUE)[[1]])
 bare <- tempfile()

@@ -1,6 +1,8 @@
 skip_if_not_installed("sf")
 skip_if_not_installed("data.table")
 clean <- read_quietly(write_export())
+# Dropped rows stay as typed, so their columns may be text in one file and numbers in another.
+as_read <- function(X) structure(X, spatmmc_dropped = dim(dropped_events(X)))
 with_separator <- function(separator) gsub(",(?! )", separator, export_lines, perl = TRUE)
 
 test_that("a clean file gives the right places and marks", {
@@ -36,7 +38,7 @@ test_that("a file as people save it gives the same pattern", {
     percent = save_as(extension = "%s%n.csv")
   )
   for (form in names(files)) {
-    expect_identical(read_quietly(files[[form]]), clean, label = form)
+    expect_identical(as_read(read_quietly(files[[form]])), as_read(clean), label = form)
   }
 })
 
@@ -46,6 +48,16 @@ test_that("the header may have any case and spaces", {
     X <- read_events(write_export(c(header, export_lines[-1])), two_districts()), "`Where Prec`"
   )
   expect_identical(coords(X), coords(clean))
+})
+
+test_that("text far down a column of numbers is kept, or named if it is a coordinate", {
+  long <- c(export_lines[1], rep("1,a,34.5,69.5,3,2", 30000))
+  long[20001] <- "007,a,34.5,69.5,3,many"
+  expect_identical(
+    unlist(marks(read_quietly(write_export(long)))[20000, c(1, 4)]), c(id = "007", weight = "many")
+  )
+  long[20001] <- "1,a,north,69.5,3,2"
+  expect_refused(read_quietly(write_export(long)), "coords", "data row 20000")
 })
 
 test_that("dropped rows keep their numbers past an empty row", {

@@ -1,0 +1,83 @@
+# How time and memory grow. Peak memory is read from /proc, so it needs Linux.
+source("bench/timing.R")
+
+megabytes <- function(field) {
+  as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+}
+
+# A fresh child process, so that memory freed earlier cannot hide the peak.
+row <- function(name, job) {
+  peak <- parallel::mccollect(parallel::mcparallel({
+    before <- megabytes("VmRSS")
+    job()
+    megabytes("VmHWM") - before
+  }))[[1]]
+  seconds <- vapply(1:2, function(threads) measure_on(threads, job, budget = 0.5)$seconds, 0)
+  data.frame(
+    job = name, ms_1 = signif(1000 * seconds[1], 3), ms_2 = signif(1000 * seconds[2], 3),
+    speed_up = round(seconds[1] / seconds[2], 2), peak_mb = round(peak)
+  )
+}
+
+at_sizes <- function(rows) do.call(rbind, lapply(c(1e5, 1e6), rows))
+label <- function(n, what) paste(format(n, big.mark = ",", scientific = FALSE), what)
+fit <- function(...) suppressWarnings(mmc(...))
+jobs <- list()
+
+jobs$piles <- function() {
+  at_sizes(function(n) {
+    places <- runifpoint(n / 20, square(810))
+    X <- places[sample(places$n, n, replace = TRUE)]
+    rbind(
+      row(label(n, "events at a twentieth as many locations"), function() fit(X, 5)),
+      row("those locations alone", function() fit(places, 5))
+    )
+  })
+}
+
+jobs$distinct <- function() {
+  at_sizes(function(n) {
+    X <- runifpoint(n, square(810))
+    rmax <- sqrt(1000 / (pi * intensity(X)))
+    row(label(n, "distinct points, 1,000 neighbours each"), function() fit(X, rmax = rmax))
+  })
+}
+
+jobs$vertices <- function() {
+  X <- unmark(read_events(
+    real_data("ged_afghanistan_2008_2009.csv"), real_data("afg_outline.geojson")
+  ))
+  ring <- X$window$bdry[[1]]
+  do.call(rbind, lapply(c(100, 10, 1), function(step) {
+    window <- owin(poly = lapply(ring[c("x", "y")], function(v) v[seq(1, length(v), by = step)]))
+    Y <- X[window]
+    row(label(length(vertices(window)$x), "vertices, GED fit"), function() {
+      fit(Y, 17, lambda = kernel_adaptive(100))
+    })
+  }))
+}
+
+jobs$small <- function() {
+  do.call(rbind, lapply(c(100, 1000), function(n) {
+    X <- runifpoint(n, square(810))
+    row(label(n, "points, whole fit"), function() fit(X))
+  }))
+}
+
+jobs$file <- function() {
+  box <- sf::st_as_sfc(sf::st_bbox(c(xmin = 66, ymin = 32, xmax = 71, ymax = 36), crs = 4326))
+  at_sizes(function(n) {
+    at <- sample(n / 50, n, replace = TRUE)
+    path <- tempfile(fileext = ".csv")
+    data.table::fwrite(file = path, list(
+      id = seq_len(n), year = sample(2001:2016, n, TRUE), where_prec = sample(4, n, TRUE),
+      latitude = round(runif(n / 50, 32.1, 35.9), 5)[at],
+      longitude = round(runif(n / 50, 66.1, 70.9), 5)[at]
+    ))
+    row(label(n, "rows read and fitted"), function() {
+      fit(suppressMessages(read_events(path, box)), 1, lambda = kernel_adaptive())
+    })
+  })
+}
+
+run_jobs(jobs)
