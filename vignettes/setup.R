@@ -1,0 +1,23 @@
+# Shared by the vignettes.
+knitr::opts_chunk$set(
+  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 72, out.width = "100%"
+)
+library(spatmmc)
+set.seed(1)
+
+stored <- function(name) {
+  path <- system.file("results", paste0(name, ".csv"), package = "spatmmc")
+  read.csv(path, check.names = FALSE)
+}
+
+stored_study <- function(name) {
+  structure(stored(name), class = c("spatmmc_study_summary", "data.frame"))
+}
+
+show_table <- function(table, digits = 2, ...) {
+  knitr::kable(as.data.frame(table), digits = digits, row.names = FALSE, ...)
+}
+
+span <- function(values, digits = 2) {
+  paste(unique(formatC(range(values), digits, format = "f")), collapse = " to ")
+}
