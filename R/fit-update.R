@@ -19,17 +19,22 @@ update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
+  estimator <- if (inherits(fit, "spatmmc_mmc")) mmc else fit_snapped
+  refit <- do.call(estimator, updated_arguments(fit, trend, list(...)))
+  refit$call <- call
+  refit
+}
+
+updated_arguments <- function(fit, trend, changes) {
   arguments <- c(list(X = fit$X), fit$arguments)
   if (!is.null(trend)) {
     arguments$lambda <- trend
   }
-  arguments[names(changes)] <- list(...)
+  arguments[names(changes)] <- changes
   if (inherits(arguments$lambda, "formula") && !"data" %in% names(changes)) {
     arguments$data <- if (has_trend(fit) && length(fit$lambda$covariates) > 0) fit$lambda$covariates
   }
-  refit <- do.call(if (inherits(fit, "spatmmc_mmc")) mmc else fit_snapped, arguments)
-  refit$call <- call
-  refit
+  arguments
 }
 
 # The formula to refit with, or NULL if there is none.

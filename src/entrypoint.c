@@ -6,6 +6,9 @@
 #include <R_ext/Utils.h>
 #include <Rinternals.h>
 
+/* Declares R_interrupts_pending and Rf_onintr(). */
+#include <R_ext/GraphicsEngine.h>
+
 void R_init_spatmmc_extendr(DllInfo *dll);
 
 /* Holds a jump of R's while the Rust threads wind down. */
@@ -13,6 +16,10 @@ static SEXP pending_jump = NULL;
 
 static SEXP check_interrupt(void *unused) {
   (void)unused;
+#ifndef _WIN32
+  /* The call below first runs Tcl's event loop, which sparr loads and which swallows interrupts. */
+  if (R_interrupts_pending) Rf_onintr();
+#endif
   R_CheckUserInterrupt();
   return R_NilValue;
 }

@@ -50,6 +50,10 @@ test_that("an interrupt stops the core and leaves R usable", {
   skip_on_os("windows")
   skip_on_cran()
   X <- uniform_pattern(1e6, square(1))
+  # sparr loads Tcl, whose event loop competes for the interrupt.
+  skip_without_sparr()
+  setTimeLimit(elapsed = 30)
+  withr::defer(setTimeLimit())
   system(paste("sleep 1 && kill -INT", Sys.getpid()), wait = FALSE)
   expect_identical(tryCatch(k_function(X), interrupt = function(condition) "stopped"), "stopped")
   expect_s3_class(k_function(spatstat.data::cells), "fv")
