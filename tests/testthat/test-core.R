@@ -49,14 +49,19 @@ test_that("a panic becomes an R error", {
 test_that("an interrupt stops the core and leaves R usable", {
   skip_on_os("windows")
   skip_on_cran()
-  X <- uniform_pattern(1e6, square(1))
-  # sparr loads Tcl, whose event loop competes for the interrupt.
+  # A session of its own, with sparr, whose Tcl event loop competes for the interrupt.
   skip_without_sparr()
-  setTimeLimit(elapsed = 30)
-  withr::defer(setTimeLimit())
-  system(paste("sleep 1 && kill -INT", Sys.getpid()), wait = FALSE)
-  expect_identical(tryCatch(k_function(X), interrupt = function(condition) "stopped"), "stopped")
-  expect_s3_class(k_function(spatstat.data::cells), "fv")
+  script <- withr::local_tempfile(lines = deparse(quote({
+    library(spatmmc)
+    suppressWarnings(loadNamespace("sparr"))
+    X <- spatstat.random::runifpoint(1e6)
+    setTimeLimit(elapsed = 30)
+    system(paste("sleep 1 && kill -INT", Sys.getpid()), wait = FALSE)
+    outcome <- tryCatch(k_function(X), interrupt = function(condition) "stopped")
+    cat(outcome, class(k_function(X[1:50]))[1], "\n")
+  })))
+  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE)
+  expect_identical(trimws(output), "stopped fv")
 })
 
 test_that("a long call shows its progress", {
