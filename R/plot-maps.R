@@ -4,7 +4,7 @@
 #' @return The graphical parameters to restore.
 #' @noRd
 map_panels <- function(count) {
-  graphics::par(mfrow = c(ceiling(count / 2), min(count, 2)), mar = c(0.5, 0.5, 2, 2.5))
+  graphics::par(mfrow = c(ceiling(count / 2), min(count, 2)), mar = c(0.5, 0.5, 2, 3.5))
 }
 
 #' @param images List of `im`.

@@ -1,6 +1,6 @@
 # Shared by the vignettes.
 knitr::opts_chunk$set(
-  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 72, out.width = "100%"
+  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 62, out.width = "100%"
 )
 library(spatmmc)
 set.seed(1)
