@@ -88,11 +88,15 @@ paper_setting <- function(family, cell, districts) {
       )
     )
   })
-  trend <- function(x, y) exp(-7.0753 - 0.0018 * x + 0.0026 * y)
   list(
-    window = window, mean = if (family == "H") 1000 / 810^2 else trend, kernel = kernel_fixed,
-    layouts = unlist(layouts, recursive = FALSE)
+    window = window, mean = if (family == "H") 1000 / 810^2 else sloping_mean,
+    kernel = kernel_fixed, layouts = unlist(layouts, recursive = FALSE)
   )
+}
+
+# That of scenario IH1.
+sloping_mean <- function(x, y) {
+  exp(-7.0753 - 0.0018 * x + 0.0026 * y)
 }
 
 # Part of the design, so it does not depend on R's seed.

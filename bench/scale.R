@@ -1,36 +1,34 @@
 # How time and memory grow. Peak memory is read from /proc, so it needs Linux.
 source("bench/timing.R")
 
-megabytes <- function(field) {
-  as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE))) / 1024
+# In a new process, where no memory that was freed earlier can hide the peak.
+peak_megabytes <- function(job) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  saveRDS(job, path, compress = FALSE)
+  as.numeric(system2(file.path(R.home("bin"), "Rscript"), c("bench/peak.R", path), stdout = TRUE))
 }
 
-# A fresh child process, so that memory freed earlier cannot hide the peak.
 row <- function(name, job) {
-  peak <- parallel::mccollect(parallel::mcparallel({
-    before <- megabytes("VmRSS")
-    job()
-    megabytes("VmHWM") - before
-  }))[[1]]
-  seconds <- vapply(1:2, function(threads) measure_on(threads, job, budget = 0.5)$seconds, 0)
+  seconds <- vapply(measure(on_threads(job), rounds = 9), `[[`, 0, "seconds")
   data.frame(
-    job = name, ms_1 = signif(1000 * seconds[1], 3), ms_2 = signif(1000 * seconds[2], 3),
-    speed_up = round(seconds[1] / seconds[2], 2), peak_mb = round(peak)
+    job = name, ms_1 = signif(1000 * seconds[[1]], 3), ms_2 = signif(1000 * seconds[[2]], 3),
+    speed_up = round(seconds[[1]] / seconds[[2]], 2), peak_mb = round(peak_megabytes(job))
   )
 }
 
 at_sizes <- function(rows) do.call(rbind, lapply(c(1e5, 1e6), rows))
 label <- function(n, what) paste(format(n, big.mark = ",", scientific = FALSE), what)
-fit <- function(...) suppressWarnings(mmc(...))
 jobs <- list()
 
 jobs$piles <- function() {
   at_sizes(function(n) {
-    places <- runifpoint(n / 20, square(810))
+    places <- clustered(n / 20)
     X <- places[sample(places$n, n, replace = TRUE)]
     rbind(
-      row(label(n, "events at a twentieth as many locations"), function() fit(X, 5)),
-      row("those locations alone", function() fit(places, 5))
+      row(label(n, "events at a twentieth as many locations"), function() mmc(X, 5)),
+      row("those locations alone", function() mmc(places, 5)),
+      row("one pass over those events, by duplicated()", function() duplicated(X$x))
     )
   })
 }
@@ -39,7 +37,9 @@ jobs$distinct <- function() {
   at_sizes(function(n) {
     X <- runifpoint(n, square(810))
     rmax <- sqrt(1000 / (pi * intensity(X)))
-    row(label(n, "distinct points, 1,000 neighbours each"), function() fit(X, rmax = rmax))
+    row(label(n, "distinct points, 1,000 neighbours each"), function() {
+      suppressWarnings(mmc(X, rmax = rmax))
+    })
   })
 }
 
@@ -52,15 +52,15 @@ jobs$vertices <- function() {
     window <- owin(poly = lapply(ring[c("x", "y")], function(v) v[seq(1, length(v), by = step)]))
     Y <- X[window]
     row(label(length(vertices(window)$x), "vertices, GED fit"), function() {
-      fit(Y, 17, lambda = kernel_adaptive(100))
+      mmc(Y, 17, lambda = kernel_adaptive(100))
     })
   }))
 }
 
 jobs$small <- function() {
   do.call(rbind, lapply(c(100, 1000), function(n) {
-    X <- runifpoint(n, square(810))
-    row(label(n, "points, whole fit"), function() fit(X))
+    X <- clustered(n)
+    row(label(n, "points, whole fit"), function() mmc(X))
   }))
 }
 
@@ -75,7 +75,7 @@ jobs$file <- function() {
       longitude = round(runif(n / 50, 66.1, 70.9), 5)[at]
     ))
     row(label(n, "rows read and fitted"), function() {
-      fit(suppressMessages(read_events(path, box)), 1, lambda = kernel_adaptive())
+      suppressWarnings(mmc(suppressMessages(read_events(path, box)), 1, lambda = kernel_adaptive()))
     })
   })
 }

@@ -3,11 +3,6 @@
 source("bench/timing.R")
 suppressMessages(library(sparr))
 
-lgcp <- function(n = 1000) {
-  X <- simulate_lgcp(square(810), 20, 2, 1.6 * n / 810^2)
-  X[sample(X$n, n)]
-}
-
 by_kppm <- function(X, fast) {
   function() {
     spatstat.options(fastK.lgcp = fast)
@@ -18,7 +13,7 @@ by_kppm <- function(X, fast) {
 jobs <- list()
 
 jobs$fit <- function() {
-  X <- unmark(snap_points(lgcp(), 45, 0.6))
+  X <- unmark(snap_points(clustered(1000), 45, 0.6))
   bare <- function() {
     spatstat.options(fastK.lgcp = TRUE)
     rev(lgcp.estK(Kest(X, correction = "isotropic"), c(var = 2, scale = 20), rmin = 17)$par)
@@ -68,15 +63,13 @@ jobs$ged <- function() {
   race(
     paste("GED fit,", length(vertices(X$window)$x), "vertices"),
     function() coef(mmc(X, 17, lambda = kernel_adaptive(100))),
-    list(
-      "sparr, Kinhom, lgcp.estK" = peer, "with davies.baddeley" = \() peer(davies.baddeley = 0.05)
-    ),
-    c(0.1, 0.2)
+    list("sparr, Kinhom, lgcp.estK" = peer), 0.1,
+    list("with davies.baddeley" = function() peer(davies.baddeley = 0.05))
   )
 }
 
 jobs$adaptive <- function() {
-  X <- lgcp()
+  X <- clustered(1000)
   peer <- function(...) {
     function() {
       bivariate.density(
@@ -86,8 +79,8 @@ jobs$adaptive <- function() {
   }
   race(
     "adaptive intensity, n = 1,000", function() estimate_intensity(X, kernel_adaptive(100))$v,
-    list(bivariate.density = peer(), "with davies.baddeley" = peer(davies.baddeley = 0.05)),
-    c(0.06, 0.15)
+    list(bivariate.density = peer()), 0.06,
+    list("with davies.baddeley" = peer(davies.baddeley = 0.05))
   )
 }
 
@@ -103,7 +96,7 @@ jobs$fixed <- function() {
 }
 
 jobs$selectors <- function() {
-  X <- lgcp()
+  X <- clustered(1000)
   methods <- c("CvL", "diggle", "ppl", "scott", "BOOT", "LIK", "LSCV", "OS")
   peer <- function() {
     c(
@@ -124,17 +117,18 @@ jobs$simulation <- function() {
     withr::with_seed(1, count(simulate_lgcp(square(810), 20, 2, 1000 / 810^2, 20, eps = 810 / 512)))
   }
   peer <- function() {
-    count(rLGCP(
+    capture.output(patterns <- rLGCP(
       "exp", log(1000 / 810^2) - 1, var = 2, scale = 20, win = square(810), dimyx = 512, nsim = 20,
       saveLambda = FALSE
     ))
+    count(patterns)
   }
   race("20 LGCP patterns, 512 x 512", ours, list(rLGCP = peer), 0.15)
 }
 
 # Different estimators of one truth, so the answers need only be alike.
 jobs$snapped <- function() {
-  X <- unmark(snap_points(lgcp(), 45, 0.6))
+  X <- unmark(snap_points(clustered(1000), 45, 0.6))
   fit <- fit_snapped(X, 45)
   peer <- list("kppm, fastK.lgcp" = by_kppm(X, TRUE))
   centre <- function() withr::with_seed(1, sqrt(apply(confint(fit), 1, prod)))

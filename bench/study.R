@@ -56,7 +56,7 @@ land <- paper_geography()
 peer <- c(
   H.2 = time_peer(window, 1000 / 810^2, on_square, NULL),
   IH1.2 = time_peer(
-    window, function(x, y) exp(-7.0753 - 0.0018 * x + 0.0026 * y), on_square,
+    window, spatmmc:::sloping_mean, on_square,
     function(X) density(X, 285, diggle = TRUE)
   ),
   IH2.2 = time_peer(land$window, nearestValue(land$mean), list(land$districts), function(X) {
@@ -69,7 +69,7 @@ peer <- c(
 ours <- vapply(names(peer), function(name) {
   scenarios <- paper_scenarios(name, cell = 45)
   methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC")
-  measure_on(2, function() run_study(scenarios, 50, methods = methods))$seconds / 50
+  measure(on_threads(function() run_study(scenarios, 50, methods = methods))["two"])$two$seconds / 50
 }, 0)
 table <- data.frame(peer_s = c(peer, all = sum(peer)), ours_s = c(ours, sum(ours)))
 print(knitr::kable(signif(cbind(table, ratio = table$peer_s / table$ours_s), 3)))

@@ -8,8 +8,7 @@ real_data <- function(name) {
   file.path(Sys.getenv("SPATMMC_DATA"), name)
 }
 
-# That of scenario IH1.
-sloping_mean <- function(x, y) exp(-7.0753 - 0.0018 * x + 0.0026 * y)
+sloping_mean <- spatmmc:::sloping_mean
 
 store <- function(table, name) {
   table[] <- lapply(table, function(column) if (is.double(column)) signif(column, 4) else column)

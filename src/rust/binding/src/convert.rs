@@ -24,7 +24,8 @@ impl Fields {
 
     /// `None` if the field is absent or NULL.
     pub fn optional(&self, name: &str) -> Option<Robj> {
-        self.0.iter().find(|(key, value)| *key == name && !value.is_null()).map(|(_, value)| value)
+        let mut found = self.0.names()?.enumerate().filter(|&(_, key)| key == name);
+        found.find_map(|(index, _)| self.0.elt(index).ok().filter(|value| !value.is_null()))
     }
 
     pub fn get(&self, name: &str) -> Result<Robj> {

@@ -122,7 +122,8 @@ fn rs_fit_curve(curve: Robj, settings: Robj) -> List {
             ),
         };
         let (model, settings) = (model(&settings)?, fit_settings(&settings)?);
-        let fit = compute(|| fit_curve(model.as_ref(), &curve, &settings))?;
+        // Serial and always brief, so it stays on R's thread.
+        let fit = fit_curve(model.as_ref(), &curve, &settings)?;
         Ok(list!(
             parameters = parameters_to_r(fit.parameters),
             contrast = fit.contrast,

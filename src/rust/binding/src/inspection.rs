@@ -1,8 +1,7 @@
 //! Questions about how a pattern was recorded.
 
 use extendr_api::prelude::*;
-use rayon::prelude::*;
-use spatmmc_core::{Point, detect_rounding, nearest_distances};
+use spatmmc_core::{detect_rounding, nearest_distances};
 
 use crate::boundary::{compute, guard};
 use crate::convert::Fields;
@@ -14,8 +13,7 @@ use crate::snapping::partition;
 fn rs_covers(window: Robj, points: Robj) -> List {
     guard(|| {
         let (window, points) = (Fields::new(&window)?.window()?, Fields::new(&points)?.points()?);
-        let is_covered = |p: &Point| p.x.is_finite() && p.y.is_finite() && window.covers(*p);
-        Ok(compute(|| points.par_iter().map(is_covered).collect::<Vec<bool>>()))
+        Ok(compute(|| window.covers_each(&points)))
     })
 }
 

@@ -18,7 +18,9 @@ pub fn pattern(fields: &Fields) -> Result<Pattern> {
     let (window, x, y) =
         (Arc::new(fields.child("window")?.window()?), fields.get("x")?, fields.get("y")?);
     let events = points(numbers(&x, "x")?, numbers(&y, "y")?);
-    compute(|| Pattern::new(window, events))
+    let build = || Pattern::new(window, events);
+    // Waking a thread would take longer than the work.
+    if x.len() <= Pattern::FEW_EVENTS { build() } else { compute(build) }
 }
 
 #[extendr]

@@ -1,12 +1,11 @@
 //! Simulating from a fit, snapping again, and repeating the analysis.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Intensity, Recorded, Resampler, Result};
+use spatmmc_core::{Recorded, Refit, Resampler, Result};
 
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, points_to_r};
 use crate::fitting::{diagnosis_name, estimator, summary};
-use crate::intensity::intensity;
 use crate::models::parameters_to_r;
 use crate::pattern::pattern;
 use crate::simulation::process;
@@ -43,21 +42,11 @@ fn rs_resample_patterns(task: Robj) -> List {
 fn rs_resample_fits(task: Robj) -> List {
     guard(|| {
         let task = Fields::new(&task)?;
-        let settings = task.child("estimator")?;
-        let (estimator, intensity) =
-            (estimator(&settings)?, intensity(&settings.child("intensity")?)?);
-        let needs_clustering: bool = task.scalar("clustering")?;
-        let fits = resample(&task, |recorded| {
-            let trend = match &intensity {
-                Intensity::Trend(trend) => trend.fit(recorded, None).ok()?.coefficients,
-                _ => Vec::new(),
-            };
-            let clustering =
-                if needs_clustering { Some(estimator.fit(recorded).ok()?) } else { None };
-            Some((clustering, trend))
-        })?;
+        let estimator = estimator(&task.child("estimator")?)?;
+        let wants_clustering: bool = task.scalar("clustering")?;
+        let fits = resample(&task, |recorded| estimator.refit(recorded, wants_clustering).ok())?;
         Ok(List::from_values(fits.into_iter().map(|fit| {
-            fit.map_or(r!(NULL), |(clustering, trend)| {
+            fit.map_or(r!(NULL), |Refit { clustering, trend }| {
                 let parameters =
                     clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
                 let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));

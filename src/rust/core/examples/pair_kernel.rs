@@ -31,7 +31,7 @@ fn least_nanoseconds<T>(job: impl Fn() -> T) -> f64 {
         black_box(job());
         start.elapsed().as_secs_f64() * 1e9
     };
-    (0..5).map(once).fold(f64::INFINITY, f64::min)
+    (0..20).map(once).fold(f64::INFINITY, f64::min)
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
@@ -47,14 +47,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let pattern = Pattern::new(window, points)?;
     let (weights, r): (_, Vec<f64>) =
         (Weights::homogeneous(&pattern), (0..=512).map(|k| f64::from(k) / 4096.0).collect());
-    let ordered_pairs =
-        k_function(&pattern, &weights, &r, Correction::None)[512] * 20_000.0 * 19_999.0;
-    // Without correction each pair is visited once, and with Ripley's from both ends.
-    for (correction, visits) in
-        [(Correction::None, 0.5 * ordered_pairs), (Correction::Isotropic, ordered_pairs)]
-    {
+    let pairs =
+        k_function(&pattern, &weights, &r, Correction::None)[512] * 20_000.0 * 19_999.0 / 2.0;
+    for correction in [Correction::None, Correction::Isotropic] {
         let time = least_nanoseconds(|| k_function(&pattern, &weights, &r, correction));
-        println!("K, {correction:?}: {:.2} ns per pair visited", time / visits);
+        println!("K, {correction:?}: {:.2} ns per pair within rmax", time / pairs);
     }
     Ok(())
 }

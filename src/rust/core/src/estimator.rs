@@ -74,7 +74,35 @@ pub enum Estimator {
     Censored(CensoredPairs),
 }
 
+/// What [`Estimator::refit`] finds.
+#[derive(Debug, Clone)]
+pub struct Refit {
+    /// The clustering, if it was asked for.
+    pub clustering: Option<Estimate>,
+    /// The coefficients of the trend; none if the intensity is not one.
+    pub trend: Vec<f64>,
+}
+
 impl Estimator {
+    /// Fits the trend, and then the clustering if it is wanted.
+    pub fn refit(&self, recorded: &Recorded, wants_clustering: bool) -> Result<Refit> {
+        let mut estimator = self.clone();
+        let intensity = match &mut estimator {
+            Self::Contrast(method) => &mut method.summary.intensity,
+            Self::Censored(method) => &mut method.intensity,
+        };
+        let mut trend = Vec::new();
+        if let Intensity::Trend(design) = intensity {
+            let fit = design.fit(recorded, None)?;
+            trend.clone_from(&fit.coefficients);
+            *intensity = Intensity::Fitted(fit.into());
+        }
+        Ok(Refit {
+            clustering: wants_clustering.then(|| estimator.fit(recorded)).transpose()?,
+            trend,
+        })
+    }
+
     /// Estimates the intensity and the parameters.
     pub fn fit(&self, recorded: &Recorded) -> Result<Estimate> {
         match self {

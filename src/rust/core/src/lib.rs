@@ -39,7 +39,7 @@ pub use bandwidth::{BandwidthSearch, Choice, LeaveOut, Selector};
 pub use cancel::{Cancelled, set_cancelled};
 pub use censored::{BinSummary, CensoredFit, CensoredPairs};
 pub use error::{Error, Result};
-pub use estimator::{Estimate, Estimator, MinimumContrast, Summary};
+pub use estimator::{Estimate, Estimator, MinimumContrast, Refit, Summary};
 pub use fitting::{
     Bounds, Contrast, Curve, Diagnosis, Fit, FitSettings, PoissonNoise, Statistic, fit_curve,
 };

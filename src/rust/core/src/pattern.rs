@@ -5,6 +5,7 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
+use crate::cancel::checkpoint;
 use crate::{Error, Point, Result, Window};
 
 /// Events in a window, as distinct locations with counts.
@@ -17,15 +18,19 @@ pub struct Pattern {
 }
 
 impl Pattern {
+    /// Up to this many events, [`Self::new`] is brief and needs no thread pool.
+    pub const FEW_EVENTS: usize = 4096;
+
     /// Collapses events with identical coordinates, in one pass. All must be in the window.
     pub fn new(window: Arc<Window>, events: impl IntoIterator<Item = Point>) -> Result<Self> {
         let pattern = Self::unchecked(window, events);
-        let is_lost = |p: Point| !(p.x.is_finite() && p.y.is_finite() && pattern.window.covers(p));
-        let lost: Vec<usize> = (0..pattern.locations.len())
-            .into_par_iter()
-            .with_min_len(2048)
-            .filter(|&i| is_lost(pattern.locations[i]))
-            .collect();
+        let is_lost = |&i: &usize| !pattern.window.covers(pattern.locations[i]);
+        let indices = 0..pattern.locations.len();
+        let lost: Vec<usize> = if indices.len() <= Self::FEW_EVENTS {
+            indices.filter(is_lost).collect()
+        } else {
+            indices.into_par_iter().inspect(|_| checkpoint()).filter(is_lost).collect()
+        };
         let Some(&first) = lost.first() else { return Ok(pattern) };
         let count: f64 = lost.iter().map(|&i| pattern.counts[i]).sum();
         let Point { x, y } = pattern.locations[first];
@@ -45,6 +50,7 @@ impl Pattern {
         let mut seen = HashMap::with_capacity(events.size_hint().0.min(1 << 16));
         let location_of_event = events
             .map(|event| {
+                checkpoint();
                 // Adding zero turns -0.0 into 0.0.
                 let key = ((event.x + 0.0).to_bits(), (event.y + 0.0).to_bits());
                 let location = *seen.entry(key).or_insert_with(|| {

@@ -320,9 +320,12 @@ fn unit(turns: f64) -> Point {
 
 #[inline]
 fn in_disc(radius: f64, index: usize) -> Point {
-    if radius == 0.0 {
-        return Point::default();
-    }
+    if radius == 0.0 { Point::default() } else { in_unit_disc(index) * radius }
+}
+
+/// Inlined, its sine and cosine would be computed even for a radius of 0.
+#[inline(never)]
+fn in_unit_disc(index: usize) -> Point {
     let shares = evenly_spread(index);
-    unit(shares.x) * (radius * shares.y.sqrt())
+    unit(shares.x) * shares.y.sqrt()
 }

@@ -11,7 +11,7 @@ pub use diagnosis::{Diagnosis, PoissonNoise};
 pub use search::Bounds;
 pub(crate) use search::minimise;
 
-use crate::models::KCurve;
+use crate::models::{KCurve, PcfCurve};
 use crate::{Error, Estimate, Model, Parameters, Result, model_k, model_pcf};
 
 /// The relative precision of the scale.
@@ -68,9 +68,8 @@ pub fn fit_curve(model: &dyn Model, curve: &Curve, settings: &FitSettings) -> Re
         let mut theory = KCurve::new(model, &r[used.clone()], bounds.lower.scale);
         minimise(bounds, TOLERANCE, |parameters| contrast.between(&target, theory.at(parameters)))
     } else {
-        let theory =
-            |parameters| model_pcf(model, parameters, &r[used.clone()]).into_iter().collect();
-        minimise(bounds, TOLERANCE, |parameters| contrast.between(&target, &theory(parameters)))
+        let mut theory = PcfCurve::new(model, &r[used.clone()]);
+        minimise(bounds, TOLERANCE, |parameters| contrast.between(&target, theory.at(parameters)))
     };
     if !value.is_finite() {
         return Err(Error::new(

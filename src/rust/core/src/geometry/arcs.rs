@@ -175,13 +175,18 @@ fn rectangle_shares_on<'a, S: Simd>(
 ) {
     let (low, high) = (centre - bounds.min, bounds.max - centre);
     let gaps = [low.x, low.y, high.x, high.y].map(|gap| gap.max(0.0));
+    let mut near = gaps.into_iter().filter(|&gap| gap < reach);
+    if let (Some(gap), None) = (near.next(), near.next()) {
+        for at in steps::<S>(0..radii2.len()) {
+            shares.store(at, 1.0 - half_arc(radii2.load(simd, at), gap) * (2.0 / TAU));
+        }
+        return;
+    }
     for at in steps::<S>(0..radii2.len()) {
-        let radius2 = radii2.load(simd, at);
         let mut beyond = [splat(simd, 0.0); 4];
         for (angle, gap) in beyond.iter_mut().zip(gaps) {
             if gap < reach {
-                *angle =
-                    (radius2 - gap * gap).at_least(0.0).sqrt().quadrant_atan2(splat(simd, gap));
+                *angle = half_arc(radii2.load(simd, at), gap);
             }
         }
         let mut outside = splat(simd, 0.0);
@@ -190,6 +195,12 @@ fn rectangle_shares_on<'a, S: Simd>(
         }
         shares.store(at, 1.0 - outside * (1.0 / TAU));
     }
+}
+
+/// Half the angle of a circle that lies beyond a line at this distance from its centre.
+#[inline(always)]
+fn half_arc<S: Simd>(radius2: Lanes<S>, gap: f64) -> Lanes<S> {
+    (radius2 - gap * gap).at_least(0.0).sqrt().quadrant_atan2(radius2.constant(gap))
 }
 
 #[cfg(test)]

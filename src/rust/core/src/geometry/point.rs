@@ -21,6 +21,10 @@ impl Point {
         points.iter().fold(Self::default(), |sum, &p| sum + p) * (1.0 / points.len() as f64)
     }
 
+    pub(crate) fn is_finite(self) -> bool {
+        self.x.is_finite() && self.y.is_finite()
+    }
+
     pub(crate) fn dot(self, other: Self) -> f64 {
         self.x * other.x + self.y * other.y
     }

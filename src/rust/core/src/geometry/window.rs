@@ -2,6 +2,7 @@
 
 use super::outline::{Nudge, Outline};
 use super::{Point, Rect, mask};
+use crate::parallel::map_with;
 use crate::{Error, Result};
 
 /// A rectangle, or polygons with holes and islands, with its edges indexed.
@@ -23,7 +24,7 @@ impl Window {
         let invalid = |cause: &str| {
             Error::new("window", format!("The window {cause}. Rebuild it with `owin()`."))
         };
-        if rings.iter().flatten().any(|p| !(p.x.is_finite() && p.y.is_finite())) {
+        if rings.iter().flatten().any(|p| !p.is_finite()) {
             return Err(invalid("has NA or infinite coordinates"));
         }
         let outline = Outline::new(rings).ok_or_else(|| invalid("has no area"))?;
@@ -80,8 +81,13 @@ impl Window {
     /// Whether `p` is inside, or outside by no more than rounding.
     pub fn covers(&self, p: Point) -> bool {
         // spatstat clips polygons on an integer grid, which moves edges by about 1e-9 of the size.
-        let slack = 1e-7 * self.bounds().size().norm() + self.rounding();
-        self.contains(p) || self.is_near_boundary(p, slack)
+        let slack = || 1e-7 * self.bounds().size().norm() + self.rounding();
+        self.contains(p) || (p.is_finite() && self.is_near_boundary(p, slack()))
+    }
+
+    /// [`Self::covers`] for each of `points`.
+    pub fn covers_each(&self, points: &[Point]) -> Vec<bool> {
+        map_with(points, |(): &mut (), &p| self.covers(p))
     }
 
     /// The share of a small rectangle that is inside, from 16 points if the boundary is near.
@@ -102,7 +108,13 @@ impl Window {
 
     /// Whether the boundary is closer to `p` than `reach`.
     pub(crate) fn is_near_boundary(&self, p: Point, reach: f64) -> bool {
-        self.outline.comes_within(p, reach)
+        match self.as_rectangle() {
+            Some(bounds) if self.contains(p) => {
+                let (low, high) = (p - bounds.min, bounds.max - p);
+                low.x.min(low.y).min(high.x).min(high.y) < reach
+            }
+            _ => self.outline.comes_within(p, reach),
+        }
     }
 
     /// The distance from `p` to the boundary, or `limit` if that is less.

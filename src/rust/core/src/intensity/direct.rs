@@ -37,9 +37,8 @@ pub(super) fn sum(mixture: Mixture, targets: &[Point]) -> Vec<f64> {
         weights.iter().zip(rates.iter()).map(|(weight, rate)| -weight * rate / PI).collect();
     map_with(targets, |terms: &mut Terms, &target| {
         grid.find(target, &mut terms.neighbours);
-        terms.neighbours.distances2(&grid, target, &mut terms.distances2);
-        terms.neighbours.gather(&peaks, &mut terms.peaks);
-        terms.neighbours.gather(&rates, &mut terms.rates);
+        let columns = [(&peaks, &mut terms.peaks), (&rates, &mut terms.rates)];
+        terms.neighbours.load(&grid, target, &mut terms.distances2, columns);
         add_terms(terms)
     })
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Kernel, KernelEstimate, Trend};
+use super::{Kernel, KernelEstimate, Trend, TrendFit};
 use crate::{Choice, Error, Pixels, Point, Raster, Recorded, Result, Window};
 
 /// A rule that gives any pattern its intensity.
@@ -16,6 +16,8 @@ pub enum Intensity {
     Known(Arc<Raster>),
     /// A log-linear function of covariates.
     Trend(Arc<Trend>),
+    /// One that was already fitted to the pattern in hand.
+    Fitted(Arc<TrendFit>),
 }
 
 impl Intensity {
@@ -27,6 +29,7 @@ impl Intensity {
             Self::Kernel(kernel) => pattern.per_event(&kernel.estimate(pattern)?.at_locations()),
             Self::Known(surface) => pattern.events().into_iter().map(|p| surface.at(p)).collect(),
             Self::Trend(trend) => trend.fit(recorded, None)?.at_events,
+            Self::Fitted(fit) => fit.at_events.clone(),
         };
         if values.iter().any(|&value| value <= 0.0) {
             return Err(Error::new("lambda", "The intensity is zero at an event."));
@@ -43,6 +46,7 @@ impl Intensity {
             }
             Self::Known(surface) => return Ok((surface.clone(), None)),
             Self::Trend(trend) => trend.fit(recorded, None)?.surface,
+            Self::Fitted(fit) => fit.surface.clone(),
             Self::Kernel(kernel) => {
                 let estimate = kernel.estimate(pattern)?;
                 return Ok((Arc::new(rasterise(&estimate, window)), Some(estimate.choice())));

@@ -5,10 +5,11 @@
 //! that are computed once, which leaves a few hundred values of g per curve.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
 
 use pulp::Simd;
 
-use super::{Model, Parameters};
+use super::{Model, Parameters, PcfCurve};
 use crate::quadrature::{gauss_legendre, legendre};
 use crate::simd::{Column, Lanes, arch, splat, steps};
 
@@ -31,10 +32,8 @@ pub(crate) struct KCurve<'a> {
     r: Column,
     poisson: Column,
     closed_form: Option<Column>,
-    lags: Column,
-    shape: Column,
-    shape_scale: f64,
-    excess: Column,
+    closed_form_scale: f64,
+    pcf: PcfCurve<'a>,
     k: Column,
 }
 
@@ -44,9 +43,14 @@ struct Panel {
     /// The index of the first r in the panel.
     first: usize,
     /// The weights in the integrals up to each r in it.
-    partial: Vec<[[f64; BLOCK]; ORDER]>,
+    partial: Vec<Block>,
     count: usize,
 }
+
+/// Aligned, since these loads are most of a fit and must not straddle cache lines.
+#[derive(Clone)]
+#[repr(align(64))]
+struct Block([[f64; BLOCK]; ORDER]);
 
 impl<'a> KCurve<'a> {
     pub fn new(model: &'a dyn Model, r: &[f64], smallest_scale: f64) -> Self {
@@ -69,22 +73,17 @@ impl<'a> KCurve<'a> {
             panels,
             r: r.iter().copied().collect(),
             closed_form: None,
+            closed_form_scale: f64::NAN,
             poisson: r.iter().map(|r| PI * r * r).collect(),
-            shape: Column::zeros(lags.len()),
-            shape_scale: f64::NAN,
-            excess: Column::zeros(lags.len()),
-            lags: lags.into_iter().collect(),
+            pcf: PcfCurve::new(model, &lags),
             k: Column::zeros(r.len()),
         }
     }
 
     pub fn at(&mut self, parameters: Parameters) -> &Column {
-        if parameters.scale != self.shape_scale {
+        if parameters.scale != self.closed_form_scale {
             self.closed_form = self.model.closed_form(parameters.scale, &self.r);
-            if self.closed_form.is_none() {
-                self.model.shape(parameters.scale, &self.lags, &mut self.shape);
-            }
-            self.shape_scale = parameters.scale;
+            self.closed_form_scale = parameters.scale;
         }
         if let Some(extra) = &self.closed_form {
             let terms = self.poisson.iter().zip(extra.iter());
@@ -93,45 +92,59 @@ impl<'a> KCurve<'a> {
                 .zip(terms)
                 .for_each(|(k, (poisson, extra))| *k = poisson + parameters.strength * extra);
         } else {
-            self.model.excess(parameters.strength, &self.shape, &mut self.excess);
-            integrate(&self.panels, &self.excess, &self.poisson, &mut self.k);
+            integrate(&self.panels, self.pcf.excess(parameters), &self.poisson, &mut self.k);
         }
         &self.k
     }
 }
+
+/// The Legendre polynomials at each node.
+static AT_NODES: LazyLock<[[f64; ORDER]; ORDER]> = LazyLock::new(|| {
+    let mut table = [[0.0; ORDER]; ORDER];
+    table.iter_mut().zip(gauss_legendre(ORDER)).for_each(|(row, node)| legendre(node.at, row));
+    table
+});
 
 impl Panel {
     fn new((low, high): (f64, f64), nodes: &[f64; ORDER], first: usize, r: &[f64]) -> Self {
         let rule = gauss_legendre(ORDER);
         let whole: [f64; ORDER] =
             std::array::from_fn(|j| TAU * nodes[j] * 0.5 * (high - low) * rule[j].weight);
-        let mut partial = vec![[[0.0; BLOCK]; ORDER]; r.len().div_ceil(BLOCK)];
-        let mut at_nodes = [[0.0; ORDER]; ORDER];
-        for (values, node) in at_nodes.iter_mut().zip(rule) {
-            legendre(node.at, values);
-        }
-        for (weights, r) in partial.iter_mut().zip(r.chunks(BLOCK)) {
-            // (2k + 1) times the integral of the Legendre polynomial k from -1 to each r.
-            let mut integrals = [[0.0; BLOCK]; ORDER];
-            for (i, r) in r.iter().enumerate() {
-                let mut p = [0.0; ORDER + 1];
-                legendre(2.0 * (r - low) / (high - low) - 1.0, &mut p);
-                for k in 0..ORDER {
-                    integrals[k][i] = p[k + 1] - if k == 0 { -1.0 } else { p[k - 1] };
-                }
-            }
-            for (j, weights) in weights.iter_mut().enumerate() {
-                for (integrals, value) in integrals.iter().zip(at_nodes[j]) {
-                    let factor = 0.5 * whole[j] * value;
-                    weights
-                        .iter_mut()
-                        .zip(integrals)
-                        .for_each(|(w, integral)| *w += factor * integral);
-                }
-            }
-        }
-        Self { whole, first, partial, count: r.len() }
+        let ends: Column = r.iter().map(|r| 2.0 * (r - low) / (high - low) - 1.0).collect();
+        Self { whole, first, partial: partial_weights(&whole, &ends), count: r.len() }
     }
+}
+
+/// The weights in the integrals from -1 to each of `ends`.
+#[pulp::with_simd(partial_weights = arch())]
+#[inline(always)]
+fn partial_weights_on<'a, S: Simd>(
+    simd: S,
+    whole: &'a [f64; ORDER],
+    ends: &'a Column,
+) -> Vec<Block> {
+    let mut partial = vec![Block([[0.0; BLOCK]; ORDER]); ends.len().div_ceil(BLOCK)];
+    for at in steps::<S>(0..ends.len()) {
+        let x = ends.load(simd, at);
+        // (2k + 1) times the integral of Legendre polynomial k is the gap between its neighbours.
+        let mut integrals = [x; ORDER];
+        let (mut previous, mut current) = (splat(simd, -1.0), splat(simd, 1.0));
+        for (degree, integral) in integrals.iter_mut().enumerate() {
+            let k = degree as f64;
+            let next = (x * current * (2.0 * k + 1.0) - previous * k) * (1.0 / (k + 1.0));
+            (*integral, previous, current) = (next - previous, current, next);
+        }
+        for ((weights, whole), values) in
+            partial[at / BLOCK].0.iter_mut().zip(whole).zip(&*AT_NODES)
+        {
+            let mut sum = splat(simd, 0.0);
+            for (integral, &value) in integrals.iter().zip(values) {
+                sum = integral.mul_add(splat(simd, value), sum);
+            }
+            (sum * (0.5 * whole)).write(&mut weights[at % BLOCK..]);
+        }
+    }
+    partial
 }
 
 #[pulp::with_simd(integrate = arch())]
@@ -145,10 +158,11 @@ fn integrate_on<'a, S: Simd>(
 ) {
     let mut below = 0.0;
     for (panel, excess) in panels.iter().zip(excess.as_chunks::<ORDER>().0) {
+        let excess_lanes = excess.map(|value| splat(simd, value));
         for at in steps::<S>(0..panel.count) {
             let mut sum = poisson.load(simd, panel.first + at) + below;
-            for (weights, &value) in panel.partial[at / BLOCK].iter().zip(excess) {
-                sum = Lanes::read(simd, &weights[at % BLOCK..]).mul_add(splat(simd, value), sum);
+            for (weights, value) in panel.partial[at / BLOCK].0.iter().zip(excess_lanes) {
+                sum = Lanes::read(simd, &weights[at % BLOCK..]).mul_add(value, sum);
             }
             // Rounding must not take K(0) below zero, where its powers are undefined.
             k.store(panel.first + at, sum.at_least(0.0));

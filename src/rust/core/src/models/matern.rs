@@ -5,6 +5,7 @@
 
 use pulp::Simd;
 
+use crate::cancel::checkpoint;
 use crate::simd::{Column, arch, splat, steps};
 
 /// Sets `out` to the function at `factor` × `lags`, to within 1e-13, for ν from 0.01 to 100.
@@ -29,6 +30,7 @@ fn mix_gaussians_on<'a, S: Simd>(
     out: &'a mut Column,
 ) {
     for at in steps::<S>(0..lags.len()) {
+        checkpoint();
         let (lag, mut sum) = (lags.load(simd, at), splat(simd, 0.0));
         for &[rate, weight] in terms {
             sum = (lag * lag * rate).exp().mul_add(splat(simd, weight), sum);

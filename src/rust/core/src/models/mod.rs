@@ -1,11 +1,14 @@
 //! Cluster models, known by their pair correlation.
 
 mod cluster;
+mod correlation;
 mod integral;
 mod lgcp;
 mod matern;
 
 pub use cluster::Cluster;
+pub(crate) use correlation::PcfCurve;
+pub use correlation::model_pcf;
 pub(crate) use integral::KCurve;
 pub use integral::model_k;
 pub use lgcp::Lgcp;
@@ -39,14 +42,6 @@ pub trait Model: Send + Sync {
 
     /// Prepares to draw patterns.
     fn simulator(&self, parameters: Parameters, domain: &Domain) -> Result<Box<dyn Simulator>>;
-}
-
-/// The pair correlation at `r`.
-pub fn model_pcf(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64> {
-    let (mut shape, mut excess) = (Column::zeros(r.len()), Column::zeros(r.len()));
-    model.shape(parameters.scale, &r.iter().copied().collect(), &mut shape);
-    model.excess(parameters.strength, &shape, &mut excess);
-    excess.iter().map(|excess| 1.0 + excess).collect()
 }
 
 /// Sets `out` to a function of `lags` / `scale`.

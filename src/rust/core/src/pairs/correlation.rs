@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use super::{Correction, Weights, k_function};
 use crate::Pattern;
 use crate::optimise::even_grid;
+use crate::parallel::map_with;
 
 /// The kernel estimate of g at `r`, which must increase: the rise of K, smoothed by an
 /// Epanechnikov kernel of this `half_width`, over 2πr. It is infinite or NaN at 0.
@@ -33,5 +34,5 @@ pub fn pair_correlation(
         };
         0.75 * near.map(term).sum::<f64>() / (half_width * TAU * r)
     };
-    r.iter().map(at).collect()
+    map_with(r, |(): &mut (), r| at(r))
 }

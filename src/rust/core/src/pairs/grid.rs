@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use pulp::Simd;
+use pulp::{Simd, WithSimd};
 
 use crate::simd::{Column, arch, steps};
 use crate::{Point, Rect};
@@ -108,18 +108,12 @@ impl PointGrid {
         self.find_in_rows(local, self.row(local.y - self.reach), found);
     }
 
-    /// Finds the neighbours of the point at `position`, without itself. Returns how many of
-    /// them come before it; those are listed first.
-    pub fn find_others(&self, position: usize, found: &mut Neighbours) -> usize {
+    /// Finds the neighbours of the point at `position`, without itself.
+    pub fn find_others(&self, position: usize, found: &mut Neighbours) {
         self.find(self.point(position), found);
-        let own = found
-            .runs
-            .iter()
-            .position(|run| run.contains(&position))
-            .expect("it is its own neighbour");
-        let after = position + 1..std::mem::replace(&mut found.runs[own].end, position);
-        found.runs.insert(own + 1, after);
-        found.runs[..=own].iter().map(|run| run.len()).sum()
+        let own = found.runs.iter_mut().find(|run| run.contains(&position));
+        let end = std::mem::replace(&mut own.expect("it is its own neighbour").end, position);
+        found.runs.push(position + 1..end);
     }
 
     /// Finds the neighbours that come after `position`, which meets each pair once.
@@ -152,54 +146,49 @@ impl Neighbours {
         self.runs.iter().cloned().flatten()
     }
 
-    /// Collects their entries of a column that is in the grid's order.
-    pub fn gather(&self, source: &Column, out: &mut Column) {
-        out.set_len(self.len());
-        copy_runs(&self.runs, source, out);
-        out.zero_padding();
-    }
-
-    /// Collects their squared distances from `centre`.
-    pub fn distances2(&self, grid: &PointGrid, centre: Point, out: &mut Column) {
-        out.set_len(self.len());
-        measure_runs(&self.runs, grid, centre, out);
-    }
-}
-
-#[pulp::with_simd(copy_runs = arch())]
-#[inline(always)]
-fn copy_runs_on<'a, S: Simd>(
-    simd: S,
-    runs: &'a [Range<usize>],
-    source: &'a Column,
-    out: &'a mut Column,
-) {
-    let mut filled = 0;
-    for run in runs {
-        for at in steps::<S>(0..run.len()) {
-            out.store(filled + at, source.load(simd, run.start + at));
-        }
-        filled += run.len();
+    /// Collects their squared distances from `centre`, and their entries of each column, which is
+    /// in the grid's order. The copies are padded with zeros.
+    pub fn load<'a, const N: usize>(
+        &self,
+        grid: &PointGrid,
+        centre: Point,
+        distances2: &mut Column,
+        mut columns: [(&'a Column, &'a mut Column); N],
+    ) {
+        let len = self.len();
+        distances2.set_len(len);
+        columns.iter_mut().for_each(|(_, copy)| copy.set_len(len));
+        arch().dispatch(Load { runs: &self.runs, grid, centre, distances2, columns: &mut columns });
+        columns.iter_mut().for_each(|(_, copy)| copy.zero_padding());
     }
 }
 
-#[pulp::with_simd(measure_runs = arch())]
-#[inline(always)]
-fn measure_runs_on<'a, S: Simd>(
-    simd: S,
+/// One pass does it all, since the end of each run costs a mispredicted branch.
+struct Load<'a, 'b, const N: usize> {
     runs: &'a [Range<usize>],
     grid: &'a PointGrid,
     centre: Point,
-    out: &'a mut Column,
-) {
-    let mut filled = 0;
-    for run in runs {
-        for at in steps::<S>(0..run.len()) {
-            let dx = grid.x.load(simd, run.start + at) - centre.x;
-            let dy = grid.y.load(simd, run.start + at) - centre.y;
-            out.store(filled + at, dx * dx + dy * dy);
+    distances2: &'a mut Column,
+    columns: &'a mut [(&'b Column, &'b mut Column); N],
+}
+
+impl<const N: usize> WithSimd for Load<'_, '_, N> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let mut filled = 0;
+        for run in self.runs {
+            for at in steps::<S>(0..run.len()) {
+                let dx = self.grid.x.load(simd, run.start + at) - self.centre.x;
+                let dy = self.grid.y.load(simd, run.start + at) - self.centre.y;
+                self.distances2.store(filled + at, dx * dx + dy * dy);
+                for (source, copy) in self.columns.iter_mut() {
+                    copy.store(filled + at, source.load(simd, run.start + at));
+                }
+            }
+            filled += run.len();
         }
-        filled += run.len();
     }
 }
 

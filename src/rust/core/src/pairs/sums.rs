@@ -52,34 +52,27 @@ impl<'a> PairSums<'a> {
         })
     }
 
-    /// A centre far from the boundary has edge weights of 1. It looks only ahead, and leaves
-    /// its other pairs to be counted from their other end.
+    /// A centre far from the boundary has edge weights of 1. It counts both ways round its pairs
+    /// with others of its kind, and leaves the rest to be counted from their other end.
     pub fn isotropic(&self) -> Vec<f64> {
         let reach = self.bins.beyond();
         let positions: Vec<usize> = (0..self.grid.len()).collect();
-        let is_interior = map_with(&positions, |(): &mut (), &i| {
-            !self.window.is_near_boundary(self.grid.point(i), reach)
+        let signs = map_with(&positions, |(): &mut (), &i| {
+            if self.window.is_near_boundary(self.grid.point(i), reach) { 1.0 } else { -1.0 }
         });
-        let weights = self.weights.iter().zip(&is_interior);
-        let left_over: Column =
-            weights.map(|(weight, &is_interior)| weight * f64::from(is_interior)).collect();
-        let both_ways: Column =
-            self.weights.iter().zip(left_over.iter()).map(|(own, other)| own + other).collect();
+        // Negative in the interior, which saves loading a second column.
+        let signed: Column = self.weights.iter().zip(&signs).map(|(w, sign)| w * sign).collect();
+        let interior: Column = signed.iter().map(|weight| (-2.0 * weight).max(0.0)).collect();
         self.over_centres(|i, stream| {
-            if is_interior[i] {
+            if signs[i] < 0.0 {
                 self.grid.find_later(i, &mut stream.neighbours);
-                self.load(i, &both_ways, stream);
+                self.load(i, &interior, stream);
             } else {
-                let earlier = self.grid.find_others(i, &mut stream.neighbours);
-                self.load(i, &self.weights, stream);
-                let Stream { neighbours, distances2, arcs, shares, values, .. } = stream;
+                self.grid.find_others(i, &mut stream.neighbours);
+                self.load(i, &signed, stream);
+                let Stream { distances2, arcs, shares, values, .. } = stream;
                 self.window.circle_shares(self.grid.point(i), distances2, reach, arcs, shares);
                 divide_by_shares(values, shares);
-                neighbours.gather(&left_over, shares);
-                values[earlier..]
-                    .iter_mut()
-                    .zip(&shares[earlier..])
-                    .for_each(|(value, other)| *value += other);
             }
             self.bin(self.weights[i], stream);
         })
@@ -144,8 +137,8 @@ impl<'a> PairSums<'a> {
     }
 
     fn load(&self, centre: usize, weights: &Column, stream: &mut Stream) {
-        stream.neighbours.distances2(&self.grid, self.grid.point(centre), &mut stream.distances2);
-        stream.neighbours.gather(weights, &mut stream.values);
+        let (centre, columns) = (self.grid.point(centre), [(weights, &mut stream.values)]);
+        stream.neighbours.load(&self.grid, centre, &mut stream.distances2, columns);
     }
 
     fn bin(&self, factor: f64, stream: &mut Stream) {
@@ -153,10 +146,12 @@ impl<'a> PairSums<'a> {
     }
 }
 
+/// A negative value is also counted once more, undivided, for the pair in the other order.
 #[pulp::with_simd(divide_by_shares = arch())]
 #[inline(always)]
 fn divide_by_shares_on<'a, S: Simd>(simd: S, values: &'a mut Column, shares: &'a Column) {
     for at in steps::<S>(0..values.len()) {
-        values.store(at, values.load(simd, at) / shares.load(simd, at).at_least(MIN_SHARE));
+        let (value, share) = (values.load(simd, at), shares.load(simd, at).at_least(MIN_SHARE));
+        values.store(at, value.abs() / share - value.at_most(0.0));
     }
 }
