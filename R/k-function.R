@@ -124,7 +124,7 @@ check_correction <- function(correction, statistic, several = FALSE) {
     correction[is_alias] <- in_spatstat[correction[is_alias]]
   }
   # The border method's K is no running sum, so it has no pair correlation.
-  choices <- setdiff(names(correction_columns), if (statistic == "pcf") "border")
+  choices <- names(correction_columns)[statistic == "K" | correction_columns != "border"]
   check_choice(unname(correction), "correction", choices, several)
 }
 

@@ -14,6 +14,7 @@ model_families <- list(
 )
 
 cluster_models <- c("thomas", "matclust", "cauchy", "vargamma")
+covariances <- setdiff(names(model_families), cluster_models)
 
 #' Check a model
 #'
@@ -28,7 +29,6 @@ as_model <- function(model, covariance = NULL, nu = NULL, alpha = NULL, beta = N
   }
   family <- name
   if (name == "lgcp") {
-    covariances <- setdiff(names(model_families), cluster_models)
     if (identical(covariance, "gaussian") || identical(covariance, "Gaussian")) {
       covariance <- "gauss"
     }
@@ -44,7 +44,7 @@ as_model <- function(model, covariance = NULL, nu = NULL, alpha = NULL, beta = N
 
 check_shape <- function(given, family) {
   ranges <- model_families[[family]]$shape
-  for (name in setdiff(names(given)[lengths(given) > 0], names(ranges))) {
+  for (name in names(given)[lengths(given) > 0 & !names(given) %in% names(ranges)]) {
     abort(name, "\"", family, "\" has no parameter `", name, "`. Leave it out, or see `?model_k`.")
   }
   Map(function(range, name) {
@@ -118,5 +118,5 @@ default_bounds <- function(model, rmax) {
 
 bounds_for_core <- function(settings, model) {
   ends <- lapply(settings[c("lower", "upper")], to_core, model)
-  list(least = pmin(ends$lower, ends$upper), most = pmax(ends$lower, ends$upper))
+  list(least = pmin.int(ends$lower, ends$upper), most = pmax.int(ends$lower, ends$upper))
 }

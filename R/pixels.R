@@ -19,8 +19,7 @@ pixel_mask <- function(window, dimyx) {
 }
 
 pixel_centres <- function(mask) {
-  inside <- which(mask$m, arr.ind = TRUE)
-  list(x = mask$xcol[inside[, 2]], y = mask$yrow[inside[, 1]])
+  list(x = rep(mask$xcol, colSums(mask$m)), y = rep(mask$yrow, ncol(mask$m))[mask$m])
 }
 
 fill_mask <- function(mask, values) {

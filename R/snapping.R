@@ -13,7 +13,7 @@ precision_meanings <- list(
 as_partitions <- function(partition, window) {
   is_several <- is.list(partition) && !is.object(partition) && length(partition) > 0
   partitions <- lapply(if (is_several) partition else list(partition), optional_partition, window)
-  Filter(Negate(is.null), partitions)
+  partitions[lengths(partitions) > 0]
 }
 
 #' How each event was recorded

@@ -15,6 +15,12 @@ store <- function(table, name) {
   write.csv(table, file.path("inst/results", paste0(name, ".csv")), row.names = FALSE)
 }
 
+figure <- function(path, width, height, code) {
+  png(path, width, height, units = "in", res = 96)
+  on.exit(dev.off())
+  force(code)
+}
+
 study <- function(name, scenarios, ..., nsim = replicates) {
   run_study(scenarios, nsim, ..., seed = seed, checkpoint = file.path(arguments[1], name))
 }

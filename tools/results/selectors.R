@@ -3,12 +3,11 @@ inhomogeneous_cases <- function() {
   afghanistan <- paper_geography(real_data("afg_districts398.geojson"))
   families <- list(
     IH1 = list(
-      window = spatstat.geom::square(810), kernel = kernel_fixed, patterns = 300,
-      mean = sloping_mean,
+      window = spatstat.geom::square(810), kernel = kernel_fixed, mean = sloping_mean,
       bandwidths = c(100, 150, 175, 200, 225, 250, 270, 285, 325, 400, 500)
     ),
     IH2 = list(
-      window = afghanistan$window, kernel = kernel_adaptive, patterns = 100,
+      window = afghanistan$window, kernel = kernel_adaptive,
       mean = spatstat.geom::nearestValue(afghanistan$mean),
       bandwidths = c(30, 45, 60, 80, 100, 120, 160, 220)
     )
@@ -41,11 +40,7 @@ parts$selectors <- function() {
   }
   cases <- inhomogeneous_cases()
   rows <- Map(function(name, case) {
-    # Edges of 10 km, far below the bandwidths that matter, make this several times faster.
-    if (case$window$type == "polygonal") {
-      case$window <- spatstat.geom::simplify.owin(case$window, 10)
-    }
-    chosen <- repeated(paste0("selectors-", name), case$patterns, function() {
+    chosen <- repeated(paste0("selectors-", name), replicates, function() {
       select_all(simulate_lgcp(case$window, case$phi, 2, case$mean))
     })
     boxes <- t(apply(chosen, 1, function(values) boxplot.stats(values)$stats))

@@ -4,7 +4,10 @@ use extendr_api::prelude::*;
 use spatmmc_core::{Error, Pixels, Point, Raster, Rect, Result, Seed, Window};
 
 /// A named R list. A missing or mistyped field is a bug in the R code, not bad input.
-pub struct Fields(List);
+pub struct Fields {
+    list: List,
+    names: Vec<&'static str>,
+}
 
 pub fn mismatch(what: &str) -> Error {
     Error::new(
@@ -19,13 +22,14 @@ pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<&'a [f64]> {
 
 impl Fields {
     pub fn new(list: &Robj) -> Result<Self> {
-        list.as_list().map(Self).ok_or_else(|| mismatch("list"))
+        let list = list.as_list().ok_or_else(|| mismatch("list"))?;
+        Ok(Self { names: list.names().into_iter().flatten().collect(), list })
     }
 
     /// `None` if the field is absent or NULL.
     pub fn optional(&self, name: &str) -> Option<Robj> {
-        let mut found = self.0.names()?.enumerate().filter(|&(_, key)| key == name);
-        found.find_map(|(index, _)| self.0.elt(index).ok().filter(|value| !value.is_null()))
+        let mut found = self.names.iter().enumerate().filter(|&(_, &key)| key == name);
+        found.find_map(|(index, _)| self.list.elt(index).ok().filter(|value| !value.is_null()))
     }
 
     pub fn get(&self, name: &str) -> Result<Robj> {
@@ -85,7 +89,7 @@ impl Fields {
 
     /// Converts each element of a list of lists.
     pub fn each<T>(&self, name: &str, convert: impl Fn(&Self) -> Result<T>) -> Result<Vec<T>> {
-        self.child(name)?.0.values().map(|item| convert(&Self::new(&item)?)).collect()
+        self.child(name)?.list.values().map(|item| convert(&Self::new(&item)?)).collect()
     }
 
     /// The fields `x` and `y`.

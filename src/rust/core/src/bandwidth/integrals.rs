@@ -12,7 +12,7 @@ use pulp::Simd;
 use rayon::prelude::*;
 
 use crate::cancel::checkpoint;
-use crate::simd::{Lanes, arch, splat, steps};
+use crate::simd::{Column, Lanes, arch, splat, steps};
 use crate::{Pattern, Pixels, Point, Rect};
 
 const TILE: usize = 16;
@@ -137,22 +137,26 @@ fn add_kernels_on<'a, S: Simd>(
 ) -> Tile {
     let (step, rate) = (area.size() * (1.0 / TILE as f64), -0.5 / (bandwidth * bandwidth));
     let mut sums = [[0.0; TILE]; TILE];
-    for &index in members {
-        let start = area.min + step * 0.5 - pattern.locations()[index];
+    let mut across = Column::zeros(TILE * members.len());
+    let start = |index: usize| area.min + step * 0.5 - pattern.locations()[index];
+    for (k, &index) in members.iter().enumerate() {
         let peak = pattern.counts()[index] / (TAU * bandwidth * bandwidth);
-        let mut across = [0.0; TILE];
         for at in steps::<S>(0..TILE) {
-            let dx = (Lanes::ramp(simd) + at as f64) * step.x + start.x;
-            ((dx * dx * rate).exp() * peak).write(&mut across[at..]);
+            let dx = (Lanes::ramp(simd) + at as f64) * step.x + start(index).x;
+            across.store(TILE * k + at, (dx * dx * rate).exp() * peak);
         }
-        for at in steps::<S>(0..TILE) {
-            let dy = (Lanes::ramp(simd) + at as f64) * step.y + start.y;
+    }
+    // One strip of the tile at a time, so that its sums stay in registers.
+    for at in steps::<S>(0..TILE) {
+        let mut strip = [splat(simd, 0.0); TILE];
+        for (&index, across) in members.iter().zip(across.as_chunks::<TILE>().0) {
+            let dy = (Lanes::ramp(simd) + at as f64) * step.y + start(index).y;
             let up = (dy * dy * rate).exp();
-            for (column, across) in sums.iter_mut().zip(across) {
-                up.mul_add(splat(simd, across), Lanes::read(simd, &column[at..]))
-                    .write(&mut column[at..]);
+            for (sum, &across) in strip.iter_mut().zip(across) {
+                *sum = up.mul_add(splat(simd, across), *sum);
             }
         }
+        sums.iter_mut().zip(strip).for_each(|(column, sum)| sum.write(&mut column[at..]));
     }
     sums
 }

@@ -12,8 +12,7 @@ use rayon::prelude::*;
 
 use super::mixture::Mixture;
 use crate::cancel::checkpoint;
-use crate::parallel::map_with;
-use crate::simd::{Column, Lanes, arch, splat, steps};
+use crate::simd::{Column, Lanes, WIDEST, arch, splat, steps};
 use crate::{Point, Rect};
 
 /// The spacing over the narrowest bandwidth, for a trapezoid error of 2e-13.
@@ -22,14 +21,17 @@ const SPACING: f64 = 0.4;
 const GATHER_WIDTH: f64 = FRAC_1_SQRT_2 / SPACING;
 /// Standard deviations beyond which a factor is dropped.
 const REACH: f64 = 7.6;
-/// Steps from the targets to the lattice's edge: the reach, and a register of overrun.
-const MARGIN: f64 = REACH * GATHER_WIDTH + 9.0;
+/// Steps from the targets to the lattice's edge.
+const MARGIN: f64 = REACH * GATHER_WIDTH + 1.0;
 const MAX_NODES: f64 = 1.6e7;
+const TARGETS_PER_TASK: usize = 256;
 
+/// Its nodes are stored column by column.
 pub(super) struct Lattice {
     origin: Point,
     spacing: f64,
     columns: usize,
+    /// Whole registers, so that every column is aligned.
     rows: usize,
 }
 
@@ -50,7 +52,7 @@ impl Lattice {
             origin: bounds.min,
             spacing,
             columns: nodes.x as usize + 1,
-            rows: nodes.y as usize + 1,
+            rows: (nodes.y as usize + 1).next_multiple_of(WIDEST),
         })
     }
 
@@ -66,14 +68,17 @@ impl Lattice {
     }
 
     pub fn sum(&self, mixture: Mixture, targets: &[Point]) -> Vec<f64> {
-        let mut nodes = vec![0.0; self.rows * self.columns];
-        // Each node adds its terms in the same order however the rows are shared out.
-        let band = self.rows.div_ceil(rayon::current_num_threads());
-        nodes.par_chunks_mut(band * self.columns).enumerate().for_each(|(index, nodes)| {
+        let mut nodes = Column::zeros(self.rows * self.columns);
+        // Each node adds its terms in the same order however the columns are shared out.
+        let band = self.columns.div_ceil(rayon::current_num_threads());
+        nodes.par_chunks_mut(band * self.rows).enumerate().for_each(|(index, nodes)| {
             spread(self, mixture, index * band, nodes);
         });
-        let scale = 1.0 / (TAU * GATHER_WIDTH * GATHER_WIDTH * self.spacing * self.spacing);
-        map_with(targets, |profiles, &target| scale * gather(self, &nodes, target, profiles))
+        let mut sums = vec![0.0; targets.len()];
+        sums.par_chunks_mut(TARGETS_PER_TASK)
+            .zip(targets.par_chunks(TARGETS_PER_TASK))
+            .for_each(|(sums, targets)| gather(self, &nodes, targets, sums));
+        sums
     }
 
     /// The standard deviation, in steps, that is left to spread on the lattice.
@@ -85,23 +90,30 @@ impl Lattice {
         (p - self.origin) * (1.0 / self.spacing)
     }
 
-    /// The columns from which a whole register stays within its row.
-    fn usable_columns(&self) -> Range<usize> {
-        0..self.columns - 7
+    /// The rows that a Gaussian reaches, from the start of a register.
+    #[inline(always)]
+    fn rows_reached<S: Simd>(&self, centre: f64, width: f64) -> Range<usize> {
+        let rows = reached(centre, width, 0..self.rows);
+        rows.start - rows.start % S::F64_LANES..rows.end
     }
+}
+
+#[inline(always)]
+fn reached(centre: f64, width: f64, limits: Range<usize>) -> Range<usize> {
+    let node = |offset: f64| ((centre + offset + 1.0) as usize).clamp(limits.start, limits.end);
+    node(-REACH * width)..node(REACH * width)
 }
 
 impl Profile {
     #[inline(always)]
-    fn set<S: Simd>(&mut self, simd: S, centre: f64, width: f64, limits: Range<usize>) {
-        let first = ((centre - REACH * width + 1.0) as usize).max(limits.start);
-        self.nodes = first..((centre + REACH * width + 1.0) as usize).min(limits.end);
-        self.values.set_len(self.nodes.len());
-        let ramp = Lanes::ramp(simd);
-        for at in steps::<S>(0..self.nodes.len()) {
-            let offset = ramp + ((first + at) as f64 - centre);
-            self.values.store(at, (offset * offset * (-0.5 / (width * width))).exp());
+    fn set<S: Simd>(&mut self, simd: S, centre: f64, width: f64, nodes: Range<usize>) {
+        self.values.set_len(nodes.len());
+        let (ramp, rate) = (Lanes::ramp(simd), -0.5 / (width * width));
+        for at in steps::<S>(0..nodes.len()) {
+            let offset = ramp + ((nodes.start + at) as f64 - centre);
+            self.values.store(at, (offset * offset * rate).exp());
         }
+        self.nodes = nodes;
     }
 }
 
@@ -111,53 +123,67 @@ fn spread_on<'a, S: Simd>(
     simd: S,
     lattice: &'a Lattice,
     mixture: Mixture<'a>,
-    first_row: usize,
+    first_column: usize,
     nodes: &'a mut [f64],
 ) {
-    let rows = first_row..first_row + nodes.len() / lattice.columns;
+    let columns = first_column..first_column + nodes.len() / lattice.rows;
     let (mut across, mut up) = (Profile::default(), Profile::default());
     for (j, &centre) in mixture.centres.iter().enumerate() {
         checkpoint();
         let (centre, width) =
             (lattice.in_steps(centre), lattice.spread_width(mixture.bandwidths[j]));
-        up.set(simd, centre.y, width, rows.clone());
-        if up.nodes.is_empty() {
+        across.set(simd, centre.x, width, reached(centre.x, width, columns.clone()));
+        if across.nodes.is_empty() {
             continue;
         }
-        across.set(simd, centre.x, width, lattice.usable_columns());
+        up.set(simd, centre.y, width, lattice.rows_reached::<S>(centre.y, width));
         let peak = mixture.weights[j] / (TAU * width * width);
-        for at in steps::<S>(0..across.nodes.len()) {
-            let part = across.values.load(simd, at) * peak;
-            let corner = (up.nodes.start - first_row) * lattice.columns + across.nodes.start + at;
-            for (row, &height) in nodes[corner..].chunks_mut(lattice.columns).zip(up.values.iter())
-            {
-                part.mul_add(splat(simd, height), Lanes::read(simd, row)).write(row);
+        for at in steps::<S>(0..up.nodes.len()) {
+            let part = up.values.load(simd, at) * peak;
+            let corner = (across.nodes.start - first_column) * lattice.rows + up.nodes.start + at;
+            let strip = nodes[corner..].chunks_mut(lattice.rows);
+            for (column, &factor) in strip.zip(across.values.iter()) {
+                part.mul_add(splat(simd, factor), Lanes::read(simd, column)).write(column);
             }
         }
     }
 }
 
+/// Targets that climb one vertical line, as pixels do, share the sum across the columns.
 #[pulp::with_simd(gather = arch())]
 #[inline(always)]
 fn gather_on<'a, S: Simd>(
     simd: S,
     lattice: &'a Lattice,
     nodes: &'a [f64],
-    target: Point,
-    profiles: &'a mut [Profile; 2],
-) -> f64 {
-    let [across, up] = profiles;
-    let target = lattice.in_steps(target);
-    across.set(simd, target.x, GATHER_WIDTH, lattice.usable_columns());
-    up.set(simd, target.y, GATHER_WIDTH, 0..lattice.rows);
-    let mut sum = splat(simd, 0.0);
-    for at in steps::<S>(0..across.nodes.len()) {
-        let corner = up.nodes.start * lattice.columns + across.nodes.start + at;
-        let mut strip = splat(simd, 0.0);
-        for (row, &height) in nodes[corner..].chunks(lattice.columns).zip(up.values.iter()) {
-            strip = Lanes::read(simd, row).mul_add(splat(simd, height), strip);
+    targets: &'a [Point],
+    sums: &'a mut [f64],
+) {
+    checkpoint();
+    let scale = 1.0 / (TAU * (GATHER_WIDTH * lattice.spacing).powi(2));
+    let (mut across, mut up) = (Profile::default(), Profile::default());
+    let (mut line, mut sums) = (Column::zeros(lattice.rows), sums.iter_mut());
+    let rows_of = |p: Point| lattice.rows_reached::<S>(lattice.in_steps(p).y, GATHER_WIDTH);
+    let is_next =
+        |a: &Point, b: &Point| a.x == b.x && (0.0..MARGIN * lattice.spacing).contains(&(b.y - a.y));
+    for run in targets.chunk_by(is_next) {
+        let x = lattice.in_steps(run[0]).x;
+        across.set(simd, x, GATHER_WIDTH, reached(x, GATHER_WIDTH, 0..lattice.columns));
+        for row in steps::<S>(rows_of(run[0]).start..rows_of(run[run.len() - 1]).end) {
+            let strip = nodes[across.nodes.start * lattice.rows + row..].chunks(lattice.rows);
+            let mut sum = splat(simd, 0.0);
+            for (column, &factor) in strip.zip(across.values.iter()) {
+                sum = Lanes::read(simd, column).mul_add(splat(simd, factor), sum);
+            }
+            line.store(row, sum);
         }
-        sum = strip.mul_add(across.values.load(simd, at), sum);
+        for (&target, out) in run.iter().zip(&mut sums) {
+            up.set(simd, lattice.in_steps(target).y, GATHER_WIDTH, rows_of(target));
+            let mut sum = splat(simd, 0.0);
+            for at in steps::<S>(0..up.nodes.len()) {
+                sum = line.load(simd, up.nodes.start + at).mul_add(up.values.load(simd, at), sum);
+            }
+            *out = scale * sum.sum();
+        }
     }
-    sum.sum()
 }

@@ -52,13 +52,15 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::Rect;
     use crate::testing::scatter;
+    use crate::{Pixels, Rect};
 
     #[test]
     fn both_methods_meet_the_error_bound() {
         let bounds = Rect::new([100.0, 130.0], [-5.0, 5.0]);
-        let targets = scatter(Rect::new([98.0, 120.0], [-6.0, 6.0]), 500, 52);
+        let area = Rect::new([98.0, 120.0], [-6.0, 6.0]);
+        let mut targets = scatter(area, 500, 52);
+        targets.extend(Pixels { bounds: area, columns: 9, rows: 70 }.centres());
         for count in [1, 200] {
             let centres = scatter(bounds, count, 51);
             let weights: Vec<f64> = (0..count).map(|i| 1.0 + (i % 3) as f64).collect();

@@ -4,7 +4,11 @@ use pulp::Simd;
 
 use crate::simd::{Column, arch, steps};
 
-/// Bin k holds the distances in (r[k - 1], r[k]], and one more bin those beyond the grid.
+/// Distances beyond the grid share this many bins. In a single one, each addition would have to
+/// wait for the last.
+const OVERFLOW_BINS: usize = 128;
+
+/// Bin k holds the distances in (r[k - 1], r[k]], and further bins those beyond the grid.
 ///
 /// Snapping makes exact ties with r common. A distance within rounding of r therefore counts
 /// as r, or a shift or a change of unit would move whole piles between bins.
@@ -26,9 +30,14 @@ impl<'a> Bins<'a> {
         Self { r, slack: rounding + 2.0 * noise, step: is_even.then_some(step) }
     }
 
-    /// The number of r values, which is also the index of the overflow bin.
+    /// The number of r values, which is also the index of the first overflow bin.
     pub fn len(&self) -> usize {
         self.r.len()
+    }
+
+    /// The length of the sums that [`Self::add`] takes.
+    pub fn len_with_overflow(&self) -> usize {
+        self.len() + OVERFLOW_BINS
     }
 
     /// The largest distance that counts.
@@ -36,7 +45,7 @@ impl<'a> Bins<'a> {
         self.r[self.r.len() - 1] + self.slack
     }
 
-    /// A distance that safely falls in the overflow bin.
+    /// A distance that safely falls in an overflow bin.
     pub fn beyond(&self) -> f64 {
         self.reach() + self.slack
     }
@@ -48,7 +57,7 @@ impl<'a> Bins<'a> {
     /// Adds `factor * values[k]` to the bin of each squared distance, which it overwrites.
     pub fn add(&self, distances2: &mut Column, values: &[f64], factor: f64, sums: &mut [f64]) {
         if let Some(step) = self.step {
-            even_indices(distances2, step, self.slack, self.len());
+            even_indices(distances2, step, self.slack, sums.len() - 1);
             for (index, value) in distances2.iter().zip(values) {
                 sums[index.to_bits() as u32 as usize] += factor * value;
             }
@@ -67,11 +76,10 @@ fn even_indices_on<'a, S: Simd>(
     distances2: &'a mut Column,
     step: f64,
     slack: f64,
-    overflow: usize,
+    last: usize,
 ) {
     for at in steps::<S>(0..distances2.len()) {
         let position = (distances2.load(simd, at).sqrt() - slack) * (1.0 / step);
-        distances2
-            .store(at, (position + 0.5).at_least(0.0).at_most(overflow as f64).round_into_bits());
+        distances2.store(at, (position + 0.5).at_least(0.0).at_most(last as f64).round_into_bits());
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::simd::{Column, arch, steps};
+use crate::simd::{Column, Lanes, arch, steps};
 use crate::{Point, Rect};
 
 /// Points sorted into cells, row by row. Building takes O(n) time and memory.
@@ -177,14 +177,19 @@ impl<const N: usize> WithSimd for Load<'_, '_, N> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
+        let (x, y, centre) = (self.grid.x.padded(), self.grid.y.padded(), self.centre);
+        let distances2 = self.distances2.padded_mut();
+        let mut columns =
+            self.columns.each_mut().map(|(source, copy)| (source.padded(), copy.padded_mut()));
         let mut filled = 0;
         for run in self.runs {
             for at in steps::<S>(0..run.len()) {
-                let dx = self.grid.x.load(simd, run.start + at) - self.centre.x;
-                let dy = self.grid.y.load(simd, run.start + at) - self.centre.y;
-                self.distances2.store(filled + at, dx * dx + dy * dy);
-                for (source, copy) in self.columns.iter_mut() {
-                    copy.store(filled + at, source.load(simd, run.start + at));
+                let (from, to) = (run.start + at, filled + at);
+                let dx = Lanes::read(simd, &x[from..]) - centre.x;
+                let dy = Lanes::read(simd, &y[from..]) - centre.y;
+                (dx * dx + dy * dy).write(&mut distances2[to..]);
+                for (source, copy) in &mut columns {
+                    Lanes::read(simd, &source[from..]).write(&mut copy[to..]);
                 }
             }
             filled += run.len();

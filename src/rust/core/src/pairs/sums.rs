@@ -111,7 +111,7 @@ impl<'a> PairSums<'a> {
             let cutoff = self.bins.index(clearance);
             self.grid.find_others(i, &mut stream.neighbours);
             self.load(i, &self.weights, stream);
-            stream.shares.set_len(self.bins.len() + 1);
+            stream.shares.set_len(self.bins.len_with_overflow());
             let own_sums = &mut stream.shares;
             own_sums.fill(0.0);
             self.bins.add(&mut stream.distances2, &stream.values, self.weights[i], own_sums);
@@ -125,7 +125,8 @@ impl<'a> PairSums<'a> {
 
     fn over_centres(&self, visit: impl Fn(usize, &mut Stream) + Sync) -> Vec<f64> {
         let mut sums = sum_vectors(0..self.grid.len(), CENTRES_PER_TASK, &|centres| {
-            let mut stream = Stream { sums: vec![0.0; self.bins.len() + 1], ..Stream::default() };
+            let mut stream =
+                Stream { sums: vec![0.0; self.bins.len_with_overflow()], ..Stream::default() };
             for centre in centres {
                 checkpoint();
                 visit(centre, &mut stream);

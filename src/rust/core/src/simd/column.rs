@@ -3,18 +3,26 @@
 use std::iter::StepBy;
 use std::ops::{Deref, DerefMut, Range};
 
+use aligned_vec::AVec;
 use pulp::Simd;
 
 use super::Lanes;
 
 /// The widest register, in `f64`.
-const PADDING: usize = 8;
+pub(crate) const WIDEST: usize = 8;
 
-/// Numbers followed by a register's worth of padding, whose content is unspecified.
-#[derive(Debug, Clone, Default)]
+/// Numbers followed by a register's worth of padding, whose content is unspecified. They start on
+/// a cache line, since a register that straddles two takes twice as long.
+#[derive(Debug, Clone)]
 pub struct Column {
-    padded: Vec<f64>,
+    padded: AVec<f64>,
     len: usize,
+}
+
+impl Default for Column {
+    fn default() -> Self {
+        Self { padded: AVec::new(0), len: 0 }
+    }
 }
 
 /// The positions at which registers cover `range`. The last one may overrun it.
@@ -25,14 +33,16 @@ pub(crate) fn steps<S: Simd>(range: Range<usize>) -> StepBy<Range<usize>> {
 
 impl Column {
     pub fn zeros(len: usize) -> Self {
-        Self { padded: vec![0.0; len + PADDING], len }
+        let mut column = Self::default();
+        column.set_len(len);
+        column
     }
 
     /// Changes the length without clearing: new entries are unspecified.
     #[inline]
     pub fn set_len(&mut self, len: usize) {
-        if self.padded.len() < len + PADDING {
-            self.padded.resize(len + PADDING, 0.0);
+        if self.padded.len() < len + WIDEST {
+            self.padded.resize(len + WIDEST, 0.0);
         }
         self.len = len;
     }
@@ -40,7 +50,18 @@ impl Column {
     /// Makes the padding harmless in a sum.
     #[inline]
     pub fn zero_padding(&mut self) {
-        self.padded[self.len..self.len + PADDING].fill(0.0);
+        self.padded[self.len..self.len + WIDEST].fill(0.0);
+    }
+
+    /// With the padding. A hot loop holds this slice, and so need not fetch it after each store.
+    #[inline(always)]
+    pub(crate) fn padded(&self) -> &[f64] {
+        &self.padded
+    }
+
+    #[inline(always)]
+    pub(crate) fn padded_mut(&mut self) -> &mut [f64] {
+        &mut self.padded
     }
 
     #[inline(always)]
@@ -56,8 +77,9 @@ impl Column {
 
 impl FromIterator<f64> for Column {
     fn from_iter<I: IntoIterator<Item = f64>>(values: I) -> Self {
-        let padded: Vec<f64> = values.into_iter().chain([0.0; PADDING]).collect();
-        Self { len: padded.len() - PADDING, padded }
+        // A `Vec` collects far faster than an `AVec` does.
+        let padded: Vec<f64> = values.into_iter().chain([0.0; WIDEST]).collect();
+        Self { len: padded.len() - WIDEST, padded: AVec::from_slice(0, &padded) }
     }
 }
 

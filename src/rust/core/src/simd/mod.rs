@@ -11,7 +11,7 @@ mod math;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use column::Column;
-pub(crate) use column::steps;
+pub(crate) use column::{WIDEST, steps};
 pub(crate) use lanes::{Lanes, splat};
 
 static ENABLED: AtomicBool = AtomicBool::new(true);
