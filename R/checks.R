@@ -83,19 +83,6 @@ check_choice <- function(x, arg, choices, several = FALSE) {
   abort(arg, "`", arg, "` must be one of ", quote_all(choices), ", not ", describe_value(x), ".")
 }
 
-#' Stop if any of the caller's named arguments is missing
-#'
-#' @param ... Strings: the names.
-#' @param topic String: the error's subclass, if it is not the name.
-#' @noRd
-check_given <- function(..., topic = NULL) {
-  for (arg in c(...)) {
-    if (eval(call("missing", as.name(arg)), parent.frame())) {
-      abort(c(topic, arg)[1], "`", arg, "` is missing, and has no default. Give it.")
-    }
-  }
-}
-
 #' Refuse what a later release stored
 #'
 #' @param stored A list with a `format_version`.
@@ -112,40 +99,6 @@ check_format_version <- function(stored, version, noun) {
   stored
 }
 
-#' Refuse whatever a caller's `...` caught
-#'
-#' @param ... The caller's dots.
-#' @noRd
-check_dots_empty <- function(...) {
-  if (...length() == 0) {
-    return(invisible())
-  }
-  known <- names(formals(sys.function(sys.parent())))
-  name <- c(...names(), "")[1]
-  if (is.na(name) || !nzchar(name)) {
-    abort(
-      "argument", "There are too many unnamed arguments. Name those after `",
-      known[match("...", known) - 1], "`."
-    )
-  }
-  abort_unknown_argument(name, setdiff(known, "..."))
-}
-
-abort_unknown_argument <- function(name, known) {
-  in_peers <- c(rmin = "delta", sigma = "bandwidth", h0 = "bandwidth", hp = "pilot")
-  distances <- utils::adist(name, known, ignore.case = TRUE)[1, ]
-  is_close <- distances == min(distances) & distances <= max(1, nchar(name) / 3)
-  guess <- intersect(c(in_peers[name], known[is_close]), known)
-  abort(
-    "argument", "There is no argument `", name, "`. ",
-    if (length(guess) > 0) {
-      paste0("Did you mean `", guess[1], "`?")
-    } else {
-      paste0("The arguments are ", quote_all(known, "`"), ".")
-    }
-  )
-}
-
 #' Stop unless an optional package is installed
 #'
 #' @param package String: its name.
@@ -159,8 +112,3 @@ need_package <- function(package, purpose) {
     )
   }
 }
-
-# Far above real use, and low enough to refuse before memory runs out.
-limits <- list(
-  r = 1e5, pixels = 2^24, threads = 1024, replicates = 1e6, rows = 5e7, bytes = 2e9
-)

@@ -37,28 +37,6 @@ set_table_marks <- function(X, table) {
   X
 }
 
-precision_columns <- c(where_prec = "GED", specificity = "GTD", geo_precision = "ACLED")
-
-#' Find the precision code among the marks
-#'
-#' @param X A `ppp`.
-#' @return `NULL`, or a list of its `column`, its `source` and its `values`.
-#' @noRd
-precision_code <- function(X) {
-  if (!is.data.frame(X$marks)) {
-    return(NULL)
-  }
-  plain <- function(names) gsub("[^a-z]", "", tolower(names))
-  found <- match(plain(names(precision_columns)), plain(names(X$marks)))
-  known <- match(FALSE, is.na(found))
-  if (!is.na(known)) {
-    list(
-      column = names(X$marks)[found[known]], source = precision_columns[[known]],
-      values = X$marks[[found[known]]]
-    )
-  }
-}
-
 #' Take `sf` points as a pattern
 #'
 #' @param X,window,partition What the user gave.

@@ -15,59 +15,6 @@ print.spatmmc_fit <- function(x, ...) {
   invisible(x)
 }
 
-#' @rdname spatmmc_fit
-#' @inheritParams confint.spatmmc_fit
-#' @param nsim A whole number: the patterns to simulate for the intervals, or 0 for none.
-#' @export
-summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
-  check_dots_empty(...)
-  fit <- current_fit(object)
-  level <- check_level(level)
-  table <- cbind(Estimate = coef(fit, "all"))
-  notes <- character()
-  add_note <- function(condition) notes <<- c(notes, conditionMessage(condition))
-  no_intervals <- function(cause) notes <<- paste("No intervals.", conditionMessage(cause))
-  if (check_count(nsim, "nsim", limits$replicates, least = 0) > 0) {
-    tryCatch(
-      withCallingHandlers(
-        {
-          refits <- bootstrap(fit, nsim)
-          limits <- intervals(fit, refits, level, seq_len(nrow(table)))
-          errors <- ifelse(is.finite(limits[, 2]), apply(refits$estimates, 2, stats::sd), NA)
-          table <- cbind(table, "Std. Error" = errors, limits)
-        },
-        spatmmc_warning_unidentified = function(condition) {
-          add_note(condition)
-          invokeRestart("muffleWarning")
-        }
-      ),
-      spatmmc_error_snapping_unknown = no_intervals, spatmmc_error_limit = no_intervals,
-      spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
-    )
-  }
-  structure(
-    list(fit = fit, coefficients = table, nsim = nsim, notes = notes),
-    class = "summary.spatmmc_fit"
-  )
-}
-
-#' @export
-print.summary.spatmmc_fit <- function(x, ...) {
-  fit <- current_fit(x$fit)
-  print_heading(fit, c(describe_fit(fit), describe_details(fit)))
-  table <- x$coefficients
-  table[] <- format_number(table)
-  scale <- scale_name(fit$model)
-  rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
-  rownames(table) <- paste0("  ", rownames(table))
-  print(table, quote = FALSE, right = TRUE)
-  if (ncol(table) > 1) {
-    cat("\nErrors and intervals are from", x$nsim, "simulated patterns.\n")
-  }
-  print_notes(fit, x$notes)
-  invisible(x)
-}
-
 #' @param fit A fit.
 #' @return A character vector, named by row.
 #' @noRd
@@ -90,34 +37,6 @@ describe_fit <- function(fit) {
   )
 }
 
-describe_details <- function(fit) {
-  settings <- fit$settings
-  counts <- fit$counts
-  c(
-    Duplicates = paste0(
-      count_of(counts[["events_involved"]], "event"), " share a location; ",
-      count_of(counts[["extra_copies"]], "extra copy", "extra copies"), "; largest pile ",
-      format_count(counts[["largest_pile"]])
-    ),
-    if (inherits(fit, "spatmmc_mmc")) {
-      c(Contrast = paste0(
-        format_number(fit$contrast), " on ", settings$statistic, " (q = ",
-        format_number(settings$q),
-        ", p = ", settings$p, ", correction \"", settings$correction, "\")"
-      ))
-    } else {
-      c(Weights = paste("down to a quarter at", with_unit(signif(fit$range, 3), unit_label(fit$X))))
-    },
-    if (fit$model$name != "lgcp") {
-      c(Clusters = paste(format_number(mean_cluster_size(fit), 3), "events each, on average"))
-    }
-  )
-}
-
-mean_cluster_size <- function(fit) {
-  fit$X$n / spatstat.geom::area(fit$X$window) / fit$coefficients[["kappa"]]
-}
-
 describe_method <- function(fit) {
   if (inherits(fit, "spatmmc_snapped")) {
     "modelling the snapping"
@@ -138,6 +57,22 @@ print_notes <- function(fit, notes = NULL) {
   }
 }
 
-print_rows <- function(rows) {
-  writeLines(paste0("  ", format(names(rows)), "  ", rows))
+#' @return A character vector, named by class.
+#' @noRd
+describe_snapping <- function(snapping, unit) {
+  counts <- tabulate(snapping$classes, length(snapping$precisions))
+  where <- vapply(snapping$precisions, function(precision) {
+    if (!is.null(precision$partition)) {
+      paste0(
+        "in ",
+        if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
+        ", about ", with_unit(signif(sqrt(precision$partition$mean_area), 3), unit), " wide"
+      )
+    } else if (precision$radius > 0) {
+      paste("within", with_unit(signif(precision$radius, 3), unit), "of their places")
+    } else {
+      "at their places"
+    }
+  }, "")
+  stats::setNames(paste(format_count(counts), where), paste0("  ", names(where)))[counts > 0]
 }

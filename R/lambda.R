@@ -82,57 +82,9 @@ event_intensity <- function(lambda, pattern) {
   intensity
 }
 
-# K divides by the intensity, so a few small values can outweigh all other events.
-warn_if_dominated <- function(values) {
-  few <- floor(length(values) / 100)
-  weights <- 1 / values
-  if (few > 0 && max(weights) * few > sum(weights) / 2) {
-    enough <- match(TRUE, cumsum(sort(weights, decreasing = TRUE)) > 0.75 * sum(weights))
-    if (enough <= few) {
-      warn(
-        "lambda_dominated", "`lambda` is so small at ", count_of(enough, "event"), " that they ",
-        "have three quarters of the weight in K. Use a smoother intensity, or give it a floor."
-      )
-    }
-  }
-}
-
 at_nearest_event <- function(values, pattern, at) {
   nearest <- spatstat.geom::nncross(new_pattern(at, pattern$window), pattern$X, what = "which")
   check_lambda_length(values, pattern$n)[nearest]
-}
-
-check_lambda_length <- function(values, n) {
-  if (!(is.numeric(values) || all(is.na(values))) || length(values) != n) {
-    abort(
-      "lambda", "`lambda` must give one number for each of the ", count_of(n, "point"),
-      ", duplicates included, but it gives ", describe_value(unname(values)), "."
-    )
-  }
-  as.double(values)
-}
-
-#' @param values Numeric vector of intensities.
-#' @param place String: what each value belongs to.
-#' @param typical Number: the mean intensity. Zero is allowed if it is `NULL`.
-#' @noRd
-check_lambda_values <- function(values, place, typical = NULL) {
-  # Beyond this factor from the mean, products of two reciprocals overflow.
-  allowed <- if (is.null(typical)) c(0, .Machine$double.xmax) else typical * c(1e-100, 1e100)
-  if (!anyNA(values) && min(values) >= allowed[1] && max(values) <= allowed[2]) {
-    return(invisible())
-  }
-  faults <- list(
-    "NA" = is.na(values), negative = values < 0, zero = values < allowed[1],
-    infinite = values > allowed[2]
-  )
-  faults <- Filter(length, lapply(faults, which))
-  abort(
-    "lambda", "`lambda` must be ", if (is.null(typical)) "0 or more" else "positive",
-    " and finite at every ", place, ", but it is ", names(faults)[1], " at ",
-    count_of(length(faults[[1]]), place), " (the first is number ", faults[[1]][1],
-    "). Give an intensity that covers the whole window, such as `kernel_fixed()`."
-  )
 }
 
 evaluating_lambda <- function(expr) {
@@ -146,35 +98,6 @@ predict_intensity <- function(model, at) {
   model <- spatstat.model::as.ppm(model)
   type <- if (spatstat.model::is.poisson.ppm(model)) "trend" else "intensity"
   evaluating_lambda(stats::predict(model, locations = as.data.frame(at), type = type))
-}
-
-#' Read an image at the nearest pixel
-#'
-#' A point near the boundary can fall in a pixel that is NA only because its centre is outside
-#' the window. Such a point takes the nearest valid pixel, if there is one close by.
-#'
-#' @param image An `im`.
-#' @param at A list of `x` and `y`.
-#' @param window An `owin`.
-#' @noRd
-read_image <- function(image, at, window) {
-  values <- image[at, drop = FALSE]
-  lost <- which(is.na(values))
-  if (length(lost) == 0 || all(is.na(image$v))) {
-    return(values)
-  }
-  pixel <- max(image$xstep, image$ystep)
-  strays <- new_pattern(lapply(at, `[`, lost), window)
-  is_marginal <- spatstat.geom::bdist.points(strays) <= 1.5 * pixel
-  valid <- which(!is.na(image$v), arr.ind = TRUE)
-  centres <- spatstat.geom::ppp(
-    image$xcol[valid[, 2]], image$yrow[valid[, 1]], image$xrange, image$yrange, check = FALSE
-  )
-  nearest <- spatstat.geom::nncross(strays, centres, what = "dist")
-  is_close <- is_marginal & nearest <= 3 * pixel
-  source <- spatstat.geom::nncross(strays[is_close], centres, what = "which")
-  values[lost[is_close]] <- image$v[valid[source, , drop = FALSE]]
-  values
 }
 
 #' Describe `lambda` in one line

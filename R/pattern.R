@@ -69,47 +69,6 @@ check_coordinates <- function(x, y) {
   }
 }
 
-#' The fields from which the core builds a window
-#'
-#' @param window An `owin`.
-#' @noRd
-window_for_core <- function(window) {
-  switch(window$type,
-    polygonal = list(rings = lapply(window$bdry, points_for_core)),
-    # The pixels can overhang the frame.
-    mask = list(
-      xrange = range(window$xcol) + c(-0.5, 0.5) * window$xstep,
-      yrange = range(window$yrow) + c(-0.5, 0.5) * window$ystep,
-      rows = nrow(window$m), pixels = window$m
-    ),
-    frame_of(window)
-  )
-}
-
-pattern_for_core <- function(X) {
-  c(points_for_core(X), list(window = window_for_core(X$window)))
-}
-
-points_for_core <- function(points) {
-  list(x = as.double(points$x), y = as.double(points$y))
-}
-
-as_xy_list <- function(xy) {
-  list(x = unname(xy[, 1]), y = unname(xy[, 2]))
-}
-
-sides_of <- function(window) {
-  c(window$xrange[2] - window$xrange[1], window$yrange[2] - window$yrange[1])
-}
-
-frame_of <- function(window) {
-  list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
-}
-
-new_pattern <- function(points, window) {
-  spatstat.geom::ppp(points$x, points$y, window = window, check = FALSE)
-}
-
 is_first_at_location <- function(pattern) {
   !duplicated(core(rs_location_of_events(pattern$handle)))
 }
@@ -129,25 +88,4 @@ count_duplicates <- function(pattern) {
     events = pattern$n, locations = length(counts), extra_copies = pattern$n - length(counts),
     events_involved = sum(counts[counts > 1]), largest_pile = max(counts, 0)
   )
-}
-
-#' The unit of length, for labels
-#'
-#' @param X A `ppp` or `owin`.
-#' @return A string such as "km", or "" if the unit has no name.
-#' @noRd
-unit_label <- function(X) {
-  unit <- unitname(X)
-  if (unit$plural == "units") {
-    return("")
-  }
-  if (unit$multiplier == 1) unit$plural else paste("units of", unit$multiplier, unit$plural)
-}
-
-with_unit <- function(x, unit) {
-  trimws(paste(format_number(x), unit))
-}
-
-axis_label <- function(name, unit, power = "") {
-  if (nzchar(unit)) paste0(name, " (", unit, power, ")") else name
 }

@@ -67,7 +67,3 @@ plot_k_curves <- function(r, curves, scale, unit, delta, style, title, ..., band
     ncol = if (scale == "K") 1 else 2, cex = 0.9
   )
 }
-
-parameter_label <- function(name, unit) {
-  if (name %in% c("phi", "scale")) axis_label(name, unit) else name
-}

@@ -107,10 +107,6 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
   as_events(X, dropped)
 }
 
-window_covers <- function(window, xy) {
-  core(rs_covers(window_for_core(window), as_xy_list(xy)))
-}
-
 check_placement <- function(xy, is_kept, is_missing, site) {
   if (sum(is_kept) > sum(!is_missing) / 2) {
     return(invisible())

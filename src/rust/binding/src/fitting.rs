@@ -6,6 +6,7 @@ use spatmmc_core::{
     PoissonNoise, Result, Statistic, Summary, Weights, fit_curve,
 };
 
+use crate::bandwidth::choice_to_r;
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, numbers};
 use crate::intensity::intensity;
@@ -156,8 +157,7 @@ fn rs_fit_snapped(pattern: Robj, snapping: Robj, settings: Robj) -> List {
             diagnosis = diagnosis_name(fit.diagnosis),
             range = fit.range,
             pairs = pairs,
-            choice =
-                bandwidth.map_or(r!(NULL), |choice| crate::intensity::choice_to_r(choice).into())
+            choice = bandwidth.map_or(r!(NULL), |choice| choice_to_r(choice).into())
         ))
     })
 }

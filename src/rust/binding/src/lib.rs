@@ -3,6 +3,7 @@
 //! R has checked every argument by the time it arrives. Each function returns through
 //! [`boundary::guard`].
 
+mod bandwidth;
 mod boundary;
 mod convert;
 mod fitting;
@@ -13,11 +14,13 @@ mod pattern;
 mod resampling;
 mod simulation;
 mod snapping;
+mod study;
 
 use extendr_api::prelude::*;
 
 extendr_module! {
     mod spatmmc;
+    use bandwidth;
     use boundary;
     use fitting;
     use inspection;
@@ -27,4 +30,5 @@ extendr_module! {
     use resampling;
     use simulation;
     use snapping;
+    use study;
 }

@@ -2,11 +2,13 @@
 //!
 //! Pairs of events are sorted into bins by what was recorded: their classes, the sizes of their
 //! cells, and the distance between them. Given the first event of a pair, the expected count in
-//! a bin is linear in the pair correlation at the true distance ([`table`]). The parameters
+//! a bin is linear in the pair correlation at the true distance ([`expected`]). The parameters
 //! maximise a weighted Poisson likelihood of the counts ([`likelihood`]).
 
+mod expected;
 mod layout;
 mod likelihood;
+mod records;
 mod table;
 
 use std::sync::Arc;

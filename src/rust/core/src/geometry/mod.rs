@@ -9,6 +9,8 @@ mod nearest;
 mod outline;
 mod overlap;
 mod point;
+mod rectangle_arcs;
+mod winding;
 mod window;
 
 pub(crate) use arcs::ArcScratch;

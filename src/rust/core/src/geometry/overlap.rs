@@ -3,7 +3,8 @@
 //! By Green's theorem it is an integral along the parts of each boundary that lie inside the
 //! other. Running sums give the integral between crossings, so only the crossings are searched.
 
-use super::outline::{Content, Node, Nudge, Outline, is_left_of};
+use super::outline::{Content, Node, Outline};
+use super::winding::{Nudge, is_left_of};
 use super::{Point, Window};
 
 pub(crate) struct Overlap<'a> {

@@ -1,6 +1,7 @@
 //! The region in which events were observed.
 
-use super::outline::{Nudge, Outline};
+use super::outline::Outline;
+use super::winding::Nudge;
 use super::{Point, Rect, mask};
 use crate::parallel::map_with;
 use crate::{Error, Result};

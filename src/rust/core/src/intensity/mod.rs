@@ -4,6 +4,7 @@ mod direct;
 mod kernel;
 mod lattice;
 mod mixture;
+mod poisson;
 mod source;
 mod trend;
 

@@ -1,0 +1,44 @@
+#' The fields from which the core builds a window
+#'
+#' @param window An `owin`.
+#' @noRd
+window_for_core <- function(window) {
+  switch(window$type,
+    polygonal = list(rings = lapply(window$bdry, points_for_core)),
+    # The pixels can overhang the frame.
+    mask = list(
+      xrange = range(window$xcol) + c(-0.5, 0.5) * window$xstep,
+      yrange = range(window$yrow) + c(-0.5, 0.5) * window$ystep,
+      rows = nrow(window$m), pixels = window$m
+    ),
+    frame_of(window)
+  )
+}
+
+pattern_for_core <- function(X) {
+  c(points_for_core(X), list(window = window_for_core(X$window)))
+}
+
+points_for_core <- function(points) {
+  list(x = as.double(points$x), y = as.double(points$y))
+}
+
+as_xy_list <- function(xy) {
+  list(x = unname(xy[, 1]), y = unname(xy[, 2]))
+}
+
+sides_of <- function(window) {
+  c(window$xrange[2] - window$xrange[1], window$yrange[2] - window$yrange[1])
+}
+
+frame_of <- function(window) {
+  list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
+}
+
+new_pattern <- function(points, window) {
+  spatstat.geom::ppp(points$x, points$y, window = window, check = FALSE)
+}
+
+window_covers <- function(window, xy) {
+  core(rs_covers(window_for_core(window), as_xy_list(xy)))
+}

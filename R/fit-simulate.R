@@ -1,0 +1,40 @@
+#' Simulate from a fit
+#'
+#' Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the number
+#' of events. With `snap = TRUE` they are also snapped as the data were: to the same cells, in the
+#' same shares, which may vary over the window.
+#'
+#' spatstat's `envelope()` works on a fit too. It simulates with snapping.
+#'
+#' @param object A fit from [mmc()] or [fit_snapped()].
+#' @param nsim A whole number: how many patterns.
+#' @param seed A number for `set.seed()`, which is undone afterwards; or `NULL`.
+#' @param ... Must be empty.
+#' @param snap Logical: whether to snap the patterns.
+#' @return A `solist` of `ppp`. If they are snapped, their marks say which events are in a cell.
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+#' fit <- fit_snapped(X, partition = 50)
+#' plot(simulate(fit, 2, snap = TRUE), pch = ".", main = "")
+#' plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
+#' @export
+simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE) {
+  check_dots_empty(...)
+  fit <- current_fit(object)
+  nsim <- check_count(nsim, "nsim", limits$replicates)
+  if (!is.null(seed)) {
+    stats::runif(1)
+    state <- globalenv()$.Random.seed
+    on.exit(assign(".Random.seed", state, globalenv())) # nolint: object_name_linter.
+    set.seed(check_count(seed, "seed", .Machine$integer.max, -.Machine$integer.max))
+  }
+  pattern <- unchecked(prepare_pattern(fit$X))
+  if (!check_flag(snap, "snap")) {
+    return(as_simulations(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim)))
+  }
+  snapping <- snapping_of(fit, pattern)
+  drawn <- resample(pattern, snapping, fitted_process(fit, pattern), nsim, resample_patterns)
+  as_simulations(lapply(drawn, function(one) {
+    flag_snapped(new_pattern(one$events, pattern$window), one$snapped)
+  }))
+}

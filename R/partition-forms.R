@@ -1,0 +1,101 @@
+lattice_partition <- function(side, window) {
+  if (!is.null(window) && side < 1e-12 * max(abs(c(window$xrange, window$yrange)))) {
+    abort("partition", "Cells of side ", side, " are below the coordinates' precision. Raise it.")
+  }
+  list(side = side, origin = as.double(c(window$xrange[1], window$yrange[1])), mean_area = side^2)
+}
+
+site_partition <- function(sites, window) {
+  from <- projection_of(sites$window)
+  to <- projection_of(window)
+  if (!is.null(from) && !is.null(to) && !identical(from, to)) {
+    return(layer_sites(to_sf(sites), window))
+  }
+  check_overlap(sites$window, window)
+  if (length(sites$x) == 0) {
+    abort("partition", "`partition` has no snap points. Give at least one.")
+  }
+  sites <- unchecked(prepare_pattern(sites, least = 1))
+  distinct <- is_first_at_location(sites)
+  list(
+    sites = lapply(points_for_core(sites$X), `[`, distinct),
+    xrange = as.double(range(sites$window$xrange, window$xrange)),
+    yrange = as.double(range(sites$window$yrange, window$yrange)),
+    mean_area = sites$area / sum(distinct)
+  )
+}
+
+layer_sites <- function(layer, window) {
+  if (is.null(window)) {
+    abort("partition", "Snap points have no cell areas without a window. Give the pattern as `X`.")
+  }
+  sites <- read_source(layer)
+  projection <- projection_of(window)
+  if (!is.null(sites$crs) && !is.null(projection)) {
+    sites$xy <- project_xy(sites$xy, sites$crs, projection)
+  }
+  inside <- sites$xy[window_covers(window, sites$xy), , drop = FALSE]
+  if (nrow(inside) == 0) {
+    abort_no_overlap()
+  }
+  site_partition(new_pattern(as_xy_list(inside), window), window)
+}
+
+tess_partition <- function(tess) {
+  areas <- unname(spatstat.geom::tile.areas(tess))
+  cells <- if (tess$type == "rect") {
+    # Far quicker than tiles(), and in the same order: by rows from the top.
+    at <- expand.grid(x = seq_along(tess$xgrid[-1]), y = rev(seq_along(tess$ygrid[-1])))
+    Map(function(x, y) {
+      frame_of(list(xrange = tess$xgrid[x + 0:1], yrange = tess$ygrid[y + 0:1]))
+    }, at$x, at$y)
+  } else {
+    lapply(unname(spatstat.geom::tiles(tess)), window_for_core)
+  }
+  cells <- cells[areas > 0]
+  areas <- areas[areas > 0]
+  list(cells = cells, areas = areas, mean_area = mean(areas), median_area = stats::median(areas))
+}
+
+region_partition <- function(regions, window) {
+  regions <- read_regions(regions, "partition")
+  regions <- regions_in_plane(regions, window, "partition")
+  boxes <- lapply(regions, function(region) frame_of_box(sf::st_bbox(region)))
+  if (!is.null(window)) {
+    check_overlap(frame_of_box(sf::st_bbox(regions)), window)
+    regions <- regions[vapply(boxes, frames_meet, TRUE, window)]
+  }
+  if (length(regions) == 0) {
+    abort_no_overlap()
+  }
+  areas <- as.numeric(sf::st_area(regions))
+  # A neighbouring country's districts say nothing about snapping in this one.
+  is_counted <- if (!is.null(window)) {
+    window_covers(window, sf::st_coordinates(sf::st_point_on_surface(regions)))
+  }
+  if (!any(is_counted)) {
+    is_counted <- TRUE
+  }
+  list(
+    cells = lapply(regions, function(region) list(rings = rings_of(region))), areas = areas,
+    mean_area = mean(areas[is_counted]), median_area = stats::median(areas[is_counted])
+  )
+}
+
+frames_meet <- function(a, b) {
+  meets <- function(a, b) a[1] < b[2] && b[1] < a[2]
+  meets(a$xrange, b$xrange) && meets(a$yrange, b$yrange)
+}
+
+check_overlap <- function(frame, window) {
+  if (!is.null(window) && !frames_meet(frame, window)) {
+    abort_no_overlap()
+  }
+}
+
+abort_no_overlap <- function() {
+  abort(
+    "partition", "`partition` does not overlap the window. Put both in the same coordinate ",
+    "system and unit."
+  )
+}
