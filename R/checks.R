@@ -47,7 +47,7 @@ check_positives <- function(x, arg, ...) {
 }
 
 check_string <- function(x, arg) {
-  if (!is.character(x) || length(x) != 1 || is.na(x) || !nzchar(x)) {
+  if (!is.character(x) || length(x) != 1 || !all(!is.na(x), nzchar(x), validEnc(x))) {
     abort(arg, "`", arg, "` must be one string, not ", describe_value(x), ".")
   }
   x
@@ -72,7 +72,7 @@ check_choice <- function(x, arg, choices, several = FALSE) {
   }
   if (is.character(x) && length(x) %in% if (several) seq_along(x) else 1) {
     found <- match(x, choices)
-    if (anyNA(found)) {
+    if (anyNA(found) && all(validEnc(x))) {
       found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
     }
     if (!anyNA(found)) {

@@ -27,7 +27,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
                             snapped = NULL, window = NULL, p = 2,
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
   check_given("partition")
-  methods <- check_choice(methods, "methods", names(method_colours)[1:6], several = TRUE)
+  methods <- check_choice(methods, "methods", compared_methods, several = TRUE)
   X <- prepare_pattern(with_window(X, window, partition))$X
   partitions <- as_partitions(partition, X$window)
   partition <- as_partition(finest(partitions))
@@ -60,6 +60,8 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   )
   structure(table, fits = fits, class = c("spatmmc_comparison", "data.frame"))
 }
+
+compared_methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
 
 #' @rdname compare_methods
 #' @param x The result of `compare_methods()`.

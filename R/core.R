@@ -10,10 +10,7 @@ core <- function(call) {
     getOption("spatmmc.threads"), Sys.getpid()
   )
   if (!identical(wanted, configured$last)) {
-    unwrap(rs_configure(
-      thread_count(), check_flag(wanted[[1]], "spatmmc.simd"),
-      check_flag(wanted[[2]], "spatmmc.progress")
-    ))
+    unwrap(rs_configure(thread_count(), check_flag(wanted[[1]], "spatmmc.simd"), shows_progress()))
     configured$last <- wanted
   }
   unwrap(call)

@@ -46,13 +46,12 @@ describe_duplicates <- function(X, ..., by = NULL, near = NULL) {
 }
 
 break_down <- function(pattern, by) {
-  X <- pattern$X
-  code <- if (is.null(by)) precision_code(X) else list(column = "group", values = by)
-  if (is.null(code)) {
+  code <- if (is.null(by)) precision_code(pattern$X) else named_column(by, pattern$X)
+  if (is.null(code) && is.null(by)) {
     return(NULL)
   }
-  if (is.character(by) && length(by) == 1 && by %in% colnames(X$marks)) {
-    code <- list(column = by, values = X$marks[, by, drop = TRUE])
+  if (is.null(code)) {
+    code <- list(column = "group", values = by)
   }
   if (!is.atomic(code$values) || length(code$values) != pattern$n) {
     abort("by", "`by` must name a column of the marks, or have a value for each event.")

@@ -33,10 +33,8 @@ as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...
 tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...) {
   table <- as.data.frame(x)
   if (check_flag(conf.int, "conf.int")) {
-    level <- check_level(conf.level)
-    refits <- bootstrap(x, nsim)
-    table$std.error <- unname(apply(refits$estimates, 2, stats::sd))
-    table[c("conf.low", "conf.high")] <- intervals(x, refits, level, seq_len(nrow(table)))
+    columns <- coefficient_table(current_fit(x), conf.level, nsim)[, -1]
+    table[c("std.error", "conf.low", "conf.high")] <- unname(columns)
   }
   table
 }

@@ -32,6 +32,12 @@ simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALS
   if (!check_flag(snap, "snap")) {
     return(as_simulations(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim)))
   }
+  if (2 * pattern$n * nsim > limits$coordinates) {
+    abort(
+      "limit", "One call can return at most ", format_count(limits$coordinates), " coordinates, ",
+      "but each pattern has about ", format_count(2 * pattern$n), ". Lower `nsim`."
+    )
+  }
   snapping <- snapping_of(fit, pattern)
   drawn <- resample(pattern, snapping, fitted_process(fit, pattern), nsim, resample_patterns)
   as_simulations(lapply(drawn, function(one) {

@@ -13,12 +13,7 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   if (check_count(nsim, "nsim", limits$replicates, least = 0) > 0) {
     tryCatch(
       withCallingHandlers(
-        {
-          refits <- bootstrap(fit, nsim)
-          limits <- intervals(fit, refits, level, seq_len(nrow(table)))
-          errors <- ifelse(is.finite(limits[, 2]), apply(refits$estimates, 2, stats::sd), NA)
-          table <- cbind(table, "Std. Error" = errors, limits)
-        },
+        table <- coefficient_table(fit, level, nsim),
         spatmmc_warning_unidentified = function(condition) {
           add_note(condition)
           invokeRestart("muffleWarning")

@@ -71,7 +71,7 @@ new_fit <- function(class, given, model, result, settings, pattern, ...) {
 #' @param class String: the class that it must have.
 #' @noRd
 current_fit <- function(fit, class = "spatmmc_fit") {
-  if (missing(fit) || !inherits(fit, class)) {
+  if (missing(fit) || !is.list(fit) || !inherits(fit, class)) {
     abort(
       "fit", "`fit` must come from `mmc()`", if (class == "spatmmc_fit") " or `fit_snapped()`",
       ", not be ",
@@ -106,11 +106,12 @@ coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ..
 #' @noRd
 choose_terms <- function(fit, parm) {
   terms <- names(coef(fit, "all"))
-  if (is.null(parm) || (length(parm) == 1 && parm %in% c("clustering", "trend", "all"))) {
+  is_group <- is.character(parm) && length(parm) == 1 && parm %in% c("clustering", "trend", "all")
+  if (is.null(parm) || is_group) {
     count <- length(coef(fit, c(parm, "clustering")[1]))
     return(seq_len(count) + if (identical(parm, "trend")) 2 else 0)
   }
-  chosen <- match(parm, if (is.numeric(parm)) seq_along(terms) else terms)
+  chosen <- if (is.atomic(parm)) match(parm, if (is.numeric(parm)) seq_along(terms) else terms)
   if (length(chosen) == 0 || anyNA(chosen)) {
     abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
   }

@@ -1,7 +1,7 @@
 #' Confidence intervals that allow for clustering and snapping
 #'
 #' Simulates patterns, snaps them as the data were snapped, estimates the intensity again, and
-#' refits. `set.seed()` governs the result, and progress is reported through progressr.
+#' refits. `set.seed()` governs the result.
 #'
 #' Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
 #' or minus the `level` quantile of \eqn{|e|}. Another is the same after removing the median error
@@ -81,6 +81,21 @@ intervals <- function(fit, refits, level, chosen) {
   }
   labels <- paste(format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, digits = 3), "%")
   matrix(limits, ncol = 2, byrow = TRUE, dimnames = list(names(estimates)[chosen], labels))
+}
+
+#' Every coefficient with its standard error and interval
+#'
+#' @param fit A fit.
+#' @param level,nsim What the user gave.
+#' @return A matrix. The error is `NA` where the interval is open.
+#' @noRd
+coefficient_table <- function(fit, level, nsim) {
+  level <- check_level(level)
+  estimates <- coef(fit, "all")
+  refits <- bootstrap(fit, nsim)
+  ends <- intervals(fit, refits, level, seq_along(estimates))
+  errors <- ifelse(is.finite(ends[, 2]), apply(refits$estimates, 2, stats::sd), NA)
+  cbind(Estimate = estimates, "Std. Error" = errors, ends)
 }
 
 warn_if_unidentified <- function(fit, refits, chosen) {

@@ -5,8 +5,7 @@ paper_geography <- function(districts = NULL) {
   need_package("sf", "Scenario IH2")
   utm <- new_projection(32642)
   in_km <- function(longitude, latitude) {
-    xy <- project_xy(cbind(longitude, latitude), 4326, utm)
-    as_xy_list(xy)
+    as_xy_list(project_xy(cbind(longitude, latitude), 4326, utm))
   }
   if (is.null(districts)) {
     outline <- maps::map("world", "Afghanistan", fill = TRUE, plot = FALSE)

@@ -6,6 +6,7 @@ lattice_partition <- function(side, window) {
 }
 
 site_partition <- function(sites, window) {
+  check_window(sites$window, "The window of `partition`")
   from <- projection_of(sites$window)
   to <- projection_of(window)
   if (!is.null(from) && !is.null(to) && !identical(from, to)) {

@@ -24,7 +24,7 @@ as_partition <- function(partition, window = NULL) {
   } else if (inherits(partition, "ppp")) {
     site_partition(partition, window)
   } else if (inherits(partition, "tess")) {
-    check_overlap(partition$window, window)
+    check_overlap(check_window(partition$window, "The window of `partition`"), window)
     tess_partition(partition)
   } else if (is_point_layer(partition)) {
     layer_sites(partition, window)

@@ -27,10 +27,11 @@ check_pattern <- function(X) {
       ". Make one with `read_events(X, window)` or `spatstat.geom::ppp()`."
     )
   }
-  if (!inherits(X$window, "owin")) {
-    abort("window", "The window of `X` must be an <owin>, not ", describe_value(X$window), ".")
-  }
+  check_window(X$window, "The window of `X`")
   check_coordinates(X$x, X$y)
+  if (!isTRUE(X$n == length(X$x)) || !(is.null(X$marks) || NROW(X$marks) == X$n)) {
+    abort("pattern", "The count or the marks of `X` do not match its events. Rebuild it with `ppp()`.")
+  }
   if (looks_like_degrees(X$window)) {
     warn(
       "degrees", "The coordinates of `X` look like longitude and latitude, in which distances are ",

@@ -1,6 +1,6 @@
 pixel_mask <- function(window, dimyx) {
   if (!is.null(dimyx)) {
-    if (!length(dimyx) %in% 1:2) {
+    if (!is.numeric(dimyx) || !length(dimyx) %in% 1:2) {
       abort("dimyx", "`dimyx` must be one or two numbers, not ", describe_value(dimyx), ".")
     }
     dimyx <- vapply(rep_len(dimyx, 2), check_count, 0, "dimyx", limits$pixels, least = 2)

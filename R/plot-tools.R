@@ -4,7 +4,6 @@ safe_colours <- stats::setNames(
   c("black", "orange", "sky", "green", "yellow", "blue", "vermillion", "purple")
 )
 
-# Also the list of methods.
 method_colours <- c(
   MC = "grey70", "MC-I" = safe_colours[["sky"]], "MC-II" = safe_colours[["green"]],
   "MC-III" = safe_colours[["orange"]], MMC = safe_colours[["vermillion"]],

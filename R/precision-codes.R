@@ -28,12 +28,10 @@ precision_code <- function(X) {
 }
 
 given_code <- function(snapped, X) {
-  if (is.character(snapped) && length(snapped) == 1 && snapped %in% colnames(X$marks)) {
+  column <- named_column(snapped, X)
+  if (!is.null(column)) {
     known <- precision_code(X)
-    if (identical(known$column, snapped)) {
-      return(known)
-    }
-    return(list(column = snapped, values = X$marks[, snapped, drop = TRUE]))
+    return(if (identical(known$column, snapped)) known else column)
   }
   if (!is.logical(snapped) && (!is.atomic(snapped) || length(snapped) != X$n)) {
     abort(
@@ -109,4 +107,14 @@ partitions_by_class <- function(partitions, labels, meaning) {
     )
   }
   partitions
+}
+
+#' @param name What the user gave, which may name a column of the marks.
+#' @param X A `ppp`.
+#' @return `NULL`, or a list of the `column` and its `values`.
+#' @noRd
+named_column <- function(name, X) {
+  if (is.character(name) && length(name) == 1 && name %in% colnames(X$marks)) {
+    list(column = name, values = X$marks[, name, drop = TRUE])
+  }
 }

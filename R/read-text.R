@@ -40,28 +40,28 @@ read_text <- function(path, member, encoding) {
 }
 
 read_bytes <- function(path, member) {
-  refuse_if_over <- function(size) {
-    if (size > limits$bytes) {
-      abort("limit", "A text file can have at most 2 GB once unpacked. Split `file`.")
-    }
-  }
-  refuse_if_over(file.size(path))
-  connection <- reading(path, "file", {
-    if (is.null(member)) gzfile(path, "rb") else unz(path, member, "rb")
-  })
-  on.exit(close(connection))
-  pieces <- list(raw())
-  repeat {
-    piece <- withCallingHandlers(
-      reading(path, "file", readBin(connection, "raw", 2^22)),
+  with_file <- function(read) {
+    connection <- reading(path, "file", {
+      if (is.null(member)) gzfile(path, "rb") else unz(path, member, "rb")
+    })
+    on.exit(close(connection))
+    withCallingHandlers(
+      reading(path, "file", read(connection)),
       warning = function(cause) abort("file", "`file` is damaged: ", conditionMessage(cause))
     )
-    if (length(piece) == 0) {
-      return(unlist(pieces))
-    }
-    pieces <- c(pieces, list(piece))
-    refuse_if_over(sum(as.double(lengths(pieces))))
   }
+  check_file_size(file.size(path))
+  size <- with_file(unpacked_size)
+  with_file(function(connection) readBin(connection, "raw", size))
+}
+
+# A small archive can hold any amount, so it is measured before any of it is kept.
+unpacked_size <- function(connection) {
+  size <- 0
+  while ((piece <- length(readBin(connection, "raw", 2^20))) > 0) {
+    size <- check_file_size(size + piece)
+  }
+  size
 }
 
 # In a legacy code page, hardly any accented letter is valid UTF-8 by chance.

@@ -35,7 +35,10 @@ red <- function(estimate, truth) {
   if (inherits(estimate, "spatmmc_fit")) {
     estimate <- coef(estimate)
   }
-  estimate <- if (is.matrix(estimate)) as.data.frame(estimate) else as.list(estimate)
+  if (is.matrix(estimate)) {
+    estimate <- as.data.frame(estimate)
+  }
+  estimate <- unclass(as.list(estimate))
   if (is.null(names(truth)) || !all(vapply(estimate[names(truth)], is.numeric, TRUE))) {
     abort("truth", "`truth` must be named, and `estimate` must have numbers with the same names.")
   }
@@ -57,10 +60,14 @@ select_bandwidth_red <- function(X, truth, bandwidth, ..., kernel = kernel_fixed
   }
   patterns <- if (inherits(X, "ppp") || length(X) == 0) list(X) else X
   bandwidth <- sort(check_positives(bandwidth, "bandwidth"))
-  averages <- vapply(bandwidth, function(h) {
-    fit_one <- function(X) coef(without_diagnoses(mmc(X, ..., lambda = kernel(h))))
-    apply(vapply(patterns, fit_one, c(0, 0)), 1, average)
-  }, c(0, 0))
+  averages <- with_progress(length(bandwidth), function(advance) {
+    vapply(bandwidth, function(h) {
+      fit_one <- function(X) coef(without_diagnoses(mmc(X, ..., lambda = kernel(h))))
+      estimates <- vapply(patterns, fit_one, c(0, 0))
+      advance()
+      apply(estimates, 1, average)
+    }, c(0, 0))
+  })
   profile <- data.frame(bandwidth, t(averages))
   profile$red <- red(profile, truth)
   best <- which.min(profile$red)

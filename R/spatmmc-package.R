@@ -4,8 +4,9 @@
 #'     core. It never changes a result.}
 #'   \item{`spatmmc.simd`}{`FALSE` turns off the vector instructions that are otherwise chosen
 #'     at run time. Results then differ by rounding only.}
-#'   \item{`spatmmc.progress`}{Whether a step that takes over two seconds shows its progress. The
-#'     default is `interactive()`. Studies and intervals also report through progressr.}
+#'   \item{`spatmmc.progress`}{Whether a call that takes over two seconds shows its progress. The
+#'     default is `interactive()`. Studies and intervals also report through progressr, whose
+#'     global handlers then replace this display.}
 #' }
 #'
 #' @section Limits:
@@ -20,6 +21,10 @@
 #' | events in a simulated pattern | 50,000,000 |
 #' | coordinates and pixels returned by one simulation call | 500,000,000 |
 #' | a text file, unpacked | 2 GB |
+#'
+#' Within these limits, a large job first asks the system for about the memory that it will need. A
+#' refusal is an error of class `spatmmc_error_memory`. A system that promises more memory than it
+#' has can still end R, as it can for any package.
 #'
 #' @section Conditions:
 #' Every error has class `spatmmc_error`, and a subclass that names what is at fault, such as

@@ -8,7 +8,7 @@
 #' resuming. (Processors with different vector instructions differ by rounding.)
 #'
 #' @section Progress and checkpoints:
-#' Progress is reported through progressr, if it is installed: turn it on with
+#' An interactive session shows a percentage, or progressr's display after
 #' `progressr::handlers(global = TRUE)`. With `checkpoint`, each finished batch is saved at once.
 #' Run the same call again to resume, or with a larger `nsim` or more scenarios to extend the study.
 #'
@@ -52,7 +52,7 @@ run_study <- function(scenarios, nsim, ...,
   check_scenarios(scenarios)
   nsim <- check_count(nsim, "nsim", limits$replicates)
   batch <- check_count(batch, "batch", limits$replicates)
-  methods <- check_choice(methods, "methods", names(method_colours), several = TRUE)
+  methods <- check_choice(methods, "methods", study_methods, several = TRUE)
   delta <- if (!is.null(delta)) check_positives(delta, "delta", zero = TRUE)
   seed <- if (!is.null(seed)) check_count(seed, "seed", 2^53, least = -2^53)
 
@@ -76,6 +76,8 @@ run_study <- function(scenarios, nsim, ...,
   row.names(rows) <- NULL
   structure(rows, seed = store$seed, class = c("spatmmc_study", "data.frame"))
 }
+
+study_methods <- c(compared_methods, "snapped-inferred", "MC-exact")
 
 run_batch <- function(task) {
   layout <- task$plan$layout

@@ -6,19 +6,19 @@
 #' @return The results, in order.
 #' @noRd
 run_tasks <- function(tasks, run, done = function(task, result) NULL) {
-  advance <- if (length(tasks) > 0 && requireNamespace("progressr", quietly = TRUE)) {
-    progressr::progressor(length(tasks))
-  }
-  finish <- function(task, result) {
-    done(task, result)
-    if (!is.null(advance)) advance()
-    result
-  }
-  if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
-    run_on_workers(tasks, run, finish)
-  } else {
-    lapply(tasks, function(task) finish(task, run(task)))
-  }
+  with_progress(length(tasks), function(advance) {
+    finish <- function(task, result) {
+      force(result)
+      done(task, result)
+      advance()
+      result
+    }
+    if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
+      run_on_workers(tasks, run, finish)
+    } else {
+      lapply(tasks, function(task) finish(task, run(task)))
+    }
+  })
 }
 
 in_batches <- function(x, size) {

@@ -20,9 +20,8 @@ to_sf <- function(x, crs = NULL, ..., like = x) {
   check_dots_empty(...)
   check_given("x")
   need_package("sf", "`to_sf()`")
-  if (!inherits(x, c("ppp", "owin", "tess", "im"))) {
-    abort("x", "`x` must be a <ppp>, <owin>, <tess> or <im>, not ", describe_value(x), ".")
-  }
+  check_spatial(x, "x")
+  check_spatial(like, "like")
   projection <- projection_of(if (inherits(like, c("ppp", "tess"))) like$window else like)
   if (is.null(projection)) {
     abort(
@@ -54,6 +53,12 @@ to_sf <- function(x, crs = NULL, ..., like = x) {
 #' @exportS3Method sf::st_as_sf
 st_as_sf.spatmmc_events <- function(x, ...) { # nolint: object_name_linter.
   if (is.null(projection_of(x$window))) NextMethod() else to_sf(x, ...)
+}
+
+check_spatial <- function(x, arg) {
+  if (!inherits(x, c("ppp", "owin", "tess", "im"))) {
+    abort(arg, "`", arg, "` must be a <ppp>, <owin>, <tess> or <im>, not ", describe_value(x), ".")
+  }
 }
 
 window_to_sfc <- function(window) {

@@ -46,7 +46,7 @@ as_window <- function(window) {
     abort("window", "`window` is missing. Give an <owin>, <sf> polygons or a file of them.")
   }
   if (inherits(window, "owin")) {
-    return(window)
+    return(check_window(window, "`window`"))
   }
   if (is_regions(window)) {
     regions <- read_regions(window, "window")
@@ -55,10 +55,28 @@ as_window <- function(window) {
     }
     return(planar_window(regions, choose_projection(regions)))
   }
-  tryCatch(spatstat.geom::as.owin(window), error = function(cause) {
+  window <- tryCatch(spatstat.geom::as.owin(window), error = function(cause) {
     abort(
       "window", "`window` must be an <owin>, <sf> polygons or a file of them, not ",
       describe_value(window), "."
     )
   })
+  check_window(window, "`window`")
+}
+
+#' Refuse what is not a whole `owin`
+#'
+#' @param window Any object.
+#' @param subject String: what to call it.
+#' @noRd
+check_window <- function(window, subject) {
+  if (!inherits(window, "owin")) {
+    abort("window", subject, " must be an <owin>, not ", describe_value(window), ".")
+  }
+  parts <- c(rectangle = "xrange", polygonal = "bdry", mask = "m")
+  frame <- c(window$xrange, window$yrange)
+  if (!isTRUE(parts[window$type] %in% names(window)) || sum(is.finite(frame)) != 4) {
+    abort("window", subject, " lacks its boundary or its frame. Rebuild it with `owin()`.")
+  }
+  window
 }

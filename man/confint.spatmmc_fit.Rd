@@ -28,7 +28,7 @@ about a tenth of their distance from the estimate at the default; raise it for a
 }
 \description{
 Simulates patterns, snaps them as the data were snapped, estimates the intensity again, and
-refits. \code{set.seed()} governs the result, and progress is reported through progressr.
+refits. \code{set.seed()} governs the result.
 }
 \details{
 Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus

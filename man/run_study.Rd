@@ -52,7 +52,7 @@ resuming. (Processors with different vector instructions differ by rounding.)
 }
 \section{Progress and checkpoints}{
 
-Progress is reported through progressr, if it is installed: turn it on with
+An interactive session shows a percentage, or progressr's display after
 \code{progressr::handlers(global = TRUE)}. With \code{checkpoint}, each finished batch is saved at once.
 Run the same call again to resume, or with a larger \code{nsim} or more scenarios to extend the study.
 }

@@ -15,8 +15,9 @@ Fits log-Gaussian Cox and cluster processes to event data whose locations were s
 core. It never changes a result.}
 \item{\code{spatmmc.simd}}{\code{FALSE} turns off the vector instructions that are otherwise chosen
 at run time. Results then differ by rounding only.}
-\item{\code{spatmmc.progress}}{Whether a step that takes over two seconds shows its progress. The
-default is \code{interactive()}. Studies and intervals also report through progressr.}
+\item{\code{spatmmc.progress}}{Whether a call that takes over two seconds shows its progress. The
+default is \code{interactive()}. Studies and intervals also report through progressr, whose
+global handlers then replace this display.}
 }
 }
 
@@ -32,6 +33,11 @@ Each is refused with a classed error before memory is allocated.\tabular{ll}{
    coordinates and pixels returned by one simulation call \tab 500,000,000 \cr
    a text file, unpacked \tab 2 GB \cr
 }
+
+
+Within these limits, a large job first asks the system for about the memory that it will need. A
+refusal is an error of class \code{spatmmc_error_memory}. A system that promises more memory than it
+has can still end R, as it can for any package.
 }
 
 \section{Conditions}{

@@ -36,11 +36,13 @@ int spatmmc_poll(void) {
   return 0;
 }
 
-void spatmmc_show_progress(int percent) {
-  if (percent < 0) {
-    REprintf("\r              \r");
+void spatmmc_show_progress(int seconds, int percent) {
+  if (seconds == 0) {
+    REprintf("\r%24s\r", "");
+  } else if (percent < 0) {
+    REprintf("\rspatmmc: working, %d s", seconds);
   } else {
-    REprintf("\rspatmmc: %3d%%", percent);
+    REprintf("\rspatmmc: %6d%%, %d s", percent, seconds);
   }
 }
 

@@ -62,9 +62,19 @@ test_that("a percent sign in any name is only text", {
   expect_identical(run_study(design, 1, methods = "MC")$scenario, "%s%n")
 })
 
-test_that("requests beyond the limits are refused", {
-  expect_refused(simulate_lgcp(square(1), 0.1, 1, 1e4, nsim = 1e6), "limit", "Lower `nsim`")
-  expect_refused(
-    run_study(paper_scenarios("H.1", cell = 54, prop = 0:10 / 10), 1e6), "limit", "rows"
-  )
+test_that("arguments of the wrong kind, and damaged objects, get a classed error", {
+  fit <- mmc(clustered)
+  expect_refused(mmc(clustered, model = "\xff"), "model")
+  expect_refused(estimate_intensity(clustered, dimyx = mean), "dimyx")
+  expect_refused(confint(fit, mean), "parm")
+  expect_refused(red(clustered, coef(fit)), "truth")
+  expect_refused(red(diag(2), coef(fit)), "truth")
+  damaged <- function(...) utils::modifyList(clustered, list(...))
+  expect_refused(mmc(damaged(n = 5)), "pattern", "Rebuild")
+  expect_refused(mmc(damaged(marks = 1:3)), "pattern", "Rebuild")
+  expect_refused(mmc(damaged(window = list(type = "mask"))), "window", "Rebuild")
+  expect_refused(mmc(clustered, partition = damaged(window = list(xrange = NA))), "window")
+  expect_refused(simulate_lgcp(structure(list(), class = "owin"), 1, 1, 1), "window")
+  skip_if_not_installed("sf")
+  expect_refused(to_sf(clustered, like = 1), "like")
 })

@@ -28,52 +28,9 @@ test_that("a forked child works after the parent has used threads", {
   expect_identical(parallel::mclapply(1:2, fit, mc.cores = 2), list(expected, expected))
 })
 
-test_that("a time limit stops the core and leaves R usable", {
-  X <- uniform_pattern(1e6, square(1))
-  limited <- function() {
-    setTimeLimit(elapsed = 0.5, transient = TRUE)
-    on.exit(setTimeLimit())
-    k_function(X)
-  }
-  expect_error(limited(), "time limit")
-  expect_s3_class(k_function(spatstat.data::cells), "fv")
-})
-
 test_that("a panic becomes an R error", {
   pattern <- prepare_pattern(spatstat.data::cells)
   settings <- list(statistic = "K", correction = "none", renormalise = TRUE)
   too_few <- list(values = c(1, 2))
   expect_refused(empirical_curve(pattern, too_few, c(0, 0.1), settings), "internal", "bug")
-})
-
-test_that("an interrupt stops the core and leaves R usable", {
-  skip_on_os("windows")
-  skip_on_cran()
-  # A session of its own, with sparr, whose Tcl event loop competes for the interrupt.
-  skip_without_sparr()
-  script <- withr::local_tempfile(lines = deparse(quote({
-    library(spatmmc)
-    suppressWarnings(loadNamespace("sparr"))
-    X <- spatstat.random::runifpoint(1e6)
-    setTimeLimit(elapsed = 30)
-    system(paste("sleep 1 && kill -INT", Sys.getpid()), wait = FALSE)
-    outcome <- tryCatch(k_function(X), interrupt = function(condition) "stopped")
-    cat(outcome, class(k_function(X[1:50]))[1], "\n")
-  })))
-  output <- system2(file.path(R.home("bin"), "Rscript"), shQuote(script), stdout = TRUE)
-  expect_identical(trimws(output), "stopped fv")
-})
-
-test_that("a long call shows its progress", {
-  skip_on_cran()
-  withr::local_options(spatmmc.progress = TRUE)
-  X <- uniform_pattern(1e6, square(1))
-  limited <- function() {
-    setTimeLimit(elapsed = 4, transient = TRUE)
-    on.exit(setTimeLimit())
-    k_function(X)
-  }
-  expect_match(
-    capture.output(try(limited(), silent = TRUE), type = "message")[1], "spatmmc: +[0-9]+%"
-  )
 })

@@ -19,8 +19,8 @@ const PATIENCE: Duration = Duration::from_secs(2);
 unsafe extern "C" {
     /// Lets R handle an interrupt or a time limit. Nonzero if R wants to jump.
     fn spatmmc_poll() -> c_int;
-    /// Shows a percentage on the console, or wipes it if negative.
-    fn spatmmc_show_progress(percent: c_int);
+    /// Shows the seconds so far, and a percentage unless it is negative. 0 seconds wipes the line.
+    fn spatmmc_show_progress(seconds: c_int, percent: c_int);
 }
 
 struct Workers {
@@ -52,6 +52,12 @@ fn describe_panic(payload: &(dyn Any + Send)) -> String {
     format!("spatmmc met a bug of its own ({}). Please report it.", text.unwrap_or("a panic"))
 }
 
+/// As [`compute`], but work that is brief and serial stays on R's thread: waking another would
+/// take longer.
+pub fn compute_unless<T: Send>(is_brief: bool, work: impl FnOnce() -> T + Send) -> T {
+    if is_brief { work() } else { compute(work) }
+}
+
 /// Runs `work` on the pool while R's thread watches for interrupts.
 pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
@@ -59,11 +65,11 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let (pool, shows_progress) = (configured.pool.clone(), configured.shows_progress);
     drop(workers);
 
-    let (start, mut shown) = (Instant::now(), -1);
-    let mut show = |percent: c_int| {
-        if std::mem::replace(&mut shown, percent) != percent {
+    let (start, mut shown) = (Instant::now(), (0, -1));
+    let mut show = |state: (c_int, c_int)| {
+        if std::mem::replace(&mut shown, state) != state {
             // SAFETY: this is R's thread, and the function only prints.
-            unsafe { spatmmc_show_progress(percent) };
+            unsafe { spatmmc_show_progress(state.0, state.1) };
         }
     };
     let (sender, receiver) = channel();
@@ -74,10 +80,9 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
                 Ok(outcome) => return outcome,
                 // SAFETY: this is R's thread, and the C function stops any jump before it returns.
                 Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {
-                    if let Some(share) =
-                        progress().filter(|_| shows_progress && start.elapsed() > PATIENCE)
-                    {
-                        show((100.0 * share) as c_int);
+                    if shows_progress && start.elapsed() > PATIENCE {
+                        let percent = progress().map_or(-1, |share| (100.0 * share) as c_int);
+                        show((start.elapsed().as_secs() as c_int, percent));
                     }
                 }
                 Err(_) => {
@@ -88,8 +93,16 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         }
     });
     set_cancelled(false);
-    show(-1);
+    show((0, -1));
     outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
+}
+
+/// For long work on R's own thread: unwinds if R wants to stop.
+pub fn allow_interrupt() {
+    // SAFETY: only R's thread makes R objects, and the C function stops any jump before it returns.
+    if unsafe { spatmmc_poll() } != 0 {
+        std::panic::resume_unwind(Box::new(Cancelled));
+    }
 }
 
 // Zero threads means one for each available core.

@@ -1,7 +1,9 @@
 //! Between R's lists and vectors and the core's types.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Error, Pixels, Point, Raster, Rect, Result, Seed, Window};
+use spatmmc_core::{Error, Pixels, Point, Raster, Rect, Result, Seed, check_memory};
+
+use crate::boundary::allow_interrupt;
 
 /// A named R list. A missing or mistyped field is a bug in the R code, not bad input.
 pub struct Fields {
@@ -18,6 +20,11 @@ pub fn mismatch(what: &str) -> Error {
 
 pub fn numbers<'a>(value: &'a Robj, what: &str) -> Result<&'a [f64]> {
     if value.len() == 0 { Ok(&[]) } else { value.as_real_slice().ok_or_else(|| mismatch(what)) }
+}
+
+/// Allows for the copy, and for what the core computes from it.
+fn check_room_for(numbers: usize) -> Result<()> {
+    check_memory(24.0 * numbers as f64, "Use fewer points or pixels.")
 }
 
 impl Fields {
@@ -74,7 +81,9 @@ impl Fields {
     }
 
     pub fn numbers(&self, name: &str) -> Result<Vec<f64>> {
-        Ok(numbers(&self.get(name)?, name)?.to_vec())
+        let values = self.get(name)?;
+        check_room_for(values.len())?;
+        Ok(numbers(&values, name)?.to_vec())
     }
 
     pub fn pair(&self, name: &str) -> Result<[f64; 2]> {
@@ -95,23 +104,13 @@ impl Fields {
     /// The fields `x` and `y`.
     pub fn points(&self) -> Result<Vec<Point>> {
         let (x, y) = (self.get("x")?, self.get("y")?);
+        check_room_for(2 * x.len())?;
         Ok(points(numbers(&x, "x")?, numbers(&y, "y")?).collect())
     }
 
     /// The fields `xrange` and `yrange`.
     pub fn rect(&self) -> Result<Rect> {
         Ok(Rect::new(self.pair("xrange")?, self.pair("yrange")?))
-    }
-
-    /// What `window_for_core()` returns.
-    pub fn window(&self) -> Result<Window> {
-        if self.optional("rings").is_some() {
-            return Window::polygon(self.each("rings", Self::points)?);
-        }
-        if self.optional("pixels").is_none() {
-            return Window::rectangle(self.rect()?);
-        }
-        Window::mask(self.rect()?, self.scalar("rows")?, &self.flags("pixels")?)
     }
 
     /// What `raster_for_core()` returns.
@@ -126,6 +125,16 @@ pub fn points_to_r(points: &[Point]) -> List {
         x = points.iter().map(|p| p.x).collect_robj(),
         y = points.iter().map(|p| p.y).collect_robj()
     )
+}
+
+/// One element at a time: extendr slows badly while it protects very many.
+pub fn list_to_r<T>(items: Vec<T>, convert: impl Fn(T) -> Robj) -> Result<List> {
+    let mut list = List::new(items.len());
+    for (index, item) in items.into_iter().enumerate() {
+        allow_interrupt();
+        list.set_elt(index, convert(item)).map_err(|_| mismatch("list"))?;
+    }
+    Ok(list)
 }
 
 pub fn raster_to_r(raster: &Raster) -> Robj {

@@ -7,12 +7,13 @@ use crate::boundary::{compute, guard};
 use crate::convert::Fields;
 use crate::pattern::borrow;
 use crate::snapping::partition;
+use crate::window::window;
 
 // Whether each point is in the window, by the test that a pattern must pass.
 #[extendr]
-fn rs_covers(window: Robj, points: Robj) -> List {
+fn rs_covers(shape: Robj, points: Robj) -> List {
     guard(|| {
-        let (window, points) = (Fields::new(&window)?.window()?, Fields::new(&points)?.points()?);
+        let (window, points) = (window(&Fields::new(&shape)?)?, Fields::new(&points)?.points()?);
         Ok(compute(|| window.covers_each(&points)))
     })
 }

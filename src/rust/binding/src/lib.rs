@@ -15,6 +15,7 @@ mod resampling;
 mod simulation;
 mod snapping;
 mod study;
+mod window;
 
 use extendr_api::prelude::*;
 

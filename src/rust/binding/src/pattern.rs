@@ -5,8 +5,9 @@ use std::sync::Arc;
 use extendr_api::prelude::*;
 use spatmmc_core::{Pattern, Result};
 
-use crate::boundary::{compute, guard};
+use crate::boundary::{compute_unless, guard};
 use crate::convert::{Fields, mismatch, numbers, points};
+use crate::window::window;
 
 pub fn borrow(handle: &Robj) -> Result<&Pattern> {
     let pointer: &ExternalPtr<Pattern> = handle.try_into().map_err(|_| mismatch("pattern"))?;
@@ -16,11 +17,9 @@ pub fn borrow(handle: &Robj) -> Result<&Pattern> {
 /// What `pattern_for_core()` returns.
 pub fn pattern(fields: &Fields) -> Result<Pattern> {
     let (window, x, y) =
-        (Arc::new(fields.child("window")?.window()?), fields.get("x")?, fields.get("y")?);
+        (Arc::new(window(&fields.child("window")?)?), fields.get("x")?, fields.get("y")?);
     let events = points(numbers(&x, "x")?, numbers(&y, "y")?);
-    let build = || Pattern::new(window, events);
-    // Waking a thread would take longer than the work.
-    if x.len() <= Pattern::FEW_EVENTS { build() } else { compute(build) }
+    compute_unless(x.len() <= Pattern::FEW_EVENTS, || Pattern::new(window, events))
 }
 
 #[extendr]

@@ -4,7 +4,7 @@ use extendr_api::prelude::*;
 use spatmmc_core::{Recorded, Refit, Resampler, Result};
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, points_to_r};
+use crate::convert::{Fields, list_to_r, points_to_r};
 use crate::fitting::{diagnosis_name, estimator, summary};
 use crate::models::parameters_to_r;
 use crate::pattern::pattern;
@@ -29,11 +29,9 @@ fn rs_resample_patterns(task: Robj) -> List {
             let is_snapped = |class: usize| recorded.cells(class).is_some();
             (recorded.pattern().events(), recorded.classes().map(is_snapped).collect::<Vec<bool>>())
         })?;
-        Ok(List::from_values(
-            draws
-                .into_iter()
-                .map(|(events, snapped)| list!(events = points_to_r(&events), snapped = snapped)),
-        ))
+        list_to_r(draws, |(events, snapped)| {
+            list!(events = points_to_r(&events), snapped = snapped).into()
+        })
     })
 }
 
@@ -45,14 +43,14 @@ fn rs_resample_fits(task: Robj) -> List {
         let estimator = estimator(&task.child("estimator")?)?;
         let wants_clustering: bool = task.scalar("clustering")?;
         let fits = resample(&task, |recorded| estimator.refit(recorded, wants_clustering).ok())?;
-        Ok(List::from_values(fits.into_iter().map(|fit| {
+        list_to_r(fits, |fit| {
             fit.map_or(r!(NULL), |Refit { clustering, trend }| {
                 let parameters =
                     clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
                 let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
                 list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
             })
-        })))
+        })
     })
 }
 
@@ -63,9 +61,7 @@ fn rs_resample_curves(task: Robj) -> List {
         let task = Fields::new(&task)?;
         let summary = summary(&task.child("summary")?)?;
         let curves = resample(&task, |recorded| summary.of(recorded).ok())?;
-        Ok(List::from_values(
-            curves.into_iter().map(|curve| curve.map_or(r!(NULL), |curve| curve.values.into())),
-        ))
+        list_to_r(curves, |curve| curve.map_or(r!(NULL), |curve| curve.values.into()))
     })
 }
 

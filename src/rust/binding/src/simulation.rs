@@ -6,12 +6,13 @@ use extendr_api::prelude::*;
 use spatmmc_core::{Domain, Result, Seed, Simulator, simulate_many, uniform_points};
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, points_to_r, raster_to_r};
+use crate::convert::{Fields, list_to_r, points_to_r, raster_to_r};
 use crate::models::{model, parameters};
+use crate::window::window;
 
 fn domain(fields: &Fields) -> Result<Domain> {
     Ok(Domain {
-        window: Arc::new(fields.child("window")?.window()?),
+        window: Arc::new(window(&fields.child("window")?)?),
         mean: Arc::new(fields.child("mean")?.raster()?),
         pixel: fields.optional_number("eps"),
     })
@@ -33,24 +34,18 @@ fn rs_simulate(spec: Robj, settings: Robj) -> List {
         let (seed, count) = (settings.seed()?, settings.scalar::<u64>("nsim")?);
         let keeps_field: bool = settings.scalar("field")?;
         let patterns = compute(|| simulate_many(simulator.as_ref(), count, keeps_field, seed))?;
-        Ok(List::from_values(patterns.into_iter().map(|drawn| {
-            list!(
-                events = points_to_r(&drawn.events),
-                field = drawn.field.as_ref().map_or(r!(NULL), raster_to_r)
-            )
-        })))
+        list_to_r(patterns, |drawn| {
+            let field = drawn.field.as_ref().map(raster_to_r);
+            list!(events = points_to_r(&drawn.events), field = field.unwrap_or_default()).into()
+        })
     })
 }
 
 // The same points every time, for a design that must not depend on R's seed.
 #[extendr]
-fn rs_uniform_points(window: Robj, count: usize) -> List {
+fn rs_uniform_points(shape: Robj, count: usize) -> List {
     guard(|| {
-        Ok(points_to_r(&uniform_points(
-            &Fields::new(&window)?.window()?,
-            count,
-            Seed(count as u64),
-        )))
+        Ok(points_to_r(&uniform_points(&window(&Fields::new(&shape)?)?, count, Seed(count as u64))))
     })
 }
 

@@ -11,6 +11,7 @@ use spatmmc_core::{
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, mismatch, points_to_r};
 use crate::pattern::borrow;
+use crate::window::Shape;
 
 /// What `as_partition()` returns.
 pub fn partition(fields: &Fields) -> Result<Partition> {
@@ -22,8 +23,13 @@ pub fn partition(fields: &Fields) -> Result<Partition> {
         let (sites, bounds) = (fields.child("sites")?.points()?, fields.rect()?);
         compute(|| Regions::nearest_to(&sites, bounds))?
     } else {
-        let cells = fields.each("cells", |cell| cell.window().map(Arc::new))?;
-        compute(|| Regions::new(cells))
+        let cells = fields.each("cells", Shape::new)?.into_iter();
+        compute(|| {
+            cells
+                .map(|cell| cell.index().map(Arc::new))
+                .collect::<Result<_>>()
+                .and_then(Regions::new)
+        })?
     };
     Ok(Partition::Regions(Arc::new(regions)))
 }

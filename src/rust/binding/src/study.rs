@@ -44,7 +44,7 @@ fn rs_study(spec: Robj, replicates: Robj) -> List {
         let seed = spec.seed()?.named(&spec.scalar::<String>("name")?);
         let replicates: Vec<u64> =
             numbers(&replicates, "replicates")?.iter().map(|&k| k as u64).collect();
-        let outcomes = compute(|| Study { domain, simulator, treatments }.run(seed, &replicates));
+        let outcomes = compute(|| Study { domain, simulator, treatments }.run(seed, &replicates))?;
 
         let fits = || outcomes.iter().map(|outcome| outcome.fit.as_ref());
         let estimates = || fits().map(|fit| fit.ok().map(|fit| fit.0));

@@ -20,3 +20,10 @@ pub(crate) fn checkpoint() {
         std::panic::resume_unwind(Box::new(Cancelled));
     }
 }
+
+/// The order of numbers, for a sort that can be stopped.
+#[inline]
+pub(crate) fn ascending(a: &f64, b: &f64) -> std::cmp::Ordering {
+    checkpoint();
+    a.total_cmp(b)
+}

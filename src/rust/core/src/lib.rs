@@ -18,6 +18,7 @@ mod estimator;
 mod fitting;
 mod geometry;
 mod intensity;
+mod memory;
 mod models;
 mod optimise;
 mod pairs;
@@ -47,6 +48,7 @@ pub use geometry::{Point, Rect, Window, nearest_distances};
 pub use intensity::{
     Bandwidth, EdgeCorrection, Intensity, Kernel, KernelEstimate, Smoothing, Trend, TrendFit,
 };
+pub use memory::check_memory;
 pub use models::{Cluster, Lgcp, Model, Parameters, model_k, model_pcf};
 pub use pairs::{Correction, Weights, k_function, pair_correlation};
 pub use pattern::Pattern;

@@ -16,7 +16,6 @@ where
 {
     let tracker = Tracker::new(range.len());
     sum_tree(range, grain, &|piece: Range<usize>| {
-        checkpoint();
         let sums = leaf(piece.clone());
         tracker.advance(piece.len());
         sums
@@ -28,6 +27,7 @@ fn sum_tree(
     grain: usize,
     leaf: &(impl Fn(Range<usize>) -> Vec<f64> + Sync),
 ) -> Vec<f64> {
+    checkpoint();
     if range.len() <= grain {
         return leaf(range);
     }
@@ -65,5 +65,6 @@ pub(crate) fn map_tasks<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> U + S
         tracker.advance(1);
         result
     };
-    items.par_iter().with_max_len(1).map(one).collect()
+    // Without the fuse, a cancellation would start and unwind every task that is left.
+    items.par_iter().with_max_len(1).map(one).panic_fuse().collect()
 }

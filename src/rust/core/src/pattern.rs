@@ -6,6 +6,7 @@ use foldhash::{HashMap, HashMapExt};
 use rayon::prelude::*;
 
 use crate::cancel::checkpoint;
+use crate::memory::check_memory;
 use crate::{Error, Point, Result, Window};
 
 /// Events in a window, as distinct locations with counts.
@@ -23,6 +24,9 @@ impl Pattern {
 
     /// Collapses events with identical coordinates, in one pass. All must be in the window.
     pub fn new(window: Arc<Window>, events: impl IntoIterator<Item = Point>) -> Result<Self> {
+        let events = events.into_iter();
+        // At worst all are distinct. This also covers the sums over them that follow.
+        check_memory(200.0 * events.size_hint().0 as f64, "Use fewer events.")?;
         let pattern = Self::unchecked(window, events);
         let is_lost = |&i: &usize| !pattern.window.covers(pattern.locations[i]);
         let indices = 0..pattern.locations.len();

@@ -2,6 +2,7 @@
 
 use std::cell::OnceCell;
 
+use crate::memory::check_memory;
 use crate::parallel::map_tasks;
 use crate::{
     CensoredPairs, Curve, Domain, Estimate, Estimator, Fit, MinimumContrast, Partition, Pattern,
@@ -69,9 +70,12 @@ pub struct Outcome {
 impl Study {
     /// An outcome for each replicate, treatment and method, nested in that order. A replicate's
     /// outcomes depend only on `seed` and its number.
-    pub fn run(&self, seed: Seed, replicates: &[u64]) -> Vec<Outcome> {
+    pub fn run(&self, seed: Seed, replicates: &[u64]) -> Result<Vec<Outcome>> {
+        let fits: usize = self.treatments.iter().map(|treatment| treatment.methods.len()).sum();
+        let bytes = 3 * size_of::<Outcome>() * fits * replicates.len();
+        check_memory(bytes as f64, "Lower `batch`.")?;
         let one = |&replicate: &u64| self.replicate(seed.child(replicate));
-        map_tasks(replicates, one).concat()
+        Ok(map_tasks(replicates, one).concat())
     }
 
     fn replicate(&self, seed: Seed) -> Vec<Outcome> {

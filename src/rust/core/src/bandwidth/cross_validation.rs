@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use super::LeaveOut;
 use super::integrals::Integrals;
+use crate::cancel::checkpoint;
 use crate::geometry::NearestPoints;
 use crate::intensity::smooth;
 use crate::{Error, Pattern, Result};
@@ -61,6 +62,7 @@ impl<'a> CrossValidation<'a> {
             self.pattern.window().gaussian_masses(locations, &vec![bandwidth; locations.len()]);
         let peak = 1.0 / (TAU * bandwidth * bandwidth);
         let at_location = |i: usize| {
+            checkpoint();
             let rest = sums[i] - self.hidden[i] * peak;
             let log_rest = if rest > 1e-5 * sums[i] {
                 rest.ln()

@@ -55,6 +55,7 @@ impl<'a> Integrals<'a> {
 
         let mut reached: HashMap<_, Vec<usize>> = HashMap::default();
         for (index, &p) in self.pattern.locations().iter().enumerate() {
+            checkpoint();
             let (columns, rows) = tiles.spanning(Rect { min: p, max: p }.grown(REACH * bandwidth));
             columns.for_each(|column| {
                 rows.clone().for_each(|row| reached.entry((column, row)).or_default().push(index))
@@ -90,7 +91,10 @@ impl<'a> Integrals<'a> {
 
     /// The masses come from blurring the window's mask.
     fn dense_edges(&self, level: usize, pixels: Pixels, bandwidth: f64) -> Array2<Edge> {
-        let coverage = |index| self.pattern.window().coverage(pixels.cell(index));
+        let coverage = |index| {
+            checkpoint();
+            self.pattern.window().coverage(pixels.cell(index))
+        };
         let mask = self.masks[level]
             .get_or_init(|| Array2::from_shape_fn((pixels.columns, pixels.rows), coverage));
         let blur = |count: usize, step: f64| {

@@ -1,5 +1,6 @@
 //! Rules of thumb from the spread of the coordinates.
 
+use crate::cancel::ascending;
 use crate::{Error, Pattern, Result};
 
 /// The geometric mean over the axes of sd × n^(-1/6).
@@ -31,7 +32,7 @@ fn scaled(pattern: &Pattern, spread: f64) -> Result<f64> {
 fn axes(pattern: &Pattern) -> [Vec<f64>; 2] {
     let (x, y) = pattern.events().into_iter().map(|p| (p.x, p.y)).unzip();
     [x, y].map(|mut values: Vec<f64>| {
-        values.sort_unstable_by(f64::total_cmp);
+        values.sort_unstable_by(ascending);
         values
     })
 }

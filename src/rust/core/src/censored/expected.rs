@@ -92,6 +92,7 @@ impl Records<'_> {
         let trials = (0..).map(|index| window.bounds().at(evenly_spread(index)));
         let places: Vec<Point> = trials
             .take(1 << 22)
+            .inspect(|_| checkpoint())
             .filter(|&p| window.contains(p))
             .take(if is_flat { 1 } else { 8192 })
             .collect();

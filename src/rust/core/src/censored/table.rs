@@ -60,7 +60,8 @@ impl Table {
         if kept.len() < 3 || expected.sum_axis(Axis(0)).iter().any(|&total| total <= 0.0) {
             return Err(Error::new(
                 "rmax",
-                "Too few pairs of cells are within `rmax` to fit a model. Raise `rmax`, or use a finer partition.",
+                "Too few pairs of cells are within `rmax` to fit a model. Raise `rmax`, or use a \
+                 finer partition.",
             ));
         }
         let window = recorded.pattern().window();

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use super::condensed::panel;
 use super::outline::Content;
 use super::{Point, Rect, Window};
-use crate::cancel::checkpoint;
+use crate::cancel::{ascending, checkpoint};
 use crate::simd::{Column, arch, splat, steps};
 
 /// Bandwidths beyond which the kernel counts as zero: exp(-49 / 2) is 2e-11.
@@ -24,21 +24,20 @@ impl Window {
     /// deviations are `bandwidths`. The error is below 1e-9.
     pub(crate) fn gaussian_masses(&self, centres: &[Point], bandwidths: &[f64]) -> Vec<f64> {
         if let Some(bounds) = self.as_rectangle() {
-            return centres
-                .iter()
-                .zip(bandwidths)
-                .map(|(&p, &h)| rectangle_mass(bounds, p, h))
-                .collect();
+            let masses =
+                centres.iter().zip(bandwidths).map(|(&p, &h)| rectangle_mass(bounds, p, h));
+            return masses.inspect(|_| checkpoint()).collect();
         }
         let mut near_edge: Vec<usize> = (0..centres.len())
             .into_par_iter()
             .filter(|&i| {
+                checkpoint();
                 self.is_near_boundary(centres[i], REACH * bandwidths[i])
                     || !self.contains(centres[i])
             })
             .collect();
         // A batch shares its panels, so it should hold similar bandwidths.
-        near_edge.sort_by(|&a, &b| bandwidths[a].total_cmp(&bandwidths[b]));
+        near_edge.sort_by(|&a, &b| ascending(&bandwidths[a], &bandwidths[b]));
         let batches: Vec<Column> = near_edge
             .par_chunks(BATCH)
             .map(|members| Batch::new(members, centres, bandwidths).integrate(self))

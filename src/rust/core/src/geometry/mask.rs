@@ -1,6 +1,7 @@
 //! Tracing a pixel mask into rings, so that masks share the exact polygon code.
 
 use super::{Point, Rect};
+use crate::cancel::checkpoint;
 
 /// East, north, west, south.
 const HEADINGS: [(isize, isize); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
@@ -27,6 +28,7 @@ pub(super) fn trace(bounds: Rect, rows: usize, inside: &[bool]) -> Vec<Vec<Point
     let mut walked = vec![[false; 4]; inside.len()];
     let mut rings = Vec::new();
     for first in (0..columns as isize).flat_map(|x| (0..rows as isize).map(move |y| (x, y))) {
+        checkpoint();
         // Every ring has an eastward side.
         if !is_set(first) || is_set(step(first, 3)) || walked[index(first)][0] {
             continue;

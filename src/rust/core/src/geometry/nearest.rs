@@ -1,18 +1,39 @@
 //! Nearest neighbours.
 
-use rstar::RTree;
-use rstar::primitives::GeomWithData;
+use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::Point;
+use crate::cancel::checkpoint;
 use crate::parallel::map_with;
 
 /// An R-tree of points. Building takes O(n log n), and each neighbour about O(log n).
-pub(crate) struct NearestPoints(RTree<GeomWithData<[f64; 2], usize>>);
+pub(crate) struct NearestPoints(RTree<Entry>);
+
+struct Entry {
+    place: Point,
+    index: usize,
+}
+
+impl RTreeObject for Entry {
+    type Envelope = AABB<[f64; 2]>;
+
+    /// The tree asks all through its building, which is the only chance to stop that.
+    #[inline]
+    fn envelope(&self) -> Self::Envelope {
+        checkpoint();
+        AABB::from_point([self.place.x, self.place.y])
+    }
+}
+
+impl PointDistance for Entry {
+    fn distance_2(&self, &[x, y]: &[f64; 2]) -> f64 {
+        (self.place - Point::new(x, y)).norm2()
+    }
+}
 
 impl NearestPoints {
     pub fn new(points: &[Point]) -> Self {
-        let entries =
-            points.iter().enumerate().map(|(index, p)| GeomWithData::new([p.x, p.y], index));
+        let entries = points.iter().enumerate().map(|(index, &place)| Entry { place, index });
         Self(RTree::bulk_load(entries.collect()))
     }
 
@@ -20,7 +41,7 @@ impl NearestPoints {
     pub fn from(&self, p: Point) -> impl Iterator<Item = (usize, f64)> {
         self.0
             .nearest_neighbor_iter_with_distance_2(&[p.x, p.y])
-            .map(|(entry, distance2)| (entry.data, distance2))
+            .map(|(entry, distance2)| (entry.index, distance2))
     }
 }
 

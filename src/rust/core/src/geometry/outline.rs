@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{Point, Rect};
+use crate::cancel::checkpoint;
 
 const LEAF_EDGES: usize = 8;
 
@@ -102,6 +103,7 @@ impl Outline {
     }
 
     fn add_node(&mut self, bounds: Rect, run: Range<usize>, content: Content) -> usize {
+        checkpoint();
         let chord = [self.vertices[run.start], self.vertices[run.end]];
         self.nodes.push(Node { bounds, chord, content, run, condensed: OnceLock::new() });
         self.nodes.len() - 1

@@ -3,6 +3,7 @@
 use super::outline::Outline;
 use super::winding::Nudge;
 use super::{Point, Rect, mask};
+use crate::memory::check_memory;
 use crate::parallel::map_with;
 use crate::{Error, Result};
 
@@ -28,6 +29,8 @@ impl Window {
         if rings.iter().flatten().any(|p| !p.is_finite()) {
             return Err(invalid("has NA or infinite coordinates"));
         }
+        let vertices: usize = rings.iter().map(Vec::len).sum();
+        check_memory(150.0 * vertices as f64, "Simplify the window.")?;
         let outline = Outline::new(rings).ok_or_else(|| invalid("has no area"))?;
         let bounds = outline.root().bounds;
         let origin = bounds.centre();
@@ -46,6 +49,7 @@ impl Window {
     /// The union of the pixels that are `inside`. They tile `bounds` column by column from the
     /// lower left, `rows` to a column.
     pub fn mask(bounds: Rect, rows: usize, inside: &[bool]) -> Result<Self> {
+        check_memory(40.0 * inside.len() as f64, "Use a coarser mask.")?;
         Self::polygon(mask::trace(bounds, rows, inside))
     }
 

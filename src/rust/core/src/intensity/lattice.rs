@@ -12,6 +12,7 @@ use rayon::prelude::*;
 
 use super::mixture::Mixture;
 use crate::cancel::checkpoint;
+use crate::memory::check_memory;
 use crate::simd::{Column, Lanes, WIDEST, arch, splat, steps};
 use crate::{Point, Rect};
 
@@ -48,7 +49,8 @@ impl Lattice {
         let spacing = SPACING * mixture.narrowest();
         let bounds = Rect::around(targets.iter().copied()).grown(MARGIN * spacing);
         let nodes = bounds.size() * (1.0 / spacing);
-        (nodes.x * nodes.y < MAX_NODES).then(|| Self {
+        let count = nodes.x * nodes.y;
+        (count < MAX_NODES && check_memory(16.0 * count, "").is_ok()).then(|| Self {
             origin: bounds.min,
             spacing,
             columns: nodes.x as usize + 1,

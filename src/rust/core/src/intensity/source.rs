@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Kernel, KernelEstimate, Trend, TrendFit};
+use crate::cancel::checkpoint;
 use crate::{Choice, Error, Pixels, Point, Raster, Recorded, Result, Window};
 
 /// A rule that gives any pattern its intensity.
@@ -64,8 +65,10 @@ fn rasterise(estimate: &KernelEstimate, window: &Window) -> Raster {
         (estimate.narrowest() / 5.0).clamp(size / 1500.0, size / 64.0),
     );
     let reach = 0.5 * pixels.size().norm();
-    let is_near =
-        |&(_, p): &(usize, Point)| window.contains(p) || window.is_near_boundary(p, reach);
+    let is_near = |&(_, p): &(usize, Point)| {
+        checkpoint();
+        window.contains(p) || window.is_near_boundary(p, reach)
+    };
     let (indices, centres): (Vec<usize>, Vec<Point>) =
         pixels.centres().into_iter().enumerate().filter(is_near).unzip();
     let mut values = vec![0.0; pixels.count()];

@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 use pulp::Simd;
 
 use super::{Model, Parameters, PcfCurve};
+use crate::cancel::checkpoint;
 use crate::quadrature::{gauss_legendre, legendre};
 use crate::simd::{Column, Lanes, arch, splat, steps};
 
@@ -21,8 +22,12 @@ const INNERMOST: f64 = 1.0 / 64.0;
 
 /// K at `r`, which must increase from 0 or more. The relative error is below 1e-9.
 pub fn model_k(model: &dyn Model, parameters: Parameters, r: &[f64]) -> Vec<f64> {
-    let mut curve = KCurve::new(model, r, parameters.scale);
-    curve.at(parameters).to_vec()
+    // Each r takes a dozen weights, so a very long grid is done in pieces.
+    let piece = |r: &[f64]| {
+        checkpoint();
+        KCurve::new(model, r, parameters.scale).at(parameters).to_vec()
+    };
+    r.chunks(1 << 16).flat_map(piece).collect()
 }
 
 /// Evaluates a model's K on one grid, again and again.

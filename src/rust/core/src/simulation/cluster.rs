@@ -39,6 +39,7 @@ impl<F: Fn(&mut Random) -> Point> ClusterSimulator<F> {
 
     /// The members in the frame of a proposed family, if it is kept.
     fn propose(&self, rng: &mut Random) -> Option<Vec<Point>> {
+        checkpoint();
         let frame = self.domain.window.bounds();
         let mut members = vec![uniform_in(frame, rng)];
         let parent = members[0] - (self.offset)(rng);
@@ -65,7 +66,10 @@ impl<F: Fn(&mut Random) -> Point + Send + Sync> Simulator for ClusterSimulator<F
         let proposals = poisson(self.ceiling * window.bounds().area(), &mut rng);
         let mut events: Vec<Point> =
             (0..proposals).filter_map(|_| self.propose(&mut rng)).flatten().collect();
-        events.retain(|&p| rng.random::<f64>() * self.ceiling < mean.at(p) && window.contains(p));
+        events.retain(|&p| {
+            checkpoint();
+            rng.random::<f64>() * self.ceiling < mean.at(p) && window.contains(p)
+        });
         Ok(Realisation { events, field: None })
     }
 }

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::field::{Correlation, Embedding};
 use super::{Domain, Realisation, Simulator, check_size};
 use crate::cancel::checkpoint;
+use crate::memory::check_memory;
 use crate::random::uniform_in;
 use crate::simd::{Column, arch, steps};
 use crate::{Error, Parameters, Pixels, Point, Raster, Result, Seed};
@@ -40,10 +41,12 @@ impl CoxSimulator {
                 ),
             ));
         }
+        check_memory(16.0 * pixels.count() as f64, "Raise `eps`.")?;
         let inset = -1e-6 * pixels.size().x.min(pixels.size().y);
         let ceiling = |column, row| domain.mean.max_over(pixels.cell((column, row)).grown(inset));
         let ceilings: Vec<Column> = (0..pixels.columns)
             .into_par_iter()
+            .inspect(|_| checkpoint())
             .map(|column| (0..pixels.rows).map(|row| ceiling(column, row)).collect())
             .collect();
         check_size(
@@ -71,6 +74,7 @@ impl CoxSimulator {
         for (row, mass) in masses.iter().enumerate() {
             gap -= mass;
             while gap < 0.0 {
+                checkpoint();
                 let p = uniform_in(self.pixels.cell((column, row)), &mut rng);
                 let level = rng.random::<f64>() * self.ceilings[column][row];
                 if level < self.domain.mean.at(p) && self.domain.window.contains(p) {
@@ -93,6 +97,12 @@ fn default_pixel(domain: &Domain, scale: f64) -> f64 {
 
 impl Simulator for CoxSimulator {
     fn simulate(&self, seed: Seed) -> Result<Realisation> {
+        // Every thread may be drawing one.
+        let draws = rayon::current_num_threads() as f64;
+        check_memory(
+            draws * self.embedding.bytes_per_draw(),
+            "Raise `eps`, or use fewer threads.",
+        )?;
         let mut field = self.embedding.draw(seed.named("field"));
         let (deviation, seed) = (self.variance.sqrt(), seed.named("events"));
         let by_column = field.par_chunks_mut(self.pixels.rows).enumerate().with_min_len(16).map(

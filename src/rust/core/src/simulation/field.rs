@@ -14,12 +14,15 @@ use rustfft::num_complex::Complex64;
 use rustfft::{Fft, FftPlanner};
 
 use crate::cancel::checkpoint;
+use crate::memory::check_memory;
 use crate::simd::Column;
 use crate::{Error, Pixels, Result, Seed};
 
 /// The largest error in any correlation between two pixels.
 const TOLERANCE: f64 = 1e-5;
 const MAX_TORUS: usize = 1 << 26;
+/// For the spectrum, and then for one draw.
+const BYTES_PER_NODE: f64 = 32.0;
 /// Columns that share a task, and rows that are transposed together.
 const BAND: usize = 8;
 
@@ -54,6 +57,7 @@ impl Embedding {
                     ),
                 ));
             }
+            check_memory(BYTES_PER_NODE * columns * rows, "Raise `eps`.")?;
             let torus = [columns, rows].map(|count| fast_length(count as usize));
             if let Some(embedding) = Self::on_torus(pixels, torus, correlation) {
                 return Ok(embedding);
@@ -106,6 +110,11 @@ impl Embedding {
             });
             Self { pixels, amplitudes, along_x, along_y }
         })
+    }
+
+    /// The memory that a draw takes.
+    pub fn bytes_per_draw(&self) -> f64 {
+        (16 * self.amplitudes.len() + 8 * self.pixels.count()) as f64
     }
 
     /// A field with mean 0 and variance 1, column by column.

@@ -9,12 +9,16 @@ use std::sync::Arc;
 pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
 
+use crate::memory::check_memory;
 use crate::parallel::map_tasks;
 use crate::random::uniform_in;
 use crate::{Error, Point, Raster, Result, Seed, Window};
 
 /// The most events that one pattern may have.
 const MAX_EVENTS: f64 = 5e7;
+
+/// A coordinate or a pixel is copied several times on its way to the caller.
+const BYTES_PER_NUMBER: f64 = 32.0;
 
 /// Where to simulate, and with what mean.
 #[derive(Debug, Clone)]
@@ -61,10 +65,12 @@ pub fn simulate_many(
         return Err(Error::new(
             "limit",
             format!(
-                "One call can return at most {MAX_NUMBERS:e} coordinates and pixels, but each pattern has about {each}. Lower `nsim`."
+                "One call can return at most {MAX_NUMBERS:e} coordinates and pixels, but each \
+                 pattern has about {each}. Lower `nsim`."
             ),
         ));
     }
+    check_memory((BYTES_PER_NUMBER * each as f64 + 400.0) * count as f64, "Lower `nsim`.")?;
     let rest: Vec<u64> = (1..count).collect();
     std::iter::once(Ok(first)).chain(map_tasks(&rest, draw)).collect()
 }
@@ -78,7 +84,7 @@ pub fn uniform_points(window: &Window, count: usize, seed: Seed) -> Vec<Point> {
 
 fn check_size(expected: f64) -> Result<()> {
     if expected <= MAX_EVENTS {
-        return Ok(());
+        return check_memory(2.0 * BYTES_PER_NUMBER * expected, "Lower `lambda`.");
     }
     Err(Error::new(
         "limit",

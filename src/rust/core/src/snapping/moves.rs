@@ -122,7 +122,7 @@ mod tests {
             let events = scatter_in(&window, 400, seed);
             let sites = Regions::nearest_to(&events[..15], window.bounds()).unwrap();
             // The window's own centroid is in its lake.
-            let whole = Regions::new(vec![window.clone()]);
+            let whole = Regions::new(vec![window.clone()]).unwrap();
             let lattice = Partition::Lattice { origin: Point::new(0.3, 0.1), side: 2.5 };
             for partition in
                 [lattice, Partition::Regions(sites.into()), Partition::Regions(whole.into())]

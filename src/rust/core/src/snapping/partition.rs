@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Regions;
+use crate::cancel::checkpoint;
 use crate::parallel::map_with;
 use crate::random::evenly_spread;
 use crate::{Pattern, Point, Rect, Window};
@@ -116,6 +117,7 @@ impl Partition {
         let Self::Regions(regions) = self else { return Default::default() };
         let (window, mut events) = (pattern.window(), vec![0.0; regions.cells().len()]);
         for (&p, count) in pattern.locations().iter().zip(pattern.counts()) {
+            checkpoint();
             regions.locate(p).into_iter().for_each(|index| events[index] += count);
         }
         let areas = map_with(regions.cells(), |(): &mut (), cell| {
@@ -138,6 +140,7 @@ impl Partition {
     /// window, a point well inside both. `None` if they share only a sliver.
     pub(crate) fn anchor(&self, cell: CellId, window: &Window) -> Option<Point> {
         const TRIALS: usize = 2048;
+        checkpoint();
         let centre = self.centre(cell);
         if self.locate(centre) == Some(cell) && window.covers(centre) {
             return Some(centre);

@@ -4,9 +4,11 @@ use std::sync::Arc;
 
 use super::voronoi::voronoi_cells;
 use crate::cancel::checkpoint;
+use crate::memory::check_memory;
 use crate::{Pixels, Point, Rect, Result, Window};
 
 const BUCKETS_PER_REGION: f64 = 300.0;
+const BYTES_PER_REGION: f64 = 2000.0;
 const NO_REGION: u32 = u32::MAX;
 /// Set on a bucket's entry when edges cross it; the other bits then start its list.
 const MIXED: u32 = 1 << 31;
@@ -25,7 +27,8 @@ pub struct Regions {
 
 impl Regions {
     /// Indexes `cells`, which must not be empty.
-    pub fn new(cells: Vec<Arc<Window>>) -> Self {
+    pub fn new(cells: Vec<Arc<Window>>) -> Result<Self> {
+        check_memory(BYTES_PER_REGION * cells.len() as f64, "Use fewer cells.")?;
         let bounds = Rect::around(cells.iter().flat_map(|cell| cell.bounds().corners()));
         let wanted = (BUCKETS_PER_REGION * cells.len() as f64).clamp(4e4, 2e6);
         let side = (bounds.area() / wanted).sqrt().max(bounds.size().norm() / wanted);
@@ -33,16 +36,17 @@ impl Regions {
         let centres = cells.iter().map(|cell| cell.centroid()).collect();
         let mut regions = Self { cells, centres, buckets, entries: Vec::new(), lists: Vec::new() };
         regions.fill_buckets();
-        regions
+        Ok(regions)
     }
 
     /// The Dirichlet cells of the distinct `sites` within `bounds`, which must hold them.
     /// Events are snapped to the sites.
     pub fn nearest_to(sites: &[Point], bounds: Rect) -> Result<Self> {
+        check_memory(BYTES_PER_REGION * sites.len() as f64, "Use fewer snap points.")?;
         let cells = voronoi_cells(sites, bounds)
             .into_iter()
             .map(|ring| Window::polygon(vec![ring]).map(Arc::new));
-        Ok(Self { centres: sites.to_vec(), ..Self::new(cells.collect::<Result<_>>()?) })
+        Ok(Self { centres: sites.to_vec(), ..Self::new(cells.collect::<Result<_>>()?)? })
     }
 
     fn fill_buckets(&mut self) {
@@ -72,7 +76,10 @@ impl Regions {
                 }
             }
         }
-        shared.sort_unstable();
+        shared.sort_unstable_by(|a, b| {
+            checkpoint();
+            a.cmp(b)
+        });
         for group in shared.chunk_by(|a, b| a.0 == b.0) {
             let entry = &mut entries[group[0].0 as usize];
             let covering = std::mem::replace(entry, MIXED | self.lists.len() as u32);
@@ -128,7 +135,8 @@ mod tests {
     fn finds_the_first_cell_that_a_scan_finds() {
         let square = Window::rectangle(Rect::new([2.0, 9.5], [-3.0, 0.0])).unwrap();
         let regions =
-            Regions::new([archipelago(71), square, archipelago(72)].map(Arc::new).to_vec());
+            Regions::new([archipelago(71), square, archipelago(72)].map(Arc::new).to_vec())
+                .unwrap();
         for p in scatter(Rect::new([-9.0, 12.0], [-9.0, 9.0]), 20_000, 73) {
             assert_eq!(regions.locate(p), regions.cells.iter().position(|cell| cell.contains(p)));
         }

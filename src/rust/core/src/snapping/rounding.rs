@@ -1,5 +1,6 @@
 //! Detecting that coordinates were rounded to a lattice.
 
+use crate::cancel::{ascending, checkpoint};
 use crate::{Point, nearest_distances};
 
 /// How far from a node, in steps, a coordinate may be. It allows for a lattice of arc-minutes
@@ -62,11 +63,11 @@ pub fn detect_rounding(places: &[Point]) -> Option<Rounding> {
 }
 
 fn detect_axis(mut values: Vec<f64>) -> Option<Axis> {
-    values.sort_unstable_by(f64::total_cmp);
+    values.sort_unstable_by(ascending);
     let noise = 1e-9 * values.first()?.abs().max(values.last()?.abs());
     let mut gaps: Vec<f64> =
         values.windows(2).map(|pair| pair[1] - pair[0]).filter(|&gap| gap > noise).collect();
-    gaps.sort_unstable_by(f64::total_cmp);
+    gaps.sort_unstable_by(ascending);
     // On a lattice, the shorter gaps between coordinates are one step or a few.
     let typical =
         [0.0, 0.1, 0.3, 0.5, 0.8].map(|share| gaps.get((share * gaps.len() as f64) as usize));
@@ -81,10 +82,14 @@ fn detect_axis(mut values: Vec<f64>) -> Option<Axis> {
 }
 
 fn try_step(values: &[f64], gaps: &[f64], guess: f64) -> Option<Axis> {
+    checkpoint();
     let whole = gaps.iter().filter(|&gap| is_whole(gap / guess) && gap / guess > 0.5);
     let (length, steps) = whole
         .fold((0.0, 0.0), |(length, steps), gap| (length + gap, steps + (gap / guess).round()));
-    let count_on = |axis: &Axis| values.iter().filter(|&&value| axis.holds(value)).count();
+    let count_on = |axis: &Axis| {
+        checkpoint();
+        values.iter().filter(|&&value| axis.holds(value)).count()
+    };
     let nodes = values.iter().step_by(values.len() / 7 + 1);
     let axis =
         nodes.map(|&node| Axis { step: length / steps, node, chance: 1.0 }).max_by_key(count_on)?;
