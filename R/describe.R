@@ -5,7 +5,9 @@
 #' in deciding what is a duplicate.
 #'
 #' Data that were snapped and then jittered have no exact duplicate, but bias a fit all the same.
-#' They show as *near-duplicates*: distinct locations that are very close together.
+#' They show as *near-duplicates*: distinct locations that are very close together. Among uniform
+#' locations of density \eqn{\rho}{rho}, the share with another within \eqn{d} would be
+#' \deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 #'
 #' @inheritParams snap_points
 #' @param ... For `plot()`, `main`. Otherwise it must be empty.
@@ -17,6 +19,7 @@
 #'   counts `events`, `locations`, `extra_copies`, `events_involved` and `largest_pile`; the data
 #'   frames `multiplicities` and `by`; and `near`, with the `distance`, the `events` that have
 #'   another location within it, and the share `expected` to.
+#' @inherit spatmmc-package references
 #' @examples
 #' duplicates <- describe_duplicates(spatstat.data::chorley)
 #' duplicates

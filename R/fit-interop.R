@@ -10,6 +10,7 @@
 #' @param conf.level,nsim Numbers, as `level` and `nsim` in [confint.spatmmc_fit()].
 #' @return A data frame. For coefficients it has `term`, `component` (`"clustering"` or `"trend"`),
 #'   `estimate`, and perhaps `std.error`, `conf.low` and `conf.high`.
+#' @inherit spatmmc-package references
 #' @examples
 #' fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
 #' as.data.frame(fit)

@@ -12,6 +12,7 @@
 #' @param ... Must be empty.
 #' @param snap Logical: whether to snap the patterns.
 #' @return A `solist` of `ppp`. If they are snapped, their marks say which events are in a cell.
+#' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 #' fit <- fit_snapped(X, partition = 50)

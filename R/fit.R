@@ -17,6 +17,7 @@
 #'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
 #'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
 #'   `predict()` gives the mean intensity as an `im`, and `nobs()` the number of events.
+#' @inherit spatmmc-package references
 #' @examples
 #' fit <- mmc(spatstat.data::chorley, partition = 0.1)
 #' summary(fit)

@@ -16,6 +16,7 @@
 #'   * `share`: the share of the piles that lie on it;
 #'   * `confidence`: `"high"`, `"moderate"` or `"low"`;
 #'   * `delta`: the rule of thirds for these cells.
+#' @inherit spatmmc-package references
 #' @examples
 #' found <- infer_partition(spatstat.data::chorley)
 #' found

@@ -25,6 +25,8 @@
 #'   about a tenth of their distance from the estimate at the default; raise it for a final result.
 #' @return `confint()` gives a matrix of lower and upper limits, and `vcov()` a covariance matrix.
 #'   `vignette("snapped")` has the measured coverage.
+#' @references Davison, A. C. and Hinkley, D. V. (1997) *Bootstrap Methods and their Application*.
+#'   Cambridge University Press.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 #' confint(fit_snapped(X, partition = 50), nsim = 40)

@@ -9,6 +9,9 @@
 #' | IH1 | 810 x 810 | linear in x and y | fixed kernel: 270, 285, 325 | grid, tessellation |
 #' | IH2 | Afghanistan | see below | adaptive kernel: 118, 119, 121 | districts |
 #'
+#' The mean intensity of IH1 is
+#' \deqn{\exp(-7.0753 - 0.0018 x + 0.0026 y).}{exp(-7.0753 - 0.0018 x + 0.0026 y).}
+#'
 #' Cells have the mean area of a square of side 45, with `delta = 17` and a jitter of 25. The H
 #' processes also come with sides 30 and 54 (`delta` 11 and 20), which the paper uses to test the
 #' rule of thirds. Each tessellation is a fixed one of uniformly scattered sites.

@@ -37,6 +37,12 @@
 #' @param sheet The name or number of an Excel sheet. The default is the one with coordinates.
 #' @return `read_events()` gives a `ppp`, with the other columns as its marks. `dropped_events()`
 #'   gives a data frame of the rows left out, with their `row` among the data and their `reason`.
+#' @references
+#' Pebesma, E. (2018) Simple features for R: standardized support for spatial vector data. *The R
+#' Journal* 10, 439-446.
+#'
+#' Sundberg, R. and Melander, E. (2013) Introducing the UCDP Georeferenced Event Dataset. *Journal
+#' of Peace Research* 50, 523-532.
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' counties <- system.file("shape/nc.shp", package = "sf")
 #' events <- data.frame(

@@ -27,6 +27,7 @@
 #'   is not printed. You may edit a constant `prop`, the parameters, `delta` and `radius`; the other
 #'   columns are labels.
 #' @seealso [paper_scenarios()]
+#' @inherit spatmmc-package references
 #' @examples
 #' study_scenarios(
 #'   "forest", spatstat.data::bei$window, c(phi = 40, sigma2 = 1.5),

@@ -47,7 +47,9 @@ simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL
 #'
 #' Draws a Neyman-Scott process with the mean intensity `lambda`: parents have intensity `kappa`,
 #' and their offspring are thinned where `lambda` is below its maximum, as in `kppm()`. Parents at
-#' any distance from the window count, so the result is exact even for heavy tails.
+#' any distance from the window count, so the result is exact even for heavy tails. It has
+#' \deqn{K(r) = \pi r^2 + F(r) / \kappa,}{K(r) = pi r^2 + F(r) / kappa,}
+#' where \eqn{F} is the distribution of the distance between two offspring of one parent.
 #'
 #' @inheritParams simulate_lgcp
 #' @param kappa,scale Numbers: the intensity of the parents, and the scale of the clusters.

@@ -13,6 +13,7 @@
 #'   * `error` and `error_90`: the median and the 90th percentile of each fit's own RED;
 #'   * for each parameter, columns ending in `_true`; `_q05`, `_q25`, `_q75` and `_q95` for
 #'     quantiles; and `_low` and `_high` for the whiskers. These are not printed.
+#' @inherit spatmmc-package references
 #' @examples
 #' study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)
 #' summary(study)

@@ -10,6 +10,8 @@
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return An `sf` object: points with their marks, a polygon, a polygon for each tile, or the
 #'   centre of each pixel with its `value`. Intensities stay per square km.
+#' @references Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
+#'   data. *The R Journal* 10, 439-446.
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' counties <- system.file("shape/nc.shp", package = "sf")
 #' X <- read_events(data.frame(lon = c(-78.64, -80.84), lat = c(35.78, 35.23)), counties)

@@ -4,8 +4,8 @@
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
 #' @return `lambda`, or in place of a formula a `spatmmc_trend`: its `formula` as text, the
-#'   `covariates` that `update()` may need, its
-#'   `coefficients`, the intensity as a raster `surface` and `at_events`, and the `design`.
+#'   `covariates` that `update()` may need, its `coefficients`, the intensity as a raster `surface`
+#'   and `at_events`, and the `design`.
 #' @noRd
 resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
   if (!inherits(lambda, "formula")) {

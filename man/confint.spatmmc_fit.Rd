@@ -48,3 +48,7 @@ intervals are open, with a warning of class \code{spatmmc_warning_unidentified}.
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 confint(fit_snapped(X, partition = 50), nsim = 40)
 }
+\references{
+Davison, A. C. and Hinkley, D. V. (1997) \emph{Bootstrap Methods and their Application}.
+Cambridge University Press.
+}

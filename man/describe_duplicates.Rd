@@ -35,11 +35,17 @@ in deciding what is a duplicate.
 }
 \details{
 Data that were snapped and then jittered have no exact duplicate, but bias a fit all the same.
-They show as \emph{near-duplicates}: distinct locations that are very close together.
+They show as \emph{near-duplicates}: distinct locations that are very close together. Among uniform
+locations of density \eqn{\rho}{rho}, the share with another within \eqn{d} would be
+\deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 }
 \examples{
 duplicates <- describe_duplicates(spatstat.data::chorley)
 duplicates
 plot(duplicates)
 describe_duplicates(spatstat.data::clmfires, near = 0.05)
+}
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
 }

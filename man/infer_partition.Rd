@@ -36,3 +36,7 @@ found
 mmc(spatstat.data::chorley, partition = found)
 infer_partition(spatstat.data::bei)
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}

@@ -47,6 +47,9 @@ Nine processes with about 1,000 events and \code{sigma2 = 2}, where the last dig
 }
 
 
+The mean intensity of IH1 is
+\deqn{\exp(-7.0753 - 0.0018 x + 0.0026 y).}{exp(-7.0753 - 0.0018 x + 0.0026 y).}
+
 Cells have the mean area of a square of side 45, with \code{delta = 17} and a jitter of 25. The H
 processes also come with sides 30 and 54 (\code{delta} 11 and 20), which the paper uses to test the
 rule of thirds. Each tessellation is a fixed one of uniformly scattered sites.

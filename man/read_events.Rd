@@ -86,3 +86,10 @@ X
 dropped_events(X)
 \dontshow{\}) # examplesIf}
 }
+\references{
+Pebesma, E. (2018) Simple features for R: standardized support for spatial vector data. \emph{The R
+Journal} 10, 439-446.
+
+Sundberg, R. and Melander, E. (2013) Introducing the UCDP Georeferenced Event Dataset. \emph{Journal
+of Peace Research} 50, 523-532.
+}

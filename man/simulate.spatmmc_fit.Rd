@@ -34,3 +34,7 @@ fit <- fit_snapped(X, partition = 50)
 plot(simulate(fit, 2, snap = TRUE), pch = ".", main = "")
 plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}

@@ -38,7 +38,9 @@ A \code{ppp}, or a \code{solist} of them if \code{nsim > 1}.
 \description{
 Draws a Neyman-Scott process with the mean intensity \code{lambda}: parents have intensity \code{kappa},
 and their offspring are thinned where \code{lambda} is below its maximum, as in \code{kppm()}. Parents at
-any distance from the window count, so the result is exact even for heavy tails.
+any distance from the window count, so the result is exact even for heavy tails. It has
+\deqn{K(r) = \pi r^2 + F(r) / \kappa,}{K(r) = pi r^2 + F(r) / kappa,}
+where \eqn{F} is the distribution of the distance between two offspring of one parent.
 }
 \examples{
 plot(simulate_cluster(spatstat.geom::square(1), 20, 0.02, lambda = 400), main = "")

@@ -71,3 +71,7 @@ fit <- mmc(spatstat.data::chorley, partition = 0.1)
 summary(fit)
 plot(fit, scale = "L")
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}

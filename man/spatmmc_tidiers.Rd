@@ -35,3 +35,7 @@ for the fit. See \code{\link[=model_k]{model_k()}} for spatstat's \code{Kmodel()
 fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
 as.data.frame(fit)
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}

@@ -86,6 +86,10 @@ study_scenarios(
   mean = 0.007, partition = 50, prop = c(0, 0.5)
 )
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}
 \seealso{
 \code{\link[=paper_scenarios]{paper_scenarios()}}
 }

@@ -39,3 +39,7 @@ three to a page, with the truth dashed and outliers left out.
 study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)
 summary(study)
 }
+\references{
+Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
+patterns.
+}

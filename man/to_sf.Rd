@@ -32,3 +32,7 @@ to_sf(X, crs = 4326)
 to_sf(estimate_intensity(X, kernel_fixed(50), dimyx = 8))
 \dontshow{\}) # examplesIf}
 }
+\references{
+Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
+data. \emph{The R Journal} 10, 439-446.
+}
