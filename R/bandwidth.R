@@ -49,21 +49,22 @@
 #' plot(h, bandwidth_criterion(X, "ppl", h), type = "l", ylab = "Criterion")
 #' @export
 select_bandwidth <- function(X, method = "CvL", ..., leave_out = c("location", "event"),
-                             range = NULL) {
+                             range = NULL, window = NULL) {
   check_dots_empty(...)
   search <- c(bandwidth_search(method, leave_out), list(range = check_bandwidth_range(range)))
-  choice <- core(rs_select_bandwidth(prepare_pattern(X)$handle, search))
+  choice <- core(rs_select_bandwidth(prepare_pattern(with_window(X, window))$handle, search))
   warn_if_stuck(choice, search$bandwidth, search$leave_out)
   choice$bandwidth
 }
 
 #' @rdname select_bandwidth
 #' @export
-bandwidth_criterion <- function(X, method, bandwidth, ..., leave_out = c("location", "event")) {
+bandwidth_criterion <- function(X, method, bandwidth, ..., leave_out = c("location", "event"),
+                                window = NULL) {
   check_dots_empty(...)
   check_given("method", "bandwidth")
   core(rs_bandwidth_criterion(
-    prepare_pattern(X)$handle, bandwidth_search(method, leave_out),
+    prepare_pattern(with_window(X, window))$handle, bandwidth_search(method, leave_out),
     check_positives(bandwidth, "bandwidth")
   ))
 }

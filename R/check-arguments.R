@@ -31,7 +31,7 @@ check_dots_empty <- function(...) {
 }
 
 abort_unknown_argument <- function(name, known) {
-  in_peers <- c(rmin = "delta", sigma = "bandwidth", h0 = "bandwidth", hp = "pilot")
+  in_peers <- c(rmin = "delta", sigma = "bandwidth", h0 = "bandwidth", hp = "pilot", mu = "lambda")
   distances <- utils::adist(name, known, ignore.case = TRUE)[1, ]
   is_close <- distances == min(distances) & distances <= max(1, nchar(name) / 3)
   guess <- intersect(c(in_peers[name], known[is_close]), known)

@@ -71,16 +71,21 @@ check_choice <- function(x, arg, choices, several = FALSE) {
     return(choices[1])
   }
   if (is.character(x) && length(x) %in% if (several) seq_along(x) else 1) {
-    found <- match(x, choices)
-    if (anyNA(found) && all(validEnc(x))) {
-      found <- pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
-    }
+    found <- match_loosely(x, choices)
     if (!anyNA(found)) {
       return(choices[if (several) unique(found) else found])
     }
     x <- x[is.na(found)][1]
   }
   abort(arg, "`", arg, "` must be one of ", quote_all(choices), ", not ", describe_value(x), ".")
+}
+
+match_loosely <- function(x, choices) {
+  found <- match(x, choices)
+  if (!anyNA(found) || !all(validEnc(x))) {
+    return(found)
+  }
+  pmatch(tolower(x), tolower(choices), duplicates.ok = TRUE)
 }
 
 #' Refuse what a later release stored

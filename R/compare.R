@@ -39,7 +39,10 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
     )
   }
   as_recorded <- function(delta) mmc(X, delta, partitions, lambda, ..., snapped = snapped, p = p)
-  remedied <- function(Y) mmc(Y, 0, lambda = lambda, ..., snapped = FALSE, p = p)
+  remedied <- function(Y) {
+    fit <- function() mmc(Y, 0, lambda = lambda, ..., snapped = FALSE, p = p)
+    suppressWarnings(fit(), classes = "spatmmc_warning_lambda_scale")
+  }
   settings <- list(...)
   of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
   modelled <- function(...) fit_snapped(X, partitions, snapped, lambda, ...)

@@ -9,7 +9,7 @@
 #' locations of density \eqn{\rho}{rho}, the share with another within \eqn{d} would be
 #' \deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 #'
-#' @inheritParams snap_points
+#' @inheritParams k_function
 #' @param ... For `plot()`, `main`. Otherwise it must be empty.
 #' @param by The name of a column of the marks, or a vector with a value for each event, by which to
 #'   break the counts down. The default is the precision code of GED, the GTD or ACLED.
@@ -26,9 +26,9 @@
 #' plot(duplicates)
 #' describe_duplicates(spatstat.data::clmfires, near = 0.05)
 #' @export
-describe_duplicates <- function(X, ..., by = NULL, near = NULL) {
+describe_duplicates <- function(X, ..., by = NULL, near = NULL, window = NULL) {
   check_dots_empty(...)
-  pattern <- prepare_pattern(X, least = 1)
+  pattern <- prepare_pattern(with_window(X, window), least = 1)
   counts <- pattern$counts
   density <- length(counts) / pattern$area
   near <- if (is.null(near)) sqrt(-log(0.99) / (pi * density)) else check_positive(near, "near")

@@ -20,10 +20,10 @@
 #' head(estimate_intensity(X, kernel_fixed(1.5), at = "points"))
 #' @export
 estimate_intensity <- function(X, lambda = kernel_fixed(), at = c("pixels", "points"), ...,
-                               dimyx = NULL) {
+                               dimyx = NULL, window = NULL) {
   check_dots_empty(...)
   at <- check_choice(at, "at", c("pixels", "points"))
-  pattern <- prepare_pattern(X, least = 1)
+  pattern <- prepare_pattern(with_window(X, window), least = 1)
   lambda <- resolve_formula(lambda, NULL, pattern)
   if (at == "pixels") {
     return(intensity_image(lambda, pattern, pixel_mask(pattern$window, dimyx)))

@@ -2,7 +2,7 @@
 #'
 #' `as.data.frame()` and broom's `tidy()` give a row for each coefficient, and `glance()` one row
 #' for the fit. See [model_k()] for spatstat's `Kmodel()` and `pcfmodel()`, and
-#' [simulate.spatmmc_fit()] for its `envelope()`.
+#' [simulate.spatmmc_fit()] for its `envelope()`. Its `Window()` and `unitname()` work too.
 #'
 #' @param x A fit from [mmc()] or [fit_snapped()].
 #' @param row.names,optional,... Unused.
@@ -50,6 +50,21 @@ glance.spatmmc_fit <- function(x, ...) {
     rmax = fit$settings$rmax, contrast = c(fit[["contrast"]], NA_real_)[1],
     diagnosis = fit$diagnosis
   )
+}
+
+#' @export
+Window.spatmmc_fit <- function(X, ...) {
+  current_fit(X)$X$window
+}
+
+#' @export
+as.owin.spatmmc_fit <- function(W, ..., fatal = TRUE) {
+  Window(W)
+}
+
+#' @export
+unitname.spatmmc_fit <- function(x) {
+  unitname(Window(x))
 }
 
 #' @exportS3Method spatstat.model::Kmodel

@@ -16,7 +16,8 @@
 #' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a
 #'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
 #'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
-#'   `predict()` gives the mean intensity as an `im`, and `nobs()` the number of events.
+#'   `predict()` gives the mean intensity as an `im`, `fitted()` its value at each event, and
+#'   `nobs()` the number of events.
 #' @inherit spatmmc-package references
 #' @examples
 #' fit <- mmc(spatstat.data::chorley, partition = 0.1)
@@ -132,4 +133,12 @@ predict.spatmmc_fit <- function(object, ..., dimyx = NULL) {
   check_dots_empty(...)
   fit <- current_fit(object)
   unchecked(estimate_intensity(fit$X, fit$lambda, dimyx = dimyx))
+}
+
+#' @rdname spatmmc_fit
+#' @export
+fitted.spatmmc_fit <- function(object, ...) {
+  check_dots_empty(...)
+  fit <- current_fit(object)
+  c(unchecked(estimate_intensity(fit$X, fit$lambda, "points")))
 }

@@ -38,8 +38,13 @@
 #'   * a fitted `ppm` or `kppm`, which is used as it is, without refitting;
 #'   * a `bivden` from sparr, which is rescaled to the number of events;
 #'   * a formula, for a log-linear intensity: see the section on covariates in [mmc()].
+#'
+#'   K depends on its scale, so one that is far from giving the number of events brings a warning
+#'   of class `spatmmc_warning_lambda_scale`.
 #' @param r Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-#'   from 0 to a quarter of the shorter side of the window's frame.
+#'   from 0 to `rmax`.
+#' @param rmax A number: the end of the default `r`. The default is a quarter of the shorter side of
+#'   the window's frame.
 #' @param correction Character vector of edge corrections: any of `"isotropic"`, `"translation"`,
 #'   `"border"` and `"none"`. The first is the one that spatstat's functions will use.
 #' @param renormalise Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
@@ -61,22 +66,27 @@
 #' k_function(X, lambda = kernel_adaptive())
 #' @export
 k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", renormalise = TRUE,
-                       ..., window = NULL) {
+                       ..., rmax = NULL, window = NULL) {
   check_dots_empty(...)
   summary_function(
-    with_window(X, window), lambda, r, correction, renormalise, statistic_settings("K")
+    with_window(X, window), lambda, r, rmax, correction, renormalise, statistic_settings("K")
   )
 }
 
 #' @inheritParams k_function
 #' @param settings The result of `statistic_settings()`.
 #' @noRd
-summary_function <- function(X, lambda, r, correction, renormalise, settings) {
+summary_function <- function(X, lambda, r, rmax, correction, renormalise, settings) {
   correction <- check_correction(correction, settings$statistic, several = TRUE)
   settings$renormalise <- check_flag(renormalise, "renormalise")
   pattern <- prepare_pattern(X)
-  r <- if (is.null(r)) r_grid(default_rmax(pattern$window)) else check_r(r)
-  intensity <- event_intensity(resolve_formula(lambda, NULL, pattern), pattern)
+  if (!is.null(r) && !is.null(rmax)) {
+    abort("rmax", "`r` and `rmax` both set the distances. Give only one.")
+  }
+  r <- if (is.null(r)) r_grid(check_rmax(rmax, pattern$window)) else check_r(r)
+  lambda <- resolve_formula(lambda, NULL, pattern)
+  intensity <- event_intensity(lambda, pattern)
+  warn_if_misscaled(lambda, pattern)
   estimates <- lapply(stats::setNames(nm = correction), function(correction) {
     empirical_curve(pattern, intensity, r, c(settings, correction = correction))$empirical
   })
@@ -94,10 +104,6 @@ empirical_curve <- function(pattern, intensity, r, settings) {
   curve <- core(rs_curve(pattern$handle, intensity$values, c(settings, list(r = r))))
   curve$empirical[!is.finite(curve$empirical)] <- NA
   c(list(r = r), curve, list(area = pattern$area), frame_of(pattern$window))
-}
-
-default_rmax <- function(window) {
-  min(sides_of(window)) / 4
 }
 
 r_grid <- function(rmax) {

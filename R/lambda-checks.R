@@ -45,3 +45,33 @@ warn_if_dominated <- function(values) {
     }
   }
 }
+
+#' Warn of an intensity that is far from matching the number of events, since K scales with it
+#'
+#' @inheritParams evaluate_lambda
+#' @noRd
+warn_if_misscaled <- function(lambda, pattern) {
+  form <- lambda_form(lambda)
+  if (form == "values") {
+    # Both means are rough guides, so only a gross mismatch of both counts.
+    means <- c(1 / mean(1 / lambda), mean(lambda))
+    expected <- stats::median(c(means * pattern$area, pattern$n))
+    most <- 30
+  } else if (form %in% c("number", "image", "function", "model")) {
+    everywhere <- function() pixel_centres(square_pixels(pattern$window, 64))
+    values <- tryCatch(
+      evaluate_lambda(lambda, pattern, everywhere())$values, spatmmc_error = function(cause) NA
+    )
+    expected <- mean(values, na.rm = TRUE) * pattern$area
+    most <- 3
+  } else {
+    return(invisible())
+  }
+  if (isTRUE(expected > most * pattern$n || expected < pattern$n / most)) {
+    warn(
+      "lambda_scale", "`lambda` implies a count of about ", format_number(expected, 2),
+      ", but `X` has ", count_of(pattern$n, "event"), ", which distorts K. Rescale it to events ",
+      "per unit area; a density must be multiplied by the number of events."
+    )
+  }
+}

@@ -93,12 +93,13 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
   snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
   lambda <- resolve_formula(lambda, data, pattern, snapping)
   intensity <- event_intensity(lambda, pattern)
+  warn_if_misscaled(lambda, pattern)
   curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
   result <- core(rs_fit_curve(curve, estimator_for_core(settings, model)))
   new_fit(
     "spatmmc_mmc", given, model, result, settings, pattern,
     partitions = partitions, snapping = snapping, lambda = lambda, bandwidth = intensity$bandwidth,
-    contrast = result$contrast, delta_source = delta$source,
+    contrast = result$contrast, delta = delta$value, delta_source = delta$source,
     curve = c(curve, list(fitted = result$fitted))
   )
 }

@@ -18,10 +18,12 @@
 #' plot(pair_correlation(spatstat.data::bei), xlim = c(2, 100), main = "")
 #' @export
 pair_correlation <- function(X, lambda = NULL, r = NULL, correction = "isotropic",
-                             renormalise = TRUE, ..., bandwidth = NULL, window = NULL) {
+                             renormalise = TRUE, ..., rmax = NULL, bandwidth = NULL,
+                             window = NULL) {
   check_dots_empty(...)
   summary_function(
-    with_window(X, window), lambda, r, correction, renormalise, statistic_settings("pcf", bandwidth)
+    with_window(X, window), lambda, r, rmax, correction, renormalise,
+    statistic_settings("pcf", bandwidth)
   )
 }
 

@@ -30,7 +30,9 @@ check_pattern <- function(X) {
   check_window(X$window, "The window of `X`")
   check_coordinates(X$x, X$y)
   if (!isTRUE(X$n == length(X$x)) || !(is.null(X$marks) || NROW(X$marks) == X$n)) {
-    abort("pattern", "The count or the marks of `X` do not match its events. Rebuild it with `ppp()`.")
+    abort(
+      "pattern", "The count or the marks of `X` do not match its events. Rebuild it with `ppp()`."
+    )
   }
   if (looks_like_degrees(X$window)) {
     warn(

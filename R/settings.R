@@ -32,7 +32,7 @@ contrast_settings <- function(window, model, delta, rmax = NULL, correction = "i
 
 check_rmax <- function(rmax, window) {
   if (is.null(rmax)) {
-    return(default_rmax(window))
+    return(min(sides_of(window)) / 4)
   }
   rmax <- check_positive(rmax, "rmax")
   diagonal <- sqrt(sum(sides_of(window)^2))

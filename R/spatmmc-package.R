@@ -35,6 +35,6 @@
 #'   patterns.
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
-#' @importFrom spatstat.geom Window unitname
-#' @importFrom stats coef confint nobs predict simulate update vcov
+#' @importFrom spatstat.geom as.owin Window unitname
+#' @importFrom stats coef confint fitted nobs predict simulate update vcov
 "_PACKAGE"

@@ -69,7 +69,9 @@ peer <- c(
 ours <- vapply(names(peer), function(name) {
   scenarios <- paper_scenarios(name, cell = 45)
   methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC")
-  measure(on_threads(function() run_study(scenarios, 50, methods = methods))["two"])$two$seconds / 50
+  measure(
+    on_threads(function() run_study(scenarios, 50, methods = methods))["two"]
+  )$two$seconds / 50
 }, 0)
 table <- data.frame(peer_s = c(peer, all = sum(peer)), ours_s = c(ours, sum(ours)))
 print(knitr::kable(signif(cbind(table, ratio = table$peer_s / table$ours_s), 3)))

@@ -50,7 +50,10 @@ boundary, the nearest valid one within three pixels is read;
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
 \item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
-}}
+}
+
+K depends on its scale, so one that is far from giving the number of events brings a warning
+of class \code{spatmmc_warning_lambda_scale}.}
 
 \item{delta}{A number: the distance at which the contrast starts. The default is
 \code{\link[=delta_thirds]{delta_thirds()}} of \code{partition} (the finest, if it is a list as in \code{\link[=fit_snapped]{fit_snapped()}}), or else 0

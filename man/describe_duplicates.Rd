@@ -5,12 +5,13 @@
 \alias{plot.spatmmc_duplicates}
 \title{Describe the duplicates of a pattern}
 \usage{
-describe_duplicates(X, ..., by = NULL, near = NULL)
+describe_duplicates(X, ..., by = NULL, near = NULL, window = NULL)
 
 \method{plot}{spatmmc_duplicates}(x, ...)
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window and marks.}
+\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
+\code{window} argument also take \code{sf} points.}
 
 \item{...}{For \code{plot()}, \code{main}. Otherwise it must be empty.}
 
@@ -19,6 +20,9 @@ break the counts down. The default is the precision code of GED, the GTD or ACLE
 
 \item{near}{A number: the distance within which locations are near-duplicates. The default is
 that within which 1\% of as many uniform locations would have a neighbour.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 
 \item{x}{The result of \code{describe_duplicates()}.}
 }

@@ -9,7 +9,8 @@ estimate_intensity(
   lambda = kernel_fixed(),
   at = c("pixels", "points"),
   ...,
-  dimyx = NULL
+  dimyx = NULL,
+  window = NULL
 )
 }
 \arguments{
@@ -28,7 +29,10 @@ boundary, the nearest valid one within three pixels is read;
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
 \item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
-}}
+}
+
+K depends on its scale, so one that is far from giving the number of events brings a warning
+of class \code{spatmmc_warning_lambda_scale}.}
 
 \item{at}{String: \code{"pixels"} or \code{"points"}.}
 
@@ -36,6 +40,9 @@ boundary, the nearest valid one within three pixels is read;
 
 \item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
 all. The default is that of spatstat, or the pixels of a mask window.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 }
 \value{
 An \code{im}, or a number for each event of \code{X}, in events per unit area. A kernel's

@@ -11,6 +11,7 @@ k_function(
   correction = "isotropic",
   renormalise = TRUE,
   ...,
+  rmax = NULL,
   window = NULL
 )
 }
@@ -30,10 +31,13 @@ boundary, the nearest valid one within three pixels is read;
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
 \item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
-}}
+}
+
+K depends on its scale, so one that is far from giving the number of events brings a warning
+of class \code{spatmmc_warning_lambda_scale}.}
 
 \item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-from 0 to a quarter of the shorter side of the window's frame.}
+from 0 to \code{rmax}.}
 
 \item{correction}{Character vector of edge corrections: any of \code{"isotropic"}, \code{"translation"},
 \code{"border"} and \code{"none"}. The first is the one that spatstat's functions will use.}
@@ -42,6 +46,9 @@ from 0 to a quarter of the shorter side of the window's frame.}
 \code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
 
 \item{...}{Must be empty.}
+
+\item{rmax}{A number: the end of the default \code{r}. The default is a quarter of the shorter side of
+the window's frame.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}

@@ -11,6 +11,7 @@ pair_correlation(
   correction = "isotropic",
   renormalise = TRUE,
   ...,
+  rmax = NULL,
   bandwidth = NULL,
   window = NULL
 )
@@ -31,10 +32,13 @@ boundary, the nearest valid one within three pixels is read;
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
 \item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
-}}
+}
+
+K depends on its scale, so one that is far from giving the number of events brings a warning
+of class \code{spatmmc_warning_lambda_scale}.}
 
 \item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-from 0 to a quarter of the shorter side of the window's frame.}
+from 0 to \code{rmax}.}
 
 \item{correction}{Character vector: any of \code{"isotropic"}, \code{"translation"} and \code{"none"}.}
 
@@ -42,6 +46,9 @@ from 0 to a quarter of the shorter side of the window's frame.}
 \code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
 
 \item{...}{Must be empty.}
+
+\item{rmax}{A number: the end of the default \code{r}. The default is a quarter of the shorter side of
+the window's frame.}
 
 \item{bandwidth}{A number: the kernel's standard deviation, which is its half-width over
 \eqn{\sqrt 5}{sqrt(5)}. The default is Stoyan's rule, as in spatstat's \code{pcf()}: a half-width of

@@ -10,7 +10,8 @@ select_bandwidth(
   method = "CvL",
   ...,
   leave_out = c("location", "event"),
-  range = NULL
+  range = NULL,
+  window = NULL
 )
 
 bandwidth_criterion(
@@ -18,7 +19,8 @@ bandwidth_criterion(
   method,
   bandwidth,
   ...,
-  leave_out = c("location", "event")
+  leave_out = c("location", "event"),
+  window = NULL
 )
 }
 \arguments{
@@ -35,6 +37,9 @@ bandwidth_criterion(
 of the distances between neighbouring locations to half the window's diagonal; for \code{"diggle"}
 to 1/16 of its shorter side, and for \code{"BOOT"} from 0.1 to 2 times \code{"OS"}. A best value at
 either end gives a warning of class \code{spatmmc_warning_bandwidth_range}.}
+
+\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
+of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
 
 \item{bandwidth}{Numeric vector of bandwidths.}
 }

@@ -10,6 +10,7 @@
 \alias{coef.spatmmc_fit}
 \alias{nobs.spatmmc_fit}
 \alias{predict.spatmmc_fit}
+\alias{fitted.spatmmc_fit}
 \title{Methods for a fit}
 \usage{
 \method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"))
@@ -25,6 +26,8 @@
 \method{nobs}{spatmmc_fit}(object, ...)
 
 \method{predict}{spatmmc_fit}(object, ..., dimyx = NULL)
+
+\method{fitted}{spatmmc_fit}(object, ...)
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
@@ -53,7 +56,8 @@ all. The default is that of spatstat, or the pixels of a mask window.}
 \code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a
 cluster process, or the coefficients of a formula. \code{summary()} gives a list whose matrix
 \code{coefficients} has standard errors and intervals; where those cannot be had, it prints why.
-\code{predict()} gives the mean intensity as an \code{im}, and \code{nobs()} the number of events.
+\code{predict()} gives the mean intensity as an \code{im}, \code{fitted()} its value at each event, and
+\code{nobs()} the number of events.
 }
 \description{
 A fit is a plain list, which \code{saveRDS()} stores whole. Its \code{format_version} lets later releases

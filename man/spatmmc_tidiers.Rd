@@ -29,7 +29,7 @@ A data frame. For coefficients it has \code{term}, \code{component} (\code{"clus
 \description{
 \code{as.data.frame()} and broom's \code{tidy()} give a row for each coefficient, and \code{glance()} one row
 for the fit. See \code{\link[=model_k]{model_k()}} for spatstat's \code{Kmodel()} and \code{pcfmodel()}, and
-\code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}} for its \code{envelope()}.
+\code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}} for its \code{envelope()}. Its \code{Window()} and \code{unitname()} work too.
 }
 \examples{
 fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)

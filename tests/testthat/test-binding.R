@@ -1,6 +1,5 @@
 # Small calls that between them reach every function of the binding, and its failures.
-tour_of_the_binding <- function() {
-  withr::local_seed(1)
+tour <- quote({
   patterns <- simulate_lgcp(archipelago(), 1, 1.5, 3, nsim = 2, field = TRUE)
   X <- snap_points(patterns[[1]], 1, 0.6)
   fit <- fit_snapped(X, 1, lambda = kernel_fixed(5))
@@ -15,11 +14,12 @@ tour_of_the_binding <- function() {
     window_covers(X$window, diag(2)), run_study(design, 1),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )
-}
+})
 
 test_that("the binding gives the same results under gctorture", {
   skip_on_cran()
-  expected <- quietly(tour_of_the_binding())
+  take_tour <- function() withr::with_seed(1, quietly(eval(tour)))
+  expected <- take_tour()
   # Only the core's calls are tortured. All of R's own would take hours.
   namespace <- asNamespace("spatmmc")
   wrappers <- mget(ls(namespace, pattern = "^rs_"), namespace)
@@ -33,10 +33,12 @@ test_that("the binding gives the same results under gctorture", {
       wrapper(...)
     }
   }, wrappers, names(wrappers))
-  install <- function(functions) Map(utils::assignInNamespace, names(functions), functions, "spatmmc")
+  install <- function(functions) {
+    Map(utils::assignInNamespace, names(functions), functions, "spatmmc")
+  }
   install(tortured)
   withr::defer(install(wrappers))
   withr::local_options(spatmmc.threads = 1)
-  expect_identical(quietly(tour_of_the_binding()), expected)
+  expect_identical(take_tour(), expected)
   expect_setequal(reached, names(wrappers))
 })

@@ -55,3 +55,11 @@ test_that("a fit works in another R process", {
   withr::local_preserve_seed()
   expect_identical(readRDS(paths[2]), lapply(list(fit, snapped), eval(use)))
 })
+
+test_that("a fit gives its window, its unit and its intensity at the events", {
+  X <- spatstat.data::chorley
+  fit <- mmc(X, 0.1)
+  expect_identical(list(Window(fit), as.owin(fit), fit$delta), list(X$window, X$window, 0.1))
+  expect_identical(unitname(fit), unitname(X))
+  expect_close(fitted(fit), rep(X$n / area(X), X$n), 1e-12)
+})

@@ -23,8 +23,9 @@ test_that("isotropic K matches Kest and Kinhom on polygons with holes and island
     X <- uniform_pattern(300, window)
     K <- k_function(X)
     expect_close(K$iso, Kest(X, r = K$r, correction = "isotropic")$iso, 1e-8)
-    peer <- Kinhom(X, trend, r = K$r, correction = "isotropic")
-    expect_close(k_function(X, trend)$iso, peer$iso, 1e-8)
+    lambda <- function(x, y) trend(x, y) * intensity(X) / exp(1)
+    peer <- Kinhom(X, lambda, r = K$r, correction = "isotropic")
+    expect_close(k_function(X, lambda)$iso, peer$iso, 1e-8)
   }
 })
 
@@ -110,4 +111,11 @@ test_that("bad arguments are refused", {
   expect_refused(k_function(X, correction = "rigid"), "correction", "\"rigid\"")
   expect_refused(k_function(X, renormalise = NA), "renormalise")
   expect_refused(k_function(X, renormalize = FALSE), "argument", "Did you mean `renormalise`")
+})
+
+test_that("rmax sets the default distances", {
+  X <- spatstat.data::cells
+  expect_close(k_function(X, rmax = 0.1)$r, seq(0, 0.1, length.out = 513), 1e-12)
+  expect_identical(max(pair_correlation(X, rmax = 0.1)$r), 0.1)
+  expect_refused(k_function(X, r = 0:1, rmax = 1), "rmax")
 })

@@ -58,3 +58,16 @@ test_that("an image with a gap inside the window, or elsewhere, is refused", {
   image[X[which.max(bdist.points(X[1:150]))]] <- NA
   expect_refused(k_function(X, image), "lambda", "it is NA at")
 })
+
+test_that("an intensity on the wrong scale is named", {
+  X <- spatstat.data::bei
+  image <- estimate_intensity(X, kernel_fixed(100))
+  expect_silent(mmc(X, lambda = 1.5 * image))
+  for (lambda in list(image / X$n, 5 * image, 1, function(x, y) 0 * x + 1e-4, image[X] / X$n)) {
+    expect_warning(k_function(X, lambda), "has 3,604", class = "spatmmc_warning_lambda_scale")
+  }
+  expect_warning(
+    without_diagnoses(mmc(X, lambda = image / X$n)), "count of about 1,",
+    class = "spatmmc_warning_lambda_scale"
+  )
+})

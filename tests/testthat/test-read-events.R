@@ -123,10 +123,16 @@ test_that("distances are true in the chosen projection, wherever the region is",
 test_that("sf points are projected if geographic, and otherwise keep their unit", {
   in_km <- quietly(k_function(layer, window = two_districts()))
   expect_equal(in_km$iso, k_function(X)$iso)
+  expect_equal(quietly(select_bandwidth(layer, window = two_districts())), select_bandwidth(X))
+  expect_identical(quietly(describe_duplicates(layer, window = two_districts()))$events, 1 * X$n)
+  expect_equal(
+    quietly(estimate_intensity(layer, at = "points", window = two_districts())),
+    estimate_intensity(X, at = "points")
+  )
   in_metres <- quietly(mmc(sf::st_transform(layer, 32642), 1, two_districts()))
   expect_equal(in_metres$settings$rmax, 1000 * max(in_km$r))
   expect_refused(mmc(layer), "window")
-  expect_refused(select_bandwidth(layer), "pattern", "read_events")
+  expect_refused(delete_duplicates(layer), "pattern", "read_events")
 })
 
 test_that("a ppp in degrees gives a warning, and made-up windows do not", {

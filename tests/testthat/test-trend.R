@@ -67,3 +67,32 @@ test_that("a trend that cannot be fitted is refused", {
   expect_refused(mmc(bei[bei$x < 890], lambda = ~ cut(x, breaks)), "lambda", "has no events")
   expect_refused(coef(mmc(bei), "trend"), "which")
 })
+
+test_that("a trend is found when every event is snapped and they crowd into part of the window", {
+  # With cells this small beside the trend's scale, the likelihood is nearly that of exact points.
+  for (spread in c(0.05, 0.15, 0.2)) {
+    exact <- withr::with_seed(1, ppp(pmin(pmax(rnorm(400, 0.55, spread), 0), 1), runif(400)))
+    X <- snap_points(exact, 1 / 32)
+    mean_at <- function(slope) 1 / (1 - exp(-slope)) - 1 / slope
+    slope <- uniroot(function(slope) mean_at(slope) - mean(X$x), c(0.01, 5), tol = 1e-9)$root
+    expect_close(coef(quietly(mmc(X, partition = 1 / 32, lambda = ~x)), "trend")[2], slope, 0.005)
+  }
+  chorley <- unmark(spatstat.data::chorley)
+  as_exact <- coef(quietly(mmc(chorley, 0.1, lambda = ~x, snapped = FALSE)), "trend")
+  expect_close(coef(quietly(mmc(chorley, partition = 0.1, lambda = ~x)), "trend"), as_exact, 0.05)
+})
+
+test_that("the trend maximises the cells' likelihood, also where that is not concave", {
+  waves <- function(x, y) sinpi(7.3 * x) * cospi(6.1 * y)
+  exact <- withr::with_seed(1, rpoispp(function(x, y) 300 * exp(4 * waves(x, y)), 2e4))
+  X <- snap_points(exact, 1 / 4)
+  pixels <- expand.grid(x = (1:256 - 0.5) / 256, y = (1:256 - 0.5) / 256)
+  cell_of <- function(at) floor(4 * at$x) + 4 * floor(4 * at$y) + 1
+  likelihood <- function(slope) {
+    masses <- rowsum(exp(slope * waves(pixels$x, pixels$y)), cell_of(pixels))
+    sum(log(masses[cell_of(X)] / sum(masses)))
+  }
+  best <- optimize(likelihood, c(0, 10), maximum = TRUE, tol = 1e-8)$maximum
+  fit <- quietly(mmc(X, 0.05, 1 / 4, ~waves, data = list(waves = waves)))
+  expect_close(coef(fit, "trend")[["waves"]], best, 1e-5)
+})

@@ -98,3 +98,7 @@ pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
         );
     }
 }
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}

@@ -112,7 +112,8 @@ impl Profile {
         self.values.set_len(nodes.len());
         let (ramp, rate) = (Lanes::ramp(simd), -0.5 / (width * width));
         for at in steps::<S>(0..nodes.len()) {
-            let offset = ramp + ((nodes.start + at) as f64 - centre);
+            // Rounded once, so that it does not depend on where a thread's share starts.
+            let offset = (ramp + (nodes.start + at) as f64) - centre;
             self.values.store(at, (offset * offset * rate).exp());
         }
         self.nodes = nodes;

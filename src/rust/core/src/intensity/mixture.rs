@@ -52,7 +52,7 @@ mod tests {
     use std::f64::consts::TAU;
 
     use super::*;
-    use crate::testing::scatter;
+    use crate::testing::{on_threads, scatter};
     use crate::{Pixels, Rect};
 
     #[test]
@@ -86,5 +86,15 @@ mod tests {
                 }
             }
         }
+    }
+
+    #[test]
+    fn the_lattice_is_identical_for_any_number_of_threads() {
+        let centres = scatter(Rect::new([0.0, 30.0], [0.0, 10.0]), 3000, 53);
+        let bandwidths: Vec<f64> = (0..3000).map(|i| 0.3 + f64::from(i % 30)).collect();
+        let mixture = Mixture { centres: &centres, weights: &[1.0; 3000], bandwidths: &bandwidths };
+        let lattice = Lattice::plan(mixture, &centres).unwrap();
+        let on = |threads: usize| on_threads(threads, || lattice.sum(mixture, &centres));
+        assert!([2, 3, 7].into_iter().all(|threads| on(threads) == on(1)));
     }
 }

@@ -23,7 +23,7 @@ pub(super) struct Likelihood<'a> {
 }
 
 impl Likelihood<'_> {
-    /// Fisher scoring with step halving, from the closest fit to a constant intensity.
+    /// Newton's method with step halving, from the closest fit to a constant intensity.
     pub fn maximise(&self, events: f64) -> Result<Array1<f64>> {
         let free = self.terms.ncols() - 1;
         let level = (events / (self.weight * self.terms.nrows() as f64)).ln();
@@ -35,8 +35,15 @@ impl Likelihood<'_> {
         let (mut value, mut masses) = self.at(&beta);
         for _iteration in 0..200 {
             checkpoint();
-            let (score, information) = self.derivatives(&masses, events);
-            let mut step = solve(information, score.clone())?;
+            let (score, information) = self.derivatives(&masses);
+            let mut step = solve(information.clone(), score.clone()).or_else(|_| {
+                // Snapping can bend the likelihood the wrong way, far from its maximum. Enough of
+                // the information that exact events would give always mends that.
+                let complete = self.weighted_products(&masses);
+                let damped = |share: f64| solve(&information + &complete * share, score.clone());
+                let shares = (-6..20).map(|k| 2f64.powi(k));
+                shares.map(damped).find(Result::is_ok).unwrap_or_else(|| Err(no_estimate()))
+            })?;
             if step.dot(&score) < 1e-10 {
                 return Ok(beta + step);
             }
@@ -49,7 +56,11 @@ impl Likelihood<'_> {
                 step *= 0.5;
             }
         }
-        Err(no_estimate())
+        Err(Error::new(
+            "lambda",
+            "The fit of the trend in `lambda` does not converge. Drop terms that the events \
+             hardly determine, such as those that vary only within cells.",
+        ))
     }
 
     /// The log-likelihood, and the expected events in each pixel.
@@ -63,8 +74,8 @@ impl Likelihood<'_> {
         )
     }
 
-    /// The score and the information. Snapping loses the covariates' variance within cells.
-    fn derivatives(&self, masses: &Array1<f64>, events: f64) -> (Array1<f64>, Array2<f64>) {
+    /// The score and the observed information. Snapping loses the terms' variance within cells.
+    fn derivatives(&self, masses: &Array1<f64>) -> (Array1<f64>, Array2<f64>) {
         let mut excess = -masses;
         let mut between = Array2::<f64>::zeros((self.terms.ncols(), self.terms.ncols()));
         for cell in &self.cells {
@@ -77,14 +88,12 @@ impl Likelihood<'_> {
             let mean = mean.insert_axis(Axis(1));
             between.scaled_add(cell.count, &mean.dot(&mean.t()));
         }
-        // Never zero, so that the matrix stays invertible when few cells are occupied.
-        let exact_share =
-            (1.0 - self.cells.iter().map(|cell| cell.count).sum::<f64>() / events).max(0.01);
-        let complete = self.terms.t().dot(&(&self.terms * &masses.view().insert_axis(Axis(1))));
-        (
-            &self.exact_sum + &self.terms.t().dot(&excess),
-            complete * exact_share + between * (masses.sum() / events),
-        )
+        (&self.exact_sum + &self.terms.t().dot(&excess), between - self.weighted_products(&excess))
+    }
+
+    /// The sum over the pixels of a weight times the products of their terms.
+    fn weighted_products(&self, weights: &Array1<f64>) -> Array2<f64> {
+        self.terms.t().dot(&(&self.terms * &weights.view().insert_axis(Axis(1))))
     }
 }
 

@@ -71,7 +71,7 @@ mod tests {
 
     use super::*;
     use crate::geometry::Overlap;
-    use crate::testing::{archipelago, assert_close, circle_share, events_with_piles};
+    use crate::testing::{archipelago, assert_close, circle_share, events_with_piles, on_threads};
     use crate::{Point, Rect, Window};
 
     const ALL: [Correction; 4] =
@@ -146,8 +146,7 @@ mod tests {
         let weights = Weights::homogeneous(&pattern);
         for correction in ALL {
             let [one, five] = [1, 5].map(|threads| {
-                let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-                pool.install(|| k_function(&pattern, &weights, &[0.0, 0.4, 0.8], correction))
+                on_threads(threads, || k_function(&pattern, &weights, &[0.0, 0.4, 0.8], correction))
             });
             assert_eq!(one, five);
         }
