@@ -137,7 +137,9 @@ pairs, and \code{delta} should exceed the kernel's half-width. The paper does no
 With \code{lambda = ~ elev + x}, the log-intensity is linear in the terms, and is fitted by Poisson
 likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
 integrated over its cell, not the covariates at a centroid where it did not happen. See
-\code{coef(fit, "trend")}; \code{summary()} and \code{confint()} allow for clustering and snapping.
+\code{coef(fit, "trend")}; \code{summary()} and \code{confint()} allow for clustering and snapping. If
+nearly all events are snapped, a term that varies only within cells is barely identified, even in
+its sign.
 
 Where a covariate is \code{NA} its nearest value is used, so no event is dropped. A warning of class
 \code{spatmmc_warning_covariate_na} gives the events and the area affected.

@@ -84,15 +84,18 @@ test_that("a trend is found when every event is snapped and they crowd into part
 
 test_that("the trend maximises the cells' likelihood, also where that is not concave", {
   waves <- function(x, y) sinpi(7.3 * x) * cospi(6.1 * y)
-  exact <- withr::with_seed(1, rpoispp(function(x, y) 300 * exp(4 * waves(x, y)), 2e4))
-  X <- snap_points(exact, 1 / 4)
   pixels <- expand.grid(x = (1:256 - 0.5) / 256, y = (1:256 - 0.5) / 256)
   cell_of <- function(at) floor(4 * at$x) + 4 * floor(4 * at$y) + 1
-  likelihood <- function(slope) {
-    masses <- rowsum(exp(slope * waves(pixels$x, pixels$y)), cell_of(pixels))
-    sum(log(masses[cell_of(X)] / sum(masses)))
+  for (seed in 1:4) {
+    exact <- withr::with_seed(seed, rpoispp(function(x, y) 300 * exp(4 * waves(x, y)), 2e4))
+    X <- snap_points(exact, 1 / 4)
+    likelihood <- function(slope) {
+      masses <- rowsum(exp(slope * waves(pixels$x, pixels$y)), cell_of(pixels))
+      sum(log(masses[cell_of(X)] / sum(masses)))
+    }
+    near <- which.max(vapply(-10:10, likelihood, 0)) - 11
+    best <- optimize(likelihood, near + c(-1, 1), maximum = TRUE, tol = 1e-8)$maximum
+    fit <- quietly(mmc(X, 0.05, 1 / 4, ~waves, data = list(waves = waves)))
+    expect_close(coef(fit, "trend")[["waves"]], best, 1e-5)
   }
-  best <- optimize(likelihood, c(0, 10), maximum = TRUE, tol = 1e-8)$maximum
-  fit <- quietly(mmc(X, 0.05, 1 / 4, ~waves, data = list(waves = waves)))
-  expect_close(coef(fit, "trend")[["waves"]], best, 1e-5)
 })

@@ -23,15 +23,27 @@ pub(super) struct Likelihood<'a> {
 }
 
 impl Likelihood<'_> {
-    /// Newton's method with step halving, from the closest fit to a constant intensity.
+    /// Climbs from the closest fit to a constant intensity. If snapping has made that a valley, as
+    /// when a term varies only within cells, its other side is climbed too.
     pub fn maximise(&self, events: f64) -> Result<Array1<f64>> {
         let free = self.terms.ncols() - 1;
         let level = (events / (self.weight * self.terms.nrows() as f64)).ln();
-        let mut beta = solve(
+        let mut start = solve(
             self.terms.t().dot(&self.terms),
             self.terms.t().dot(&(level - &self.terms.column(free))),
         )?;
-        beta[free] = 1.0;
+        start[free] = 1.0;
+        let (score, information) = self.derivatives(&self.at(&start).1);
+        let first = self.climb(start.clone())?;
+        if solve(information, score).is_ok() {
+            return Ok(first);
+        }
+        let other = self.climb(2.0 * &start - &first).ok();
+        Ok(other.filter(|other| self.at(other).0 > self.at(&first).0).unwrap_or(first))
+    }
+
+    /// Newton's method with step halving.
+    fn climb(&self, mut beta: Array1<f64>) -> Result<Array1<f64>> {
         let (mut value, mut masses) = self.at(&beta);
         for _iteration in 0..200 {
             checkpoint();
