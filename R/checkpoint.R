@@ -28,7 +28,7 @@ open_checkpoint <- function(folder, seed) {
 }
 
 read_checkpoint_file <- function(path) {
-  content <- tryCatch(suppressWarnings(readRDS(path)), error = function(cause) NULL)
+  content <- on_failure(suppressWarnings(readRDS(path)), function(cause) NULL)
   if (!is.list(content) || is.null(content$format_version)) {
     abort("checkpoint", "The checkpoint file ", path, " is damaged. Delete it to redo its part.")
   }
@@ -38,12 +38,12 @@ read_checkpoint_file <- function(path) {
 # Renaming is atomic, so a kill never leaves half a file.
 write_checkpoint_file <- function(content, path) {
   partial <- paste0(path, ".partial")
-  is_written <- tryCatch(
+  is_written <- on_failure(
     suppressWarnings({
       saveRDS(c(list(format_version = checkpoint_format_version), content), partial)
       file.rename(partial, path)
     }),
-    error = function(cause) FALSE
+    function(cause) FALSE
   )
   if (!is_written) {
     abort("checkpoint", "Cannot write to ", dirname(path), ". Give a folder that is writable.")

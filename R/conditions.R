@@ -22,3 +22,24 @@ new_condition <- function(kind, topic, message) {
     class = c(paste0(family, "_", topic), family, kind, "condition")
   )
 }
+
+#' Handle a failure of `expr`, unless it is R's own limit on time or memory
+#'
+#' R raises those as plain errors. Caught, they would be blamed on the input, or stop nothing.
+#'
+#' @param expr Code to evaluate.
+#' @param handler A function of the error.
+#' @noRd
+on_failure <- function(expr, handler) {
+  tryCatch(expr, error = function(cause) if (is_r_limit(cause)) stop(cause) else handler(cause))
+}
+
+is_r_limit <- function(cause) {
+  templates <- c(
+    paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"),
+    paste("cannot allocate vector of size", c("%0.1f Gb", "%0.1f %s")), "vector memory exhausted",
+    "vector memory limit of %0.1f %s reached, see mem.maxVSize()"
+  )
+  starts <- sub("%.*", "", gettext(templates, domain = "R"))
+  any(nzchar(starts) & startsWith(conditionMessage(cause)[1], starts))
+}

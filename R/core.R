@@ -6,11 +6,11 @@
 #' @noRd
 core <- function(call) {
   wanted <- list(
-    getOption("spatmmc.simd", TRUE), getOption("spatmmc.progress", interactive()),
+    simd = getOption("spatmmc.simd", TRUE), progress = shows_progress(),
     getOption("spatmmc.threads"), Sys.getpid()
   )
   if (!identical(wanted, configured$last)) {
-    unwrap(rs_configure(thread_count(), check_flag(wanted[[1]], "spatmmc.simd"), shows_progress()))
+    unwrap(rs_configure(thread_count(), check_flag(wanted$simd, "spatmmc.simd"), wanted$progress))
     configured$last <- wanted
   }
   unwrap(call)

@@ -1,9 +1,12 @@
 #' How a fit depends on delta and rmax
 #'
 #' Refits over a range of `delta`, and optionally of `rmax`. Each row is what [mmc()] would give
-#' with the bounds of `fit`, but K is computed only once. An estimate that is steady around the
-#' chosen `delta` is reassuring; on a regular grid, expect kinks at the side and the diagonal of a
-#' cell.
+#' with the bounds of `fit`,
+#' \deqn{\hat\theta(\delta) = \arg\min_\theta \sum_{\delta \le r \le r_{\max}}
+#'   |\hat K(r)^q - K(r; \theta)^q|^p,}{
+#'   argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p,}
+#' but K is computed only once. An estimate that is steady around the chosen `delta` is reassuring;
+#' on a regular grid, expect kinks at the side and the diagonal of a cell.
 #'
 #' @param fit A fit from [mmc()].
 #' @param delta Numeric vector. The default is 41 values from 0 to four times the fit's own, or to
@@ -34,12 +37,16 @@ delta_profile <- function(fit, delta = NULL, rmax = NULL, ...) {
   }
   whole <- profile_curve(fit, rmax)
   rows <- expand.grid(delta = delta, rmax = rmax, KEEP.OUT.ATTRS = FALSE)
-  results <- Map(function(delta, rmax) {
-    nodes <- match(r_grid(rmax), whole$r)
-    curve <- utils::modifyList(whole, list(r = whole$r[nodes], empirical = whole$empirical[nodes]))
-    settings$delta <- delta
-    core(rs_fit_curve(curve, estimator_for_core(settings, fit$model)))
-  }, rows$delta, rows$rmax)
+  results <- with_progress(nrow(rows), function(advance) {
+    Map(function(delta, rmax) {
+      nodes <- match(r_grid(rmax), whole$r)
+      curve <- replace(whole, c("r", "empirical"), list(whole$r[nodes], whole$empirical[nodes]))
+      settings$delta <- delta
+      result <- core(rs_fit_curve(curve, estimator_for_core(settings, fit$model)))
+      advance()
+      result
+    }, rows$delta, rows$rmax)
+  })
   table <- data.frame(
     rows, t(vapply(results, function(result) from_core(result$parameters, fit$model), c(0, 0))),
     diagnosis = vapply(results, `[[`, "", "diagnosis")

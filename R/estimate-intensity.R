@@ -1,8 +1,10 @@
 #' Intensity as an image, or at the events
 #'
 #' Evaluates any form of `lambda`, so that you can see what [k_function()] and [mmc()] divide by.
-#' [kernel_fixed()] gives the formulas of the kernel estimates, which are computed at the exact
-#' events or pixel centres.
+#' The default is the sum of a Gaussian kernel \eqn{\kappa}{k} at each event, over its mass \eqn{q}
+#' in the window,
+#' \deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i),}{lambda(u) = sum_i k(u - x_i) / q(x_i),}
+#' computed at the exact events or pixel centres. [kernel_fixed()] gives the variants.
 #'
 #' @inheritParams k_function
 #' @param at String: `"pixels"` or `"points"`.

@@ -1,8 +1,10 @@
 #' Simulate from a fit
 #'
-#' Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the number
-#' of events. With `snap = TRUE` they are also snapped as the data were: to the same cells, in the
-#' same shares, which may vary over the window.
+#' Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the \eqn{n}
+#' events in the window \eqn{W}:
+#' \deqn{n \hat\lambda(u) / \int_W \hat\lambda.}{n lambda(u) / (the integral of lambda over W).}
+#' With `snap = TRUE` they are also snapped as the data were: to the same cells, in the same shares,
+#' which may vary over the window.
 #'
 #' spatstat's `envelope()` works on a fit too. It simulates with snapping.
 #'
@@ -33,12 +35,7 @@ simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALS
   if (!check_flag(snap, "snap")) {
     return(as_simulations(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim)))
   }
-  if (2 * pattern$n * nsim > limits$coordinates) {
-    abort(
-      "limit", "One call can return at most ", format_count(limits$coordinates), " coordinates, ",
-      "but each pattern has about ", format_count(2 * pattern$n), ". Lower `nsim`."
-    )
-  }
+  core(rs_check_output(2 * pattern$n, nsim))
   snapping <- snapping_of(fit, pattern)
   drawn <- resample(pattern, snapping, fitted_process(fit, pattern), nsim, resample_patterns)
   as_simulations(lapply(drawn, function(one) {

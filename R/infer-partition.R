@@ -4,10 +4,14 @@
 #' in the plane and, if [read_events()] recorded a projection, in degrees. Failing that it proposes
 #' the Dirichlet cells of the piles. Pass the result as `partition`.
 #'
-#' A lattice must hold three quarters of the piles to within 2% of a step, more than chance would
-#' explain, and be coarse enough for neighbouring nodes to be occupied. Dirichlet cells are always a
-#' guess: they are too large wherever a snap point drew fewer than two events. If you know the
-#' districts, use those.
+#' A lattice must hold three quarters of the piles to within 2% of a step, and be coarse enough for
+#' neighbouring nodes to be occupied. With \eqn{m} of its lines occupied along an axis, the chance
+#' of such an alignment is taken as
+#' \deqn{\min(1, 3 \times 0.04^{m - 2}),}{min(1, 3 * 0.04^(m - 2)),}
+#' and the product over both axes must be below 0.01.
+#'
+#' Dirichlet cells are always a guess: they are too large wherever a snap point drew fewer than two
+#' events. If you know the districts, use those.
 #'
 #' @inheritParams snap_points
 #' @return A list that prints what was found. It has:

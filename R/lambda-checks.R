@@ -52,12 +52,15 @@ warn_if_dominated <- function(values) {
 #' @noRd
 warn_if_misscaled <- function(lambda, pattern) {
   form <- lambda_form(lambda)
-  if (form == "values") {
+  if (form == "number") {
+    expected <- lambda * pattern$area
+    most <- 3
+  } else if (form == "values") {
     # Both means are rough guides, so only a gross mismatch of both counts.
     means <- c(1 / mean(1 / lambda), mean(lambda))
     expected <- stats::median(c(means * pattern$area, pattern$n))
     most <- 30
-  } else if (form %in% c("number", "image", "function", "model")) {
+  } else if (form %in% c("image", "function", "model")) {
     everywhere <- function() pixel_centres(square_pixels(pattern$window, 64))
     values <- tryCatch(
       evaluate_lambda(lambda, pattern, everywhere())$values, spatmmc_error = function(cause) NA

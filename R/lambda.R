@@ -52,7 +52,7 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
     values = if (is.null(targets)) lambda else at_nearest_event(lambda, pattern, at),
     trend = if (is.null(targets)) lambda$at_events else read_raster(lambda$surface, at),
     image = read_image(lambda, at, window),
-    bivden = read_image(lambda$z, at, window) * pattern$n / spatstat.geom::integral(lambda$z),
+    bivden = read_image(lambda$z, at, window) * pattern$n / image_integral(lambda$z),
     model = predict_intensity(lambda, at),
     "function" = evaluating_lambda(lambda(at$x, at$y))
   )
@@ -88,7 +88,7 @@ at_nearest_event <- function(values, pattern, at) {
 }
 
 evaluating_lambda <- function(expr) {
-  tryCatch(expr, error = function(cause) {
+  on_failure(expr, function(cause) {
     abort("lambda", "`lambda` could not be evaluated at (x, y): ", conditionMessage(cause))
   })
 }

@@ -39,7 +39,7 @@ conflict_intensity <- function(window, cities, road) {
   pixels <- new_pattern(pixel_centres(mask), window)
   distance <- function(to) pmax(spatstat.geom::nncross(pixels, to, what = "dist"), floor_km)
   shape <- fill_mask(mask, distance(cities)^-0.392 * distance(road)^-1.075)
-  shape * (1000 / spatstat.geom::integral(shape))
+  shape * (1000 / image_integral(shape))
 }
 
 # Longitude and latitude of towns along the ring road, clockwise.

@@ -28,6 +28,11 @@ fill_mask <- function(mask, values) {
   spatstat.geom::im(pixels, mask$xcol, mask$yrow, unitname = unitname(mask))
 }
 
+# spatstat's `integral()` is in one package or another, depending on its version.
+image_integral <- function(image) {
+  sum(image$v, na.rm = TRUE) * image$xstep * image$ystep
+}
+
 square_pixels <- function(window, across) {
   sides <- rev(sides_of(window))
   pixel_mask(window, pmax(2, round(across * sides / sqrt(prod(sides)))))

@@ -14,15 +14,40 @@ with_progress <- function(count, work) {
   }
   old <- options(spatmmc.progress = FALSE)
   on.exit(options(old))
-  start <- Sys.time()
-  is_due <- function() Sys.time() > start + 2
-  on.exit(if (is_due()) cat("\r", strrep(" ", 20), "\r", sep = "", file = stderr()), add = TRUE)
   done <- 0
-  work(function() {
+  with_clock(is_shown = TRUE, work(function() {
     report()
     done <<- done + 1
-    if (is_due()) cat(sprintf("\rspatmmc: %3.0f%%", 100 * done / count), file = stderr())
+    tick(done / count)
+  }))
+}
+
+clock <- new.env()
+
+#' Do work in which each `tick()` shows the time so far
+#'
+#' @param expr Code to evaluate.
+#' @param is_shown Logical.
+#' @noRd
+with_clock <- function(expr, is_shown = shows_progress()) {
+  if (!is_shown) {
+    return(expr)
+  }
+  wipe <- function(...) core(rs_show_progress(0, NULL))
+  clock$start <- proc.time()[["elapsed"]]
+  on.exit({
+    clock$start <- NULL
+    wipe()
   })
+  withCallingHandlers(expr, message = wipe, warning = wipe, error = wipe)
+}
+
+#' @param share Number or `NULL`: how much is done.
+#' @noRd
+tick <- function(share = NULL) {
+  if (!is.null(clock$start)) {
+    core(rs_show_progress(proc.time()[["elapsed"]] - clock$start, share))
+  }
 }
 
 shows_progress <- function() {

@@ -15,7 +15,7 @@ new_projection <- function(crs, name = sf::st_crs(crs)$Name, in_km = TRUE) {
 
 check_crs <- function(crs, arg) {
   need_package("sf", "A coordinate system")
-  known <- tryCatch(suppressWarnings(sf::st_crs(crs)), error = function(cause) NA)
+  known <- on_failure(suppressWarnings(sf::st_crs(crs)), function(cause) NA)
   if (is.na(known)) {
     abort(
       arg, "`", arg, "` must be a coordinate system, such as the EPSG code 4326, not ",

@@ -1,7 +1,7 @@
 #' A delimited table, with plain numbers and text
 #'
 #' The header and the separator are whichever show the coordinate columns. Left to guess them,
-#' `fread()` can skip rows without a word.
+#' `fread()` can skip rows without a word; left to guess the decimal mark, it can misread thousands.
 #'
 #' @param text String.
 #' @param coords What the user gave.
@@ -27,8 +27,11 @@ parse_delimited <- function(text, coords) {
   separator <- names(which.min(headers))
   header <- rows[[separator]][[headers[[separator]]]]
   above <- paste0("^(?:\ufeff)*(?:[^\r\n]*(?:\r\n|\r|\n)){", headers[[separator]] - 1, "}")
-  body <- sub(above, "", text, perl = TRUE, useBytes = TRUE)
-  check_fields(read_fields(body, separator), header)
+  # Copying a large text is slow.
+  if (headers[[separator]] > 1 || startsWith(text, "\ufeff")) {
+    text <- sub(above, "", text, perl = TRUE, useBytes = TRUE)
+  }
+  check_fields(read_fields(text, separator), header)
 }
 
 read_fields <- function(body, separator) {
@@ -36,10 +39,11 @@ read_fields <- function(body, separator) {
   on.exit(unlink(path))
   writeLines(body, path, sep = if (grepl("\n", body, fixed = TRUE, useBytes = TRUE)) "\n" else "\r",
              useBytes = TRUE)
+  tick()
   trouble <- NULL
   read <- function(...) {
     data.table::fread(
-      file = path, sep = separator, header = TRUE, fill = TRUE, blank.lines.skip = TRUE,
+      file = path, sep = separator, dec = ".", header = TRUE, fill = TRUE, blank.lines.skip = TRUE,
       na.strings = NULL, keepLeadingZeros = TRUE, integer64 = "character", encoding = "UTF-8",
       data.table = FALSE, showProgress = FALSE, ...
     )
@@ -74,16 +78,18 @@ check_fields <- function(table, header) {
   table <- table[seq_along(header)]
   is_text <- vapply(table, is.character, TRUE)
   table[is_text] <- lapply(table[is_text], function(values) {
+    tick()
     check_no_swallowed_rows(values, length(header))
     # fread() leaves the doubled quotes of a quoted field.
-    gsub("\"\"", "\"", values, fixed = TRUE)
+    quoted <- grep("\"\"", values, fixed = TRUE, useBytes = TRUE)
+    replace(values, quoted, gsub("\"\"", "\"", values[quoted], fixed = TRUE))
   })
   stats::setNames(table, header)
 }
 
 # An unclosed quote takes the rows after it into one field.
 check_no_swallowed_rows <- function(values, width) {
-  long <- grep("\n", values, fixed = TRUE)
+  long <- grep("\n", values, fixed = TRUE, useBytes = TRUE)
   whole_row <- paste0("\n([^,;\t|\n]*[,;\t|]){", width - 1, "}")
   numbers <- "[,;\t|\n]-?[0-9]+[.,][0-9]+[,;\t|]-?[0-9]+[.,][0-9]+"
   suspects <- long[grepl(whole_row, values[long], perl = TRUE) & grepl(numbers, values[long])]

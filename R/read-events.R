@@ -14,6 +14,9 @@
 #' mark; be in UTF-8, UTF-16 or Windows-1252; use commas, semicolons, tabs or bars; and have decimal
 #' commas, a title above the header, empty rows, or ACLED's row of tags.
 #'
+#' Ctrl-C takes effect between the steps of reading. On a file of hundreds of MB, one step can take
+#' several seconds.
+#'
 #' Coordinates are found in columns named like `longitude` and `latitude`, `lon` and `lat`, `x` and
 #' `y`, or `easting` and `northing`, in any case. What is ambiguous is an error that names the
 #' cause: two such pairs, longitude and latitude swapped, or text among the numbers.
@@ -60,11 +63,13 @@ read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection
   if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
     abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
   }
-  events <- read_source(file, coords, encoding, sheet)
-  if (!is.null(crs)) {
-    events$crs <- check_crs(crs, "crs")
-  }
-  events_to_pattern(events, if (!missing(window)) window, projection)
+  with_clock({
+    events <- read_source(file, coords, encoding, sheet)
+    if (!is.null(crs)) {
+      events$crs <- check_crs(crs, "crs")
+    }
+    events_to_pattern(events, if (!missing(window)) window, projection)
+  })
 }
 
 #' @rdname read_events
@@ -91,6 +96,7 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
   }
   site <- settle_site(events, xy[!is_missing, , drop = FALSE], window, projection, in_km)
   planar <- site$to_plane(xy)
+  tick()
   reason <- rep(NA_character_, nrow(xy))
   reason[!window_covers(site$window, planar)] <- "outside the window"
   if (site$is_degrees) {

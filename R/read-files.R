@@ -44,9 +44,10 @@ archive_member <- function(path, pattern, arg, fallback = pattern) {
 
 # Gives a reader's own errors our class.
 reading <- function(path, arg, expr) {
-  withCallingHandlers(expr, error = function(cause) {
-    if (!inherits(cause, "spatmmc_error")) {
-      abort(arg, "`", arg, "` (", basename(path), ") could not be read: ", conditionMessage(cause))
+  on_failure(expr, function(cause) {
+    if (inherits(cause, "spatmmc_error")) {
+      stop(cause)
     }
+    abort(arg, "`", arg, "` (", basename(path), ") could not be read: ", conditionMessage(cause))
   })
 }

@@ -128,6 +128,7 @@ type_text <- function(values, decimal) {
   if (!is.character(values)) {
     return(values)
   }
+  tick()
   values[!nzchar(values)] <- NA
   typed <- utils::type.convert(values, as.is = TRUE, dec = decimal)
   is_id <- is.numeric(typed) && any(grepl("^0[0-9]|^[0-9]{16,}$", values, perl = TRUE))

@@ -13,7 +13,7 @@ read_text <- function(path, member, encoding) {
   from <- if (is.null(encoding)) marked_encoding(bytes) else check_string(encoding, "encoding")
   note <- NULL
   if (is.null(from)) {
-    text <- tryCatch(rawToChar(bytes), error = function(cause) {
+    text <- on_failure(rawToChar(bytes), function(cause) {
       abort("file", "`file` has zero bytes, so it is damaged or not text. Check its extension.")
     })
     if (!validUTF8(text)) {
@@ -27,9 +27,8 @@ read_text <- function(path, member, encoding) {
     }
   }
   if (!is.null(from)) {
-    text <- tryCatch(
-      iconv(list(bytes), from, "UTF-8", sub = if (!is.null(note)) "?" else NA),
-      error = function(cause) NA
+    text <- on_failure(
+      iconv(list(bytes), from, "UTF-8", sub = if (!is.null(note)) "?" else NA), function(cause) NA
     )
     if (is.na(text)) {
       abort("encoding", "`file` cannot be read as ", describe_value(from), ". Set `encoding`.")
@@ -50,9 +49,17 @@ read_bytes <- function(path, member) {
       warning = function(cause) abort("file", "`file` is damaged: ", conditionMessage(cause))
     )
   }
-  check_file_size(file.size(path))
-  size <- with_file(unpacked_size)
+  size <- check_file_size(file.size(path))
+  if (!is.null(member) || is_compressed(path)) {
+    size <- with_file(unpacked_size)
+  }
   with_file(function(connection) readBin(connection, "raw", size))
+}
+
+is_compressed <- function(path) {
+  connection <- file(path)
+  on.exit(close(connection))
+  summary(connection)$class != "file"
 }
 
 # A small archive can hold any amount, so it is measured before any of it is kept.
@@ -60,6 +67,7 @@ unpacked_size <- function(connection) {
   size <- 0
   while ((piece <- length(readBin(connection, "raw", 2^20))) > 0) {
     size <- check_file_size(size + piece)
+    tick()
   }
   size
 }

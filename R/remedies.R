@@ -5,8 +5,9 @@
 #' coordinates are equal, whatever their marks.
 #'
 #' * `delete_duplicates()` keeps the first event at each location.
-#' * `jitter_duplicates()` adds noise to each coordinate, uniform from `-radius` to `radius`, and
-#'   draws again if the event would leave the window.
+#' * `jitter_duplicates()` moves \eqn{(x, y)} to \eqn{(x + U, y + V)}, with \eqn{U} and \eqn{V}
+#'   independent and uniform from `-radius` to `radius`. It draws again if the event would leave the
+#'   window.
 #' * `redistribute_duplicates()` draws a uniform place in the part of the event's cell that is in
 #'   the window. An event in no cell stays, with a warning.
 #'

@@ -1,7 +1,8 @@
 #' Snap events to the centres of their cells
 #'
-#' Imitates coarse geocoding: a random share of the events is moved to the centroid of the cell
-#' that holds each, or to the nearest snap point.
+#' Imitates coarse geocoding: a random share of the events is moved to the nearest snap point, or
+#' to the centroid of the cell \eqn{C} that holds each,
+#' \deqn{\frac{1}{|C|} \int_C u \, du.}{the integral of u over C, divided by |C|.}
 #'
 #' Every event is kept, inside the window. Where a centroid is outside its cell or the window, a
 #' point near the middle of what they share is used instead. An event that lies in no cell stays

@@ -5,8 +5,8 @@
 #'   \item{`spatmmc.simd`}{`FALSE` turns off the vector instructions that are otherwise chosen
 #'     at run time. Results then differ by rounding only.}
 #'   \item{`spatmmc.progress`}{Whether a call that takes over two seconds shows its progress. The
-#'     default is `interactive()`. Studies and intervals also report through progressr, whose
-#'     global handlers then replace this display.}
+#'     default is `interactive()`. Loops over many fits, such as studies and intervals, also
+#'     report through progressr, whose global handlers then replace this display.}
 #' }
 #'
 #' @section Limits:

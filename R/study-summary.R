@@ -4,6 +4,10 @@
 #' box plots, from a study or from its summary: a row of panels for each scenario and partition,
 #' three to a page, with the truth dashed and outliers left out.
 #'
+#' Errors are relative Euclidean distances (RED),
+#' \deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
+#'   sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
+#'
 #' @param object,x The result of [run_study()], or rows of it. `x` may be its summary.
 #' @param ... For `plot()`, graphical parameters. Otherwise unused.
 #' @return A data frame with the labels of each combination and:

@@ -55,7 +55,7 @@ as_window <- function(window) {
     }
     return(planar_window(regions, choose_projection(regions)))
   }
-  window <- tryCatch(spatstat.geom::as.owin(window), error = function(cause) {
+  window <- on_failure(spatstat.geom::as.owin(window), function(cause) {
     abort(
       "window", "`window` must be an <owin>, <sf> polygons or a file of them, not ",
       describe_value(window), "."

@@ -44,8 +44,9 @@ coordinates are equal, whatever their marks.
 \details{
 \itemize{
 \item \code{delete_duplicates()} keeps the first event at each location.
-\item \code{jitter_duplicates()} adds noise to each coordinate, uniform from \code{-radius} to \code{radius}, and
-draws again if the event would leave the window.
+\item \code{jitter_duplicates()} moves \eqn{(x, y)} to \eqn{(x + U, y + V)}, with \eqn{U} and \eqn{V}
+independent and uniform from \code{-radius} to \code{radius}. It draws again if the event would leave the
+window.
 \item \code{redistribute_duplicates()} draws a uniform place in the part of the event's cell that is in
 the window. An event in no cell stays, with a warning.
 }

@@ -27,9 +27,12 @@ marks the fit's own \code{delta} with a dashed line, and doubtful fits with cros
 }
 \description{
 Refits over a range of \code{delta}, and optionally of \code{rmax}. Each row is what \code{\link[=mmc]{mmc()}} would give
-with the bounds of \code{fit}, but K is computed only once. An estimate that is steady around the
-chosen \code{delta} is reassuring; on a regular grid, expect kinks at the side and the diagonal of a
-cell.
+with the bounds of \code{fit},
+\deqn{\hat\theta(\delta) = \arg\min_\theta \sum_{\delta \le r \le r_{\max}}
+  |\hat K(r)^q - K(r; \theta)^q|^p,}{
+  argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p,}
+but K is computed only once. An estimate that is steady around the chosen \code{delta} is reassuring;
+on a regular grid, expect kinks at the side and the diagonal of a cell.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

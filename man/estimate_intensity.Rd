@@ -50,8 +50,10 @@ An \code{im}, or a number for each event of \code{X}, in events per unit area. A
 }
 \description{
 Evaluates any form of \code{lambda}, so that you can see what \code{\link[=k_function]{k_function()}} and \code{\link[=mmc]{mmc()}} divide by.
-\code{\link[=kernel_fixed]{kernel_fixed()}} gives the formulas of the kernel estimates, which are computed at the exact
-events or pixel centres.
+The default is the sum of a Gaussian kernel \eqn{\kappa}{k} at each event, over its mass \eqn{q}
+in the window,
+\deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i),}{lambda(u) = sum_i k(u - x_i) / q(x_i),}
+computed at the exact events or pixel centres. \code{\link[=kernel_fixed]{kernel_fixed()}} gives the variants.
 }
 \examples{
 X <- spatstat.data::chorley

@@ -66,6 +66,9 @@ not. It is the sum of \code{\link[=k_function]{k_function()}} with \eqn{1(d_{ij}
 \eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
 }
 \details{
+That is spatstat's \code{pcf()} with \code{divisor = "r"} and \code{zerocor = "none"}, which were its defaults
+until spatstat.explore 3.7.
+
 Duplicates inflate it only up to the kernel's half-width. Distances are binned first, which
 moves each by at most 1/400 of that half-width, or 1/65,536 of the range if that is more.
 }

@@ -62,6 +62,9 @@ system sf. Text may be gzipped or zipped, and up to 2 GB once unpacked. It may h
 mark; be in UTF-8, UTF-16 or Windows-1252; use commas, semicolons, tabs or bars; and have decimal
 commas, a title above the header, empty rows, or ACLED's row of tags.
 
+Ctrl-C takes effect between the steps of reading. On a file of hundreds of MB, one step can take
+several seconds.
+
 Coordinates are found in columns named like \code{longitude} and \code{latitude}, \code{lon} and \code{lat}, \code{x} and
 \code{y}, or \code{easting} and \code{northing}, in any case. What is ambiguous is an error that names the
 cause: two such pairs, longitude and latitude swapped, or text among the numbers.

@@ -21,9 +21,11 @@
 A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.
 }
 \description{
-Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the number
-of events. With \code{snap = TRUE} they are also snapped as the data were: to the same cells, in the
-same shares, which may vary over the window.
+Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the \eqn{n}
+events in the window \eqn{W}:
+\deqn{n \hat\lambda(u) / \int_W \hat\lambda.}{n lambda(u) / (the integral of lambda over W).}
+With \code{snap = TRUE} they are also snapped as the data were: to the same cells, in the same shares,
+which may vary over the window.
 }
 \details{
 spatstat's \code{envelope()} works on a fit too. It simulates with snapping.

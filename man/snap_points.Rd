@@ -28,8 +28,9 @@ A \code{ppp} with the events in the same order. Its marks say which were moved: 
 vector, or the column \code{snapped} beside any marks that \code{X} had.
 }
 \description{
-Imitates coarse geocoding: a random share of the events is moved to the centroid of the cell
-that holds each, or to the nearest snap point.
+Imitates coarse geocoding: a random share of the events is moved to the nearest snap point, or
+to the centroid of the cell \eqn{C} that holds each,
+\deqn{\frac{1}{|C|} \int_C u \, du.}{the integral of u over C, divided by |C|.}
 }
 \details{
 Every event is kept, inside the window. Where a centroid is outside its cell or the window, a

@@ -16,8 +16,8 @@ core. It never changes a result.}
 \item{\code{spatmmc.simd}}{\code{FALSE} turns off the vector instructions that are otherwise chosen
 at run time. Results then differ by rounding only.}
 \item{\code{spatmmc.progress}}{Whether a call that takes over two seconds shows its progress. The
-default is \code{interactive()}. Studies and intervals also report through progressr, whose
-global handlers then replace this display.}
+default is \code{interactive()}. Loops over many fits, such as studies and intervals, also
+report through progressr, whose global handlers then replace this display.}
 }
 }
 

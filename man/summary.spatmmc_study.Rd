@@ -35,6 +35,11 @@ quantiles; and \verb{_low} and \verb{_high} for the whiskers. These are not prin
 box plots, from a study or from its summary: a row of panels for each scenario and partition,
 three to a page, with the truth dashed and outliers left out.
 }
+\details{
+Errors are relative Euclidean distances (RED),
+\deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
+  sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
+}
 \examples{
 study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)
 summary(study)

@@ -1,4 +1,4 @@
-/* Registration, and what Rust needs of R while it works: interrupts and the console. */
+/* Registration, and the interrupts that Rust watches for while it works. */
 
 #include <setjmp.h>
 
@@ -34,16 +34,6 @@ int spatmmc_poll(void) {
   if (setjmp(escape)) return 1;
   R_UnwindProtect(check_interrupt, NULL, hold_jump, &escape, pending_jump);
   return 0;
-}
-
-void spatmmc_show_progress(int seconds, int percent) {
-  if (seconds == 0) {
-    REprintf("\r%24s\r", "");
-  } else if (percent < 0) {
-    REprintf("\rspatmmc: working, %d s", seconds);
-  } else {
-    REprintf("\rspatmmc: %6d%%, %d s", percent, seconds);
-  }
 }
 
 /* Called by R once Rust has returned. */

@@ -12,6 +12,7 @@ tour <- quote({
     select_bandwidth(X), bandwidth_criterion(X, "LIK", 1:2), describe_duplicates(X),
     infer_partition(X), delta_thirds(quadrats(X, 3), X, weighted = TRUE), jitter_duplicates(X, 1),
     window_covers(X$window, diag(2)), run_study(design, 1),
+    withr::with_options(list(spatmmc.progress = TRUE), run_tasks(list(1, 2), identity)),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )
 })

@@ -37,7 +37,7 @@ test_that("each cluster model's g is spatstat's, and its K the integral of g", {
   truth <- c(kappa = 0.05, scale = 2)
   for (model in names(clusters)) {
     info <- spatstatClusterModelInfo(clusters[[model]])
-    shape <- info$resolvedots(nu = -0.25)$margs
+    shape <- info$resolveshape(nu = -0.25)$margs
     peer <- info$pcf(info$checkpar(truth, TRUE), r, funaux = info$funaux, margs = shape)
     expect_close(model_pcf(r, truth, model), peer, 1e-9)
     expect_close(

@@ -14,7 +14,11 @@ test_that("g is close to spatstat's, which bins more coarsely", {
   bei <- spatstat.data::bei
   g <- pair_correlation(bei, correction = "translation")
   expect_true(is.na(g$trans[1]))
-  expect_close(g$trans[-(1:10)], pcf(bei, r = g$r, correction = "translate")$trans[-(1:10)], 0.01)
+  # Newer versions default to another estimator.
+  classic <- list(divisor = "r", zerocor = "none")
+  classic <- classic[names(classic) %in% names(formals(pcf.ppp))]
+  peer <- do.call(pcf, c(list(bei, r = g$r, correction = "translate"), classic))
+  expect_close(g$trans[-(1:10)], peer$trans[-(1:10)], 0.01)
   expect_close(pair_correlation(bei, intensity(bei))$iso[-1], pair_correlation(bei)$iso[-1], 1e-3)
   expect_refused(pair_correlation(bei, correction = "border"), "correction")
 })

@@ -19,3 +19,21 @@ test_that("many short steps show theirs, but only if asked and once they have ta
   expect_identical(console(FALSE, 2.1), "")
   expect_identical(console(TRUE, 0), "")
 })
+
+test_that("a slow read shows that it is working, on a line that its message does not share", {
+  skip_on_cran()
+  skip_if_not_installed("data.table")
+  withr::local_options(spatmmc.progress = TRUE)
+  path <- withr::local_tempfile(fileext = ".csv", lines = c("x,y", "1,1", "2,3"))
+  slow_window <- function() {
+    Sys.sleep(2.1)
+    square(4)
+  }
+  read <- function() {
+    withCallingHandlers(read_events(path, slow_window()), message = function(said) {
+      cat(conditionMessage(said), file = stderr())
+      invokeRestart("muffleMessage")
+    })
+  }
+  expect_match(console_of(read()), "spatmmc: working, [0-9]+ s\r +\rRead 2 events")
+})

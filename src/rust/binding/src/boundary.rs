@@ -11,16 +11,13 @@ use extendr_api::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 use spatmmc_core::{Cancelled, Error, Result, progress, set_cancelled, set_simd_enabled};
 
-const POLL_INTERVAL: Duration = Duration::from_millis(25);
+use crate::console::{show_progress, wipe_progress};
 
-/// Shorter calls show no progress.
-const PATIENCE: Duration = Duration::from_secs(2);
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
 unsafe extern "C" {
     /// Lets R handle an interrupt or a time limit. Nonzero if R wants to jump.
     fn spatmmc_poll() -> c_int;
-    /// Shows the seconds so far, and a percentage unless it is negative. 0 seconds wipes the line.
-    fn spatmmc_show_progress(seconds: c_int, percent: c_int);
 }
 
 struct Workers {
@@ -65,13 +62,7 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
     let (pool, shows_progress) = (configured.pool.clone(), configured.shows_progress);
     drop(workers);
 
-    let (start, mut shown) = (Instant::now(), (0, -1));
-    let mut show = |state: (c_int, c_int)| {
-        if std::mem::replace(&mut shown, state) != state {
-            // SAFETY: this is R's thread, and the function only prints.
-            unsafe { spatmmc_show_progress(state.0, state.1) };
-        }
-    };
+    let start = Instant::now();
     let (sender, receiver) = channel();
     let outcome = pool.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(work)))));
@@ -80,9 +71,8 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
                 Ok(outcome) => return outcome,
                 // SAFETY: this is R's thread, and the C function stops any jump before it returns.
                 Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {
-                    if shows_progress && start.elapsed() > PATIENCE {
-                        let percent = progress().map_or(-1, |share| (100.0 * share) as c_int);
-                        show((start.elapsed().as_secs() as c_int, percent));
+                    if shows_progress {
+                        show_progress(start.elapsed().as_secs_f64(), progress());
                     }
                 }
                 Err(_) => {
@@ -93,7 +83,9 @@ pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
         }
     });
     set_cancelled(false);
-    show((0, -1));
+    if shows_progress {
+        wipe_progress();
+    }
     outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
 }
 

@@ -7,7 +7,7 @@ use spatmmc_core::{
 };
 
 use crate::bandwidth::choice_to_r;
-use crate::boundary::{compute, guard};
+use crate::boundary::{compute, compute_unless, guard};
 use crate::convert::{Fields, numbers};
 use crate::intensity::intensity;
 use crate::models::{bounds, model, parameters_to_r};
@@ -123,8 +123,9 @@ fn rs_fit_curve(curve: Robj, settings: Robj) -> List {
             ),
         };
         let (model, settings) = (model(&settings)?, fit_settings(&settings)?);
-        // Serial and always brief, so it stays on R's thread.
-        let fit = fit_curve(model.as_ref(), &curve, &settings)?;
+        // The search is serial, and its time follows the range of scales.
+        let is_brief = settings.bounds.upper.scale <= 1e10 * settings.bounds.lower.scale;
+        let fit = compute_unless(is_brief, || fit_curve(model.as_ref(), &curve, &settings))?;
         Ok(list!(
             parameters = parameters_to_r(fit.parameters),
             contrast = fit.contrast,

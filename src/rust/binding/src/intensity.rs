@@ -30,7 +30,7 @@ pub fn intensity(fields: &Fields) -> Result<Intensity> {
     })
 }
 
-/// What `trend_design()` returns.
+/// The `design` from `resolve_formula()`.
 fn trend(fields: &Fields) -> Result<Trend> {
     let (nearest, rows) = (fields.indices("nearest")?, fields.scalar("rows")?);
     let pixels = Pixels { bounds: fields.rect()?, columns: nearest.len() / rows, rows };

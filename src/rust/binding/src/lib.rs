@@ -5,6 +5,7 @@
 
 mod bandwidth;
 mod boundary;
+mod console;
 mod convert;
 mod fitting;
 mod inspection;
@@ -23,6 +24,7 @@ extendr_module! {
     mod spatmmc;
     use bandwidth;
     use boundary;
+    use console;
     use fitting;
     use inspection;
     use intensity;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Domain, Result, Seed, Simulator, simulate_many, uniform_points};
+use spatmmc_core::{Domain, Result, Seed, Simulator, check_output, simulate_many, uniform_points};
 
 use crate::boundary::{compute, guard};
 use crate::convert::{Fields, list_to_r, points_to_r, raster_to_r};
@@ -41,6 +41,12 @@ fn rs_simulate(spec: Robj, settings: Robj) -> List {
     })
 }
 
+// For patterns that R draws in batches.
+#[extendr]
+fn rs_check_output(each: usize, count: u64) -> List {
+    guard(|| check_output(each, count))
+}
+
 // The same points every time, for a design that must not depend on R's seed.
 #[extendr]
 fn rs_uniform_points(shape: Robj, count: usize) -> List {
@@ -52,5 +58,6 @@ fn rs_uniform_points(shape: Robj, count: usize) -> List {
 extendr_module! {
     mod simulation;
     fn rs_simulate;
+    fn rs_check_output;
     fn rs_uniform_points;
 }

@@ -57,7 +57,7 @@ pub use random::Seed;
 pub use raster::{Pixels, Raster};
 pub use resampling::Resampler;
 pub use simd::set_simd_enabled;
-pub use simulation::{Domain, Realisation, Simulator, simulate_many, uniform_points};
+pub use simulation::{Domain, Realisation, Simulator, check_output, simulate_many, uniform_points};
 pub use snapping::{
     CellId, Moved, Partition, Precision, Recorded, Regions, Rounding, Scheme, Selection, Shares,
     detect_rounding, infer_classes, jitter, redistribute, snap,

@@ -1,6 +1,7 @@
 //! Gauss-Legendre rules.
 
 use std::f64::consts::PI;
+use std::ops::{Add, Mul, Sub};
 use std::sync::LazyLock;
 
 const MAX_ORDER: usize = 16;
@@ -20,13 +21,17 @@ pub(crate) fn gauss_legendre(order: usize) -> &'static [Node] {
     &RULES[order]
 }
 
-/// Fills `values` with the Legendre polynomials of degree 0, 1, ... at `x`.
-pub(crate) fn legendre(x: f64, values: &mut [f64]) {
-    let (mut previous, mut current) = (0.0, 1.0);
+/// Fills `values` with the Legendre polynomials of degree 0, 1, ... at a number or a register.
+#[inline(always)]
+pub(crate) fn legendre<T>(x: T, values: &mut [T])
+where
+    T: Copy + Add<f64, Output = T> + Sub<Output = T> + Mul<Output = T> + Mul<f64, Output = T>,
+{
+    let (mut previous, mut current) = (x * 0.0, x * 0.0 + 1.0);
     for (degree, value) in values.iter_mut().enumerate() {
         *value = current;
         let k = degree as f64;
-        let next = ((2.0 * k + 1.0) * x * current - k * previous) * (1.0 / (k + 1.0));
+        let next = (x * (2.0 * k + 1.0) * current - previous * k) * (1.0 / (k + 1.0));
         (previous, current) = (current, next);
     }
 }

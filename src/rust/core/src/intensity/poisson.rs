@@ -22,6 +22,12 @@ pub(super) struct Likelihood<'a> {
     pub cells: Vec<&'a Cell>,
 }
 
+struct Peak {
+    beta: Array1<f64>,
+    value: f64,
+    began_in_valley: bool,
+}
+
 impl Likelihood<'_> {
     /// Climbs from the closest fit to a constant intensity. If snapping has made that a valley, as
     /// when a term varies only within cells, its other side is climbed too.
@@ -33,22 +39,23 @@ impl Likelihood<'_> {
             self.terms.t().dot(&(level - &self.terms.column(free))),
         )?;
         start[free] = 1.0;
-        let (score, information) = self.derivatives(&self.at(&start).1);
         let first = self.climb(start.clone())?;
-        if solve(information, score).is_ok() {
-            return Ok(first);
+        if !first.began_in_valley {
+            return Ok(first.beta);
         }
-        let other = self.climb(2.0 * &start - &first).ok();
-        Ok(other.filter(|other| self.at(other).0 > self.at(&first).0).unwrap_or(first))
+        let other = self.climb(2.0 * &start - &first.beta).ok();
+        Ok(other.filter(|other| other.value > first.value).unwrap_or(first).beta)
     }
 
     /// Newton's method with step halving.
-    fn climb(&self, mut beta: Array1<f64>) -> Result<Array1<f64>> {
+    fn climb(&self, mut beta: Array1<f64>) -> Result<Peak> {
         let (mut value, mut masses) = self.at(&beta);
-        for _iteration in 0..200 {
+        let mut began_in_valley = false;
+        for iteration in 0..200 {
             checkpoint();
             let (score, information) = self.derivatives(&masses);
             let mut step = solve(information.clone(), score.clone()).or_else(|_| {
+                began_in_valley |= iteration == 0;
                 // Snapping can bend the likelihood the wrong way, far from its maximum. Enough of
                 // the information that exact events would give always mends that.
                 let complete = self.weighted_products(&masses);
@@ -57,7 +64,7 @@ impl Likelihood<'_> {
                 shares.map(damped).find(Result::is_ok).unwrap_or_else(|| Err(no_estimate()))
             })?;
             if step.dot(&score) < 1e-10 {
-                return Ok(beta + step);
+                return Ok(Peak { beta: beta + step, value, began_in_valley });
             }
             for _halving in 0..40 {
                 let (next, next_masses) = self.at(&(&beta + &step));

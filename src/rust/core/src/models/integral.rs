@@ -130,14 +130,12 @@ fn partial_weights_on<'a, S: Simd>(
 ) -> Vec<Block> {
     let mut partial = vec![Block([[0.0; BLOCK]; ORDER]); ends.len().div_ceil(BLOCK)];
     for at in steps::<S>(0..ends.len()) {
-        let x = ends.load(simd, at);
-        // (2k + 1) times the integral of Legendre polynomial k is the gap between its neighbours.
-        let mut integrals = [x; ORDER];
-        let (mut previous, mut current) = (splat(simd, -1.0), splat(simd, 1.0));
-        for (degree, integral) in integrals.iter_mut().enumerate() {
-            let k = degree as f64;
-            let next = (x * current * (2.0 * k + 1.0) - previous * k) * (1.0 / (k + 1.0));
-            (*integral, previous, current) = (next - previous, current, next);
+        let mut polynomials = [splat(simd, -1.0); ORDER + 2];
+        legendre(ends.load(simd, at), &mut polynomials[1..]);
+        // (2k + 1) times the integral of polynomial k is the gap between its neighbours.
+        let mut integrals = [polynomials[0]; ORDER];
+        for (k, integral) in integrals.iter_mut().enumerate() {
+            *integral = polynomials[k + 2] - polynomials[k];
         }
         for ((weights, whole), values) in
             partial[at / BLOCK].0.iter_mut().zip(whole).zip(&*AT_NODES)

@@ -53,7 +53,6 @@ pub fn simulate_many(
     keeps_field: bool,
     seed: Seed,
 ) -> Result<Vec<Realisation>> {
-    const MAX_NUMBERS: f64 = 5e8;
     let draw = |&index: &u64| {
         let drawn = simulator.simulate(seed.child(index))?;
         Ok(Realisation { field: drawn.field.filter(|_| keeps_field), ..drawn })
@@ -61,6 +60,14 @@ pub fn simulate_many(
     let first = draw(&0)?;
     let each =
         2 * first.events.len() + first.field.as_ref().map_or(0, |field| field.values().len());
+    check_output(each, count)?;
+    let rest: Vec<u64> = (1..count).collect();
+    std::iter::once(Ok(first)).chain(map_tasks(&rest, draw)).collect()
+}
+
+/// Fails if `count` patterns of `each` coordinates and pixels are too much to return.
+pub fn check_output(each: usize, count: u64) -> Result<()> {
+    const MAX_NUMBERS: f64 = 5e8;
     if each as f64 * count as f64 > MAX_NUMBERS {
         return Err(Error::new(
             "limit",
@@ -70,9 +77,7 @@ pub fn simulate_many(
             ),
         ));
     }
-    check_memory((BYTES_PER_NUMBER * each as f64 + 400.0) * count as f64, "Lower `nsim`.")?;
-    let rest: Vec<u64> = (1..count).collect();
-    std::iter::once(Ok(first)).chain(map_tasks(&rest, draw)).collect()
+    check_memory((BYTES_PER_NUMBER * each as f64 + 400.0) * count as f64, "Lower `nsim`.")
 }
 
 /// Independent uniform points in the window.
