@@ -56,7 +56,8 @@
 #'   shorter side of the window's frame.
 #' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
 #'   `"none"`.
-#' @param q,p Numbers: the powers in the contrast.
+#' @param q,p Numbers: the powers in the contrast. With `p` below 1 it has many local minima, and
+#'   the best may be missed.
 #' @param lower,upper Named numeric vectors of bounds, such as `c(phi = 5)`. By default `phi` is
 #'   from `rmax / 1e4` to `1000 * rmax`, and `sigma2` from 1e-6 to 50; `scale` is as `phi`,
 #'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.

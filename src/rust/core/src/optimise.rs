@@ -65,7 +65,48 @@ pub(crate) fn minimum_near(
         step *= 2.0;
         ahead = probe(best.at + step);
     }
-    best.or_lower(minimum_between(f, behind.at.min(ahead.at), behind.at.max(ahead.at), tolerance))
+    let (left, right) = (behind.at.min(ahead.at), behind.at.max(ahead.at));
+    let settled = if best.at == left || best.at == right {
+        let inward = if best.at == left { tolerance } else { -tolerance };
+        Some(best).filter(|_| probe(best.at + inward).value > best.value)
+    } else {
+        follow_parabolas(probe, [behind, best, ahead], tolerance)
+    };
+    settled.unwrap_or_else(|| best.or_lower(minimum_between(f, left, right, tolerance)))
+}
+
+/// The minimum in a bracket, if parabolas through the three lowest probes describe `f` well.
+///
+/// On a smooth dip this takes half the probes of Brent's solver, which cannot be handed the three
+/// that are already known.
+fn follow_parabolas(
+    mut probe: impl FnMut(f64) -> Probe,
+    mut lowest: [Probe; 3],
+    tolerance: f64,
+) -> Option<Probe> {
+    let ends = [lowest[0].at, lowest[2].at];
+    for _ in 0..8 {
+        checkpoint();
+        lowest.sort_by(|a, b| a.value.total_cmp(&b.value));
+        let [a, b, c] = lowest;
+        let slope = |to: Probe| (to.value - a.value) / (to.at - a.at);
+        let curvature = (slope(c) - slope(b)) / (c.at - b.at);
+        let at = 0.5 * (a.at + b.at - slope(b) / curvature);
+        if !(curvature > 0.0 && (at - ends[0]) * (at - ends[1]) < 0.0) {
+            return None;
+        }
+        lowest[2] = probe(at);
+        // A parabola's vertex is off by about the product of two distances to its nodes, unless
+        // there is a kink between them, which spoils its prediction of the value too.
+        let step = (at - a.at).abs();
+        let surprise = (lowest[2].value - a.value + curvature * step * step).abs();
+        if ((at - b.at) * (at - c.at)).abs() < tolerance
+            && surprise <= curvature * tolerance * step + 1e-13 * a.value.abs()
+        {
+            return Some(a.or_lower(lowest[2]));
+        }
+    }
+    None
 }
 
 /// The lowest minimum of `f`, from its values on a grid in increasing order: every dip
@@ -78,16 +119,20 @@ pub(crate) fn refine_scan(mut f: impl FnMut(f64) -> f64, scan: &[Probe], toleran
     let mut dips: Vec<usize> = (0..=last)
         .filter(|&i| scan[i].value <= neighbours(i).0.value.min(neighbours(i).1.value))
         .collect();
+    // A smooth dip goes no further below its sample than its sides rise above it.
+    let depth = |i: usize| 2.0 * scan[i].value - neighbours(i).0.value.max(neighbours(i).1.value);
+    // After the lowest, the most promising: a plateau's ripples must not crowd out a real dip.
     dips.sort_by(|&a, &b| scan[a].value.total_cmp(&scan[b].value));
+    if let Some(others) = dips.get_mut(1..) {
+        others.sort_by(|&a, &b| depth(a).total_cmp(&depth(b)));
+    }
 
     let mut best = Probe { at: scan[0].at, value: f64::INFINITY };
     for &dip in dips.iter().take(MAX_DIPS) {
-        let (left, right) = neighbours(dip);
-        // A smooth dip goes no further below its sample than its sides rise above it.
-        let rise = left.value.max(right.value) - scan[dip].value;
-        if scan[dip].value - rise >= best.value {
+        if depth(dip) >= best.value {
             continue;
         }
+        let (left, right) = neighbours(dip);
         let bottom = if dip == 0 || dip == last {
             Probe { at: scan[dip].at, value: f(scan[dip].at) }
         } else {
@@ -158,6 +203,29 @@ mod tests {
         let f = |x: f64| ((x - 2.0).powi(2) + 0.1).min((x - 6.5).powi(2));
         let scan: Vec<_> = even_grid(0.0, 9.0, 10).map(|at| Probe { at, value: f(at) }).collect();
         assert!((refine_scan(f, &scan, 1e-9).at - 6.5).abs() < 1e-7);
+    }
+
+    #[test]
+    fn finds_a_dip_beside_a_rippled_plateau() {
+        let f = |x: f64| if x < 12.0 { 0.1 + 1e-9 * (3.0 * x).sin() } else { (x - 14.5).powi(2) };
+        let scan: Vec<_> = even_grid(0.0, 17.0, 18).map(|at| Probe { at, value: f(at) }).collect();
+        assert!((refine_scan(f, &scan, 1e-9).at - 14.5).abs() < 1e-7);
+    }
+
+    #[test]
+    fn is_as_exact_on_a_skewed_dip_or_a_kink() {
+        let shapes: [fn(f64) -> f64; 4] = [
+            |x| (5.0 * x).exp() - 5.0 * x,
+            |x| 1.0 + x.abs(),
+            |x| x.max(-30.0 * x) + x * x,
+            |x| 1e-4 * x.abs() + x * x * (1.0 + 0.1 * x),
+        ];
+        for (k, f) in shapes.into_iter().enumerate() {
+            for start in even_grid(-1.0, 1.03, 101) {
+                let found = minimum_near(f, start, (-3.0, 3.0), 0.03, 1e-8);
+                assert!(found.at.abs() < 1e-7, "shape {k} from {start}: {found:?}");
+            }
+        }
     }
 
     #[test]

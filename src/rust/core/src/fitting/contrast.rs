@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
-use crate::simd::{Column, arch, splat, steps};
+use crate::simd::{self, Column, arch, splat, steps};
 use crate::{Error, Result};
 
 /// The mean of |empirical^q - theoretical^q|^p over the grid nodes from `delta` on.
@@ -56,7 +56,7 @@ fn squared_quartic_gaps_on<'a, S: Simd>(
     target: &'a Column,
     theoretical: &'a Column,
 ) -> f64 {
-    let whole = target.len() - target.len() % S::F64_LANES;
+    let whole = target.len() - target.len() % simd::width::<S>();
     let mut sum = splat(simd, 0.0);
     for at in steps::<S>(0..whole) {
         let gap = target.load(simd, at) - theoretical.load(simd, at).sqrt().sqrt();

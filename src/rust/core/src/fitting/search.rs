@@ -8,6 +8,8 @@ use crate::Parameters;
 use crate::optimise::{Probe, even_grid, minimum_near, refine_scan};
 
 const SCAN_STEP: f64 = 0.9;
+/// A shorter first step along the strength could be lost in the rounding of the objective.
+const MIN_STEP: f64 = 5e-5;
 
 /// The box in which to search. A parameter with equal bounds is held fixed.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -53,18 +55,23 @@ pub(crate) fn minimise(
 
     // From the largest scale down, the best strength grows smoothly, so the last two predict the next.
     let mut start = 0.75 * strengths.span;
-    let (mut scan, mut starts) = (Vec::new(), Vec::new());
+    let (mut scan, mut path) = (Vec::new(), Vec::<[f64; 2]>::new());
     for scale in even_grid(0.0, scales.span, (scales.span / SCAN_STEP).ceil() as usize + 1).rev() {
-        let best = floor(scale, start, 0.1, 1e-3);
-        start = best.at + starts.first().map_or(0.0, |previous| best.at - previous);
+        let best = floor(scale, start, 0.03, 1e-3);
+        start = best.at + path.first().map_or(0.0, |previous| best.at - previous[1]);
         scan.insert(0, Probe { at: scale, value: best.value });
-        starts.insert(0, best.at);
+        path.insert(0, [scale, best.at]);
     }
 
+    // Each search starts between the nearest two, which close in as the scale is refined.
     let mut exact_floor = |scale: f64| {
-        let position = (scale / scales.span * (scan.len() - 1) as f64).max(0.0);
-        let (left, right) = (starts[position as usize], starts[position.ceil() as usize]);
-        floor(scale, left + position.fract() * (right - left), 0.03, 0.1 * tolerance)
+        let next = path.partition_point(|known| known[0] < scale).min(path.len() - 1);
+        let (left, right) = (path[next.saturating_sub(1)], path[next]);
+        let share = ((scale - left[0]) / (right[0] - left[0])).max(0.0);
+        let step = ((scale - left[0]) * (right[0] - scale)).clamp(MIN_STEP, 0.03);
+        let best = floor(scale, left[1] + share * (right[1] - left[1]), step, 0.1 * tolerance);
+        path.insert(next, [scale, best.at]);
+        best
     };
     let scale = refine_scan(|scale| exact_floor(scale).value, &scan, tolerance).at;
     let best = exact_floor(scale);

@@ -13,7 +13,7 @@ use super::circles::SortedCircles;
 use super::outline::{Content, Outline};
 use super::rectangle_arcs::rectangle_shares;
 use super::{Point, Window};
-use crate::simd::{Column, Lanes, arch, splat, steps};
+use crate::simd::{self, Column, Lanes, arch, splat, steps};
 
 /// Buffers reused from one centre to the next.
 #[derive(Default)]
@@ -146,7 +146,7 @@ fn sum_directions_on<'a, S: Simd>(
         let normal = Point::new(along.y, along.x * f64::from(crossing.sense));
         let (first, end) = (crossing.first as usize, crossing.end as usize);
         // Aligned registers let one crossing's store feed the next one's load.
-        for at in steps::<S>(first - first % S::F64_LANES..end) {
+        for at in steps::<S>(first - first % simd::width::<S>()..end) {
             let cos = offset * circles.inverse_radii.load(simd, at);
             let sin = (1.0 - cos * cos).at_least(0.0).sqrt();
             let (x, y) = (cos * normal.x + sin * normal.y, cos * normal.y - sin * normal.x);

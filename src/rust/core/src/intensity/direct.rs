@@ -38,7 +38,7 @@ pub(super) fn sum(mixture: Mixture, targets: &[Point]) -> Vec<f64> {
     map_with(targets, |terms: &mut Terms, &target| {
         grid.find(target, &mut terms.neighbours);
         let columns = [(&peaks, &mut terms.peaks), (&rates, &mut terms.rates)];
-        terms.neighbours.load(&grid, target, &mut terms.distances2, columns);
+        terms.neighbours.load(&grid, target, &mut terms.distances2, 1.0, columns);
         add_terms(terms)
     })
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use super::mixture::Mixture;
 use crate::cancel::checkpoint;
 use crate::memory::check_memory;
-use crate::simd::{Column, Lanes, WIDEST, arch, splat, steps};
+use crate::simd::{self, Column, Lanes, WIDEST, arch, splat, steps};
 use crate::{Point, Rect};
 
 /// The spacing over the narrowest bandwidth, for a trapezoid error of 2e-13.
@@ -96,7 +96,7 @@ impl Lattice {
     #[inline(always)]
     fn rows_reached<S: Simd>(&self, centre: f64, width: f64) -> Range<usize> {
         let rows = reached(centre, width, 0..self.rows);
-        rows.start - rows.start % S::F64_LANES..rows.end
+        rows.start - rows.start % simd::width::<S>()..rows.end
     }
 }
 

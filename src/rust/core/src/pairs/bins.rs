@@ -2,7 +2,7 @@
 
 use pulp::Simd;
 
-use crate::simd::{Column, arch, steps};
+use crate::simd::{Column, Lanes, arch, splat, steps, width};
 
 /// Distances beyond the grid share this many bins. In a single one, each addition would have to
 /// wait for the last.
@@ -54,32 +54,45 @@ impl<'a> Bins<'a> {
         self.r.partition_point(|&r| r + self.slack < distance)
     }
 
-    /// Adds `factor * values[k]` to the bin of each squared distance, which it overwrites.
-    pub fn add(&self, distances2: &mut Column, values: &[f64], factor: f64, sums: &mut [f64]) {
+    /// Adds `values[k]` to the bin of each squared distance, which it overwrites.
+    pub fn add(&self, distances2: &mut Column, values: &[f64], sums: &mut [f64]) {
         if let Some(step) = self.step {
-            even_indices(distances2, step, self.slack, sums.len() - 1);
-            for (index, value) in distances2.iter().zip(values) {
-                sums[index.to_bits() as u32 as usize] += factor * value;
-            }
+            add_evenly(step, self.slack, distances2, values, sums);
         } else {
             for (distance2, value) in distances2.iter().zip(values) {
-                sums[self.index(distance2.sqrt())] += factor * value;
+                sums[self.index(distance2.sqrt())] += value;
             }
         }
     }
 }
 
-#[pulp::with_simd(even_indices = arch())]
+/// The additions trail the square roots in one loop, so that different units do both at once.
+#[pulp::with_simd(add_evenly = arch())]
 #[inline(always)]
-fn even_indices_on<'a, S: Simd>(
+fn add_evenly_on<'a, S: Simd>(
     simd: S,
-    distances2: &'a mut Column,
     step: f64,
     slack: f64,
-    last: usize,
+    distances2: &'a mut Column,
+    values: &'a [f64],
+    sums: &'a mut [f64],
 ) {
-    for at in steps::<S>(0..distances2.len()) {
-        let position = (distances2.load(simd, at).sqrt() - slack) * (1.0 / step);
-        distances2.store(at, (position + 0.5).at_least(0.0).at_most(last as f64).round_into_bits());
+    const LAG: usize = 32;
+    let (len, last, width) = (distances2.len(), (sums.len() - 1) as f64, width::<S>());
+    let (per_step, offset) = (splat(simd, 1.0 / step), splat(simd, 0.5 - slack / step));
+    let slots = distances2.padded_mut();
+    let mut add = |indices: &[f64], values: &[f64]| {
+        for (index, value) in indices.iter().zip(values) {
+            sums[index.to_bits() as u32 as usize] += value;
+        }
+    };
+    for at in steps::<S>(0..len) {
+        let position = Lanes::read(simd, &slots[at..]).sqrt().mul_add(per_step, offset);
+        position.at_least(0.0).at_most(last).round_into_bits().write(&mut slots[at..]);
+        if let Some(behind) = at.checked_sub(LAG) {
+            add(&slots[behind..][..width], &values[behind..][..width]);
+        }
     }
+    let rest = len.next_multiple_of(width).saturating_sub(LAG)..len;
+    add(&slots[rest.clone()], &values[rest]);
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 
-use crate::simd::{Column, Lanes, arch, steps};
+use crate::simd::{Column, Lanes, arch, steps, width};
 use crate::{Point, Rect};
 
 /// Points sorted into cells, row by row. Building takes O(n) time and memory.
@@ -147,18 +147,20 @@ impl Neighbours {
     }
 
     /// Collects their squared distances from `centre`, and their entries of each column, which is
-    /// in the grid's order. The copies are padded with zeros.
+    /// in the grid's order, times `factor`. The copies are padded with zeros.
     pub fn load<'a, const N: usize>(
         &self,
         grid: &PointGrid,
         centre: Point,
         distances2: &mut Column,
+        factor: f64,
         mut columns: [(&'a Column, &'a mut Column); N],
     ) {
         let len = self.len();
         distances2.set_len(len);
         columns.iter_mut().for_each(|(_, copy)| copy.set_len(len));
-        arch().dispatch(Load { runs: &self.runs, grid, centre, distances2, columns: &mut columns });
+        let runs = &self.runs;
+        arch().dispatch(Load { runs, grid, centre, distances2, factor, columns: &mut columns });
         columns.iter_mut().for_each(|(_, copy)| copy.zero_padding());
     }
 }
@@ -169,6 +171,7 @@ struct Load<'a, 'b, const N: usize> {
     grid: &'a PointGrid,
     centre: Point,
     distances2: &'a mut Column,
+    factor: f64,
     columns: &'a mut [(&'b Column, &'b mut Column); N],
 }
 
@@ -183,13 +186,19 @@ impl<const N: usize> WithSimd for Load<'_, '_, N> {
             self.columns.each_mut().map(|(source, copy)| (source.padded(), copy.padded_mut()));
         let mut filled = 0;
         for run in self.runs {
-            for at in steps::<S>(0..run.len()) {
-                let (from, to) = (run.start + at, filled + at);
-                let dx = Lanes::read(simd, &x[from..]) - centre.x;
-                let dy = Lanes::read(simd, &y[from..]) - centre.y;
-                (dx * dx + dy * dy).write(&mut distances2[to..]);
+            // Slices of one length leave the inner loop a single check of bounds.
+            let len = run.len().next_multiple_of(width::<S>());
+            let (x, y) = (&x[run.start..][..len], &y[run.start..][..len]);
+            let distances2 = &mut distances2[filled..][..len];
+            let mut columns = columns
+                .each_mut()
+                .map(|(source, copy)| (&source[run.start..][..len], &mut copy[filled..][..len]));
+            for at in steps::<S>(0..len) {
+                let dx = Lanes::read(simd, &x[at..]) - centre.x;
+                let dy = Lanes::read(simd, &y[at..]) - centre.y;
+                (dx * dx + dy * dy).write(&mut distances2[at..]);
                 for (source, copy) in &mut columns {
-                    Lanes::read(simd, &source[from..]).write(&mut copy[to..]);
+                    (Lanes::read(simd, &source[at..]) * self.factor).write(&mut copy[at..]);
                 }
             }
             filled += run.len();

@@ -47,8 +47,8 @@ impl<'a> PairSums<'a> {
     pub fn uncorrected(&self) -> Vec<f64> {
         self.over_centres(|i, stream| {
             self.grid.find_later(i, &mut stream.neighbours);
-            self.load(i, &self.weights, stream);
-            self.bin(2.0 * self.weights[i], stream);
+            self.load(i, &self.weights, 2.0, stream);
+            self.bin(stream);
         })
     }
 
@@ -62,19 +62,19 @@ impl<'a> PairSums<'a> {
         });
         // Negative in the interior, which saves loading a second column.
         let signed: Column = self.weights.iter().zip(&signs).map(|(w, sign)| w * sign).collect();
-        let interior: Column = signed.iter().map(|weight| (-2.0 * weight).max(0.0)).collect();
+        let interior: Column = signed.iter().map(|weight| (-weight).max(0.0)).collect();
         self.over_centres(|i, stream| {
             if signs[i] < 0.0 {
                 self.grid.find_later(i, &mut stream.neighbours);
-                self.load(i, &interior, stream);
+                self.load(i, &interior, 2.0, stream);
             } else {
                 self.grid.find_others(i, &mut stream.neighbours);
-                self.load(i, &signed, stream);
+                self.load(i, &signed, 1.0, stream);
                 let Stream { distances2, arcs, shares, values, .. } = stream;
                 self.window.circle_shares(self.grid.point(i), distances2, reach, arcs, shares);
                 divide_by_shares(values, shares);
             }
-            self.bin(self.weights[i], stream);
+            self.bin(stream);
         })
     }
 
@@ -83,7 +83,7 @@ impl<'a> PairSums<'a> {
         let reach2 = self.bins.beyond().powi(2);
         self.over_centres(|i, stream| {
             self.grid.find_later(i, &mut stream.neighbours);
-            self.load(i, &self.weights, stream);
+            self.load(i, &self.weights, 2.0, stream);
             let centre = self.grid.point(i);
             stream.shares.set_len(stream.values.len());
             let shifts = stream.neighbours.positions().map(|j| self.grid.point(j) - centre);
@@ -100,7 +100,7 @@ impl<'a> PairSums<'a> {
                 }
             }
             divide_by_shares(&mut stream.values, &stream.shares);
-            self.bin(2.0 * self.weights[i], stream);
+            self.bin(stream);
         })
     }
 
@@ -110,11 +110,11 @@ impl<'a> PairSums<'a> {
             let clearance = self.window.boundary_distance(self.grid.point(i), self.bins.beyond());
             let cutoff = self.bins.index(clearance);
             self.grid.find_others(i, &mut stream.neighbours);
-            self.load(i, &self.weights, stream);
+            self.load(i, &self.weights, 1.0, stream);
             stream.shares.set_len(self.bins.len_with_overflow());
             let own_sums = &mut stream.shares;
             own_sums.fill(0.0);
-            self.bins.add(&mut stream.distances2, &stream.values, self.weights[i], own_sums);
+            self.bins.add(&mut stream.distances2, &stream.values, own_sums);
             let mut within_r = 0.0;
             for (sum, own) in stream.sums[..cutoff].iter_mut().zip(own_sums.iter()) {
                 within_r += own;
@@ -137,13 +137,15 @@ impl<'a> PairSums<'a> {
         sums
     }
 
-    fn load(&self, centre: usize, weights: &Column, stream: &mut Stream) {
-        let (centre, columns) = (self.grid.point(centre), [(weights, &mut stream.values)]);
-        stream.neighbours.load(&self.grid, centre, &mut stream.distances2, columns);
+    /// Each pair's value is the product of its weights, counted `times` over.
+    fn load(&self, i: usize, weights: &Column, times: f64, stream: &mut Stream) {
+        let Stream { neighbours, distances2, values, .. } = stream;
+        let (centre, factor) = (self.grid.point(i), times * self.weights[i]);
+        neighbours.load(&self.grid, centre, distances2, factor, [(weights, values)]);
     }
 
-    fn bin(&self, factor: f64, stream: &mut Stream) {
-        self.bins.add(&mut stream.distances2, &stream.values, factor, &mut stream.sums);
+    fn bin(&self, stream: &mut Stream) {
+        self.bins.add(&mut stream.distances2, &stream.values, &mut stream.sums);
     }
 }
 

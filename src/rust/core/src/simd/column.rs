@@ -6,10 +6,7 @@ use std::ops::{Deref, DerefMut, Range};
 use aligned_vec::AVec;
 use pulp::Simd;
 
-use super::Lanes;
-
-/// The widest register, in `f64`.
-pub(crate) const WIDEST: usize = 8;
+use super::{Lanes, WIDEST, width};
 
 /// Numbers followed by a register's worth of padding, whose content is unspecified. They start on
 /// a cache line, since a register that straddles two takes twice as long.
@@ -28,7 +25,7 @@ impl Default for Column {
 /// The positions at which registers cover `range`. The last one may overrun it.
 #[inline(always)]
 pub(crate) fn steps<S: Simd>(range: Range<usize>) -> StepBy<Range<usize>> {
-    range.step_by(S::F64_LANES)
+    range.step_by(width::<S>())
 }
 
 impl Column {

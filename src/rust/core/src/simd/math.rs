@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2, FRAC_PI_4, LN_2, LOG2_E, PI, SQRT_2};
 
-use pulp::{Simd, bytemuck};
+use pulp::Simd;
 
 use super::Lanes;
 
@@ -63,12 +63,10 @@ impl<S: Simd> Lanes<S> {
         const LN_2_TAIL: f64 = 1.908_214_929_270_587_7e-10;
 
         let x = self.at_least(FLOOR).at_most(700.0);
-        let mut power = x.mul_add(x.constant(LOG2_E), x.constant(ROUNDER));
-        let k = power - ROUNDER;
+        let rounded = x.mul_add(x.constant(LOG2_E), x.constant(ROUNDER));
+        let k = rounded - ROUNDER;
         let rest = k.mul_add(k.constant(-LN_2_TAIL), k.mul_add(k.constant(-LN_2_HEAD), x));
-        for bits in bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut power.raw)) {
-            *bits = bits.wrapping_add(1023) << 52;
-        }
+        let power = rounded.map_bits(|bits| bits.wrapping_add(1023) << 52);
         self.if_below(
             self.constant(FLOOR),
             self.constant(0.0),
@@ -80,16 +78,9 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn ln(self) -> Self {
         // Splits it into 2^k and a factor between 1 / √2 and √2.
-        let (mut factor, mut k) = (self, self);
-        let factors = bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut factor.raw));
-        for (factor, k) in factors
-            .iter_mut()
-            .zip(bytemuck::cast_slice_mut::<_, u64>(std::slice::from_mut(&mut k.raw)))
-        {
-            let exponent = (factor.wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i64 >> 52) as u64;
-            *factor = factor.wrapping_sub(exponent << 52);
-            *k = ROUNDER.to_bits().wrapping_add(exponent);
-        }
+        let exponent = |bits: u64| (bits.wrapping_sub(FRAC_1_SQRT_2.to_bits()) as i64 >> 52) as u64;
+        let factor = self.map_bits(|bits| bits.wrapping_sub(exponent(bits) << 52));
+        let k = self.map_bits(|bits| ROUNDER.to_bits().wrapping_add(exponent(bits)));
         let z = (factor - 1.0) / (factor + 1.0);
         (k - ROUNDER).mul_add(k.constant(LN_2), z * (z * z).polynomial(&LN_SERIES))
     }
@@ -161,7 +152,7 @@ mod tests {
     #[test]
     fn the_logarithm_matches_the_standard_library() {
         for x in (-3000..3000).map(|k| 1.17f64.powi(k)) {
-            let ours = super::super::splat(pulp::Scalar::new(), x).ln().sum();
+            let ours = super::super::splat(pulp::Scalar::new(), x).ln().largest();
             assert!((ours - x.ln()).abs() <= 1e-15 * x.ln().abs(), "ln({x})");
         }
     }

@@ -11,8 +11,8 @@ mod math;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use column::Column;
-pub(crate) use column::{WIDEST, steps};
-pub(crate) use lanes::{Lanes, splat};
+pub(crate) use column::steps;
+pub(crate) use lanes::{Lanes, WIDEST, splat, width};
 
 static ENABLED: AtomicBool = AtomicBool::new(true);
 
