@@ -4,13 +4,14 @@
 #' @return A string.
 #' @noRd
 lambda_form <- function(lambda) {
+  if (is.null(lambda)) {
+    return("constant")
+  }
   classes <- c(spatmmc_kernel = "kernel", im = "image", bivden = "bivden", ppm = "model",
                kppm = "model", spatmmc_trend = "trend")
   known <- intersect(class(lambda), names(classes))
   if (length(known) > 0) {
     classes[[known[1]]]
-  } else if (is.null(lambda)) {
-    "constant"
   } else if (is.function(lambda)) {
     "function"
   } else if (is.numeric(lambda) || (is.logical(lambda) && anyNA(lambda))) {

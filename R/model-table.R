@@ -117,6 +117,7 @@ default_bounds <- function(model, rmax) {
 }
 
 bounds_for_core <- function(settings, model) {
-  ends <- lapply(settings[c("lower", "upper")], to_core, model)
-  list(least = pmin.int(ends$lower, ends$upper), most = pmax.int(ends$lower, ends$upper))
+  lower <- to_core(settings$lower, model)
+  upper <- to_core(settings$upper, model)
+  list(least = pmin.int(lower, upper), most = pmax.int(lower, upper))
 }

@@ -53,10 +53,10 @@ check_pattern <- function(X) {
 # Made-up windows have no unit either, but they start at or around the origin.
 looks_like_degrees <- function(window) {
   unit <- c(unclass(window$units)[2], "units")[[1]]
-  corners <- cbind(window$xrange, window$yrange)
-  is_off_origin <- any(corners[1, ] > 5 | corners[2, ] < -5)
+  is_off_origin <- any(c(window$xrange[1], window$yrange[1]) > 5) ||
+    any(c(window$xrange[2], window$yrange[2]) < -5)
   startsWith(unit, "deg") ||
-    isTRUE(unit == "units" & is_off_origin & all(could_be_degrees(corners)))
+    (is_off_origin && unit == "units" && all(could_be_degrees(cbind(window$xrange, window$yrange))))
 }
 
 check_coordinates <- function(x, y) {

@@ -75,7 +75,8 @@ shorter side of the window's frame.}
 
 \item{...}{Must be empty.}
 
-\item{q, p}{Numbers: the powers in the contrast.}
+\item{q, p}{Numbers: the powers in the contrast. With \code{p} below 1 it has many local minima, and
+the best may be missed.}
 
 \item{lower, upper}{Named numeric vectors of bounds, such as \code{c(phi = 5)}. By default \code{phi} is
 from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},

@@ -88,7 +88,7 @@ fn rs_curve(pattern: Robj, intensities: Robj, settings: Robj) -> List {
         let (r, renormalise) = (settings.numbers("r")?, settings.scalar("renormalise")?);
         let (statistic, correction) =
             (statistic(&settings)?, settings.choice("correction", &CORRECTIONS)?);
-        let curve = compute(|| {
+        let curve = compute_unless(Curve::is_brief(pattern, &r), || {
             let weights = match intensities {
                 [] => Weights::homogeneous(pattern),
                 _ => Weights::inhomogeneous(pattern, intensities, renormalise),

@@ -1,4 +1,6 @@
 //! Parallel loops whose results do not depend on the number of threads.
+//!
+//! Called from outside a pool, [`sum_vectors`] and [`map_with`] stay on the caller's thread.
 
 use std::ops::Range;
 
@@ -32,10 +34,10 @@ fn sum_tree(
         return leaf(range);
     }
     let middle = range.start + range.len() / 2;
-    let (mut left, right) = rayon::join(
-        || sum_tree(range.start..middle, grain, leaf),
-        || sum_tree(middle..range.end, grain, leaf),
-    );
+    let first = || sum_tree(range.start..middle, grain, leaf);
+    let second = || sum_tree(middle..range.end, grain, leaf);
+    let (mut left, right) =
+        if is_pooled() { rayon::join(first, second) } else { (first(), second()) };
     left.iter_mut().zip(right).for_each(|(sum, term)| *sum += term);
     left
 }
@@ -46,6 +48,10 @@ pub(crate) fn map_with<T: Sync, Scratch: Default, U: Send>(
     map: impl Fn(&mut Scratch, &T) -> U + Sync,
 ) -> Vec<U> {
     const GRAIN: usize = 32;
+    if !is_pooled() {
+        let mut scratch = Scratch::default();
+        return items.iter().map(|item| map(&mut scratch, item)).collect();
+    }
     items
         .par_iter()
         .with_min_len(GRAIN)
@@ -67,4 +73,8 @@ pub(crate) fn map_tasks<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> U + S
     };
     // Without the fuse, a cancellation would start and unwind every task that is left.
     items.par_iter().with_max_len(1).map(one).panic_fuse().collect()
+}
+
+fn is_pooled() -> bool {
+    rayon::current_thread_index().is_some()
 }

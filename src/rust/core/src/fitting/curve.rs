@@ -29,6 +29,13 @@ pub struct Curve {
 }
 
 impl Curve {
+    /// Whether [`Self::new`] will take about a millisecond, and so gains nothing from a pool.
+    pub fn is_brief(pattern: &Pattern, r: &[f64]) -> bool {
+        pattern.window().as_rectangle().is_some()
+            && pattern.event_count() <= Pattern::FEW_EVENTS
+            && pattern.locations().len().max(r.len()) <= 1024
+    }
+
     /// Computes it. The result's statistic has the half-width that was used.
     pub fn new(
         pattern: &Pattern,
