@@ -54,10 +54,13 @@ pub(crate) fn minimise(
     };
 
     // From the largest scale down, the best strength grows smoothly, so the last two predict the next.
-    let mut start = 0.75 * strengths.span;
+    let (mut start, mut step) = (0.75 * strengths.span, 0.5);
     let (mut scan, mut path) = (Vec::new(), Vec::<[f64; 2]>::new());
     for scale in even_grid(0.0, scales.span, (scales.span / SCAN_STEP).ceil() as usize + 1).rev() {
-        let best = floor(scale, start, 0.03, 1e-3);
+        let best = floor(scale, start, step, 1e-3);
+        // The next prediction will probably miss by about as much as this one, and on the same side.
+        let miss = if path.is_empty() { 0.0 } else { best.at - start };
+        step = miss.abs().clamp(0.02, 0.5).copysign(miss);
         start = best.at + path.first().map_or(0.0, |previous| best.at - previous[1]);
         scan.insert(0, Probe { at: scale, value: best.value });
         path.insert(0, [scale, best.at]);

@@ -162,10 +162,13 @@ fn integrate_on<'a, S: Simd>(
     let mut below = 0.0;
     for (panel, excess) in panels.iter().zip(excess.as_chunks::<ORDER>().0) {
         let excess_lanes = excess.map(|value| splat(simd, value));
+        let is_in_range = panel.count > 0 && excess.iter().any(|&value| value != 0.0);
         for at in steps::<S>(0..panel.count) {
             let mut sum = poisson.load(simd, panel.first + at) + below;
-            for (weights, value) in panel.partial[at / BLOCK].0.iter().zip(excess_lanes) {
-                sum = Lanes::read(simd, &weights[at % BLOCK..]).mul_add(value, sum);
+            if is_in_range {
+                for (weights, value) in panel.partial[at / BLOCK].0.iter().zip(excess_lanes) {
+                    sum = Lanes::read(simd, &weights[at % BLOCK..]).mul_add(value, sum);
+                }
             }
             // Rounding must not take K(0) below zero, where its powers are undefined.
             k.store(panel.first + at, sum.at_least(0.0));
