@@ -13,6 +13,15 @@ test_that("fits of format 1 open whole", {
   }
 })
 
+test_that("no field of a fit changes without a new format version", {
+  fields <- function(x) if (is.list(x) && !is.ppp(x)) lapply(unclass(x), fields)
+  for (fit in readRDS(test_path("fixtures", "fits-v1.rds"))$fits) {
+    fresh <- update(fit)
+    expect_identical(fresh$format_version, fit$format_version)
+    expect_identical(fields(fresh), fields(fit))
+  }
+})
+
 test_that("a checkpoint of format 1 resumes", {
   folder <- withr::local_tempdir()
   file.copy(list.files(test_path("fixtures", "checkpoint-v1"), full.names = TRUE), folder)
@@ -21,4 +30,7 @@ test_that("a checkpoint of format 1 resumes", {
   study <- run_study(design, 3, methods = c("MC", "MMC"), checkpoint = folder)
   expect_identical(study$phi[study$replicate <= 2], saved$phi)
   expect_identical(max(study$replicate), 3L)
+  afresh <- run_study(design, 2, methods = c("MC", "MMC"), seed = attr(study, "seed"))
+  expect_identical(afresh$n, saved$n)
+  expect_close(afresh$phi, saved$phi, 1e-4)
 })
