@@ -37,9 +37,12 @@ on_failure <- function(expr, handler) {
 is_r_limit <- function(cause) {
   templates <- c(
     paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"),
-    paste("cannot allocate vector of size", c("%0.1f Gb", "%0.1f %s")), "vector memory exhausted",
+    paste("cannot allocate vector of size", c("%0.1f Gb", "%0.1f Mb", "%0.f Kb", "%0.1f %s")),
+    "vector memory exhausted", "vector memory exhausted (limit reached?)",
     "vector memory limit of %0.1f %s reached, see mem.maxVSize()"
   )
-  starts <- sub("%.*", "", gettext(templates, domain = "R"))
-  any(nzchar(starts) & startsWith(conditionMessage(cause)[1], starts))
+  # They have no class, and their text follows the user's language.
+  pieces <- strsplit(gettext(templates, domain = "R"), "%[0-9$.]*[fs]")
+  is_said <- function(piece) grepl(piece, conditionMessage(cause)[1], fixed = TRUE, useBytes = TRUE)
+  any(vapply(pieces, function(template) all(vapply(template, is_said, TRUE)), TRUE))
 }

@@ -52,6 +52,8 @@
 #' @param ... Must be empty.
 #' @param window For `sf` points: the study region, as in [read_events()]. The default is the union
 #'   of `partition`. Longitude and latitude are projected to km; planar points keep their unit.
+#' @param zerocor String: `"none"` or `"best"`, which both mean no correction near distance 0. It is
+#'   there because spatstat's `envelope()` passes it.
 #' @return An `fv` with columns `r`, `theo` (the Poisson value), and `iso`, `trans`, `border` or
 #'   `un` for each correction.
 #' @references
@@ -66,8 +68,9 @@
 #' k_function(X, lambda = kernel_adaptive())
 #' @export
 k_function <- function(X, lambda = NULL, r = NULL, correction = "isotropic", renormalise = TRUE,
-                       ..., rmax = NULL, window = NULL) {
+                       ..., rmax = NULL, window = NULL, zerocor = "none") {
   check_dots_empty(...)
+  check_zerocor(zerocor)
   summary_function(
     with_window(X, window), lambda, r, rmax, correction, renormalise, statistic_settings("K")
   )
@@ -121,6 +124,10 @@ check_r <- function(r) {
     abort("r", "`r` must be finite and strictly increasing, from 0 or more. Sort and clean it.")
   }
   as.double(r)
+}
+
+check_zerocor <- function(zerocor) {
+  check_choice(zerocor, "zerocor", c("none", "best"))
 }
 
 check_correction <- function(correction, statistic, several = FALSE) {

@@ -22,8 +22,9 @@
 #' @export
 pair_correlation <- function(X, lambda = NULL, r = NULL, correction = "isotropic",
                              renormalise = TRUE, ..., rmax = NULL, bandwidth = NULL,
-                             window = NULL) {
+                             window = NULL, zerocor = "none") {
   check_dots_empty(...)
+  check_zerocor(zerocor)
   summary_function(
     with_window(X, window), lambda, r, rmax, correction, renormalise,
     statistic_settings("pcf", bandwidth)

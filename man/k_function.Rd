@@ -12,7 +12,8 @@ k_function(
   renormalise = TRUE,
   ...,
   rmax = NULL,
-  window = NULL
+  window = NULL,
+  zerocor = "none"
 )
 }
 \arguments{
@@ -52,6 +53,9 @@ the window's frame.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+
+\item{zerocor}{String: \code{"none"} or \code{"best"}, which both mean no correction near distance 0. It is
+there because spatstat's \code{envelope()} passes it.}
 }
 \value{
 An \code{fv} with columns \code{r}, \code{theo} (the Poisson value), and \code{iso}, \code{trans}, \code{border} or

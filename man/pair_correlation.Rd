@@ -13,7 +13,8 @@ pair_correlation(
   ...,
   rmax = NULL,
   bandwidth = NULL,
-  window = NULL
+  window = NULL,
+  zerocor = "none"
 )
 }
 \arguments{
@@ -56,6 +57,9 @@ the window's frame.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+
+\item{zerocor}{String: \code{"none"} or \code{"best"}, which both mean no correction near distance 0. It is
+there because spatstat's \code{envelope()} passes it.}
 }
 \value{
 An \code{fv} with columns \code{r}, \code{theo}, and \code{iso}, \code{trans} or \code{un}. It is \code{NA} at 0.

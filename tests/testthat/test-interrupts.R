@@ -18,6 +18,9 @@ test_that("R's limits on time and memory are neither swallowed nor blamed on the
   expect_passed_on(with_time_limit(0.3, k_function(X, endless_on_pixels)), "time limit")
   expect_passed_on(with_time_limit(0.3, snap_points(X, 0.1, endless_on_pixels)), "time limit")
   expect_passed_on(k_function(X, function(x, y) numeric(1e15)), "cannot allocate|vector memory")
+  for (language in c("de", "tr")) {
+    withr::with_language(language, expect_passed_on(k_function(X, \(x, y) numeric(1e15)), NULL))
+  }
 })
 
 test_that("an interrupt stops the core and leaves R usable", {

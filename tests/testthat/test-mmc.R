@@ -121,3 +121,11 @@ test_that("bad arguments are refused by name", {
   expect_refused(mmc(snapped, 17, lamda = 1), "argument", "Did you mean `lambda`")
   expect_refused(mmc(snapped, rmin = 17), "argument", "Did you mean `delta`")
 })
+
+test_that("bounds so wide that the contrast is flat or overflows leave the estimate alone", {
+  X <- withr::with_seed(14, rThomas(exp(runif(1, 2, 4)), exp(runif(1, -5, -2)), 5))
+  for (p in c(1, 2, 20)) {
+    fit <- function(...) coef(quietly(mmc(X, 0, model = "matclust", p = p, q = 1, ...)))
+    expect_close(fit(lower = c(kappa = 1e-60), upper = c(kappa = 1e40)), fit(), 1e-4)
+  }
+})

@@ -22,3 +22,13 @@ test_that("g is close to spatstat's, which bins more coarsely", {
   expect_close(pair_correlation(bei, intensity(bei))$iso[-1], pair_correlation(bei)$iso[-1], 1e-3)
   expect_refused(pair_correlation(bei, correction = "border"), "correction")
 })
+
+test_that("both summaries take what any version of spatstat's envelope() passes", {
+  X <- uniform_pattern(80, square(1))
+  for (summary in list(k_function, pair_correlation)) {
+    band <- withr::with_seed(1, envelope(X, summary, nsim = 3, verbose = FALSE))
+    expect_identical(band$obs, summary(X)$iso)
+    expect_identical(summary(X, correction = "best", zerocor = "best")$iso, summary(X)$iso)
+    expect_refused(summary(X, zerocor = "reflection"), "zerocor")
+  }
+})

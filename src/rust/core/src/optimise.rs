@@ -53,6 +53,12 @@ pub(crate) fn minimum_near(
     };
     let mut best = probe(start);
     let mut ahead = probe(best.at + step);
+    if ahead.at != best.at && ahead.value == best.value {
+        // A plateau, or an overflow, shows no way down, so the whole range is sampled.
+        let samples = even_grid(low, high, (high - low) as usize + 2).map(&mut probe);
+        best = samples.fold(best, Probe::or_lower);
+        ahead = probe(best.at + step);
+    }
     let mut behind = ahead;
     if ahead.value >= best.value {
         step = -step;
@@ -196,6 +202,14 @@ mod tests {
         assert!((minimum_near(f, 9.0, (-9.0, 9.0), 0.1, 1e-9).at - 7.0).abs() < 1e-7);
         assert_eq!(minimum_near(f, 0.0, (-9.0, 3.0), 0.1, 1e-9).at, 3.0);
         assert_eq!(minimum_near(f, 0.0, (2.0, 2.0), 0.1, 1e-9).at, 2.0);
+    }
+
+    #[test]
+    fn leaves_a_plateau_or_an_overflow() {
+        let f = |x: f64| (1e3 * x.exp().powi(4) - 1e3).powi(2);
+        for start in [-150.0, 150.0] {
+            assert!(minimum_near(f, start, (-200.0, 200.0), 0.1, 1e-9).at.abs() < 1e-7);
+        }
     }
 
     #[test]

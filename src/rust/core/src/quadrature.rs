@@ -21,7 +21,7 @@ pub(crate) fn gauss_legendre(order: usize) -> &'static [Node] {
     &RULES[order]
 }
 
-/// Fills `values` with the Legendre polynomials of degree 0, 1, ... at a number or a register.
+/// Fills `values` with the Legendre polynomials of degree 0, 1, ... at a number or in lanes.
 #[inline(always)]
 pub(crate) fn legendre<T>(x: T, values: &mut [T])
 where

@@ -172,7 +172,7 @@ fn mix_rings_on<'a, S: Simd>(
     }
 }
 
-/// The weights' padding is zero, so the last register needs no mask.
+/// The weights' padding is zero, so the last step needs no mask.
 #[pulp::with_simd(weighted_deviance = arch())]
 #[inline(always)]
 fn weighted_deviance_on<'a, S: Simd>(

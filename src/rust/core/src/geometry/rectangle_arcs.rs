@@ -23,6 +23,7 @@ pub(super) fn rectangle_shares_on<'a, S: Simd>(
     let (nearest, second) = (across.min(up), across.max(up));
     let opposite = gaps[0].max(gaps[2]).min(gaps[1].max(gaps[3]));
     // Successive circles have similar radii, so many steps meet fewer sides than the widest does.
+    // The padding has a say in the last step's formula, and so in its rounding.
     let [clear_of_all, clear_of_second, clear_of_opposite] =
         [nearest, second.min(opposite), opposite]
             .map(|gap| if gap < reach { gap * gap } else { f64::INFINITY });

@@ -32,7 +32,7 @@ pub(super) struct Lattice {
     origin: Point,
     spacing: f64,
     columns: usize,
-    /// Whole registers, so that every column is aligned.
+    /// A multiple of the lanes, so that every column is aligned.
     rows: usize,
 }
 
@@ -92,7 +92,7 @@ impl Lattice {
         (p - self.origin) * (1.0 / self.spacing)
     }
 
-    /// The rows that a Gaussian reaches, from the start of a register.
+    /// The rows that a Gaussian reaches, from an aligned start.
     #[inline(always)]
     fn rows_reached<S: Simd>(&self, centre: f64, width: f64) -> Range<usize> {
         let rows = reached(centre, width, 0..self.rows);

@@ -8,8 +8,8 @@ use pulp::Simd;
 
 use super::{Lanes, WIDEST, width};
 
-/// Numbers followed by a register's worth of padding, whose content is unspecified. They start on
-/// a cache line, since a register that straddles two takes twice as long.
+/// Numbers followed by [`WIDEST`] more as padding, whose content is unspecified. They start on a
+/// cache line, since a register that straddles two takes twice as long.
 #[derive(Debug, Clone)]
 pub struct Column {
     padded: AVec<f64>,
@@ -22,7 +22,7 @@ impl Default for Column {
     }
 }
 
-/// The positions at which registers cover `range`. The last one may overrun it.
+/// The positions at which [`Lanes`] cover `range`. The last one may overrun it.
 #[inline(always)]
 pub(crate) fn steps<S: Simd>(range: Range<usize>) -> StepBy<Range<usize>> {
     range.step_by(width::<S>())
