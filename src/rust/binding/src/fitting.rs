@@ -123,8 +123,7 @@ fn rs_fit_curve(curve: Robj, settings: Robj) -> List {
             ),
         };
         let (model, settings) = (model(&settings)?, fit_settings(&settings)?);
-        // The search is serial, and its time follows the range of scales.
-        let is_brief = settings.bounds.upper.scale <= 1e10 * settings.bounds.lower.scale;
+        let is_brief = settings.bounds.is_brief();
         let fit = compute_unless(is_brief, || fit_curve(model.as_ref(), &curve, &settings))?;
         Ok(list!(
             parameters = parameters_to_r(fit.parameters),

@@ -21,6 +21,11 @@ pub struct Bounds {
 }
 
 impl Bounds {
+    /// Whether searching this box takes a moment only. The time follows the range of scales.
+    pub fn is_brief(self) -> bool {
+        self.upper.scale <= 1e10 * self.lower.scale
+    }
+
     /// Whether a parameter that was free to move is on a bound.
     pub(crate) fn is_touched_by(self, estimate: Parameters) -> bool {
         let is_stuck = |value: f64, low: f64, high: f64| {
