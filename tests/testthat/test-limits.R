@@ -9,7 +9,8 @@ test_that("under a memory cap, what is over a limit or too large is refused, and
       k_function(X, r = 0:1e5), estimate_intensity(X, dimyx = 5000),
       simulate_lgcp(unit, 0.1, 1, 10, eps = 1e-4), simulate_lgcp(unit, 0.1, 1, 1e8),
       simulate_lgcp(unit, 0.1, 1, 10, eps = 1 / 4096), simulate_cluster(unit, 100, 0.1, 4e7),
-      simulate_lgcp(unit, 0.1, 1, 1e4, nsim = 2e4), k_function(X)
+      # With hardly any variance, the first pattern cannot be so large that a limit applies instead.
+      simulate_lgcp(unit, 0.1, 1e-6, 1e4, nsim = 2e4), k_function(X)
     )
     for (call in calls) writeLines(class(tryCatch(eval(call), error = identity))[1])
   })
