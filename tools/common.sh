@@ -24,8 +24,10 @@ apt_install() {
     as_root=(sudo "${as_root[@]}")
   fi
   echo "Installing with apt: $*"
-  "${as_root[@]}" apt-get update -qq || echo "Could not refresh apt's lists; trying the old ones."
-  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >"$build/apt.log"
+  # Two tools may run at once, and apt would refuse the second.
+  local apt=(flock "$build/apt.lock" "${as_root[@]}" apt-get)
+  "${apt[@]}" update -qq || echo "Could not refresh apt's lists; trying the old ones."
+  "${apt[@]}" install -y -qq --no-install-recommends "$@" >"$build/apt.log"
 }
 
 # need_command COMMAND DEBIAN_PACKAGE...
