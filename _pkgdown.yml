@@ -5,7 +5,8 @@ template:
 
 reference:
   - title: Fit
-    contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile]
+    contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile, kernel_auto,
+               trend_profile]
   - title: Use a fit
     contents: [spatmmc_fit, confint.spatmmc_fit, goodness_of_fit, simulate.spatmmc_fit, model_k,
                spatmmc_tidiers]

@@ -1,6 +1,6 @@
 #' Signal a classed condition
 #'
-#' @param topic String: what is at fault. It becomes the subclass.
+#' @param topic Character vector: what is at fault. Each becomes a subclass.
 #' @param ... Pieces of the message, pasted together.
 #' @noRd
 abort <- function(topic, ...) {
@@ -32,6 +32,17 @@ new_condition <- function(kind, topic, message) {
 #' @noRd
 on_failure <- function(expr, handler) {
   tryCatch(expr, error = function(cause) if (is_r_limit(cause)) stop(cause) else handler(cause))
+}
+
+#' The value of `expr` without our warnings and messages, or `NULL` if we refuse it
+#'
+#' @param expr Code to evaluate.
+#' @noRd
+in_silence <- function(expr) {
+  tryCatch(
+    suppressMessages(suppressWarnings(expr, "spatmmc_warning"), "spatmmc_message"),
+    spatmmc_error = function(cause) NULL
+  )
 }
 
 is_r_limit <- function(cause) {

@@ -1,11 +1,31 @@
-# What the names in a formula stand for, other than the coordinates.
-find_covariates <- function(formula, data) {
+check_data <- function(data) {
+  if (is_grid(data)) {
+    data <- grid_layers(data, "data")
+  }
   if (!is.null(data) && (!is.list(data) || is.data.frame(data) || is.null(names(data)))) {
-    abort("data", "`data` must be a named list of images and functions of x and y.")
+    abort("data", "`data` must be a named list of images, grids and functions of x and y.")
   }
   if (any(c("x", "y") %in% names(data))) {
     abort("data", "`x` and `y` stand for the coordinates. Give those covariates other names.")
   }
+  data
+}
+
+# The functions that a formula calls by name. Its environment could hold anything, so a fit keeps
+# these instead.
+find_functions <- function(formula) {
+  called <- function(part) {
+    if (is.call(part)) c(if (is.name(part[[1]])) as.character(part[[1]]), unlist(lapply(part, called)))
+  }
+  names <- unique(called(formula[[2]]))
+  names <- as.character(names[names == make.names(names) | startsWith(as.character(names), "%")])
+  Filter(is.function, mget(
+    names, environment(formula), "function", ifnotfound = list(NULL), inherits = TRUE
+  ))
+}
+
+# What the names in a formula stand for, other than the coordinates.
+find_covariates <- function(formula, data) {
   names <- all.vars(formula)
   names <- setdiff(c(names, if ("." %in% names) names(data)), c(".", "x", "y"))
   lapply(stats::setNames(nm = names), function(name) {
@@ -24,7 +44,7 @@ find_covariates <- function(formula, data) {
 #' @noRd
 trend_terms <- function(formula, covariates, places, is_pixel, area) {
   # Short vectors are constants of the formula, such as the breaks of cut().
-  is_constant <- vapply(covariates, function(value) is.numeric(value) && length(value) < 100, TRUE)
+  is_constant <- vapply(covariates, function(value) is.atomic(value) && length(value) %in% 1:99, TRUE)
   columns <- Map(
     covariate_at, covariates[!is_constant], names(covariates)[!is_constant],
     MoreArgs = list(places, is_pixel, area)
@@ -61,8 +81,8 @@ covariate_at <- function(covariate, name, places, is_pixel, area) {
   }
   if (length(values) != places$n || all(is.na(values[is_pixel]))) {
     abort(
-      "data", "The covariate `", name, "` must be an <im> or a function of x and y with values in ",
-      "the window. Give it in `data`, in the coordinates of `X`."
+      "data", "The covariate `", name, "` must be an <im>, a grid or a function of x and y with ",
+      "values in the window. Give it in `data`, in the coordinates of `X`."
     )
   }
   margin <- if (is_image) 1.5 * max(covariate$xstep, covariate$ystep) else 0

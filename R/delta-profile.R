@@ -47,13 +47,18 @@ delta_profile <- function(fit, delta = NULL, rmax = NULL, ...) {
       result
     }, rows$delta, rows$rmax)
   })
-  table <- data.frame(
-    rows, t(vapply(results, function(result) from_core(result$parameters, fit$model), c(0, 0))),
-    diagnosis = vapply(results, `[[`, "", "diagnosis")
-  )
+  table <- data.frame(rows, tabulate_results(results, fit$model))
   structure(
     table,
     chosen = settings$delta, unit = unit_label(fit$X), class = c("spatmmc_profile", "data.frame")
+  )
+}
+
+# The estimates and the diagnosis in each of the core's results.
+tabulate_results <- function(results, model) {
+  data.frame(
+    t(vapply(results, function(result) from_core(result$parameters, model), c(0, 0))),
+    diagnosis = vapply(results, `[[`, "", "diagnosis")
   )
 }
 

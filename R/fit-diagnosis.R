@@ -1,53 +1,152 @@
+# Advice takes further fits, so it is switched off where nobody would read it.
+advising <- new.env()
+
 # For functions that report the diagnosis in a column instead.
 without_diagnoses <- function(expr) {
-  doubts <- c("no_clustering", "collapsed", "unresolved", "on_bound")
-  suppressWarnings(expr, classes = paste0("spatmmc_warning_", doubts))
+  before <- advising$is_off
+  on.exit(advising$is_off <- before)
+  advising$is_off <- TRUE
+  expr
 }
 
-#' What is wrong with a fit, and what to try
+#' Record on a new fit what is wrong with it, and warn
 #'
 #' @param fit A fit.
-#' @return A string, or `NULL` for a sound fit.
+#' @param pattern Its pattern, prepared.
 #' @noRd
-explain_diagnosis <- function(fit) {
-  estimates <- paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3))
-  scale <- estimates[fit$model$parameters == scale_name(fit$model)]
+with_advice <- function(fit, pattern) {
+  if (!isTRUE(advising$is_off)) {
+    fit$advice <- advise(fit, pattern)
+    if (length(fit$advice) > 0) warn(fit$advice$topics, fit$advice$text)
+  }
+  fit
+}
+
+# A fit from `compare_methods()`, or of format 1, has none stored.
+advice_of <- function(fit) {
+  if (is.null(fit$advice)) advise(fit, unchecked(prepare_pattern(fit$X))) else fit$advice
+}
+
+#' What is wrong with a fit, why, and what cures it
+#'
+#' @inheritParams with_advice
+#' @return A list of the warning's `topics` and `text`; empty if nothing is wrong.
+#' @noRd
+advise <- function(fit, pattern) {
+  is_sound <- fit$diagnosis == "sound"
+  kernel <- judge_kernel(fit, pattern)
+  if (is_sound && !kernel$has_absorbed) {
+    return(list())
+  }
+  cause <- if (!is_sound) likely_cause(fit, pattern)
+  remedy <- if (kernel$is_cured) {
+    describe_cure(auto_kernel_label, kernel$refit)
+  } else if (is_sound) {
+    "`trend_profile()` shows the estimates at wider bandwidths."
+  } else {
+    try_remedies(fit, cause, if (kernel$has_absorbed) list(lambda = kernel_auto()))
+  }
+  list(
+    topics = c(if (!is_sound) fit$diagnosis, if (kernel$has_absorbed) "absorbed"),
+    text = paste(collapse = " ", c(
+      describe_symptom(fit),
+      if (kernel$has_absorbed || kernel$is_cured) describe_kernel_fault(fit, kernel) else cause$text,
+      remedy
+    ))
+  )
+}
+
+describe_estimates <- function(fit) {
+  stats::setNames(
+    paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3)), names(fit$coefficients)
+  )
+}
+
+describe_symptom <- function(fit) {
+  estimates <- describe_estimates(fit)
+  scale <- estimates[[scale_name(fit$model)]]
   switch(fit$diagnosis,
-    no_clustering = paste0(
-      "The fit finds no clustering beyond chance, so ", scale, " means nothing. ",
-      if (is.null(fit$lambda)) {
-        "Try a smaller `rmax`, or a Poisson model."
-      } else {
-        "`lambda` may have absorbed it: try a smoother intensity, or a smaller `rmax`."
-      }
-    ),
+    no_clustering = paste0("The fit finds no clustering beyond chance, so ", scale, " means nothing."),
     collapsed = paste0(
-      "The fit collapsed to a spike (", toString(estimates), "). ",
-      if (fit$counts[["extra_copies"]] > 0) {
-        "It describes the duplicates, not the process. Try `fit_snapped()`, or a larger `delta`."
-      } else {
-        "Try a smaller `rmax`, or a larger `delta` if locations were snapped and then jittered."
-      }
+      "The fit collapsed to a spike (", toString(estimates), "), narrower than the distances that ",
+      "it uses can show."
     ),
     unresolved = paste0(
       "The range cannot be identified at this cell size: ", scale, " is below a tenth of a cell, ",
-      "and any smaller value fits as well. Only finer cells or exact locations can tell."
+      "and any smaller value fits as well."
     ),
-    on_bound = explain_bound(fit, estimates)
+    on_bound = {
+      bound <- touched_bound(fit)
+      paste0("The estimate ", estimates[[bound$name]], " sits on its ", bound$side, " bound.")
+    }
   )
 }
 
-explain_bound <- function(fit, estimates) {
-  gaps <- abs(log(cbind(fit$settings$lower, fit$settings$upper) / fit$coefficients))
-  gaps[fit$settings$lower == fit$settings$upper, ] <- Inf
+#' The bound that an estimate is nearest to
+#'
+#' @param fit A fit.
+#' @param estimate Named numeric vector.
+#' @return A list: the parameter's `name`, the `side`, and whether the bound `is_touched`, and
+#'   `is_users`.
+#' @noRd
+touched_bound <- function(fit, estimate = fit$coefficients) {
+  bounds <- do.call(cbind, fit$settings[c("lower", "upper")])
+  gaps <- abs(log(bounds / estimate))
+  gaps[bounds[, 1] == bounds[, 2], ] <- Inf
   stuck <- arrayInd(which.min(gaps), dim(gaps))
-  side <- c("lower", "upper")[stuck[2]]
-  paste0(
-    "The estimate ", estimates[stuck[1]], " sits on its ", side, " bound. Widen `", side, "`",
-    if (side == "upper" && fit$model$parameters[stuck[1]] == scale_name(fit$model)) {
-      ". If the clustering never levels off, it is a trend: give a `lambda`, or a larger `rmax`."
-    } else {
-      ", or try another `rmax`."
-    }
+  defaults <- do.call(cbind, default_bounds(fit$model, fit$settings$rmax))
+  list(
+    name = fit$model$parameters[stuck[1]], side = colnames(bounds)[stuck[2]],
+    is_touched = gaps[stuck] < 1e-3, is_users = bounds[stuck] != defaults[stuck]
   )
+}
+
+#' Why a fit is doubtful, if its kernel is not to blame
+#'
+#' @inheritParams with_advice
+#' @return A list: the `text`, if any; the names of the `remedies` worth trying, in order; and what
+#'   to say `otherwise`.
+#' @noRd
+likely_cause <- function(fit, pattern) {
+  bound <- if (fit$diagnosis == "on_bound") touched_bound(fit)
+  if (fit$diagnosis == "no_clustering") {
+    list(
+      remedies = c("model_snapping", "smaller_rmax"),
+      otherwise = "A Poisson model with this intensity describes the events."
+    )
+  } else if (isTRUE(bound$is_users)) {
+    list(
+      text = paste0("It was set by `", bound$side, "`."), remedies = "default_bounds",
+      otherwise = "Leave the bounds out to see why."
+    )
+  } else if (!is.null(bound) && fitted_scale(fit) > fit$settings$rmax) {
+    list(
+      text = "The excess of pairs does not fade within `rmax`, as when a trend is left in.",
+      remedies = c("auto_kernel", "larger_rmax", "smaller_rmax"),
+      otherwise = "Model the trend with covariates, or fit a part of the region."
+    )
+  } else {
+    spike_cause(fit, pattern)
+  }
+}
+
+spike_cause <- function(fit, pattern) {
+  piles <- describe_heavy_piles(fit, pattern)
+  finer <- "Only finer cells or exact locations can tell the range."
+  if (inherits(fit, "spatmmc_snapped")) {
+    list(text = piles, remedies = "auto_kernel", otherwise = finer)
+  } else if (is_excess_from_duplicates(fit, pattern)) {
+    list(
+      text = c("It describes the duplicates, not the process.", piles),
+      remedies = c("model_snapping", "larger_delta", "auto_kernel"),
+      otherwise = if (length(fit$partitions) > 0) finer else
+        "Give the cells as `partition`, and use `fit_snapped()`."
+    )
+  } else {
+    list(
+      text = "The extra pairs are between distinct places, and very close.",
+      remedies = c("model_snapping", "no_delta", "smaller_rmax", "auto_kernel"),
+      otherwise = "If locations were snapped and then jittered, `describe_duplicates()` shows it."
+    )
+  }
 }

@@ -78,13 +78,39 @@ pcfmodel.spatmmc_fit <- function(model, ...) {
 }
 
 #' @rawNamespace S3method(spatstat.explore::envelope, spatmmc_fit)
-envelope.spatmmc_fit <- function(Y, fun = k_function, nsim = 99, ...) {
+envelope.spatmmc_fit <- function(Y, fun = k_function, nsim = 99, ..., simulate = NULL,
+                                 Yname = NULL, envir.simul = parent.frame()) {
   fit <- current_fit(Y)
-  nsim <- check_count(nsim, "nsim", limits$replicates / 2, least = 2)
-  X <- spatstat.geom::unmark(fit$X)
-  # Envelopes of the global kind use a second set of patterns for the mean.
-  patterns <- stats::simulate(fit, if (isTRUE(list(...)$global)) 2 * nsim else nsim, snap = TRUE)
-  spatstat.explore::envelope(X, fun, nsim, ..., simulate = lapply(patterns, spatstat.geom::unmark))
+  nsim <- check_count(nsim, "nsim", limits$replicates / 2)
+  if (is.null(simulate)) {
+    # Envelopes of the global kind use a second set of patterns for the mean.
+    simulate <- pattern_supply(fit, if (isTRUE(list(...)$global)) 2 * nsim else nsim)
+  }
+  spatstat.explore::envelope(
+    spatstat.geom::unmark(fit$X), if (is.null(fun)) k_function else fun, nsim, ...,
+    simulate = simulate, Yname = c(Yname, deparse(substitute(Y), nlines = 1))[1],
+    envir.simul = envir.simul
+  )
 }
 
 # nolint end
+
+#' A function that gives one more snapped pattern at each call
+#'
+#' spatstat alone knows how many it needs: some for the mean, and one for each that it rejects.
+#'
+#' @param fit A fit.
+#' @param batch Number: how many to draw at a time.
+#' @noRd
+pattern_supply <- function(fit, batch) {
+  # Drawn now, so that an error is not caught and retried by spatstat.
+  patterns <- draw_from_fit(fit, batch, snap = TRUE)
+  used <- 0
+  function(...) {
+    if (used == batch) {
+      patterns <<- draw_from_fit(fit, batch, snap = TRUE)
+    }
+    used <<- used %% batch + 1
+    spatstat.geom::unmark(patterns[[used]])
+  }
+}

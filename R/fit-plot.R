@@ -5,7 +5,7 @@
 #' @export
 plot.spatmmc_fit <- function(x, ..., scale = c("K", "L")) {
   fit <- current_fit(x)
-  title <- toString(paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3)))
+  title <- toString(describe_estimates(fit))
   if (inherits(fit, "spatmmc_snapped")) {
     plot_pairs(fit, title, ...)
     return(invisible(x))

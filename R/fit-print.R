@@ -52,7 +52,7 @@ print_heading <- function(fit, rows) {
 }
 
 print_notes <- function(fit, notes = NULL) {
-  for (note in c(sprintf("Warning: %s", explain_diagnosis(fit)), notes)) {
+  for (note in c(sprintf("Warning: %s", advice_of(fit)$text), notes)) {
     writeLines(c("", strwrap(note)))
   }
 }

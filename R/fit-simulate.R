@@ -14,6 +14,7 @@
 #' @param ... Must be empty.
 #' @param snap Logical: whether to snap the patterns.
 #' @return A `solist` of `ppp`. If they are snapped, their marks say which events are in a cell.
+#'   Its attribute `"seed"` is as in [stats::simulate()].
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
@@ -25,20 +26,26 @@ simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALS
   check_dots_empty(...)
   fit <- current_fit(object)
   nsim <- check_count(nsim, "nsim", limits$replicates)
-  if (!is.null(seed)) {
+  snap <- check_flag(snap, "snap")
+  if (is.null(globalenv()$.Random.seed)) {
     stats::runif(1)
-    state <- globalenv()$.Random.seed
+  }
+  start <- state <- globalenv()$.Random.seed
+  if (!is.null(seed)) {
     on.exit(assign(".Random.seed", state, globalenv())) # nolint: object_name_linter.
     set.seed(check_count(seed, "seed", .Machine$integer.max, -.Machine$integer.max))
+    start <- structure(seed, kind = as.list(RNGkind()))
   }
+  structure(as_simulations(draw_from_fit(fit, nsim, snap)), seed = start)
+}
+
+draw_from_fit <- function(fit, nsim, snap) {
   pattern <- unchecked(prepare_pattern(fit$X))
-  if (!check_flag(snap, "snap")) {
-    return(as_simulations(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim)))
+  if (!snap) {
+    return(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim))
   }
   core(rs_check_output(2 * pattern$n, nsim))
   snapping <- snapping_of(fit, pattern)
   drawn <- resample(pattern, snapping, fitted_process(fit, pattern), nsim, resample_patterns)
-  as_simulations(lapply(drawn, function(one) {
-    flag_snapped(new_pattern(one$events, pattern$window), one$snapped)
-  }))
+  lapply(drawn, function(one) flag_snapped(new_pattern(one$events, pattern$window), one$snapped))
 }

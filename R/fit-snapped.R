@@ -59,7 +59,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   rmax <- check_rmax(rmax, pattern$window)
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
   snapping <- as_snapping(pattern, partitions, snapped, radius)
-  lambda <- resolve_formula(lambda, data, pattern, snapping)
+  lambda <- resolve_lambda(lambda, data, pattern, snapping)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth)
   pairs <- list2DF(result$pairs)
@@ -73,7 +73,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
 
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`.
-#' @param lambda The result of `resolve_formula()`.
+#' @param lambda The result of `resolve_lambda()`.
 #' @param settings A list of `rmax`, `lower` and `upper`.
 #' @param model The result of `as_model()`.
 #' @noRd

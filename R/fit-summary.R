@@ -6,27 +6,60 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   check_dots_empty(...)
   fit <- current_fit(object)
   level <- check_level(level)
+  nsim <- check_count(nsim, "nsim", limits$replicates, least = 0)
+  fit$advice <- advice_of(fit)
+  pattern <- unchecked(prepare_pattern(fit$X))
+  table <- annotated_table(fit, level, nsim)
+  trends <- in_silence(
+    refit_at_bandwidths(fit, pattern, auto_bandwidth_of(fit, pattern) * plausible_factors)
+  )
+  piles <- describe_heavy_piles(fit, pattern)
+  is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
+  notes <- c(table$notes, if (!is_said) piles, if (!is.null(trends)) describe_trends(trends, fit))
+  structure(
+    list(fit = fit, coefficients = table$coefficients, nsim = nsim, notes = notes, trends = trends),
+    class = "summary.spatmmc_fit"
+  )
+}
+
+#' The table of a summary, with what `confint()` would signal kept as notes
+#'
+#' @param fit A fit.
+#' @param level,nsim Numbers, checked.
+#' @noRd
+annotated_table <- function(fit, level, nsim) {
   table <- cbind(Estimate = coef(fit, "all"))
   notes <- character()
-  add_note <- function(condition) notes <<- c(notes, conditionMessage(condition))
+  note_as <- function(restart) {
+    function(condition) {
+      notes <<- c(notes, trimws(conditionMessage(condition)))
+      invokeRestart(restart)
+    }
+  }
   no_intervals <- function(cause) notes <<- paste("No intervals.", conditionMessage(cause))
-  if (check_count(nsim, "nsim", limits$replicates, least = 0) > 0) {
+  if (nsim > 0) {
     tryCatch(
       withCallingHandlers(
         table <- coefficient_table(fit, level, nsim),
-        spatmmc_warning_unidentified = function(condition) {
-          add_note(condition)
-          invokeRestart("muffleWarning")
-        }
+        spatmmc_warning_unidentified = note_as("muffleWarning"),
+        spatmmc_warning_resampling = note_as("muffleWarning"),
+        spatmmc_message_resampling = note_as("muffleMessage")
       ),
       spatmmc_error_snapping_unknown = no_intervals, spatmmc_error_limit = no_intervals,
       spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
     )
   }
-  structure(
-    list(fit = fit, coefficients = table, nsim = nsim, notes = notes),
-    class = "summary.spatmmc_fit"
-  )
+  list(coefficients = table, notes = c(notes, describe_vague_limits(table)))
+}
+
+describe_vague_limits <- function(table) {
+  is_vague <- if (ncol(table) > 1) !is.na(table[1:2, 2]) & table[1:2, 4] > 30 * table[1:2, 3]
+  if (any(is_vague)) {
+    paste0(
+      "The data say little about ", paste(rownames(table)[1:2][is_vague], collapse = " and "),
+      ": the upper limit is over 30 times the lower. Report the interval, not the estimate."
+    )
+  }
 }
 
 #' @export
@@ -34,12 +67,16 @@ print.summary.spatmmc_fit <- function(x, ...) {
   fit <- current_fit(x$fit)
   print_heading(fit, c(describe_fit(fit), describe_details(fit)))
   table <- x$coefficients
+  has_intervals <- ncol(table) > 1 && !all(is.na(table[, 2]))
+  if (!has_intervals) {
+    table <- table[, 1, drop = FALSE]
+  }
   table[] <- format_number(table)
   scale <- scale_name(fit$model)
   rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
   rownames(table) <- paste0("  ", rownames(table))
   print(table, quote = FALSE, right = TRUE)
-  if (ncol(table) > 1) {
+  if (has_intervals) {
     cat("\nErrors and intervals are from", x$nsim, "simulated patterns.\n")
   }
   print_notes(fit, x$notes)

@@ -9,20 +9,37 @@ update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
         !(missing(formula) || inherits(formula, "formula"))) {
     abort("argument", "Name the arguments to change, as in `update(fit, delta = 20)`.")
   }
-  trend <- updated_trend(fit, if (!missing(formula)) formula, parent.frame())
+  # `formula.` is the argument's name in other methods.
+  formula <- if (!missing(formula)) formula else if ("formula." %in% names(changes)) {
+    ...elt(match("formula.", names(changes)))
+  }
+  is_change <- names(changes) != "formula."
+  trend <- updated_trend(fit, formula, parent.frame())
   call <- as.list(fit$call)
-  if (!missing(formula)) {
+  if (!is.null(formula)) {
     call$lambda <- str2lang(deparse1(trend))
   }
-  call[names(changes)] <- changes
-  call <- as.call(call)
+  call[names(changes)[is_change]] <- changes[is_change]
+  call <- as.call(Filter(Negate(is.null), call))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
-  estimator <- if (inherits(fit, "spatmmc_mmc")) mmc else fit_snapped
-  refit <- do.call(estimator, updated_arguments(fit, trend, list(...)))
+  refit <- do.call(estimator_of(fit), updated_arguments(fit, trend, list(...)[is_change]))
   refit$call <- call
   refit
+}
+
+#' @export
+formula.spatmmc_fit <- function(x, ...) {
+  fit <- current_fit(x)
+  if (!has_trend(fit) && !is.null(fit$lambda)) {
+    abort("lambda", "This fit's `lambda` is no formula. `predict()` gives its intensity.")
+  }
+  present_formula(fit, parent.frame())
+}
+
+estimator_of <- function(fit) {
+  if (inherits(fit, "spatmmc_mmc")) mmc else fit_snapped
 }
 
 updated_arguments <- function(fit, trend, changes) {
@@ -34,14 +51,36 @@ updated_arguments <- function(fit, trend, changes) {
   if (inherits(arguments$lambda, "formula") && !"data" %in% names(changes)) {
     arguments$data <- if (has_trend(fit) && length(fit$lambda$covariates) > 0) fit$lambda$covariates
   }
-  arguments
+  # NULL asks for the default; but `fit_snapped()` has none for `partition`.
+  arguments[!vapply(arguments, is.null, TRUE) | names(arguments) == "partition"]
 }
 
-# The formula to refit with, or NULL if there is none.
+#' The formula to refit with, or `NULL` if there is none
+#'
+#' @param fit A fit.
+#' @param formula What the user gave, or `NULL`.
+#' @param env The environment of the caller.
+#' @noRd
 updated_trend <- function(fit, formula, env) {
-  if (!has_trend(fit) && !is.null(fit$lambda) && "." %in% all.vars(formula)) {
+  if (is.null(formula)) {
+    return(if (has_trend(fit)) present_formula(fit, env))
+  }
+  if (!inherits(formula, "formula") || (length(formula) == 3 && !identical(formula[[2]], quote(.)))) {
+    abort("lambda", "A trend has no response. Write the change as `~ . + x` or `. ~ . + x`.")
+  }
+  right_side <- if (length(formula) == 3) formula[-2] else formula
+  if (!has_trend(fit) && !is.null(fit$lambda) && "." %in% all.vars(right_side)) {
     abort("lambda", "This fit's `lambda` is no formula, so `.` means nothing. Write it in full.")
   }
-  present <- stats::as.formula(if (has_trend(fit)) fit$lambda$formula else "~1", env)
-  if (!is.null(formula)) stats::update(present, formula) else if (has_trend(fit)) present
+  written_in <- environment(formula)
+  stats::update(present_formula(fit, if (is.null(written_in)) env else written_in), right_side)
+}
+
+# Its names mean what they did when it was fitted. Any others are looked for in `env`.
+present_formula <- function(fit, env) {
+  if (!has_trend(fit)) {
+    return(stats::as.formula("~1", env))
+  }
+  functions <- list2env(fit$lambda$functions, parent = env)
+  stats::as.formula(fit$lambda$formula, list2env(fit$lambda$covariates, parent = functions))
 }

@@ -4,10 +4,16 @@
 #' read it.
 #'
 #' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta`
-#' shaded; for [fit_snapped()] it shows the observed and the fitted pairs. `update()` refits with
-#' changed arguments, and takes a formula such as `~ . + grad` for the trend. See also
-#' [confint.spatmmc_fit()], [simulate.spatmmc_fit()], [goodness_of_fit()], [fitted_k()] and
-#' [spatmmc_tidiers].
+#' shaded; for [fit_snapped()] it shows the observed and the fitted pairs.
+#'
+#' `summary()` adds intervals, as in [confint.spatmmc_fit()], and says in words what limits the
+#' answer: refits that failed, a few piles that supply most of the close pairs, and how far the
+#' estimates move over plausible trends (see [trend_profile()]).
+#'
+#' `update()` refits with changed arguments, of which `NULL` restores the default, and takes a
+#' formula such as `~ . + grad` or `. ~ . + grad` for the trend. The fit keeps the covariates and
+#' the functions that its formula named. See also [simulate.spatmmc_fit()], [goodness_of_fit()],
+#' [fitted_k()] and [spatmmc_tidiers].
 #'
 #' @param x,object A fit from [mmc()] or [fit_snapped()].
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
@@ -26,7 +32,7 @@
 #' @name spatmmc_fit
 NULL
 
-fit_format_version <- 1L
+fit_format_version <- 2L
 
 #' An estimator's call, and the values of its arguments for `update()`
 #'
@@ -60,11 +66,10 @@ new_fit <- function(class, given, model, result, settings, pattern, ...) {
   if (has_trend(fit)) {
     fit$arguments[c("lambda", "data")] <- NULL
   }
-  class(fit) <- c(class, "spatmmc_fit")
-  if (fit$diagnosis != "sound") {
-    warn(fit$diagnosis, explain_diagnosis(fit))
+  if (is_grid(fit$arguments$lambda)) {
+    fit$arguments$lambda <- fit$lambda
   }
-  fit
+  with_advice(structure(fit, class = c(class, "spatmmc_fit")), pattern)
 }
 
 #' Every method passes its fit through here, which is where a migration belongs
@@ -80,7 +85,23 @@ current_fit <- function(fit, class = "spatmmc_fit") {
       if (missing(fit)) "missing" else describe_value(fit), "."
     )
   }
+  if (identical(fit$format_version, 1L)) {
+    fit <- fit_from_format_1(fit)
+  }
   check_format_version(fit, fit_format_version, "fit")
+}
+
+# Format 2 added the `functions` that a formula calls, and `advice`, which may be absent.
+fit_from_format_1 <- function(fit) {
+  if (has_trend(fit)) {
+    fit$lambda$functions <- list()
+  }
+  fit$format_version <- 2L
+  fit
+}
+
+fitted_scale <- function(fit) {
+  fit$coefficients[[scale_name(fit$model)]]
 }
 
 has_trend <- function(fit) {
@@ -112,6 +133,9 @@ choose_terms <- function(fit, parm) {
   if (is.null(parm) || is_group) {
     count <- length(coef(fit, c(parm, "clustering")[1]))
     return(seq_len(count) + if (identical(parm, "trend")) 2 else 0)
+  }
+  if (is.numeric(parm) && all(parm %in% -seq_along(terms))) {
+    parm <- seq_along(terms)[parm]
   }
   chosen <- if (is.atomic(parm)) match(parm, if (is.numeric(parm)) seq_along(terms) else terms)
   if (length(chosen) == 0 || anyNA(chosen)) {

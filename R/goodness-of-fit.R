@@ -26,7 +26,7 @@ goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   check_dots_empty(...)
   fit <- current_fit(fit)
   level <- check_level(level)
-  nsim <- check_count(nsim, "nsim", 1e5, least = ceiling(1 / (1 - level) - 1 - 1e-9))
+  nsim <- check_count(nsim, "nsim", 1e5, least = least_replicates(level))
   pattern <- unchecked(prepare_pattern(fit$X))
   snapping <- snapping_of(fit, pattern)
   r <- r_grid(fit$settings$rmax)
@@ -36,6 +36,7 @@ goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
     pattern, snapping, fitted_process(fit, pattern), nsim, resample_curves,
     summary = c(settings, list(r = r, intensity = intensity_for_core(fit$lambda, pattern)))
   )
+  simulated <- without_failures(simulated)
   roots <- sqrt(cbind(observed, do.call(cbind, simulated)))
   central <- rowMeans(roots)
   spread <- sqrt(rowMeans((roots - central)^2))
@@ -52,6 +53,17 @@ goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
     ),
     class = "spatmmc_envelope"
   )
+}
+
+without_failures <- function(curves) {
+  failures <- Filter(is.character, curves)
+  if (length(failures) > 0) {
+    warn(
+      "resampling", length(failures), " of the ", length(curves), " simulated patterns have no K, ",
+      "and were left out. Treat the result with caution. The first failure was: ", failures[[1]]
+    )
+  }
+  Filter(Negate(is.character), curves)
 }
 
 #' @export

@@ -29,11 +29,13 @@
 #'   `window` argument also take `sf` points.
 #' @param lambda The intensity, in events per unit area. One of:
 #'   * `NULL`, for a constant that is estimated from the count;
-#'   * a recipe from [kernel_fixed()] or [kernel_adaptive()];
+#'   * a recipe from [kernel_auto()], which suits a fit, or [kernel_fixed()] or [kernel_adaptive()];
 #'   * a number, or a numeric vector with a value for each event. Elsewhere in the window, the
 #'     nearest event's value holds;
 #'   * an image (`im`), read at the nearest pixel. Where that pixel is `NA` at the window's
 #'     boundary, the nearest valid one within three pixels is read;
+#'   * a grid of one layer from terra, stars or raster, which is projected to match the events and
+#'     then read as an image. Its values must be per unit area of `X`, not per pixel;
 #'   * a function of vectors `x` and `y`;
 #'   * a fitted `ppm` or `kppm`, which is used as it is, without refitting;
 #'   * a `bivden` from sparr, which is rescaled to the number of events;
@@ -87,7 +89,7 @@ summary_function <- function(X, lambda, r, rmax, correction, renormalise, settin
     abort("rmax", "`r` and `rmax` both set the distances. Give only one.")
   }
   r <- if (is.null(r)) r_grid(check_rmax(rmax, pattern$window)) else check_r(r)
-  lambda <- resolve_formula(lambda, NULL, pattern)
+  lambda <- resolve_lambda(lambda, NULL, pattern)
   intensity <- event_intensity(lambda, pattern)
   warn_if_misscaled(lambda, pattern)
   estimates <- lapply(stats::setNames(nm = correction), function(correction) {

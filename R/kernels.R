@@ -1,7 +1,8 @@
 #' Recipes for a kernel estimate of the intensity
 #'
 #' Pass a recipe as `lambda` and the intensity is estimated from the pattern itself, anew for
-#' each pattern. [estimate_intensity()] shows the estimate.
+#' each pattern. [estimate_intensity()] shows the estimate. Their selectors suit a map. In a fit
+#' they tend to absorb the clustering, and [kernel_auto()] is the safer choice.
 #'
 #' With \eqn{\kappa_h}{k_h} the Gaussian density of standard deviation \eqn{h} on each axis and
 #' \eqn{q_h(u)} the mass of \eqn{\kappa_h(\cdot - u)}{k_h(. - u)} inside the window, the default is
@@ -72,6 +73,9 @@ is_kernel <- function(x) {
 #' @param chosen Number or `NULL`: the bandwidth that its selector chose.
 #' @noRd
 describe_kernel <- function(kernel, chosen = NULL) {
+  if (is_auto_kernel(kernel)) {
+    return(paste(c("fixed kernel, bandwidth", format_number(chosen), "by kernel_auto()"), collapse = " "))
+  }
   bandwidth <- if (is.character(kernel$bandwidth)) {
     paste(c(format_number(chosen), "by", kernel$bandwidth), collapse = " ")
   } else {

@@ -33,14 +33,14 @@ check_lambda_values <- function(values, place, typical = NULL) {
 
 # K divides by the intensity, so a few small values can outweigh all other events.
 warn_if_dominated <- function(values) {
-  few <- floor(length(values) / 100)
+  few <- max(length(values) %/% 100, min(length(values) %/% 8, 5))
   weights <- 1 / values
   if (few > 0 && max(weights) * few > sum(weights) / 2) {
     enough <- match(TRUE, cumsum(sort(weights, decreasing = TRUE)) > 0.75 * sum(weights))
     if (enough <= few) {
       warn(
-        "lambda_dominated", "`lambda` is so small at ", count_of(enough, "event"), " that they ",
-        "have three quarters of the weight in K. Use a smoother intensity, or give it a floor."
+        "lambda_dominated", "`lambda` is so small at ", count_of(enough, "event"), " that three ",
+        "quarters of the weight in K is there. Use a smoother intensity, or give it a floor."
       )
     }
   }

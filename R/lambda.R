@@ -8,21 +8,44 @@ lambda_form <- function(lambda) {
     return("constant")
   }
   classes <- c(spatmmc_kernel = "kernel", im = "image", bivden = "bivden", ppm = "model",
-               kppm = "model", spatmmc_trend = "trend")
+               kppm = "model", spatmmc_trend = "trend", formula = "formula")
   known <- intersect(class(lambda), names(classes))
   if (length(known) > 0) {
     classes[[known[1]]]
+  } else if (is_grid(lambda)) {
+    "grid"
   } else if (is.function(lambda)) {
     "function"
   } else if (is.numeric(lambda) || (is.logical(lambda) && anyNA(lambda))) {
     if (length(lambda) == 1) "number" else "values"
   } else {
     abort(
-      "lambda", "`lambda` must be NULL, a number, a value per event, an <im>, a function of x ",
-      "and y, a <ppm>, a <bivden>, a formula or a recipe such as `kernel_adaptive()`, not ",
+      "lambda", "`lambda` must be NULL, a number, a value per event, an <im>, a grid, a function ",
+      "of x and y, a <ppm>, a <bivden>, a formula or a recipe such as `kernel_auto()`, not ",
       describe_value(lambda), "."
     )
   }
+}
+
+#' Settle whatever in `lambda` depends on the pattern
+#'
+#' @param lambda,data What the user gave.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
+#' @return `lambda`, with a formula fitted, a grid made an image, and `kernel_auto()` given its
+#'   bandwidth.
+#' @noRd
+resolve_lambda <- function(lambda, data, pattern, snapping = NULL) {
+  if (inherits(lambda, "formula")) {
+    return(resolve_formula(lambda, data, pattern, snapping))
+  }
+  if (!is.null(data)) {
+    abort("data", "`data` is for a formula. Give one as `lambda`, such as `~ elev`.")
+  }
+  if (is_kernel(lambda) && identical(lambda$bandwidth, "auto")) {
+    return(settle_auto_kernel(pattern, snapping))
+  }
+  grid_as_image(lambda, pattern$window, "lambda")
 }
 
 #' Evaluate any form of `lambda`
@@ -30,20 +53,21 @@ lambda_form <- function(lambda) {
 #' @param lambda What the user gave.
 #' @param pattern The result of `prepare_pattern()`, or of `without_events()`.
 #' @param targets A list of `x` and `y`, or `NULL` for the events.
-#' @return A list: `values`, unchecked, and a kernel's `bandwidth`.
+#' @return A list: `values`, unchecked, and a kernel's `bandwidth`, global and `narrowest`.
 #' @noRd
 evaluate_lambda <- function(lambda, pattern, targets = NULL) {
   form <- lambda_form(lambda)
   if (is.null(pattern$X) && !form %in% c("number", "image", "function", "model")) {
     abort(
       "lambda", "With no events to estimate it from, the intensity must be a number, an <im>, a ",
-      "function of x and y or a <ppm>, not ", describe_value(lambda), "."
+      "grid, a function of x and y or a <ppm>, not ",
+      if (form == "formula") "a formula" else describe_value(lambda), "."
     )
   }
   if (form == "kernel") {
     estimate <- core(rs_kernel_intensity(pattern$handle, lambda, targets))
     warn_if_stuck(estimate$choice, lambda$bandwidth)
-    return(list(values = estimate$values, bandwidth = estimate$choice$bandwidth))
+    return(c(estimate[c("values", "narrowest")], list(bandwidth = estimate$choice$bandwidth)))
   }
   at <- if (is.null(targets)) points_for_core(pattern$X) else targets
   window <- pattern$window
@@ -54,7 +78,7 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
     trend = if (is.null(targets)) lambda$at_events else read_raster(lambda$surface, at),
     image = read_image(lambda, at, window),
     bivden = read_image(lambda$z, at, window) * pattern$n / image_integral(lambda$z),
-    model = predict_intensity(lambda, at),
+    model = predict_intensity(lambda, at, window),
     "function" = evaluating_lambda(lambda(at$x, at$y))
   )
   list(values = check_lambda_length(values, length(at$x)))
@@ -94,11 +118,24 @@ evaluating_lambda <- function(expr) {
   })
 }
 
-predict_intensity <- function(model, at) {
+predict_intensity <- function(model, at, window) {
   need_package("spatstat.model", "A fitted model as `lambda`")
   model <- spatstat.model::as.ppm(model)
   type <- if (spatstat.model::is.poisson.ppm(model)) "trend" else "intensity"
-  evaluating_lambda(stats::predict(model, locations = as.data.frame(at), type = type))
+  predict_at <- function(at) {
+    evaluating_lambda(stats::predict(model, locations = as.data.frame(at), type = type))
+  }
+  values <- predict_at(at)
+  lost <- which(is.na(values))
+  if (length(lost) > 0) {
+    # Images of covariates have a ragged edge, which is read as that of an image of the intensity.
+    mask <- square_pixels(window, 128)
+    image <- fill_mask(mask, predict_at(pixel_centres(mask)))
+    steps <- lapply(Filter(spatstat.geom::is.im, model$covariates), `[`, c("xstep", "ystep"))
+    pixel <- max(unlist(steps), image$xstep, image$ystep)
+    values[lost] <- read_image(image, lapply(at, `[`, lost), window, pixel)
+  }
+  values
 }
 
 #' Describe `lambda` in one line

@@ -45,6 +45,12 @@
 #'     \eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of `delta` here.}
 #'   \item{`spatmmc_warning_on_bound`}{A parameter ended on `lower` or `upper`.}
 #' }
+#' The warning has the subclass `spatmmc_warning_absorbed` if the bandwidth of a kernel is so near
+#' the clusters' scale that the trend has taken them up. That can happen to a fit that is otherwise
+#' sound, and does not change `fit$diagnosis`.
+#'
+#' Before warning, the fit tries the likely remedies on the same data, and names the first that
+#' gives a sound fit. So a doubtful fit takes a few times longer than a sound one.
 #'
 #' @inheritParams k_function
 #' @inheritParams delta_thirds
@@ -63,11 +69,12 @@
 #'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
 #' @param statistic String: `"K"`, or `"pcf"` for the contrast on [pair_correlation()].
 #' @param bandwidth A number: that of [pair_correlation()].
-#' @param data A named list of images and functions of `x` and `y`, for a formula in `lambda`.
-#'   Others are looked for where the formula was written.
+#' @param data A named list of images, grids (as for `lambda`) and functions of `x` and `y`, for a
+#'   formula in `lambda`; or one grid with named layers. Others are looked for where the formula was
+#'   written.
 #' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
 #'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
-#'   [fit_snapped()]. `mmc()` needs it only for covariates and for simulating.
+#'   [fit_snapped()]. `mmc()` needs it only for covariates, [kernel_auto()] and simulating.
 #' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
 #' @inherit spatmmc-package references
 #' @examples
@@ -92,17 +99,27 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
     pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
     statistic, bandwidth, delta_source = delta$source
   )
-  needs_snapping <- inherits(lambda, "formula") && length(partitions) > 0
+  needs_snapping <- (inherits(lambda, "formula") || is_auto_kernel(lambda)) &&
+    length(partitions) > 0
   snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
-  lambda <- resolve_formula(lambda, data, pattern, snapping)
+  lambda <- resolve_lambda(lambda, data, pattern, snapping)
   intensity <- event_intensity(lambda, pattern)
   warn_if_misscaled(lambda, pattern)
-  curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
-  result <- core(rs_fit_curve(curve, estimator_for_core(settings, model)))
+  result <- fit_contrast(pattern, intensity, settings, model)
   new_fit(
     "spatmmc_mmc", given, model, result, settings, pattern,
     partitions = partitions, snapping = snapping, lambda = lambda, bandwidth = intensity$bandwidth,
     contrast = result$contrast, delta = delta$value, delta_source = delta$source,
-    curve = c(curve, list(fitted = result$fitted))
+    curve = c(result$curve, list(fitted = result$fitted))
   )
+}
+
+#' @param pattern The result of `prepare_pattern()`.
+#' @param intensity The result of `event_intensity()`.
+#' @param settings The result of `contrast_settings()`.
+#' @param model The result of `as_model()`.
+#' @noRd
+fit_contrast <- function(pattern, intensity, settings, model) {
+  curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
+  c(core(rs_fit_curve(curve, estimator_for_core(settings, model))), list(curve = curve))
 }

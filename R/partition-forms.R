@@ -9,7 +9,7 @@ site_partition <- function(sites, window) {
   check_window(sites$window, "The window of `partition`")
   from <- projection_of(sites$window)
   to <- projection_of(window)
-  if (!is.null(from) && !is.null(to) && !identical(from, to)) {
+  if (!is.null(from) && !is.null(to) && !identical(from[c("wkt", "scale")], to[c("wkt", "scale")])) {
     return(layer_sites(to_sf(sites), window))
   }
   check_overlap(sites$window, window)
@@ -30,11 +30,13 @@ layer_sites <- function(layer, window) {
   if (is.null(window)) {
     abort("partition", "Snap points have no cell areas without a window. Give the pattern as `X`.")
   }
-  sites <- read_source(layer)
-  projection <- projection_of(window)
-  if (!is.null(sites$crs) && !is.null(projection)) {
-    sites$xy <- project_xy(sites$xy, sites$crs, projection)
+  sites <- layer_events(layer, "partition")
+  if (!any(is.finite(rowSums(sites$xy)))) {
+    abort("partition", "`partition` has no snap points. Give at least one.")
   }
+  place <- place_layer(frame_around(sites$xy), sites$crs, window, "partition")
+  sites$xy <- if (is.null(place$crs)) sites$xy * place$scale else
+    project_xy(sites$xy, place$crs, place$projection)
   inside <- sites$xy[window_covers(window, sites$xy), , drop = FALSE]
   if (nrow(inside) == 0) {
     abort_no_overlap()
@@ -61,9 +63,9 @@ tess_partition <- function(tess) {
 region_partition <- function(regions, window) {
   regions <- read_regions(regions, "partition")
   regions <- regions_in_plane(regions, window, "partition")
-  boxes <- lapply(regions, function(region) frame_of_box(sf::st_bbox(region)))
+  boxes <- lapply(regions, frame_of_regions)
   if (!is.null(window)) {
-    check_overlap(frame_of_box(sf::st_bbox(regions)), window)
+    check_overlap(frame_of_regions(regions), window)
     regions <- regions[vapply(boxes, frames_meet, TRUE, window)]
   }
   if (length(regions) == 0) {

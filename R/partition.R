@@ -19,6 +19,7 @@ as_partition <- function(partition, window = NULL) {
   if (inherits(partition, "spatmmc_partition")) {
     return(partition)
   }
+  partition <- as_sf_if_foreign(partition)
   fields <- if (is.numeric(partition)) {
     lattice_partition(check_positive(partition, "partition"), window)
   } else if (inherits(partition, "ppp")) {
@@ -27,9 +28,9 @@ as_partition <- function(partition, window = NULL) {
     check_overlap(check_window(partition$window, "The window of `partition`"), window)
     tess_partition(partition)
   } else if (is_point_layer(partition)) {
-    layer_sites(partition, window)
+    with_gis("partition", layer_sites(partition, window))
   } else if (is_regions(partition)) {
-    region_partition(partition, window)
+    with_gis("partition", region_partition(partition, window))
   } else {
     abort(
       "partition", "`partition` must be a cell's side, a <tess>, <sf> polygons or a file of them, ",

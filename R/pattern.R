@@ -50,15 +50,6 @@ check_pattern <- function(X) {
   }
 }
 
-# Made-up windows have no unit either, but they start at or around the origin.
-looks_like_degrees <- function(window) {
-  unit <- c(unclass(window$units)[2], "units")[[1]]
-  is_off_origin <- any(c(window$xrange[1], window$yrange[1]) > 5) ||
-    any(c(window$xrange[2], window$yrange[2]) < -5)
-  startsWith(unit, "deg") ||
-    (is_off_origin && unit == "units" && all(could_be_degrees(cbind(window$xrange, window$yrange))))
-}
-
 check_coordinates <- function(x, y) {
   if (!is.numeric(x) || !is.numeric(y) || length(x) != length(y)) {
     abort("pattern", "`X` must have numeric x and y of equal length. Rebuild it with `ppp()`.")

@@ -46,14 +46,14 @@ square_pixels <- function(window, across) {
 #' @param image An `im`.
 #' @param at A list of `x` and `y`.
 #' @param window An `owin`.
+#' @param pixel Number: the width of the ragged edge.
 #' @noRd
-read_image <- function(image, at, window) {
+read_image <- function(image, at, window, pixel = max(image$xstep, image$ystep)) {
   values <- image[at, drop = FALSE]
   lost <- which(is.na(values))
   if (length(lost) == 0 || all(is.na(image$v))) {
     return(values)
   }
-  pixel <- max(image$xstep, image$ystep)
   strays <- new_pattern(lapply(at, `[`, lost), window)
   is_marginal <- spatstat.geom::bdist.points(strays) <= 1.5 * pixel
   valid <- which(!is.na(image$v), arr.ind = TRUE)

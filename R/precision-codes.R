@@ -17,7 +17,9 @@ precision_code <- function(X) {
     return(NULL)
   }
   plain <- function(names) gsub("[^a-z]", "", tolower(names))
-  found <- match(plain(names(precision_columns)), plain(names(X$marks)))
+  found <- vapply(names(precision_columns), function(name) {
+    matching_columns(name, names(X$marks), plain)[1]
+  }, 0L)
   known <- match(FALSE, is.na(found))
   if (!is.na(known)) {
     list(
@@ -31,7 +33,7 @@ given_code <- function(snapped, X) {
   column <- named_column(snapped, X)
   if (!is.null(column)) {
     known <- precision_code(X)
-    return(if (identical(known$column, snapped)) known else column)
+    return(if (identical(known$column, column$column)) known else column)
   }
   if (!is.logical(snapped) && (!is.atomic(snapped) || length(snapped) != X$n)) {
     abort(
@@ -114,7 +116,9 @@ partitions_by_class <- function(partitions, labels, meaning) {
 #' @return `NULL`, or a list of the `column` and its `values`.
 #' @noRd
 named_column <- function(name, X) {
-  if (is.character(name) && length(name) == 1 && name %in% colnames(X$marks)) {
-    list(column = name, values = X$marks[, name, drop = TRUE])
+  is_name <- is.character(name) && length(name) == 1 && !is.na(name) && validEnc(name)
+  column <- if (is_name) colnames(X$marks)[matching_columns(name, colnames(X$marks))]
+  if (length(column) > 0) {
+    list(column = column[1], values = X$marks[, column[1], drop = TRUE])
   }
 }

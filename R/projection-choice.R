@@ -3,15 +3,12 @@
 #' Their own, if it is planar and true to scale; else their UTM zone, if that is true to 1%; else
 #' an equal-area projection about their centre.
 #'
-#' @param geometry An `sfc` of polygons with a coordinate system.
+#' @param geometry The result of `read_regions()`, with a coordinate system.
 #' @noRd
 choose_projection <- function(geometry) {
-  geometry <- sf::st_geometry(geometry)
   crs <- sf::st_crs(geometry)
-  xy <- do.call(rbind, unlist(lapply(geometry, polygons_of), recursive = FALSE) |> lapply(`[[`, 1))
-  xy <- xy[unique(round(seq(1, nrow(xy), length.out = 2000))), ]
-  places <- transform_xy(xy, crs, 4326)
-  if (!isTRUE(sf::st_is_longlat(crs)) && scale_error(places, new_projection(crs)) <= 0.02) {
+  places <- sample_places(geometry)
+  if (!is_geographic(crs) && scale_error(places, new_projection(crs)) <= 0.02) {
     return(new_projection(crs))
   }
   centre <- c(middle_longitude(places[, 1]), mean(range(places[, 2])))
@@ -29,38 +26,67 @@ choose_projection <- function(geometry) {
   projection
 }
 
-# Allows for a region across the 180th meridian.
-middle_longitude <- function(longitudes) {
-  eastward <- longitudes %% 360
-  is_across <- diff(range(eastward)) < diff(range(longitudes))
-  (mean(range(if (is_across) eastward else longitudes)) + 180) %% 360 - 180
+# Some of the vertices, in longitude and latitude.
+sample_places <- function(regions) {
+  xy <- outer_vertices(regions)
+  xy <- xy[unique(round(seq(1, nrow(xy), length.out = 2000))), , drop = FALSE]
+  places <- transform_xy(xy, sf::st_crs(regions), 4326)
+  if (!all(is.finite(places) & abs(places[, 2]) <= 90.01)) {
+    abort(
+      "crs", "Coordinates such as (", toString(format_number(xy[1, ], 7)), ") are off the globe in ",
+      crs_name(regions), ". Correct the system with `sf::st_set_crs()`, and check the order of x and y."
+    )
+  }
+  cbind(near_longitude(places[, 1], 0), places[, 2])
 }
 
-#' The worst relative error of a short distance
+#' The worst relative error of a short distance, in any direction
 #'
 #' @param places Matrix of longitude and latitude.
 #' @param projection The result of `new_projection()`.
 #' @noRd
 scale_error <- function(places, projection) {
   places[, 2] <- pmin(pmax(places[, 2], -89.9), 89.9)
-  project <- function(step) {
-    project_xy(sweep(places, 2, step, "+"), 4326, projection)
-  }
+  places[, 1] <- pmin(places[, 1], 179.99)
+  moved <- function(step) sweep(places, 2, step, "+")
+  planar <- project_xy(rbind(places, moved(c(1e-3, 0)), moved(c(0, 1e-3))), 4326, projection)
+  planar <- planar * km_per_unit(sf::st_crs(projection$wkt)) / projection$scale
+  shift <- function(k) planar[k * nrow(places) + seq_len(nrow(places)), , drop = FALSE]
   # The length of 0.001 degrees on the WGS84 ellipsoid, in km.
   flattening <- 1 - 0.00669438 * sinpi(places[, 2] / 180)^2
   east <- 0.11131949 * cospi(places[, 2] / 180) / sqrt(flattening)
   north <- 0.11057428 / flattening^1.5
-  stretch <- function(step, true) sqrt(rowSums((project(step) - project(c(0, 0)))^2)) / true
-  errors <- abs(c(stretch(c(1e-3, 0), east), stretch(c(0, 1e-3), north)) - 1)
+  a <- (shift(1) - shift(0)) / east
+  b <- (shift(2) - shift(0)) / north
+  # The singular values of the Jacobian, whose columns these are.
+  turning <- sqrt((a[, 1] + b[, 2])^2 + (a[, 2] - b[, 1])^2) / 2
+  flipping <- sqrt((a[, 1] - b[, 2])^2 + (a[, 2] + b[, 1])^2) / 2
+  errors <- abs(c(turning + flipping, abs(turning - flipping)) - 1)
   if (all(is.finite(errors))) max(errors) else Inf
 }
 
-warn_if_distorted <- function(places, projection) {
+warn_if_distorted <- function(places, projection,
+                              remedy = "Use a smaller region, or another `projection`.") {
   error <- scale_error(places, projection)
   if (error > 0.05) {
     warn(
-      "distortion", "In ", projection$name, ", distances here are wrong by up to ",
-      format_number(100 * error, 2), "%. Use a smaller region, or another `projection`."
+      "distortion", "In ", projection$name, ", distances here are wrong",
+      if (is.finite(error)) paste(" by up to", format_percent(error)), ". ", remedy
+    )
+  }
+}
+
+#' Warn of a planar system that is used as it is, but is not true to scale
+#'
+#' @param regions An `sfc` of multipolygons.
+#' @param crs Their coordinate system.
+#' @noRd
+warn_if_kept_distorted <- function(regions, crs) {
+  places <- in_silence(sample_places(sf::st_set_crs(sf::st_set_crs(regions, NA), crs)))
+  if (!is.null(places)) {
+    warn_if_distorted(
+      places, new_projection(crs),
+      "Apply `sf::st_transform(, 4326)` to the input, so that a true projection is chosen."
     )
   }
 }

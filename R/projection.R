@@ -4,39 +4,24 @@
 #' @param name String: what to call it.
 #' @param in_km Logical: whether the pattern is in km, or in the system's own unit.
 #' @return A list: `wkt`, `name`, `unit`, and `scale`, from the system's unit to the pattern's.
+#'   `read_events()` adds `sources`, the systems that its input came in.
 #' @noRd
-new_projection <- function(crs, name = sf::st_crs(crs)$Name, in_km = TRUE) {
+new_projection <- function(crs, name = crs_name(crs), in_km = TRUE) {
   crs <- sf::st_crs(crs)
   list(
-    wkt = crs$wkt, name = if (name == "unknown") crs$proj4string else name,
+    wkt = crs$wkt, name = name,
     unit = if (in_km) "km" else c(crs$units, "units")[1], scale = if (in_km) km_per_unit(crs) else 1
   )
 }
 
-check_crs <- function(crs, arg) {
-  need_package("sf", "A coordinate system")
-  known <- on_failure(suppressWarnings(sf::st_crs(crs)), function(cause) NA)
-  if (is.na(known)) {
-    abort(
-      arg, "`", arg, "` must be a coordinate system, such as the EPSG code 4326, not ",
-      describe_value(crs), "."
-    )
-  }
-  known
-}
-
-# NULL where there is none.
-crs_of <- function(geometry) {
-  if (!is.null(geometry) && !is.na(sf::st_crs(geometry))) sf::st_crs(geometry)
-}
-
-is_geographic <- function(crs) {
-  !is.null(crs) && isTRUE(sf::st_is_longlat(crs))
+crs_name <- function(crs) {
+  crs <- sf::st_crs(crs)
+  if (crs$Name == "unknown") crs$proj4string else crs$Name
 }
 
 check_projection <- function(projection) {
   crs <- check_crs(projection, "projection")
-  if (sf::st_is_longlat(crs)) {
+  if (is_geographic(crs)) {
     abort("projection", "`projection` must be planar, but it is in degrees. Leave it out.")
   }
   new_projection(crs)
@@ -44,7 +29,7 @@ check_projection <- function(projection) {
 
 project_xy <- function(xy, from, projection) {
   is_known <- is.finite(xy[, 1] + xy[, 2])
-  if (sf::st_is_longlat(sf::st_crs(from))) {
+  if (is_geographic(sf::st_crs(from))) {
     is_known <- is_known & could_be_degrees(xy)
   }
   xy[!is_known, ] <- NA
@@ -52,27 +37,51 @@ project_xy <- function(xy, from, projection) {
   xy * projection$scale
 }
 
-km_per_unit <- function(crs) {
-  metres <- regmatches(crs$wkt, gregexec("LENGTHUNIT\\[\"[^\"]*\",([0-9.eE+-]+)", crs$wkt))[[1]]
-  as.numeric(metres[2, ncol(metres)]) / 1000
-}
-
-#' @param xy A matrix of two columns.
-#' @param from,to Anything that `sf::st_crs()` takes.
-#' @return A matrix, not finite where a point cannot be transformed.
+#' @param regions The result of `read_regions()`, with a coordinate system.
+#' @param projection The result of `new_projection()`.
+#' @param arg String: the argument's name.
+#' @param window An `owin` in that projection, beyond which regions do not matter; or `NULL`.
 #' @noRd
-transform_xy <- function(xy, from, to) {
-  from <- sf::st_crs(from)
-  to <- sf::st_crs(to)
-  if (from == to || nrow(xy) == 0) {
-    return(xy)
+project_regions <- function(regions, projection, arg, window = NULL) {
+  if (sf::st_crs(regions) != sf::st_crs(projection$wkt)) {
+    if (!is.null(window) && is_far_larger(regions, window)) {
+      regions <- transform_regions(regions, 4326)
+    }
+    if (is_geographic(crs_of(regions))) {
+      regions <- regions_in_view(regions, window)
+    }
+    regions <- transform_regions(regions, projection$wkt)
   }
-  sf::sf_project(from, to, xy, keep = TRUE, warn = FALSE, authority_compliant = FALSE)
+  mend_regions(sf::st_set_crs(regions, NA) * projection$scale, arg)
 }
 
-project_regions <- function(regions, projection, arg) {
-  planar <- sf::st_set_crs(sf::st_transform(regions, projection$wkt), NA)
-  mend_regions(planar * projection$scale, arg)
+# Whether planar regions reach so far beyond a window that they must be cut on the globe.
+is_far_larger <- function(regions, window) {
+  projection <- sf::st_crs(projection_of(window)$wkt)
+  window_km <- max(sides_of(window)) / projection_of(window)$scale * km_per_unit(projection)
+  !is_geographic(crs_of(regions)) &&
+    max(sides_of(frame_of_regions(regions))) * km_per_unit(crs_of(regions)) > window_km + 3000
+}
+
+regions_in_view <- function(regions, window) {
+  crs <- sf::st_crs(regions)
+  regions <- sf::st_set_crs(regions, NA)
+  if (is.null(window)) {
+    return(sf::st_set_crs(unwrap_regions(regions, middle_longitude(outer_vertices(regions)[, 1])), crs))
+  }
+  view <- frame_in(window, crs)
+  regions <- regions_near(unwrap_regions(regions, mean(view$xrange)), view)
+  if (length(regions) == 0) {
+    abort_no_overlap()
+  }
+  sf::st_set_crs(regions, crs)
+}
+
+# A straight edge bends in another system. Cut into pieces of about 5 km, it stays within a metre.
+transform_regions <- function(regions, to) {
+  from <- sf::st_crs(regions)
+  piece <- if (is_geographic(from)) 0.05 else 5 / km_per_unit(from)
+  sf::st_transform(sf::st_set_crs(sf::st_segmentize(sf::st_set_crs(regions, NA), piece), from), to)
 }
 
 planar_window <- function(regions, projection) {

@@ -1,5 +1,6 @@
 coordinate_words <- c(
   longitude = "lon", long = "lon", lon = "lon", lng = "lon", decimallongitude = "lon",
+  decimallon = "lon", decimallat = "lat",
   latitude = "lat", lat = "lat", decimallatitude = "lat",
   easting = "easting", northing = "northing", x = "x", y = "y"
 )
@@ -34,12 +35,31 @@ coordinate_pairs <- function(names, coords) {
     outer(coordinate_partners[columns$role], columns$role, "==") &
       outer(columns$stem, columns$stem, "==")
   } else {
-    is_named <- function(name) {
-      if (name %in% names) names == name else tolower(trim(names)) == tolower(trim(name))
-    }
+    is_named <- function(name) seq_along(names) %in% matching_columns(name, names)
     outer(is_named(coords[1]), is_named(coords[2]), "&") & !diag(length(names))
   }
   unname(which(is_pair, arr.ind = TRUE))
+}
+
+#' The columns that a name stands for: as written, in any case, or as a shapefile shortens it
+#'
+#' GDAL cuts a name to ten bytes. sf instead abbreviates all names, to seven letters or five.
+#'
+#' @param name String.
+#' @param names Character vector.
+#' @param plain A function that reduces a name to what is compared.
+#' @noRd
+matching_columns <- function(name, names, plain = function(text) tolower(trim(text))) {
+  if (name %in% names) {
+    return(which(names == name))
+  }
+  short <- suppressWarnings(c(abbreviate(name, 7), abbreviate(name, 5)))
+  for (form in c(name, substr(name, 1, 10), short)) {
+    if (plain(form) %in% plain(names)) {
+      return(which(plain(names) == plain(form)))
+    }
+  }
+  integer()
 }
 
 find_coordinates <- function(names, coords) {
@@ -60,7 +80,7 @@ find_coordinates <- function(names, coords) {
 
 abort_no_coordinates <- function(names, coords) {
   abort(
-    "coords",
+    c("no_events", "coords"),
     if (is.null(coords)) "No columns look like coordinates" else
       paste("`coords` must name two different columns, not", quote_all(coords)),
     ". The columns are ", quote_all(strtrim(utils::head(names, 25), 30)),
@@ -103,7 +123,8 @@ parse_coordinates <- function(values, name, is_degrees) {
   bad <- odd[is.na(numbers[odd]) & !tolower(cleaned) %in% no_value]
   if (length(bad) > 0) {
     abort(
-      "coords", "Column `", name, "` must hold decimal numbers, but it has text in ",
+      c(if (all(is.na(numbers))) "no_events", "coords"),
+      "Column `", name, "` must hold decimal numbers, but it has text in ",
       count_of(length(bad), "row"), "; the first is ", describe_value(text[bad[1]]),
       " in data row ", bad[1], ". Correct those cells, or empty them."
     )

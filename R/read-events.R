@@ -57,14 +57,21 @@
 #' dropped_events(X)
 #' @export
 read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection = NULL,
-                        encoding = NULL, sheet = NULL) {
+                        encoding = NULL, sheet = NULL, quote = NULL, members = NULL) {
   check_dots_empty(...)
   check_given("file")
   if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
     abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
   }
+  if (!is.null(quote) && !identical(quote, "") && !identical(quote, "\"")) {
+    abort("quote", "`quote` must be `'\"'`, `\"\"` or NULL, not ", describe_value(quote), ".")
+  }
+  options <- list(
+    coords = coords, encoding = encoding, sheet = sheet, quote = quote,
+    members = if (!is.null(members)) check_string(members, "members")
+  )
   with_clock({
-    events <- read_source(file, coords, encoding, sheet)
+    events <- read_source(file, options)
     if (!is.null(crs)) {
       events$crs <- check_crs(crs, "crs")
     }
@@ -94,7 +101,9 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
   if (all(is_missing)) {
     abort("file", "No row has coordinates. Check `file`, or name the columns with `coords`.")
   }
-  site <- settle_site(events, xy[!is_missing, , drop = FALSE], window, projection, in_km)
+  site <- with_gis(
+    "window", settle_site(events, xy[!is_missing, , drop = FALSE], window, projection, in_km)
+  )
   planar <- site$to_plane(xy)
   tick()
   reason <- rep(NA_character_, nrow(xy))
@@ -111,8 +120,9 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
 
   X <- new_pattern(as_xy_list(planar[is_kept, , drop = FALSE]), site$window)
   X <- set_table_marks(X, events$as_marks(events$table[is_kept, events$others, drop = FALSE]))
+  origin <- list(row = events$rows, reason = reason, file = events$files)
   dropped <- data.frame(
-    row = events$rows[!is_kept], reason = reason[!is_kept], events$table[!is_kept, , drop = FALSE],
+    lapply(Filter(length, origin), `[`, !is_kept), events$table[!is_kept, , drop = FALSE],
     row.names = NULL, check.names = FALSE
   )
   report_reading(X, dropped, site, events$notes)
@@ -150,7 +160,7 @@ report_reading <- function(X, dropped, site, notes) {
       },
       if (!is.null(code)) paste0(", with the precision code `", code$column, "`"), "."
     ),
-    notes, site$note,
+    notes, site$notes,
     if (nrow(dropped) > 0) {
       paste0(
         "Left out ", count_of(nrow(dropped), "row"), ": ",

@@ -1,16 +1,11 @@
 #' The sheet of an Excel file that has the coordinates
 #'
-#' @inheritParams read_text
+#' @param path String.
 #' @param coords,sheet What the user gave.
-#' @return A data frame.
+#' @return A data frame, perhaps with `notes`.
 #' @noRd
-read_workbook <- function(path, member, coords, sheet) {
+read_workbook <- function(path, coords, sheet) {
   need_package("readxl", "Reading an Excel file")
-  if (!is.null(member)) {
-    folder <- tempfile()
-    on.exit(unlink(folder, recursive = TRUE))
-    path <- reading(path, "file", utils::unzip(path, member, exdir = folder, junkpaths = TRUE))
-  }
   read <- function(sheet, rows, ...) {
     reading(path, "file", readxl::read_excel(
       path, sheet, readxl::cell_rows(rows), ..., .name_repair = "minimal", progress = FALSE
@@ -32,6 +27,51 @@ read_workbook <- function(path, member, coords, sheet) {
       ". Choose one with `sheet`."
     )
   }
+  read_body <- function(...) read(sheets[[found]], c(headers[found], NA), ...)
+  titles <- tops[[found]][seq_len(headers[found] - 1)]
+  structure(
+    read_typed(read_body),
+    notes = note_on_title(sum(vapply(titles, function(row) any(nzchar(row)), TRUE)))
+  )
+}
+
+#' A sheet whose dates stay dates
+#'
+#' readxl gives a column one type, so a single tag or remark turns its dates into serial numbers.
+#'
+#' @param read_body A function that reads the sheet from its header on.
+#' @noRd
+read_typed <- function(read_body) {
+  has_coerced <- FALSE
   # A type guessed from the first rows alone would turn later text into NA.
-  as.data.frame(read(sheets[[found]], c(headers[found], NA), guess_max = 2^20))
+  table <- withCallingHandlers(as.data.frame(read_body(guess_max = 2^20)), warning = function(cause) {
+    has_coerced <<- TRUE
+    invokeRestart("muffleWarning")
+  })
+  is_suspect <- vapply(table, function(column) {
+    if (is.character(column)) any(grepl("^[0-9.]+$", column)) else has_coerced
+  }, TRUE)
+  if (any(is_suspect)) {
+    cells <- read_body(col_types = ifelse(is_suspect, "list", "skip"))
+    table[is_suspect] <- Map(restore_dates, table[is_suspect], cells, names(table)[is_suspect])
+  }
+  table
+}
+
+#' @param column A column as readxl typed it.
+#' @param cells List: its cells, each with its own type.
+#' @param name String: its heading.
+#' @noRd
+restore_dates <- function(column, cells, name) {
+  is_date <- vapply(cells, inherits, TRUE, "POSIXct")
+  if (!any(is_date)) {
+    return(column)
+  }
+  dates <- .POSIXct(unlist(cells[is_date]), "UTC")
+  text <- rep(NA_character_, length(cells))
+  text[!is_date] <- vapply(cells[!is_date], as_text, "")
+  if (all(is.na(text) | is_tag(text) | text == name)) {
+    return(dates[replace(cumsum(is_date), !is_date, NA)])
+  }
+  replace(text, is_date, format(dates))
 }

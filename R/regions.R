@@ -1,27 +1,58 @@
 is_regions <- function(x) {
-  is.character(x) || inherits(x, c("sf", "sfc", "sfg"))
+  is.character(x) || inherits(x, c("sf", "sfc", "sfg")) || is_foreign_layer(x)
 }
 
 #' Read boundaries as they come
 #'
 #' @param x A path, or an `sf`, `sfc` or `sfg` of polygons.
 #' @param arg String: the argument's name.
-#' @return An `sfc`, not yet valid or planar.
+#' @return An `sfc` of flat multipolygons with closed rings, not yet valid or planar. Its
+#'   coordinate system is `NA` unless it can be used.
 #' @noRd
 read_regions <- function(x, arg) {
   need_package("sf", paste0("Polygons as `", arg, "`"))
-  if (is.character(x)) {
-    x <- read_with_sf(check_file(x, arg), arg)
+  with_gis(arg, {
+    x <- if (is.character(x)) read_boundaries(check_file(x, arg), arg) else as_sf_if_foreign(x)
+    geometry <- if (inherits(x, c("sf", "sfc", "sfg"))) sf::st_geometry(x)
+    parts <- lapply(geometry, function(one) close_rings(polygons_of(one), arg))
+    if (all(lengths(parts) == 0)) {
+      kinds <- unique(vapply(geometry, function(one) class(one)[2], ""))
+      abort(
+        arg, "`", arg, "` must hold polygons with some area, but it holds ",
+        if (length(kinds) > 0) toString(kinds) else "no geometry", ". Give a boundary file."
+      )
+    }
+    regions <- as_multipolygons(parts)
+    crs <- usable_crs(geometry, corners_of(frame_of_regions(regions)), arg)
+    if (is.null(crs)) regions else sf::st_set_crs(regions, crs)
+  })
+}
+
+# Drops heights too, and rings of under three corners.
+close_rings <- function(polygons, arg) {
+  close <- function(ring) {
+    ring <- ring[, 1:2, drop = FALSE] + 0
+    if (!all(is.finite(ring))) {
+      abort(arg, "`", arg, "` has a vertex that is NA or infinite. Remove or mend that feature.")
+    }
+    if (nrow(ring) > 0 && any(ring[1, ] != ring[nrow(ring), ])) rbind(ring, ring[1, ]) else ring
   }
-  regions <- if (inherits(x, c("sf", "sfc", "sfg"))) sf::st_zm(sf::st_geometry(x))
-  kinds <- if (length(regions) > 0) as.character(sf::st_geometry_type(regions))
-  if (!any(kinds %in% c("POLYGON", "MULTIPOLYGON", "GEOMETRYCOLLECTION"))) {
-    abort(
-      arg, "`", arg, "` must hold polygons, but it holds ",
-      if (length(kinds) > 0) toString(unique(kinds)) else "no geometry", ". Give a boundary file."
-    )
-  }
-  regions
+  has_area <- function(ring) nrow(ring) > 3
+  polygons <- lapply(polygons, lapply, close)
+  lapply(Filter(function(rings) has_area(rings[[1]]), polygons), Filter, f = has_area)
+}
+
+as_multipolygons <- function(parts) {
+  sf::st_sfc(lapply(unname(parts), structure, class = c("XY", "MULTIPOLYGON", "sfg")))
+}
+
+outer_vertices <- function(regions) {
+  do.call(rbind, lapply(unlist(lapply(regions, polygons_of), recursive = FALSE), `[[`, 1))
+}
+
+frame_of_regions <- function(regions) {
+  box <- sf::st_bbox(regions)
+  frame_of(list(xrange = box[c(1, 3)], yrange = box[c(2, 4)]))
 }
 
 #' Mend invalid rings, and keep only what has area
@@ -49,9 +80,22 @@ polygons_of <- function(geometry) {
   polygons <- switch(class(geometry)[2],
     POLYGON = list(unclass(geometry)),
     MULTIPOLYGON = unclass(geometry),
+    CURVEPOLYGON = ,
+    MULTISURFACE = polygons_of(straighten(geometry)),
+    TRIANGLE = list(unclass(geometry)),
+    TIN = ,
+    POLYHEDRALSURFACE = unclass(geometry),
     GEOMETRYCOLLECTION = do.call(c, lapply(geometry, polygons_of))
   )
   Filter(length, polygons)
+}
+
+straighten <- function(curved) {
+  path <- tempfile(fileext = ".gpkg")
+  on.exit(unlink(path))
+  # The system only spares sf a message; the coordinates are not changed.
+  suppressWarnings(sf::write_sf(sf::st_sfc(curved, crs = 3857), path, "curved"))
+  sf::st_geometry(read_flattened(path, "curved"))[[1]]
 }
 
 #' The rings of an `sfg`, wound as spatstat winds them
@@ -66,10 +110,6 @@ rings_of <- function(geometry) {
 
 signed_area <- function(ring) {
   sum(diff(ring[, 2]) * (ring[-1, 1] + ring[-nrow(ring), 1] - 2 * ring[1, 1])) / 2
-}
-
-frame_of_box <- function(box) {
-  frame_of(list(xrange = box[c(1, 3)], yrange = box[c(2, 4)]))
 }
 
 as_tess <- function(regions, window) {

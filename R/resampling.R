@@ -30,22 +30,28 @@ fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NU
 #' @param nsim Number, checked.
 #' @param run One of the functions below.
 #' @param ... Further fields that it needs.
-#' @return A list with an element for each replicate that could be analysed.
+#' @param is_hopeless A function of the first results that says whether to stop there, or `NULL`.
+#' @return A list with an element for each replicate: its result, or a string that says why it has
+#'   none.
 #' @noRd
-resample <- function(pattern, snapping, process, nsim, run, ...) {
+resample <- function(pattern, snapping, process, nsim, run, ..., is_hopeless = NULL) {
   spec <- list(
     pattern = pattern_for_core(pattern$X), snapping = snapping, process = process,
     seed = draw_seed(), ...
   )
-  tasks <- lapply(in_batches(seq_len(nsim), 50), function(batch) c(spec, list(replicates = batch)))
-  results <- Filter(Negate(is.null), do.call(c, run_tasks(tasks, run)))
-  if (length(results) < nsim / 2) {
-    abort("resampling", "Most simulated patterns had too few events to analyse. More are needed.")
+  run_replicates <- function(replicates) {
+    tasks <- lapply(in_batches(replicates, 50), function(batch) c(spec, list(replicates = batch)))
+    do.call(c, run_tasks(tasks, run))
   }
-  if (length(results) < nsim) {
-    warn(
-      "resampling", nsim - length(results), " of the ", nsim, " simulated patterns had too few ",
-      "events to analyse, and were left out. Treat the result with caution."
+  results <- run_replicates(seq_len(if (is.null(is_hopeless)) nsim else min(nsim, 20)))
+  if (length(results) < nsim && !is_hopeless(results)) {
+    results <- c(results, run_replicates((length(results) + 1L):nsim))
+  }
+  failures <- Filter(is.character, results)
+  if (length(failures) > length(results) / 2) {
+    abort(
+      "resampling", "Most simulated patterns could not be analysed, so the data are too few for ",
+      "this fit. The first failure was: ", failures[[1]]
     )
   }
   results

@@ -65,13 +65,14 @@ share_for_core <- function(prop, window) {
   if (is_number(prop) && prop >= 0 && prop <= 1) {
     return(as.double(prop))
   }
+  prop <- grid_as_image(prop, window, "prop")
   surface <- if (is.function(prop) || inherits(prop, "im")) {
     tryCatch(surface_for_core(prop, without_events(window)), spatmmc_error = function(cause) NULL)
   }
   if (is.null(surface) || max(surface$values) > 1) {
     abort(
-      "prop", "`prop` must be a number from 0 to 1, or a function or an <im> with such values ",
-      "across the window, not ", describe_value(prop), "."
+      "prop", "`prop` must be a number from 0 to 1, or a function, an <im> or a grid with such ",
+      "values across the window, not ", describe_value(prop), "."
     )
   }
   surface

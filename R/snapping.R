@@ -96,3 +96,12 @@ snapping_of <- function(fit, pattern) {
   }
   as_snapping(pattern, fit$partitions, if (length(fit$partitions) == 0) FALSE)
 }
+
+#' As `snapping_of()`, but where it is unknown each pile is taken as gathered from around its place
+#'
+#' @inheritParams snapping_of
+#' @noRd
+presumed_snapping <- function(fit, pattern) {
+  known <- in_silence(snapping_of(fit, pattern))
+  if (is.null(known)) as_snapping(pattern, list(), FALSE) else known
+}

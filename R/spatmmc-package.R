@@ -36,5 +36,5 @@
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom as.owin Window unitname
-#' @importFrom stats coef confint fitted nobs predict simulate update vcov
+#' @importFrom stats coef confint fitted formula nobs predict simulate update vcov
 "_PACKAGE"

@@ -6,6 +6,7 @@
 #' @noRd
 surface_for_core <- function(lambda, pattern) {
   window <- pattern$window
+  lambda <- grid_as_image(lambda, window, "lambda")
   form <- lambda_form(lambda)
   if (form %in% c("constant", "number")) {
     level <- evaluate_lambda(lambda, pattern, list(x = 0, y = 0))$values

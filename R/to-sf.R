@@ -49,7 +49,7 @@ to_sf <- function(x, crs = NULL, ..., like = x) {
     sf::st_sf(geometry = as_polygons(list(x)))
   }
   layer <- sf::st_set_crs(layer, projection$wkt)
-  if (is.null(crs)) layer else sf::st_transform(layer, check_crs(crs, "crs"))
+  if (is.null(crs)) layer else with_gis("crs", sf::st_transform(layer, check_crs(crs, "crs")))
 }
 
 #' @exportS3Method sf::st_as_sf

@@ -1,19 +1,11 @@
-#' Fit `lambda` if it is a formula
+#' Fit a formula as the intensity
 #'
-#' @param lambda,data What the user gave.
-#' @param pattern The result of `prepare_pattern()`.
-#' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
-#' @return `lambda`, or in place of a formula a `spatmmc_trend`: its `formula` as text, the
-#'   `covariates` that `update()` may need, its `coefficients`, the intensity as a raster `surface`
-#'   and `at_events`, and the `design`.
+#' @inheritParams resolve_lambda
+#' @return A `spatmmc_trend`: its `formula` as text, the `covariates` and `functions` that
+#'   `update()` may need, its `coefficients`, the intensity as a raster `surface` and `at_events`,
+#'   and the `design`.
 #' @noRd
-resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
-  if (!inherits(lambda, "formula")) {
-    if (!is.null(data)) {
-      abort("data", "`data` is for a formula. Give one as `lambda`, such as `~ elev`.")
-    }
-    return(lambda)
-  }
+resolve_formula <- function(lambda, data, pattern, snapping) {
   if (length(lambda) != 2) {
     abort("lambda", "A formula as `lambda` has no left side. Write it as `~ elev`.")
   }
@@ -31,7 +23,8 @@ resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
   centres <- pixel_centres(mask)
   is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
   places <- new_pattern(Map(c, centres, points_for_core(pattern$X)), pattern$window)
-  covariates <- find_covariates(lambda, data)
+  data <- grids_as_images(check_data(data), pattern$window)
+  covariates <- grids_as_images(find_covariates(lambda, data), pattern$window)
   terms <- trend_terms(lambda, covariates, places, is_pixel, pattern$area)
   factors <- attr(terms, "factors")
   formula <- attr(terms, "formula")
@@ -50,7 +43,8 @@ resolve_formula <- function(lambda, data, pattern, snapping = NULL) {
     list(
       formula = formula, covariates = c(covariates, data)[union(names(covariates), names(data))],
       coefficients = drop(basis %*% fit$coefficients), basis = basis,
-      surface = fit$surface, at_events = fit$at_events, design = design
+      surface = fit$surface, at_events = fit$at_events, design = design,
+      functions = find_functions(lambda)
     ),
     class = "spatmmc_trend"
   )

@@ -5,35 +5,32 @@
 #' @param arg String: the argument's name.
 #' @noRd
 regions_in_plane <- function(regions, window, arg) {
-  crs <- sf::st_crs(regions)
-  projection <- projection_of(window)
-  if (is.null(projection) && isTRUE(sf::st_is_longlat(crs))) {
-    if (!is.null(window)) {
-      abort(
-        arg, "`", arg, "` is in longitude and latitude, but the pattern does not record its ",
-        "projection. Read the events with `read_events()`, or project `", arg, "` yourself with ",
-        "`sf::st_transform()`."
-      )
-    }
-    projection <- choose_projection(regions)
+  crs <- crs_of(regions)
+  place <- if (!is.null(window)) {
+    place_layer(frame_of_regions(regions), crs, window, arg)
+  } else if (is_geographic(crs)) {
+    list(crs = crs, projection = choose_projection(regions))
+  } else {
+    warn_if_unfit_plane(regions, arg)
+    list(scale = 1)
   }
-  if (is.na(crs)) {
-    return(mend_regions(regions, arg))
+  regions <- sf::st_set_crs(regions, NA)
+  if (is.null(place$crs)) {
+    return(mend_regions(if (place$scale == 1) regions else regions * place$scale, arg))
   }
-  if (!is.null(projection)) {
-    return(project_regions(regions, projection, arg))
-  }
-  # The same system is assumed, perhaps rescaled to a named unit.
-  km <- if (!is.null(window)) km_per_window_unit(window)
-  mend_regions(sf::st_set_crs(regions, NA) * if (is.null(km)) 1 else km_per_unit(crs) / km, arg)
+  project_regions(sf::st_set_crs(regions, place$crs), place$projection, arg, window)
 }
 
-km_per_window_unit <- function(window) {
-  unit <- unitname(window)
-  if (grepl("^(km|kilomet(re|er)s?)$", unit$plural, ignore.case = TRUE)) {
-    unit$multiplier
-  } else if (grepl("^(m|met(re|er)s?)$", unit$plural, ignore.case = TRUE)) {
-    unit$multiplier / 1000
+# For regions whose coordinates are about to be used as they are.
+warn_if_unfit_plane <- function(regions, arg) {
+  crs <- crs_of(regions)
+  if (!is.null(crs)) {
+    warn_if_kept_distorted(regions, crs)
+  } else if (arg == "partition" && looks_like_degrees(frame_of_regions(regions))) {
+    warn(
+      "degrees", "`partition` has no coordinate system, and looks like longitude and latitude, in ",
+      "which distances are wrong. Set its system with `sf::st_set_crs()`, or give the pattern too."
+    )
   }
 }
 
@@ -49,11 +46,10 @@ as_window <- function(window) {
     return(check_window(window, "`window`"))
   }
   if (is_regions(window)) {
-    regions <- read_regions(window, "window")
-    if (!isTRUE(sf::st_is_longlat(regions))) {
-      return(union_window(regions_in_plane(regions, NULL, "window")))
-    }
-    return(planar_window(regions, choose_projection(regions)))
+    return(with_gis("window", regions_as_window(read_regions(window, "window"))))
+  }
+  if (is_grid(window)) {
+    return(grid_as_window(window))
   }
   window <- on_failure(spatstat.geom::as.owin(window), function(cause) {
     abort(
@@ -62,6 +58,15 @@ as_window <- function(window) {
     )
   })
   check_window(window, "`window`")
+}
+
+regions_as_window <- function(regions) {
+  crs <- crs_of(regions)
+  if (is_geographic(crs)) {
+    return(planar_window(regions, choose_projection(regions)))
+  }
+  window <- union_window(regions_in_plane(regions, NULL, "window"))
+  set_projection(window, if (!is.null(crs)) new_projection(crs, in_km = FALSE))
 }
 
 #' Refuse what is not a whole `owin`
@@ -79,4 +84,30 @@ check_window <- function(window, subject) {
     abort("window", subject, " lacks its boundary or its frame. Rebuild it with `owin()`.")
   }
   window
+}
+
+#' Is a window probably in longitude and latitude?
+#'
+#' Made-up windows have no unit either, but they lie at or around the origin. On the globe that is
+#' open sea: the nearest land is 4.3 degrees to the north, or 5.6 to the east.
+#'
+#' @param window An `owin`, or only a frame.
+#' @noRd
+looks_like_degrees <- function(window) {
+  unit <- c(unclass(window$units)[2], "units")[[1]]
+  if (unit != "units" || !all(could_be_degrees(corners_of(window)))) {
+    return(startsWith(unit, "deg"))
+  }
+  window$xrange[1] > 5 || window$yrange[1] >= 4 || min(window$xrange[2], window$yrange[2]) < -5 ||
+    is_coast_around_origin(window)
+}
+
+# Africa's frame holds the origin, but its outline keeps away from it.
+is_coast_around_origin <- function(window) {
+  if (!identical(window$type, "polygonal") || min(sides_of(window)) < 15) {
+    return(FALSE)
+  }
+  corners <- spatstat.geom::vertices(window)
+  length(corners$x) > 200 && min(corners$x^2 + corners$y^2) > 4^2 &&
+    !spatstat.geom::inside.owin(0, 0, window)
 }

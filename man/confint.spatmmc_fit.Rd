@@ -20,7 +20,8 @@
 \item{...}{Must be empty.}
 
 \item{nsim}{A whole number: the simulated patterns, at least 20. Limits vary between runs by
-about a tenth of their distance from the estimate at the default; raise it for a final result.}
+about a tenth of their distance from the estimate at the default; raise it for a final result.
+Too few for \code{level} bring a warning of class \code{spatmmc_warning_nsim}.}
 }
 \value{
 \code{confint()} gives a matrix of lower and upper limits, and \code{vcov()} a covariance matrix.
@@ -34,7 +35,13 @@ refits. \code{set.seed()} governs the result.
 Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
 or minus the \code{level} quantile of \eqn{|e|}. Another is the same after removing the median error
 from both. The result spans the two, because either alone is too short where the error grows with
-the range. Trend coefficients get a t interval from their standard deviation.
+the range. It is cut at the parameter's bounds. The standard error is the one that the 95\%
+interval implies: the estimate times a 3.92nd of the interval's width on the log scale. Trend
+coefficients get a t interval from their standard deviation.
+
+Refits that fail, collapse or end on a default bound have no error to measure, so they are left
+out, and counted in a message. If they are over a quarter of all, it is a warning of class
+\code{spatmmc_warning_resampling}.
 
 An \code{\link[=mmc]{mmc()}} estimate can be far off or collapse, which would make its own simulations misleading.
 So where events were snapped, patterns are drawn at the parameters that \code{\link[=fit_snapped]{fit_snapped()}} finds,
@@ -42,7 +49,9 @@ and refitted by \code{mmc()}.
 
 If a fit has duplicates or a \code{delta}, but no \code{partition}, the snapping is unknown and there is an
 error of class \code{spatmmc_error_snapping_unknown}. If the data cannot identify the range, the
-intervals are open, with a warning of class \code{spatmmc_warning_unidentified}.
+intervals are open (0 to \code{Inf}, or the bounds that you set) and the errors \code{NA}, with a warning of
+class \code{spatmmc_warning_unidentified} that says why. That is so for a doubtful fit, which needs no
+simulation, and when most refits are left out, which the first 20 usually show.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

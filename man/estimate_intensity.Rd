@@ -20,11 +20,13 @@ estimate_intensity(
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
+\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
 \item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
 nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
+\item a grid of one layer from terra, stars or raster, which is projected to match the events and
+then read as an image. Its values must be per unit area of \code{X}, not per pixel;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
@@ -39,7 +41,8 @@ of class \code{spatmmc_warning_lambda_scale}.}
 \item{...}{Must be empty.}
 
 \item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
-all. The default is that of spatstat, or the pixels of a mask window.}
+all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
+kernel bring a warning of class \code{spatmmc_warning_pixels}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}

@@ -32,16 +32,18 @@ the classes of \code{snapped} that were snapped to each.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates and for simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
+\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
 \item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
 nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
+\item a grid of one layer from terra, stars or raster, which is projected to match the events and
+then read as an image. Its values must be per unit area of \code{X}, not per pixel;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;
@@ -67,8 +69,9 @@ the shorter side of the window's frame.}
 from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},
 and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.}
 
-\item{data}{A named list of images and functions of \code{x} and \code{y}, for a formula in \code{lambda}.
-Others are looked for where the formula was written.}
+\item{data}{A named list of images, grids (as for \code{lambda}) and functions of \code{x} and \code{y}, for a
+formula in \code{lambda}; or one grid with named layers. Others are looked for where the formula was
+written.}
 
 \item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
 \code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}

@@ -33,7 +33,8 @@ An object of class \code{spatmmc_kernel}.
 }
 \description{
 Pass a recipe as \code{lambda} and the intensity is estimated from the pattern itself, anew for
-each pattern. \code{\link[=estimate_intensity]{estimate_intensity()}} shows the estimate.
+each pattern. \code{\link[=estimate_intensity]{estimate_intensity()}} shows the estimate. Their selectors suit a map. In a fit
+they tend to absorb the clustering, and \code{\link[=kernel_auto]{kernel_auto()}} is the safer choice.
 }
 \details{
 With \eqn{\kappa_h}{k_h} the Gaussian density of standard deviation \eqn{h} on each axis and

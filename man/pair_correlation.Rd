@@ -24,11 +24,13 @@ pair_correlation(
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
 \item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
+\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
 \item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
 nearest event's value holds;
 \item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
 boundary, the nearest valid one within three pixels is read;
+\item a grid of one layer from terra, stars or raster, which is projected to match the events and
+then read as an image. Its values must be per unit area of \code{X}, not per pixel;
 \item a function of vectors \code{x} and \code{y};
 \item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
 \item a \code{bivden} from sparr, which is rescaled to the number of events;

@@ -13,7 +13,9 @@ read_events(
   ...,
   projection = NULL,
   encoding = NULL,
-  sheet = NULL
+  sheet = NULL,
+  quote = NULL,
+  members = NULL
 )
 
 dropped_events(X)

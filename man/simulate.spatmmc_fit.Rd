@@ -19,6 +19,7 @@
 }
 \value{
 A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.
+Its attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
 Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the \eqn{n}

@@ -50,7 +50,8 @@ on K.}
 \item{which}{String: \code{"clustering"}, \code{"trend"} or \code{"all"}.}
 
 \item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
-all. The default is that of spatstat, or the pixels of a mask window.}
+all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
+kernel bring a warning of class \code{spatmmc_warning_pixels}.}
 }
 \value{
 \code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a
@@ -65,10 +66,16 @@ read it.
 }
 \details{
 \code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta}
-shaded; for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs. \code{update()} refits with
-changed arguments, and takes a formula such as \code{~ . + grad} for the trend. See also
-\code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}, \code{\link[=fitted_k]{fitted_k()}} and
-\link{spatmmc_tidiers}.
+shaded; for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs.
+
+\code{summary()} adds intervals, as in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, and says in words what limits the
+answer: refits that failed, a few piles that supply most of the close pairs, and how far the
+estimates move over plausible trends (see \code{\link[=trend_profile]{trend_profile()}}).
+
+\code{update()} refits with changed arguments, of which \code{NULL} restores the default, and takes a
+formula such as \code{~ . + grad} or \code{. ~ . + grad} for the trend. The fit keeps the covariates and
+the functions that its formula named. See also \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}},
+\code{\link[=fitted_k]{fitted_k()}} and \link{spatmmc_tidiers}.
 }
 \examples{
 fit <- mmc(spatstat.data::chorley, partition = 0.1)

@@ -28,6 +28,21 @@ parts$snapped <- function() {
   store(table[1:14], "snapped")
 }
 
+limits_of <- function(fit) {
+  suppressMessages(suppressWarnings(c(confint(fit))))
+}
+
+# An open interval would always cover, so it is counted apart.
+coverage_of <- function(limits, truth) {
+  closed <- limits[, is.finite(limits[3, ])]
+  covered <- closed[1:2, ] <= truth & closed[3:4, ] >= truth
+  data.frame(
+    patterns = ncol(limits), phi = mean(covered[1, ]), sigma2 = mean(covered[2, ]),
+    phi_ratio = median(closed[3, ] / closed[1, ]), sigma2_ratio = median(closed[4, ] / closed[2, ]),
+    open = ncol(limits) - ncol(closed)
+  )
+}
+
 parts$coverage <- function() {
   flat <- 1000 / 810^2
   cases <- data.frame(
@@ -42,17 +57,9 @@ parts$coverage <- function() {
         spatstat.geom::square(810), case$phi, 2, if (is.null(lambda)) flat else sloping_mean
       )
       X <- snap_points(exact, 45, case$prop)
-      suppressWarnings(c(confint(
-        if (case$method == "MMC") mmc(X, 17, 45) else fit_snapped(X, 45, lambda = lambda)
-      )))
+      limits_of(if (case$method == "MMC") mmc(X, 17, 45) else fit_snapped(X, 45, lambda = lambda))
     })
-    covered <- limits[1:2, ] <= c(case$phi, 2) & limits[3:4, ] >= c(case$phi, 2)
-    cbind(
-      case[-2], patterns = ncol(limits), phi = mean(covered[1, ]), sigma2 = mean(covered[2, ]),
-      phi_ratio = median(limits[3, ] / limits[1, ]),
-      sigma2_ratio = median(limits[4, ] / limits[2, ]),
-      open = sum(is.infinite(limits[3, ]))
-    )
+    cbind(case[-2], coverage_of(limits, c(case$phi, 2)))
   })
   store(do.call(rbind, rows), "coverage")
 }

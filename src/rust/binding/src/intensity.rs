@@ -2,12 +2,14 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::{
-    Bandwidth, EdgeCorrection, Intensity, Kernel, Pixels, Result, Smoothing, Trend,
+    Bandwidth, EdgeCorrection, Intensity, Kernel, Pixels, Result, Smoothing, Trend, auto_kernel,
+    pilot_clusters,
 };
 
 use crate::bandwidth::{choice_to_r, search};
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, numbers, raster_to_r};
+use crate::convert::{Fields, mismatch, numbers, raster_to_r};
+use crate::models::parameters_to_r;
 use crate::pattern::borrow;
 use crate::snapping::recorded;
 
@@ -20,7 +22,12 @@ const EDGES: [(&str, EdgeCorrection); 3] = [
 /// What `intensity_for_core()` returns.
 pub fn intensity(fields: &Fields) -> Result<Intensity> {
     Ok(if fields.optional("kernel").is_some() {
-        Intensity::Kernel(kernel(&fields.child("kernel")?)?)
+        let recipe = fields.child("kernel")?;
+        if recipe.get("bandwidth")?.as_str() == Some("auto") {
+            Intensity::ChosenKernel(auto_kernel)
+        } else {
+            Intensity::Kernel(kernel(&recipe)?)
+        }
     } else if fields.optional("surface").is_some() {
         Intensity::Known(fields.child("surface")?.raster()?.into())
     } else if fields.optional("trend").is_some() {
@@ -70,20 +77,43 @@ fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
     guard(|| {
         let (pattern, kernel) = (borrow(&pattern)?, kernel(&Fields::new(&recipe)?)?);
         let targets = if targets.is_null() { None } else { Some(Fields::new(&targets)?.points()?) };
-        let (values, choice) = compute(|| {
+        let (values, choice, narrowest) = compute(|| {
             let estimate = kernel.estimate(pattern)?;
             let values = match targets {
                 Some(targets) => estimate.at(&targets),
                 None => pattern.per_event(&estimate.at_locations()),
             };
-            Result::Ok((values, estimate.choice()))
+            Result::Ok((values, estimate.choice(), estimate.narrowest()))
         })?;
-        Ok(list!(values = values, choice = choice_to_r(choice)))
+        Ok(list!(values = values, choice = choice_to_r(choice), narrowest = narrowest))
+    })
+}
+
+#[extendr]
+fn rs_auto_bandwidth(pattern: Robj, snapping: Robj) -> List {
+    guard(|| {
+        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        match compute(|| auto_kernel(&recorded))?.bandwidth {
+            Bandwidth::Given(bandwidth) => Ok(bandwidth),
+            Bandwidth::Selected(_) => Err(mismatch("bandwidth")),
+        }
+    })
+}
+
+// NULL if no clusters can be measured.
+#[extendr]
+fn rs_pilot_clusters(pattern: Robj, snapping: Robj) -> List {
+    guard(|| {
+        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let clusters = compute(|| pilot_clusters(&recorded))?;
+        Ok(clusters.map_or(r!(NULL), |clusters| parameters_to_r(clusters).into()))
     })
 }
 
 extendr_module! {
     mod intensity;
     fn rs_kernel_intensity;
+    fn rs_auto_bandwidth;
+    fn rs_pilot_clusters;
     fn rs_fit_trend;
 }

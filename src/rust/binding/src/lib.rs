@@ -7,6 +7,7 @@ mod bandwidth;
 mod boundary;
 mod console;
 mod convert;
+mod delimited;
 mod fitting;
 mod inspection;
 mod intensity;
@@ -25,6 +26,7 @@ extendr_module! {
     use bandwidth;
     use boundary;
     use console;
+    use delimited;
     use fitting;
     use inspection;
     use intensity;

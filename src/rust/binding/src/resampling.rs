@@ -35,33 +35,38 @@ fn rs_resample_patterns(task: Robj) -> List {
     })
 }
 
-// A replicate that cannot be fitted is NULL.
+// A replicate that cannot be fitted is a string: the reason.
 #[extendr]
 fn rs_resample_fits(task: Robj) -> List {
     guard(|| {
         let task = Fields::new(&task)?;
         let estimator = estimator(&task.child("estimator")?)?;
         let wants_clustering: bool = task.scalar("clustering")?;
-        let fits = resample(&task, |recorded| estimator.refit(recorded, wants_clustering).ok())?;
+        let fits = resample(&task, |recorded| estimator.refit(recorded, wants_clustering))?;
         list_to_r(fits, |fit| {
-            fit.map_or(r!(NULL), |Refit { clustering, trend }| {
-                let parameters =
-                    clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
-                let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
-                list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
-            })
+            fit.map_or_else(
+                |error| error.message.into(),
+                |Refit { clustering, trend }| {
+                    let parameters =
+                        clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
+                    let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
+                    list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
+                },
+            )
         })
     })
 }
 
-// A replicate that has no K is NULL.
+// A replicate that has no K is a string: the reason.
 #[extendr]
 fn rs_resample_curves(task: Robj) -> List {
     guard(|| {
         let task = Fields::new(&task)?;
         let summary = summary(&task.child("summary")?)?;
-        let curves = resample(&task, |recorded| summary.of(recorded).ok())?;
-        list_to_r(curves, |curve| curve.map_or(r!(NULL), |curve| curve.values.into()))
+        let curves = resample(&task, |recorded| summary.of(recorded))?;
+        list_to_r(curves, |curve| {
+            curve.map_or_else(|error| error.message.into(), |curve| curve.values.into())
+        })
     })
 }
 

@@ -10,9 +10,11 @@
 // `#[pulp::with_simd]` needs every lifetime spelt out.
 #![allow(clippy::needless_lifetimes)]
 
+mod auto_kernel;
 mod bandwidth;
 mod cancel;
 mod censored;
+mod delimited;
 mod error;
 mod estimator;
 mod fitting;
@@ -36,9 +38,11 @@ mod study;
 #[cfg(test)]
 mod testing;
 
+pub use auto_kernel::{auto_kernel, pilot_clusters};
 pub use bandwidth::{BandwidthSearch, Choice, LeaveOut, Selector};
 pub use cancel::{Cancelled, set_cancelled};
 pub use censored::{BinSummary, CensoredFit, CensoredPairs};
+pub use delimited::{Cells, Quotes, TextLayout, TextTable, Values, split_line};
 pub use error::{Error, Result};
 pub use estimator::{Estimate, Estimator, MinimumContrast, Refit, Summary};
 pub use fitting::{

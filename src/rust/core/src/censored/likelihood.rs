@@ -49,8 +49,9 @@ pub(super) fn fit(
     let parameters =
         minimise(bounds, 1e-6, |parameters| likelihood.deviance(parameters, &weights)).0;
 
-    let k = model_k(model, parameters, &table.edges[..=BANDS]);
-    let diagnosis = if !table.noise.is_exceeded_by(&table.edges, &k, table.resolution) {
+    let judged = table.resolved_distances();
+    let k = model_k(model, parameters, judged);
+    let diagnosis = if !table.noise.is_exceeded_by(judged, &k, 0.0) {
         Diagnosis::NoClustering
     } else if parameters.scale < 0.1 * table.resolution {
         Diagnosis::Unresolved

@@ -68,7 +68,8 @@ impl CensoredPairs {
     /// The same, given the intensity.
     pub fn fit_with(&self, recorded: &Recorded, intensity: &Raster) -> Result<CensoredFit> {
         let table = Table::new(recorded, intensity, self.rmax)?;
-        let has_free_level = matches!(self.intensity, Intensity::Kernel(_));
+        let has_free_level =
+            matches!(self.intensity, Intensity::Kernel(_) | Intensity::ChosenKernel(_));
         Ok(likelihood::fit(self.model.as_ref(), &table, self.bounds, has_free_level))
     }
 }

@@ -78,4 +78,12 @@ impl Table {
             resolution: recorded.resolution(),
         })
     }
+
+    /// The edges from the width of a cell to rmax; or, if cells are wider than that, the first
+    /// edge beyond their width. It is never empty.
+    pub fn resolved_distances(&self) -> &[f64] {
+        let first =
+            self.edges.partition_point(|&edge| edge < self.resolution).min(self.edges.len() - 1);
+        &self.edges[first..=first.max(BANDS)]
+    }
 }

@@ -115,7 +115,8 @@ impl KernelEstimate<'_> {
         self.choice
     }
 
-    pub(crate) fn narrowest(&self) -> f64 {
+    /// The smallest bandwidth of any event.
+    pub fn narrowest(&self) -> f64 {
         self.bandwidths.iter().copied().fold(f64::INFINITY, f64::min)
     }
 

@@ -13,6 +13,8 @@ pub enum Intensity {
     Constant,
     /// A kernel estimate.
     Kernel(Kernel),
+    /// A kernel estimate whose settings depend on how the events were recorded.
+    ChosenKernel(fn(&Recorded) -> Result<Kernel>),
     /// A surface that is taken as known.
     Known(Arc<Raster>),
     /// A log-linear function of covariates.
@@ -28,6 +30,9 @@ impl Intensity {
         let values = match self {
             Self::Constant => return Ok(None),
             Self::Kernel(kernel) => pattern.per_event(&kernel.estimate(pattern)?.at_locations()),
+            Self::ChosenKernel(choose) => {
+                return Self::Kernel(choose(recorded)?).at_events(recorded);
+            }
             Self::Known(surface) => pattern.events().into_iter().map(|p| surface.at(p)).collect(),
             Self::Trend(trend) => trend.fit(recorded, None)?.at_events,
             Self::Fitted(fit) => fit.at_events.clone(),
@@ -48,6 +53,7 @@ impl Intensity {
             Self::Known(surface) => return Ok((surface.clone(), None)),
             Self::Trend(trend) => trend.fit(recorded, None)?.surface,
             Self::Fitted(fit) => fit.surface.clone(),
+            Self::ChosenKernel(choose) => return Self::Kernel(choose(recorded)?).surface(recorded),
             Self::Kernel(kernel) => {
                 let estimate = kernel.estimate(pattern)?;
                 return Ok((Arc::new(rasterise(&estimate, window)), Some(estimate.choice())));

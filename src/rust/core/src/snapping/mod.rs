@@ -18,5 +18,6 @@ pub use recorded::{Precision, Recorded};
 pub use regions::Regions;
 pub use rounding::{Rounding, detect_rounding};
 pub use scheme::Scheme;
+pub(crate) use scheme::gather;
 pub use shares::Shares;
 pub(crate) use shares::local_shares;

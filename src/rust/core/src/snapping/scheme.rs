@@ -40,7 +40,8 @@ impl Scheme {
                     events = snap(events, is_member, cells, window).events
                 }
                 Precision::Near(Some(radius)) if radius > 0.0 => {
-                    gather(&mut events, &is_member, radius)
+                    // Squares as large as the disc.
+                    gather(&mut events, &is_member, Point::default(), radius * PI.sqrt())
                 }
                 Precision::Near(_) => {}
             }
@@ -49,10 +50,9 @@ impl Scheme {
     }
 }
 
-/// Makes piles at irregular places: in each square as large as the disc, the members join the
-/// first of them.
-fn gather(events: &mut [Point], is_member: &[bool], radius: f64) {
-    let squares = Partition::Lattice { origin: Point::default(), side: radius * PI.sqrt() };
+/// Makes piles at irregular places: in each square of a lattice, the members join the first.
+pub(crate) fn gather(events: &mut [Point], is_member: &[bool], origin: Point, side: f64) {
+    let squares = Partition::Lattice { origin, side };
     let mut places = HashMap::default();
     for (event, _) in events.iter_mut().zip(is_member).filter(|(_, is_member)| **is_member) {
         *event = *places.entry(squares.locate(*event)).or_insert(*event);

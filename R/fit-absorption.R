@@ -1,0 +1,77 @@
+# Sizes here are those of `cluster_size()`, about 1.35 phi. On the designs of
+# vignette("bandwidth"), a kernel under three sizes wide takes a fifth or more off the range. The
+# contrast also suffers at wider ones, since each pile's own kernel lowers its weight.
+near_sizes <- 3
+far_sizes <- 8
+
+#' Has a fit's kernel absorbed the clusters, and does `kernel_auto()` cure it?
+#'
+#' @param fit A fit.
+#' @param pattern Its pattern, prepared.
+#' @return A list: `has_absorbed`, `is_cured`, and perhaps the `refit` and the clusters' `range`.
+#' @noRd
+judge_kernel <- function(fit, pattern) {
+  blameless <- list(has_absorbed = FALSE, is_cured = FALSE)
+  if (!is_suspect_kernel(fit)) {
+    return(blameless)
+  }
+  is_sound <- fit$diagnosis == "sound"
+  clusters <- core(rs_pilot_clusters(pattern$handle, presumed_snapping(fit, pattern)))
+  is_near <- !is.null(clusters) && is_near_clusters(fit, clusters)
+  if (is_sound && !is_near) {
+    return(blameless)
+  }
+  refit <- trial_fit(fit, list(lambda = kernel_auto()))
+  is_cured <- identical(refit$diagnosis, "sound")
+  is_narrower <- isTRUE(fit$bandwidth < refit$bandwidth)
+  # A narrow kernel that cost the fit nothing needs no warning.
+  has_lost <- !is_sound || !is_cured || cluster_size(fit) < 0.9 * cluster_size(refit)
+  list(
+    has_absorbed = is_narrower && has_lost && (is_near || is_cured), is_cured = is_cured,
+    refit = refit, range = if (is_near) clusters[1]
+  )
+}
+
+# A quick screen, which spares most fits the pilot. Absorption shrinks the fitted clusters, but far
+# less than in proportion, or leaves a shortage of distant pairs.
+is_suspect_kernel <- function(fit) {
+  if (!is_kernel(fit$lambda) || is_auto_kernel(fit$lambda)) {
+    return(FALSE)
+  }
+  far_end <- function(values) values[length(values)]
+  lacks_pairs <- isTRUE(far_end(fit$curve$empirical) < 0.9 * far_end(fit$curve$fitted))
+  fit$diagnosis != "sound" || lacks_pairs || fit$bandwidth < (near_sizes + 1) * cluster_size(fit)
+}
+
+is_near_clusters <- function(fit, clusters) {
+  lgcp <- as_model("lgcp")
+  size <- cluster_size(list(
+    coefficients = from_core(clusters, lgcp), model = lgcp, settings = fit$settings
+  ))
+  fit$bandwidth < size * if (cluster_size(fit) < size / 2) far_sizes else near_sizes
+}
+
+# The distance within which half of an event's extra neighbours lie. It means the same in any model.
+cluster_size <- function(fit) {
+  r <- fit$settings$rmax * 2^seq(-12, 0, by = 1 / 16)
+  extra <- model_curve(r, fit$coefficients, fit$model, "K") - pi * r^2
+  r[which.max(extra >= extra[length(r)] / 2)]
+}
+
+describe_kernel_fault <- function(fit, kernel) {
+  in_unit <- function(value) with_unit(signif(value, 3), unit_label(fit$X))
+  opening <- paste0("The trend's bandwidth, ", in_unit(fit$bandwidth), ", is ")
+  if (!kernel$has_absorbed) {
+    return(paste0(opening, "too wide to follow the trend."))
+  }
+  paste0(
+    opening,
+    if (is.null(kernel$range)) "so narrow" else
+      paste0("so near the clusters' scale (about ", in_unit(kernel$range), ")"),
+    " that it has absorbed them",
+    if (fit$diagnosis == "sound") {
+      paste0(" in part, and ", describe_estimates(fit)[[scale_name(fit$model)]], " is too small")
+    },
+    "."
+  )
+}

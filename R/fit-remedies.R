@@ -1,0 +1,76 @@
+# A warning recommends only what it has tried on the same data.
+
+auto_kernel_label <- "`lambda = kernel_auto()`"
+
+#' The ways to refit that could apply to a fit
+#'
+#' @param fit A fit.
+#' @return A named list. Each has a `label`, the `changes` to the arguments, and perhaps another
+#'   `estimator`.
+#' @noRd
+possible_remedies <- function(fit) {
+  setting <- function(name, value, kind) {
+    value <- signif(value, 2)
+    list(
+      label = paste0("a ", kind, " `", name, "` (", format_number(value), ")"),
+      changes = stats::setNames(list(value), name)
+    )
+  }
+  rmax <- fit$settings$rmax
+  delta <- c(fit$settings$delta, 0)[1]
+  is_contrast <- inherits(fit, "spatmmc_mmc")
+  list(
+    auto_kernel = if (is.null(fit$lambda)) {
+      list(label = auto_kernel_label, changes = list(lambda = kernel_auto()))
+    },
+    model_snapping = if (is_contrast && length(fit$partitions) > 0) {
+      list(label = "`fit_snapped()`", estimator = fit_snapped)
+    },
+    larger_delta = if (is_contrast) setting("delta", max(2 * delta, rmax / 10), "larger"),
+    no_delta = if (delta > 0) list(label = "`delta = 0`", changes = list(delta = 0)),
+    smaller_rmax = setting("rmax", rmax / 5, "smaller"),
+    larger_rmax = setting("rmax", 1.8 * rmax, "larger"),
+    default_bounds = list(label = "the default bounds", changes = list(lower = NULL, upper = NULL))
+  )
+}
+
+#' Say which remedy gives a sound fit, or that none does
+#'
+#' @param fit A doubtful fit.
+#' @param cause The result of `likely_cause()`.
+#' @param trend A list with a `lambda` to use in every refit, or `NULL`.
+#' @noRd
+try_remedies <- function(fit, cause, trend = NULL) {
+  failed <- if (!is.null(trend)) auto_kernel_label
+  for (remedy in Filter(length, possible_remedies(fit)[cause$remedies])) {
+    refit <- trial_fit(fit, c(remedy$changes, trend), remedy$estimator)
+    if (identical(refit$diagnosis, "sound")) {
+      labels <- c(remedy$label, if (!is.null(trend)) auto_kernel_label)
+      return(describe_cure(paste(labels, collapse = " and "), refit))
+    }
+    failed <- c(failed, if (!is.null(refit)) remedy$label)
+  }
+  c(
+    if (length(failed) > 0) paste0("It is no better with ", paste(failed, collapse = ", or "), "."),
+    cause$otherwise
+  )
+}
+
+describe_cure <- function(label, refit) {
+  paste0("Use ", label, ", which gives a sound fit here (", toString(describe_estimates(refit)), ").")
+}
+
+#' Refit in silence
+#'
+#' @param fit A fit.
+#' @param changes Named list of arguments.
+#' @param estimator A function, or `NULL` for the fit's own.
+#' @return A fit, or `NULL` if the changes are refused.
+#' @noRd
+trial_fit <- function(fit, changes, estimator = NULL) {
+  estimator <- if (is.null(estimator)) estimator_of(fit) else estimator
+  arguments <- updated_arguments(fit, updated_trend(fit, NULL, globalenv()), changes)
+  in_silence(without_diagnoses(
+    do.call(estimator, arguments[names(arguments) %in% names(formals(estimator))])
+  ))
+}

@@ -1,0 +1,88 @@
+#' One layer of a grid, whichever package it is from
+#'
+#' @param grid An object for which `is_grid()` holds.
+#' @param arg String: the argument at fault in an error.
+#' @param name String: what to call the grid.
+#' @return A list: `xrange`, `yrange`, the `steps` along each, the `crs` or `NULL`, and `values_at`,
+#'   a function of a matrix of coordinates.
+#' @noRd
+open_grid <- function(grid, arg, name = arg) {
+  layers <- grid_layers(grid, arg)
+  if (length(layers) != 1) {
+    abort(
+      arg, "The grid `", name, "` must have one layer, but it has ", length(layers), ": ",
+      list_names(names(layers)), ". Pick one."
+    )
+  }
+  source <- if (inherits(grid, "stars")) open_stars(layers[[1]], arg) else open_terra(layers[[1]])
+  source$crs <- if (!is.null(source$crs)) {
+    need_package("sf", "A grid with a coordinate system")
+    usable_crs(source$crs, corners_of(source), arg)
+  }
+  source
+}
+
+# A named list of grids, with a layer each.
+grid_layers <- function(grid, arg) {
+  if (inherits(grid, "stars")) {
+    need_package("stars", "A <stars> grid")
+    grid <- drop(stars::st_as_stars(grid))
+    if (length(dim(grid)) == 3 && length(grid) == 1) {
+      grid <- split(grid, setdiff(names(dim(grid)), attr(stars::st_dimensions(grid), "raster")$dimensions))
+    }
+    return(stats::setNames(lapply(seq_along(grid), function(k) grid[k]), names(grid)))
+  }
+  need_package("terra", "A grid from terra or raster")
+  on_failure(
+    {
+      grid <- if (inherits(grid, "SpatRaster")) grid else terra::rast(grid)
+      stats::setNames(lapply(seq_len(terra::nlyr(grid)), function(k) grid[[k]]), names(grid))
+    },
+    function(cause) {
+      abort(
+        arg, "The grid in `", arg, "` cannot be opened (", conditionMessage(cause), "). One that ",
+        "was saved with `saveRDS()` must be read from its file again."
+      )
+    }
+  )
+}
+
+open_terra <- function(grid) {
+  extent <- unname(as.vector(terra::ext(grid)))
+  list(
+    xrange = extent[1:2], yrange = extent[3:4], steps = terra::res(grid),
+    crs = if (nzchar(terra::crs(grid))) terra::crs(grid),
+    values_at = function(xy) {
+      values <- terra::extract(grid, xy)
+      values[[ncol(values)]]
+    }
+  )
+}
+
+open_stars <- function(grid, arg) {
+  axes <- stars::st_dimensions(grid)
+  order <- match(attr(axes, "raster")$dimensions, names(axes))
+  if (length(axes) != 2 || anyNA(order) || stars::st_raster_type(grid) != "regular") {
+    abort(
+      arg, "A <stars> grid in `", arg, "` must be regular, with only the dimensions x and y. ",
+      "Apply `stars::st_warp()`, or take a slice."
+    )
+  }
+  counts <- unname(dim(grid)[order])
+  steps <- vapply(unclass(axes)[order], function(axis) axis$delta, 0, USE.NAMES = FALSE)
+  starts <- vapply(unclass(axes)[order], function(axis) {
+    axis$offset + (axis$from - 1) * axis$delta
+  }, 0, USE.NAMES = FALSE)
+  ends <- starts + counts * steps
+  list(
+    xrange = range(starts[1], ends[1]), yrange = range(starts[2], ends[2]), steps = abs(steps),
+    crs = crs_of(grid),
+    values_at = function(xy) {
+      index <- floor(t((t(xy) - starts) / steps)) + 1
+      index[!(is_between(index[, 1], c(1, counts[1])) & is_between(index[, 2], c(1, counts[2]))), ] <- NA
+      values <- grid[[1]]
+      values <- if (inherits(values, "units")) unclass(values) else values
+      values[index[, order(order)]]
+    }
+  )
+}

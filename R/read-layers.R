@@ -1,0 +1,113 @@
+# Spatial files, through GDAL.
+
+check_file <- function(path, arg) {
+  if (!file.exists(check_string(path, arg))) {
+    abort(arg, "`", arg, "` names a file that does not exist: ", describe_value(path), ".")
+  }
+  normalizePath(path)
+}
+
+# Gives a reader's own errors our class.
+reading <- function(path, arg, expr) {
+  on_failure(expr, function(cause) {
+    if (inherits(cause, "spatmmc_error")) {
+      stop(cause)
+    }
+    abort(
+      c("unreadable", arg), "`", arg, "` (", basename(path), ") could not be read: ",
+      conditionMessage(cause)
+    )
+  })
+}
+
+#' The one layer of polygons in a file or an archive
+#'
+#' @param path String, checked.
+#' @param arg String: the argument's name.
+#' @noRd
+read_boundaries <- function(path, arg) {
+  entries <- if (is_zip(path)) zip_entries(path, arg) else list(new_entry(path))
+  if (is_zip(path)) {
+    entries <- Filter(function(entry) entry$format %in% c("layer", "r"), entries)
+  }
+  if (length(entries) == 1 && entries[[1]]$format == "r") {
+    return(read_r_data(entries[[1]], arg))
+  }
+  layers <- bind_rows(lapply(entries, function(entry) {
+    # Beside other files, one that GDAL cannot open is only metadata.
+    if (length(entries) > 1) in_silence(list_layers(entry, arg)) else list_layers(entry, arg)
+  }))
+  if (NROW(layers) == 0) {
+    abort(arg, "`", arg, "` holds no spatial layer. Give a boundary file, such as a shapefile.")
+  }
+  read_layer(choose_layer(layers, c("polygon", "any"), arg), arg)
+}
+
+#' @param entry The result of `new_entry()`.
+#' @param arg String: the argument's name.
+#' @return A data frame of each layer's `source`, `name` and `kind`.
+#' @noRd
+list_layers <- function(entry, arg) {
+  need_package("sf", "Reading this kind of file")
+  source <- if (!is.null(entry$member)) {
+    paste0("/vsizip/", entry$path, "/", entry$member)
+  } else {
+    paste0(if (grepl("[.]gz$", entry$path, ignore.case = TRUE)) "/vsigzip/", entry$path)
+  }
+  # sf prints a line of its own when it fails.
+  utils::capture.output(layers <- reading(entry$name, arg, suppressWarnings(sf::st_layers(source))))
+  kinds <- vapply(layers$geomtype, function(type) {
+    patterns <- c(polygon = "Polygon|Surface", point = "Point", line = "Line|Curve|String", any = "")
+    if (is.na(type[1])) "table" else names(patterns)[vapply(patterns, grepl, TRUE, type[1])][1]
+  }, "")
+  data.frame(source = rep(source, length(kinds)), name = layers$name, kind = unname(kinds))
+}
+
+#' The only layer of the kinds wanted; or the only layer, for the caller to refuse
+#'
+#' @param layers The result of `list_layers()`.
+#' @param kinds Character vector.
+#' @param arg String: the argument's name.
+#' @noRd
+choose_layer <- function(layers, kinds, arg) {
+  wanted <- if (any(layers$kind %in% kinds)) layers[layers$kind %in% kinds, ] else layers
+  if (nrow(wanted) != 1) {
+    abort(
+      arg, "`", arg, "` has ", if (nrow(wanted) == 0) "no layers" else "several layers: ",
+      if (nrow(wanted) > 0) quote_all(utils::head(wanted$name, 12)), ". Pass the one you mean, as ",
+      "`sf::read_sf(path, layer = )`."
+    )
+  }
+  wanted
+}
+
+read_layer <- function(layer, arg) {
+  with_gis(arg, reading(layer$source, arg, {
+    # sf refuses a layer in which only some features have heights.
+    on_failure(sf::read_sf(layer$source, layer$name), function(cause) {
+      read_flattened(layer$source, layer$name)
+    })
+  }))
+}
+
+# GDAL's own conversion to two dimensions and straight edges.
+read_flattened <- function(source, name) {
+  flat <- tempfile(fileext = ".sqlite")
+  on.exit(unlink(flat))
+  options <- c("-f", "SQLite", "-dim", "XY", "-nlt", "CONVERT_TO_LINEAR", "-lco", "LAUNDER=NO")
+  sf::gdal_utils("vectortranslate", source, flat, c(options, "-lco", "FID=spatmmc_fid", name))
+  sf::read_sf(flat)
+}
+
+# Points and polygons from sp and terra, as sf.
+as_sf_if_foreign <- function(x) {
+  if (!is_foreign_layer(x)) {
+    return(x)
+  }
+  need_package("sf", "A spatial layer")
+  sf::st_as_sf(if (inherits(x, "PackedSpatVector")) terra::vect(x) else x)
+}
+
+is_foreign_layer <- function(x) {
+  isS4(x) && inherits(x, c("Spatial", "SpatVector", "PackedSpatVector"))
+}

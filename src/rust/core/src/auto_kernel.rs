@@ -1,0 +1,130 @@
+//! A bandwidth for the trend that leaves the clustering alone.
+//!
+//! The usual selectors assume independent events, so they follow the clusters. Here the clusters
+//! are measured first, by the censored estimator under a wide kernel; its free level makes it
+//! nearly indifferent to the bandwidth. They imply a K at long distances. A kernel that is too
+//! narrow takes pairs away from that K, and one that is too wide adds the pairs of the trend. The
+//! bandwidth is the one that does neither.
+
+use std::sync::Arc;
+
+use crate::censored::{CensoredFit, CensoredPairs};
+use crate::error::Result;
+use crate::fitting::{Bounds, Diagnosis};
+use crate::geometry::Window;
+use crate::intensity::{Bandwidth, EdgeCorrection, Intensity, Kernel, Smoothing};
+use crate::models::{Lgcp, Parameters, model_k};
+use crate::optimise::{even_grid, root_between};
+use crate::pairs::{Correction, Weights, k_function};
+use crate::pattern::Pattern;
+use crate::snapping::{Recorded, gather};
+
+/// The pilot's bandwidth, over the side of a square as large as the window.
+const PILOT_SHARE: f64 = 0.2;
+/// The narrowest bandwidth, likewise. Finer detail is left to the clusters.
+const NARROWEST_SHARE: f64 = 0.05;
+/// The widest, over the window's diagonal. Beyond it the estimate is almost flat.
+const WIDEST_SHARE: f64 = 0.35;
+/// A kernel under this many cluster ranges wide takes about a fifth off the range.
+const SAFE_RANGES: f64 = 4.0;
+/// The distances at which K is compared, spread over the far half of its reach.
+const DISTANCES: usize = 16;
+/// K that far out cannot see moves of this share of its reach, and fewer places make it quick.
+const COARSENING: f64 = 0.1;
+/// Up to this many places, K is quick without that.
+const FEW_PLACES: usize = 1024;
+/// In the logarithm of the bandwidth.
+const TOLERANCE: f64 = 5e-3;
+
+/// A fixed kernel whose bandwidth allows for the clustering and the snapping.
+pub fn auto_kernel(recorded: &Recorded) -> Result<Kernel> {
+    let window = recorded.pattern().window();
+    let clusters = pilot_clusters(recorded)?;
+    let widest = WIDEST_SHARE * window.bounds().size().norm();
+    let narrowest = (NARROWEST_SHARE * window.area().sqrt())
+        .max(SAFE_RANGES * clusters.map_or(0.0, |clusters| clusters.scale))
+        .max(recorded.resolution())
+        .min(widest);
+
+    let balance = Balance::new(recorded.pattern(), clusters);
+    // The edge correction can bend the surplus back down, so the first crossing counts.
+    let mut below = None;
+    for step in even_grid(narrowest.ln(), widest.ln(), 4) {
+        if balance.surplus(step.exp())? >= 0.0 {
+            let surplus = |at: f64| balance.surplus(at.exp()).unwrap_or(0.0);
+            let root = below.map_or(step, |low| root_between(surplus, low, step, TOLERANCE));
+            return Ok(fixed_kernel(root.exp()));
+        }
+        below = Some(step);
+    }
+    Ok(fixed_kernel(widest))
+}
+
+/// The clusters under a wide kernel, as an exponential LGCP; `None` if none can be measured.
+pub fn pilot_clusters(recorded: &Recorded) -> Result<Option<Parameters>> {
+    let window = recorded.pattern().window();
+    let (bandwidth, rmax) = (PILOT_SHARE * window.area().sqrt(), reach(window));
+    let pilot = CensoredPairs {
+        model: Arc::new(Lgcp::Exponential),
+        intensity: Intensity::Kernel(fixed_kernel(bandwidth)),
+        rmax,
+        bounds: Bounds {
+            lower: Parameters { scale: 1e-4 * rmax.min(bandwidth), strength: 1e-6 },
+            // Anything longer is trend to this kernel.
+            upper: Parameters { scale: 0.5 * bandwidth, strength: 50.0 },
+        },
+    };
+    match pilot.fit(recorded) {
+        Ok(CensoredFit { diagnosis: Diagnosis::NoClustering, .. }) => Ok(None),
+        Ok(fit) => Ok(Some(fit.parameters)),
+        // The cells are too wide, or the places too few, to show any clusters.
+        Err(error) if ["rmax", "pattern"].contains(&error.topic) => Ok(None),
+        Err(error) => Err(error),
+    }
+}
+
+/// The default `rmax` of a fit. The fit's own is not used, so that it cannot change the trend.
+fn reach(window: &Window) -> f64 {
+    0.25 * window.bounds().size().x.min(window.bounds().size().y)
+}
+
+fn fixed_kernel(bandwidth: f64) -> Kernel {
+    Kernel {
+        bandwidth: Bandwidth::Given(bandwidth),
+        smoothing: Smoothing::Fixed,
+        edge: EdgeCorrection::Diggle,
+    }
+}
+
+/// Compares the inhomogeneous K at long distances with what the clusters alone would give.
+struct Balance {
+    coarse: Pattern,
+    r: Vec<f64>,
+    wanted: Vec<f64>,
+}
+
+impl Balance {
+    fn new(pattern: &Pattern, clusters: Option<Parameters>) -> Self {
+        let (window, mut events) = (pattern.window(), pattern.events());
+        let reach = reach(window);
+        let is_moved = vec![pattern.locations().len() > FEW_PLACES; events.len()];
+        gather(&mut events, &is_moved, window.bounds().min, COARSENING * reach);
+        let r: Vec<f64> = even_grid(0.5 * reach, reach, DISTANCES).collect();
+        let clusters = clusters.unwrap_or(Parameters { scale: reach, strength: 0.0 });
+        Self {
+            coarse: Pattern::unchecked(window.clone(), events),
+            wanted: model_k(&Lgcp::Exponential, clusters, &r),
+            r,
+        }
+    }
+
+    /// Positive if a kernel this wide leaves too many pairs. Fourth roots steady K, as in a fit.
+    fn surplus(&self, bandwidth: f64) -> Result<f64> {
+        let at_places = fixed_kernel(bandwidth).estimate(&self.coarse)?.at_locations();
+        let weights =
+            Weights::inhomogeneous(&self.coarse, &self.coarse.per_event(&at_places), true);
+        let k = k_function(&self.coarse, &weights, &self.r, Correction::Isotropic);
+        let gaps = k.iter().zip(&self.wanted).map(|(k, wanted)| (k / wanted).powf(0.25) - 1.0);
+        Ok(gaps.filter(|gap| gap.is_finite()).sum())
+    }
+}
