@@ -70,7 +70,7 @@ describe_kernel_fault <- function(fit, kernel) {
       paste0("so near the clusters' scale (about ", in_unit(kernel$range), ")"),
     " that it has absorbed them",
     if (fit$diagnosis == "sound") {
-      paste0(" in part, and ", describe_estimates(fit)[[scale_name(fit$model)]], " is too small")
+      paste0(" in part, and ", describe_estimates(fit)[[scale_name(fit$model)]], " may be far too small")
     },
     "."
   )

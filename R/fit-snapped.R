@@ -59,7 +59,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   rmax <- check_rmax(rmax, pattern$window)
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
   snapping <- as_snapping(pattern, partitions, snapped, radius)
-  lambda <- resolve_lambda(lambda, data, pattern, snapping)
+  lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth)
   pairs <- list2DF(result$pairs)

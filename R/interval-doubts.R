@@ -82,7 +82,7 @@ report_refits <- function(fit, refits, chosen, level = NULL) {
   is_lost <- if (has_clustering) refits$outcomes != "sound" else refits$outcomes == "failed"
   if (any(is_lost)) {
     is_many <- mean(is_lost) > 0.25
-    (if (is_many) warn else inform)(
+    (if (is_many || !is.null(refits$failure)) warn else inform)(
       "resampling", sub("^of", "Of", describe_outcomes(replace(refits$outcomes, !is_lost, ""))),
       ". The intervals are from the rest",
       if (is_many) paste(", and may be too short.", steadier_fit(fit)) else ".",

@@ -11,8 +11,8 @@
 #' coefficients get a t interval from their standard deviation.
 #'
 #' Refits that fail, collapse or end on a default bound have no error to measure, so they are left
-#' out, and counted in a message. If they are over a quarter of all, it is a warning of class
-#' `spatmmc_warning_resampling`.
+#' out, and counted in a message. If any failed, or they are over a quarter of all, it is a warning
+#' of class `spatmmc_warning_resampling`.
 #'
 #' An [mmc()] estimate can be far off or collapse, which would make its own simulations misleading.
 #' So where events were snapped, patterns are drawn at the parameters that [fit_snapped()] finds,

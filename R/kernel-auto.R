@@ -12,10 +12,12 @@
 #' it, on average over the far half of the default `rmax`. A narrower kernel would take pairs away
 #' from the clusters, and a wider one would add those of the trend.
 #'
+#' [fit_snapped()] needs less smoothing, and takes the pilot's bandwidth if that is narrower.
+#'
 #' The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
-#' events are snapped, and a twentieth of the window's width. It is at most 0.35 of the window's
-#' diagonal. It does not depend on the model or the settings of a fit. Functions that have no
-#' `partition` take each pile as gathered from around its place, so may choose another value.
+#' events are snapped, and a twentieth of the window's width (the root of its area). It is at most
+#' 0.35 of the window's diagonal. It does not depend on the model or the settings of a fit.
+#' Functions that have no `partition` take each pile as gathered from around its place.
 #'
 #' Data cannot say where trend ends and clustering begins, and real events cluster at many scales.
 #' [trend_profile()] shows how much the answer depends on that choice, and `vignette("bandwidth")`
@@ -49,12 +51,13 @@ is_auto_kernel <- function(lambda) {
 #'
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
+#' @param has_free_level Logical: whether it is for `fit_snapped()`.
 #' @noRd
-settle_auto_kernel <- function(pattern, snapping) {
+settle_auto_kernel <- function(pattern, snapping, has_free_level) {
   if (is.null(snapping)) {
     snapping <- as_snapping(pattern, list(), FALSE)
   }
-  recipe <- kernel_fixed(core(rs_auto_bandwidth(pattern$handle, snapping)))
+  recipe <- kernel_fixed(core(rs_auto_bandwidth(pattern$handle, snapping, has_free_level)))
   recipe$is_auto <- TRUE
   recipe
 }

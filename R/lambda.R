@@ -32,10 +32,11 @@ lambda_form <- function(lambda) {
 #' @param lambda,data What the user gave.
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
+#' @param has_free_level Logical: whether it is for `fit_snapped()`.
 #' @return `lambda`, with a formula fitted, a grid made an image, and `kernel_auto()` given its
 #'   bandwidth.
 #' @noRd
-resolve_lambda <- function(lambda, data, pattern, snapping = NULL) {
+resolve_lambda <- function(lambda, data, pattern, snapping = NULL, has_free_level = FALSE) {
   if (inherits(lambda, "formula")) {
     return(resolve_formula(lambda, data, pattern, snapping))
   }
@@ -43,7 +44,7 @@ resolve_lambda <- function(lambda, data, pattern, snapping = NULL) {
     abort("data", "`data` is for a formula. Give one as `lambda`, such as `~ elev`.")
   }
   if (is_kernel(lambda) && identical(lambda$bandwidth, "auto")) {
-    return(settle_auto_kernel(pattern, snapping))
+    return(settle_auto_kernel(pattern, snapping, has_free_level))
   }
   grid_as_image(lambda, pattern$window, "lambda")
 }

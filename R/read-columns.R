@@ -80,7 +80,7 @@ find_coordinates <- function(names, coords) {
 
 abort_no_coordinates <- function(names, coords) {
   abort(
-    c("no_events", "coords"),
+    c("coords", "no_events"),
     if (is.null(coords)) "No columns look like coordinates" else
       paste("`coords` must name two different columns, not", quote_all(coords)),
     ". The columns are ", quote_all(strtrim(utils::head(names, 25), 30)),
@@ -123,7 +123,7 @@ parse_coordinates <- function(values, name, is_degrees) {
   bad <- odd[is.na(numbers[odd]) & !tolower(cleaned) %in% no_value]
   if (length(bad) > 0) {
     abort(
-      c(if (all(is.na(numbers))) "no_events", "coords"),
+      c("coords", if (all(is.na(numbers))) "no_events"),
       "Column `", name, "` must hold decimal numbers, but it has text in ",
       count_of(length(bad), "row"), "; the first is ", describe_value(text[bad[1]]),
       " in data row ", bad[1], ". Correct those cells, or empty them."

@@ -92,7 +92,7 @@ read_r_data <- function(entry, arg) {
   tables <- Filter(function(x) inherits(x, c("data.frame", "sfc")), lapply(objects, as_sf_if_foreign))
   if (length(tables) != 1) {
     abort(
-      c(if (length(tables) == 0) "no_events", arg), "`", arg, "` must hold one data frame or <sf> ",
+      c(arg, if (length(tables) == 0) "no_events"), "`", arg, "` must hold one data frame or <sf> ",
       "layer, but it holds ", toString(utils::head(vapply(objects, describe_value, ""), 5)),
       ". Load it, and pass the object that you mean."
     )

@@ -9,25 +9,44 @@
 #' those rows.
 #'
 #' @section Files:
-#' Delimited text needs the package data.table, Excel files readxl, and anything with a coordinate
-#' system sf. Text may be gzipped or zipped, and up to 2 GB once unpacked. It may have a byte-order
+#' `file` may be delimited text, an Excel file (which needs readxl), `.rds` or `.RData`, or anything
+#' that sf reads. Text may be compressed, and up to 2 GB once unpacked. It may have a byte-order
 #' mark; be in UTF-8, UTF-16 or Windows-1252; use commas, semicolons, tabs or bars; and have decimal
-#' commas, a title above the header, empty rows, or ACLED's row of tags.
+#' commas, a title above the header, empty rows, or a row of HXL tags.
+#'
+#' Every line that is not blank becomes part of a row, or is counted in the message. Quotes inside
+#' a quoted field may be doubled or follow a backslash, and a stray one is kept as text if the table
+#' is regular that way. If a quote could hide rows, the error names its line.
+#'
+#' Coordinates are found in columns named like `longitude` and `latitude`, `lon` and `lat`, `x` and
+#' `y`, or `easting` and `northing`, in any case. What is ambiguous is an error that names the
+#' cause: two such pairs, longitude and latitude swapped, or text among the numbers. A name that a
+#' shapefile has shortened is still recognised.
 #'
 #' Ctrl-C takes effect between the steps of reading. On a file of hundreds of MB, one step can take
 #' several seconds.
 #'
-#' Coordinates are found in columns named like `longitude` and `latitude`, `lon` and `lat`, `x` and
-#' `y`, or `easting` and `northing`, in any case. What is ambiguous is an error that names the
-#' cause: two such pairs, longitude and latitude swapped, or text among the numbers.
+#' @section Several files:
+#' Several paths, a folder, or a zip or tar archive are joined into one pattern, by the names of
+#' their columns. In a folder or an archive, files without coordinates are passed over, as are
+#' police.uk's outcomes and searches beside its street crimes; the message names them. If tables of
+#' different kinds remain, choose with `members`. From a file with several layers, the only one of
+#' points gives the events, and the only one of polygons the window.
 #'
 #' @section Projection:
 #' A planar system of the events or the window is kept if it is true to scale within 2%. Otherwise
 #' the window's UTM zone is used if it is true within 1%, and else an equal-area projection about
-#' its centre. Errors of scale above 5% give a warning.
+#' its centre. Errors of scale above 5% give a warning of class `spatmmc_warning_distortion`. So
+#' does a system that must be kept, such as `projection`, or that of `sf` points given to [mmc()].
 #'
-#' @param file The path of a CSV, TSV or Excel file, or of anything that sf reads; or a data frame,
-#'   or `sf` points.
+#' A window, a partition or a grid whose coordinate system is missing or undefined is taken to be in
+#' whichever lines it up with the rest: that of the events, of the pattern, or longitude and
+#' latitude. A message says which.
+#'
+#' An edge in longitude and latitude is straight on the map, and takes the short way across the
+#' 180th meridian. Heights are ignored, curves are made into short edges, and open rings are closed.
+#'
+#' @param file One or more paths of files, archives or folders; or a data frame, or `sf` points.
 #' @param window The study region: `sf` polygons or a file of them, which stand for their union, or
 #'   an `owin`. Invalid rings are mended, and slivers between neighbours filled. If it is left out,
 #'   the events' convex hull is used, with a warning.
@@ -38,8 +57,13 @@
 #' @param projection A planar coordinate system to use, as `sf::st_crs()` takes it.
 #' @param encoding String: the encoding of a text file, if it is none of the above.
 #' @param sheet The name or number of an Excel sheet. The default is the one with coordinates.
+#' @param quote String: `'"'` if every quote that opens a field encloses it, even across lines that
+#'   look like rows; or `""` if quotes never join fields or lines. The default finds out.
+#' @param members String: a regular expression for the names of the files to read from a folder or
+#'   an archive.
 #' @return `read_events()` gives a `ppp`, with the other columns as its marks. `dropped_events()`
-#'   gives a data frame of the rows left out, with their `row` among the data and their `reason`.
+#'   gives a data frame of the rows left out, with their `row` among the data, their `reason`, and
+#'   their `file` if several were read.
 #' @references
 #' Pebesma, E. (2018) Simple features for R: standardized support for spatial vector data. *The R
 #' Journal* 10, 439-446.

@@ -14,7 +14,7 @@ reading <- function(path, arg, expr) {
       stop(cause)
     }
     abort(
-      c("unreadable", arg), "`", arg, "` (", basename(path), ") could not be read: ",
+      c(arg, "unreadable"), "`", arg, "` (", basename(path), ") could not be read: ",
       conditionMessage(cause)
     )
   })

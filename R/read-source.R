@@ -93,7 +93,7 @@ point_coordinates <- function(geometry, arg) {
   if (any(is_present & !is_point)) {
     first <- which(is_present & !is_point)[1]
     abort(
-      c(if (!any(is_point)) "no_events", arg), "Each event must be one point, but feature ", first,
+      c(arg, if (!any(is_point)) "no_events"), "Each event must be one point, but feature ", first,
       " is a ", class(features[[first]])[2], ". Use `sf::st_cast()` or `sf::st_centroid()` first."
     )
   }

@@ -8,7 +8,7 @@
 read_text <- function(path, member, encoding) {
   bytes <- read_bytes(path, member)
   if (length(bytes) == 0) {
-    abort(c("no_events", "file"), "`file` is empty. Check the download.")
+    abort(c("file", "no_events"), "`file` is empty. Check the download.")
   }
   from <- if (is.null(encoding)) marked_encoding(bytes) else check_string(encoding, "encoding")
   note <- NULL

@@ -14,8 +14,9 @@
 #' @param window An `owin`, or `sf` polygons or a file of them. Polygons in longitude and latitude
 #'   are projected to km.
 #' @param phi,sigma2 Numbers: the range and the variance of the field.
-#' @param lambda The mean intensity, in events per unit area: a number, an `im`, a function of `x`
-#'   and `y`, or a `ppm`. The last two are evaluated on about 512 x 512 pixels.
+#' @param lambda The mean intensity, in events per unit area: a number, an `im` or a grid (see
+#'   [k_function()]), a function of `x` and `y`, or a `ppm`. The last two are evaluated on about
+#'   512 x 512 pixels.
 #' @param nsim A whole number: how many patterns, at most a million.
 #' @param ... Must be empty.
 #' @param eps A number: the largest side of the field's pixels. The default is `phi / 10`, and at

@@ -11,7 +11,8 @@
 #' @param X A point pattern (`ppp`) with any window and marks.
 #' @inheritParams delta_thirds
 #' @param prop Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;
-#'   a function of `x` and `y` or an `im`, for the probability at each place; or a logical vector.
+#'   a function of `x` and `y`, an `im` or a grid, for the probability at each place; or a logical
+#'   vector.
 #' @return A `ppp` with the events in the same order. Its marks say which were moved: a logical
 #'   vector, or the column `snapped` beside any marks that `X` had.
 #' @inherit spatmmc-package references

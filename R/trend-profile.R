@@ -44,7 +44,8 @@ auto_bandwidth_of <- function(fit, pattern) {
   if (is_auto_kernel(fit$lambda)) {
     return(fit$bandwidth)
   }
-  settle_auto_kernel(pattern, presumed_snapping(fit, pattern))$bandwidth
+  snapping <- presumed_snapping(fit, pattern)
+  settle_auto_kernel(pattern, snapping, inherits(fit, "spatmmc_snapped"))$bandwidth
 }
 
 #' @param fit A fit.

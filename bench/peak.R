@@ -1,6 +1,6 @@
 # Prints the most memory, in MB, that a saved function needs beyond its data. Linux only.
 library(spatmmc)
-invisible(lapply(c("sf", "data.table"), loadNamespace))
+invisible(loadNamespace("sf"))
 job <- readRDS(commandArgs(TRUE))
 
 megabytes <- function(field) {

@@ -27,10 +27,12 @@ K-function. The bandwidth is then the one at which the inhomogeneous K of the da
 it, on average over the far half of the default \code{rmax}. A narrower kernel would take pairs away
 from the clusters, and a wider one would add those of the trend.
 
+\code{\link[=fit_snapped]{fit_snapped()}} needs less smoothing, and takes the pilot's bandwidth if that is narrower.
+
 The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
-events are snapped, and a twentieth of the window's width. It is at most 0.35 of the window's
-diagonal. It does not depend on the model or the settings of a fit. Functions that have no
-\code{partition} take each pile as gathered from around its place, so may choose another value.
+events are snapped, and a twentieth of the window's width (the root of its area). It is at most
+0.35 of the window's diagonal. It does not depend on the model or the settings of a fit.
+Functions that have no \code{partition} take each pile as gathered from around its place.
 
 Data cannot say where trend ends and clustering begins, and real events cluster at many scales.
 \code{\link[=trend_profile]{trend_profile()}} shows how much the answer depends on that choice, and \code{vignette("bandwidth")}

@@ -25,8 +25,9 @@ are projected to km.}
 
 \item{phi, sigma2}{Numbers: the range and the variance of the field.}
 
-\item{lambda}{The mean intensity, in events per unit area: a number, an \code{im}, a function of \code{x}
-and \code{y}, or a \code{ppm}. The last two are evaluated on about 512 x 512 pixels.}
+\item{lambda}{The mean intensity, in events per unit area: a number, an \code{im} or a grid (see
+\code{\link[=k_function]{k_function()}}), a function of \code{x} and \code{y}, or a \code{ppm}. The last two are evaluated on about
+512 x 512 pixels.}
 
 \item{nsim}{A whole number: how many patterns, at most a million.}
 

@@ -21,7 +21,8 @@ may be in any coordinate system, and otherwise they must be in the pattern's;
 }}
 
 \item{prop}{Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;
-a function of \code{x} and \code{y} or an \code{im}, for the probability at each place; or a logical vector.}
+a function of \code{x} and \code{y}, an \code{im} or a grid, for the probability at each place; or a logical
+vector.}
 }
 \value{
 A \code{ppp} with the events in the same order. Its marks say which were moved: a logical

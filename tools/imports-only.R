@@ -17,8 +17,8 @@ eval(parse(text = readme[(start + 1):(start + match("```", readme[-seq_len(start
 
 csv <- tempfile(fileext = ".csv")
 writeLines(c("x,y", "1,1"), csv)
+stopifnot(read_events(csv, spatstat.geom::square(2))$n == 1)
 optional <- list(
-  data.table = quote(read_events(csv, spatstat.geom::square(2))),
   sf = quote(delta_thirds("districts.geojson")), maps = quote(paper_scenarios("IH2"))
 )
 for (package in names(optional)) {

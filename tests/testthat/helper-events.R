@@ -1,10 +1,15 @@
 # Two made-up districts in degrees, and a small export that lies in them.
-box_polygon <- function(x, y) {
+box_at <- function(x, y) {
   sf::st_polygon(list(cbind(x[c(1, 2, 2, 1, 1)], y[c(1, 1, 2, 2, 1)])))
 }
 
 two_districts <- function() {
-  sf::st_sfc(box_polygon(c(68, 69), c(34, 35)), box_polygon(c(69, 70), c(34, 35)), crs = 4326)
+  sf::st_sfc(box_at(c(68, 69), c(34, 35)), box_at(c(69, 70), c(34, 35)), crs = 4326)
+}
+
+# With short edges, which keep their shape in any coordinate system.
+finely <- function(regions) {
+  sf::st_set_crs(sf::st_segmentize(sf::st_set_crs(regions, NA), 0.03), sf::st_crs(regions))
 }
 
 export_lines <- c(

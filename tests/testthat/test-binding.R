@@ -13,6 +13,8 @@ tour <- quote({
     infer_partition(X), delta_thirds(quadrats(X, 3), X, weighted = TRUE), jitter_duplicates(X, 1),
     window_covers(X$window, diag(2)), run_study(design, 1),
     withr::with_options(list(spatmmc.progress = TRUE), run_tasks(list(1, 2), identity)),
+    k_function(X, kernel_auto())$iso, mmc(X, partition = 1, lambda = kernel_fixed(0.5))$advice,
+    parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )
 })

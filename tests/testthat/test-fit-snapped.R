@@ -116,7 +116,7 @@ test_that("it runs on the GED and police.uk files", {
     shared_file("2019-08-cambridgeshire-street.csv"),
     shared_file("cambridgeshire_districts.geojson")
   )
-  fit <- fit_snapped(crimes, crimes, lambda = kernel_adaptive())
+  fit <- fit_snapped(crimes, crimes, lambda = kernel_auto())
   expect_true(all(fit$snapping$classes == 2))
 })
 

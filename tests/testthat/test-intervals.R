@@ -22,7 +22,7 @@ test_that("the limits follow the stated rule", {
 
 test_that("set.seed() governs confint, vcov and summary, for both estimators", {
   for (fit in list(fit, mmc(X, partition = 40))) {
-    seeded <- function(code) withr::with_seed(3, code)
+    seeded <- function(code) withr::with_seed(3, suppressMessages(code))
     limits <- seeded(confint(fit, nsim = 30))
     expect_identical(dimnames(limits), list(c("phi", "sigma2"), c("2.5 %", "97.5 %")))
     table <- coef(seeded(summary(fit, nsim = 30)))

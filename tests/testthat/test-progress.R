@@ -22,7 +22,6 @@ test_that("many short steps show theirs, but only if asked and once they have ta
 
 test_that("a slow read shows that it is working, on a line that its message does not share", {
   skip_on_cran()
-  skip_if_not_installed("data.table")
   withr::local_options(spatmmc.progress = TRUE)
   path <- withr::local_tempfile(fileext = ".csv", lines = c("x,y", "1,1", "2,3"))
   slow_window <- function() {

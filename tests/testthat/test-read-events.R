@@ -111,12 +111,12 @@ test_that("distances are true in the chosen projection, wherever the region is",
   for (name in names(regions)) {
     box <- regions[[name]]
     ends <- data.frame(lon = mean(box[1:2]) + c(-0.5, 0.5), lat = mean(box[3:4]) + c(-0.5, 0.5))
-    window <- sf::st_sfc(box_polygon(box[1:2], box[3:4]), crs = 4326)
+    window <- sf::st_sfc(box_at(box[1:2], box[3:4]), crs = 4326)
     expect_message(Y <- read_events(ends, window), name)
     true <- sf::st_distance(sf::st_as_sf(ends, coords = 1:2, crs = 4326))[1, 2]
     expect_close(1000 * pairdist(Y)[1, 2], true, 0.01)
   }
-  wide <- sf::st_sfc(box_polygon(c(0, 120), c(-10, 60)), crs = 4326)
+  wide <- sf::st_sfc(box_at(c(0, 120), c(-10, 60)), crs = 4326)
   expect_warning(read_quietly(table, wide), class = "spatmmc_warning_distortion")
 })
 

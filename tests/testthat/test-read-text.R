@@ -1,5 +1,4 @@
 skip_if_not_installed("sf")
-skip_if_not_installed("data.table")
 clean <- read_quietly(write_export())
 # Dropped rows stay as typed, so their columns may be text in one file and numbers in another.
 as_read <- function(X) structure(X, spatmmc_dropped = dim(dropped_events(X)))
@@ -90,7 +89,6 @@ test_that("what is ambiguous or broken is refused, with the cause", {
   expect_refused(read_quietly(write_export(export_lines[1])), "file", "No row")
   expect_refused(read_quietly(write_export(c("x;y", "512,345;100,250"))), "coords", "thousands")
   expect_refused(read_quietly("absent%s.csv"), "file", "does not exist")
-  expect_refused(read_quietly(zip_up(c(write_export(), write_export()))), "file", "exactly one")
 })
 
 test_that("a workbook is read from the sheet and the row that have coordinates", {

@@ -2,8 +2,8 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::{
-    Bandwidth, EdgeCorrection, Intensity, Kernel, Pixels, Result, Smoothing, Trend, auto_kernel,
-    pilot_clusters,
+    Bandwidth, EdgeCorrection, Intensity, Kernel, Level, Pixels, Result, Smoothing, Trend,
+    auto_kernel, pilot_clusters,
 };
 
 use crate::bandwidth::{choice_to_r, search};
@@ -90,10 +90,11 @@ fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
 }
 
 #[extendr]
-fn rs_auto_bandwidth(pattern: Robj, snapping: Robj) -> List {
+fn rs_auto_bandwidth(pattern: Robj, snapping: Robj, has_free_level: bool) -> List {
     guard(|| {
         let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
-        match compute(|| auto_kernel(&recorded))?.bandwidth {
+        let level = if has_free_level { Level::Free } else { Level::Fixed };
+        match compute(|| auto_kernel(&recorded, level))?.bandwidth {
             Bandwidth::Given(bandwidth) => Ok(bandwidth),
             Bandwidth::Selected(_) => Err(mismatch("bandwidth")),
         }

@@ -5,6 +5,10 @@
 //! nearly indifferent to the bandwidth. They imply a K at long distances. A kernel that is too
 //! narrow takes pairs away from that K, and one that is too wide adds the pairs of the trend. The
 //! bandwidth is the one that does neither.
+//!
+//! An estimator with a free level needs no such balance, and a wider kernel only lets a chance
+//! overestimate of the range widen the kernel, and so raise the range again. It stops at the
+//! pilot's bandwidth.
 
 use std::sync::Arc;
 
@@ -12,7 +16,7 @@ use crate::censored::{CensoredFit, CensoredPairs};
 use crate::error::Result;
 use crate::fitting::{Bounds, Diagnosis};
 use crate::geometry::Window;
-use crate::intensity::{Bandwidth, EdgeCorrection, Intensity, Kernel, Smoothing};
+use crate::intensity::{Bandwidth, EdgeCorrection, Intensity, Kernel, Level, Smoothing};
 use crate::models::{Lgcp, Parameters, model_k};
 use crate::optimise::{even_grid, root_between};
 use crate::pairs::{Correction, Weights, k_function};
@@ -37,7 +41,7 @@ const FEW_PLACES: usize = 1024;
 const TOLERANCE: f64 = 5e-3;
 
 /// A fixed kernel whose bandwidth allows for the clustering and the snapping.
-pub fn auto_kernel(recorded: &Recorded) -> Result<Kernel> {
+pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
     let window = recorded.pattern().window();
     let clusters = pilot_clusters(recorded)?;
     let widest = WIDEST_SHARE * window.bounds().size().norm();
@@ -45,6 +49,10 @@ pub fn auto_kernel(recorded: &Recorded) -> Result<Kernel> {
         .max(SAFE_RANGES * clusters.map_or(0.0, |clusters| clusters.scale))
         .max(recorded.resolution())
         .min(widest);
+    let widest = match level {
+        Level::Fixed => widest,
+        Level::Free => (PILOT_SHARE * window.area().sqrt()).clamp(narrowest, widest),
+    };
 
     let balance = Balance::new(recorded.pattern(), clusters);
     // The edge correction can bend the surplus back down, so the first crossing counts.

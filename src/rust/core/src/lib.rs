@@ -50,7 +50,7 @@ pub use fitting::{
 };
 pub use geometry::{Point, Rect, Window, nearest_distances};
 pub use intensity::{
-    Bandwidth, EdgeCorrection, Intensity, Kernel, KernelEstimate, Smoothing, Trend, TrendFit,
+    Bandwidth, EdgeCorrection, Intensity, Kernel, KernelEstimate, Level, Smoothing, Trend, TrendFit,
 };
 pub use memory::check_memory;
 pub use models::{Cluster, Lgcp, Model, Parameters, model_k, model_pcf};

@@ -10,5 +10,5 @@ mod trend;
 
 pub use kernel::{Bandwidth, EdgeCorrection, Kernel, KernelEstimate, Smoothing};
 pub(crate) use mixture::smooth;
-pub use source::Intensity;
+pub use source::{Intensity, Level};
 pub use trend::{Trend, TrendFit};

@@ -6,6 +6,15 @@ use super::{Kernel, KernelEstimate, Trend, TrendFit};
 use crate::cancel::checkpoint;
 use crate::{Choice, Error, Pixels, Point, Raster, Recorded, Result, Window};
 
+/// Whether an estimator trusts the overall level of the pair correlation under a kernel.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Level {
+    /// It does, as a contrast on K does. Such an estimator reads the intensity at the events.
+    Fixed,
+    /// It fits the level, as the censored estimator does, which reads the whole surface.
+    Free,
+}
+
 /// A rule that gives any pattern its intensity.
 #[derive(Debug, Clone)]
 pub enum Intensity {
@@ -14,7 +23,7 @@ pub enum Intensity {
     /// A kernel estimate.
     Kernel(Kernel),
     /// A kernel estimate whose settings depend on how the events were recorded.
-    ChosenKernel(fn(&Recorded) -> Result<Kernel>),
+    ChosenKernel(fn(&Recorded, Level) -> Result<Kernel>),
     /// A surface that is taken as known.
     Known(Arc<Raster>),
     /// A log-linear function of covariates.
@@ -31,7 +40,7 @@ impl Intensity {
             Self::Constant => return Ok(None),
             Self::Kernel(kernel) => pattern.per_event(&kernel.estimate(pattern)?.at_locations()),
             Self::ChosenKernel(choose) => {
-                return Self::Kernel(choose(recorded)?).at_events(recorded);
+                return Self::Kernel(choose(recorded, Level::Fixed)?).at_events(recorded);
             }
             Self::Known(surface) => pattern.events().into_iter().map(|p| surface.at(p)).collect(),
             Self::Trend(trend) => trend.fit(recorded, None)?.at_events,
@@ -53,7 +62,9 @@ impl Intensity {
             Self::Known(surface) => return Ok((surface.clone(), None)),
             Self::Trend(trend) => trend.fit(recorded, None)?.surface,
             Self::Fitted(fit) => fit.surface.clone(),
-            Self::ChosenKernel(choose) => return Self::Kernel(choose(recorded)?).surface(recorded),
+            Self::ChosenKernel(choose) => {
+                return Self::Kernel(choose(recorded, Level::Free)?).surface(recorded);
+            }
             Self::Kernel(kernel) => {
                 let estimate = kernel.estimate(pattern)?;
                 return Ok((Arc::new(rasterise(&estimate, window)), Some(estimate.choice())));
