@@ -68,10 +68,8 @@ print.summary.spatmmc_fit <- function(x, ...) {
   print_heading(fit, c(describe_fit(fit), describe_details(fit)))
   table <- x$coefficients
   has_intervals <- ncol(table) > 1 && !all(is.na(table[, 2]))
-  if (!has_intervals) {
-    table <- table[, 1, drop = FALSE]
-  }
-  table[] <- format_number(table)
+  is_open <- is.na(table) | (col(table) > 2 & row(table) <= 2 & table %in% c(0, Inf))
+  table[] <- ifelse(is_open, ifelse(col(table) == 2, "", "open"), format_number(table))
   scale <- scale_name(fit$model)
   rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
   rownames(table) <- paste0("  ", rownames(table))

@@ -94,7 +94,7 @@ current_fit <- function(fit, class = "spatmmc_fit") {
 # Format 2 added the `functions` that a formula calls, and `advice`, which may be absent.
 fit_from_format_1 <- function(fit) {
   if (has_trend(fit)) {
-    fit$lambda$functions <- list()
+    fit$lambda$functions <- stats::setNames(list(), character())
   }
   fit$format_version <- 2L
   fit

@@ -50,7 +50,9 @@ project_regions <- function(regions, projection, arg, window = NULL) {
     if (is_geographic(crs_of(regions))) {
       regions <- regions_in_view(regions, window)
     }
-    regions <- transform_regions(regions, projection$wkt)
+    # Before edges bend, which would give a flat polygon some area.
+    mended <- sf::st_set_crs(mend_regions(sf::st_set_crs(regions, NA), arg), sf::st_crs(regions))
+    regions <- transform_regions(mended, projection$wkt)
   }
   mend_regions(sf::st_set_crs(regions, NA) * projection$scale, arg)
 }

@@ -55,13 +55,20 @@ write_workbook <- function(sheets, envir = parent.frame()) {
   }
   cell <- function(value) {
     as_text <- '<c t="inlineStr"><is><t>%s</t></is></c>'
+    if (inherits(value, "Date")) {
+      return(sprintf('<c s="1"><v>%s</v></c>', value - as.Date("1899-12-30")))
+    }
     if (is.na(value)) "<c/>" else sprintf(
       if (is.numeric(value)) "<c><v>%s</v></c>" else as_text, value
     )
   }
   at <- seq_along(sheets)
   put("_rels/.rels", links("officeDocument", "xl/workbook.xml"))
-  put("xl/_rels/workbook.xml.rels", links("worksheet", sprintf("s%d.xml", at)))
+  put("xl/_rels/workbook.xml.rels", links(
+    c(rep("worksheet", length(at)), "styles"), c(sprintf("s%d.xml", at), "styles.xml")
+  ))
+  put("xl/styles.xml", '<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs>',
+      "</styleSheet>")
   put("xl/workbook.xml", '<workbook xmlns:r="r"><sheets>',
       sprintf('<sheet name="%s" sheetId="%d" r:id="r%d"/>', names(sheets), at, at),
       "</sheets></workbook>")

@@ -63,3 +63,32 @@ test_that("a fit gives its window, its unit and its intensity at the events", {
   expect_identical(unitname(fit), unitname(X))
   expect_close(fitted(fit), rep(X$n / area(X), X$n), 1e-12)
 })
+
+test_that("update() takes the usual idioms, and keeps the formula's functions", {
+  bent <- local({
+    bend <- function(x) (x / 1000)^2
+    cuts <- c("south", "north")
+    mmc(bei, lambda = ~ bend(x) + cut(y, 2, labels = cuts), rmax = 120)
+  })
+  bend <- function(x) sin(x / 100)
+  wave <- function(y) sin(y / 50)
+  expect_identical(coef(update(bent, rmax = 100), "trend"), coef(bent, "trend"))
+  direct <- mmc(bei, lambda = ~ I((x / 1000)^2) + cut(y, 2) + wave(y), rmax = 120)
+  for (refit in list(update(bent, . ~ . + wave(y)), update(bent, formula. = ~ . + wave(y)))) {
+    expect_equal(unname(coef(refit, "all")), unname(coef(direct, "all")))
+  }
+  expect_null(update(bent, rmax = NULL, evaluate = FALSE)$rmax)
+  expect_identical(update(fit, model = NULL)$model$name, "lgcp")
+  expect_identical(deparse(formula(fit)), "~elev")
+  expect_refused(update(fit, n ~ .), "lambda", "no response")
+})
+
+test_that("envelope() draws as many patterns as spatstat asks for", {
+  withr::local_seed(1)
+  fit <- mmc(spatstat.data::redwood, model = "thomas")
+  band <- function(...) envelope(fit, nsim = 3, ..., savepatterns = TRUE, verbose = FALSE)
+  patterns <- attr(band(global = TRUE, nsim2 = 11), "simpatterns")
+  expect_length(unique(lapply(patterns, coords)), 14)
+  expect_identical(attr(band(simulate = patterns), "simpatterns")[[2]], patterns[[2]])
+  expect_identical(attr(envelope(fit, nsim = 3, verbose = FALSE), "einfo")$Yname, "fit")
+})

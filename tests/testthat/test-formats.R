@@ -1,24 +1,30 @@
-# The files in fixtures/ were written by format version 1. Never regenerate them: a later release
-# must read them as they are.
+# Each file in fixtures/ was written by the format version in its name. Never regenerate one: a later
+# release must read it as it is.
 
-test_that("fits of format 1 open whole", {
-  stored <- readRDS(test_path("fixtures", "fits-v1.rds"))
-  for (name in names(stored$fits)) {
-    fit <- stored$fits[[name]]
-    expect_identical(coef(fit, "all"), stored$coefficients[[name]])
-    expect_output(print(summary(fit, nsim = 20)), "Std. Error")
-    expect_close(coef(update(fit), "all"), coef(fit, "all"), 0.01)
-    expect_s3_class(predict(fit), "im")
-    expect_true("C_plotXY" %in% names(record_drawing(plot(fit))))
+test_that("fits of every format open whole", {
+  for (version in seq_len(fit_format_version)) {
+    stored <- readRDS(test_path("fixtures", sprintf("fits-v%d.rds", version)))
+    for (name in names(stored$fits)) {
+      fit <- stored$fits[[name]]
+      expect_identical(fit$format_version, version)
+      expect_identical(coef(fit, "all"), stored$coefficients[[name]])
+      expect_output(print(summary(fit, nsim = 20)), "Std. Error")
+      expect_close(coef(quietly(update(fit)), "all"), coef(fit, "all"), 0.01)
+      expect_s3_class(predict(fit), "im")
+      expect_true("C_plotXY" %in% names(record_drawing(plot(fit))))
+    }
   }
 })
 
-test_that("no field of a fit changes without a new format version", {
+test_that("no field of a fit changes without a new format version, or is lost in a migration", {
   fields <- function(x) if (is.list(x) && !is.ppp(x)) lapply(unclass(x), fields)
-  for (fit in readRDS(test_path("fixtures", "fits-v1.rds"))$fits) {
-    fresh <- update(fit)
-    expect_identical(fresh$format_version, fit$format_version)
-    expect_identical(fields(fresh), fields(fit))
+  for (path in list.files(test_path("fixtures"), "^fits-", full.names = TRUE)) {
+    for (fit in readRDS(path)$fits) {
+      fresh <- quietly(update(fit))
+      # Format 1 has no advice, which is then worked out when it is needed.
+      if (is.null(fit$advice)) fresh$advice <- NULL
+      expect_identical(fields(fresh), fields(current_fit(fit)))
+    }
   }
 })
 

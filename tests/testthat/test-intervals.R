@@ -38,7 +38,7 @@ test_that("unknown snapping gives a reason, not an interval", {
   expect_refused(confint(unknown), "snapping_unknown", "partition =")
   expect_refused(simulate(unknown, snap = TRUE), "snapping_unknown")
   expect_output(print(summary(unknown)), "No intervals. This needs to know")
-  expect_true(all(is.finite(confint(mmc(spatstat.data::redwood), nsim = 20))))
+  expect_true(all(is.finite(quietly(confint(mmc(spatstat.data::redwood), nsim = 20)))))
   expect_refused(confint(fit, level = 95), "level")
   expect_refused(confint(fit, "kappa"), "parm")
 })
@@ -66,4 +66,68 @@ test_that("the envelope test accepts the right model and rejects a wrong one", {
   expect_identical(wrong$p_value, 0.01)
   expect_true(leaves(wrong))
   expect_match(record_drawing(plot(wrong))$C_title[[1]], "p = 0.01")
+})
+
+test_that("an error and its interval agree, and neither passes a bound", {
+  withr::local_seed(6)
+  capped <- quietly(fit_snapped(X, 40, upper = c(sigma2 = 1.6)))
+  for (fit in list(fit, mmc(X, partition = 40), capped)) {
+    table <- coef(summary(fit, nsim = 40))
+    expect_equal(log(table[, 4] / table[, 3]), 3.92 * table[, 2] / table[, 1], tolerance = 1e-4)
+    expect_true(all(table[, 3] >= fit$settings$lower & table[, 4] <= fit$settings$upper))
+  }
+  expect_identical(table["sigma2", 4], 1.6)
+  held <- fit_snapped(X, 40, lower = c(phi = 15), upper = c(phi = 15))
+  expect_equal(vcov(held, nsim = 20)["phi", ], c(phi = 0, sigma2 = 0))
+  expect_equal(rownames(confint(fit, -1, nsim = 20)), "sigma2")
+})
+
+test_that("refits without a value are counted, and kept out of the interval", {
+  refit <- function(diagnosis, phi) list(parameters = c(phi, 1.5), diagnosis = diagnosis)
+  refits <- c(
+    lapply(15 * exp(seq(-0.2, 0.2, length.out = 21)), refit, diagnosis = "sound"),
+    list(refit("collapsed", 0.01), refit("collapsed", 0.01), refit("on_bound", 1e5), "Too few.")
+  )
+  outcomes <- refit_outcomes(refits, fit)
+  drawn <- list(
+    truth = c(15, 1.5), estimates = refit_estimates(refits, outcomes, fit), outcomes = outcomes,
+    failure = "Too few."
+  )
+  expect_equal(c(intervals(fit, drawn, 0.99, 1)), coef(fit)[[1]] * exp(c(-0.2, 0.2)))
+  expect_warning(
+    report_refits(fit, drawn, 1:2), "Of 25 refits.*2 collapsed, 1 failed, 1 ended on a bound.*Too few",
+    class = "spatmmc_warning_resampling"
+  )
+})
+
+test_that("an open interval is found without simulating, or from the first refits", {
+  withr::local_seed(7)
+  collapsed <- quietly(mmc(rstrat(square(810), 15)[rep(1:225, 5)], partition = 45))
+  before <- .Random.seed
+  expect_warning(limits <- confint(collapsed), "collapsed", class = "spatmmc_warning_unidentified")
+  expect_identical(unname(limits), cbind(c(0, 0), Inf))
+  expect_true(all(is.na(quietly(vcov(collapsed)))))
+  expect_output(print(summary(collapsed)), "phi cannot be identified by this fit")
+  expect_identical(.Random.seed, before)
+  # From delta = 90, the contrast cannot see a range of 15.
+  unstable <- quietly(mmc(X, 90, 40))
+  unstable$diagnosis <- "sound"
+  refits <- bootstrap(unstable, 1000)
+  expect_length(refits$outcomes, 20)
+  expect_match(refits$doubt, "unstable.*fit_snapped")
+})
+
+test_that("a level beyond what the refits can show is named", {
+  withr::local_seed(8)
+  expect_warning(confint(fit, level = 0.99, nsim = 98), "at least 99", class = "spatmmc_warning_nsim")
+  expect_no_warning(confint(fit, level = 0.95, nsim = 20))
+})
+
+test_that("simulate() keeps the contract of its generic", {
+  withr::local_seed(9)
+  before <- .Random.seed
+  peer <- lm(dist ~ speed, cars)
+  expect_identical(attr(simulate(fit, seed = 7), "seed"), attr(simulate(peer, seed = 7), "seed"))
+  expect_identical(.Random.seed, before)
+  expect_identical(attr(simulate(fit, snap = TRUE), "seed"), before)
 })

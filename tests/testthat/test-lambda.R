@@ -71,3 +71,34 @@ test_that("an intensity on the wrong scale is named", {
     class = "spatmmc_warning_lambda_scale"
   )
 })
+
+test_that("a model with image covariates is read up to a ragged boundary", {
+  skip_if_not_installed("spatstat.model")
+  slope <- as.im(function(x, y) x, X$window, dimyx = 30)
+  model <- suppressWarnings(spatstat.model::ppm(X, trend = ~slope, covariates = list(slope = slope)))
+  image <- estimate_intensity(X, model, dimyx = 300)
+  exact <- as.im(function(x, y) exp(coef(model)[1] + coef(model)[2] * x), X$window, dimyx = 300)
+  # No value is taken from farther than three of the covariate's pixels, which is 1.
+  expect_lt(max(abs(log(image / exact))), abs(coef(model)[[2]]))
+  expect_identical(is.na(image$v), is.na(exact$v))
+})
+
+test_that("a few tiny intensities are named in a small pattern too", {
+  Y <- uniform_pattern(20, square(1))
+  expect_warning(k_function(Y, c(1e-6, rep(20, 19))), class = "spatmmc_warning_lambda_dominated")
+  expect_silent(k_function(Y, function(x, y) 9 * exp(1.5 * x)))
+})
+
+test_that("pixels too wide for a kernel are named, with a number that is enough", {
+  Y <- uniform_pattern(60, square(1))
+  expect_warning(
+    estimate_intensity(Y, kernel_fixed(0.002), dimyx = 8), "dimyx = c.500, 500.",
+    class = "spatmmc_warning_pixels"
+  )
+  expect_close(integral(estimate_intensity(Y, kernel_fixed(0.002), dimyx = 500)), 60, 0.005)
+})
+
+test_that("where a formula cannot be fitted, the refusal does not offer one", {
+  refusal <- tryCatch(simulate_lgcp(square(1), 0.1, 1, ~x), spatmmc_error_lambda = conditionMessage)
+  expect_match(refusal, "^With no events.*<ppm>, not a formula[.]$")
+})

@@ -27,8 +27,7 @@ pub(super) fn audit(
     let is_wide =
         record.len() > width && record.fields().skip(width).any(|field| !field.is_empty());
     // The header sets the width, so nothing else would show that it ran on into the rows.
-    let header_runs_on =
-        is_header && !record.is_tall && record.fields().any(|name| name.contains('\r'));
+    let header_runs_on = is_header && record.has_bare_cr;
     let is_guess = dialect.quoting == Quoting::None && layout.quotes == Quotes::Guess;
     if is_guess && (is_short || is_wide || header_runs_on) {
         Err(Fault::Ragged)
@@ -36,9 +35,7 @@ pub(super) fn audit(
         Err(Fault::OpenQuote)
     } else if is_wide || header_runs_on {
         Err(Fault::TooWide)
-    } else if record.is_tall
-        && layout.quotes == Quotes::Guess
-        && rows_within(record, width, layout) + usize::from(is_header) > 1
+    } else if record.is_tall && layout.quotes == Quotes::Guess && hides_rows(record, width, layout)
     {
         Err(Fault::HiddenRows)
     } else {
@@ -46,8 +43,8 @@ pub(super) fn audit(
     }
 }
 
-/// How many of a record's lines would be rows, if its line breaks were not quoted.
-fn rows_within(record: &Record, width: usize, layout: TextLayout) -> usize {
+/// Whether a record would give more rows if its line breaks were not quoted.
+fn hides_rows(record: &Record, width: usize, layout: TextLayout) -> bool {
     let mut lines = vec![Vec::new()];
     for field in record.fields() {
         let is_tall = field.contains(['\n', '\r']);
@@ -59,14 +56,15 @@ fn rows_within(record: &Record, width: usize, layout: TextLayout) -> usize {
             line.extend(piece.split(|c| is_tall && c == char::from(layout.separator)));
         }
     }
-    let is_row = |line: &&Vec<&str>| {
+    let is_row = |line: &[&str]| {
         let cells = layout.coordinates.map(|column| line.get(column).map(|cell| cell.trim()));
         let could_be_missing = |cell: &str| line.len() >= width && is_no_value(cell);
         cells
             .into_iter()
             .all(|cell| cell.is_some_and(|cell| is_number(cell) || could_be_missing(cell)))
     };
-    lines.iter().filter(is_row).count()
+    let is_one = is_row(&record.fields().collect::<Vec<_>>());
+    lines.iter().filter(|line| is_row(line)).count() > usize::from(is_one)
 }
 
 /// Generous, since a coordinate may have a decimal comma, a degree sign or quotes.

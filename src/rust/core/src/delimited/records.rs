@@ -58,6 +58,8 @@ pub(super) struct Record {
     pub start: usize,
     /// Whether a field holds a line break.
     pub is_tall: bool,
+    /// Whether one holds a carriage return that no quotes enclose.
+    pub has_bare_cr: bool,
     /// Whether a field starts with a quote, but is not enclosed in quotes.
     pub has_stray: bool,
     /// Whether such a field ran past a separator.
@@ -147,20 +149,21 @@ impl<'a> Records<'a> {
     fn decode(&self, written: &str, record: &mut Record) {
         let field = written.trim_end_matches([' ', '\r']);
         let mark = if self.dialect.quoting == Quoting::Escaped { "\\\"" } else { "\"\"" };
-        if !field.starts_with('"') {
-            record.text.push_str(field);
-        } else if let Some(inside) = self.enclosed(field) {
+        if let Some(inside) = self.enclosed(field) {
             record.is_tall |= inside.contains(['\n', '\r']);
             for (index, piece) in inside.split(mark).enumerate() {
                 record.text.push_str(if index > 0 { "\"" } else { "" });
                 record.text.push_str(piece);
             }
         } else {
-            record.has_stray = true;
-            record.stray_joins_fields |= field.contains(char::from(self.dialect.separator));
-            record.stray_joins_lines |=
-                field.contains('\n') || (self.dialect.cr_ends_line && field.contains('\r'));
+            record.has_bare_cr |= field.contains('\r');
             record.text.push_str(field);
+            if field.starts_with('"') {
+                record.has_stray = true;
+                record.stray_joins_fields |= field.contains(char::from(self.dialect.separator));
+                record.stray_joins_lines |=
+                    field.contains('\n') || (self.dialect.cr_ends_line && field.contains('\r'));
+            }
         }
         record.ends.push(record.text.len());
     }
