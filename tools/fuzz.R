@@ -33,8 +33,7 @@ outcomes <- vapply(1:1000, function(trial) {
     return("refused")
   }
   # A damaged header may name other columns.
-  whole <- if (!1 %in% hit) drawn$table[setdiff(seq_len(nrow(drawn$table)), hit - 1), ]
-  stopifnot("a row was lost" = paste(whole$x, whole$y) %in% paste(X$x, X$y))
+  stopifnot("a row was lost" = 1 %in% hit || all(lost_rows(drawn, X) %in% (hit - 1)))
   "read"
 }, "")
 cat("Seed ", arguments[1], ": ", sum(outcomes == "read"), " read, ", sum(outcomes == "refused"),

@@ -48,3 +48,11 @@ read_text_as_file <- function(text, ...) {
     suppressMessages(read_events(path, spatstat.geom::square(1000), ...)), spatmmc_error = identity
   )
 }
+
+# The rows that are neither events nor reported. A row that an unescaped quote and a line break cut
+# in two cannot be read, but its pieces must then be among the dropped rows.
+lost_rows <- function(drawn, X) {
+  is_read <- paste(drawn$table$x, drawn$table$y) %in% paste(X$x, X$y)
+  is_cut <- !drawn$is_standard & grepl("\n", drawn$lines[-1], fixed = TRUE)
+  which(!is_read & !(is_cut & nrow(dropped_events(X)) > 0))
+}

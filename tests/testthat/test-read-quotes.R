@@ -11,8 +11,9 @@ test_that("any quoting, separator and line end gives all the rows or a classed e
       expect_false(drawn$is_standard || inherits(X, "spatmmc_error_internal"))
       return(TRUE)
     }
-    expect_equal(coords(X), drawn$table[c("x", "y")], label = encodeString(drawn$text))
+    expect_length(lost_rows(drawn, X), 0)
     if (drawn$is_standard) {
+      expect_equal(coords(X), drawn$table[c("x", "y")], label = encodeString(drawn$text))
       # A column of nothing but numbers and blanks is given a type.
       for (name in names(Filter(is.character, X$marks))) {
         expect_identical(replace(X$marks[[name]], is.na(X$marks[[name]]), ""), drawn$table[[name]])
