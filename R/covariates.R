@@ -15,7 +15,9 @@ check_data <- function(data) {
 # these instead.
 find_functions <- function(formula) {
   called <- function(part) {
-    if (is.call(part)) c(if (is.name(part[[1]])) as.character(part[[1]]), unlist(lapply(part, called)))
+    if (is.call(part)) {
+      c(if (is.name(part[[1]])) as.character(part[[1]]), unlist(lapply(part, called)))
+    }
   }
   names <- unique(called(formula[[2]]))
   names <- as.character(names[names == make.names(names) | startsWith(as.character(names), "%")])
@@ -44,7 +46,7 @@ find_covariates <- function(formula, data) {
 #' @noRd
 trend_terms <- function(formula, covariates, places, is_pixel, area) {
   # Short vectors are constants of the formula, such as the breaks of cut().
-  is_constant <- vapply(covariates, function(value) is.atomic(value) && length(value) %in% 1:99, TRUE)
+  is_constant <- vapply(covariates, is.atomic, TRUE) & lengths(covariates) %in% 1:99
   columns <- Map(
     covariate_at, covariates[!is_constant], names(covariates)[!is_constant],
     MoreArgs = list(places, is_pixel, area)

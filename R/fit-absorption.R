@@ -15,21 +15,24 @@ judge_kernel <- function(fit, pattern) {
   if (!is_suspect_kernel(fit)) {
     return(blameless)
   }
-  is_sound <- fit$diagnosis == "sound"
   clusters <- core(rs_pilot_clusters(pattern$handle, presumed_snapping(fit, pattern)))
   is_near <- !is.null(clusters) && is_near_clusters(fit, clusters)
-  if (is_sound && !is_near) {
+  if (fit$diagnosis == "sound" && !is_near) {
     return(blameless)
   }
   refit <- trial_fit(fit, list(lambda = kernel_auto()))
   is_cured <- identical(refit$diagnosis, "sound")
-  is_narrower <- isTRUE(fit$bandwidth < refit$bandwidth)
-  # A narrow kernel that cost the fit nothing needs no warning.
-  has_lost <- !is_sound || !is_cured || cluster_size(fit) < 0.9 * cluster_size(refit)
   list(
-    has_absorbed = is_narrower && has_lost && (is_near || is_cured), is_cured = is_cured,
+    has_absorbed = (is_near || is_cured) && has_lost_to_kernel(fit, refit), is_cured = is_cured,
     refit = refit, range = if (is_near) clusters[1]
   )
+}
+
+# A narrow kernel that cost the fit nothing needs no warning.
+has_lost_to_kernel <- function(fit, refit) {
+  is_comparable <- fit$diagnosis == "sound" && identical(refit$diagnosis, "sound")
+  isTRUE(fit$bandwidth < refit$bandwidth) &&
+    (!is_comparable || cluster_size(fit) < 0.9 * cluster_size(refit))
 }
 
 # A quick screen, which spares most fits the pilot. Absorption shrinks the fitted clusters, but far
@@ -70,7 +73,8 @@ describe_kernel_fault <- function(fit, kernel) {
       paste0("so near the clusters' scale (about ", in_unit(kernel$range), ")"),
     " that it has absorbed them",
     if (fit$diagnosis == "sound") {
-      paste0(" in part, and ", describe_estimates(fit)[[scale_name(fit$model)]], " may be far too small")
+      scale <- describe_estimates(fit)[[scale_name(fit$model)]]
+      paste0(" in part, and ", scale, " may be far too small")
     },
     "."
   )

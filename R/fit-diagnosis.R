@@ -39,6 +39,7 @@ advise <- function(fit, pattern) {
     return(list())
   }
   cause <- if (!is_sound) likely_cause(fit, pattern)
+  is_kernels_fault <- kernel$has_absorbed || kernel$is_cured
   remedy <- if (kernel$is_cured) {
     describe_cure(auto_kernel_label, kernel$refit)
   } else if (is_sound) {
@@ -50,7 +51,7 @@ advise <- function(fit, pattern) {
     topics = c(if (!is_sound) fit$diagnosis, if (kernel$has_absorbed) "absorbed"),
     text = paste(collapse = " ", c(
       describe_symptom(fit),
-      if (kernel$has_absorbed || kernel$is_cured) describe_kernel_fault(fit, kernel) else cause$text,
+      if (is_kernels_fault) describe_kernel_fault(fit, kernel) else cause$text,
       remedy
     ))
   )
@@ -66,7 +67,7 @@ describe_symptom <- function(fit) {
   estimates <- describe_estimates(fit)
   scale <- estimates[[scale_name(fit$model)]]
   switch(fit$diagnosis,
-    no_clustering = paste0("The fit finds no clustering beyond chance, so ", scale, " means nothing."),
+    no_clustering = paste("The fit finds no clustering beyond chance, so", scale, "means nothing."),
     collapsed = paste0(
       "The fit collapsed to a spike (", toString(estimates), "), narrower than the distances that ",
       "it uses can show."

@@ -57,7 +57,8 @@ try_remedies <- function(fit, cause, trend = NULL) {
 }
 
 describe_cure <- function(label, refit) {
-  paste0("Use ", label, ", which gives a sound fit here (", toString(describe_estimates(refit)), ").")
+  estimates <- toString(describe_estimates(refit))
+  paste0("Use ", label, ", which gives a sound fit here (", estimates, ").")
 }
 
 #' Refit in silence

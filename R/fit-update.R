@@ -65,15 +65,20 @@ updated_trend <- function(fit, formula, env) {
   if (is.null(formula)) {
     return(if (has_trend(fit)) present_formula(fit, env))
   }
-  if (!inherits(formula, "formula") || (length(formula) == 3 && !identical(formula[[2]], quote(.)))) {
-    abort("lambda", "A trend has no response. Write the change as `~ . + x` or `. ~ . + x`.")
-  }
-  right_side <- if (length(formula) == 3) formula[-2] else formula
+  right_side <- without_response(formula)
   if (!has_trend(fit) && !is.null(fit$lambda) && "." %in% all.vars(right_side)) {
     abort("lambda", "This fit's `lambda` is no formula, so `.` means nothing. Write it in full.")
   }
   written_in <- environment(formula)
   stats::update(present_formula(fit, if (is.null(written_in)) env else written_in), right_side)
+}
+
+without_response <- function(formula) {
+  has_response <- length(formula) == 3
+  if (!inherits(formula, "formula") || (has_response && !identical(formula[[2]], quote(.)))) {
+    abort("lambda", "A trend has no response. Write the change as `~ . + x` or `. ~ . + x`.")
+  }
+  if (has_response) formula[-2] else formula
 }
 
 # Its names mean what they did when it was fitted. Any others are looked for in `env`.

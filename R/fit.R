@@ -134,14 +134,19 @@ choose_terms <- function(fit, parm) {
     count <- length(coef(fit, c(parm, "clustering")[1]))
     return(seq_len(count) + if (identical(parm, "trend")) 2 else 0)
   }
-  if (is.numeric(parm) && all(parm %in% -seq_along(terms))) {
-    parm <- seq_along(terms)[parm]
-  }
-  chosen <- if (is.atomic(parm)) match(parm, if (is.numeric(parm)) seq_along(terms) else terms)
+  chosen <- if (is.atomic(parm)) match_terms(parm, terms)
   if (length(chosen) == 0 || anyNA(chosen)) {
     abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
   }
   chosen
+}
+
+# By name, by number, or by the negative numbers of those to leave out.
+match_terms <- function(parm, terms) {
+  if (!is.numeric(parm)) {
+    return(match(parm, terms))
+  }
+  if (all(parm %in% -seq_along(terms))) seq_along(terms)[parm] else match(parm, seq_along(terms))
 }
 
 #' @rdname spatmmc_fit

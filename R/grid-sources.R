@@ -28,7 +28,8 @@ grid_layers <- function(grid, arg) {
     need_package("stars", "A <stars> grid")
     grid <- drop(stars::st_as_stars(grid))
     if (length(dim(grid)) == 3 && length(grid) == 1) {
-      grid <- split(grid, setdiff(names(dim(grid)), attr(stars::st_dimensions(grid), "raster")$dimensions))
+      planar <- attr(stars::st_dimensions(grid), "raster")$dimensions
+      grid <- split(grid, setdiff(names(dim(grid)), planar))
     }
     return(stats::setNames(lapply(seq_along(grid), function(k) grid[k]), names(grid)))
   }
@@ -79,7 +80,7 @@ open_stars <- function(grid, arg) {
     crs = crs_of(grid),
     values_at = function(xy) {
       index <- floor(t((t(xy) - starts) / steps)) + 1
-      index[!(is_between(index[, 1], c(1, counts[1])) & is_between(index[, 2], c(1, counts[2]))), ] <- NA
+      index[which(rowSums(index < 1 | t(t(index) > counts)) > 0), ] <- NA
       values <- grid[[1]]
       values <- if (inherits(values, "units")) unclass(values) else values
       values[index[, order(order)]]

@@ -7,7 +7,9 @@ doubt_about_fit <- function(fit) {
     no_clustering = paste0(", because the fit finds no clustering beyond chance.", follow),
     unresolved = paste0(" at this cell size.", follow),
     collapsed = paste0(" by this fit, which collapsed.", follow),
-    on_bound = if (!touched_bound(fit)$is_users) paste0(" by this fit, which ended on a bound.", follow),
+    on_bound = if (!touched_bound(fit)$is_users) {
+      paste0(" by this fit, which ended on a bound.", follow)
+    },
     if (is_beyond_reach(fit$coefficients, fit)) beyond_reach
   )
 }
@@ -92,8 +94,8 @@ report_refits <- function(fit, refits, chosen, level = NULL) {
   needed <- if (has_clustering && !is.null(level)) least_replicates(level) else 0
   if (needed > length(is_lost)) {
     warn(
-      "nsim", "With ", count_of(length(is_lost), "refit"), " the interval is too short for a level ",
-      "of ", level, ". Raise `nsim` to at least ", format_count(needed), ", or lower `level`."
+      "nsim", "With ", count_of(length(is_lost), "refit"), " the interval is too short for a ",
+      "level of ", level, ". Raise `nsim` to at least ", format_count(needed), ", or lower `level`."
     )
   }
 }

@@ -20,9 +20,9 @@
 #'
 #' If a fit has duplicates or a `delta`, but no `partition`, the snapping is unknown and there is an
 #' error of class `spatmmc_error_snapping_unknown`. If the data cannot identify the range, the
-#' intervals are open (0 to `Inf`, or the bounds that you set) and the errors `NA`, with a warning of
-#' class `spatmmc_warning_unidentified` that says why. That is so for a doubtful fit, which needs no
-#' simulation, and when most refits are left out, which the first 20 usually show.
+#' intervals are open (0 to `Inf`, or the bounds that you set) and the errors `NA`, with a warning
+#' of class `spatmmc_warning_unidentified` that says why. That is so for a doubtful fit, which needs
+#' no simulation, and when most refits are left out, which the first 20 usually show.
 #'
 #' @param object A fit from [mmc()] or [fit_snapped()].
 #' @param parm Names or numbers of parameters; `"trend"` for the coefficients of a formula; or

@@ -74,7 +74,8 @@ is_kernel <- function(x) {
 #' @noRd
 describe_kernel <- function(kernel, chosen = NULL) {
   if (is_auto_kernel(kernel)) {
-    return(paste(c("fixed kernel, bandwidth", format_number(chosen), "by kernel_auto()"), collapse = " "))
+    words <- c("fixed kernel, bandwidth", format_number(chosen), "by kernel_auto()")
+    return(paste(words, collapse = " "))
   }
   bandwidth <- if (is.character(kernel$bandwidth)) {
     paste(c(format_number(chosen), "by", kernel$bandwidth), collapse = " ")

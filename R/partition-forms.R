@@ -9,7 +9,8 @@ site_partition <- function(sites, window) {
   check_window(sites$window, "The window of `partition`")
   from <- projection_of(sites$window)
   to <- projection_of(window)
-  if (!is.null(from) && !is.null(to) && !identical(from[c("wkt", "scale")], to[c("wkt", "scale")])) {
+  is_same <- identical(from[c("wkt", "scale")], to[c("wkt", "scale")])
+  if (!is.null(from) && !is.null(to) && !is_same) {
     return(layer_sites(to_sf(sites), window))
   }
   check_overlap(sites$window, window)

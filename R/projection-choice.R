@@ -33,8 +33,9 @@ sample_places <- function(regions) {
   places <- transform_xy(xy, sf::st_crs(regions), 4326)
   if (!all(is.finite(places) & abs(places[, 2]) <= 90.01)) {
     abort(
-      "crs", "Coordinates such as (", toString(format_number(xy[1, ], 7)), ") are off the globe in ",
-      crs_name(regions), ". Correct the system with `sf::st_set_crs()`, and check the order of x and y."
+      "crs", "Coordinates such as (", toString(format_number(xy[1, ], 7)), ") are off the globe ",
+      "in ", crs_name(regions), ". Correct the system with `sf::st_set_crs()`, and check the ",
+      "order of x and y."
     )
   }
   cbind(near_longitude(places[, 1], 0), places[, 2])

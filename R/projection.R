@@ -69,7 +69,8 @@ regions_in_view <- function(regions, window) {
   crs <- sf::st_crs(regions)
   regions <- sf::st_set_crs(regions, NA)
   if (is.null(window)) {
-    return(sf::st_set_crs(unwrap_regions(regions, middle_longitude(outer_vertices(regions)[, 1])), crs))
+    centre <- middle_longitude(outer_vertices(regions)[, 1])
+    return(sf::st_set_crs(unwrap_regions(regions, centre), crs))
   }
   view <- frame_in(window, crs)
   regions <- regions_near(unwrap_regions(regions, mean(view$xrange)), view)

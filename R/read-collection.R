@@ -57,7 +57,8 @@ wanted_entries <- function(entries, members) {
   is_wanted <- on_failure(suppressWarnings(grepl(members, names)), function(cause) FALSE)
   if (!any(is_wanted)) {
     abort(
-      "members", "`members` must be a regular expression that matches some of ", list_names(names), "."
+      "members", "`members` must be a regular expression that matches some of ",
+      list_names(names), "."
     )
   }
   entries[is_wanted]

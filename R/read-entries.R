@@ -75,7 +75,9 @@ with_unpacked <- function(entry, arg, read) {
   folder <- tempfile()
   on.exit(unlink(folder, recursive = TRUE))
   read(withCallingHandlers(
-    reading(entry$path, arg, utils::unzip(entry$path, entry$member, exdir = folder, junkpaths = TRUE)),
+    reading(entry$path, arg, {
+      utils::unzip(entry$path, entry$member, exdir = folder, junkpaths = TRUE)
+    }),
     warning = function(cause) abort(arg, "`", arg, "` is a damaged archive. Download it again.")
   ))
 }
@@ -89,7 +91,8 @@ read_r_data <- function(entry, arg) {
         mget(load(path, held), held)
     }))
   })
-  tables <- Filter(function(x) inherits(x, c("data.frame", "sfc")), lapply(objects, as_sf_if_foreign))
+  objects <- lapply(objects, as_sf_if_foreign)
+  tables <- Filter(function(object) inherits(object, c("data.frame", "sfc")), objects)
   if (length(tables) != 1) {
     abort(
       c(arg, if (length(tables) == 0) "no_events"), "`", arg, "` must hold one data frame or <sf> ",

@@ -84,16 +84,7 @@ read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection
                         encoding = NULL, sheet = NULL, quote = NULL, members = NULL) {
   check_dots_empty(...)
   check_given("file")
-  if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
-    abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
-  }
-  if (!is.null(quote) && !identical(quote, "") && !identical(quote, "\"")) {
-    abort("quote", "`quote` must be `'\"'`, `\"\"` or NULL, not ", describe_value(quote), ".")
-  }
-  options <- list(
-    coords = coords, encoding = encoding, sheet = sheet, quote = quote,
-    members = if (!is.null(members)) check_string(members, "members")
-  )
+  options <- reading_options(coords, encoding, sheet, quote, members)
   with_clock({
     events <- read_source(file, options)
     if (!is.null(crs)) {
@@ -101,6 +92,19 @@ read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection
     }
     events_to_pattern(events, if (!missing(window)) window, projection)
   })
+}
+
+reading_options <- function(coords, encoding, sheet, quote, members) {
+  if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
+    abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
+  }
+  if (!any(vapply(list(NULL, "", "\""), identical, TRUE, quote))) {
+    abort("quote", "`quote` must be `'\"'`, `\"\"` or NULL, not ", describe_value(quote), ".")
+  }
+  list(
+    coords = coords, encoding = encoding, sheet = sheet, quote = quote,
+    members = if (!is.null(members)) check_string(members, "members")
+  )
 }
 
 #' @rdname read_events

@@ -90,7 +90,7 @@ stack_values <- function(pieces) {
     return(unlist(lapply(pieces, as_text)))
   }
   model <- pieces[[which.min(is_empty)]]
-  pieces[is_empty] <- lapply(pieces[is_empty], function(piece) model[rep(NA_integer_, length(piece))])
+  pieces[is_empty] <- lapply(lengths(pieces[is_empty]), function(n) model[rep(NA_integer_, n)])
   do.call(c, unname(pieces))
 }
 

@@ -57,7 +57,7 @@ list_layers <- function(entry, arg) {
   # sf prints a line of its own when it fails.
   utils::capture.output(layers <- reading(entry$name, arg, suppressWarnings(sf::st_layers(source))))
   kinds <- vapply(layers$geomtype, function(type) {
-    patterns <- c(polygon = "Polygon|Surface", point = "Point", line = "Line|Curve|String", any = "")
+    patterns <- c(polygon = "Polygon|Surface", point = "Point", line = "Line|Curve", any = "")
     if (is.na(type[1])) "table" else names(patterns)[vapply(patterns, grepl, TRUE, type[1])][1]
   }, "")
   data.frame(source = rep(source, length(kinds)), name = layers$name, kind = unname(kinds))

@@ -22,7 +22,8 @@ settle_site <- function(events, xy, window, projection, in_km) {
   if (is.null(regions)) {
     regions <- frame_as_regions(frame, crs, known)
   } else if (is.null(crs_of(regions))) {
-    regions <- sf::st_set_crs(regions, presume_window_crs(frame_of_regions(regions), xy, crs, known))
+    presumed <- presume_window_crs(frame_of_regions(regions), xy, crs, known)
+    regions <- sf::st_set_crs(regions, presumed)
     notes <- c(notes, note_on_missing_crs("window", crs_of(regions)))
   }
   if (!is.null(projection)) {

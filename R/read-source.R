@@ -40,7 +40,8 @@ read_entry <- function(entry, options) {
       table_events(table, coords, from_text = TRUE, c(attr(text, "note"), attr(table, "notes")))
     },
     workbook = {
-      table <- with_unpacked(entry, "file", function(path) read_workbook(path, coords, options$sheet))
+      read <- function(path) read_workbook(path, coords, options$sheet)
+      table <- with_unpacked(entry, "file", read)
       table_events(table, coords, from_text = TRUE, attr(table, "notes"))
     },
     r = object_events(read_r_data(entry, "file"), coords),

@@ -50,7 +50,8 @@ is_filler <- function(table, columns, from_text) {
   }
   is_filler[empty] <- TRUE
   top <- match(FALSE, is_filler)
-  if (!is.na(top) && is_tag_row(vapply(table, function(cells) as_text(cells[top])[1], ""), columns)) {
+  cells <- if (!is.na(top)) vapply(table, function(column) as_text(column[top])[1], "")
+  if (is_tag_row(cells, columns)) {
     is_filler[top] <- TRUE
   }
   is_filler

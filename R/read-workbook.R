@@ -44,10 +44,11 @@ read_workbook <- function(path, coords, sheet) {
 read_typed <- function(read_body) {
   has_coerced <- FALSE
   # A type guessed from the first rows alone would turn later text into NA.
-  table <- withCallingHandlers(as.data.frame(read_body(guess_max = 2^20)), warning = function(cause) {
+  table <- withCallingHandlers(read_body(guess_max = 2^20), warning = function(cause) {
     has_coerced <<- TRUE
     invokeRestart("muffleWarning")
   })
+  table <- as.data.frame(table)
   is_suspect <- vapply(table, function(column) {
     if (is.character(column)) any(grepl("^[0-9.]+$", column)) else has_coerced
   }, TRUE)

@@ -53,9 +53,9 @@ auto_bandwidth_of <- function(fit, pattern) {
 #' @param bandwidths Numeric vector, checked.
 #' @noRd
 refit_at_bandwidths <- function(fit, pattern, bandwidths) {
-  kernel <- if (is_kernel(fit$lambda)) fit$lambda else kernel_fixed()
   results <- with_progress(length(bandwidths), function(advance) {
     lapply(bandwidths, function(bandwidth) {
+      kernel <- if (is_kernel(fit$lambda)) fit$lambda else kernel_fixed()
       kernel$bandwidth <- bandwidth
       result <- if (inherits(fit, "spatmmc_mmc")) {
         fit_contrast(pattern, evaluate_lambda(kernel, pattern), fit$settings, fit$model)

@@ -49,9 +49,9 @@ and refitted by \code{mmc()}.
 
 If a fit has duplicates or a \code{delta}, but no \code{partition}, the snapping is unknown and there is an
 error of class \code{spatmmc_error_snapping_unknown}. If the data cannot identify the range, the
-intervals are open (0 to \code{Inf}, or the bounds that you set) and the errors \code{NA}, with a warning of
-class \code{spatmmc_warning_unidentified} that says why. That is so for a doubtful fit, which needs no
-simulation, and when most refits are left out, which the first 20 usually show.
+intervals are open (0 to \code{Inf}, or the bounds that you set) and the errors \code{NA}, with a warning
+of class \code{spatmmc_warning_unidentified} that says why. That is so for a doubtful fit, which needs
+no simulation, and when most refits are left out, which the first 20 usually show.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

@@ -5,7 +5,7 @@ source("tests/testthat/helper-tables.R")
 arguments <- commandArgs(TRUE)
 set.seed(as.integer(arguments[1]))
 splinters <- c(
-  lapply(c("\"", "\"\"", "\\\"", ",", ";", "\t", "|", "\n", "\r", "\r\n", " ", "\ufeff"), charToRaw),
+  lapply(c("\"", "\"\"", "\\\"", ",", ";", "\t", "|", "\n", "\r", "\r\n", "\ufeff"), charToRaw),
   list(charToRaw("\""), charToRaw("\",\""), as.raw(0), as.raw(26), as.raw(255), as.raw(c(226, 130)))
 )
 

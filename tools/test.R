@@ -3,7 +3,7 @@ arguments <- commandArgs(TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(arguments) > 1) arguments[2], package = "spatmmc",
-  load_package = "installed", reporter = testthat::SummaryReporter$new(max_reports = 25), stop_on_failure = FALSE
+  load_package = "installed", reporter = "summary", stop_on_failure = FALSE
 ))
 # A stray warning fails a test, and in CI so does a skip.
 failed <- results$failed > 0 | results$error | results$warning > 0 |

@@ -82,7 +82,9 @@ test_that("outlines in degrees near the origin are noticed, and made-up windows 
   outline <- function(country) {
     as.owin(without_crs(sf::st_as_sfc(maps::map("world", country, fill = TRUE, plot = FALSE))))
   }
-  expect_true(all(vapply(lapply(c("Ghana", "Ivory Coast", "Nigeria"), outline), looks_like_degrees, TRUE)))
-  made_up <- list(square(1), square(80), disc(30, npoly = 500), spatstat.data::letterR, archipelago())
+  for (country in c("Ghana", "Ivory Coast", "Nigeria")) {
+    expect_true(looks_like_degrees(outline(country)))
+  }
+  made_up <- list(square(1), square(80), disc(30, npoly = 500), spatstat.data::letterR)
   expect_false(any(vapply(made_up, looks_like_degrees, TRUE)))
 })

@@ -1,5 +1,5 @@
-# Each file in fixtures/ was written by the format version in its name. Never regenerate one: a later
-# release must read it as it is.
+# Each file in fixtures/ was written by the format version in its name. Never regenerate one: a
+# later release must read it as it is.
 
 test_that("fits of every format open whole", {
   for (version in seq_len(fit_format_version)) {

@@ -14,7 +14,7 @@ test_that("long edges stay straight on the map, in a window and in a partition",
   X <- read_quietly(events, halves)
   expect_identical(dropped_events(X)$row, 5L)
   expect_close(area(X), box_area(30, c(40, 60)), 1e-5)
-  expect_identical(match(snap_points(X, halves)$y, unique(snap_points(X, halves)$y)), c(1L, 1L, 2L, 2L))
+  expect_identical(duplicated(snap_points(X, halves)$y), c(FALSE, TRUE, FALSE, TRUE))
 })
 
 test_that("a region across the 180th meridian is the same, however it is written", {
@@ -74,7 +74,8 @@ test_that("a layer of the whole world gives the cells that are near the window",
   for (west in c(30, 175)) {
     window <- sf::st_sfc(box_at(west + c(1, 8), c(1, 8)), crs = 4326)
     X <- read_quietly(data.frame(lon = west + c(2, 7), lat = 5), window)
-    near <- sf::st_make_grid(sf::st_sfc(box_at(10 * (west %/% 10) + c(0, 20), c(0, 10))), 10, crs = 4326)
+    around <- sf::st_sfc(box_at(10 * (west %/% 10) + c(0, 20), c(0, 10)))
+    near <- sf::st_make_grid(around, 10, crs = 4326)
     for (layer in list(world, sf::st_transform(world, 3857))) {
       expect_equal(coords(snap_points(X, layer)), coords(snap_points(X, near)), tolerance = 1e-5)
     }

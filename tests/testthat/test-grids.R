@@ -37,7 +37,8 @@ test_that("a grid in any system is projected to match the events", {
     unlabelled <- terra::rast(terra::ext(grid), 300, 400, crs = "", vals = terra::values(grid))
     for (form in c(as_each_package(grid), if (crs != 3857) list(unlabelled))) {
       # Half a cell and half a pixel move the value by at most 0.03 in 5.
-      expect_close(quietly(estimate_intensity(X, form, "points")), height(events$lon, events$lat), 0.006)
+      values <- quietly(estimate_intensity(X, form, "points"))
+      expect_close(values, height(events$lon, events$lat), 0.006)
     }
   }
 })
@@ -48,7 +49,7 @@ test_that("classes stay classes, layers can be the data, and a fit keeps no poin
   land <- terra::rast(grid, vals = c(1, 1, 2, 2))
   levels(land) <- data.frame(id = 1:2, land = c("wood", "town"))
   fit <- quietly(mmc(X, lambda = ~land, data = c(grid, land)))
-  expect_equal(exp(coef(fit, "trend")[["landtown"]]), sum(X$y < 50) / sum(X$y > 50), tolerance = 1e-6)
+  expect_close(exp(coef(fit, "trend")[["landtown"]]), sum(X$y < 50) / sum(X$y > 50), 1e-6)
   for (fit in list(fit, quietly(mmc(X, lambda = grid / 40)))) {
     expect_equal(coef(quietly(update(unserialize(serialize(fit, NULL)))), "all"), coef(fit, "all"))
   }

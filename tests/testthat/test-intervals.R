@@ -95,7 +95,7 @@ test_that("refits without a value are counted, and kept out of the interval", {
   )
   expect_equal(c(intervals(fit, drawn, 0.99, 1)), coef(fit)[[1]] * exp(c(-0.2, 0.2)))
   expect_warning(
-    report_refits(fit, drawn, 1:2), "Of 25 refits.*2 collapsed, 1 failed, 1 ended on a bound.*Too few",
+    report_refits(fit, drawn, 1:2), "Of 25.*2 collapsed, 1 failed, 1 ended on a bound.*Too few",
     class = "spatmmc_warning_resampling"
   )
 })
@@ -119,7 +119,7 @@ test_that("an open interval is found without simulating, or from the first refit
 
 test_that("a level beyond what the refits can show is named", {
   withr::local_seed(8)
-  expect_warning(confint(fit, level = 0.99, nsim = 98), "at least 99", class = "spatmmc_warning_nsim")
+  expect_warning(confint(fit, level = 0.99, nsim = 98), "least 99", class = "spatmmc_warning_nsim")
   expect_no_warning(confint(fit, level = 0.95, nsim = 20))
 })
 

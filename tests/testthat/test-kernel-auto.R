@@ -17,7 +17,8 @@ test_that("at the chosen bandwidth, distant K is that of the pilot's clusters", 
 test_that("both estimators recover the clustering under a trend, where a selector fails", {
   skip_on_cran()
   errors <- function(lambda) {
-    design <- study_scenarios("slope", square(810), c(phi = 20, sigma2 = 2), slope, 45, 0.6, lambda = lambda)
+    truth <- c(phi = 20, sigma2 = 2)
+    design <- study_scenarios("slope", square(810), truth, slope, 45, 0.6, lambda = lambda)
     summary(run_study(design, 60, methods = c("MMC", "snapped"), seed = 1))$red
   }
   expect_true(all(errors(kernel_auto()) < c(0.35, 0.15)))
@@ -42,14 +43,16 @@ test_that("each row of a profile is that fit, and the summary gives their range"
     profile <- trend_profile(fit, c(60, 250))
     for (row in 1:2) {
       refit <- quietly(update(fit, lambda = kernel_adaptive(profile$bandwidth[row], trim = 3)))
-      expect_identical(as.list(profile[row, -1])[1:3], c(as.list(coef(refit)), diagnosis = refit$diagnosis))
+      expect_identical(unlist(profile[row, 2:3]), coef(refit))
+      expect_identical(profile$diagnosis[row], refit$diagnosis)
     }
   }
   fit <- fit_snapped(X, 45, lambda = kernel_auto())
-  ends <- vapply(fit$bandwidth * c(0.5, 2), function(h) {
+  ranges <- vapply(fit$bandwidth * 2^(-2:2 / 2), function(h) {
     coef(quietly(update(fit, lambda = kernel_fixed(h))))[["phi"]]
   }, 0)
-  expect_match(summary(fit, nsim = 0)$notes, paste("phi is", signif(ends[1], 3), "to"), fixed = TRUE)
+  span <- paste(signif(range(ranges), 3), collapse = " to ")
+  expect_match(summary(fit, nsim = 0)$notes, paste("phi is", span), fixed = TRUE)
   profile <- trend_profile(fit)
   drawn <- record_drawing(plot(profile))
   expect_equal(drawn[names(drawn) == "C_plotXY"][[2]][[1]]$y, profile$phi)

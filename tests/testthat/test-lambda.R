@@ -75,7 +75,7 @@ test_that("an intensity on the wrong scale is named", {
 test_that("a model with image covariates is read up to a ragged boundary", {
   skip_if_not_installed("spatstat.model")
   slope <- as.im(function(x, y) x, X$window, dimyx = 30)
-  model <- suppressWarnings(spatstat.model::ppm(X, trend = ~slope, covariates = list(slope = slope)))
+  model <- suppressWarnings(spatstat.model::ppm(X, trend = ~z, covariates = list(z = slope)))
   image <- estimate_intensity(X, model, dimyx = 300)
   exact <- as.im(function(x, y) exp(coef(model)[1] + coef(model)[2] * x), X$window, dimyx = 300)
   # No value is taken from farther than three of the covariate's pixels, which is 1.

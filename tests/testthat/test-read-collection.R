@@ -49,7 +49,8 @@ test_that("files are joined by their columns' names, and no value is lost", {
   ))
   files <- list.files(folder, full.names = TRUE)
   expect_message(X <- read_events(files, two_districts()), "Some files lack \"late\"")
-  expect_identical(coords(X), coords(read_quietly(data.frame(lon = 68.5 + 0:1, lat = c(34.5, 34.25)))))
+  expected <- read_quietly(data.frame(lon = c(68.5, 69.5), lat = c(34.5, 34.25)))
+  expect_identical(coords(X), coords(expected))
   expect_identical(
     X$marks, data.frame(id = c("100000", "007"), size = c(1.5, 2.5), late = c(NA, "yes"))
   )
@@ -98,7 +99,9 @@ test_that("one layer of each kind in a file is not ambiguous, and two are", {
 
 test_that("names that a shapefile shortened are recognised", {
   X <- ppp(1:2 / 3, 1:2 / 3)
-  short <- list(ACLED = c("geo_precis", "g_prcsn"), GTD = c("specificit", "spcfcty"), GED = "whr_prc")
+  short <- list(
+    ACLED = c("geo_precis", "g_prcsn"), GTD = c("specificit", "spcfcty"), GED = "whr_prc"
+  )
   for (source in names(short)) {
     for (name in short[[source]]) {
       X <- set_table_marks(X, setNames(data.frame(1:2), name))

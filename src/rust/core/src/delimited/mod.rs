@@ -155,7 +155,8 @@ impl Refusal {
         };
         let complaint = match self.fault {
             Fault::OpenQuote => {
-                "has a quote that is not closed, and would hide what follows. Close it, or double it."
+                "has a quote that is not closed, and would hide what follows. Close it, or double \
+                 it."
             }
             Fault::HiddenRows => {
                 "has a quote that closes on a later line, and the lines between look like rows. If \
