@@ -14,7 +14,7 @@ rs_nearest_distances <- function(pattern) .Call(wrap__rs_nearest_distances, patt
 rs_detect_rounding <- function(places) .Call(wrap__rs_detect_rounding, places)
 rs_cell_contents <- function(pattern, cells) .Call(wrap__rs_cell_contents, pattern, cells)
 rs_kernel_intensity <- function(pattern, recipe, targets) .Call(wrap__rs_kernel_intensity, pattern, recipe, targets)
-rs_auto_bandwidth <- function(pattern, snapping, has_free_level) .Call(wrap__rs_auto_bandwidth, pattern, snapping, has_free_level)
+rs_auto_kernel <- function(pattern, snapping, has_free_level) .Call(wrap__rs_auto_kernel, pattern, snapping, has_free_level)
 rs_pilot_clusters <- function(pattern, snapping) .Call(wrap__rs_pilot_clusters, pattern, snapping)
 rs_fit_trend <- function(pattern, snapping, design, at_events) .Call(wrap__rs_fit_trend, pattern, snapping, design, at_events)
 rs_model_curve <- function(spec) .Call(wrap__rs_model_curve, spec)

@@ -1,8 +1,6 @@
 # Sizes here are those of `cluster_size()`, about 1.35 phi. On the designs of
-# vignette("bandwidth"), a kernel under three sizes wide takes a fifth or more off the range. The
-# contrast also suffers at wider ones, since each pile's own kernel lowers its weight.
+# vignette("bandwidth"), a kernel under three sizes wide takes a fifth or more off the range.
 near_sizes <- 3
-far_sizes <- 8
 
 #' Has a fit's kernel absorbed the clusters, and does `kernel_auto()` cure it?
 #'
@@ -11,47 +9,41 @@ far_sizes <- 8
 #' @return A list: `has_absorbed`, `is_cured`, and perhaps the `refit` and the clusters' `range`.
 #' @noRd
 judge_kernel <- function(fit, pattern) {
-  blameless <- list(has_absorbed = FALSE, is_cured = FALSE)
   if (!is_suspect_kernel(fit)) {
-    return(blameless)
+    return(list(has_absorbed = FALSE, is_cured = FALSE))
   }
   clusters <- core(rs_pilot_clusters(pattern$handle, presumed_snapping(fit, pattern)))
-  is_near <- !is.null(clusters) && is_near_clusters(fit, clusters)
-  if (fit$diagnosis == "sound" && !is_near) {
-    return(blameless)
-  }
+  is_near <- !is.null(clusters) && fit$bandwidth < near_sizes * pilot_size(clusters, fit)
   refit <- trial_fit(fit, list(lambda = kernel_auto()))
   is_cured <- identical(refit$diagnosis, "sound")
+  # Beside the refit, a near kernel must have cost something, and a wider one a good deal.
+  has_lost <- if (fit$diagnosis == "sound" && is_cured) {
+    cluster_size(fit) < cluster_size(refit) * if (is_near) 0.9 else 0.6
+  } else {
+    is_near || is_cured
+  }
   list(
-    has_absorbed = (is_near || is_cured) && has_lost_to_kernel(fit, refit), is_cured = is_cured,
+    has_absorbed = has_lost && isTRUE(fit$bandwidth < refit$bandwidth), is_cured = is_cured,
     refit = refit, range = if (is_near) clusters[1]
   )
 }
 
-# A narrow kernel that cost the fit nothing needs no warning.
-has_lost_to_kernel <- function(fit, refit) {
-  is_comparable <- fit$diagnosis == "sound" && identical(refit$diagnosis, "sound")
-  isTRUE(fit$bandwidth < refit$bandwidth) &&
-    (!is_comparable || cluster_size(fit) < 0.9 * cluster_size(refit))
-}
-
 # A quick screen, which spares most fits the pilot. Absorption shrinks the fitted clusters, but far
-# less than in proportion, or leaves a shortage of distant pairs.
+# less than in proportion. A contrast also suffers at wider kernels, since each pile's own kernel
+# lowers its weight; it then has small clusters and a shortage of distant pairs.
 is_suspect_kernel <- function(fit) {
   if (!is_kernel(fit$lambda) || is_auto_kernel(fit$lambda)) {
     return(FALSE)
   }
   far_end <- function(values) values[length(values)]
   lacks_pairs <- isTRUE(far_end(fit$curve$empirical) < 0.9 * far_end(fit$curve$fitted))
-  fit$diagnosis != "sound" || lacks_pairs || fit$bandwidth < (near_sizes + 1) * cluster_size(fit)
+  sizes <- fit$bandwidth / cluster_size(fit)
+  fit$diagnosis != "sound" || sizes < near_sizes + 1 || (lacks_pairs && sizes > 2 * near_sizes)
 }
 
-is_near_clusters <- function(fit, clusters) {
+pilot_size <- function(clusters, fit) {
   lgcp <- as_model("lgcp")
-  size <- cluster_size(list(
-    coefficients = from_core(clusters, lgcp), model = lgcp, settings = fit$settings
-  ))
-  fit$bandwidth < size * if (cluster_size(fit) < size / 2) far_sizes else near_sizes
+  cluster_size(replace(fit, c("coefficients", "model"), list(from_core(clusters, lgcp), lgcp)))
 }
 
 # The distance within which half of an event's extra neighbours lie. It means the same in any model.
@@ -71,7 +63,7 @@ describe_kernel_fault <- function(fit, kernel) {
     opening,
     if (is.null(kernel$range)) "so narrow" else
       paste0("so near the clusters' scale (about ", in_unit(kernel$range), ")"),
-    " that it has absorbed them",
+    " that it has absorbed ", if (is.null(kernel$range)) "the clusters" else "them",
     if (fit$diagnosis == "sound") {
       scale <- describe_estimates(fit)[[scale_name(fit$model)]]
       paste0(" in part, and ", scale, " may be far too small")

@@ -34,27 +34,39 @@ advice_of <- function(fit) {
 #' @noRd
 advise <- function(fit, pattern) {
   is_sound <- fit$diagnosis == "sound"
+  by_default <- if (!is_sound) try_remedies(fit, c("default_bounds", "default_rmax"))$cure
+  if (!is.null(by_default)) {
+    return(new_advice(fit, c("A setting of the fit causes this.", by_default)))
+  }
   kernel <- judge_kernel(fit, pattern)
   if (is_sound && !kernel$has_absorbed) {
     return(list())
   }
-  cause <- if (!is_sound) likely_cause(fit, pattern)
-  is_kernels_fault <- kernel$has_absorbed || kernel$is_cured
   remedy <- if (kernel$is_cured) {
     describe_cure(auto_kernel_label, kernel$refit)
   } else if (is_sound) {
     "`trend_profile()` shows the estimates at wider bandwidths."
   } else {
-    try_remedies(fit, cause, if (kernel$has_absorbed) list(lambda = kernel_auto()))
+    cause_and_remedy(fit, pattern, if (kernel$has_absorbed) list(lambda = kernel_auto()))
   }
+  fault <- if (kernel$has_absorbed || kernel$is_cured) describe_kernel_fault(fit, kernel)
+  new_advice(fit, c(fault, remedy), if (kernel$has_absorbed) "absorbed")
+}
+
+new_advice <- function(fit, sentences, topic = NULL) {
   list(
-    topics = c(if (!is_sound) fit$diagnosis, if (kernel$has_absorbed) "absorbed"),
-    text = paste(collapse = " ", c(
-      describe_symptom(fit),
-      if (is_kernels_fault) describe_kernel_fault(fit, kernel) else cause$text,
-      remedy
-    ))
+    topics = c(setdiff(fit$diagnosis, "sound"), topic),
+    text = paste(c(describe_symptom(fit), sentences), collapse = " ")
   )
+}
+
+cause_and_remedy <- function(fit, pattern, trend) {
+  cause <- likely_cause(fit, pattern)
+  tried <- try_remedies(fit, cause$remedies, trend)
+  failures <- if (length(tried$failed) > 0) {
+    paste0("It is no better with ", paste(tried$failed, collapse = ", or "), ".")
+  }
+  c(cause$text, if (is.null(tried$cure)) c(failures, cause$otherwise) else tried$cure)
 }
 
 describe_estimates <- function(fit) {
@@ -111,15 +123,9 @@ touched_bound <- function(fit, estimate = fit$coefficients) {
 likely_cause <- function(fit, pattern) {
   bound <- if (fit$diagnosis == "on_bound") touched_bound(fit)
   if (fit$diagnosis == "no_clustering") {
-    list(
-      remedies = c("model_snapping", "smaller_rmax"),
-      otherwise = "A Poisson model with this intensity describes the events."
-    )
+    list(remedies = c("model_snapping", "smaller_rmax"), otherwise = describe_no_clustering(fit))
   } else if (isTRUE(bound$is_users)) {
-    list(
-      text = paste0("It was set by `", bound$side, "`."), remedies = "default_bounds",
-      otherwise = "Leave the bounds out to see why."
-    )
+    list(otherwise = paste0("Leave `", bound$side, "` out, and follow the warning that then comes."))
   } else if (!is.null(bound) && fitted_scale(fit) > fit$settings$rmax) {
     list(
       text = "The excess of pairs does not fade within `rmax`, as when a trend is left in.",
@@ -129,6 +135,17 @@ likely_cause <- function(fit, pattern) {
   } else {
     spike_cause(fit, pattern)
   }
+}
+
+describe_no_clustering <- function(fit) {
+  flat <- if (!is.null(fit$lambda)) trial_fit(fit, list(lambda = NULL))
+  if (!identical(flat$diagnosis, "sound")) {
+    return("The events are consistent with a Poisson model of this intensity.")
+  }
+  paste0(
+    "Without `lambda` there is clustering (", toString(describe_estimates(flat)), "), so `lambda` ",
+    "accounts for all of it. If that is not all trend, use a smoother `lambda`, or none."
+  )
 }
 
 spike_cause <- function(fit, pattern) {

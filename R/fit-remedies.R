@@ -30,30 +30,33 @@ possible_remedies <- function(fit) {
     no_delta = if (delta > 0) list(label = "`delta = 0`", changes = list(delta = 0)),
     smaller_rmax = setting("rmax", rmax / 5, "smaller"),
     larger_rmax = setting("rmax", 1.8 * rmax, "larger"),
-    default_bounds = list(label = "the default bounds", changes = list(lower = NULL, upper = NULL))
+    default_rmax = if (rmax != check_rmax(NULL, fit$X$window)) {
+      list(label = "the default `rmax`", changes = list(rmax = NULL))
+    },
+    default_bounds = if (length(c(fit$arguments$lower, fit$arguments$upper)) > 0) {
+      list(label = "the default bounds", changes = list(lower = NULL, upper = NULL))
+    }
   )
 }
 
-#' Say which remedy gives a sound fit, or that none does
+#' Find the first remedy that gives a sound fit
 #'
 #' @param fit A doubtful fit.
-#' @param cause The result of `likely_cause()`.
+#' @param remedies Character vector: names in `possible_remedies()`.
 #' @param trend A list with a `lambda` to use in every refit, or `NULL`.
+#' @return A list: the `cure` in words, or else the labels of all that `failed`.
 #' @noRd
-try_remedies <- function(fit, cause, trend = NULL) {
-  failed <- if (!is.null(trend)) auto_kernel_label
-  for (remedy in Filter(length, possible_remedies(fit)[cause$remedies])) {
+try_remedies <- function(fit, remedies, trend = NULL) {
+  base <- if (!is.null(trend)) auto_kernel_label
+  failed <- base
+  for (remedy in Filter(length, possible_remedies(fit)[remedies])) {
     refit <- trial_fit(fit, c(remedy$changes, trend), remedy$estimator)
     if (identical(refit$diagnosis, "sound")) {
-      labels <- c(remedy$label, if (!is.null(trend)) auto_kernel_label)
-      return(describe_cure(paste(labels, collapse = " and "), refit))
+      return(list(cure = describe_cure(paste(c(remedy$label, base), collapse = " and "), refit)))
     }
     failed <- c(failed, if (!is.null(refit)) remedy$label)
   }
-  c(
-    if (length(failed) > 0) paste0("It is no better with ", paste(failed, collapse = ", or "), "."),
-    cause$otherwise
-  )
+  list(failed = failed)
 }
 
 describe_cure <- function(label, refit) {

@@ -38,7 +38,8 @@
 #'   the next place.
 #' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the
 #'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
-#'   scale is below a tenth of a cell.
+#'   scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
+#'   fitted model by three standard deviations of a Poisson pattern's.
 #' @references Guan, Y. (2006) A composite likelihood approach in fitting spatial point process
 #'   models. *Journal of the American Statistical Association* 101, 1502-1512.
 #' @examples

@@ -10,9 +10,7 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   fit$advice <- advice_of(fit)
   pattern <- unchecked(prepare_pattern(fit$X))
   table <- annotated_table(fit, level, nsim)
-  trends <- in_silence(
-    refit_at_bandwidths(fit, pattern, auto_bandwidth_of(fit, pattern) * plausible_factors)
-  )
+  trends <- in_silence(refit_at_bandwidths(fit, pattern, auto_kernel_of(fit, pattern)))
   piles <- describe_heavy_piles(fit, pattern)
   is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
   notes <- c(table$notes, if (!is_said) piles, if (!is.null(trends)) describe_trends(trends, fit))

@@ -15,18 +15,26 @@ update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
   }
   is_change <- names(changes) != "formula."
   trend <- updated_trend(fit, formula, parent.frame())
-  call <- as.list(fit$call)
-  if (!is.null(formula)) {
-    call$lambda <- str2lang(deparse1(trend))
+  values <- list(...)[is_change]
+  call <- updated_call(fit, c(if (!is.null(formula)) list(lambda = trend), changes[is_change]))
+  if ("lambda" %in% names(values) && !inherits(values$lambda, "formula")) {
+    call$data <- NULL
   }
-  call[names(changes)[is_change]] <- changes[is_change]
-  call <- as.call(Filter(Negate(is.null), call))
   if (!check_flag(evaluate, "evaluate")) {
     return(call)
   }
-  refit <- do.call(estimator_of(fit), updated_arguments(fit, trend, list(...)[is_change]))
+  refit <- do.call(estimator_of(fit), updated_arguments(fit, trend, values))
   refit$call <- call
   refit
+}
+
+updated_call <- function(fit, changes) {
+  call <- as.list(fit$call)
+  # A formula is stored as its text, without its environment.
+  call[names(changes)] <- lapply(changes, function(change) {
+    if (inherits(change, "formula")) str2lang(deparse1(change)) else change
+  })
+  as.call(Filter(Negate(is.null), call))
 }
 
 #' @export
@@ -43,16 +51,27 @@ estimator_of <- function(fit) {
 }
 
 updated_arguments <- function(fit, trend, changes) {
-  arguments <- c(list(X = fit$X), fit$arguments)
+  arguments <- c(list(X = fit$X), fit$arguments, list(window = window_to_keep(fit, changes)))
   if (!is.null(trend)) {
     arguments$lambda <- trend
   }
   arguments[names(changes)] <- changes
-  if (inherits(arguments$lambda, "formula") && !"data" %in% names(changes)) {
-    arguments$data <- if (has_trend(fit) && length(fit$lambda$covariates) > 0) fit$lambda$covariates
+  if (has_trend(fit) && inherits(changes$lambda, "formula")) {
+    environment(arguments$lambda) <- with_stored_names(fit, environment(changes$lambda), TRUE)
+  }
+  if (has_trend(fit) && inherits(arguments$lambda, "formula") && !"data" %in% names(changes)) {
+    arguments$data <- if (length(fit$lambda$in_data) > 0) fit$lambda$covariates[fit$lambda$in_data]
   }
   # NULL asks for the default; but `fit_snapped()` has none for `partition`.
   arguments[!vapply(arguments, is.null, TRUE) | names(arguments) == "partition"]
+}
+
+# A fit holds only the events inside its window.
+window_to_keep <- function(fit, changes) {
+  if (!is.null(changes$window) && is.null(changes$X)) {
+    abort("window", "A new `window` needs the events again. Give them as `X` too.")
+  }
+  if (inherits(changes$X, c("sf", "sfc"))) fit$X$window
 }
 
 #' The formula to refit with, or `NULL` if there is none
@@ -69,8 +88,11 @@ updated_trend <- function(fit, formula, env) {
   if (!has_trend(fit) && !is.null(fit$lambda) && "." %in% all.vars(right_side)) {
     abort("lambda", "This fit's `lambda` is no formula, so `.` means nothing. Write it in full.")
   }
-  written_in <- environment(formula)
-  stats::update(present_formula(fit, if (is.null(written_in)) env else written_in), right_side)
+  written_in <- if (is.null(environment(formula))) env else environment(formula)
+  # As for `lm()`, a formula from the workspace sees what is there now. The terms that a dot stands
+  # for keep their meaning.
+  is_live <- has_trend(fit) && fit$lambda$is_global && !"." %in% all.vars(right_side)
+  stats::update(present_formula(fit, written_in, is_live), right_side)
 }
 
 without_response <- function(formula) {
@@ -81,11 +103,26 @@ without_response <- function(formula) {
   if (has_response) formula[-2] else formula
 }
 
-# Its names mean what they did when it was fitted. Any others are looked for in `env`.
-present_formula <- function(fit, env) {
+present_formula <- function(fit, env, is_live = FALSE) {
   if (!has_trend(fit)) {
     return(stats::as.formula("~1", env))
   }
-  functions <- list2env(fit$lambda$functions, parent = env)
-  stats::as.formula(fit$lambda$formula, list2env(fit$lambda$covariates, parent = functions))
+  stats::as.formula(fit$lambda$formula, with_stored_names(fit, env, is_live))
+}
+
+#' An environment in which a fit's covariates and functions can be found
+#'
+#' @param fit A fit with a trend.
+#' @param env Where any other name is looked for.
+#' @param is_live Logical: whether what `env` holds comes first.
+#' @noRd
+with_stored_names <- function(fit, env, is_live) {
+  add <- function(stored, parent) {
+    # A covariate called `dist` is not superseded by the function of that name.
+    is_superseded <- vapply(names(stored), function(name) {
+      exists(name, env) && is.function(get(name, env)) == is.function(stored[[name]])
+    }, TRUE)
+    list2env(as.list(stored[!(is_live & is_superseded)]), parent = parent)
+  }
+  add(fit$lambda$covariates, add(fit$lambda$functions, env))
 }

@@ -91,10 +91,12 @@ current_fit <- function(fit, class = "spatmmc_fit") {
   check_format_version(fit, fit_format_version, "fit")
 }
 
-# Format 2 added the `functions` that a formula calls, and `advice`, which may be absent.
+# Format 2 added what `update()` needs of a formula's environment, and the optional `advice`.
 fit_from_format_1 <- function(fit) {
   if (has_trend(fit)) {
     fit$lambda$functions <- stats::setNames(list(), character())
+    fit$lambda$in_data <- as.character(names(fit$lambda$covariates))
+    fit$lambda$is_global <- FALSE
   }
   fit$format_version <- 2L
   fit

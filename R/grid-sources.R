@@ -39,23 +39,27 @@ grid_layers <- function(grid, arg) {
       grid <- if (inherits(grid, "SpatRaster")) grid else terra::rast(grid)
       stats::setNames(lapply(seq_len(terra::nlyr(grid)), function(k) grid[[k]]), names(grid))
     },
-    function(cause) {
-      abort(
-        arg, "The grid in `", arg, "` cannot be opened (", conditionMessage(cause), "). One that ",
-        "was saved with `saveRDS()` must be read from its file again."
-      )
-    }
+    function(cause) abort_lost_pointer(arg, cause)
   )
 }
 
 open_terra <- function(grid) {
   extent <- unname(as.vector(terra::ext(grid)))
+  # The codes, and then their labels if they have any.
+  classes <- if (terra::is.factor(grid)) terra::cats(grid)[[1]]
+  labels <- if (NCOL(classes) > 1) terra::levels(grid)[[1]][[2]] else classes[[1]]
+  # Converted from raster, the table gains row numbers, and the codes move to the second column.
+  codes <- classes[[if (identical(names(classes)[1:2], c("value", "ID"))) 2 else 1]]
+  if (!is.null(classes)) {
+    levels(grid) <- NULL
+  }
   list(
     xrange = extent[1:2], yrange = extent[3:4], steps = terra::res(grid),
     crs = if (nzchar(terra::crs(grid))) terra::crs(grid),
     values_at = function(xy) {
       values <- terra::extract(grid, xy)
-      values[[ncol(values)]]
+      values <- values[[ncol(values)]]
+      if (is.null(classes)) values else factor(values, codes, labels)
     }
   )
 }

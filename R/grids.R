@@ -39,12 +39,24 @@ grid_as_image <- function(grid, window, arg, name = arg) {
     if (is.null(image) || all(is.na(image$v))) {
       abort(arg, "The grid `", name, "` has no values in the window. Check its coordinate system.")
     }
+    report_if_sampled(image, source, place, name)
     image
   })
 }
 
 # The most pixels along a side. A fit reads a surface on fewer, so finer detail is only sampled.
 most_across <- 2048
+
+report_if_sampled <- function(image, source, place, name) {
+  cells <- if (is.null(place$crs)) sides_of(image) / place$scale / source$steps else
+    sides_of(frame_in(set_projection(image, place$projection), place$crs)) / source$steps
+  if (any(cells > 1.01 * most_across)) {
+    inform(
+      "grid", "The grid `", name, "` has over ", format_count(most_across), " cells across the ",
+      "window, so only a sample of them is read. If it is patchy, aggregate it first."
+    )
+  }
+}
 
 # In the same system, the image keeps the grid's own pixels.
 crop_grid <- function(source, window, scale) {
@@ -68,7 +80,7 @@ warp_grid <- function(source, window, place) {
   if (is.null(view)) {
     return(NULL)
   }
-  counts <- pmin(pmax(ceiling(3 * sides_of(view) / source$steps), 256), most_across / 2)
+  counts <- pmin(pmax(ceiling(3 * sides_of(view) / source$steps), 256), most_across)
   centres <- function(range, count) range[1] + (seq_len(count) - 0.5) * diff(range) / count
   x <- centres(window$xrange, counts[1])
   y <- centres(window$yrange, counts[2])
@@ -103,6 +115,9 @@ grid_as_window <- function(grid) {
     abort("window", "A grid as `window` must be planar. Project it, or give <sf> polygons.")
   }
   frame <- spatstat.geom::owin(source$xrange, source$yrange)
+  if (!is.null(source$crs)) {
+    warn_if_kept_distorted(sf::st_sfc(box_polygon(frame)), source$crs)
+  }
   window <- spatstat.geom::as.owin(crop_grid(source, frame, 1))
   set_projection(window, if (!is.null(source$crs)) new_projection(source$crs, in_km = FALSE))
 }

@@ -2,14 +2,12 @@
 # identified", or NULL.
 
 doubt_about_fit <- function(fit) {
-  follow <- " Follow the fit's warning, which `print()` repeats."
+  follow <- " The fit's warning says what to do."
   switch(fit$diagnosis,
     no_clustering = paste0(", because the fit finds no clustering beyond chance.", follow),
     unresolved = paste0(" at this cell size.", follow),
     collapsed = paste0(" by this fit, which collapsed.", follow),
-    on_bound = if (!touched_bound(fit)$is_users) {
-      paste0(" by this fit, which ended on a bound.", follow)
-    },
+    on_bound = paste0(" by this fit, which ended on a bound.", follow),
     if (is_beyond_reach(fit$coefficients, fit)) beyond_reach
   )
 }

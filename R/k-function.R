@@ -85,7 +85,8 @@ summary_function <- function(X, lambda, r, rmax, correction, renormalise, settin
   correction <- check_correction(correction, settings$statistic, several = TRUE)
   settings$renormalise <- check_flag(renormalise, "renormalise")
   pattern <- prepare_pattern(X)
-  if (!is.null(r) && !is.null(rmax)) {
+  # spatstat's `envelope()` passes on both the user's `rmax` and the `r` that it gave.
+  if (!is.null(r) && !is.null(rmax) && !identical(r, r_grid(check_rmax(rmax, pattern$window)))) {
     abort("rmax", "`r` and `rmax` both set the distances. Give only one.")
   }
   r <- if (is.null(r)) r_grid(check_rmax(rmax, pattern$window)) else check_r(r)

@@ -12,7 +12,8 @@
 #' it, on average over the far half of the default `rmax`. A narrower kernel would take pairs away
 #' from the clusters, and a wider one would add those of the trend.
 #'
-#' [fit_snapped()] needs less smoothing, and takes the pilot's bandwidth if that is narrower.
+#' [fit_snapped()] needs less smoothing, and takes the pilot's bandwidth if that is narrower. It
+#' also uses the uniform edge correction, which leaves a flat intensity flat, in place of Diggle's.
 #'
 #' The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
 #' events are snapped, and a twentieth of the window's width (the root of its area). It is at most
@@ -24,8 +25,8 @@
 #' gives the measured accuracy.
 #'
 #' @param ... Must be empty.
-#' @return An object of class `spatmmc_kernel`: a fixed Gaussian kernel with Diggle's edge
-#'   correction. A fit records the chosen value as `fit$bandwidth`.
+#' @return An object of class `spatmmc_kernel`, for a fixed Gaussian kernel. A fit records the
+#'   choice as `fit$bandwidth`.
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
@@ -57,7 +58,7 @@ settle_auto_kernel <- function(pattern, snapping, has_free_level) {
   if (is.null(snapping)) {
     snapping <- as_snapping(pattern, list(), FALSE)
   }
-  recipe <- kernel_fixed(core(rs_auto_bandwidth(pattern$handle, snapping, has_free_level)))
+  recipe <- do.call(kernel_fixed, core(rs_auto_kernel(pattern$handle, snapping, has_free_level)))
   recipe$is_auto <- TRUE
   recipe
 }

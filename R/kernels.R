@@ -73,11 +73,12 @@ is_kernel <- function(x) {
 #' @param chosen Number or `NULL`: the bandwidth that its selector chose.
 #' @noRd
 describe_kernel <- function(kernel, chosen = NULL) {
-  if (is_auto_kernel(kernel)) {
-    words <- c("fixed kernel, bandwidth", format_number(chosen), "by kernel_auto()")
-    return(paste(words, collapse = " "))
+  if (identical(kernel$bandwidth, "auto")) {
+    return("fixed kernel, whose bandwidth allows for the clustering and the snapping")
   }
-  bandwidth <- if (is.character(kernel$bandwidth)) {
+  bandwidth <- if (is_auto_kernel(kernel)) {
+    paste(format_number(kernel$bandwidth), "by kernel_auto()")
+  } else if (is.character(kernel$bandwidth)) {
     paste(c(format_number(chosen), "by", kernel$bandwidth), collapse = " ")
   } else {
     format_number(kernel$bandwidth)

@@ -1,4 +1,4 @@
-# Polygons in longitude and latitude. An edge is straight on the map, and takes the short way round.
+# Polygons in longitude and latitude. An edge is straight on the map, unless it jumps the seam.
 
 # The same meridians, within 180 degrees of `centre`.
 near_longitude <- function(longitudes, centre) {
@@ -39,7 +39,9 @@ unwrap_regions <- function(regions, centre) {
 }
 
 unwrap_ring <- function(ring) {
-  turns <- cumsum(c(0, round(diff(ring[, 1]) / 360)))
+  # A shorter step is the side of a wide box.
+  steps <- diff(ring[, 1])
+  turns <- cumsum(c(0, sign(steps) * (abs(steps) > 270)))
   longitudes <- ring[, 1] - 360 * turns
   # A band right round the globe has only its corners.
   if (all(turns == 0) || diff(range(longitudes)) == 0) {

@@ -19,7 +19,7 @@ as_partition <- function(partition, window = NULL) {
   if (inherits(partition, "spatmmc_partition")) {
     return(partition)
   }
-  partition <- as_sf_if_foreign(partition)
+  partition <- as_layer(partition, "partition")
   fields <- if (is.numeric(partition)) {
     lattice_partition(check_positive(partition, "partition"), window)
   } else if (inherits(partition, "ppp")) {

@@ -18,6 +18,9 @@ choose_projection <- function(geometry) {
     return(utm)
   }
   centre <- round(centre, 1)
+  if (is_geographic(crs)) {
+    check_one_side(geometry, centre)
+  }
   projection <- new_projection(
     sprintf("+proj=laea +lon_0=%.1f +lat_0=%.1f +datum=WGS84", centre[1], centre[2]),
     sprintf("Lambert azimuthal equal-area about (%.1f, %.1f)", centre[1], centre[2])
@@ -26,9 +29,25 @@ choose_projection <- function(geometry) {
   projection
 }
 
+# The point opposite the centre has no place on the plane.
+check_one_side <- function(regions, centre) {
+  opposite <- c(centre[1] + 180, -centre[2])
+  flat <- unwrap_regions(sf::st_set_crs(regions, NA), opposite[1])
+  points <- sf::st_multipoint(cbind(opposite[1] + c(-360, 0, 360), opposite[2]))
+  if (any(lengths(sf::st_intersects(sf::st_make_valid(flat), points)) > 0)) {
+    abort("window", "The region goes round the globe, so no plane can hold it. Fit it in parts.")
+  }
+}
+
 # Some of the vertices, in longitude and latitude.
 sample_places <- function(regions) {
   xy <- outer_vertices(regions)
+  # A few corners do not show how far the sides reach.
+  if (nrow(xy) < 200) {
+    flat <- sf::st_set_crs(regions, NA)
+    flat <- if (is_geographic(crs_of(regions))) unwrap_regions(flat, xy[1, 1]) else flat
+    xy <- outer_vertices(sf::st_segmentize(flat, max(sides_of(frame_of_regions(flat))) / 24))
+  }
   xy <- xy[unique(round(seq(1, nrow(xy), length.out = 2000))), , drop = FALSE]
   places <- transform_xy(xy, sf::st_crs(regions), 4326)
   if (!all(is.finite(places) & abs(places[, 2]) <= 90.01)) {
@@ -87,7 +106,7 @@ warn_if_kept_distorted <- function(regions, crs) {
   if (!is.null(places)) {
     warn_if_distorted(
       places, new_projection(crs),
-      "Apply `sf::st_transform(, 4326)` to the input, so that a true projection is chosen."
+      "Give the input as <sf> in longitude and latitude, so that a true projection is chosen."
     )
   }
 }

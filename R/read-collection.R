@@ -3,7 +3,7 @@
 #' The events in one path: a file, an archive or a folder
 #'
 #' @param path String, checked.
-#' @param options A list of `coords`, `encoding`, `sheet`, `quote` and `members`.
+#' @param options The result of `reading_options()`.
 #' @return A list with the result of `read_entry()` for each file that holds events.
 #' @noRd
 read_path <- function(path, options) {
@@ -13,37 +13,28 @@ read_path <- function(path, options) {
     zip_entries(path, "file")
   } else if (is_tar(path)) {
     tar_entries(path, folder)
-  } else if (dir.exists(path)) {
-    # Some of GDAL's formats are folders.
-    Filter(function(entry) !grepl("[.]gdb/?$", dirname(entry$path)), folder_entries(path))
+  } else if (dir.exists(path) && new_entry(path)$format != "layer") {
+    folder_entries(path)
   }
-  if (is.null(entries) || (length(entries) == 0 && dir.exists(path))) {
+  if (is.null(entries)) {
     return(list(read_entry(new_entry(path), options)))
   }
   read_collection(entries, options)
 }
 
 read_collection <- function(entries, options) {
-  parts <- list()
-  refusal <- NULL
   wanted <- wanted_entries(entries, options$members)
-  # Next to real tables, a .txt file is a read-me.
-  for (formats in list(c("text", "workbook", "r", "layer"), "vague_text")) {
-    for (entry in Filter(function(entry) entry$format %in% formats, wanted)) {
-      part <- read_member(entry, options)
-      if (inherits(part, "condition")) {
-        refusal <- c(refusal, list(part))
-      } else if (!any(vapply(parts, is_other_format_of, TRUE, part))) {
-        parts <- c(parts, list(part))
-      }
-    }
-    if (length(parts) > 0) break
+  results <- lapply(Filter(function(entry) entry$format != "other", wanted), read_member, options)
+  is_refusal <- vapply(results, inherits, TRUE, "condition")
+  parts <- list()
+  for (part in unlist(results[!is_refusal], recursive = FALSE)) {
+    if (!any(vapply(parts, is_other_format_of, TRUE, part))) parts <- c(parts, list(part))
   }
   if (length(parts) == 0) {
-    abort_no_table(entries, refusal)
+    abort_no_table(entries, results[is_refusal])
   }
   check_one_kind(parts)
-  parts[[1]]$unread <- note_on_unread(entries, parts)
+  parts[[1]]$unread <- c(note_on_unread(entries, parts), parts[[1]]$unread)
   parts
 }
 
@@ -64,15 +55,36 @@ wanted_entries <- function(entries, members) {
   entries[is_wanted]
 }
 
-# The events, or the condition that says why the file holds none.
+# A list of parts, or the condition that says why the file holds no events.
 read_member <- function(entry, options) {
-  tryCatch(
-    naming_file(entry$name, read_entry(entry, options)),
-    spatmmc_error_no_events = identity,
-    spatmmc_error_unreadable = function(cause) {
-      if (grepl("[.]json$", entry$name, ignore.case = TRUE)) cause else stop(cause)
+  tryCatch(naming_file(entry$name, member_parts(entry, options)), spatmmc_error = function(cause) {
+    is_metadata <- inherits(cause, "spatmmc_error_no_events") ||
+      (inherits(cause, "spatmmc_error_unreadable") && grepl("[.]json$", tolower(entry$name)))
+    if (!is_metadata) {
+      cause$message <- paste(cause$message, "If it holds no events, choose others with `members`.")
+      stop(cause)
     }
-  )
+    cause
+  })
+}
+
+member_parts <- function(entry, options) {
+  if (entry$format == "archive") {
+    if (isTRUE(options$depth >= 2)) {
+      abort("file", "Archives are nested too deeply. Unpack them.")
+    }
+    options[c("members", "depth")] <- list(NULL, sum(options$depth, 1))
+    parts <- with_unpacked(entry, "file", function(path) read_path(path, options))
+    return(lapply(parts, function(part) {
+      replace(part, "name", file.path(entry$name, part$name))
+    }))
+  }
+  part <- read_entry(entry, options)
+  # A read-me can mention the coordinates too.
+  if (entry$format == "vague_text" && all(is.na(part$xy))) {
+    abort(c("file", "no_events"), "No row has coordinates.")
+  }
+  list(part)
 }
 
 naming_file <- function(name, expr) {
@@ -92,7 +104,7 @@ abort_no_table <- function(entries, refusals) {
     stop(refusals[[1]])
   }
   abort(
-    "file", "`file` holds no table of events",
+    c("file", "no_events"), "`file` holds no table of events",
     if (length(entries) > 0) paste(" among", list_names(vapply(entries, `[[`, "", "name"))), ". ",
     if (length(refusals) > 0) conditionMessage(refusals[[1]]) else "Check the download."
   )
@@ -100,9 +112,10 @@ abort_no_table <- function(entries, refusals) {
 
 # A list of places has coordinates too, but other columns.
 check_one_kind <- function(parts) {
-  columns <- lapply(parts, function(part) tolower(names(part$table)[part$others]))
+  columns <- lapply(parts, function(part) names(part$table)[part$others])
   is_alike <- vapply(columns, function(own) {
-    length(intersect(own, columns[[1]])) + 2 >= 0.75 * (length(union(own, columns[[1]])) + 2)
+    shared <- sum(!is.na(match_names(own, columns[[1]])))
+    shared + 2 >= 0.8 * (length(own) + length(columns[[1]]) - shared + 2)
   }, TRUE)
   if (!all(is_alike)) {
     abort(
@@ -117,7 +130,8 @@ note_on_unread <- function(entries, parts) {
   read <- vapply(parts, `[[`, "", "name")
   stems <- vapply(parts, `[[`, "", "stem")
   is_unread <- function(entry) {
-    !entry$name %in% read && !(entry$format == "other" && entry$stem %in% stems)
+    !any(startsWith(paste0(read, "/"), paste0(entry$name, "/"))) &&
+      !(entry$format == "other" && entry$stem %in% stems)
   }
   unread <- vapply(Filter(is_unread, entries), `[[`, "", "name")
   if (length(unread) > 0) {

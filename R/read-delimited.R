@@ -9,24 +9,15 @@
 parse_delimited <- function(text, coords, quote) {
   top <- strsplit(sub("^\ufeff+", "", substr(text, 1, 1e5)), "\r\n|\r|\n")[[1]]
   top <- utils::head(top, 100)
-  rows <- lapply(stats::setNames(nm = c(",", ";", "\t", "|")), function(separator) {
-    core(rs_split_lines(charToRaw(paste(top, collapse = "\n")), list(separator = separator)))
-  })
-  headers <- vapply(rows, find_header, 0L, coords)
-  if (all(is.na(headers))) {
-    every <- c(list(character()), unlist(rows, recursive = FALSE))
-    abort_no_coordinates(every[[which.max(lengths(every))]], coords)
-  }
-  separator <- names(which.min(headers))
-  above <- headers[[separator]] - 1
+  header <- locate_header(top, coords)
+  above <- header$line - 1
   # Copying a large text is slow.
   if (above > 0) {
     lines <- paste0("^(?:[^\r\n]*+(?:\r\n|\r|\n)){", above, "}")
     text <- sub(lines, "", text, perl = TRUE, useBytes = TRUE)
   }
   read <- core(rs_read_delimited(charToRaw(text), list(
-    separator = separator, lines_above = above,
-    coordinates = coordinate_pairs(rows[[separator]][[above + 1]], coords)[1, ],
+    separator = header$separator, lines_above = above, coordinates = header$coordinates,
     quotes = if (is.null(quote)) "guess" else if (nzchar(quote)) "enclose" else "text"
   )))
   tick()
@@ -38,6 +29,34 @@ parse_delimited <- function(text, coords, quote) {
       note_on_rows(read$tall, "A quoted field runs over several lines in "),
       note_on_rows(read$stray, "A stray quote was kept as text in ")
     )
+  )
+}
+
+#' @param lines Character vector: the first lines.
+#' @param coords What the user gave.
+#' @return A list: the header's first `line`, its `separator`, and the columns of `coordinates`.
+#' @noRd
+locate_header <- function(lines, coords) {
+  # A quoted name can hold a line break.
+  is_open <- nchar(gsub("[^\"]", "", lines)) %% 2 == 1
+  for (k in which(is_open & grepl("(^|[,;\t|])\"[^\"]*$", lines))) {
+    end <- k + match(TRUE, is_open[k + 1:3])
+    if (!is.na(end) && grepl("^[^\"]*\"([,;\t|]|$)", lines[end])) {
+      lines[k] <- paste(lines[k:end], collapse = " ")
+    }
+  }
+  rows <- lapply(stats::setNames(nm = c(",", ";", "\t", "|")), function(separator) {
+    core(rs_split_lines(charToRaw(paste(lines, collapse = "\n")), list(separator = separator)))
+  })
+  headers <- vapply(rows, find_header, 0L, coords)
+  if (all(is.na(headers))) {
+    every <- c(list(character()), unlist(rows, recursive = FALSE))
+    abort_no_coordinates(every[[which.max(lengths(every))]], coords)
+  }
+  best <- which.min(headers)
+  list(
+    line = headers[[best]], separator = names(best),
+    coordinates = coordinate_pairs(rows[[best]][[headers[[best]]]], coords)[1, ]
   )
 }
 

@@ -3,7 +3,8 @@
 file_formats <- list(
   text = c("csv", "tsv", "tab", "psv"), vague_text = c("txt", "dat", ""),
   workbook = c("xlsx", "xlsm", "xls"), r = c("rds", "rdata", "rda"),
-  layer = c("shp", "gpkg", "geojson", "json", "kml", "gml", "fgb", "sqlite")
+  layer = c("shp", "gpkg", "geojson", "json", "kml", "gml", "fgb", "sqlite", "gdb", "mif"),
+  archive = c("zip", "tar", "tgz")
 )
 
 #' @param path String: a file.
@@ -17,7 +18,7 @@ new_entry <- function(path, member = NULL, name = c(member, basename(path))[1]) 
   plain <- sub("[.](gz|bz2|xz)$", "", tolower(name))
   stem <- sub("[.][^./]*$", "", plain)
   is_format <- vapply(file_formats, `%in%`, TRUE, x = substring(plain, nchar(stem) + 2))
-  format <- if (any(is_format) && !dir.exists(path)) names(which(is_format)) else "other"
+  format <- if (any(is_format)) names(which(is_format)) else "other"
   list(path = path, member = member, name = name, stem = stem, format = format)
 }
 
@@ -29,20 +30,31 @@ is_tar <- function(path) {
   grepl("[.](tgz|tar([.](gz|bz2|xz))?)$", path, ignore.case = TRUE) && !dir.exists(path)
 }
 
-is_hidden <- function(names) {
-  grepl("(^|/)(__MACOSX|[.][^/])|/$", names, useBytes = TRUE)
+# Leaves out folders and the files of Finder and Excel. A geodatabase is a folder, but one source.
+data_names <- function(names) {
+  is_hidden <- grepl("(^|/)(__MACOSX|[.][^/]|~[$])|/$", names, useBytes = TRUE)
+  unique(sub("([.]gdb)/.*", "\\1", names[!is_hidden], useBytes = TRUE))
 }
 
 zip_entries <- function(path, arg) {
-  members <- reading(path, arg, utils::unzip(path, list = TRUE)$Name)
-  members <- members[!is_hidden(members)]
-  entries <- lapply(members, function(member) new_entry(path, member))
-  entries[order(vapply(entries, `[[`, "", "name"), method = "radix")]
+  members <- data_names(reading(path, arg, utils::unzip(path, list = TRUE)$Name))
+  in_order(lapply(members, function(member) new_entry(path, member)))
 }
 
 folder_entries <- function(path) {
-  names <- sort(list.files(path, recursive = TRUE), method = "radix")
-  lapply(names[!is_hidden(names)], function(name) new_entry(file.path(path, name), name = name))
+  names <- data_names(list.files(path, recursive = TRUE))
+  in_order(lapply(names, function(name) new_entry(file.path(path, name), name = name)))
+}
+
+in_order <- function(entries) {
+  names <- vapply(entries, `[[`, "", "name")
+  # MapInfo's .tab and .dat are not text, and have a .map beside them.
+  stems <- vapply(entries, `[[`, "", "stem")
+  is_mapinfo <- stems %in% stems[grepl("[.]map$", tolower(names))]
+  entries[is_mapinfo] <- lapply(entries[is_mapinfo], function(entry) {
+    replace(entry, "format", if (grepl("[.]tab$", tolower(entry$name))) "layer" else "other")
+  })
+  entries[order(names, method = "radix")]
 }
 
 #' @param path String: a tar archive.
@@ -91,7 +103,7 @@ read_r_data <- function(entry, arg) {
         mget(load(path, held), held)
     }))
   })
-  objects <- lapply(objects, as_sf_if_foreign)
+  objects <- lapply(objects, as_sf_if_foreign, arg)
   tables <- Filter(function(object) inherits(object, c("data.frame", "sfc")), objects)
   if (length(tables) != 1) {
     abort(

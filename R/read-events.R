@@ -43,8 +43,9 @@
 #' whichever lines it up with the rest: that of the events, of the pattern, or longitude and
 #' latitude. A message says which.
 #'
-#' An edge in longitude and latitude is straight on the map, and takes the short way across the
-#' 180th meridian. Heights are ignored, curves are made into short edges, and open rings are closed.
+#' An edge in longitude and latitude is straight on the map; one of over 270 degrees crosses the
+#' 180th meridian instead. Heights are ignored, curves become short edges, and open rings are
+#' closed.
 #'
 #' @param file One or more paths of files, archives or folders; or a data frame, or `sf` points.
 #' @param window The study region: `sf` polygons or a file of them, which stand for their union, or
@@ -84,17 +85,14 @@ read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection
                         encoding = NULL, sheet = NULL, quote = NULL, members = NULL) {
   check_dots_empty(...)
   check_given("file")
-  options <- reading_options(coords, encoding, sheet, quote, members)
+  options <- reading_options(coords, crs, encoding, sheet, quote, members)
   with_clock({
     events <- read_source(file, options)
-    if (!is.null(crs)) {
-      events$crs <- check_crs(crs, "crs")
-    }
     events_to_pattern(events, if (!missing(window)) window, projection)
   })
 }
 
-reading_options <- function(coords, encoding, sheet, quote, members) {
+reading_options <- function(coords, crs, encoding, sheet, quote, members) {
   if (!is.null(coords) && (!is.character(coords) || length(coords) != 2 || anyNA(coords))) {
     abort("coords", "`coords` must name two columns, as in `c(\"lon\", \"lat\")`.")
   }
@@ -102,7 +100,9 @@ reading_options <- function(coords, encoding, sheet, quote, members) {
     abort("quote", "`quote` must be `'\"'`, `\"\"` or NULL, not ", describe_value(quote), ".")
   }
   list(
-    coords = coords, encoding = encoding, sheet = sheet, quote = quote,
+    coords = coords, crs = if (!is.null(crs)) check_crs(crs, "crs"), encoding = encoding,
+    sheet = if (is.null(sheet) || is_number(sheet)) sheet else check_string(sheet, "sheet"),
+    quote = quote,
     members = if (!is.null(members)) check_string(members, "members")
   )
 }

@@ -20,6 +20,11 @@ reading <- function(path, arg, expr) {
   })
 }
 
+# A path is read, and a layer of another package converted. Anything else is left as it is.
+as_layer <- function(x, arg) {
+  if (is.character(x)) read_boundaries(check_file(x, arg), arg) else as_sf_if_foreign(x, arg)
+}
+
 #' The one layer of polygons in a file or an archive
 #'
 #' @param path String, checked.
@@ -40,7 +45,11 @@ read_boundaries <- function(path, arg) {
   if (NROW(layers) == 0) {
     abort(arg, "`", arg, "` holds no spatial layer. Give a boundary file, such as a shapefile.")
   }
-  read_layer(choose_layer(layers, c("polygon", "any"), arg), arg)
+  layer <- read_layer(choose_layer(layers, c("polygon", "any"), arg), arg)
+  if (!inherits(layer, "sf")) {
+    abort(arg, "`", arg, "` must hold polygons, but it holds no geometry. Give a boundary file.")
+  }
+  layer
 }
 
 #' @param entry The result of `new_entry()`.
@@ -100,12 +109,22 @@ read_flattened <- function(source, name) {
 }
 
 # Points and polygons from sp and terra, as sf.
-as_sf_if_foreign <- function(x) {
+as_sf_if_foreign <- function(x, arg) {
   if (!is_foreign_layer(x)) {
     return(x)
   }
   need_package("sf", "A spatial layer")
-  sf::st_as_sf(if (inherits(x, "PackedSpatVector")) terra::vect(x) else x)
+  on_failure(
+    sf::st_as_sf(if (inherits(x, "PackedSpatVector")) terra::vect(x) else x),
+    function(cause) abort_lost_pointer(arg, cause)
+  )
+}
+
+abort_lost_pointer <- function(arg, cause) {
+  abort(
+    arg, "`", arg, "` cannot be opened (", conditionMessage(cause), "). A terra object that was ",
+    "saved with `saveRDS()` must be read from its own file again."
+  )
 }
 
 is_foreign_layer <- function(x) {

@@ -7,6 +7,9 @@
 #'   matrix of coordinates; `is_degrees`; and `notes` for the user.
 #' @noRd
 settle_site <- function(events, xy, window, projection, in_km) {
+  if (inherits(window, "bbox") && !is.null(crs_of(window))) {
+    window <- sf::st_as_sfc(window)
+  }
   regions <- if (is_regions(window)) read_regions(window, "window")
   frame <- if (!is.null(window) && is.null(regions)) as_window(window)
   window_crs <- crs_of(regions)

@@ -1,16 +1,16 @@
 #' Read any source of events
 #'
 #' @param file What the user gave.
-#' @param options A list of `coords`, `encoding`, `sheet`, `quote` and `members`.
+#' @param options The result of `reading_options()`.
 #' @return A list: the `table`, with the numbers of its `rows`; `xy`, a matrix; `others`, the
 #'   columns that are not coordinates; `as_marks`, a function that gives those columns their types;
 #'   `named_degrees`, whether the columns' names say degrees; and perhaps a `crs`, and `notes` for
 #'   the user.
 #' @noRd
 read_source <- function(file, options = list()) {
-  file <- as_sf_if_foreign(file)
+  file <- as_sf_if_foreign(file, "file")
   if (inherits(file, c("data.frame", "sfc"))) {
-    return(object_events(file, options$coords))
+    return(with_given_crs(list(object_events(file, options$coords)), options$crs)[[1]])
   }
   if (!is.character(file) || length(file) == 0) {
     abort(
@@ -23,7 +23,15 @@ read_source <- function(file, options = list()) {
     if (length(paths) > 1) naming_file(basename(path), read_path(path, options)) else
       read_path(path, options)
   })
-  join_events(unlist(parts, recursive = FALSE))
+  join_events(with_given_crs(unlist(parts, recursive = FALSE), options$crs))
+}
+
+# For one source it overrides any that is recorded. Among several it is for those that have none.
+with_given_crs <- function(parts, crs) {
+  lapply(parts, function(part) {
+    if (!is.null(crs) && (length(parts) == 1 || is.null(part$crs))) part$crs <- crs
+    part
+  })
 }
 
 #' @param entry The result of `new_entry()`.
@@ -35,7 +43,7 @@ read_entry <- function(entry, options) {
   events <- switch(entry$format,
     text = ,
     vague_text = {
-      text <- read_text(entry$path, entry$member, options$encoding)
+      text <- entry_text(entry, options$encoding)
       table <- parse_delimited(text, coords, options$quote)
       table_events(table, coords, from_text = TRUE, c(attr(text, "note"), attr(table, "notes")))
     },
@@ -50,6 +58,14 @@ read_entry <- function(entry, options) {
   c(events, entry[c("name", "stem")])
 }
 
+# Plain text is streamed from its archive, so that its size is known before any of it is kept.
+entry_text <- function(entry, encoding) {
+  if (grepl("[.](gz|bz2|xz)$", tolower(entry$name))) {
+    return(with_unpacked(entry, "file", function(path) read_text(path, NULL, encoding)))
+  }
+  read_text(entry$path, entry$member, encoding)
+}
+
 object_events <- function(object, coords) {
   if (inherits(object, c("sf", "sfc"))) layer_events(object) else
     table_events(as.data.frame(object), coords)
@@ -62,6 +78,9 @@ spatial_file_events <- function(entry, coords) {
       nrow(coordinate_pairs(names(read_layer(layers[k, ], "file")), coords)) > 0
     }
     layers$kind[Filter(has_coordinates, which(layers$kind == "table"))] <- "point"
+  }
+  if (nrow(layers) > 1 && !any(layers$kind %in% c("point", "any"))) {
+    abort(c("file", "no_events"), "No layer of `file` holds points: ", list_names(layers$name), ".")
   }
   layer <- choose_layer(layers, c("point", "any"), "file")
   events <- object_events(read_layer(layer, "file"), coords)

@@ -43,6 +43,7 @@ is_filler <- function(table, columns, from_text) {
   is_filler <- logical(nrow(table))
   if (is.character(first)) {
     is_filler <- first %in% names(table)[columns[1]]
+    check_same_header(table, which(is_filler))
   }
   empty <- which(is_blank(first))
   for (column in table) {
@@ -57,13 +58,27 @@ is_filler <- function(table, columns, from_text) {
   is_filler
 }
 
+check_same_header <- function(table, rows) {
+  plain <- function(text) tolower(trim(text))
+  for (k in seq_along(table)) {
+    cells <- plain(as_text(table[[k]][rows]))
+    is_moved <- cells != plain(names(table)[k]) & cells %in% plain(names(table))
+    if (any(is_moved)) {
+      abort(
+        "file", "Data row ", rows[is_moved][1], " of `file` repeats the header in another order, ",
+        "as if files were pasted together. Give those files apart, as a vector of paths."
+      )
+    }
+  }
+}
+
 # Hashtags of the Humanitarian Exchange Language, on the coordinates or in place of them.
 is_tag_row <- function(cells, columns) {
   any(is_tag(cells[columns])) || (any(is_tag(cells)) && all(is_tag(cells) | is_blank(cells)))
 }
 
 is_tag <- function(text) {
-  grepl("^\\s*#[a-z][a-z0-9_]*\\s*([+]|$)", text)
+  grepl("^\\s*#[a-z][a-z0-9_]*\\s*([+]|$)", text, ignore.case = TRUE)
 }
 
 is_blank <- function(values) {

@@ -12,7 +12,7 @@ is_regions <- function(x) {
 read_regions <- function(x, arg) {
   need_package("sf", paste0("Polygons as `", arg, "`"))
   with_gis(arg, {
-    x <- if (is.character(x)) read_boundaries(check_file(x, arg), arg) else as_sf_if_foreign(x)
+    x <- as_layer(x, arg)
     geometry <- if (inherits(x, c("sf", "sfc", "sfg"))) sf::st_geometry(x)
     parts <- lapply(geometry, function(one) close_rings(polygons_of(one), arg))
     if (all(lengths(parts) == 0)) {

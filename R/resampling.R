@@ -8,7 +8,11 @@
 #' @param eps Number or `NULL`.
 #' @noRd
 fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NULL) {
-  if (isTRUE(parameters["phi"] < sqrt(prod(sides_of(pattern$window))) / 2000)) {
+  is_too_short <- isTRUE(parameters["phi"] < sqrt(prod(sides_of(pattern$window))) / 2000)
+  if (is_too_short && fit$diagnosis == "no_clustering") {
+    # The range is arbitrary, and the process as good as Poisson.
+    parameters <- c(phi = fit$settings$rmax / 4, sigma2 = 1e-12)
+  } else if (is_too_short) {
     abort(
       "limit", "A range of phi = ", format_number(parameters[["phi"]], 3), " is too short to ",
       "simulate in this window. If the fit gave a warning, follow it; or use a smaller window."

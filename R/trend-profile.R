@@ -5,8 +5,8 @@
 #' estimates level off, the data separate the two. Where they keep growing, events cluster at
 #' several scales, and the range should be reported with its bandwidth.
 #'
-#' The kernel is of the fit's own kind, or fixed if its `lambda` is not a kernel. All other settings
-#' are the fit's.
+#' The kernel is of the fit's own kind, or that of [kernel_auto()] if its `lambda` is not a kernel.
+#' All other settings are the fit's.
 #'
 #' @param fit A fit from [mmc()] or [fit_snapped()].
 #' @param bandwidth Numeric vector. The default is 11 values from an eighth to four times that of
@@ -27,35 +27,37 @@ trend_profile <- function(fit, bandwidth = NULL, ...) {
   fit <- current_fit(fit)
   bandwidth <- if (!is.null(bandwidth)) check_positives(bandwidth, "bandwidth")
   pattern <- unchecked(prepare_pattern(fit$X))
-  auto <- auto_bandwidth_of(fit, pattern)
+  auto <- auto_kernel_of(fit, pattern)
   if (is.null(bandwidth)) {
-    bandwidth <- sort(unique(c(auto * 2^seq(-3, 2, by = 0.5), fit$bandwidth)))
+    bandwidth <- sort(unique(c(auto$bandwidth * 2^seq(-3, 2, by = 0.5), fit$bandwidth)))
   }
   structure(
-    refit_at_bandwidths(fit, pattern, bandwidth),
-    chosen = fit$bandwidth, plausible = auto * range(plausible_factors), unit = unit_label(fit$X),
-    class = c("spatmmc_trend_profile", "data.frame")
+    refit_at_bandwidths(fit, pattern, auto, bandwidth),
+    chosen = fit$bandwidth, plausible = auto$bandwidth * range(plausible_factors),
+    unit = unit_label(fit$X), class = c("spatmmc_trend_profile", "data.frame")
   )
 }
 
 plausible_factors <- 2^seq(-1, 1, by = 0.5)
 
-auto_bandwidth_of <- function(fit, pattern) {
+auto_kernel_of <- function(fit, pattern) {
   if (is_auto_kernel(fit$lambda)) {
-    return(fit$bandwidth)
+    return(fit$lambda)
   }
   snapping <- presumed_snapping(fit, pattern)
-  settle_auto_kernel(pattern, snapping, inherits(fit, "spatmmc_snapped"))$bandwidth
+  settle_auto_kernel(pattern, snapping, inherits(fit, "spatmmc_snapped"))
 }
 
 #' @param fit A fit.
 #' @param pattern Its pattern, prepared.
+#' @param auto The result of `auto_kernel_of()`.
 #' @param bandwidths Numeric vector, checked.
 #' @noRd
-refit_at_bandwidths <- function(fit, pattern, bandwidths) {
+refit_at_bandwidths <- function(fit, pattern, auto,
+                                bandwidths = auto$bandwidth * plausible_factors) {
   results <- with_progress(length(bandwidths), function(advance) {
     lapply(bandwidths, function(bandwidth) {
-      kernel <- if (is_kernel(fit$lambda)) fit$lambda else kernel_fixed()
+      kernel <- if (is_kernel(fit$lambda)) fit$lambda else auto
       kernel$bandwidth <- bandwidth
       result <- if (inherits(fit, "spatmmc_mmc")) {
         fit_contrast(pattern, evaluate_lambda(kernel, pattern), fit$settings, fit$model)

@@ -1,9 +1,9 @@
 #' Fit a formula as the intensity
 #'
 #' @inheritParams resolve_lambda
-#' @return A `spatmmc_trend`: its `formula` as text, the `covariates` and `functions` that
-#'   `update()` may need, its `coefficients`, the intensity as a raster `surface` and `at_events`,
-#'   and the `design`.
+#' @return A `spatmmc_trend`: its `formula` as text, its `coefficients`, the intensity as a raster
+#'   `surface` and `at_events`, and the `design`. For `update()` it keeps the `covariates`, the
+#'   names of those `in_data`, the `functions`, and whether its environment `is_global`.
 #' @noRd
 resolve_formula <- function(lambda, data, pattern, snapping) {
   if (length(lambda) != 2) {
@@ -44,7 +44,8 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
       formula = formula, covariates = c(covariates, data)[union(names(covariates), names(data))],
       coefficients = drop(basis %*% fit$coefficients), basis = basis,
       surface = fit$surface, at_events = fit$at_events, design = design,
-      functions = find_functions(lambda)
+      functions = find_functions(lambda), in_data = as.character(names(data)),
+      is_global = identical(environment(lambda), globalenv())
     ),
     class = "spatmmc_trend"
   )

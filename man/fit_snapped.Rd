@@ -85,7 +85,8 @@ of \code{partition}. Longitude and latitude are projected to km; planar points k
 \value{
 A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. It gives the
 warnings of \code{\link[=mmc]{mmc()}}, and \code{spatmmc_warning_unresolved} if nearly all events are snapped and the
-scale is below a tenth of a cell.
+scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
+fitted model by three standard deviations of a Poisson pattern's.
 }
 \description{
 Treats each snapped event as lying somewhere in its cell, and fits the pair correlation through

@@ -10,8 +10,8 @@ kernel_auto(...)
 \item{...}{Must be empty.}
 }
 \value{
-An object of class \code{spatmmc_kernel}: a fixed Gaussian kernel with Diggle's edge
-correction. A fit records the chosen value as \code{fit$bandwidth}.
+An object of class \code{spatmmc_kernel}, for a fixed Gaussian kernel. A fit records the
+choice as \code{fit$bandwidth}.
 }
 \description{
 Use this as \code{lambda} when events are denser in some parts of the region than in others, and you
@@ -27,7 +27,8 @@ K-function. The bandwidth is then the one at which the inhomogeneous K of the da
 it, on average over the far half of the default \code{rmax}. A narrower kernel would take pairs away
 from the clusters, and a wider one would add those of the trend.
 
-\code{\link[=fit_snapped]{fit_snapped()}} needs less smoothing, and takes the pilot's bandwidth if that is narrower.
+\code{\link[=fit_snapped]{fit_snapped()}} needs less smoothing, and takes the pilot's bandwidth if that is narrower. It
+also uses the uniform edge correction, which leaves a flat intensity flat, in place of Diggle's.
 
 The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
 events are snapped, and a twentieth of the window's width (the root of its area). It is at most

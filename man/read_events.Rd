@@ -103,8 +103,9 @@ A window, a partition or a grid whose coordinate system is missing or undefined 
 whichever lines it up with the rest: that of the events, of the pattern, or longitude and
 latitude. A message says which.
 
-An edge in longitude and latitude is straight on the map, and takes the short way across the
-180th meridian. Heights are ignored, curves are made into short edges, and open rings are closed.
+An edge in longitude and latitude is straight on the map; one of over 270 degrees crosses the
+180th meridian instead. Heights are ignored, curves become short edges, and open rings are
+closed.
 }
 
 \examples{

@@ -31,8 +31,8 @@ estimates level off, the data separate the two. Where they keep growing, events 
 several scales, and the range should be reported with its bandwidth.
 }
 \details{
-The kernel is of the fit's own kind, or fixed if its \code{lambda} is not a kernel. All other settings
-are the fit's.
+The kernel is of the fit's own kind, or that of \code{\link[=kernel_auto]{kernel_auto()}} if its \code{lambda} is not a kernel.
+All other settings are the fit's.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

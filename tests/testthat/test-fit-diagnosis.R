@@ -69,3 +69,37 @@ test_that("a summary gives the share of the close pairs that a few piles supply"
   expect_match(notes, paste0("2 piles supply ", round(100 * share), "% of the pairs"))
   expect_false(any(grepl("pile", summary(fit_snapped(X, 45), nsim = 0)$notes)))
 })
+
+test_that("no clustering is blamed on a setting or on lambda, if undoing that finds some", {
+  redwood <- spatstat.data::redwood
+  expect_cured_by(warning_of(mmc(redwood, rmax = 0.02)), "the default `rmax`", mmc(redwood))
+  expect_cured_by(
+    warning_of(mmc(redwood, upper = c(sigma2 = 0.05))), "the default bounds", mmc(redwood)
+  )
+  said <- warning_of(mmc(redwood, lambda = density(redwood, 0.08)))
+  expect_match(conditionMessage(said), "Without `lambda` there is clustering")
+  expect_match(conditionMessage(warning_of(mmc(spatstat.data::cells))), "Poisson")
+})
+
+test_that("a kernel is blamed only if changing it matters", {
+  expect_warning(
+    mmc(spatstat.data::bei, lambda = kernel_fixed()), class = "spatmmc_warning_absorbed"
+  )
+  piles <- withr::with_seed(1, rstrat(square(810), 15))[rep(1:225, 5)]
+  said <- warning_of(mmc(piles, 17, lambda = kernel_fixed(300)))
+  expect_false(inherits(said, "spatmmc_warning_absorbed"))
+})
+
+test_that("snapped Poisson patterns are seldom called clustered, whatever the trend", {
+  skip_on_cran()
+  withr::local_seed(3)
+  slope <- function(x, y) 220 * exp(2.5 * x)
+  cases <- list(list(1000, NULL, 0.6), list(1000, kernel_auto(), 1), list(slope, slope, 0.6))
+  for (case in cases) {
+    diagnoses <- replicate(50, {
+      Y <- snap_points(rpoispp(case[[1]]), 1 / 18, case[[3]])
+      without_diagnoses(fit_snapped(Y, 1 / 18, lambda = case[[2]]))$diagnosis
+    })
+    expect_gte(mean(diagnoses == "no_clustering"), 0.85)
+  }
+})

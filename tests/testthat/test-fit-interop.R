@@ -90,5 +90,16 @@ test_that("envelope() draws as many patterns as spatstat asks for", {
   patterns <- attr(band(global = TRUE, nsim2 = 11), "simpatterns")
   expect_length(unique(lapply(patterns, coords)), 14)
   expect_identical(attr(band(simulate = patterns), "simpatterns")[[2]], patterns[[2]])
+  expect_identical(max(band(rmax = 0.1)$r), 0.1)
   expect_identical(attr(envelope(fit, nsim = 3, verbose = FALSE), "einfo")$Yname, "fit")
+})
+
+test_that("a formula that is written anew sees the values that its names have now", {
+  degree <- 1
+  first <- mmc(bei, lambda = ~ poly(x, degree))
+  degree <- 3
+  expect_length(coef(update(first, lambda = ~ poly(x, degree)), "trend"), 4)
+  expect_length(coef(update(first, ~ . + y), "trend"), 3)
+  expect_null(update(fit, lambda = kernel_auto(), evaluate = FALSE)$data)
+  expect_refused(update(fit, window = square(1)), "window", "`X`")
 })

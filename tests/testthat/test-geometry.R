@@ -99,3 +99,14 @@ test_that("no raw error of GDAL or GEOS gets through", {
   }
   expect_refused(with_gis("window", stop("TopologyException")), "window", "Topology.*st_make_valid")
 })
+
+test_that("a wide box is not turned inside out, and a band round the globe is not flattened", {
+  events <- data.frame(lon = c(-100, 0, 100), lat = 75)
+  box <- function(x, y) sf::st_sfc(box_at(x, y), crs = 4326)
+  X <- quietly(read_events(events, box(c(-130, 60), c(70, 80))))
+  expect_identical(dropped_events(X)$lon, 100)
+  expect_close(area(X), box_area(190, c(70, 80)), 1e-4)
+  cap <- quietly(read_events(events, box(c(-180, 180), c(70, 90))))
+  expect_close(area(cap), box_area(360, c(70, 90)), 1e-4)
+  expect_refused(read_quietly(events, box(c(-180, 180), c(-60, 80))), "window", "round the globe")
+})

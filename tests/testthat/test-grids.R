@@ -59,3 +59,11 @@ test_that("classes stay classes, layers can be the data, and a fit keeps no poin
   expect_refused(mmc(X, lambda = unserialize(serialize(grid, NULL))), "lambda", "saveRDS")
   expect_refused(mmc(X, lambda = terra::rast(vals = 1)), "lambda", "longitude and latitude")
 })
+
+test_that("classes that are only numbers stay classes", {
+  codes <- terra::rast(terra::ext(0, 3, 0, 2), 2, 3, crs = "", vals = rep(c(10, 20, 70), 2))
+  for (grid in list(terra::as.factor(codes), raster::as.factor(raster::raster(codes)))) {
+    image <- grid_as_image(grid, owin(c(0, 3), c(0, 2)), "data")
+    expect_identical(image[list(x = 0:2 + 0.5, y = rep(1, 3))], factor(c(10, 20, 70)))
+  }
+})

@@ -70,13 +70,15 @@ test_that("the envelope test accepts the right model and rejects a wrong one", {
 
 test_that("an error and its interval agree, and neither passes a bound", {
   withr::local_seed(6)
-  capped <- quietly(fit_snapped(X, 40, upper = c(sigma2 = 1.6)))
+  capped <- fit_snapped(X, 40, upper = c(sigma2 = 2))
   for (fit in list(fit, mmc(X, partition = 40), capped)) {
     table <- coef(summary(fit, nsim = 40))
     expect_equal(log(table[, 4] / table[, 3]), 3.92 * table[, 2] / table[, 1], tolerance = 1e-4)
     expect_true(all(table[, 3] >= fit$settings$lower & table[, 4] <= fit$settings$upper))
   }
-  expect_identical(table["sigma2", 4], 1.6)
+  expect_identical(table["sigma2", 4], 2)
+  on_bound <- quietly(confint(fit_snapped(X, 40, lower = c(phi = 30))))
+  expect_equal(on_bound["phi", ], c(30, Inf), ignore_attr = TRUE)
   held <- fit_snapped(X, 40, lower = c(phi = 15), upper = c(phi = 15))
   expect_equal(vcov(held, nsim = 20)["phi", ], c(phi = 0, sigma2 = 0))
   expect_equal(rownames(confint(fit, -1, nsim = 20)), "sigma2")
@@ -130,4 +132,10 @@ test_that("simulate() keeps the contract of its generic", {
   expect_identical(attr(simulate(fit, seed = 7), "seed"), attr(simulate(peer, seed = 7), "seed"))
   expect_identical(.Random.seed, before)
   expect_identical(attr(simulate(fit, snap = TRUE), "seed"), before)
+})
+
+test_that("a fit that found no clustering simulates Poisson patterns", {
+  withr::local_seed(10)
+  counts <- vapply(simulate(quietly(mmc(spatstat.data::cells)), 400), npoints, 0)
+  expect_mean(rbind(counts, (counts - 42)^2), c(42, 42))
 })

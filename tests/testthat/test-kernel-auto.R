@@ -1,9 +1,10 @@
 slope <- function(x, y) 1000 / 810^2 * exp(2.5 * x / 810) * 2.5 / (exp(2.5) - 1)
 X <- withr::with_seed(1, snap_points(simulate_lgcp(square(810), 20, 2, slope), 45, 0.6))
+even <- function(bandwidth) kernel_fixed(bandwidth, edge = "uniform")
 
 test_that("at the chosen bandwidth, distant K is that of the pilot's clusters", {
   Y <- X[seq_len(min(X$n, 1000))]
-  pilot <- fit_snapped(Y, 45, lambda = kernel_fixed(162))
+  pilot <- fit_snapped(Y, 45, lambda = even(162))
   r <- seq(101.25, 202.5, length.out = 16)
   surplus <- function(h) {
     fitted <- lgcp_k_series(r, coef(pilot)[["phi"]], coef(pilot)[["sigma2"]])
@@ -11,7 +12,7 @@ test_that("at the chosen bandwidth, distant K is that of the pilot's clusters", 
   }
   balanced <- uniroot(surplus, c(100, 400))$root
   expect_close(mmc(Y, partition = 45, lambda = kernel_auto())$bandwidth, balanced, 0.01)
-  expect_close(fit_snapped(Y, 45, lambda = kernel_auto())$bandwidth, min(balanced, 162), 0.01)
+  expect_close(coef(fit_snapped(Y, 45, lambda = kernel_auto())), coef(pilot), 1e-6)
 })
 
 test_that("both estimators recover the clustering under a trend, where a selector fails", {
@@ -49,7 +50,7 @@ test_that("each row of a profile is that fit, and the summary gives their range"
   }
   fit <- fit_snapped(X, 45, lambda = kernel_auto())
   ranges <- vapply(fit$bandwidth * 2^(-2:2 / 2), function(h) {
-    coef(quietly(update(fit, lambda = kernel_fixed(h))))[["phi"]]
+    coef(quietly(update(fit, lambda = even(h))))[["phi"]]
   }, 0)
   span <- paste(signif(range(ranges), 3), collapse = " to ")
   expect_match(summary(fit, nsim = 0)$notes, paste("phi is", span), fixed = TRUE)

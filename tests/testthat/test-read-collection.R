@@ -126,3 +126,34 @@ test_that("a tag or a remark in a workbook does not turn dates into numbers", {
     size = c(44256L, 2L)
   ))
 })
+
+test_that("files that overlap in part, or in another format, are named", {
+  events <- data.frame(id = 1:40, lon = 68 + 1:40 / 41, lat = 34.5, geo_precision = 1:2)
+  folder <- write_folder(list(early.csv = events[1:25, ], late.csv = events[21:40, ]))
+  expect_warning(read_quietly(folder), "has 5 rows", class = "spatmmc_warning_repeated_file")
+  layer <- sf::st_transform(sf::st_as_sf(events[26:40, ], coords = 2:3, crs = 4326), 32642)
+  unlink(file.path(folder, "late.csv"))
+  suppressWarnings(sf::write_sf(layer, file.path(folder, "late.shp")))
+  expect_no_warning(X <- read_quietly(folder))
+  expect_equal(X$marks, events[c("id", "geo_precision")])
+  expect_equal(coords(X), coords(read_quietly(events)))
+  unlink(file.path(folder, "late.prj"))
+  expect_refused(read_quietly(folder), "crs", "late.shp")
+  write.csv(cbind(events[26:40, -(2:3)], sf::st_coordinates(layer)), file.path(folder, "early.csv"),
+            row.names = FALSE)
+  expect_warning(read_quietly(folder, crs = 32642), "has 15 rows")
+})
+
+test_that("archives may hold archives, compressed text and text under any extension", {
+  folder <- write_folder(list(a.txt = month_of("a"), b.csv = month_of("b"), "~$c.xlsx" = "lock"))
+  file.copy(zip_up(file.path(folder, "b.csv")), file.path(folder, "b.zip"))
+  unlink(file.path(folder, "b.csv"))
+  withr::with_connection(list(packed = gzfile(file.path(folder, "c.csv.gz"), "w")), {
+    write.csv(month_of("c"), packed, row.names = FALSE)
+  })
+  said <- capture_messages(
+    X <- read_events(zip_up(list.files(folder, full.names = TRUE)), two_districts())
+  )
+  expect_identical(X$marks$Month, rep(c("a", "b", "c"), each = 2))
+  expect_no_match(said, "Did not read")
+})

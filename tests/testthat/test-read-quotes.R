@@ -69,3 +69,13 @@ test_that("every line that is not simply a row is counted in the message", {
     "Left out 1 row: no coordinates (1). See `dropped_events()`."
   ))
 })
+
+test_that("a header may have a line break in a name, but not come again in another order", {
+  for (header in c("\"Event\nID\",x,y", "x,\"Event\r\nID\",y")) {
+    X <- read_text_as_file(paste0(header, "\n2,2,2\n3,3,3\n"))
+    expect_identical(c(X$x, X$y), c(2, 3, 2, 3))
+    expect_match(names(X$marks), "^Event\\s+ID$")
+  }
+  pasted <- read_text_as_file("x,y,a,b\n1,1,1,u\nx,y,b,a\n2,2,v,3\n")
+  expect_match(conditionMessage(pasted), "Data row 2.*another order")
+})

@@ -90,13 +90,16 @@ fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
 }
 
 #[extendr]
-fn rs_auto_bandwidth(pattern: Robj, snapping: Robj, has_free_level: bool) -> List {
+fn rs_auto_kernel(pattern: Robj, snapping: Robj, has_free_level: bool) -> List {
     guard(|| {
         let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
         let level = if has_free_level { Level::Free } else { Level::Fixed };
-        match compute(|| auto_kernel(&recorded, level))?.bandwidth {
-            Bandwidth::Given(bandwidth) => Ok(bandwidth),
-            Bandwidth::Selected(_) => Err(mismatch("bandwidth")),
+        let kernel = compute(|| auto_kernel(&recorded, level))?;
+        match (kernel.bandwidth, EDGES.iter().find(|entry| entry.1 == kernel.edge)) {
+            (Bandwidth::Given(bandwidth), Some(entry)) => {
+                Ok(list!(bandwidth = bandwidth, edge = entry.0))
+            }
+            _ => Err(mismatch("kernel")),
         }
     })
 }
@@ -114,7 +117,7 @@ fn rs_pilot_clusters(pattern: Robj, snapping: Robj) -> List {
 extendr_module! {
     mod intensity;
     fn rs_kernel_intensity;
-    fn rs_auto_bandwidth;
+    fn rs_auto_kernel;
     fn rs_pilot_clusters;
     fn rs_fit_trend;
 }

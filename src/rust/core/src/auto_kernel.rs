@@ -43,10 +43,10 @@ const TOLERANCE: f64 = 5e-3;
 /// A fixed kernel whose bandwidth allows for the clustering and the snapping.
 pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
     let window = recorded.pattern().window();
-    let clusters = pilot_clusters(recorded)?;
+    let pilot = pilot_fit(recorded)?;
     let widest = WIDEST_SHARE * window.bounds().size().norm();
     let narrowest = (NARROWEST_SHARE * window.area().sqrt())
-        .max(SAFE_RANGES * clusters.map_or(0.0, |clusters| clusters.scale))
+        .max(SAFE_RANGES * measured(pilot.as_ref()).map_or(0.0, |clusters| clusters.scale))
         .max(recorded.resolution())
         .min(widest);
     let widest = match level {
@@ -54,27 +54,36 @@ pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
         Level::Free => (PILOT_SHARE * window.area().sqrt()).clamp(narrowest, widest),
     };
 
-    let balance = Balance::new(recorded.pattern(), clusters);
-    // The edge correction can bend the surplus back down, so the first crossing counts.
+    // Clusters too weak to be significant still count here, or the kernel would be set to remove them.
+    let balance = Balance::new(recorded.pattern(), pilot.map(|fit| fit.parameters), level);
+    // The surplus need not rise steadily, so the first crossing counts.
     let mut below = None;
     for step in even_grid(narrowest.ln(), widest.ln(), 4) {
         if balance.surplus(step.exp())? >= 0.0 {
             let surplus = |at: f64| balance.surplus(at.exp()).unwrap_or(0.0);
             let root = below.map_or(step, |low| root_between(surplus, low, step, TOLERANCE));
-            return Ok(fixed_kernel(root.exp()));
+            return Ok(fixed_kernel(root.exp(), level));
         }
         below = Some(step);
     }
-    Ok(fixed_kernel(widest))
+    Ok(fixed_kernel(widest, level))
 }
 
 /// The clusters under a wide kernel, as an exponential LGCP; `None` if none can be measured.
 pub fn pilot_clusters(recorded: &Recorded) -> Result<Option<Parameters>> {
+    Ok(measured(pilot_fit(recorded)?.as_ref()))
+}
+
+fn measured(pilot: Option<&CensoredFit>) -> Option<Parameters> {
+    pilot.filter(|fit| fit.diagnosis != Diagnosis::NoClustering).map(|fit| fit.parameters)
+}
+
+fn pilot_fit(recorded: &Recorded) -> Result<Option<CensoredFit>> {
     let window = recorded.pattern().window();
     let (bandwidth, rmax) = (PILOT_SHARE * window.area().sqrt(), reach(window));
     let pilot = CensoredPairs {
         model: Arc::new(Lgcp::Exponential),
-        intensity: Intensity::Kernel(fixed_kernel(bandwidth)),
+        intensity: Intensity::Kernel(fixed_kernel(bandwidth, Level::Free)),
         rmax,
         bounds: Bounds {
             lower: Parameters { scale: 1e-4 * rmax.min(bandwidth), strength: 1e-6 },
@@ -83,8 +92,7 @@ pub fn pilot_clusters(recorded: &Recorded) -> Result<Option<Parameters>> {
         },
     };
     match pilot.fit(recorded) {
-        Ok(CensoredFit { diagnosis: Diagnosis::NoClustering, .. }) => Ok(None),
-        Ok(fit) => Ok(Some(fit.parameters)),
+        Ok(fit) => Ok(Some(fit)),
         // The cells are too wide, or the places too few, to show any clusters.
         Err(error) if ["rmax", "pattern"].contains(&error.topic) => Ok(None),
         Err(error) => Err(error),
@@ -96,23 +104,27 @@ fn reach(window: &Window) -> f64 {
     0.25 * window.bounds().size().x.min(window.bounds().size().y)
 }
 
-fn fixed_kernel(bandwidth: f64) -> Kernel {
-    Kernel {
-        bandwidth: Bandwidth::Given(bandwidth),
-        smoothing: Smoothing::Fixed,
-        edge: EdgeCorrection::Diggle,
-    }
+/// Under a wide kernel, Diggle's correction makes a flat intensity sag towards the corners, which
+/// the censored estimator would take for clustering. A contrast keeps it, as in the paper: there
+/// the balance offsets the sag, and the uniform correction makes more fits collapse.
+fn fixed_kernel(bandwidth: f64, level: Level) -> Kernel {
+    let edge = match level {
+        Level::Fixed => EdgeCorrection::Diggle,
+        Level::Free => EdgeCorrection::Uniform,
+    };
+    Kernel { bandwidth: Bandwidth::Given(bandwidth), smoothing: Smoothing::Fixed, edge }
 }
 
 /// Compares the inhomogeneous K at long distances with what the clusters alone would give.
 struct Balance {
     coarse: Pattern,
+    level: Level,
     r: Vec<f64>,
     wanted: Vec<f64>,
 }
 
 impl Balance {
-    fn new(pattern: &Pattern, clusters: Option<Parameters>) -> Self {
+    fn new(pattern: &Pattern, clusters: Option<Parameters>, level: Level) -> Self {
         let (window, mut events) = (pattern.window(), pattern.events());
         let reach = reach(window);
         let is_moved = vec![pattern.locations().len() > FEW_PLACES; events.len()];
@@ -123,12 +135,13 @@ impl Balance {
             coarse: Pattern::unchecked(window.clone(), events),
             wanted: model_k(&Lgcp::Exponential, clusters, &r),
             r,
+            level,
         }
     }
 
     /// Positive if a kernel this wide leaves too many pairs. Fourth roots steady K, as in a fit.
     fn surplus(&self, bandwidth: f64) -> Result<f64> {
-        let at_places = fixed_kernel(bandwidth).estimate(&self.coarse)?.at_locations();
+        let at_places = fixed_kernel(bandwidth, self.level).estimate(&self.coarse)?.at_locations();
         let weights =
             Weights::inhomogeneous(&self.coarse, &self.coarse.per_event(&at_places), true);
         let k = k_function(&self.coarse, &weights, &self.r, Correction::Isotropic);

@@ -8,7 +8,7 @@ use pulp::Simd;
 use super::layout::BANDS;
 use super::table::Table;
 use super::{BinSummary, CensoredFit};
-use crate::fitting::minimise;
+use crate::fitting::{CLUSTERING_THRESHOLD, minimise};
 use crate::models::KCurve;
 use crate::simd::{Column, arch, splat, steps};
 use crate::{Bounds, Diagnosis, Model, Parameters, model_k};
@@ -51,7 +51,9 @@ pub(super) fn fit(
 
     let judged = table.resolved_distances();
     let k = model_k(model, parameters, judged);
-    let diagnosis = if !table.noise.is_exceeded_by(judged, &k, 0.0) {
+    let is_clustered = table.noise.is_exceeded_by(judged, &k, 0.0)
+        && likelihood.is_supported(parameters, &weights);
+    let diagnosis = if !is_clustered {
         Diagnosis::NoClustering
     } else if parameters.scale < 0.1 * table.resolution {
         Diagnosis::Unresolved
@@ -120,6 +122,30 @@ impl<'a> Likelihood<'a> {
                 / (1.0 + (true_distance / range).powi(2)).powi(2)
         };
         (0..self.poisson.len()).map(weight).collect()
+    }
+
+    /// Whether the pairs lean towards the fitted clustering by more than chance would make them.
+    ///
+    /// The fitted K alone cannot tell: it may rest on the few exact events, or trade off against a
+    /// free level. This is a score test in the fit's own direction. Without clustering, the counts
+    /// of unordered pairs are nearly independent and Poisson.
+    fn is_supported(&mut self, parameters: Parameters, weights: &Column) -> bool {
+        self.update(parameters);
+        let (weights, poisson) = (aview1(weights), aview1(&self.poisson));
+        let observed = aview1(&self.observed);
+        let mut direction = (&aview1(&self.means) / &poisson).mapv(f64::ln);
+        let mut level = 1.0;
+        if self.has_free_level {
+            direction -= (&direction * &poisson).dot(&weights) / poisson.dot(&weights);
+            level = observed.dot(&weights) / poisson.dot(&weights);
+        }
+        let (per_pair, null) = (direction * weights, &poisson * level);
+        let score = per_pair.dot(&(&observed - &null));
+        let variance = 2.0 * self.table.pair_weight * (&per_pair * &per_pair).dot(&null);
+        // Where under one pair is expected, a single chance pair would stand out.
+        let seen = per_pair.iter().zip(observed).filter(|(_, count)| **count > 0.0);
+        let one_pair = 2.0 * seen.fold(0.0, |most, (&value, _)| value.max(most));
+        score - one_pair > CLUSTERING_THRESHOLD * variance.sqrt()
     }
 
     /// The distance within which half of the model's extra neighbours lie.

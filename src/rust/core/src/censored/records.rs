@@ -58,6 +58,16 @@ impl<'a> Records<'a> {
         1.0 / (self.intensity.at(centre) / self.mean_intensity).max(0.02)
     }
 
+    /// The mean weight of a close pair, itself weighted. An event of weight w has neighbours of
+    /// that weight, in number proportional to 1 / w.
+    pub fn pair_weight(&self) -> f64 {
+        let moment = |power: i32| -> f64 {
+            let groups = self.recorded.groups.iter().zip(&self.weights);
+            groups.map(|(group, weight)| group.count * weight.powi(power)).sum()
+        };
+        moment(3) / moment(1)
+    }
+
     /// How far an event can be from the centre that stands for it.
     pub fn largest_offset(&self) -> f64 {
         (0..self.layout.radii.len())

@@ -18,6 +18,8 @@ pub(super) struct Table {
     /// The side of a square with one event in it, on average.
     pub spacing: f64,
     pub noise: PoissonNoise,
+    /// The factor by which unequal weights raise the variance of a count.
+    pub pair_weight: f64,
     /// The side of the cells of the most precise class that has many events.
     pub resolution: f64,
 }
@@ -74,6 +76,7 @@ impl Table {
                 window.area(),
                 recorded.pattern().event_count() as f64,
             ),
+            pair_weight: records.pair_weight(),
             spacing: (window.area() / recorded.pattern().event_count() as f64).sqrt(),
             resolution: recorded.resolution(),
         })

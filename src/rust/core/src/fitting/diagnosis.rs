@@ -6,7 +6,7 @@ use super::{Curve, FitSettings, Statistic};
 use crate::{Parameters, Rect};
 
 /// Standard deviations by which a fitted K must somewhere exceed that of a Poisson process.
-const CLUSTERING_THRESHOLD: f64 = 3.0;
+pub(crate) const CLUSTERING_THRESHOLD: f64 = 3.0;
 
 /// The state of a fit. Where several apply, the first in this order is given.
 #[derive(Debug, Clone, Copy, PartialEq)]

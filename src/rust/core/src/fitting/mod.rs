@@ -7,6 +7,7 @@ mod search;
 
 pub use contrast::Contrast;
 pub use curve::{Curve, Statistic};
+pub(crate) use diagnosis::CLUSTERING_THRESHOLD;
 pub use diagnosis::{Diagnosis, PoissonNoise};
 pub use search::Bounds;
 pub(crate) use search::minimise;
