@@ -7,10 +7,7 @@
 #'   matrix of coordinates; `is_degrees`; and `notes` for the user.
 #' @noRd
 settle_site <- function(events, xy, window, projection, in_km) {
-  if (inherits(window, "bbox") && !is.null(crs_of(window))) {
-    window <- sf::st_as_sfc(window)
-  }
-  regions <- if (is_regions(window)) read_regions(window, "window")
+  regions <- window_regions(window)
   frame <- if (!is.null(window) && is.null(regions)) as_window(window)
   window_crs <- crs_of(regions)
   known <- if (is.null(projection)) projection_of(frame) else check_projection(projection)
@@ -39,6 +36,14 @@ settle_site <- function(events, xy, window, projection, in_km) {
     is_degrees = is_geographic(crs), to_plane = function(xy) project_xy(xy, crs, projection),
     notes = notes
   )
+}
+
+# NULL if the window is not given as polygons.
+window_regions <- function(window) {
+  if (inherits(window, "bbox") && !is.null(crs_of(window))) {
+    window <- sf::st_as_sfc(window)
+  }
+  if (is_regions(window)) read_regions(window, "window")
 }
 
 plain_site <- function(regions, frame, crs) {

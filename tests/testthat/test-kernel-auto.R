@@ -56,6 +56,7 @@ test_that("each row of a profile is that fit, and the summary gives their range"
   expect_match(summary(fit, nsim = 0)$notes, paste("phi is", span), fixed = TRUE)
   profile <- trend_profile(fit)
   drawn <- record_drawing(plot(profile))
-  expect_equal(drawn[names(drawn) == "C_plotXY"][[2]][[1]]$y, profile$phi)
+  line <- drawn[names(drawn) == "C_plotXY"][[2]][[1]]
+  expect_equal(line$y, ifelse(profile$diagnosis == "sound", profile$phi, NA))
   expect_refused(trend_profile(fit, -1), "bandwidth")
 })
