@@ -13,7 +13,10 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   trends <- in_silence(refit_at_bandwidths(fit, pattern, auto_kernel_of(fit, pattern)))
   piles <- describe_heavy_piles(fit, pattern)
   is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
-  notes <- c(table$notes, if (!is_said) piles, if (!is.null(trends)) describe_trends(trends, fit))
+  notes <- c(
+    table$notes, if (!is_said) piles, in_silence(describe_overstatement(fit, pattern)),
+    if (!is.null(trends)) describe_trends(trends, fit)
+  )
   structure(
     list(fit = fit, coefficients = table$coefficients, nsim = nsim, notes = notes, trends = trends),
     class = "summary.spatmmc_fit"
@@ -48,6 +51,26 @@ annotated_table <- function(fit, level, nsim) {
     )
   }
   list(coefficients = table, notes = c(notes, describe_vague_limits(table)))
+}
+
+# Under a kernel, `fit_snapped()` fits only the shape of the pair correlation. A misfit of that
+# shape can be traded for a low level and huge clusters.
+describe_overstatement <- function(fit, pattern) {
+  if (!inherits(fit, "spatmmc_snapped") || !is_kernel(fit$lambda) || fit$diagnosis != "sound") {
+    return(NULL)
+  }
+  rmax <- fit$settings$rmax
+  settings <- list(statistic = "K", correction = "isotropic", renormalise = TRUE)
+  observed <- empirical_curve(pattern, event_intensity(fit$lambda, pattern), c(0, rmax), settings)
+  factor <- fitted_k(fit)(rmax) / observed$empirical[2]
+  if (isTRUE(factor > 2)) {
+    paste0(
+      "The fitted model has ", format_number(factor, 2), " times as many pairs within ",
+      with_unit(signif(rmax, 3), unit_label(fit$X)), " as the data. It matches only the fall of ",
+      "the clustering at short distances, so the estimates are likely too large. `mmc()` matches ",
+      "the total: compare it, or add covariates such as population."
+    )
+  }
 }
 
 describe_vague_limits <- function(table) {

@@ -7,8 +7,9 @@
 #' shaded; for [fit_snapped()] it shows the observed and the fitted pairs.
 #'
 #' `summary()` adds intervals, as in [confint.spatmmc_fit()], and says in words what limits the
-#' answer: refits that failed, a few piles that supply most of the close pairs, and how far the
-#' estimates move over plausible trends (see [trend_profile()]).
+#' answer: refits that failed, a few piles that supply most of the close pairs, a model that has far
+#' more pairs than the data, and how far the estimates move over plausible trends (see
+#' [trend_profile()]).
 #'
 #' `update()` refits with changed arguments, of which `NULL` restores the default, and takes a
 #' formula such as `~ . + grad` or `. ~ . + grad` for the trend. The fit keeps the covariates and

@@ -69,8 +69,9 @@ read it.
 shaded; for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs.
 
 \code{summary()} adds intervals, as in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, and says in words what limits the
-answer: refits that failed, a few piles that supply most of the close pairs, and how far the
-estimates move over plausible trends (see \code{\link[=trend_profile]{trend_profile()}}).
+answer: refits that failed, a few piles that supply most of the close pairs, a model that has far
+more pairs than the data, and how far the estimates move over plausible trends (see
+\code{\link[=trend_profile]{trend_profile()}}).
 
 \code{update()} refits with changed arguments, of which \code{NULL} restores the default, and takes a
 formula such as \code{~ . + grad} or \code{. ~ . + grad} for the trend. The fit keeps the covariates and

@@ -67,8 +67,7 @@ cat("\n")
 if (fit$diagnosis == "sound") {
   say(
     "phi is the distance over which the correlation of the underlying risk falls to 37%, and ",
-    "sigma2 the variance of its logarithm. At a distance of phi from one event, another is ",
-    signif(fitted_pcf(fit)(coef(fit)[["phi"]]), 2), " times as likely as the trend alone predicts."
+    "sigma2 the variance of its logarithm. Both describe what is left once the trend is set aside."
   )
 }
 comparison <- if (length(fit$partitions) > 0) {
