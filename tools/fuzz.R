@@ -33,7 +33,7 @@ outcomes <- vapply(1:1000, function(trial) {
     return("refused")
   }
   # A damaged header may name other columns.
-  stopifnot("a row was lost" = 1 %in% hit || all(lost_rows(drawn, X) %in% (hit - 1)))
+  stopifnot("a row was lost" = 1 %in% hit || length(lost_rows(drawn, X, hit - 1)) == 0)
   "read"
 }, "")
 cat("Seed ", arguments[1], ": ", sum(outcomes == "read"), " read, ", sum(outcomes == "refused"),

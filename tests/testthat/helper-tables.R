@@ -49,10 +49,11 @@ read_text_as_file <- function(text, ...) {
   )
 }
 
-# The rows that are neither events nor reported. A row that an unescaped quote and a line break cut
-# in two cannot be read, but its pieces must then be among the dropped rows.
-lost_rows <- function(drawn, X) {
-  is_read <- paste(drawn$table$x, drawn$table$y) %in% paste(X$x, X$y)
-  is_cut <- !drawn$is_standard & grepl("\n", drawn$lines[-1], fixed = TRUE)
-  which(!is_read & !(is_cut & nrow(dropped_events(X)) > 0))
+# The rows that are neither events nor reported. Unescaped quotes can cut a row in two or join its
+# fields. It then has no coordinates, and each such row must show as a dropped one.
+lost_rows <- function(drawn, X, damaged = NULL) {
+  is_missing <- !paste(drawn$table$x, drawn$table$y) %in% paste(X$x, X$y)
+  is_missing[damaged] <- FALSE
+  is_cut <- is_missing & !drawn$is_standard & grepl("\"", drawn$lines[-1], fixed = TRUE)
+  which(is_missing & !(is_cut & cumsum(is_cut) <= nrow(dropped_events(X))))
 }
