@@ -79,3 +79,9 @@ test_that("a header may have a line break in a name, but not come again in anoth
   pasted <- read_text_as_file("x,y,a,b\n1,1,1,u\nx,y,b,a\n2,2,v,3\n")
   expect_match(conditionMessage(pasted), "Data row 2.*another order")
 })
+
+test_that("a quote never pairs the x of one line with the y of another", {
+  text <- "x,note,y\n1,plain,6\n5,\"mill,2\nrubbish\",1\n"
+  expect_s3_class(read_text_as_file(text), "spatmmc_error_file")
+  expect_identical(read_text_as_file(text, quote = "\"")$y, c(6, 1))
+})

@@ -43,7 +43,7 @@ pub(super) fn audit(
     }
 }
 
-/// Whether a record would give more rows if its line breaks were not quoted.
+/// Whether a record would give more rows, or another place, if its line breaks were not quoted.
 fn hides_rows(record: &Record, width: usize, layout: TextLayout) -> bool {
     let mut lines = vec![Vec::new()];
     for field in record.fields() {
@@ -57,14 +57,19 @@ fn hides_rows(record: &Record, width: usize, layout: TextLayout) -> bool {
         }
     }
     let is_row = |line: &[&str]| {
-        let cells = layout.coordinates.map(|column| line.get(column).map(|cell| cell.trim()));
         let could_be_missing = |cell: &str| line.len() >= width && is_no_value(cell);
-        cells
+        place(line, layout)
             .into_iter()
             .all(|cell| cell.is_some_and(|cell| is_number(cell) || could_be_missing(cell)))
     };
-    let is_one = is_row(&record.fields().collect::<Vec<_>>());
-    lines.iter().filter(|line| is_row(line)).count() > usize::from(is_one)
+    let whole: Vec<&str> = record.fields().collect();
+    let rows: Vec<_> = lines.iter().filter(|line| is_row(line)).collect();
+    rows.len() > usize::from(is_row(&whole))
+        || rows.iter().any(|row| row.len() == width && place(row, layout) != place(&whole, layout))
+}
+
+fn place<'a>(line: &[&'a str], layout: TextLayout) -> [Option<&'a str>; 2] {
+    layout.coordinates.map(|column| line.get(column).map(|cell| cell.trim()))
 }
 
 /// Generous, since a coordinate may have a decimal comma, a degree sign or quotes.
