@@ -9,7 +9,7 @@ near_sizes <- 3
 #' @return A list: `has_absorbed`, `is_cured`, and perhaps the `refit` and the clusters' `range`.
 #' @noRd
 judge_kernel <- function(fit, pattern) {
-  if (!is_suspect_kernel(fit)) {
+  if (!is_suspect_kernel(fit) || !is_affordable(fit)) {
     return(list(has_absorbed = FALSE, is_cured = FALSE))
   }
   clusters <- core(rs_pilot_clusters(pattern$handle, presumed_snapping(fit, pattern)))

@@ -69,12 +69,30 @@ describe_cure <- function(label, refit) {
 #' @param fit A fit.
 #' @param changes Named list of arguments.
 #' @param estimator A function, or `NULL` for the fit's own.
-#' @return A fit, or `NULL` if the changes are refused.
+#' @return A fit, or `NULL` if the changes are refused, or would take too long.
 #' @noRd
 trial_fit <- function(fit, changes, estimator = NULL) {
   estimator <- if (is.null(estimator)) estimator_of(fit) else estimator
   arguments <- updated_arguments(fit, updated_trend(fit, NULL, globalenv()), changes)
+  # `kernel_auto()` looks as far as the default `rmax`, whatever the fit's own.
+  if (!is_affordable(fit, if (!is_auto_kernel(arguments$lambda)) arguments$rmax)) {
+    return(NULL)
+  }
   in_silence(without_diagnoses(
     do.call(estimator, arguments[names(arguments) %in% names(formals(estimator))])
   ))
+}
+
+#' Whether unasked work on the pairs within `rmax` is brief, or at most a few times the fit's own
+#'
+#' @param fit A fit.
+#' @param rmax Number, or `NULL` for the default.
+#' @noRd
+is_affordable <- function(fit, rmax = NULL) {
+  window <- fit$X$window
+  rmax <- if (is.null(rmax)) check_rmax(NULL, window) else rmax
+  # About a second's work.
+  brief_pairs <- 2e8
+  rmax <= 2 * fit$settings$rmax ||
+    fit$counts[["locations"]]^2 * pi * rmax^2 / spatstat.geom::area(window) <= brief_pairs
 }

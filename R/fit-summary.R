@@ -10,12 +10,16 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   fit$advice <- advice_of(fit)
   pattern <- unchecked(prepare_pattern(fit$X))
   table <- annotated_table(fit, level, nsim)
-  trends <- in_silence(refit_at_bandwidths(fit, pattern, auto_kernel_of(fit, pattern)))
+  is_quick <- is_auto_kernel(fit$lambda) || is_affordable(fit)
+  trends <- if (is_quick) {
+    in_silence(refit_at_bandwidths(fit, pattern, auto_kernel_of(fit, pattern)))
+  }
   piles <- describe_heavy_piles(fit, pattern)
   is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
   notes <- c(
     table$notes, if (!is_said) piles, in_silence(describe_overstatement(fit, pattern)),
-    if (!is.null(trends)) describe_trends(trends, fit)
+    if (!is.null(trends)) describe_trends(trends, fit),
+    if (!is_quick) "With so many locations, other trends were not tried. See `trend_profile()`."
   )
   structure(
     list(fit = fit, coefficients = table$coefficients, nsim = nsim, notes = notes, trends = trends),

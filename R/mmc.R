@@ -50,7 +50,9 @@
 #' sound, and does not change `fit$diagnosis`.
 #'
 #' Before warning, the fit tries the likely remedies on the same data, and names the first that
-#' gives a sound fit. So a doubtful fit takes a few times longer than a sound one.
+#' gives a sound fit. So a doubtful fit takes a few times longer than a sound one. With very many
+#' locations and a small `rmax`, it skips the trials that need longer distances, and so cannot tell
+#' whether a kernel has absorbed the clusters.
 #'
 #' @inheritParams k_function
 #' @inheritParams delta_thirds

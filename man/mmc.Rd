@@ -166,7 +166,9 @@ the clusters' scale that the trend has taken them up. That can happen to a fit t
 sound, and does not change \code{fit$diagnosis}.
 
 Before warning, the fit tries the likely remedies on the same data, and names the first that
-gives a sound fit. So a doubtful fit takes a few times longer than a sound one.
+gives a sound fit. So a doubtful fit takes a few times longer than a sound one. With very many
+locations and a small \code{rmax}, it skips the trials that need longer distances, and so cannot tell
+whether a kernel has absorbed the clusters.
 }
 
 \examples{

@@ -103,3 +103,17 @@ test_that("snapped Poisson patterns are seldom called clustered, whatever the tr
     expect_gte(mean(diagnoses == "no_clustering"), 0.85)
   }
 })
+
+test_that("advice never takes on the long distances that a small rmax was chosen to avoid", {
+  refuse <- function(...) stop("This would visit nearly every pair.")
+  slow <- mget(c("rs_auto_kernel", "rs_pilot_clusters"), asNamespace("spatmmc"))
+  for (name in names(slow)) utils::assignInNamespace(name, refuse, "spatmmc")
+  withr::defer(Map(utils::assignInNamespace, names(slow), slow, "spatmmc"))
+  many <- uniform_pattern(50000, square(810))
+  expect_warning(
+    fit <- mmc(many, rmax = 5, lambda = kernel_fixed(20)), class = "spatmmc_warning_no_clustering"
+  )
+  expect_null(trial_fit(fit, list(rmax = NULL)))
+  expect_identical(trial_fit(fit, list(rmax = 20))$settings$rmax, 20)
+  expect_match(summary(fit, nsim = 0)$notes, "other trends were not tried", all = FALSE)
+})
