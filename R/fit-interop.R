@@ -23,10 +23,8 @@ NULL
 #' @export
 as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...) {
   estimates <- coef(x, "all")
-  data.frame(
-    term = names(estimates), component = ifelse(seq_along(estimates) <= 2, "clustering", "trend"),
-    estimate = unname(estimates)
-  )
+  component <- ifelse(is_clustering(x, seq_along(estimates)), "clustering", "trend")
+  data.frame(term = names(estimates), component, estimate = unname(estimates))
 }
 
 #' @rdname spatmmc_tidiers

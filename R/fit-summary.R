@@ -17,7 +17,7 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   piles <- describe_heavy_piles(fit, pattern)
   is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
   notes <- c(
-    table$notes, if (!is_said) piles, in_silence(describe_overstatement(fit, pattern)),
+    table$notes, if (!is_said) piles, in_silence(describe_misfit(fit, pattern)),
     if (!is.null(trends)) describe_trends(trends, fit),
     if (!is_quick) "With so many locations, other trends were not tried. See `trend_profile()`."
   )
@@ -54,34 +54,15 @@ annotated_table <- function(fit, level, nsim) {
       spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
     )
   }
-  list(coefficients = table, notes = c(notes, describe_vague_limits(table)))
+  list(coefficients = table, notes = c(notes, describe_vague_limits(table, fit)))
 }
 
-# Under a kernel, `fit_snapped()` fits only the shape of the pair correlation. A misfit of that
-# shape can be traded for a low level and huge clusters.
-describe_overstatement <- function(fit, pattern) {
-  if (!inherits(fit, "spatmmc_snapped") || !is_kernel(fit$lambda) || fit$diagnosis != "sound") {
-    return(NULL)
-  }
-  rmax <- fit$settings$rmax
-  settings <- list(statistic = "K", correction = "isotropic", renormalise = TRUE)
-  observed <- empirical_curve(pattern, event_intensity(fit$lambda, pattern), c(0, rmax), settings)
-  factor <- fitted_k(fit)(rmax) / observed$empirical[2]
-  if (isTRUE(factor > 2)) {
-    paste0(
-      "The fitted model has ", format_number(factor, 2), " times as many pairs within ",
-      with_unit(signif(rmax, 3), unit_label(fit$X)), " as the data. It matches only the fall of ",
-      "the clustering at short distances, so the estimates are likely too large. `mmc()` matches ",
-      "the total: compare it, or add covariates such as population."
-    )
-  }
-}
-
-describe_vague_limits <- function(table) {
-  is_vague <- if (ncol(table) > 1) !is.na(table[1:2, 2]) & table[1:2, 4] > 30 * table[1:2, 3]
+describe_vague_limits <- function(table, fit) {
+  table <- table[is_clustering(fit, seq_len(nrow(table))), , drop = FALSE]
+  is_vague <- if (ncol(table) > 1) !is.na(table[, 2]) & table[, 4] > 30 * table[, 3]
   if (any(is_vague)) {
     paste0(
-      "The data say little about ", paste(rownames(table)[1:2][is_vague], collapse = " and "),
+      "The data say little about ", paste(rownames(table)[is_vague], collapse = " and "),
       ": the upper limit is over 30 times the lower. Report the interval, not the estimate."
     )
   }
@@ -93,7 +74,7 @@ print.summary.spatmmc_fit <- function(x, ...) {
   print_heading(fit, c(describe_fit(fit), describe_details(fit)))
   table <- x$coefficients
   has_intervals <- ncol(table) > 1 && !all(is.na(table[, 2]))
-  is_open <- is.na(table) | (col(table) > 2 & row(table) <= 2 & table %in% c(0, Inf))
+  is_open <- is.na(table) | (col(table) > 2 & is_clustering(fit, row(table)) & table %in% c(0, Inf))
   table[] <- ifelse(is_open, ifelse(col(table) == 2, "", "open"), format_number(table))
   scale <- scale_name(fit$model)
   rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
@@ -107,7 +88,6 @@ print.summary.spatmmc_fit <- function(x, ...) {
 }
 
 describe_details <- function(fit) {
-  settings <- fit$settings
   counts <- fit$counts
   c(
     Duplicates = paste0(
@@ -115,15 +95,7 @@ describe_details <- function(fit) {
       count_of(counts[["extra_copies"]], "extra copy", "extra copies"), "; largest pile ",
       format_count(counts[["largest_pile"]])
     ),
-    if (inherits(fit, "spatmmc_mmc")) {
-      c(Contrast = paste0(
-        format_number(fit$contrast), " on ", settings$statistic, " (q = ",
-        format_number(settings$q),
-        ", p = ", settings$p, ", correction \"", settings$correction, "\")"
-      ))
-    } else {
-      c(Weights = paste("down to a quarter at", with_unit(signif(fit$range, 3), unit_label(fit$X))))
-    },
+    describe_objective(fit),
     if (fit$model$name != "lgcp") {
       c(Clusters = paste(format_number(mean_cluster_size(fit), 3), "events each, on average"))
     }

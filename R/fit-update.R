@@ -46,10 +46,6 @@ formula.spatmmc_fit <- function(x, ...) {
   present_formula(fit, parent.frame())
 }
 
-estimator_of <- function(fit) {
-  if (inherits(fit, "spatmmc_mmc")) mmc else fit_snapped
-}
-
 updated_arguments <- function(fit, trend, changes) {
   arguments <- c(list(X = fit$X), fit$arguments, list(window = window_to_keep(fit, changes)))
   if (!is.null(trend)) {

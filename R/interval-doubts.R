@@ -46,14 +46,6 @@ doubt_about_refits <- function(outcomes, fit) {
   }
 }
 
-steadier_fit <- function(fit) {
-  if (inherits(fit, "spatmmc_mmc") && length(fit$partitions) > 0) {
-    "`fit_snapped()` uses more of the information in the data."
-  } else {
-    "Only more events, or a larger region, would steady them."
-  }
-}
-
 describe_outcomes <- function(outcomes) {
   verbs <- c(
     collapsed = "collapsed", unresolved = "could not resolve the range", failed = "failed",
@@ -74,11 +66,11 @@ describe_outcomes <- function(outcomes) {
 #' @param level Number or `NULL`.
 #' @noRd
 report_refits <- function(fit, refits, chosen, level = NULL) {
-  is_open <- !is.null(refits$doubt) && any(chosen <= 2)
+  is_open <- !is.null(refits$doubt) && any(is_clustering(fit, chosen))
   if (is_open) {
     warn("unidentified", scale_name(fit$model), " cannot be identified", refits$doubt)
   }
-  has_clustering <- !is_open && any(chosen <= 2)
+  has_clustering <- !is_open && any(is_clustering(fit, chosen))
   is_lost <- if (has_clustering) refits$outcomes != "sound" else refits$outcomes == "failed"
   if (any(is_lost)) {
     is_many <- mean(is_lost) > 0.25

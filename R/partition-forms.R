@@ -20,7 +20,7 @@ site_partition <- function(sites, window) {
   sites <- unchecked(prepare_pattern(sites, least = 1))
   distinct <- is_first_at_location(sites)
   list(
-    sites = lapply(points_for_core(sites$X), `[`, distinct),
+    sites = lapply(coordinates_of(sites$X), `[`, distinct),
     xrange = as.double(range(sites$window$xrange, window$xrange)),
     yrange = as.double(range(sites$window$yrange, window$yrange)),
     mean_area = sites$area / sum(distinct)
@@ -54,7 +54,7 @@ tess_partition <- function(tess) {
       frame_of(list(xrange = tess$xgrid[x + 0:1], yrange = tess$ygrid[y + 0:1]))
     }, at$x, at$y)
   } else {
-    lapply(unname(spatstat.geom::tiles(tess)), window_for_core)
+    lapply(unname(spatstat.geom::tiles(tess)), as_shape)
   }
   cells <- cells[areas > 0]
   areas <- areas[areas > 0]

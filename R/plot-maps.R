@@ -40,7 +40,7 @@ plot_patterns <- function(patterns, titles) {
 plot_piles <- function(X, main, legend = FALSE) {
   pattern <- unchecked(prepare_pattern(X, least = 0))
   counts <- pattern$counts
-  places <- lapply(points_for_core(X), `[`, is_first_at_location(pattern))
+  places <- lapply(coordinates_of(X), `[`, is_first_at_location(pattern))
   size <- function(count) sqrt(count) * min(0.4, 4 / sqrt(max(counts, 1)))
   fill <- grDevices::adjustcolor(safe_colours[["orange"]], 0.6)
   plot(X$window, main = "", border = "grey40", box = FALSE, col = if (X$window$type == "mask") 8)

@@ -1,11 +1,25 @@
-# What each source's precision codes mean: a place, the regions usually given as a partition, or
-# (any other code) larger ones.
+# From a column of codes to classes of precision.
+#
+# Conflict data say how well each event was placed. Each code becomes one of three kinds of class:
+#
+# - near its recorded place, if the code means a town or better, or says nothing;
+# - in a cell of the user's partition, if the code means the regions that people usually give;
+# - in a stand-in cell, if it means a larger region that was not given. All events of such a region
+#   share one place, so the Dirichlet cells of those places outline the regions roughly.
+
+# Each source's codes for the first two kinds. The rest are of the third.
 precision_meanings <- list(
   GED = list(place = 1:2, region = 3), GTD = list(place = 1, region = 2:3),
   ACLED = list(place = 1, region = 2)
 )
 
 precision_columns <- c(where_prec = "GED", specificity = "GTD", geo_precision = "ACLED")
+
+# GED's range, which is the widest of the three.
+valid_codes <- 1:7
+
+# The table of pairs grows as the square of the classes, and more suggest the wrong column.
+most_classes <- 12
 
 #' Find the precision code among the marks
 #'
@@ -29,6 +43,11 @@ precision_code <- function(X) {
   }
 }
 
+#' As `precision_code()`, for the argument `snapped`
+#'
+#' @param snapped What the user gave.
+#' @param X A `ppp`.
+#' @noRd
 given_code <- function(snapped, X) {
   column <- named_column(snapped, X)
   if (!is.null(column)) {
@@ -47,11 +66,11 @@ given_code <- function(snapped, X) {
 # A code that its source does not use says nothing, like a missing one.
 known_codes <- function(code) {
   values <- suppressWarnings(as.numeric(as.character(code$values)))
-  is_unknown <- !values %in% 1:7
+  is_unknown <- !values %in% valid_codes
   if (any(is_unknown)) {
     warn(
-      "precision_code", "`", code$column, "` is missing or not from 1 to 7 for ",
-      count_of(sum(is_unknown), "event"),
+      "precision_code", "`", code$column, "` is missing or not from 1 to ", max(valid_codes),
+      " for ", count_of(sum(is_unknown), "event"),
       ", which will be taken to be near their recorded places. ",
       "Correct it, or give `snapped`."
     )
@@ -59,15 +78,13 @@ known_codes <- function(code) {
   replace(values, is_unknown, NA)
 }
 
+#' @param code The result of `precision_code()` or `given_code()`.
+#' @inheritParams as_snapping
+#' @return As from `as_snapping()`, but with no radii yet.
+#' @noRd
 coded_classes <- function(code, partitions, pattern) {
-  labels <- factor(if (is.null(code$source)) code$values else known_codes(code), exclude = NULL)
-  levels(labels)[is.na(levels(labels))] <- "NA"
+  labels <- class_labels(code)
   meaning <- if (!is.null(code$source)) precision_meanings[[code$source]]
-  if (nlevels(labels) > 12) {
-    abort(
-      "snapped", "`snapped` can have at most 12 classes, not ", nlevels(labels), ". Merge some."
-    )
-  }
   partitions <- partitions_by_class(partitions, levels(labels), meaning)
   precisions <- lapply(stats::setNames(nm = levels(labels)), function(label) {
     if (label %in% names(partitions)) {
@@ -75,40 +92,69 @@ coded_classes <- function(code, partitions, pattern) {
     } else if (is.null(meaning) || label %in% c(meaning$place, "NA")) {
       list()
     } else {
-      stand_in <- as_partition(spatstat.geom::unmark(pattern$X)[labels == label], pattern$window)
-      list(partition = stand_in, is_stand_in = TRUE)
+      stand_in_precision(labels == label, pattern)
     }
   })
-  precisions <- precisions[order(lengths(precisions) > 0)]
-  if (length(precisions[[1]]) > 0) {
-    precisions <- c(stats::setNames(list(list()), "(exact)"), precisions)
-  }
+  precisions <- with_places_first(precisions)
   list(
     classes = match(as.character(labels), names(precisions)), precisions = precisions,
     source = paste0("from `", code$column, "`")
   )
 }
 
-partitions_by_class <- function(partitions, labels, meaning) {
-  if (is.null(names(partitions)) && length(partitions) == 1) {
-    regional <- if (!is.null(meaning)) meaning$region else if (all(labels %in% 0:1)) 1
-    if (!is.null(regional)) {
-      if (!any(regional %in% labels)) {
-        warn(
-          "precision_code", "No event has code ", paste(regional, collapse = " or "), ", so ",
-          "`partition` is not used. Name its code, as in `list(\"4\" = provinces)`."
-        )
-      }
-      return(stats::setNames(rep(partitions, length(regional)), regional))
-    }
+# A factor, in which missing codes form a class of their own.
+class_labels <- function(code) {
+  labels <- factor(if (is.null(code$source)) code$values else known_codes(code), exclude = NULL)
+  levels(labels)[is.na(levels(labels))] <- "NA"
+  if (nlevels(labels) > most_classes) {
+    abort(
+      "snapped", "`snapped` can have at most ", most_classes, " classes, not ", nlevels(labels),
+      ". Merge some."
+    )
   }
-  if (!any(names(partitions) %in% labels) || !all(names(partitions) %in% c(labels, 1:7))) {
+  labels
+}
+
+stand_in_precision <- function(is_member, pattern) {
+  places <- spatstat.geom::unmark(pattern$X)[is_member]
+  list(partition = as_partition(places, pattern$window), is_stand_in = TRUE)
+}
+
+# The first class must have no cells, since an event that is in no cell falls back to it.
+with_places_first <- function(precisions) {
+  is_cell <- vapply(precisions, has_cells, TRUE)
+  c(if (all(is_cell)) list("(exact)" = list()), precisions[order(is_cell)])
+}
+
+#' Name the partitions by the classes that were snapped in them
+#'
+#' @param partitions The result of `as_partitions()`.
+#' @param labels Character vector: the classes.
+#' @param meaning An element of `precision_meanings`, or `NULL` for codes of the user's own.
+#' @noRd
+partitions_by_class <- function(partitions, labels, meaning) {
+  regional <- if (!is.null(meaning)) meaning$region else if (all(labels %in% 0:1)) 1
+  if (is.null(names(partitions)) && length(partitions) == 1 && !is.null(regional)) {
+    warn_if_unused(regional, labels)
+    return(stats::setNames(rep(partitions, length(regional)), regional))
+  }
+  # One list may serve several files, so it may name a valid code that this one lacks.
+  if (!any(names(partitions) %in% labels) || !all(names(partitions) %in% c(labels, valid_codes))) {
     abort(
       "partition", "`partition` must be a list named by the classes that were snapped, which are ",
       "among ", quote_all(labels), "; as in `list(\"", labels[length(labels)], "\" = districts)`."
     )
   }
   partitions
+}
+
+warn_if_unused <- function(regional, labels) {
+  if (!any(regional %in% labels)) {
+    warn(
+      "precision_code", "No event has code ", paste(regional, collapse = " or "), ", so ",
+      "`partition` is not used. Name its code, as in `list(\"4\" = provinces)`."
+    )
+  }
 }
 
 #' @param name What the user gave, which may name a column of the marks.

@@ -16,10 +16,7 @@ parse_delimited <- function(text, coords, quote) {
     lines <- paste0("^(?:[^\r\n]*+(?:\r\n|\r|\n)){", above, "}")
     text <- sub(lines, "", text, perl = TRUE, useBytes = TRUE)
   }
-  read <- core(rs_read_delimited(charToRaw(text), list(
-    separator = header$separator, lines_above = above, coordinates = header$coordinates,
-    quotes = if (is.null(quote)) "guess" else if (nzchar(quote)) "enclose" else "text"
-  )))
+  read <- core(rs_read_delimited(charToRaw(text), layout_for_core(header, quote)))
   tick()
   structure(
     list2DF(stats::setNames(read$columns, read$header)),
@@ -46,7 +43,7 @@ locate_header <- function(lines, coords) {
     }
   }
   rows <- lapply(stats::setNames(nm = c(",", ";", "\t", "|")), function(separator) {
-    core(rs_split_lines(charToRaw(paste(lines, collapse = "\n")), list(separator = separator)))
+    core(rs_split_lines(charToRaw(paste(lines, collapse = "\n")), separator))
   })
   headers <- vapply(rows, find_header, 0L, coords)
   if (all(is.na(headers))) {

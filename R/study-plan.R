@@ -27,17 +27,16 @@ check_scenarios <- function(scenarios) {
   }
 }
 
-#' Turn the rows of one scenario into work for the core
+#' Turn the rows of one scenario into a plan
 #'
 #' @param rows Rows of `scenarios` that share a name.
 #' @param methods,delta,seed As in `run_study()`, checked.
-#' @return A list: `spec`, for the core, and `layout`, the labels of one replicate's fits.
+#' @return A list: `spec`, the work, and `layout`, the labels of one replicate's fits.
 #' @noRd
 plan_scenario <- function(rows, methods, delta, seed) {
   processes <- unique(lapply(seq_len(nrow(rows)), function(i) {
     process <- rows$design[[i]]$process
-    truth <- check_parameters(rows[i, process$model$parameters], process$model)
-    process$parameters <- to_core(truth, process$model)
+    process$parameters <- check_parameters(rows[i, process$model$parameters], process$model)
     process
   }))
   if (length(processes) > 1) {
@@ -62,7 +61,7 @@ plan_scenario <- function(rows, methods, delta, seed) {
         Position(function(each) identical(each, own), partitions)
       }, 0L),
       split = design$split,
-      prop = if (is.null(design$prop)) share_for_core(rows$prop[i]) else design$prop,
+      prop = if (is.null(design$prop)) as_share(rows$prop[i]) else design$prop,
       estimator = design$estimator,
       methods = .mapply(list, fits, NULL)
     )

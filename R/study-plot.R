@@ -21,8 +21,8 @@ plot.spatmmc_study_summary <- function(x, ..., by = c("method", "cell")) {
   }
   per_page <- min(length(panels), 3)
   old <- graphics::par(
-    mfrow = c(per_page, 2), mar = c(3.6, 3.8, 2, 0.6), oma = c(0, 0, 2, 0), mgp = c(2.3, 0.7, 0),
-    cex = 0.85
+    mfrow = c(per_page, length(parameters)), mar = c(3.6, 3.8, 2, 0.6), oma = c(0, 0, 2, 0),
+    mgp = c(2.3, 0.7, 0), cex = 0.85
   )
   on.exit(graphics::par(old))
   for (i in seq_along(panels)) {

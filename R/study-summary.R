@@ -37,7 +37,7 @@ summary.spatmmc_study <- function(object, ...) {
       fits = nrow(rows), failed = sum(rows$diagnosis == "failed"),
       collapsed = sum(rows$diagnosis == "collapsed"), medians,
       red = relative_distance(medians, truth), error = errors[1], error_90 = errors[2], truth,
-      spread_columns(rows, parameters[1]), spread_columns(rows, parameters[2])
+      do.call(c, lapply(parameters, spread_columns, rows = rows))
     )
   }))
   structure(table, class = c("spatmmc_study_summary", "data.frame"))
@@ -45,7 +45,7 @@ summary.spatmmc_study <- function(object, ...) {
 
 study_parameters <- function(x, needed) {
   parameters <- sub("_true$", "", grep("_true$", names(x), value = TRUE))
-  if (length(parameters) != 2 || !all(c(parameters, needed) %in% names(x)) || nrow(x) == 0) {
+  if (length(parameters) == 0 || !all(c(parameters, needed) %in% names(x)) || nrow(x) == 0) {
     abort("study", "This needs one or more whole rows of a study. Keep all of its columns.")
   }
   parameters

@@ -49,29 +49,39 @@ time_peer <- function(window, mean, partitions, intensity_of) {
   }))[["elapsed"]]
 }
 
-set.seed(1)
-window <- square(810)
-on_square <- list(quadrats(window, 18), dirichlet(runifpoint(324, window)))
-land <- paper_geography()
-peer <- c(
-  H.2 = time_peer(window, 1000 / 810^2, on_square, NULL),
-  IH1.2 = time_peer(
-    window, spatmmc:::sloping_mean, on_square,
-    function(X) density(X, 285, diggle = TRUE)
-  ),
-  IH2.2 = time_peer(land$window, nearestValue(land$mean), list(land$districts), function(X) {
+replicates <- 50
+
+study_of <- function(name) {
+  scenarios <- paper_scenarios(name, cell = 45)
+  function() run_study(scenarios, replicates, methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC"))
+}
+
+row <- function(name, ours, peer_s) {
+  data.frame(name, peer_s, ours_s = measure(on_threads(ours)["two"])$two$seconds / replicates)
+}
+
+jobs <- list(study = function() {
+  window <- square(810)
+  on_square <- list(quadrats(window, 18), dirichlet(runifpoint(324, window)))
+  land <- paper_geography()
+  adaptive <- function(X) {
     bivariate.density(
       X, 119, adapt = TRUE, edge = "diggle", intensity = TRUE, davies.baddeley = 0.05,
       verbose = FALSE
     )$z
-  })
-)
-ours <- vapply(names(peer), function(name) {
-  scenarios <- paper_scenarios(name, cell = 45)
-  methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC")
-  measure(
-    on_threads(function() run_study(scenarios, 50, methods = methods))["two"]
-  )$two$seconds / 50
-}, 0)
-table <- data.frame(peer_s = c(peer, all = sum(peer)), ours_s = c(ours, sum(ours)))
-print(knitr::kable(signif(cbind(table, ratio = table$peer_s / table$ours_s), 3)))
+  }
+  table <- rbind(
+    row("H.2", study_of("H.2"), time_peer(window, 1000 / 810^2, on_square, NULL)),
+    row("IH1.2", study_of("IH1.2"), time_peer(
+      window, spatmmc:::sloping_mean, on_square, function(X) density(X, 285, diggle = TRUE)
+    )),
+    row("IH2.2", study_of("IH2.2"), time_peer(
+      land$window, nearestValue(land$mean), list(land$districts), adaptive
+    ))
+  )
+  all <- data.frame(name = "all", peer_s = sum(table$peer_s), ours_s = sum(table$ours_s))
+  table <- rbind(table, all)
+  cbind(table[1], signif(cbind(table[-1], ratio = table$peer_s / table$ours_s), 3))
+})
+
+run_jobs(jobs)

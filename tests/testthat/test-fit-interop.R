@@ -32,8 +32,18 @@ test_that("spatstat's generics work on a fit", {
   expected <- pi * 100 + (1 - exp(-100 / (4 * coef(fit)[["scale"]]^2))) / coef(fit)[["kappa"]]
   expect_equal(spatstat.model::Kmodel(fit)(10), expected)
   expect_identical(spatstat.model::pcfmodel(fit)(10), fitted_pcf(fit)(10))
-  band <- withr::with_seed(1, envelope(fit, Kest, nsim = 5, correction = "trans", verbose = FALSE))
-  expect_gt(band$lo[100], pi * band$r[100]^2)
+})
+
+test_that("envelope() simulates the fitted model, with its trend", {
+  withr::local_seed(1)
+  trend <- predict(fit)
+  band <- envelope(
+    fit, k_function, nsim = 60, lambda = trend, renormalise = FALSE, r = c(0, 5, 20, 60),
+    savefuns = TRUE, verbose = FALSE
+  )
+  curves <- as.matrix(as.data.frame(attr(band, "simfuns"))[-1, -1])
+  expect_mean(curves, fitted_k(fit)(c(5, 20, 60)))
+  expect_equal(cbind(band$lo, band$hi)[-1, ], t(apply(curves, 1, range)), ignore_attr = TRUE)
 })
 
 test_that("a fit works in another R process", {
@@ -98,8 +108,14 @@ test_that("a formula that is written anew sees the values that its names have no
   degree <- 1
   first <- mmc(bei, lambda = ~ poly(x, degree))
   degree <- 3
-  expect_length(coef(update(first, lambda = ~ poly(x, degree)), "trend"), 4)
-  expect_length(coef(update(first, ~ . + y), "trend"), 3)
+  expect_identical(
+    coef(update(first, lambda = ~ poly(x, degree)), "trend"),
+    coef(mmc(bei, lambda = ~ poly(x, degree)), "trend")
+  )
+  expect_equal(
+    unname(coef(update(first, ~ . + y), "trend")),
+    unname(coef(mmc(bei, lambda = ~ poly(x, 1) + y), "trend"))
+  )
   expect_null(update(fit, lambda = kernel_auto(), evaluate = FALSE)$data)
   expect_refused(update(fit, window = square(1)), "window", "`X`")
 })

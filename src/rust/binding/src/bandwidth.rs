@@ -1,10 +1,11 @@
 //! Bandwidth selectors.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{BandwidthSearch, Choice, LeaveOut, Result, Selector};
+use spatmmc_core::procedures::bandwidth::{BandwidthSearch, Choice, LeaveOut, Selector};
+use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, numbers};
+use crate::lists::{Fields, FromR, numbers, read, tagged};
 use crate::pattern::borrow;
 
 const SELECTORS: [(&str, Selector); 8] = [
@@ -21,32 +22,35 @@ const SELECTORS: [(&str, Selector); 8] = [
 const LEAVE_OUTS: [(&str, LeaveOut); 2] =
     [("location", LeaveOut::Location), ("event", LeaveOut::Event)];
 
-/// The selector is named in the field `bandwidth`, as in a recipe.
-pub fn search(fields: &Fields) -> Result<BandwidthSearch> {
-    let leave_out = fields.optional("leave_out").map(|_| fields.choice("leave_out", &LEAVE_OUTS));
-    Ok(BandwidthSearch {
-        selector: fields.choice("bandwidth", &SELECTORS)?,
-        leave_out: leave_out.unwrap_or(Ok(LeaveOut::Location))?,
-        range: fields.optional("range").map(|_| fields.pair("range")).transpose()?,
-    })
+impl FromR for BandwidthSearch {
+    const TYPE: &'static str = "search";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            selector: fields.choice("selector", &SELECTORS)?,
+            leave_out: fields.choice("leave_out", &LEAVE_OUTS)?,
+            range: fields.optional("range", Fields::pair)?,
+        })
+    }
 }
 
-pub fn choice_to_r(choice: Choice) -> List {
-    list!(bandwidth = choice.bandwidth, stuck_in = choice.stuck_in.map_or(r!(NULL), Robj::from))
+pub fn choice_to_r(choice: Choice) -> Robj {
+    let stuck_in = choice.stuck_in.map(Robj::from).unwrap_or_default();
+    tagged!("choice", bandwidth = choice.bandwidth, stuck_in = stuck_in)
 }
 
 #[extendr]
-fn rs_select_bandwidth(pattern: Robj, settings: Robj) -> List {
+fn rs_select_bandwidth(pattern: Robj, search: Robj) -> Robj {
     guard(|| {
-        let (pattern, search) = (borrow(&pattern)?, search(&Fields::new(&settings)?)?);
+        let (pattern, search) = (borrow(&pattern)?, read::<BandwidthSearch>(&search)?);
         compute(|| search.select(pattern)).map(choice_to_r)
     })
 }
 
 #[extendr]
-fn rs_bandwidth_criterion(pattern: Robj, settings: Robj, bandwidths: Robj) -> List {
+fn rs_bandwidth_criterion(pattern: Robj, search: Robj, bandwidths: Robj) -> Robj {
     guard(|| {
-        let (pattern, search) = (borrow(&pattern)?, search(&Fields::new(&settings)?)?);
+        let (pattern, search) = (borrow(&pattern)?, read::<BandwidthSearch>(&search)?);
         let bandwidths = numbers(&bandwidths, "bandwidths")?;
         compute(|| search.criterion_at(pattern, bandwidths))
     })

@@ -9,9 +9,13 @@ use std::time::{Duration, Instant};
 
 use extendr_api::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use spatmmc_core::{Cancelled, Error, Result, progress, set_cancelled, set_simd_enabled};
+use spatmmc_core::numeric::simd::set_simd_enabled;
+use spatmmc_core::runtime::cancel::{Cancelled, set_cancelled};
+use spatmmc_core::runtime::error::{Error, Result};
+use spatmmc_core::runtime::progress::progress;
 
 use crate::console::{show_progress, wipe_progress};
+use crate::lists::tagged;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
@@ -29,16 +33,17 @@ struct Workers {
 
 static WORKERS: Mutex<Option<Workers>> = Mutex::new(None);
 
-/// Returns `list(value = )`, `list(topic = , message = )` or `list(jump = TRUE)`.
+/// Returns a list tagged "value", "error", or "jump" if R is to carry on with an interrupt.
 ///
 /// R raises the condition, because extendr would use the message as a C format string.
-pub fn guard<T: Into<Robj>>(body: impl FnOnce() -> Result<T>) -> List {
-    match catch_unwind(AssertUnwindSafe(body)) {
-        Ok(Ok(value)) => list!(value = value.into()),
-        Ok(Err(error)) => list!(topic = error.topic, message = error.message),
-        Err(payload) if payload.is::<Cancelled>() => list!(jump = true),
-        Err(payload) => list!(topic = "internal", message = describe_panic(payload.as_ref())),
-    }
+pub fn guard<T: Into<Robj>>(body: impl FnOnce() -> Result<T>) -> Robj {
+    let error = match catch_unwind(AssertUnwindSafe(body)) {
+        Ok(Ok(value)) => return tagged!("value", value = value.into()),
+        Err(payload) if payload.is::<Cancelled>() => return tagged!("jump"),
+        Ok(Err(error)) => error,
+        Err(payload) => Error::new("internal", describe_panic(payload.as_ref())),
+    };
+    tagged!("error", topic = error.topic, message = error.message)
 }
 
 fn describe_panic(payload: &(dyn Any + Send)) -> String {
@@ -57,6 +62,13 @@ pub fn compute_unless<T: Send>(is_brief: bool, work: impl FnOnce() -> T + Send) 
 
 /// Runs `work` on the pool while R's thread watches for interrupts.
 pub fn compute<T: Send>(work: impl FnOnce() -> T + Send) -> T {
+    let mut result = None;
+    run_on_pool(Box::new(|| result = Some(work())));
+    result.expect("the work either ends or unwinds")
+}
+
+/// Not generic, since a copy for each kind of work would add half a megabyte to the package.
+fn run_on_pool(work: Box<dyn FnOnce() + Send + '_>) {
     let workers = WORKERS.lock().unwrap_or_else(PoisonError::into_inner);
     let configured = workers.as_ref().expect("R configures the pool before its first call");
     let (pool, shows_progress) = (configured.pool.clone(), configured.shows_progress);
@@ -99,7 +111,7 @@ pub fn allow_interrupt() {
 
 // Zero threads means one for each available core.
 #[extendr]
-fn rs_configure(threads: usize, simd: bool, shows_progress: bool) -> List {
+fn rs_configure(threads: usize, simd: bool, shows_progress: bool) -> Robj {
     guard(|| {
         set_simd_enabled(simd);
         let process = std::process::id();

@@ -30,7 +30,7 @@ pub fn wipe_progress() {
 
 // Zero seconds wipes the line.
 #[extendr]
-fn rs_show_progress(seconds: f64, share: Option<f64>) -> List {
+fn rs_show_progress(seconds: f64, share: Option<f64>) -> Robj {
     guard(|| {
         show_progress(seconds, share);
         Ok(())

@@ -1,25 +1,24 @@
 //! Questions about how a pattern was recorded.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{detect_rounding, nearest_distances};
+use spatmmc_core::geometry::{Point, Window, nearest_distances};
+use spatmmc_core::procedures::snapping::{Partition, detect_rounding};
 
 use crate::boundary::{compute, guard};
-use crate::convert::Fields;
+use crate::lists::{read, tagged};
 use crate::pattern::borrow;
-use crate::snapping::partition;
-use crate::window::window;
 
 // Whether each point is in the window, by the test that a pattern must pass.
 #[extendr]
-fn rs_covers(shape: Robj, points: Robj) -> List {
+fn rs_covers(shape: Robj, points: Robj) -> Robj {
     guard(|| {
-        let (window, points) = (window(&Fields::new(&shape)?)?, Fields::new(&points)?.points()?);
+        let (window, points) = (read::<Window>(&shape)?, read::<Vec<Point>>(&points)?);
         Ok(compute(|| window.covers_each(&points)))
     })
 }
 
 #[extendr]
-fn rs_nearest_distances(pattern: Robj) -> List {
+fn rs_nearest_distances(pattern: Robj) -> Robj {
     guard(|| {
         let pattern = borrow(&pattern)?;
         Ok(compute(|| nearest_distances(pattern.locations())))
@@ -27,30 +26,30 @@ fn rs_nearest_distances(pattern: Robj) -> List {
 }
 
 #[extendr]
-fn rs_detect_rounding(places: Robj) -> List {
+fn rs_detect_rounding(places: Robj) -> Robj {
     guard(|| {
-        let places = Fields::new(&places)?.points()?;
+        let places: Vec<Point> = read(&places)?;
         Ok(compute(|| detect_rounding(&places)).map_or(r!(NULL), |found| {
             let [step, node] = [found.step, found.node].map(|p| [p.x, p.y]);
-            list!(
+            tagged!(
+                "rounding",
                 step = step,
                 node = node,
                 share = found.share,
                 chance = found.chance,
                 crowding = found.crowding
             )
-            .into()
         }))
     })
 }
 
 // For each listed cell, its events and its area within the window.
 #[extendr]
-fn rs_cell_contents(pattern: Robj, cells: Robj) -> List {
+fn rs_cell_contents(pattern: Robj, cells: Robj) -> Robj {
     guard(|| {
-        let (pattern, cells) = (borrow(&pattern)?, partition(&Fields::new(&cells)?)?);
+        let (pattern, cells) = (borrow(&pattern)?, read::<Partition>(&cells)?);
         let (events, areas) = compute(|| cells.contents(pattern));
-        Ok(list!(events = events, areas = areas))
+        Ok(tagged!("contents", events = events, areas = areas))
     })
 }
 

@@ -1,56 +1,85 @@
 //! Kernel estimates of the intensity, and trends.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{
-    Bandwidth, EdgeCorrection, Intensity, Kernel, Level, Pixels, Result, Smoothing, Trend,
-    auto_kernel, pilot_clusters,
+use spatmmc_core::components::intensity::{
+    Bandwidth, Intensity, Kernel, KernelEdge, Level, Smoothing, Trend,
 };
+use spatmmc_core::data::raster::Raster;
+use spatmmc_core::geometry::Point;
+use spatmmc_core::runtime::error::Result;
+use spatmmc_core::workflows::auto_kernel::{auto_kernel, pilot_clusters};
 
-use crate::bandwidth::{choice_to_r, search};
+use crate::bandwidth::choice_to_r;
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, mismatch, numbers, raster_to_r};
-use crate::models::parameters_to_r;
+use crate::geometry::raster_to_r;
+use crate::lists::{Fields, FromR, mismatch, numbers, read, tagged};
 use crate::pattern::borrow;
 use crate::snapping::recorded;
 
-const EDGES: [(&str, EdgeCorrection); 3] = [
-    ("diggle", EdgeCorrection::Diggle),
-    ("uniform", EdgeCorrection::Uniform),
-    ("none", EdgeCorrection::None),
-];
+const EDGES: [(&str, KernelEdge); 3] =
+    [("diggle", KernelEdge::Diggle), ("uniform", KernelEdge::Uniform), ("none", KernelEdge::None)];
 
-/// What `intensity_for_core()` returns.
-pub fn intensity(fields: &Fields) -> Result<Intensity> {
-    Ok(if fields.optional("kernel").is_some() {
-        let recipe = fields.child("kernel")?;
-        if recipe.get("bandwidth")?.as_str() == Some("auto") {
-            Intensity::ChosenKernel(auto_kernel)
-        } else {
-            Intensity::Kernel(kernel(&recipe)?)
+impl FromR for Intensity {
+    const TYPE: &'static str = "intensity";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        match fields.variant() {
+            "constant" => Ok(Self::Constant),
+            "auto" => Ok(Self::ChosenKernel(auto_kernel)),
+            "kernel" => fields.child("kernel").map(Self::Kernel),
+            "known" => Ok(Self::Known(fields.child::<Raster>("surface")?.into())),
+            "trend" => Ok(Self::Trend(fields.child::<Trend>("trend")?.into())),
+            _ => fields.unknown_variant(),
         }
-    } else if fields.optional("surface").is_some() {
-        Intensity::Known(fields.child("surface")?.raster()?.into())
-    } else if fields.optional("trend").is_some() {
-        Intensity::Trend(trend(&fields.child("trend")?)?.into())
-    } else {
-        Intensity::Constant
-    })
+    }
 }
 
-/// The `design` from `resolve_formula()`.
-fn trend(fields: &Fields) -> Result<Trend> {
-    let (nearest, rows) = (fields.indices("nearest")?, fields.scalar("rows")?);
-    let pixels = Pixels { bounds: fields.rect()?, columns: nearest.len() / rows, rows };
-    Ok(Trend::new(pixels, &fields.numbers("terms")?, fields.indices("inside")?, nearest))
+impl FromR for Trend {
+    const TYPE: &'static str = "trend";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let (inside, nearest) = (fields.indices("inside")?, fields.indices("nearest")?);
+        Ok(Self::new(fields.pixels(nearest.len())?, &fields.numbers("terms")?, inside, nearest))
+    }
+}
+
+impl FromR for Kernel {
+    const TYPE: &'static str = "kernel";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let smoothing = match fields.variant() {
+            "fixed" => Smoothing::Fixed,
+            "adaptive" => Smoothing::Adaptive {
+                pilot: fields.optional("pilot", Fields::scalar)?,
+                trim: fields.scalar("trim")?,
+            },
+            _ => return fields.unknown_variant(),
+        };
+        let (bandwidth, edge) = (fields.child("bandwidth")?, fields.choice("edge", &EDGES)?);
+        Ok(Self { bandwidth, smoothing, edge })
+    }
+}
+
+impl FromR for Bandwidth {
+    const TYPE: &'static str = "bandwidth";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        match fields.variant() {
+            "given" => fields.scalar("value").map(Self::Given),
+            "selected" => fields.child("search").map(Self::Selected),
+            _ => fields.unknown_variant(),
+        }
+    }
 }
 
 #[extendr]
-fn rs_fit_trend(pattern: Robj, snapping: Robj, design: Robj, at_events: Robj) -> List {
+fn rs_fit_trend(pattern: Robj, snapping: Robj, trend: Robj, at_events: Robj) -> Robj {
     guard(|| {
-        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
-        let (trend, at_events) = (trend(&Fields::new(&design)?)?, numbers(&at_events, "terms")?);
+        let recorded = recorded(borrow(&pattern)?, &snapping)?;
+        let (trend, at_events) = (read::<Trend>(&trend)?, numbers(&at_events, "terms")?);
         let fit = compute(|| trend.fit(&recorded, Some(at_events)))?;
-        Ok(list!(
+        Ok(tagged!(
+            "fit/trend",
             coefficients = fit.coefficients,
             surface = raster_to_r(&fit.surface),
             at_events = fit.at_events
@@ -58,25 +87,12 @@ fn rs_fit_trend(pattern: Robj, snapping: Robj, design: Robj, at_events: Robj) ->
     })
 }
 
-fn kernel(recipe: &Fields) -> Result<Kernel> {
-    let smoothing = if recipe.scalar("adaptive")? {
-        Smoothing::Adaptive { pilot: recipe.optional_number("pilot"), trim: recipe.scalar("trim")? }
-    } else {
-        Smoothing::Fixed
-    };
-    let bandwidth = match recipe.optional_number("bandwidth") {
-        Some(bandwidth) => Bandwidth::Given(bandwidth),
-        None => Bandwidth::Selected(search(recipe)?),
-    };
-    Ok(Kernel { bandwidth, smoothing, edge: recipe.choice("edge", &EDGES)? })
-}
-
 // With no targets, the intensity at each event.
 #[extendr]
-fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
+fn rs_kernel_intensity(pattern: Robj, kernel: Robj, targets: Robj) -> Robj {
     guard(|| {
-        let (pattern, kernel) = (borrow(&pattern)?, kernel(&Fields::new(&recipe)?)?);
-        let targets = if targets.is_null() { None } else { Some(Fields::new(&targets)?.points()?) };
+        let (pattern, kernel) = (borrow(&pattern)?, read::<Kernel>(&kernel)?);
+        let targets = (!targets.is_null()).then(|| read::<Vec<Point>>(&targets)).transpose()?;
         let (values, choice, narrowest) = compute(|| {
             let estimate = kernel.estimate(pattern)?;
             let values = match targets {
@@ -85,19 +101,24 @@ fn rs_kernel_intensity(pattern: Robj, recipe: Robj, targets: Robj) -> List {
             };
             Result::Ok((values, estimate.choice(), estimate.narrowest()))
         })?;
-        Ok(list!(values = values, choice = choice_to_r(choice), narrowest = narrowest))
+        Ok(tagged!(
+            "fit/kernel",
+            values = values,
+            choice = choice_to_r(choice),
+            narrowest = narrowest
+        ))
     })
 }
 
 #[extendr]
-fn rs_auto_kernel(pattern: Robj, snapping: Robj, has_free_level: bool) -> List {
+fn rs_auto_kernel(pattern: Robj, snapping: Robj, has_free_level: bool) -> Robj {
     guard(|| {
-        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let recorded = recorded(borrow(&pattern)?, &snapping)?;
         let level = if has_free_level { Level::Free } else { Level::Fixed };
         let kernel = compute(|| auto_kernel(&recorded, level))?;
         match (kernel.bandwidth, EDGES.iter().find(|entry| entry.1 == kernel.edge)) {
             (Bandwidth::Given(bandwidth), Some(entry)) => {
-                Ok(list!(bandwidth = bandwidth, edge = entry.0))
+                Ok(tagged!("auto_kernel", bandwidth = bandwidth, edge = entry.0))
             }
             _ => Err(mismatch("kernel")),
         }
@@ -106,11 +127,11 @@ fn rs_auto_kernel(pattern: Robj, snapping: Robj, has_free_level: bool) -> List {
 
 // NULL if no clusters can be measured.
 #[extendr]
-fn rs_pilot_clusters(pattern: Robj, snapping: Robj) -> List {
+fn rs_pilot_clusters(pattern: Robj, snapping: Robj) -> Robj {
     guard(|| {
-        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let recorded = recorded(borrow(&pattern)?, &snapping)?;
         let clusters = compute(|| pilot_clusters(&recorded))?;
-        Ok(clusters.map_or(r!(NULL), |clusters| parameters_to_r(clusters).into()))
+        Ok(clusters.map(Robj::from).unwrap_or_default())
     })
 }
 

@@ -1,23 +1,25 @@
 //! The R binding: convert the arguments, call the core, convert the result.
 //!
-//! R has checked every argument by the time it arrives. Each function returns through
+//! R has checked every argument by the time it arrives, in one of the [`lists`]. Each function returns through
 //! [`boundary::guard`].
 
 mod bandwidth;
 mod boundary;
+mod censored;
 mod console;
-mod convert;
+mod contrast;
 mod delimited;
-mod fitting;
+mod estimators;
+mod geometry;
 mod inspection;
 mod intensity;
+mod lists;
 mod models;
 mod pattern;
 mod resampling;
 mod simulation;
 mod snapping;
 mod study;
-mod window;
 
 use extendr_api::prelude::*;
 
@@ -25,9 +27,10 @@ extendr_module! {
     mod spatmmc;
     use bandwidth;
     use boundary;
+    use censored;
     use console;
+    use contrast;
     use delimited;
-    use fitting;
     use inspection;
     use intensity;
     use models;

@@ -3,54 +3,60 @@
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Bounds, Cluster, Lgcp, Model, Parameters, Result, model_k, model_pcf};
+use spatmmc_core::components::models::{Cluster, Lgcp, Model, model_k, model_pcf};
+use spatmmc_core::estimators::contrast::Statistic;
+use spatmmc_core::numeric::box_search::Bounds;
+use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, mismatch};
+use crate::lists::{Fields, FromR, check_room_for, mismatch, numbers, read};
 
-/// The field `model`, from `as_model()`.
-pub fn model(fields: &Fields) -> Result<Arc<dyn Model>> {
-    let model = fields.child("model")?;
-    let shape = |name: &str| model.child("shape")?.scalar::<f64>(name);
-    Ok(match model.scalar::<String>("family")?.as_str() {
-        "exponential" => Arc::new(Lgcp::Exponential),
-        "gauss" => Arc::new(Lgcp::Stable { alpha: 2.0 }),
-        "stable" => Arc::new(Lgcp::Stable { alpha: shape("alpha")? }),
-        "matern" => Arc::new(Lgcp::Matern { nu: shape("nu")? }),
-        "gencauchy" => {
-            Arc::new(Lgcp::GeneralisedCauchy { alpha: shape("alpha")?, beta: shape("beta")? })
-        }
-        "thomas" => Arc::new(Cluster::Thomas),
-        "matclust" => Arc::new(Cluster::Matern),
-        "cauchy" => Arc::new(Cluster::Cauchy),
-        "vargamma" => Arc::new(Cluster::VarianceGamma { nu: shape("nu")? }),
-        _ => return Err(mismatch("model")),
-    })
+impl FromR for Arc<dyn Model> {
+    const TYPE: &'static str = "model";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(match (fields.scalar::<String>("family")?.as_str(), &fields.numbers("shape")?[..]) {
+            ("exponential", []) => Arc::new(Lgcp::Exponential),
+            ("gauss", []) => Arc::new(Lgcp::Stable { alpha: 2.0 }),
+            ("stable", &[alpha]) => Arc::new(Lgcp::Stable { alpha }),
+            ("matern", &[nu]) => Arc::new(Lgcp::Matern { nu }),
+            ("gencauchy", &[alpha, beta]) => Arc::new(Lgcp::GeneralisedCauchy { alpha, beta }),
+            ("thomas", []) => Arc::new(Cluster::Thomas),
+            ("matclust", []) => Arc::new(Cluster::Matern),
+            ("cauchy", []) => Arc::new(Cluster::Cauchy),
+            ("vargamma", &[nu]) => Arc::new(Cluster::VarianceGamma { nu }),
+            _ => return Err(mismatch("model")),
+        })
+    }
 }
 
-/// A field from `to_core()`.
-pub fn parameters(fields: &Fields, name: &str) -> Result<Parameters> {
-    fields.pair(name).map(|[scale, strength]| Parameters { scale, strength })
+pub fn parameters(values: &Robj, model: &dyn Model) -> Result<Vec<f64>> {
+    let values = numbers(values, "parameters")?;
+    if values.len() == model.parameter_count() {
+        Ok(values.to_vec())
+    } else {
+        Err(mismatch("parameters"))
+    }
 }
 
-pub fn parameters_to_r(parameters: Parameters) -> [f64; 2] {
-    [parameters.scale, parameters.strength]
-}
-
-/// The fields from `bounds_for_core()`.
-pub fn bounds(fields: &Fields) -> Result<Bounds> {
-    Ok(Bounds { lower: parameters(fields, "least")?, upper: parameters(fields, "most")? })
+/// The fields `model`, `lower` and `upper`.
+pub fn model_and_bounds(fields: &Fields) -> Result<(Arc<dyn Model>, Bounds)> {
+    let model: Arc<dyn Model> = fields.child("model")?;
+    let end = |name: &str| parameters(&fields.get(name)?, model.as_ref());
+    let bounds = Bounds { lower: end("lower")?, upper: end("upper")? };
+    Ok((model, bounds))
 }
 
 // The distances must increase.
 #[extendr]
-fn rs_model_curve(spec: Robj) -> List {
+fn rs_model_curve(model: Robj, values: Robj, statistic: Robj, r: Robj) -> Robj {
     guard(|| {
-        let spec = Fields::new(&spec)?;
-        let (model, parameters, r) =
-            (model(&spec)?, parameters(&spec, "parameters")?, spec.numbers("r")?);
-        let curve = if spec.scalar::<String>("statistic")? == "K" { model_k } else { model_pcf };
-        Ok(compute(|| curve(model.as_ref(), parameters, &r)))
+        let model: Arc<dyn Model> = read(&model)?;
+        let (parameters, r) = (parameters(&values, model.as_ref())?, numbers(&r, "r")?);
+        check_room_for(r.len())?;
+        let curve =
+            if read::<Statistic>(&statistic)? == Statistic::K { model_k } else { model_pcf };
+        Ok(compute(|| curve(model.as_ref(), &parameters, r)))
     })
 }
 

@@ -1,72 +1,85 @@
 //! Simulating from a fit, snapping again, and repeating the analysis.
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Recorded, Refit, Resampler, Result};
+use spatmmc_core::components::intensity::Intensity;
+use spatmmc_core::estimators::Estimator;
+use spatmmc_core::estimators::contrast::CurveRecipe;
+use spatmmc_core::numeric::random::Seed;
+use spatmmc_core::procedures::snapping::Recorded;
+use spatmmc_core::runtime::error::Result;
+use spatmmc_core::workflows::resampling::{Refit, Resampler};
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, list_to_r, points_to_r};
-use crate::fitting::{diagnosis_name, estimator, summary};
-use crate::models::parameters_to_r;
-use crate::pattern::pattern;
-use crate::simulation::process;
+use crate::contrast::curve_to_r;
+use crate::estimators::estimate_to_r;
+use crate::geometry::points_to_r;
+use crate::lists::{Fields, FromR, failure_to_r, list_to_r, read, seed, tagged};
+use crate::simulation::Process;
 use crate::snapping::recorded;
 
-/// Applies `analyse` to the replicates that a task from `resample()` in R names.
+/// Some of the replicates of one observed pattern.
+struct Batch {
+    observed: Recorded,
+    process: Process,
+    seed: Seed,
+    replicates: Vec<usize>,
+}
+
+impl FromR for Batch {
+    const TYPE: &'static str = "batch";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            observed: recorded(&fields.child("pattern")?, &fields.get("snapping")?)?,
+            process: fields.child("process")?,
+            seed: seed(fields.scalar("seed")?),
+            replicates: fields.indices("replicates")?,
+        })
+    }
+}
+
 fn resample<T: Send>(
-    task: &Fields,
+    batch: &Robj,
     analyse: impl Fn(&Recorded) -> T + Send + Sync,
 ) -> Result<Vec<T>> {
-    let observed = recorded(&pattern(&task.child("pattern")?)?, &task.child("snapping")?)?;
-    let (_, simulator) = process(&task.child("process")?)?;
-    let (seed, replicates) = (task.seed()?, task.indices("replicates")?);
-    compute(|| Resampler::new(&observed, simulator).map(seed, &replicates, analyse))
+    let Batch { observed, process, seed, replicates } = read(batch)?;
+    compute(|| Resampler::new(&observed, process.simulator).map(seed, &replicates, analyse))
 }
 
 #[extendr]
-fn rs_resample_patterns(task: Robj) -> List {
+fn rs_resample_patterns(batch: Robj) -> Robj {
     guard(|| {
-        let draws = resample(&Fields::new(&task)?, |recorded| {
+        let draws = resample(&batch, |recorded| {
             let is_snapped = |class: usize| recorded.cells(class).is_some();
             (recorded.pattern().events(), recorded.classes().map(is_snapped).collect::<Vec<bool>>())
         })?;
         list_to_r(draws, |(events, snapped)| {
-            list!(events = points_to_r(&events), snapped = snapped).into()
+            tagged!("replicate", events = points_to_r(&events), snapped = snapped)
         })
     })
 }
 
-// A replicate that cannot be fitted is a string: the reason.
 #[extendr]
-fn rs_resample_fits(task: Robj) -> List {
+fn rs_resample_fits(batch: Robj, estimator: Robj, wants_clustering: bool) -> Robj {
     guard(|| {
-        let task = Fields::new(&task)?;
-        let estimator = estimator(&task.child("estimator")?)?;
-        let wants_clustering: bool = task.scalar("clustering")?;
-        let fits = resample(&task, |recorded| estimator.refit(recorded, wants_clustering))?;
-        list_to_r(fits, |fit| {
-            fit.map_or_else(
-                |error| error.message.into(),
-                |Refit { clustering, trend }| {
-                    let parameters =
-                        clustering.map_or([f64::NAN; 2], |estimate| parameters_to_r(estimate.0));
-                    let diagnosis = clustering.map_or("", |estimate| diagnosis_name(estimate.1));
-                    list!(parameters = parameters, diagnosis = diagnosis, trend = trend).into()
-                },
-            )
-        })
+        let estimator: Box<dyn Estimator> = read(&estimator)?;
+        let refit =
+            |recorded: &Recorded| Refit::new(estimator.as_ref(), recorded, wants_clustering);
+        list_to_r(resample(&batch, refit)?, |refit| refit.map_or_else(failure_to_r, refit_to_r))
     })
 }
 
-// A replicate that has no K is a string: the reason.
+fn refit_to_r(refit: Refit) -> Robj {
+    let estimate = refit.clustering.map(estimate_to_r).unwrap_or_default();
+    tagged!("refit", estimate = estimate, trend = refit.trend)
+}
+
 #[extendr]
-fn rs_resample_curves(task: Robj) -> List {
+fn rs_resample_curves(batch: Robj, recipe: Robj, intensity: Robj) -> Robj {
     guard(|| {
-        let task = Fields::new(&task)?;
-        let summary = summary(&task.child("summary")?)?;
-        let curves = resample(&task, |recorded| summary.of(recorded))?;
-        list_to_r(curves, |curve| {
-            curve.map_or_else(|error| error.message.into(), |curve| curve.values.into())
-        })
+        let (recipe, intensity) = (read::<CurveRecipe>(&recipe)?, read::<Intensity>(&intensity)?);
+        let curves = resample(&batch, |recorded| recipe.of(recorded, &intensity))?;
+        list_to_r(curves, |curve| curve.map_or_else(failure_to_r, curve_to_r))
     })
 }
 

@@ -3,56 +3,62 @@
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::{Domain, Result, Seed, Simulator, check_output, simulate_many, uniform_points};
+use spatmmc_core::components::models::Model;
+use spatmmc_core::geometry::uniform_points;
+use spatmmc_core::numeric::random::Seed;
+use spatmmc_core::procedures::simulation::{Domain, Simulator, check_output, simulate_many};
+use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, list_to_r, points_to_r, raster_to_r};
-use crate::models::{model, parameters};
-use crate::window::window;
+use crate::geometry::{points_to_r, raster_to_r};
+use crate::lists::{self, Fields, FromR, list_to_r, read, tagged};
+use crate::models::parameters;
 
-fn domain(fields: &Fields) -> Result<Domain> {
-    Ok(Domain {
-        window: Arc::new(window(&fields.child("window")?)?),
-        mean: Arc::new(fields.child("mean")?.raster()?),
-        pixel: fields.optional_number("eps"),
-    })
+/// A model with its parameters, ready to be drawn.
+pub struct Process {
+    pub domain: Domain,
+    pub simulator: Box<dyn Simulator>,
+    pub parameter_count: usize,
 }
 
-/// What `process_for_core()` returns.
-pub fn process(fields: &Fields) -> Result<(Domain, Box<dyn Simulator>)> {
-    let (domain, model, parameters) =
-        (domain(fields)?, model(fields)?, parameters(fields, "parameters")?);
-    let simulator = compute(|| model.simulator(parameters, &domain))?;
-    Ok((domain, simulator))
+impl FromR for Process {
+    const TYPE: &'static str = "process";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let domain = Domain {
+            window: Arc::new(fields.child("window")?),
+            mean: Arc::new(fields.child("mean")?),
+            pixel: fields.optional("eps", Fields::scalar)?,
+        };
+        let model: Arc<dyn Model> = fields.child("model")?;
+        let parameters = parameters(&fields.get("parameters")?, model.as_ref())?;
+        let simulator = compute(|| model.simulator(&parameters, &domain))?;
+        Ok(Self { domain, simulator, parameter_count: parameters.len() })
+    }
 }
 
 #[extendr]
-fn rs_simulate(spec: Robj, settings: Robj) -> List {
+fn rs_simulate(process: Robj, count: u64, keeps_field: bool, seed: f64) -> Robj {
     guard(|| {
-        let (_, simulator) = process(&Fields::new(&spec)?)?;
-        let settings = Fields::new(&settings)?;
-        let (seed, count) = (settings.seed()?, settings.scalar::<u64>("nsim")?);
-        let keeps_field: bool = settings.scalar("field")?;
+        let (simulator, seed) = (read::<Process>(&process)?.simulator, lists::seed(seed));
         let patterns = compute(|| simulate_many(simulator.as_ref(), count, keeps_field, seed))?;
         list_to_r(patterns, |drawn| {
-            let field = drawn.field.as_ref().map(raster_to_r);
-            list!(events = points_to_r(&drawn.events), field = field.unwrap_or_default()).into()
+            let field = drawn.field.as_ref().map(raster_to_r).unwrap_or_default();
+            tagged!("realisation", events = points_to_r(&drawn.events), field = field)
         })
     })
 }
 
 // For patterns that R draws in batches.
 #[extendr]
-fn rs_check_output(each: usize, count: u64) -> List {
+fn rs_check_output(each: usize, count: u64) -> Robj {
     guard(|| check_output(each, count))
 }
 
 // The same points every time, for a design that must not depend on R's seed.
 #[extendr]
-fn rs_uniform_points(shape: Robj, count: usize) -> List {
-    guard(|| {
-        Ok(points_to_r(&uniform_points(&window(&Fields::new(&shape)?)?, count, Seed(count as u64))))
-    })
+fn rs_uniform_points(shape: Robj, count: usize) -> Robj {
+    guard(|| Ok(points_to_r(&uniform_points(&read(&shape)?, count, Seed(count as u64)))))
 }
 
 extendr_module! {

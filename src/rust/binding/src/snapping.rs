@@ -3,134 +3,153 @@
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::{
-    Moved, Partition, Pattern, Point, Precision, Recorded, Regions, Result, Selection, Shares,
-    infer_classes, jitter, redistribute, snap,
+use spatmmc_core::data::pattern::Pattern;
+use spatmmc_core::data::raster::Raster;
+use spatmmc_core::geometry::Point;
+use spatmmc_core::procedures::snapping::{
+    Moved, Partition, Precision, Recorded, Regions, Selection, Shares, infer_classes, jitter,
+    redistribute, snap,
 };
+use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::convert::{Fields, mismatch, points_to_r};
+use crate::geometry::{Shape, points_to_r};
+use crate::lists::{self, Fields, FromR, indices_to_r, mismatch, read, read_each, tagged};
 use crate::pattern::borrow;
-use crate::window::Shape;
 
-/// What `as_partition()` returns.
-pub fn partition(fields: &Fields) -> Result<Partition> {
-    if let Some(side) = fields.optional_number("side") {
-        let [x, y] = fields.pair("origin")?;
-        return Ok(Partition::Lattice { origin: Point::new(x, y), side });
+impl FromR for Partition {
+    const TYPE: &'static str = "partition";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let regions = match fields.variant() {
+            "lattice" => {
+                let [x, y] = fields.pair("origin")?;
+                return Ok(Self::Lattice {
+                    origin: Point::new(x, y),
+                    side: fields.scalar("side")?,
+                });
+            }
+            "sites" => {
+                let (sites, bounds) = (fields.points()?, fields.rect()?);
+                compute(|| Regions::nearest_to(&sites, bounds))?
+            }
+            "cells" => {
+                let shapes = fields.children::<Shape>("cells")?.into_iter();
+                let cells = shapes.map(|shape| shape.index().map(Arc::new));
+                compute(|| Regions::new(cells.collect::<Result<_>>()?))?
+            }
+            _ => return fields.unknown_variant(),
+        };
+        Ok(Self::Regions(Arc::new(regions)))
     }
-    let regions = if fields.optional("sites").is_some() {
-        let (sites, bounds) = (fields.child("sites")?.points()?, fields.rect()?);
-        compute(|| Regions::nearest_to(&sites, bounds))?
-    } else {
-        let cells = fields.each("cells", Shape::new)?.into_iter();
-        compute(|| {
-            cells
-                .map(|cell| cell.index().map(Arc::new))
-                .collect::<Result<_>>()
-                .and_then(Regions::new)
-        })?
-    };
-    Ok(Partition::Regions(Arc::new(regions)))
 }
 
-/// The field `prop`, a number or a raster, divided among classes by the field `split`.
-pub fn shares(fields: &Fields) -> Result<Shares> {
-    let split = fields.numbers("split")?.into_iter();
-    if let Some(share) = fields.optional_number("prop") {
-        return Ok(Shares::Overall(split.map(|part| part * share).collect()));
+impl FromR for Precision {
+    const TYPE: &'static str = "precision";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        match fields.variant() {
+            "near" => fields.optional("radius", Fields::scalar).map(Self::Near),
+            "cell" => fields.child("partition").map(Self::Cell),
+            _ => fields.unknown_variant(),
+        }
     }
-    let chance = fields.child("prop")?.raster()?;
-    Ok(Shares::Local(split.map(|part| chance.scaled(part)).collect()))
 }
 
-/// What `as_snapping()` returns.
-pub fn recorded(pattern: &Pattern, snapping: &Fields) -> Result<Recorded> {
-    let precisions = snapping.each("precisions", |fields| match fields.optional("partition") {
-        Some(_) => Ok(Precision::Cell(partition(&fields.child("partition")?)?)),
-        None => Ok(Precision::Near(fields.optional_number("radius"))),
-    })?;
-    let classes = snapping.indices("classes")?;
+impl FromR for Shares {
+    const TYPE: &'static str = "shares";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        match fields.variant() {
+            "overall" => fields.numbers("shares").map(Self::Overall),
+            "local" => fields.children::<Raster>("chances").map(Self::Local),
+            _ => fields.unknown_variant(),
+        }
+    }
+}
+
+/// Joins a pattern and a list tagged "snapping".
+pub fn recorded(pattern: &Pattern, snapping: &Robj) -> Result<Recorded> {
+    let fields = Fields::new(snapping, "snapping")?;
+    let (classes, precisions) = (fields.indices("classes")?, fields.children("precisions")?);
     Ok(compute(|| Recorded::new(pattern.clone(), &classes, precisions)))
 }
 
 // The classes as the core takes them, with each one's radius.
 #[extendr]
-fn rs_settle_classes(pattern: Robj, snapping: Robj) -> List {
+fn rs_settle_classes(pattern: Robj, snapping: Robj) -> Robj {
     guard(|| {
-        let recorded = recorded(borrow(&pattern)?, &Fields::new(&snapping)?)?;
+        let recorded = recorded(borrow(&pattern)?, &snapping)?;
         let radii: Vec<f64> = compute(|| {
             (0..recorded.precisions().len()).map(|class| recorded.radius(class)).collect()
         });
-        Ok(list!(
-            classes = recorded.classes().map(|class| class as i32 + 1).collect_robj(),
-            radii = radii
-        ))
+        Ok(tagged!("classes", classes = indices_to_r(recorded.classes()), radii = radii))
     })
 }
 
 #[extendr]
-fn rs_infer_classes(pattern: Robj, spec: Robj) -> List {
+fn rs_infer_classes(pattern: Robj, partitions: Robj) -> Robj {
     guard(|| {
-        let (pattern, partitions) =
-            (borrow(&pattern)?, Fields::new(&spec)?.each("partitions", partition)?);
-        Ok(compute(|| infer_classes(pattern, &partitions))
-            .into_iter()
-            .map(|class| class as i32 + 1)
-            .collect_robj())
+        let (pattern, partitions) = (borrow(&pattern)?, read_each(&partitions)?);
+        Ok(indices_to_r(compute(|| infer_classes(pattern, &partitions))))
     })
 }
 
 // The origin of a lattice whose centres are on the chosen events.
 #[extendr]
-fn rs_lattice_origin(pattern: Robj, lattice: Robj) -> List {
-    guard(|| match partition(&Fields::new(&lattice)?)?.aligned_to(borrow(&pattern)?) {
+fn rs_lattice_origin(pattern: Robj, lattice: Robj) -> Robj {
+    guard(|| match read::<Partition>(&lattice)?.aligned_to(borrow(&pattern)?) {
         Partition::Lattice { origin, .. } => Ok([origin.x, origin.y]),
         Partition::Regions(_) => Err(mismatch("lattice")),
     })
 }
 
-fn moved_to_r(moved: Moved) -> List {
-    list!(
+fn moved_to_r(moved: Moved) -> Robj {
+    tagged!(
+        "moved",
         events = points_to_r(&moved.events),
         moved = moved.is_moved,
         stranded = moved.stranded as f64
     )
 }
 
+// Whether each event is drawn for snapping.
 #[extendr]
-fn rs_snap(pattern: Robj, settings: Robj) -> List {
+fn rs_choose_events(pattern: Robj, shares: Robj, seed: f64) -> Robj {
     guard(|| {
-        let (pattern, settings) = (borrow(&pattern)?, Fields::new(&settings)?);
-        let (partition, events) = (partition(&settings.child("partition")?)?, pattern.events());
-        let is_chosen = match settings.optional("chosen") {
-            Some(_) => settings.flags("chosen")?,
-            None => shares(&settings)?
-                .choose(&events, settings.seed()?)
-                .iter()
-                .map(|&class| class > 0)
-                .collect(),
-        };
-        Ok(moved_to_r(compute(|| snap(events, is_chosen, &partition, pattern.window()))))
+        let classes =
+            read::<Shares>(&shares)?.choose(&borrow(&pattern)?.events(), lists::seed(seed));
+        Ok(classes.into_iter().map(|class| class > 0).collect_robj())
     })
 }
 
-// Jitters if there is a radius, and redistributes otherwise.
 #[extendr]
-fn rs_separate(pattern: Robj, settings: Robj) -> List {
+fn rs_snap(pattern: Robj, partition: Robj, is_chosen: Logicals) -> Robj {
     guard(|| {
-        let (pattern, settings) = (borrow(&pattern)?, Fields::new(&settings)?);
-        let selection = if settings.scalar("keep_first")? {
-            Selection::ExtraCopies
-        } else {
-            Selection::WholePile
-        };
-        let seed = settings.seed()?;
-        if let Some(radius) = settings.optional_number("radius") {
-            return Ok(moved_to_r(compute(|| jitter(pattern, radius, selection, seed))));
-        }
-        let partition = partition(&settings.child("partition")?)?;
-        Ok(moved_to_r(compute(|| redistribute(pattern, &partition, selection, seed))))
+        let (pattern, partition) = (borrow(&pattern)?, read::<Partition>(&partition)?);
+        let is_chosen = is_chosen.iter().map(|flag| flag.is_true()).collect();
+        Ok(moved_to_r(compute(|| snap(pattern.events(), is_chosen, &partition, pattern.window()))))
+    })
+}
+
+fn selection(keeps_first: bool) -> Selection {
+    if keeps_first { Selection::ExtraCopies } else { Selection::WholePile }
+}
+
+#[extendr]
+fn rs_jitter(pattern: Robj, radius: f64, keeps_first: bool, seed: f64) -> Robj {
+    guard(|| {
+        let (pattern, seed) = (borrow(&pattern)?, lists::seed(seed));
+        Ok(moved_to_r(compute(|| jitter(pattern, radius, selection(keeps_first), seed))))
+    })
+}
+
+#[extendr]
+fn rs_redistribute(pattern: Robj, partition: Robj, keeps_first: bool, seed: f64) -> Robj {
+    guard(|| {
+        let (pattern, cells) = (borrow(&pattern)?, read::<Partition>(&partition)?);
+        let (selection, seed) = (selection(keeps_first), lists::seed(seed));
+        Ok(moved_to_r(compute(|| redistribute(pattern, &cells, selection, seed))))
     })
 }
 
@@ -139,6 +158,8 @@ extendr_module! {
     fn rs_settle_classes;
     fn rs_infer_classes;
     fn rs_lattice_origin;
+    fn rs_choose_events;
     fn rs_snap;
-    fn rs_separate;
+    fn rs_jitter;
+    fn rs_redistribute;
 }

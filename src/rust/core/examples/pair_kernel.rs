@@ -5,7 +5,10 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use pulp::Simd;
-use spatmmc_core::{Correction, Pattern, Rect, Seed, Weights, Window, k_function, uniform_points};
+use spatmmc_core::data::pattern::Pattern;
+use spatmmc_core::geometry::{Rect, Window, uniform_points};
+use spatmmc_core::numeric::random::Seed;
+use spatmmc_core::spatial::pairs::{PairCorrection, Weights, k_function};
 
 /// Adds up the distances from each point to every point.
 #[pulp::with_simd(sum_distances = pulp::Arch::new())]
@@ -48,8 +51,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (weights, r): (_, Vec<f64>) =
         (Weights::homogeneous(&pattern), (0..=512).map(|k| f64::from(k) / 4096.0).collect());
     let pairs =
-        k_function(&pattern, &weights, &r, Correction::None)[512] * 20_000.0 * 19_999.0 / 2.0;
-    for correction in [Correction::None, Correction::Isotropic] {
+        k_function(&pattern, &weights, &r, PairCorrection::None)[512] * 20_000.0 * 19_999.0 / 2.0;
+    for correction in [PairCorrection::None, PairCorrection::Isotropic] {
         let time = least_nanoseconds(|| k_function(&pattern, &weights, &r, correction));
         println!("K, {correction:?}: {:.2} ns per pair within rmax", time / pairs);
     }

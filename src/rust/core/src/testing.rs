@@ -4,8 +4,12 @@ use std::f64::consts::TAU;
 
 use rand::Rng;
 
-use crate::random::{Random, uniform_in};
-use crate::{Point, Rect, Seed, Window, uniform_points};
+use crate::components::models::{Lgcp, Model};
+use crate::geometry::{Point, Rect, Window, uniform_in, uniform_points};
+use crate::numeric::random::{Random, Seed};
+use crate::numeric::simd::Column;
+use crate::procedures::simulation::{Domain, Simulator};
+use crate::runtime::error::Result;
 
 pub fn rng(seed: u64) -> Random {
     Seed(seed).rng()
@@ -101,4 +105,25 @@ pub fn assert_close(actual: &[f64], expected: &[f64], tolerance: f64) {
 
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work)
+}
+
+/// An LGCP whose third parameter is the power of its stable covariance.
+pub struct FreePower;
+
+impl Model for FreePower {
+    fn parameter_count(&self) -> usize {
+        3
+    }
+
+    fn shape(&self, parameters: &[f64], lags: &Column, shape: &mut Column) {
+        Lgcp::Stable { alpha: parameters[2] }.shape(parameters, lags, shape);
+    }
+
+    fn excess(&self, parameters: &[f64], shape: &Column, excess: &mut Column) {
+        Lgcp::Exponential.excess(parameters, shape, excess);
+    }
+
+    fn simulator(&self, parameters: &[f64], domain: &Domain) -> Result<Box<dyn Simulator>> {
+        Lgcp::Stable { alpha: parameters[2] }.simulator(parameters, domain)
+    }
 }

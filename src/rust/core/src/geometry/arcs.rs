@@ -1,8 +1,14 @@
 //! The share of a circle that lies inside a window, for many circles about one centre.
 //!
-//! In a polygon the angle inside is the sum of the directions in which the boundary enters the
-//! disc, minus those in which it leaves, modulo a full turn. Multiplying the directions as
-//! complex numbers does that sum with one arctangent per circle and none per edge.
+//! Walk along the boundary, with the inside on the left. Each time the walk passes through a
+//! circle's disc, it cuts off an arc between the place where it enters and the place where it
+//! leaves. So the angle inside is the sum of the directions, from the centre, of the entries, minus
+//! those of the exits, modulo a full turn. The steps are:
+//!
+//! 1. Sort the circles by radius, so that those which an edge enters or leaves form one run.
+//! 2. Find those runs, and skip every part of the boundary that lies between two circles.
+//! 3. Sum the directions by multiplying them as complex numbers, which takes one arctangent for
+//!    each circle and none for an edge.
 
 use std::f64::consts::TAU;
 use std::ops::Range;
@@ -13,7 +19,12 @@ use super::circles::SortedCircles;
 use super::outline::{Content, Outline};
 use super::rectangle_arcs::rectangle_shares;
 use super::{Point, Window};
-use crate::simd::{self, Column, Lanes, arch, splat, steps};
+use crate::numeric::simd::{self, Column, Lanes, arch, splat, steps};
+
+/// An angle this near to 0 may be a whole turn. At a tangent, its error is the root of a rounding.
+const AMBIGUOUS_ANGLE: f64 = 1e-6;
+const ENTERS: f32 = -1.0;
+const LEAVES: f32 = 1.0;
 
 /// Buffers reused from one centre to the next.
 #[derive(Default)]
@@ -22,6 +33,7 @@ pub(crate) struct ArcScratch {
     /// The first `crossing_count` are in use.
     crossings: Vec<Crossing>,
     crossing_count: usize,
+    /// For each circle, the product of its directions so far.
     real: Column,
     imaginary: Column,
 }
@@ -32,7 +44,7 @@ struct Crossing {
     edge: u32,
     first: u32,
     end: u32,
-    /// -1 where it enters, 1 where it leaves.
+    /// [`ENTERS`] or [`LEAVES`].
     sense: f32,
 }
 
@@ -69,42 +81,49 @@ impl Window {
         if scratch.circles.sources.is_empty() {
             return;
         }
-        scratch.crossing_count = 0;
-        self.outline.descend(&mut |node| {
-            let circles = &scratch.circles;
-            if circles.rank(node.bounds.distance2(centre))
-                == circles.rank(node.bounds.farthest2(centre))
-            {
-                return false;
-            }
-            if let Content::Edges(edges) = &node.content {
-                scratch.find_crossings(&self.outline, edges.clone(), centre);
-            }
-            true
-        });
+        scratch.find_crossings(&self.outline, centre);
         sum_directions(scratch, &self.outline, centre);
-
         for (k, &angle) in scratch.real.iter().enumerate() {
-            let turn = if angle < 0.0 { 1.0 + angle / TAU } else { angle / TAU };
-            // Within rounding of a whole turn, one point of the circle tells all from nothing.
-            let share = if angle.abs() > 1e-6 {
-                turn
-            } else {
-                let off_axis = Point::new(1f64.cos(), 1f64.sin());
-                let is_inside = self.contains(centre + off_axis * scratch.circles.radii2[k].sqrt());
-                if is_inside { 1.0 + angle.min(0.0) / TAU } else { angle.max(0.0) / TAU }
-            };
+            let share = self.share_from_angle(angle, centre, scratch.circles.radii2[k]);
             shares[scratch.circles.sources[k] as usize] = share;
         }
+    }
+
+    /// `angle` is from -π to π. Near 0, one point of the circle tells all from nothing.
+    #[inline]
+    fn share_from_angle(&self, angle: f64, centre: Point, radius2: f64) -> f64 {
+        if angle.abs() > AMBIGUOUS_ANGLE {
+            return if angle < 0.0 { 1.0 + angle / TAU } else { angle / TAU };
+        }
+        // Off the axes, where a mask's edges would touch the circle.
+        let point = centre + Point::new(1f64.cos(), 1f64.sin()) * radius2.sqrt();
+        if self.contains(point) { 1.0 + angle.min(0.0) / TAU } else { angle.max(0.0) / TAU }
     }
 }
 
 impl ArcScratch {
+    fn find_crossings(&mut self, outline: &Outline, centre: Point) {
+        self.crossing_count = 0;
+        outline.descend(&mut |node| {
+            let (nearest2, farthest2) =
+                (node.bounds.distance2(centre), node.bounds.farthest2(centre));
+            let is_crossed = self.circles.rank(nearest2) != self.circles.rank(farthest2);
+            if let (true, Content::Edges(edges)) = (is_crossed, &node.content) {
+                self.add_crossings(outline, edges.clone(), centre);
+            }
+            is_crossed
+        });
+    }
+
+    /// An edge enters the circles between its start and its nearest point, and leaves those
+    /// between that point and its end.
+    ///
     /// Each vertex is ranked once, so its two edges agree on the circles that hold it.
-    fn find_crossings(&mut self, outline: &Outline, edges: Range<usize>, centre: Point) {
+    fn add_crossings(&mut self, outline: &Outline, edges: Range<usize>, centre: Point) {
         if self.crossings.len() < self.crossing_count + 2 * edges.len() {
             self.crossings.resize(2 * (self.crossing_count + edges.len()), Crossing::default());
         }
+        // An empty run is written and then overwritten, which is quicker than a branch.
         let mut record = |edge: usize, first: usize, end: usize, sense: f32| {
             self.crossings[self.crossing_count] =
                 Crossing { edge: edge as u32, first: first as u32, end: end as u32, sense };
@@ -116,17 +135,21 @@ impl ArcScratch {
             let (b, along) = (outline.vertices[edge + 1] - centre, outline.directions[edge]);
             let rank_b = self.circles.rank(b.norm2());
             let mut nearest = rank_a.min(rank_b);
-            if (a.dot(along) < 0.0) & (b.dot(along) > 0.0) {
+            let passes_centre = (a.dot(along) < 0.0) & (b.dot(along) > 0.0);
+            if passes_centre {
                 nearest = nearest.min(self.circles.rank(a.cross(along).powi(2)));
             }
-            record(edge, nearest, rank_a, -1.0);
-            record(edge, nearest, rank_b, 1.0);
+            record(edge, nearest, rank_a, ENTERS);
+            record(edge, nearest, rank_b, LEAVES);
             (a, rank_a) = (b, rank_b);
         }
     }
 }
 
 /// Leaves each circle's angle, modulo a turn, in `scratch.real`.
+///
+/// A line at distance d from the centre meets a circle at an angle acos(d / radius) to either side
+/// of its normal. The conjugate of an exit's direction subtracts it.
 #[pulp::with_simd(sum_directions = arch())]
 #[inline(always)]
 fn sum_directions_on<'a, S: Simd>(
@@ -154,6 +177,7 @@ fn sum_directions_on<'a, S: Simd>(
             let from_middle =
                 (Lanes::ramp(simd) + (at as f64 - 0.5 * (first + end - 1) as f64)).abs();
             let half_width = splat(simd, 0.5 * (end - first) as f64);
+            // Lanes beyond the run keep their product.
             real.store(at, from_middle.if_below(half_width, re * x - im * y, re));
             imaginary.store(at, from_middle.if_below(half_width, re * y + im * x, im));
         }
@@ -166,7 +190,7 @@ fn sum_directions_on<'a, S: Simd>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Rect;
+    use crate::geometry::Rect;
     use crate::testing::{archipelago, circle_share, scatter_in};
 
     fn assert_matches_brute_force(window: &Window, centre: Point, radii: &[f64], tolerance: f64) {

@@ -1,6 +1,6 @@
 //! Concentric circles in order of radius.
 
-use crate::simd::Column;
+use crate::numeric::simd::Column;
 
 /// The circles that can meet the boundary, in order of radius, with O(1) ranks.
 #[derive(Default)]

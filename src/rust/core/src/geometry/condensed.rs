@@ -6,7 +6,7 @@
 
 use super::outline::{Node, Outline};
 use super::{Point, Rect};
-use crate::quadrature::{gauss_legendre, legendre};
+use crate::numeric::quadrature::{gauss_legendre, legendre};
 
 /// The longest panel, in units of the scale, for each order of rule.
 const PANELS: [(f64, usize); 5] = [(0.02, 2), (0.25, 3), (0.7, 4), (2.0, 6), (4.0, 9)];

@@ -12,8 +12,8 @@ use rayon::prelude::*;
 use super::condensed::panel;
 use super::outline::Content;
 use super::{Point, Rect, Window};
-use crate::cancel::{ascending, checkpoint};
-use crate::simd::{Column, arch, splat, steps};
+use crate::numeric::simd::{Column, arch, splat, steps};
+use crate::runtime::cancel::{ascending, stop_if_cancelled};
 
 /// Bandwidths beyond which the kernel counts as zero: exp(-49 / 2) is 2e-11.
 const REACH: f64 = 7.0;
@@ -26,12 +26,12 @@ impl Window {
         if let Some(bounds) = self.as_rectangle() {
             let masses =
                 centres.iter().zip(bandwidths).map(|(&p, &h)| rectangle_mass(bounds, p, h));
-            return masses.inspect(|_| checkpoint()).collect();
+            return masses.inspect(|_| stop_if_cancelled()).collect();
         }
         let mut near_edge: Vec<usize> = (0..centres.len())
             .into_par_iter()
             .filter(|&i| {
-                checkpoint();
+                stop_if_cancelled();
                 self.is_near_boundary(centres[i], REACH * bandwidths[i])
                     || !self.contains(centres[i])
             })
@@ -84,7 +84,7 @@ impl Batch {
     }
 
     fn integrate(mut self, window: &Window) -> Column {
-        checkpoint();
+        stop_if_cancelled();
         window.outline.descend(&mut |node| {
             if self.is_far_from(node.bounds, self.widest) {
                 self.far_chords.push(node.chord);
@@ -149,7 +149,7 @@ fn weighted_angles_on<'a, S: Simd>(simd: S, batch: &'a Batch) -> Column {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Pixels;
+    use crate::geometry::Pixels;
     use crate::testing::{scatter, subdivided};
 
     #[test]

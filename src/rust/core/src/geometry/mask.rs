@@ -1,7 +1,7 @@
 //! Tracing a pixel mask into rings, so that masks share the exact polygon code.
 
 use super::{Point, Rect};
-use crate::cancel::checkpoint;
+use crate::runtime::cancel::stop_if_cancelled;
 
 /// East, north, west, south.
 const HEADINGS: [(isize, isize); 4] = [(1, 0), (0, 1), (-1, 0), (0, -1)];
@@ -28,7 +28,7 @@ pub(super) fn trace(bounds: Rect, rows: usize, inside: &[bool]) -> Vec<Vec<Point
     let mut walked = vec![[false; 4]; inside.len()];
     let mut rings = Vec::new();
     for first in (0..columns as isize).flat_map(|x| (0..rows as isize).map(move |y| (x, y))) {
-        checkpoint();
+        stop_if_cancelled();
         // Every ring has an eastward side.
         if !is_set(first) || is_set(step(first, 3)) || walked[index(first)][0] {
             continue;
@@ -54,8 +54,8 @@ pub(super) fn trace(bounds: Rect, rows: usize, inside: &[bool]) -> Vec<Vec<Point
 
 #[cfg(test)]
 mod tests {
+    use crate::geometry::{Point, Rect, Window};
     use crate::testing::rng;
-    use crate::{Point, Rect, Window};
     use rand::Rng;
 
     #[test]

@@ -3,8 +3,8 @@
 use rstar::{AABB, PointDistance, RTree, RTreeObject};
 
 use super::Point;
-use crate::cancel::checkpoint;
-use crate::parallel::map_with;
+use crate::runtime::cancel::stop_if_cancelled;
+use crate::runtime::parallel::map_with;
 
 /// An R-tree of points. Building takes O(n log n), and each neighbour about O(log n).
 pub(crate) struct NearestPoints(RTree<Entry>);
@@ -20,7 +20,7 @@ impl RTreeObject for Entry {
     /// The tree asks all through its building, which is the only chance to stop that.
     #[inline]
     fn envelope(&self) -> Self::Envelope {
-        checkpoint();
+        stop_if_cancelled();
         AABB::from_point([self.place.x, self.place.y])
     }
 }

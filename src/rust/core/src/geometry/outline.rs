@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::{Point, Rect};
-use crate::cancel::checkpoint;
+use crate::runtime::cancel::stop_if_cancelled;
 
 const LEAF_EDGES: usize = 8;
 
@@ -103,7 +103,7 @@ impl Outline {
     }
 
     fn add_node(&mut self, bounds: Rect, run: Range<usize>, content: Content) -> usize {
-        checkpoint();
+        stop_if_cancelled();
         let chord = [self.vertices[run.start], self.vertices[run.end]];
         self.nodes.push(Node { bounds, chord, content, run, condensed: OnceLock::new() });
         self.nodes.len() - 1

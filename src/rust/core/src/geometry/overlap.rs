@@ -98,7 +98,7 @@ impl<'a> Overlap<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Rect;
+    use crate::geometry::Rect;
     use crate::testing::{archipelago, rng, scatter};
     use rand::Rng;
 

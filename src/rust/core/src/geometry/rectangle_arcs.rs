@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 use pulp::Simd;
 
 use super::{Point, Rect};
-use crate::simd::{Column, Lanes, arch, splat, steps};
+use crate::numeric::simd::{Column, Lanes, arch, splat, steps};
 
 #[pulp::with_simd(rectangle_shares = arch())]
 #[inline(always)]

@@ -3,9 +3,9 @@
 use super::outline::Outline;
 use super::winding::Nudge;
 use super::{Point, Rect, mask};
-use crate::memory::check_memory;
-use crate::parallel::map_with;
-use crate::{Error, Result};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::memory::check_memory;
+use crate::runtime::parallel::map_with;
 
 /// A rectangle, or polygons with holes and islands, with its edges indexed.
 #[derive(Debug, Clone)]

@@ -1,0 +1,104 @@
+# Every list that the core takes. Its `tag` is "type" or "type/variant", and the binding has one
+# reader for each type. These lists are never saved, so they can change with the binding.
+
+# The class of each field. That of another of these lists is its type. An absent value is a vector
+# of length 0, and the binding checks all other lengths.
+core_fields <- local({
+  numeric <- function(...) vapply(c(...), function(name) "numeric", "")
+  xy <- numeric("x", "y")
+  frame <- numeric("xrange", "yrange")
+  bounded <- c(model = "model", numeric("lower", "upper"))
+  kernel <- c(bandwidth = "bandwidth", edge = "character")
+
+  lapply(FUN = as.list, list(
+    points = xy,
+    "shape/rectangle" = frame,
+    "shape/rings" = c(xy, lasts = "integer"),
+    "shape/mask" = c(frame, rows = "integer", inside = "logical"),
+    raster = c(frame, rows = "integer", numeric("values")),
+    pattern = c(xy, window = "shape", types = "integer", numeric("starts", "ends")),
+    layout = c(
+      separator = "character", coordinates = "integer", quotes = "character",
+      lines_above = "integer"
+    ),
+
+    "partition/lattice" = numeric("side", "origin"),
+    "partition/sites" = c(xy, frame),
+    "partition/cells" = c(cells = "list"),
+    "precision/near" = numeric("radius"),
+    "precision/cell" = c(partition = "partition"),
+    snapping = c(classes = "integer", precisions = "list"),
+    "shares/overall" = numeric("shares"),
+    "shares/local" = c(chances = "list"),
+
+    search = c(selector = "character", leave_out = "character", numeric("range")),
+    "bandwidth/given" = numeric("value"),
+    "bandwidth/selected" = c(search = "search"),
+    "kernel/fixed" = kernel,
+    "kernel/adaptive" = c(kernel, numeric("pilot", "trim")),
+    trend = c(frame, rows = "integer", inside = "integer", nearest = "integer", numeric("terms")),
+    "intensity/constant" = NULL,
+    "intensity/auto" = NULL,
+    "intensity/kernel" = c(kernel = "kernel"),
+    "intensity/known" = c(surface = "raster"),
+    "intensity/trend" = c(trend = "trend"),
+
+    model = c(family = "character", numeric("shape")),
+    "statistic/K" = NULL,
+    "statistic/pcf" = numeric("half_width"),
+    recipe = c(
+      statistic = "statistic", numeric("r"), correction = "character", renormalise = "logical"
+    ),
+    curve = c(frame, statistic = "statistic", numeric("r", "values", "area", "effective_count")),
+    fitter = c(bounded, numeric("delta", "q", "p")),
+    "estimator/contrast" = c(intensity = "intensity", recipe = "recipe", fitter = "fitter"),
+    "estimator/censored" = c(bounded, intensity = "intensity", numeric("rmax")),
+
+    process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
+    batch = c(
+      pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),
+      replicates = "integer"
+    ),
+    "method/contrast" = numeric("delta"),
+    "method/delete" = NULL,
+    "method/jitter" = numeric("radius"),
+    "method/redistribute" = NULL,
+    "method/exact_only" = NULL,
+    "method/censored" = c(infers_classes = "logical"),
+    treatment = c(
+      name = "character", partitions = "integer", shares = "shares", estimator = "estimator",
+      methods = "list"
+    ),
+    study = c(
+      name = "character", numeric("seed"), process = "process", partitions = "list",
+      treatments = "list"
+    )
+  ))
+})
+
+# Prefixed, since other packages have methods for a class such as "raster".
+core_classes <- as.list(stats::setNames(
+  paste0("core_", sub("/.*", "", names(core_fields))), names(core_fields)
+))
+core_fields <- lapply(core_fields, lapply, function(class) {
+  if (paste0("core_", class) %in% core_classes) paste0("core_", class) else class
+})
+
+#' Build a list for the core
+#'
+#' @param tag String: a name in `core_fields`.
+#' @param ... Its fields, all of them and in that order.
+#' @noRd
+core_list <- function(tag, ...) {
+  if (!identical(lapply(list(...), class), core_fields[[tag]])) {
+    abort_bad_list(tag)
+  }
+  `class<-`(list(tag = tag, ...), core_classes[[tag]])
+}
+
+abort_bad_list <- function(what) {
+  abort(
+    "internal", "spatmmc built an invalid `", what, "` for its core. If no object of the package ",
+    "was edited by hand, please report it."
+  )
+}

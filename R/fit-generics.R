@@ -1,0 +1,64 @@
+# All that the shared code asks of a kind of fit. An estimator gives a method for each generic that
+# has none here. `pattern` is always the fit's own, from `prepare_pattern()`.
+
+# Describing ----
+
+# The rest of "fitted by ...".
+describe_method <- function(fit) UseMethod("describe_method")
+
+# Named rows for `print()`.
+describe_setup <- function(fit) UseMethod("describe_setup")
+
+# Named rows that `summary()` adds.
+describe_objective <- function(fit) UseMethod("describe_objective")
+
+# A sentence for `summary()` if the model is far from the data, or `NULL`.
+describe_misfit <- function(fit, pattern) UseMethod("describe_misfit")
+
+#' @export
+describe_misfit.spatmmc_fit <- function(fit, pattern) NULL
+
+# The picture of `plot()`. `scale` is unchecked, and the dots go to `open_plot()`.
+draw_fit <- function(fit, ..., title, scale) UseMethod("draw_fit")
+
+# Refitting ----
+
+# The function that made it.
+estimator_of <- function(fit) UseMethod("estimator_of")
+
+# Whether it estimates the level of the pair correlation under a kernel, or takes it as right.
+has_free_level <- function(fit) UseMethod("has_free_level")
+
+# A list with the `parameters` and the `diagnosis` under another kernel recipe.
+refit_with_kernel <- function(fit, pattern, kernel) UseMethod("refit_with_kernel")
+
+# Intervals ----
+
+# The core's list for repeating the fit on simulated patterns.
+estimator_to_repeat <- function(fit, pattern) UseMethod("estimator_to_repeat")
+
+# A list of the `parameters` to simulate from, and any `doubt` about them. `snapping` is from
+# `snapping_of()`.
+pilot_fit <- function(fit, pattern, snapping) UseMethod("pilot_fit")
+
+#' @export
+pilot_fit.spatmmc_fit <- function(fit, pattern, snapping) list(parameters = fit$coefficients)
+
+# Advice ----
+
+# What to do when its refits are unstable, as a sentence.
+steadier_fit <- function(fit) UseMethod("steadier_fit")
+
+#' @export
+steadier_fit.spatmmc_fit <- function(fit) {
+  "Only more events, or a larger region, would steady them."
+}
+
+# Entries to add to `possible_remedies()`.
+own_remedies <- function(fit) UseMethod("own_remedies")
+
+#' @export
+own_remedies.spatmmc_fit <- function(fit) list()
+
+# Why its range is too short to believe, in the form of `likely_cause()`.
+spike_cause <- function(fit, pattern) UseMethod("spike_cause")

@@ -1,0 +1,205 @@
+#' Methods for a fit
+#'
+#' A fit is a plain list, which `saveRDS()` stores whole. Its `format_version` lets later releases
+#' read it.
+#'
+#' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta`
+#' shaded; for [fit_snapped()] it shows the observed and the fitted pairs.
+#'
+#' `summary()` adds intervals, as in [confint.spatmmc_fit()], and says in words what limits the
+#' answer: refits that failed, a few piles that supply most of the close pairs, a model that has far
+#' more pairs than the data, and how far the estimates move over plausible trends (see
+#' [trend_profile()]).
+#'
+#' `update()` refits with changed arguments, of which `NULL` restores the default, and takes a
+#' formula such as `~ . + grad` or `. ~ . + grad` for the trend. The fit keeps the covariates and
+#' the functions that its formula named. See also [simulate.spatmmc_fit()], [goodness_of_fit()],
+#' [fitted_k()] and [spatmmc_tidiers].
+#'
+#' @param x,object A fit from [mmc()] or [fit_snapped()].
+#' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
+#'   arguments to change.
+#' @param which String: `"clustering"`, `"trend"` or `"all"`.
+#' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a
+#'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
+#'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
+#'   `predict()` gives the mean intensity as an `im`, `fitted()` its value at each event, and
+#'   `nobs()` the number of events.
+#' @inherit spatmmc-package references
+#' @examples
+#' fit <- mmc(spatstat.data::chorley, partition = 0.1)
+#' summary(fit)
+#' plot(fit, scale = "L")
+#' @name spatmmc_fit
+NULL
+
+fit_format_version <- 2L
+
+#' An estimator's call, and the values of its arguments for `update()`
+#'
+#' @param call The result of `match.call()`, before any argument is changed.
+#' @noRd
+as_given <- function(call) {
+  names <- as.character(names(call))
+  list(call = call, values = mget(names[!names %in% c("", "X", "window")], parent.frame()))
+}
+
+#' Assemble a fit, and warn if it is doubtful
+#'
+#' @param class String: the estimator's class.
+#' @param given The result of `as_given()`.
+#' @param model The result of `as_model()`.
+#' @param result A list with the `parameters` and the `diagnosis`.
+#' @param settings List.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param ... The estimator's other fields.
+#' @noRd
+new_fit <- function(class, given, model, result, settings, pattern, ...) {
+  fit <- list(
+    format_version = fit_format_version, call = given$call, arguments = given$values, model = model,
+    coefficients = result$parameters, diagnosis = result$diagnosis,
+    settings = settings, X = pattern$X, counts = count_duplicates(pattern), ...
+  )
+  # These stay valid when files, or the formula's surroundings, are gone.
+  if (length(fit$partitions) > 0) {
+    fit$arguments$partition <- fit$partitions
+  }
+  if (has_trend(fit)) {
+    fit$arguments[c("lambda", "data")] <- NULL
+  }
+  if (is_grid(fit$arguments$lambda)) {
+    fit$arguments$lambda <- fit$lambda
+  }
+  with_advice(structure(fit, class = c(class, "spatmmc_fit")), pattern)
+}
+
+#' Every method passes its fit through here, which is where a migration belongs
+#'
+#' @param fit What the user gave as a fit.
+#' @param class String: the class that it must have.
+#' @noRd
+current_fit <- function(fit, class = "spatmmc_fit") {
+  if (missing(fit) || !is.list(fit) || !inherits(fit, class)) {
+    abort(
+      "fit", "`fit` must come from `mmc()`", if (class == "spatmmc_fit") " or `fit_snapped()`",
+      ", not be ",
+      if (missing(fit)) "missing" else describe_value(fit), "."
+    )
+  }
+  if (identical(fit$format_version, 1L)) {
+    fit <- fit_from_format_1(fit)
+  }
+  check_format_version(fit, fit_format_version, "fit")
+}
+
+# Format 2 added what `update()` needs of a formula's environment, and the optional `advice`.
+fit_from_format_1 <- function(fit) {
+  if (has_trend(fit)) {
+    fit$lambda$functions <- stats::setNames(list(), character())
+    fit$lambda$in_data <- as.character(names(fit$lambda$covariates))
+    fit$lambda$is_global <- FALSE
+  }
+  fit$format_version <- 2L
+  fit
+}
+
+fitted_scale <- function(fit) {
+  fit$coefficients[[scale_name(fit$model)]]
+}
+
+#' Whether positions in `coef(fit, "all")` hold the model's parameters, which precede the trend's
+#'
+#' @param fit A fit.
+#' @param terms Integer vector.
+#' @noRd
+is_clustering <- function(fit, terms) {
+  terms <= length(fit$coefficients)
+}
+
+has_trend <- function(fit) {
+  inherits(fit$lambda, "spatmmc_trend")
+}
+
+#' @rdname spatmmc_fit
+#' @export
+coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ...) {
+  fit <- current_fit(object)
+  which <- check_choice(which, "which", c("clustering", "trend", "all"))
+  if (which == "trend" && !has_trend(fit)) {
+    abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
+  }
+  c(
+    if (which != "trend") fit$coefficients,
+    if (which != "clustering" && has_trend(fit)) fit$lambda$coefficients
+  )
+}
+
+#' Which of `coef(fit, "all")` are meant?
+#'
+#' @param fit A fit.
+#' @param parm What the user gave.
+#' @noRd
+choose_terms <- function(fit, parm) {
+  terms <- names(coef(fit, "all"))
+  is_group <- is.character(parm) && length(parm) == 1 && parm %in% c("clustering", "trend", "all")
+  if (is.null(parm) || is_group) {
+    count <- length(coef(fit, c(parm, "clustering")[1]))
+    return(seq_len(count) + if (identical(parm, "trend")) length(fit$coefficients) else 0)
+  }
+  chosen <- if (is.atomic(parm)) match_terms(parm, terms)
+  if (length(chosen) == 0 || anyNA(chosen)) {
+    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
+  }
+  chosen
+}
+
+# By name, by number, or by the negative numbers of those to leave out.
+match_terms <- function(parm, terms) {
+  if (!is.numeric(parm)) {
+    return(match(parm, terms))
+  }
+  if (all(parm %in% -seq_along(terms))) seq_along(terms)[parm] else match(parm, seq_along(terms))
+}
+
+#' @rdname spatmmc_fit
+#' @export
+nobs.spatmmc_fit <- function(object, ...) {
+  current_fit(object)$X$n
+}
+
+#' @rdname spatmmc_fit
+#' @inheritParams estimate_intensity
+#' @export
+predict.spatmmc_fit <- function(object, ..., dimyx = NULL) {
+  check_dots_empty(...)
+  fit <- current_fit(object)
+  unchecked(estimate_intensity(fit$X, fit$lambda, dimyx = dimyx))
+}
+
+#' @rdname spatmmc_fit
+#' @export
+fitted.spatmmc_fit <- function(object, ...) {
+  check_dots_empty(...)
+  fit <- current_fit(object)
+  c(unchecked(estimate_intensity(fit$X, fit$lambda, "points")))
+}
+
+#' @param results A list of lists with `parameters` and a `diagnosis`.
+#' @return A data frame with a row for each.
+#' @noRd
+tabulate_results <- function(results) {
+  data.frame(
+    do.call(rbind, lapply(results, `[[`, "parameters")),
+    diagnosis = vapply(results, `[[`, "", "diagnosis")
+  )
+}
+
+#' @param x Rows of a profile, as a data frame.
+#' @param keys Character vector: the columns that were varied.
+#' @return The names of the parameters; none if a column is missing.
+#' @noRd
+profiled_parameters <- function(x, keys) {
+  if (nrow(x) > 0 && all(c(keys, "diagnosis") %in% names(x))) {
+    setdiff(names(x)[seq_len(match("diagnosis", names(x)))], c(keys, "diagnosis"))
+  }
+}

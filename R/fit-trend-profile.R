@@ -1,0 +1,130 @@
+#' How a fit depends on its trend
+#'
+#' What counts as clustering depends on what was first set aside as trend. This refits with a kernel
+#' trend of each bandwidth, from one that follows the clusters to one that is nearly flat. Where the
+#' estimates level off, the data separate the two. Where they keep growing, events cluster at
+#' several scales, and the range should be reported with its bandwidth.
+#'
+#' The kernel is of the fit's own kind, or that of [kernel_auto()] if its `lambda` is not a kernel.
+#' All other settings are the fit's.
+#'
+#' @param fit A fit from [mmc()] or [fit_snapped()].
+#' @param bandwidth Numeric vector. The default is 11 values from an eighth to four times that of
+#'   [kernel_auto()], and the fit's own.
+#' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
+#' @return A data frame with columns `bandwidth`, `phi`, `sigma2` and `diagnosis`. The plot marks
+#'   the fit's own bandwidth with a dashed line, shades those that `summary()` calls plausible (half
+#'   to twice that of [kernel_auto()]), and shows doubtful fits as crosses along the bottom.
+#' @inherit spatmmc-package references
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+#' profile <- trend_profile(fit_snapped(X, partition = 50, lambda = kernel_auto()))
+#' profile
+#' plot(profile)
+#' @export
+trend_profile <- function(fit, bandwidth = NULL, ...) {
+  check_dots_empty(...)
+  fit <- current_fit(fit)
+  bandwidth <- if (!is.null(bandwidth)) check_positives(bandwidth, "bandwidth")
+  pattern <- unchecked(prepare_pattern(fit$X))
+  auto <- auto_kernel_of(fit, pattern)
+  if (is.null(bandwidth)) {
+    bandwidth <- sort(unique(c(auto$bandwidth * 2^seq(-3, 2, by = 0.5), fit$bandwidth)))
+  }
+  structure(
+    refit_at_bandwidths(fit, pattern, auto, bandwidth),
+    chosen = fit$bandwidth, plausible = auto$bandwidth * range(plausible_factors),
+    unit = unit_label(fit$X), class = c("spatmmc_trend_profile", "data.frame")
+  )
+}
+
+plausible_factors <- 2^seq(-1, 1, by = 0.5)
+
+auto_kernel_of <- function(fit, pattern) {
+  if (is_auto_kernel(fit$lambda)) {
+    return(fit$lambda)
+  }
+  snapping <- presumed_snapping(fit, pattern)
+  settle_auto_kernel(pattern, snapping, has_free_level(fit))
+}
+
+#' @param fit A fit.
+#' @param pattern Its pattern, prepared.
+#' @param auto The result of `auto_kernel_of()`.
+#' @param bandwidths Numeric vector, checked.
+#' @noRd
+refit_at_bandwidths <- function(fit, pattern, auto,
+                                bandwidths = auto$bandwidth * plausible_factors) {
+  results <- with_progress(length(bandwidths), function(advance) {
+    lapply(bandwidths, function(bandwidth) {
+      kernel <- if (is_kernel(fit$lambda)) fit$lambda else auto
+      kernel$bandwidth <- bandwidth
+      result <- refit_with_kernel(fit, pattern, kernel)
+      advance()
+      result
+    })
+  })
+  data.frame(bandwidth = bandwidths, tabulate_results(results))
+}
+
+#' How far the estimates move over plausible trends, in words
+#'
+#' @param trends Rows from `refit_at_bandwidths()`.
+#' @param fit The fit that they vary.
+#' @noRd
+describe_trends <- function(trends, fit) {
+  unit <- unit_label(fit$X)
+  span <- function(values) paste(unique(format_number(range(values), 3)), collapse = " to ")
+  opening <- paste0(
+    "Over plausible trends (kernels of bandwidth ", trimws(paste(span(trends$bandwidth), unit)), ")"
+  )
+  sound <- trends[trends$diagnosis == "sound", ]
+  if (nrow(sound) == 0) {
+    return(paste0(opening, ", every fit is doubtful. See `trend_profile()`."))
+  }
+  spans <- vapply(fit$model$parameters, function(name) {
+    trimws(paste(name, "is", span(sound[[name]]), if (name == scale_name(fit$model)) unit))
+  }, "")
+  scales <- c(sound[[scale_name(fit$model)]], if (fit$diagnosis == "sound") fitted_scale(fit))
+  doubtful <- nrow(trends) - nrow(sound)
+  paste0(
+    opening, ", ", paste(spans, collapse = " and "),
+    if (doubtful > 0) paste0("; ", doubtful, " of those ", nrow(trends), " fits gave no answer"),
+    ". ",
+    if (max(scales) > 2 * min(scales)) "So the range depends on the trend: report both. ",
+    "See `trend_profile()`."
+  )
+}
+
+#' @rdname trend_profile
+#' @param x The result of `trend_profile()`.
+#' @export
+plot.spatmmc_trend_profile <- function(x, ...) {
+  parameters <- profiled_parameters(x, "bandwidth")
+  if (length(parameters) == 0) {
+    abort("x", "`x` must be one or more whole rows from `trend_profile()`.")
+  }
+  old <- graphics::par(mfrow = c(1, length(parameters)), mar = c(4.1, 4.1, 2, 1))
+  on.exit(graphics::par(old))
+  unit <- c(attr(x, "unit"), "")[1]
+  rows <- as.data.frame(x)[order(x$bandwidth), ]
+  is_sound <- rows$diagnosis == "sound"
+  for (name in parameters) {
+    # A doubtful estimate is arbitrary, and would set the axis.
+    top <- 1.25 * max(rows[[name]][is_sound | !any(is_sound)])
+    open_plot(list(
+      x = range(rows$bandwidth), y = c(0, top), log = "x",
+      xlab = axis_label("Bandwidth of the trend", unit), ylab = parameter_label(name, unit)
+    ), ...)
+    if (!is.null(attr(x, "plausible"))) {
+      graphics::rect(
+        attr(x, "plausible")[1], -top, attr(x, "plausible")[2], 2 * top,
+        col = grDevices::grey(0, 0.08), border = NA
+      )
+    }
+    graphics::abline(v = attr(x, "chosen"), lty = 2, col = "grey45")
+    graphics::lines(rows$bandwidth, ifelse(is_sound, rows[[name]], NA), "o", pch = 16, lwd = 2)
+    graphics::points(rows$bandwidth[!is_sound], rep(0, sum(!is_sound)), pch = 4)
+  }
+  invisible(x)
+}

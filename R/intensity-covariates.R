@@ -1,0 +1,114 @@
+check_data <- function(data) {
+  if (is_grid(data)) {
+    data <- grid_layers(data, "data")
+  }
+  if (!is.null(data) && (!is.list(data) || is.data.frame(data) || is.null(names(data)))) {
+    abort("data", "`data` must be a named list of images, grids and functions of x and y.")
+  }
+  if (any(c("x", "y") %in% names(data))) {
+    abort("data", "`x` and `y` stand for the coordinates. Give those covariates other names.")
+  }
+  data
+}
+
+# The functions that a formula calls by name. Its environment could hold anything, so a fit keeps
+# these instead.
+find_functions <- function(formula) {
+  called <- function(part) {
+    if (is.call(part)) {
+      c(if (is.name(part[[1]])) as.character(part[[1]]), unlist(lapply(part, called)))
+    }
+  }
+  names <- unique(called(formula[[2]]))
+  names <- as.character(names[names == make.names(names) | startsWith(as.character(names), "%")])
+  Filter(is.function, mget(
+    names, environment(formula), "function", ifnotfound = list(NULL), inherits = TRUE
+  ))
+}
+
+# What the names in a formula stand for, other than the coordinates.
+find_covariates <- function(formula, data) {
+  names <- all.vars(formula)
+  names <- setdiff(c(names, if ("." %in% names) names(data)), c(".", "x", "y"))
+  lapply(stats::setNames(nm = names), function(name) {
+    if (name %in% names(data)) data[[name]] else get0(name, environment(formula))
+  })
+}
+
+#' The model matrix, with the offset as a last column
+#'
+#' @param formula What the user gave.
+#' @param covariates The result of `find_covariates()`.
+#' @param places A `ppp` of the pixel centres and the events.
+#' @param is_pixel Logical vector: which is which.
+#' @param area Number: the window's.
+#' @return A matrix, with attributes `factors`, a data frame, and `formula`, as text with no dot.
+#' @noRd
+trend_terms <- function(formula, covariates, places, is_pixel, area) {
+  # Short vectors are constants of the formula, such as the breaks of cut().
+  is_constant <- vapply(covariates, is.atomic, TRUE) & lengths(covariates) %in% 1:99
+  columns <- Map(
+    covariate_at, covariates[!is_constant], names(covariates)[!is_constant],
+    MoreArgs = list(places, is_pixel, area)
+  )
+  columns <- c(columns, coordinates_of(places)[intersect(c("x", "y"), all.vars(formula))])
+  environment(formula) <- list2env(covariates[is_constant], parent = environment(formula))
+  terms <- evaluating_lambda({
+    frame <- stats::model.frame(formula, list2DF(columns, places$n), na.action = NULL)
+    offset <- stats::model.offset(frame)
+    structure(
+      cbind(stats::model.matrix(attr(frame, "terms"), frame), if (is.null(offset)) 0 else offset),
+      factors = Filter(function(column) !is.numeric(column), frame),
+      formula = deparse1(stats::formula(attr(frame, "terms")))
+    )
+  })
+  if (ncol(terms) == 1) {
+    abort("lambda", "The formula has nothing to estimate. Keep its intercept, or give an image.")
+  }
+  if (!all(is.finite(terms))) {
+    abort(
+      "lambda", "The terms of `lambda` are not finite in part of the window, as `log(0)` is not. ",
+      "Floor the covariate, as in `log(pmax(d, 1))`."
+    )
+  }
+  terms
+}
+
+covariate_at <- function(covariate, name, places, is_pixel, area) {
+  is_image <- inherits(covariate, "im")
+  values <- if (is_image) {
+    covariate[coordinates_of(places), drop = FALSE]
+  } else if (is.function(covariate)) {
+    evaluating_lambda(covariate(places$x, places$y))
+  }
+  if (length(values) != places$n || all(is.na(values[is_pixel]))) {
+    abort(
+      "data", "The covariate `", name, "` must be an <im>, a grid or a function of x and y with ",
+      "values in the window. Give it in `data`, in the coordinates of `X`."
+    )
+  }
+  margin <- if (is_image) 1.5 * max(covariate$xstep, covariate$ystep) else 0
+  values <- fill_gaps(values, name, places, is_pixel, area, margin)
+  if (is.factor(values)) droplevels(values) else values
+}
+
+# The ragged edge of an image is no gap in the data, and is filled without a warning.
+fill_gaps <- function(values, name, places, is_pixel, area, margin) {
+  lost <- which(is.na(values))
+  if (length(lost) == 0) {
+    return(values)
+  }
+  known <- which(is_pixel & !is.na(values))
+  nearest <- spatstat.geom::nncross(places[lost], places[known])
+  is_gap <- nearest$dist > margin | spatstat.geom::bdist.points(places[lost]) > margin
+  if (any(is_gap)) {
+    share <- sum(is_gap & is_pixel[lost]) / sum(is_pixel)
+    warn(
+      "covariate_na", "The covariate `", name, "` is NA at ",
+      count_of(sum(is_gap & !is_pixel[lost]), "event"), " and on an area of ",
+      format_number(share * area, 3), " (", format_percent(share), " of the window). Its nearest ",
+      "value is used there. To leave that area out instead, clip `X` to the rest."
+    )
+  }
+  replace(values, lost, values[known[nearest$which]])
+}

@@ -1,0 +1,68 @@
+#' Any form of `lambda` as a raster over the window
+#'
+#' An image keeps its own pixels. Other forms are evaluated on about 512 x 512 square ones.
+#'
+#' @inheritParams evaluate_lambda
+#' @noRd
+as_surface <- function(lambda, pattern) {
+  window <- pattern$window
+  lambda <- grid_as_image(lambda, window, "lambda")
+  form <- lambda_form(lambda)
+  if (form %in% c("constant", "number")) {
+    level <- evaluate_lambda(lambda, pattern, list(x = 0, y = 0))$values
+    check_lambda_values(level, "point")
+    return(c(frame_of(window), list(rows = 1, values = level)))
+  }
+  if (form == "trend") {
+    return(lambda$surface)
+  }
+  if (form == "image") {
+    # Refuses an image that does not cover the window.
+    intensity_image(lambda, pattern, square_pixels(window, 64))
+    lambda$v[!is.finite(lambda$v) | lambda$v < 0] <- NA
+    return(as_raster(lambda))
+  }
+  as_raster(intensity_image(lambda, pattern, square_pixels(window, 512)))
+}
+
+#' How each simulated pattern gets its intensity, as a list that saved scenarios hold
+#'
+#' @inheritParams evaluate_lambda
+#' @noRd
+intensity_rule <- function(lambda, pattern) {
+  switch(lambda_form(lambda),
+    constant = list(),
+    kernel = list(kernel = lambda),
+    trend = list(trend = lambda$design),
+    list(surface = as_surface(lambda, pattern))
+  )
+}
+
+rule_kind <- function(rule) {
+  if (identical(rule$kernel$bandwidth, "auto")) "auto" else c(names(rule), "constant")[1]
+}
+
+#' An image as a plain list, which saved trends and scenarios hold
+#'
+#' Pixels on the boundary are partly inside the window, so those that are NA take the nearest value.
+#'
+#' @param image An `im`.
+#' @noRd
+as_raster <- function(image) {
+  if (anyNA(image$v)) {
+    image <- spatstat.geom::nearestValue(image)
+  }
+  c(frame_of(image), list(rows = nrow(image$v), values = as.double(image$v)))
+}
+
+read_raster <- function(raster, at) {
+  raster_to_image(raster)[at, drop = FALSE]
+}
+
+raster_to_image <- function(raster, window = NULL) {
+  image <- spatstat.geom::im(
+    matrix(raster$values, raster$rows),
+    xrange = raster$xrange, yrange = raster$yrange, unitname = window$units
+  )
+  if (is.null(window) || window$type == "rectangle") image else image[window, drop = FALSE]
+}

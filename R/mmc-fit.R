@@ -1,0 +1,132 @@
+#' Modified minimum contrast
+#'
+#' Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
+#' events share a location, without deleting or moving any. It needs no starting values, and a
+#' change in the unit of length only rescales the result.
+#'
+#' In the default model the log-intensity is a trend plus a Gaussian field with covariance
+#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
+#' \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
+#'   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
+#' The estimate minimises the mean of
+#' \deqn{|\hat K(r)^q - K(r)^q|^p}{|Khat(r)^q - K(r)^q|^p}
+#' over those of 513 even distances from 0 to `rmax` that are at least `delta`, where
+#' \eqn{\hat K}{Khat} is that of [k_function()]. With `delta = 0` this is ordinary minimum contrast.
+#'
+#' K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond `delta`.
+#' The method works because they roughly replace the close pairs that snapping destroyed;
+#' subtracting them would give another estimator. It is a heuristic, and can fail when most events
+#' are snapped or the cells are wide compared with `phi`. [fit_snapped()] is more accurate.
+#'
+#' The pair correlation is not cumulative, so with `statistic = "pcf"` nothing replaces the lost
+#' pairs, and `delta` should exceed the kernel's half-width. The paper does not study this.
+#'
+#' `phi` is the range of the field. The "phi" that `kppm()` prints is a different quantity.
+#'
+#' @section Covariates:
+#' With `lambda = ~ elev + x`, the log-intensity is linear in the terms, and is fitted by Poisson
+#' likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
+#' integrated over its cell, not the covariates at a centroid where it did not happen. See
+#' `coef(fit, "trend")`; `summary()` and `confint()` allow for clustering and snapping. If
+#' nearly all events are snapped, a term that varies only within cells is barely identified, even in
+#' its sign.
+#'
+#' Where a covariate is `NA` its nearest value is used, so no event is dropped. A warning of class
+#' `spatmmc_warning_covariate_na` gives the events and the area affected.
+#'
+#' @section Warnings:
+#' A doubtful fit is returned with one warning, of class `spatmmc_warning` and the first of these
+#' subclasses that applies. `fit$diagnosis` holds the last part of that name, or `"sound"`.
+#' \describe{
+#'   \item{`spatmmc_warning_no_clustering`}{The fitted K is nowhere three standard deviations
+#'     above that of a Poisson pattern of this size, so `phi` is arbitrary.}
+#'   \item{`spatmmc_warning_collapsed`}{`phi` is below `delta / 4` or `rmax / 512`: the model has
+#'     become a spike that imitates the duplicates. With `delta = 0`,
+#'     \eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of `delta` here.}
+#'   \item{`spatmmc_warning_on_bound`}{A parameter ended on `lower` or `upper`.}
+#' }
+#' The warning has the subclass `spatmmc_warning_absorbed` if the bandwidth of a kernel is so near
+#' the clusters' scale that the trend has taken them up. That can happen to a fit that is otherwise
+#' sound, and does not change `fit$diagnosis`.
+#'
+#' Before warning, the fit tries the likely remedies on the same data, and names the first that
+#' gives a sound fit. So a doubtful fit takes a few times longer than a sound one. With very many
+#' locations and a small `rmax`, it skips the trials that need longer distances, and so cannot tell
+#' whether a kernel has absorbed the clusters.
+#'
+#' @inheritParams k_function
+#' @inheritParams delta_thirds
+#' @inheritParams model_k
+#' @param delta A number: the distance at which the contrast starts. The default is
+#'   [delta_thirds()] of `partition` (the finest, if it is a list as in [fit_snapped()]), or else 0
+#'   if `X` has no duplicates.
+#' @param rmax A number: the distance at which the contrast ends. The default is a quarter of the
+#'   shorter side of the window's frame.
+#' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
+#'   `"none"`.
+#' @param q,p Numbers: the powers in the contrast. With `p` below 1 it has many local minima, and
+#'   the best may be missed.
+#' @param lower,upper Named numeric vectors of bounds, such as `c(phi = 5)`. By default `phi` is
+#'   from `rmax / 1e4` to `1000 * rmax`, and `sigma2` from 1e-6 to 50; `scale` is as `phi`,
+#'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
+#' @param statistic String: `"K"`, or `"pcf"` for the contrast on [pair_correlation()].
+#' @param bandwidth A number: that of [pair_correlation()].
+#' @param data A named list of images, grids (as for `lambda`) and functions of `x` and `y`, for a
+#'   formula in `lambda`; or one grid with named layers. Others are looked for where the formula was
+#'   written.
+#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
+#'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
+#'   [fit_snapped()]. `mmc()` needs it only for covariates, [kernel_auto()] and simulating.
+#' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
+#' @inherit spatmmc-package references
+#' @examples
+#' # Addresses of cancer cases, rounded to 0.1 km
+#' fit <- mmc(spatstat.data::chorley, partition = 0.1)
+#' fit
+#' coef(fit)
+#' plot(fit)
+#' @export
+mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp", rmax = NULL,
+                correction = "isotropic", ..., q = 1 / 4, p = 2, lower = NULL, upper = NULL,
+                renormalise = TRUE, statistic = c("K", "pcf"), bandwidth = NULL, data = NULL,
+                snapped = NULL, covariance = NULL, nu = NULL, alpha = NULL, beta = NULL,
+                window = NULL) {
+  check_dots_empty(...)
+  given <- as_given(match.call())
+  model <- as_model(model, covariance, nu, alpha, beta)
+  pattern <- prepare_pattern(with_window(X, window, partition))
+  partitions <- as_partitions(partition, pattern$window)
+  delta <- choose_delta(delta, finest(partitions), pattern)
+  settings <- contrast_settings(
+    pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
+    statistic, bandwidth, delta_source = delta$source
+  )
+  needs_snapping <- (inherits(lambda, "formula") || is_auto_kernel(lambda)) &&
+    length(partitions) > 0
+  snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
+  lambda <- resolve_lambda(lambda, data, pattern, snapping)
+  intensity <- event_intensity(lambda, pattern)
+  warn_if_misscaled(lambda, pattern)
+  result <- fit_contrast(pattern, intensity, settings, model)
+  new_fit(
+    "spatmmc_mmc", given, model, result, settings, pattern,
+    partitions = partitions, snapping = snapping, lambda = lambda, bandwidth = intensity$bandwidth,
+    contrast = result$contrast, delta = delta$value, delta_source = delta$source,
+    curve = c(result$curve, list(fitted = result$fitted))
+  )
+}
+
+#' @param pattern The result of `prepare_pattern()`.
+#' @param intensity The result of `event_intensity()`.
+#' @param settings The result of `contrast_settings()`.
+#' @param model The result of `as_model()`.
+#' @noRd
+fit_contrast <- function(pattern, intensity, settings, model) {
+  curve <- empirical_curve(pattern, intensity, r_grid(settings$rmax), settings)
+  c(fit_curve(curve, settings, model), list(curve = curve))
+}
+
+fit_curve <- function(curve, settings, model) {
+  fit <- core(rs_fit_curve(curve_for_core(curve, settings), fitter_for_core(settings, model)))
+  c(estimate_from_core(fit$estimate, model), fit[c("contrast", "fitted")])
+}

@@ -1,0 +1,83 @@
+#' Any form of partition, in the coordinates of a window
+#'
+#' @param partition What the user gave.
+#' @param window An `owin`, or `NULL` if only the areas are needed.
+#' @return A list of class `spatmmc_partition`, which saved fits hold. It has `mean_area` and one
+#'   of: `side` and `origin`; `sites` with their frame; or `cells`, each as from
+#'   `as_shape()`, with their `areas` and `median_area`.
+#' @noRd
+as_partition <- function(partition, window = NULL) {
+  if (missing(partition)) {
+    abort("partition", "`partition` is missing. Give the cells within which events are snapped.")
+  }
+  if (inherits(partition, "spatmmc_inferred")) {
+    if (partition$kind == "none") {
+      abort("partition", "`infer_partition()` found no snapping. Leave `partition` out.")
+    }
+    partition <- partition$partition
+  }
+  if (inherits(partition, "spatmmc_partition")) {
+    return(partition)
+  }
+  partition <- as_layer(partition, "partition")
+  fields <- if (is.numeric(partition)) {
+    lattice_partition(check_positive(partition, "partition"), window)
+  } else if (inherits(partition, "ppp")) {
+    site_partition(partition, window)
+  } else if (inherits(partition, "tess")) {
+    check_overlap(check_window(partition$window, "The window of `partition`"), window)
+    tess_partition(partition)
+  } else if (is_point_layer(partition)) {
+    with_gis("partition", layer_sites(partition, window))
+  } else if (is_regions(partition)) {
+    with_gis("partition", region_partition(partition, window))
+  } else {
+    abort(
+      "partition", "`partition` must be a cell's side, a <tess>, <sf> polygons or a file of them, ",
+      "or a <ppp> of snap points, not ", describe_value(partition), "."
+    )
+  }
+  structure(fields, class = "spatmmc_partition")
+}
+
+partition_kind <- function(partition) {
+  if (!is.null(partition$side)) "lattice" else if (!is.null(partition$sites)) "sites" else "cells"
+}
+
+is_point_layer <- function(x) {
+  inherits(if (inherits(x, "sf")) .subset2(x, attr(x, "sf_column")) else x, "sfc_POINT")
+}
+
+#' As `as_partition()`, for a function that can do without one
+#' @noRd
+optional_partition <- function(partition, window) {
+  is_absent <- is.null(partition) ||
+    (inherits(partition, "spatmmc_inferred") && partition$kind == "none")
+  if (!is_absent) as_partition(partition, window)
+}
+
+#' One partition or several, as a list
+#'
+#' @param partition What the user gave.
+#' @param window An `owin`.
+#' @noRd
+as_partitions <- function(partition, window) {
+  is_several <- is.list(partition) && !is.object(partition) && length(partition) > 0
+  partitions <- lapply(if (is_several) partition else list(partition), optional_partition, window)
+  partitions[lengths(partitions) > 0]
+}
+
+#' The partition with the smallest cells, which sets delta
+#'
+#' @param partitions The result of `as_partitions()`.
+#' @noRd
+finest <- function(partitions) {
+  if (length(partitions) > 0) partitions[[which.min(vapply(partitions, `[[`, 0, "mean_area"))]]
+}
+
+align_lattice <- function(partition, pattern) {
+  if (partition_kind(partition) == "lattice") {
+    partition$origin <- core(rs_lattice_origin(pattern$handle, partition_for_core(partition)))
+  }
+  partition
+}

@@ -1,0 +1,46 @@
+#' A window's outline as a plain list, which saved partitions and scenarios hold
+#'
+#' @param window An `owin`.
+#' @noRd
+as_shape <- function(window) {
+  window <- unclass(window)
+  switch(window$type,
+    polygonal = list(rings = lapply(window$bdry, coordinates_of)),
+    # The pixels can overhang the frame.
+    mask = list(
+      xrange = range(window$xcol) + c(-0.5, 0.5) * window$xstep,
+      yrange = range(window$yrow) + c(-0.5, 0.5) * window$ystep,
+      rows = nrow(window$m), pixels = window$m
+    ),
+    frame_of(window)
+  )
+}
+
+shape_kind <- function(shape) {
+  if (!is.null(shape$rings)) "rings" else if (!is.null(shape$pixels)) "mask" else "rectangle"
+}
+
+coordinates_of <- function(points) {
+  list(x = as.double(points$x), y = as.double(points$y))
+}
+
+as_xy_list <- function(xy) {
+  list(x = unname(xy[, 1]), y = unname(xy[, 2]))
+}
+
+sides_of <- function(window) {
+  window <- unclass(window)
+  c(window$xrange[2] - window$xrange[1], window$yrange[2] - window$yrange[1])
+}
+
+frame_of <- function(window) {
+  list(xrange = as.double(window$xrange), yrange = as.double(window$yrange))
+}
+
+new_pattern <- function(points, window) {
+  spatstat.geom::ppp(points$x, points$y, window = window, check = FALSE)
+}
+
+window_covers <- function(window, xy) {
+  core(rs_covers(shape_for_core(as_shape(window)), points_for_core(as_xy_list(xy))))
+}

@@ -1,0 +1,98 @@
+#' Fit a model through the snapping
+#'
+#' Treats each snapped event as lying somewhere in its cell, and fits the pair correlation through
+#' that censoring. It needs no `delta`, drops and moves no event, and works even when every event is
+#' snapped. This is spatmmc's own method, not that of Chen, Jun and Cook;
+#' `vignette("snapped")` derives it and gives its accuracy and limits.
+#'
+#' Pairs of events are counted in bins \eqn{b}, by their classes, the sizes of their cells and the
+#' distance between the cells' centres. The expected count is linear in the pair correlation,
+#' \deqn{\mu_b(\theta) = \int T_b(s) g(s; \theta) ds,}{mu_b = integral of T_b(s) g(s; theta) ds,}
+#' where \eqn{T_b} follows from the window, the cells, the intensity and the local share of each
+#' class. The estimate maximises \eqn{\sum_b w_b (N_b \log \mu_b - \mu_b)}. The weights fall with
+#' distance, at a rate that a pilot fit chooses. The result is deterministic.
+#'
+#' @section Which events were snapped:
+#' If `snapped` is `NULL` and the marks have a precision code, it gives the classes:
+#'
+#' | code | near the recorded place | in a cell of `partition` | in larger regions |
+#' |---|---|---|---|
+#' | GED `where_prec` | 1, 2 | 3 | 4 and above |
+#' | GTD `specificity` | 1 | 2, 3 | 4 |
+#' | ACLED `geo_precision` | 1 | 2 | 3 |
+#'
+#' Give the larger regions too, as in `partition = list("3" = districts, "4" = provinces)`, or the
+#' Dirichlet cells of their recorded places stand in for them.
+#'
+#' Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
+#' such event the largest pile does, since a recorded place need not be the centroid.
+#'
+#' @inheritParams mmc
+#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, named by
+#'   the classes of `snapped` that were snapped to each.
+#' @param rmax A number: the largest recorded distance that can count. The default is a quarter of
+#'   the shorter side of the window's frame.
+#' @param radius A number, or numbers named by class: how far from its recorded place an event that
+#'   is not in a cell may be. The default is 0 for a class without piles, and otherwise the radius
+#'   of a catchment that would make piles of that size, at most the median distance from a pile to
+#'   the next place.
+#' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the
+#'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
+#'   scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
+#'   fitted model by three standard deviations of a Poisson pattern's.
+#' @references Guan, Y. (2006) A composite likelihood approach in fitting spatial point process
+#'   models. *Journal of the American Statistical Association* 101, 1502-1512.
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.8)
+#' fit <- fit_snapped(X, partition = 50)
+#' fit
+#' plot(fit)
+#' @export
+fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lgcp", ...,
+                        radius = NULL, rmax = NULL, lower = NULL, upper = NULL, data = NULL,
+                        covariance = NULL, nu = NULL, alpha = NULL, beta = NULL, window = NULL) {
+  check_dots_empty(...)
+  check_given("partition")
+  given <- as_given(match.call())
+  model <- as_model(model, covariance, nu, alpha, beta)
+  pattern <- prepare_pattern(with_window(X, window, partition))
+  partitions <- as_partitions(partition, pattern$window)
+  rmax <- check_rmax(rmax, pattern$window)
+  settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
+  snapping <- as_snapping(pattern, partitions, snapped, radius)
+  lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
+  result <- fit_censored(pattern, snapping, lambda, settings, model)
+  warn_if_stuck(result$choice, lambda$bandwidth)
+  classes <- names(snapping$precisions)
+  pairs <- list2DF(c(
+    list(first = classes[result$bins$first], second = classes[result$bins$second]),
+    result$bins[c("distance", "observed", "fitted", "poisson")]
+  ))
+  new_fit(
+    "spatmmc_snapped", given, model, result, settings, pattern,
+    partitions = partitions, snapping = snapping, lambda = lambda,
+    bandwidth = result$choice$bandwidth, range = result$range, pairs = pairs
+  )
+}
+
+#' @param pattern The result of `prepare_pattern()`.
+#' @param snapping The result of `as_snapping()`.
+#' @param lambda The result of `resolve_lambda()`.
+#' @param settings A list of `rmax`, `lower` and `upper`.
+#' @param model The result of `as_model()`.
+#' @noRd
+fit_censored <- function(pattern, snapping, lambda, settings, model) {
+  rule <- if (is_kernel(lambda) || is.null(lambda)) {
+    intensity_rule(lambda, pattern)
+  } else {
+    # Refuses an intensity that is not positive at the events.
+    event_intensity(lambda, pattern)
+    surface <- as_surface(lambda, pattern)
+    is_flat <- diff(range(surface$values)) <= 1e-9 * max(surface$values)
+    if (is_flat) list() else list(surface = surface)
+  }
+  fit <- core(rs_fit_censored(
+    pattern$handle, snapping_for_core(snapping), censored_for_core(settings, model, rule)
+  ))
+  c(estimate_from_core(fit$estimate, model), fit[c("range", "bins", "choice")])
+}

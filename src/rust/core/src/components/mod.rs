@@ -1,0 +1,5 @@
+//! What the estimators share.
+
+pub mod intensity;
+pub mod models;
+pub(crate) mod pair_table;

@@ -1,0 +1,265 @@
+//! How the expected pairs in each bin depend on the pair correlation.
+//!
+//! Given an event, another lies at offset s with intensity λ g(|s|). If g is taken as constant on
+//! thin rings, a bin's expected count is a sum over the rings of g times a number that is free of
+//! any model. Those numbers are computed once, by following imagined pairs through the snapping:
+//!
+//! 1. Pick an observed event, by its weight, and a place at which it may really have happened.
+//! 2. Put a second event in each ring about that place.
+//! 3. Record the second as each class would, and find the bin of the pair.
+//! 4. Add the weighted number of events of that class that the ring would hold.
+//!
+//! Every choice follows a sequence that spreads more evenly than random draws do, and is the same
+//! every time. Time goes as draws × rings × classes, whatever the number of pairs.
+
+use std::f64::consts::{PI, TAU};
+
+use ndarray::Array2;
+
+use super::layout::Member;
+use super::members::Members;
+use crate::data::raster::Raster;
+use crate::geometry::{Point, evenly_spread};
+use crate::procedures::snapping::{Group, Whereabouts, local_shares};
+use crate::runtime::cancel::stop_if_cancelled;
+use crate::runtime::parallel::sum_vectors;
+
+/// First events that are drawn, for up to `BASE_EVENTS` events. It grows as the root of their
+/// number, which keeps its error below that of the counts, and at most by `MOST_GROWTH`.
+const BASE_DRAWS: f64 = 2048.0;
+const BASE_EVENTS: f64 = 1000.0;
+const MOST_GROWTH: f64 = 32.0;
+/// Places in the window over which the intensity is averaged, and the tries at finding them.
+const WINDOW_PLACES: usize = 8192;
+const WINDOW_TRIES: usize = 1 << 22;
+/// Places in a cell among which the intensity chooses a true one, and the tries at finding them.
+const CELL_PLACES: usize = 4;
+const CELL_TRIES: usize = 200;
+/// A prime, so that one draw's tries are not those of the next.
+const TRY_STRIDE: usize = 7919;
+
+/// The integrals for every bin of a layout.
+pub(super) struct Expected {
+    /// A row for each bin: a column for each ring, and last the hits.
+    sums: Array2<f64>,
+}
+
+impl Expected {
+    /// `edges` are those of the rings, from 0. `effort` multiplies the number of draws.
+    pub fn new(members: &Members, edges: &[f64], effort: f64) -> Self {
+        let integral = Integral::new(members, edges, effort);
+        let (draws, shape) = (integral.draws, (members.layout.bin_count(), edges.len()));
+        let sums = sum_vectors(0..draws, draws.div_ceil(2), &|range| {
+            let mut sums = vec![0.0; shape.0 * shape.1];
+            range.for_each(|draw| integral.add_draw(draw, &mut sums));
+            sums
+        });
+        Self { sums: Array2::from_shape_vec(shape, sums).expect("a row for each bin") }
+    }
+
+    /// The expected count in a bin, if g is 1 in this ring and 0 elsewhere.
+    pub fn count(&self, bin: usize, ring: usize) -> f64 {
+        self.sums[(bin, ring)]
+    }
+
+    /// How many of the imagined pairs fell in a bin, which tells how well it is known.
+    pub fn hits(&self, bin: usize) -> f64 {
+        self.sums[(bin, self.sums.ncols() - 1)]
+    }
+}
+
+struct Integral<'a> {
+    members: &'a Members<'a>,
+    edges: &'a [f64],
+    /// For each class, the chance that an event at each place belongs to it.
+    shares: Vec<Raster>,
+    /// For each class, the factor that makes the intensity predict its events' total weight.
+    levels: Vec<f64>,
+    /// The weight of the events up to and including each group.
+    cumulative: Vec<f64>,
+    draws: usize,
+    /// The weight of events for which one draw stands.
+    per_draw: f64,
+}
+
+impl<'a> Integral<'a> {
+    fn new(members: &'a Members<'a>, edges: &'a [f64], effort: f64) -> Self {
+        let (recorded, mut total) = (members.recorded, 0.0);
+        let add = |(group, weight): (&Group, &f64)| {
+            total += group.count * weight;
+            total
+        };
+        let cumulative = recorded.groups.iter().zip(&members.weights).map(add).collect();
+        let growth = (recorded.pattern().event_count() as f64 / BASE_EVENTS).sqrt();
+        let draws = (effort * BASE_DRAWS * growth.clamp(1.0, MOST_GROWTH)) as usize;
+        let shares = local_shares(recorded);
+        let levels = members.levels(&shares);
+        Self { members, edges, shares, levels, cumulative, draws, per_draw: total / draws as f64 }
+    }
+
+    /// The draws are evenly spaced along the events' summed weights.
+    fn group_of(&self, draw: usize) -> usize {
+        let position = (draw as f64 + 0.5) * self.per_draw;
+        self.cumulative.partition_point(|&sum| sum < position).min(self.cumulative.len() - 1)
+    }
+
+    fn add_draw(&self, draw: usize, sums: &mut [f64]) {
+        stop_if_cancelled();
+        let (members, group, width) = (self.members, self.group_of(draw), self.edges.len());
+        let (first, window) = (&members.of_groups[group], members.recorded.pattern().window());
+        let origin = members.true_place(&members.recorded.groups[group], draw);
+        let mut spiral = Spiral::new(draw);
+        for (ring, edge) in self.edges.windows(2).enumerate() {
+            let span2 = edge[1] * edge[1] - edge[0] * edge[0];
+            let place = origin + spiral.next_offset(edge[0] * edge[0], span2);
+            if !window.contains(place) {
+                continue;
+            }
+            let events = self.per_draw * PI * span2 * members.intensity.at(place);
+            for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0)
+            {
+                let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
+                    continue;
+                };
+                if let Some(bin) = members.layout.bin(first, &second) {
+                    let share = self.shares[class].at(place);
+                    let value = events * level * share * members.weight(second.centre);
+                    sums[bin * width + ring] += value;
+                    sums[bin * width + width - 1] += f64::from(value > 0.0);
+                }
+            }
+        }
+    }
+}
+
+/// A point in each ring in turn. Its steps are unrelated irrational numbers, so that directions
+/// and depths fill their ranges evenly, both from ring to ring and from draw to draw.
+struct Spiral {
+    heading: Point,
+    /// The share of the ring's area that lies nearer to the centre.
+    depth: f64,
+}
+
+impl Spiral {
+    /// From draw to draw: the golden ratio less 1, in turns, and √2 - 1.
+    const FIRST_HEADING_STEP: f64 = 0.618_033_988_749_895;
+    const FIRST_DEPTH_STEP: f64 = 0.414_213_562_373_095;
+    /// From ring to ring: the golden angle, and √3 - 1, which is 2 - √3 backwards.
+    const TURN_COS: f64 = -0.737_368_878_078_32;
+    const TURN_SIN: f64 = 0.675_490_294_261_524;
+    const DEPTH_STEP: f64 = 0.732_051;
+    const DEPTH_STEP_BACK: f64 = 0.267_949;
+
+    fn new(draw: usize) -> Self {
+        let along = |step: f64| (draw as f64 * step).fract();
+        Self {
+            heading: unit(along(Self::FIRST_HEADING_STEP)),
+            depth: along(Self::FIRST_DEPTH_STEP),
+        }
+    }
+
+    /// For the ring whose squared radii run from `inner2` over `span2`.
+    #[inline(always)]
+    fn next_offset(&mut self, inner2: f64, span2: f64) -> Point {
+        let Self { heading, depth } = *self;
+        self.heading = Point::new(
+            heading.dot(Point::new(Self::TURN_COS, -Self::TURN_SIN)),
+            heading.dot(Point::new(Self::TURN_SIN, Self::TURN_COS)),
+        );
+        let would_wrap = depth >= Self::DEPTH_STEP_BACK;
+        self.depth += if would_wrap { -Self::DEPTH_STEP_BACK } else { Self::DEPTH_STEP };
+        heading * (inner2 + depth * span2).sqrt()
+    }
+}
+
+impl Members<'_> {
+    /// For each class, its events' total weight over the total that the intensity predicts.
+    fn levels(&self, shares: &[Raster]) -> Vec<f64> {
+        let window = self.recorded.pattern().window();
+        let is_flat = self.intensity.is_constant() && shares[0].is_constant();
+        let places: Vec<Point> = (0..WINDOW_TRIES)
+            .map(|index| window.bounds().at(evenly_spread(index)))
+            .inspect(|_| stop_if_cancelled())
+            .filter(|&p| window.contains(p))
+            .take(if is_flat { 1 } else { WINDOW_PLACES })
+            .collect();
+        let level = |(class, share): (usize, &Raster)| {
+            let groups = self.recorded.groups.iter().zip(&self.weights);
+            let own = groups.filter(|(group, _)| group.class == class);
+            let observed: f64 = own.map(|(group, weight)| group.count * weight).sum();
+            let weight_at = |p: Point| {
+                self.as_recorded(p, class, 0).map_or(0.0, |member| self.weight(member.centre))
+            };
+            let density = |&p: &Point| {
+                self.intensity.at(p) * share.at(p) * if is_flat { 1.0 } else { weight_at(p) }
+            };
+            let predicted =
+                window.area() * places.iter().map(density).sum::<f64>() / places.len() as f64;
+            if observed > 0.0 && predicted > 0.0 { observed / predicted } else { 0.0 }
+        };
+        shares.iter().enumerate().map(level).collect()
+    }
+
+    /// A place at which one of the group's events may have happened.
+    ///
+    /// In a cell, each of a few places replaces the choice so far with a probability of its share
+    /// of their summed intensity. That picks one of them in proportion to the intensity.
+    fn true_place(&self, group: &Group, draw: usize) -> Point {
+        let window = self.recorded.pattern().window();
+        let (Whereabouts::Cell(cell), Some(cells)) =
+            (group.whereabouts, self.recorded.cells(group.class))
+        else {
+            let place = group.recorded + in_disc(self.layout.radii[group.class], draw);
+            return if window.contains(place) { place } else { group.recorded };
+        };
+        let area = cells.bounds(cell).intersection(window.bounds());
+        let places = (0..CELL_TRIES)
+            .map(|attempt| area.at(evenly_spread(draw + attempt * TRY_STRIDE)))
+            .filter(|&p| cells.holds(cell, window, p))
+            .take(if self.intensity.is_constant() { 1 } else { CELL_PLACES });
+        let (mut chosen, mut total) = (group.recorded, 0.0);
+        for (k, p) in places.enumerate() {
+            // The roots of 3, 7, 11 and 15 give each place its own sequence over the draws.
+            let chance = (draw as f64 * (3.0 + 4.0 * k as f64).sqrt()).fract();
+            total += self.intensity.at(p);
+            if chance * total < self.intensity.at(p) {
+                chosen = p;
+            }
+        }
+        chosen
+    }
+
+    /// What would be recorded of an event of this class at `place`; `None` if it is in no cell.
+    /// Where the class has a radius, `index` picks the shift.
+    #[inline(always)]
+    fn as_recorded(&self, place: Point, class: usize, index: usize) -> Option<Member> {
+        Some(match self.recorded.cells(class) {
+            Some(cells) => {
+                let cell = cells.locate(place)?;
+                Member { class, centre: cells.centre(cell), area: cells.area(cell) }
+            }
+            None => Member {
+                class,
+                centre: place + in_disc(self.layout.radii[class], index),
+                area: 0.0,
+            },
+        })
+    }
+}
+
+fn unit(turns: f64) -> Point {
+    let (sin, cos) = (TAU * turns).sin_cos();
+    Point::new(cos, sin)
+}
+
+#[inline]
+fn in_disc(radius: f64, index: usize) -> Point {
+    if radius == 0.0 { Point::default() } else { in_unit_disc(index) * radius }
+}
+
+/// Inlined, its sine and cosine would be computed even for a radius of 0.
+#[inline(never)]
+fn in_unit_disc(index: usize) -> Point {
+    let shares = evenly_spread(index);
+    unit(shares.x) * shares.y.sqrt()
+}

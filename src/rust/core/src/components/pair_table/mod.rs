@@ -1,0 +1,124 @@
+//! The observed and the expected pairs of a recorded pattern, for any pair correlation.
+//!
+//! Pairs of events are sorted into bins by what was recorded of them ([`layout`]), and counted
+//! ([`members`]). A bin's expected count is linear in the pair correlation at the true distance
+//! ([`expected`]). So one table serves every model, and an estimator never sees the geometry.
+
+mod expected;
+mod layout;
+mod members;
+#[cfg(test)]
+mod tests;
+
+use ndarray::{Array2, Axis};
+
+use crate::data::raster::Raster;
+use crate::procedures::snapping::Recorded;
+use crate::runtime::error::{Error, Result};
+use crate::spatial::pairs::PoissonNoise;
+use expected::Expected;
+use layout::{BANDS, BinLabel};
+use members::Members;
+
+/// A bin that the integral hits less often is left out, along with its pairs.
+const MIN_HITS: f64 = 24.0;
+
+/// Only the bins that can be fitted are kept.
+pub(crate) struct PairTable {
+    pub bins: Vec<Bin>,
+    /// The edges of the rings, from 0.
+    pub edges: Vec<f64>,
+    /// For each ring and bin, the expected count if g is 1 in that ring and 0 elsewhere.
+    pub expected: Array2<f64>,
+    /// The side of a square with one event in it, on average.
+    pub spacing: f64,
+    pub noise: PoissonNoise,
+    /// The factor by which unequal weights raise the variance of a count.
+    pub pair_weight: f64,
+    /// The side of the cells of the most precise class that has many events.
+    pub resolution: f64,
+}
+
+pub(crate) struct Bin {
+    pub label: BinLabel,
+    /// The middle of its band; 0 if it has none.
+    pub distance: f64,
+    /// How many of the two events are known only to a cell.
+    pub censored: i32,
+    /// The weighted count of ordered pairs.
+    pub observed: f64,
+}
+
+impl PairTable {
+    pub fn new(recorded: &Recorded, intensity: &Raster, rmax: f64) -> Result<Self> {
+        Self::with_effort(recorded, intensity, rmax, 1.0)
+    }
+
+    /// The same, with `effort` times the usual work on the expected counts.
+    fn with_effort(
+        recorded: &Recorded,
+        intensity: &Raster,
+        rmax: f64,
+        effort: f64,
+    ) -> Result<Self> {
+        let members = Members::new(recorded, intensity, rmax)?;
+        let layout = &members.layout;
+        let reach = rmax + 2.0 * members.largest_offset();
+        let rings = (BANDS..).find(|&ring| {
+            layout.edge(ring) >= reach.min(recorded.pattern().window().bounds().size().norm())
+        });
+        let edges: Vec<f64> =
+            (0..=rings.expect("the edges grow")).map(|ring| layout.edge(ring)).collect();
+        let (observed, integrals) =
+            rayon::join(|| members.observed(rmax), || Expected::new(&members, &edges, effort));
+
+        let kept: Vec<usize> =
+            (0..observed.len()).filter(|&bin| integrals.hits(bin) >= MIN_HITS).collect();
+        let describe = |&bin: &usize| {
+            let label = layout.label(bin);
+            let distance =
+                label.band.map_or(0.0, |band| 0.5 * (layout.edge(band) + layout.edge(band + 1)));
+            let censored =
+                label.classes.iter().filter(|&&class| recorded.cells(class).is_some()).count()
+                    as i32;
+            Bin { label, distance, censored, observed: observed[bin] }
+        };
+        let expected = Array2::from_shape_fn((edges.len() - 1, kept.len()), |(ring, k)| {
+            integrals.count(kept[k], ring)
+        });
+        if kept.len() < 3 || expected.sum_axis(Axis(0)).iter().any(|&total| total <= 0.0) {
+            return Err(Error::new(
+                "rmax",
+                "Too few pairs of cells are within `rmax` to fit a model. Raise `rmax`, or use a \
+                 finer partition.",
+            ));
+        }
+        let window = recorded.pattern().window();
+        Ok(Self {
+            bins: kept.iter().map(describe).collect(),
+            edges,
+            expected,
+            noise: PoissonNoise::new(
+                window.bounds(),
+                window.area(),
+                recorded.pattern().event_count() as f64,
+            ),
+            pair_weight: members.pair_weight(),
+            spacing: (window.area() / recorded.pattern().event_count() as f64).sqrt(),
+            resolution: recorded.resolution(),
+        })
+    }
+
+    /// The edges of the bands, from 0 to rmax.
+    pub fn edges_to_rmax(&self) -> &[f64] {
+        &self.edges[..=BANDS]
+    }
+
+    /// The edges from the width of a cell to rmax; or, if cells are wider than that, the first
+    /// edge beyond their width. It is never empty.
+    pub fn resolved_distances(&self) -> &[f64] {
+        let first =
+            self.edges.partition_point(|&edge| edge < self.resolution).min(self.edges.len() - 1);
+        &self.edges[first..=first.max(BANDS)]
+    }
+}

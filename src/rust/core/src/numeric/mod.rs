@@ -1,0 +1,7 @@
+//! Mathematics that knows nothing of space.
+
+pub mod box_search;
+pub(crate) mod line_search;
+pub(crate) mod quadrature;
+pub mod random;
+pub mod simd;

@@ -1,0 +1,125 @@
+//! Log-Gaussian Cox patterns.
+
+use pulp::Simd;
+use rand::Rng;
+use rand_distr::Exp1;
+use rayon::prelude::*;
+
+use super::{Domain, Realisation, Simulator, check_size};
+use crate::data::raster::Raster;
+use crate::geometry::{Pixels, Point, uniform_in};
+use crate::numeric::random::Seed;
+use crate::numeric::simd::{Column, arch, steps};
+use crate::runtime::cancel::stop_if_cancelled;
+use crate::runtime::error::{Error, Result};
+use crate::runtime::memory::check_memory;
+use crate::spatial::gaussian_field::{Correlation, Embedding};
+
+const MAX_PIXELS: usize = 1 << 24;
+
+pub(crate) struct CoxSimulator {
+    domain: Domain,
+    variance: f64,
+    pixels: Pixels,
+    embedding: Embedding,
+    /// The highest mean intensity in each pixel, by column. Thinning brings it down to the mean.
+    ceilings: Vec<Column>,
+}
+
+impl CoxSimulator {
+    /// `scale` is the range of `correlation`, which sets the default pixels.
+    pub fn new(
+        domain: &Domain,
+        scale: f64,
+        variance: f64,
+        correlation: Correlation,
+    ) -> Result<Self> {
+        let bounds = domain.window.bounds();
+        let pixels =
+            Pixels::with_side(bounds, domain.pixel.unwrap_or_else(|| default_pixel(domain, scale)));
+        if pixels.count() > MAX_PIXELS {
+            return Err(Error::new(
+                "limit",
+                format!(
+                    "A Gaussian field can have at most {MAX_PIXELS} pixels, but this one needs \
+                     {} by {}. Raise `eps`, or use a smaller window.",
+                    pixels.columns, pixels.rows
+                ),
+            ));
+        }
+        check_memory(16.0 * pixels.count() as f64, "Raise `eps`.")?;
+        let inset = -1e-6 * pixels.size().x.min(pixels.size().y);
+        let ceiling = |column, row| domain.mean.max_over(pixels.cell((column, row)).grown(inset));
+        let ceilings: Vec<Column> = (0..pixels.columns)
+            .into_par_iter()
+            .inspect(|_| stop_if_cancelled())
+            .map(|column| (0..pixels.rows).map(|row| ceiling(column, row)).collect())
+            .collect();
+        check_size(
+            ceilings.iter().flat_map(|column| column.iter()).sum::<f64>()
+                * pixels.cell((0, 0)).area(),
+        )?;
+        let embedding = Embedding::new(pixels, correlation)?;
+        Ok(Self { domain: domain.clone(), variance, pixels, embedding, ceilings })
+    }
+
+    /// Walks up a column, placing an event after each exponential stretch of intensity.
+    fn scatter(&self, column: usize, field: &[f64], seed: Seed) -> Result<Vec<Point>> {
+        stop_if_cancelled();
+        let mut masses: Column = field.iter().copied().collect();
+        expected_counts(&mut masses, &self.ceilings[column], self.pixels.cell((0, 0)).area());
+        check_size(masses.iter().sum())?;
+        let (mut rng, mut events) = (seed.rng(), Vec::new());
+        let mut gap: f64 = rng.sample(Exp1);
+        for (row, mass) in masses.iter().enumerate() {
+            gap -= mass;
+            while gap < 0.0 {
+                stop_if_cancelled();
+                let p = uniform_in(self.pixels.cell((column, row)), &mut rng);
+                let level = rng.random::<f64>() * self.ceilings[column][row];
+                if level < self.domain.mean.at(p) && self.domain.window.contains(p) {
+                    events.push(p);
+                }
+                gap += rng.sample::<f64, _>(Exp1);
+            }
+        }
+        Ok(events)
+    }
+}
+
+/// A tenth of the scale, with at least 64 pixels along the window. Where that would take over
+/// 2048² pixels they grow, but never beyond half the scale.
+fn default_pixel(domain: &Domain, scale: f64) -> f64 {
+    let bounds = domain.window.bounds();
+    let affordable = bounds.area().sqrt() / 2048.0;
+    (0.1 * scale).max(affordable).min(0.5 * scale).min(bounds.size().x.max(bounds.size().y) / 64.0)
+}
+
+impl Simulator for CoxSimulator {
+    fn simulate(&self, seed: Seed) -> Result<Realisation> {
+        // Every thread may be drawing one.
+        let draws = rayon::current_num_threads() as f64;
+        check_memory(
+            draws * self.embedding.bytes_per_draw(),
+            "Raise `eps`, or use fewer threads.",
+        )?;
+        let mut field = self.embedding.draw(seed.named("field"));
+        let (deviation, seed) = (self.variance.sqrt(), seed.named("events"));
+        let by_column = field.par_chunks_mut(self.pixels.rows).enumerate().with_min_len(16).map(
+            |(column, field)| {
+                field.iter_mut().for_each(|z| *z = *z * deviation - 0.5 * self.variance);
+                self.scatter(column, field, seed.child(column as u64))
+            },
+        );
+        let events = by_column.collect::<Result<Vec<_>>>()?.concat();
+        Ok(Realisation { events, field: Some(Raster::new(self.pixels, field)) })
+    }
+}
+
+#[pulp::with_simd(expected_counts = arch())]
+#[inline(always)]
+fn expected_counts_on<'a, S: Simd>(simd: S, field: &'a mut Column, means: &'a Column, area: f64) {
+    for at in steps::<S>(0..field.len()) {
+        field.store(at, field.load(simd, at).exp() * means.load(simd, at) * area);
+    }
+}

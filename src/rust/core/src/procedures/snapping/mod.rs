@@ -1,0 +1,23 @@
+//! Partitions, snapping events to their cells, and the paper's remedies for the duplicates.
+
+mod inference;
+mod moves;
+mod partition;
+mod recorded;
+mod regions;
+mod rounding;
+mod scheme;
+mod shares;
+mod voronoi;
+
+pub use inference::infer_classes;
+pub use moves::{Moved, Selection, jitter, redistribute, snap};
+pub use partition::{CellId, Partition};
+pub(crate) use recorded::{Group, Whereabouts};
+pub use recorded::{Precision, Recorded};
+pub use regions::Regions;
+pub use rounding::{Rounding, detect_rounding};
+pub use scheme::Scheme;
+pub(crate) use scheme::gather;
+pub use shares::Shares;
+pub(crate) use shares::local_shares;

@@ -1,0 +1,160 @@
+//! A pattern together with how each of its events was recorded.
+
+use foldhash::HashMap;
+
+use super::{CellId, Partition};
+use crate::data::pattern::Pattern;
+use crate::geometry::{Point, nearest_distances};
+use crate::runtime::cancel::stop_if_cancelled;
+
+/// How precisely a class of events is known.
+#[derive(Debug, Clone)]
+pub enum Precision {
+    /// To within this distance of the recorded place; 0 is exact. `None` is exact unless the
+    /// class has piles, and then follows from their size and the spacing of its places.
+    Near(Option<f64>),
+    /// Only to the cell that holds the recorded place.
+    Cell(Partition),
+}
+
+/// Where an event really happened.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Whereabouts {
+    Around(Point),
+    Cell(CellId),
+}
+
+/// The events of one class whose whereabouts are the same.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Group {
+    pub class: usize,
+    pub whereabouts: Whereabouts,
+    /// Where the first of them was recorded.
+    pub recorded: Point,
+    pub count: f64,
+}
+
+/// Events in classes of precision. Class 0 must be [`Precision::Near`].
+#[derive(Debug, Clone)]
+pub struct Recorded {
+    pattern: Pattern,
+    precisions: Vec<Precision>,
+    pub(crate) groups: Vec<Group>,
+    pub(crate) group_of_event: Vec<u32>,
+}
+
+impl Recorded {
+    /// `classes` has an index into `precisions` for each event. An event that lies in no cell
+    /// of its class joins class 0.
+    pub fn new(pattern: Pattern, classes: &[usize], precisions: Vec<Precision>) -> Self {
+        let (mut groups, mut index) = (Vec::new(), HashMap::default());
+        let mut group_of = |(location, &class): (usize, &usize)| {
+            stop_if_cancelled();
+            let recorded = pattern.locations()[location];
+            let around = (Whereabouts::Around(recorded), CellId(location as i64, 0));
+            let (class, (whereabouts, key)) = match &precisions[class] {
+                Precision::Near(_) => (class, around),
+                Precision::Cell(cells) => cells
+                    .locate_in(recorded, pattern.window())
+                    .map_or((0, around), |cell| (class, (Whereabouts::Cell(cell), cell))),
+            };
+            let group = *index.entry((class, key)).or_insert_with(|| {
+                groups.push(Group { class, whereabouts, recorded, count: 0.0 });
+                groups.len() - 1
+            });
+            groups[group].count += 1.0;
+            group as u32
+        };
+        let group_of_event = pattern.location_of_events().zip(classes).map(&mut group_of).collect();
+        Self { pattern, precisions, groups, group_of_event }
+    }
+
+    /// Takes every recorded place as the true one.
+    pub fn as_exact(pattern: Pattern) -> Self {
+        let classes = vec![0; pattern.event_count()];
+        Self::new(pattern, &classes, vec![Precision::Near(Some(0.0))])
+    }
+
+    /// The pattern.
+    pub fn pattern(&self) -> &Pattern {
+        &self.pattern
+    }
+
+    /// The precision of each class.
+    pub fn precisions(&self) -> &[Precision] {
+        &self.precisions
+    }
+
+    /// The class of each event.
+    pub fn classes(&self) -> impl Iterator<Item = usize> {
+        self.group_of_event.iter().map(|&group| self.groups[group as usize].class)
+    }
+
+    /// The radius of a class that is known to a distance; 0 for one that is known to a cell.
+    pub fn radius(&self, class: usize) -> f64 {
+        let members = || self.groups.iter().filter(|group| group.class == class);
+        match self.precisions[class] {
+            Precision::Near(Some(radius)) => radius,
+            Precision::Near(None) if members().any(|group| group.count > 1.0) => {
+                let places: Vec<Point> = members().map(|group| group.recorded).collect();
+                let of_piles = members()
+                    .zip(nearest_distances(&places))
+                    .filter(|(group, _)| group.count > 1.0);
+                let median = median(of_piles.map(|(_, spacing)| spacing).collect());
+                // A class with few places is sparse, not vague.
+                let spacing = median.min(
+                    (self.pattern.window().area() / self.pattern.locations().len() as f64).sqrt(),
+                );
+                // The radius of a catchment that would make this share of extra copies. It
+                // reaches no farther than the next place.
+                let extra =
+                    1.0 - places.len() as f64 / members().map(|group| group.count).sum::<f64>();
+                spacing * (1.7 * extra.sqrt()).min(1.0)
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// The side of a square as large as the median occupied cell of a class; 0 if it has none.
+    pub(crate) fn typical_side(&self, class: usize) -> f64 {
+        let area = |group: &Group| match group.whereabouts {
+            Whereabouts::Cell(cell) if group.class == class => {
+                self.cells(class).map(|cells| cells.area(cell))
+            }
+            _ => None,
+        };
+        median(self.groups.iter().filter_map(area).collect()).sqrt()
+    }
+
+    /// The width to which the most precise class with a tenth of the events is known.
+    pub(crate) fn resolution(&self) -> f64 {
+        let events = |class: usize| {
+            self.groups
+                .iter()
+                .filter(|group| group.class == class)
+                .map(|group| group.count)
+                .sum::<f64>()
+        };
+        let classes = (0..self.precisions.len())
+            .filter(|&class| 10.0 * events(class) >= self.group_of_event.len() as f64);
+        classes
+            .map(|class| self.typical_side(class).max(2.0 * self.radius(class)))
+            .reduce(f64::min)
+            .unwrap_or(0.0)
+    }
+
+    /// The cells of a class, if it is known only to a cell.
+    #[inline]
+    pub fn cells(&self, class: usize) -> Option<&Partition> {
+        match &self.precisions[class] {
+            Precision::Cell(cells) => Some(cells),
+            Precision::Near(_) => None,
+        }
+    }
+}
+
+/// 0 if there are no values.
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

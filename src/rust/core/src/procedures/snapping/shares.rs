@@ -1,0 +1,127 @@
+//! The share of the events in each class of precision: drawing it, and estimating it.
+
+use std::f64::consts::PI;
+
+use rand::Rng;
+
+use super::Recorded;
+use crate::data::raster::Raster;
+use crate::geometry::{Pixels, Point};
+use crate::numeric::random::Seed;
+use crate::spatial::smoothing::smooth;
+
+/// How many events get snapped to each of some classes.
+#[derive(Debug, Clone)]
+pub enum Shares {
+    /// These shares of them, rounded to whole numbers, chosen at random.
+    Overall(Vec<f64>),
+    /// Each with the probabilities at its location.
+    Local(Vec<Raster>),
+}
+
+impl Shares {
+    /// Draws a class for each event: k + 1 with share k, and otherwise 0.
+    pub fn choose(&self, events: &[Point], seed: Seed) -> Vec<usize> {
+        let mut rng = seed.rng();
+        match self {
+            Self::Local(chances) => {
+                let class_at = |&p: &Point| {
+                    let mut level: f64 = rng.random();
+                    let is_reached = |chance: &Raster| {
+                        level -= chance.at(p);
+                        level < 0.0
+                    };
+                    chances.iter().position(is_reached).map_or(0, |k| k + 1)
+                };
+                events.iter().map(class_at).collect()
+            }
+            Self::Overall(shares) => {
+                let up_to = |k: usize| {
+                    (shares[..k].iter().sum::<f64>().min(1.0) * events.len() as f64).round()
+                        as usize
+                };
+                let mut chosen =
+                    rand::seq::index::sample(&mut rng, events.len(), up_to(shares.len()))
+                        .into_iter();
+                let mut classes = vec![0; events.len()];
+                for class in 1..=shares.len() {
+                    chosen
+                        .by_ref()
+                        .take(up_to(class) - up_to(class - 1))
+                        .for_each(|index| classes[index] = class);
+                }
+                classes
+            }
+        }
+    }
+}
+
+/// For each class, the probability that an event at each place belongs to it.
+///
+/// Given the locations, classes are independent, so leaving one event out is a fair test of a
+/// kernel regression. It replaces the overall shares only if it predicts clearly better.
+pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
+    const BANDWIDTHS: [f64; 3] = [0.25, 0.125, 0.0625];
+    /// In log-likelihood.
+    const CLEARLY: f64 = 4.0;
+    let (groups, window) = (&recorded.groups, recorded.pattern().window());
+    let n = recorded.pattern().event_count() as f64;
+    let places: Vec<Point> = groups.iter().map(|group| group.recorded).collect();
+    let counts: Vec<Vec<f64>> = (0..recorded.precisions().len())
+        .map(|class| {
+            groups
+                .iter()
+                .map(|group| if group.class == class { group.count } else { 0.0 })
+                .collect()
+        })
+        .collect();
+    let overall: Vec<f64> = counts.iter().map(|counts| counts.iter().sum::<f64>() / n).collect();
+    let constant =
+        || overall.iter().map(|&share| Raster::constant(window.bounds(), share)).collect();
+    if overall.iter().filter(|&&share| share > 0.0).count() < 2 {
+        return constant();
+    }
+
+    // Kernel-weighted counts by class, with two events' worth of the overall shares.
+    let nearby = |h: f64, targets: &[Point]| -> Vec<Vec<f64>> {
+        let by_class = counts.iter().zip(&overall).map(|(counts, share)| {
+            smooth(&places, counts, h, targets)
+                .iter()
+                .map(|sum| sum * 2.0 * PI * h * h + 2.0 * share)
+                .collect()
+        });
+        by_class.collect()
+    };
+    let total =
+        |nearby: &[Vec<f64>], at: usize| nearby.iter().map(|counts| counts[at]).sum::<f64>();
+    let gain = |h: f64| {
+        let nearby = nearby(h, &places);
+        let ratio = |at: usize, class: usize| {
+            (nearby[class][at] - 1.0) / (total(&nearby, at) - 1.0) / overall[class]
+        };
+        groups
+            .iter()
+            .enumerate()
+            .map(|(at, group)| group.count * ratio(at, group.class).ln())
+            .sum::<f64>()
+    };
+    // A kernel as narrow as a cell would see the snapping itself.
+    let narrowest =
+        (0..counts.len()).map(|class| 1.5 * recorded.typical_side(class)).fold(0.0, f64::max);
+    let candidates =
+        BANDWIDTHS.map(|share| (share * window.area().sqrt()).max(narrowest)).map(|h| (h, gain(h)));
+    let Some((h, _)) = candidates
+        .into_iter()
+        .filter(|&(_, gain)| gain > CLEARLY)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+    else {
+        return constant();
+    };
+    let pixels =
+        Pixels::with_side(window.bounds(), (0.25 * h).max(window.bounds().size().norm() / 512.0));
+    let nearby = nearby(h, &pixels.centres());
+    let share = |counts: &Vec<f64>| {
+        counts.iter().enumerate().map(|(at, count)| count / total(&nearby, at)).collect()
+    };
+    nearby.iter().map(|counts| Raster::new(pixels, share(counts))).collect()
+}

@@ -1,0 +1,13 @@
+//! Stationary Gaussian fields on pixels.
+//!
+//! The pixels are padded and wrapped into a [`torus`], where a stationary field is a sum of waves
+//! with independent amplitudes. The Fourier transform of the covariance gives the variance of each
+//! wave: its [`spectrum`]. An [`Embedding`] is a torus so large that the pixels have the wanted
+//! covariance.
+
+mod embedding;
+pub(crate) mod spectrum;
+pub(crate) mod torus;
+
+pub(crate) use embedding::Embedding;
+pub(crate) use spectrum::Correlation;

@@ -1,0 +1,14 @@
+//! Sums over pairs of locations.
+
+mod bins;
+mod k_function;
+mod noise;
+mod pair_correlation;
+mod sums;
+mod weights;
+
+pub use k_function::{PairCorrection, k_function};
+pub(crate) use noise::CLUSTERING_THRESHOLD;
+pub use noise::PoissonNoise;
+pub use pair_correlation::pair_correlation;
+pub use weights::Weights;

@@ -1,0 +1,7 @@
+//! Sums of Gaussian kernels.
+
+mod direct;
+mod lattice;
+mod mixture;
+
+pub(crate) use mixture::{Mixture, smooth};

@@ -1,0 +1,5 @@
+//! Work that runs the estimators, or runs them many times.
+
+pub mod auto_kernel;
+pub mod resampling;
+pub mod study;
