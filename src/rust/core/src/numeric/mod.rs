@@ -2,6 +2,7 @@
 
 pub mod box_search;
 pub(crate) mod line_search;
+pub(crate) mod linear;
 pub(crate) mod quadrature;
 pub mod random;
 pub mod simd;

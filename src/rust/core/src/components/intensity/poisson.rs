@@ -3,8 +3,9 @@
 //! An event that is known only to its cell contributes the log of the cell's integrated
 //! intensity, so the covariates at its recorded place never enter.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
+use crate::numeric::linear::solve_positive;
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
 
@@ -125,22 +126,8 @@ fn no_estimate() -> Error {
 }
 
 /// Solves the positive definite system in all but the last unknown, which is set to 0.
-fn solve(mut matrix: Array2<f64>, mut right: Array1<f64>) -> Result<Array1<f64>> {
-    let (free, diagonal) = (right.len() - 1, matrix.diag().to_owned());
-    right[free] = 0.0;
-    for k in 0..free {
-        let pivot = matrix[(k, k)];
-        if pivot.is_nan() || pivot <= 1e-13 * diagonal[k] {
-            return Err(no_estimate());
-        }
-        let (row, value) = (&matrix.row(k) / pivot, right[k] / pivot);
-        for i in (0..free).filter(|&i| i != k) {
-            let factor = matrix[(i, k)];
-            matrix.row_mut(i).scaled_add(-factor, &row);
-            right[i] -= factor * value;
-        }
-        matrix.row_mut(k).assign(&row);
-        right[k] = value;
-    }
-    Ok(right)
+fn solve(matrix: Array2<f64>, right: Array1<f64>) -> Result<Array1<f64>> {
+    let free = right.len() - 1;
+    let solution = solve_positive(matrix.slice(s![..free, ..free]), right.slice(s![..free]));
+    Ok(solution.ok_or_else(no_estimate)?.into_iter().chain([0.0]).collect())
 }
