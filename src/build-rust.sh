@@ -2,6 +2,11 @@
 # Builds libspatmmc.a in this folder. Arguments: the Rust target, if it is not the host's.
 set -eu
 
+# tools/release has just built these sources, and installs them again only to make the vignettes.
+if [ -n "${SPATMMC_ARCHIVE:-}" ]; then
+  exec cp "$SPATMMC_ARCHIVE" libspatmmc.a
+fi
+
 PATH="$PATH:$HOME/.cargo/bin"
 scratch="$(pwd)/rust/scratch"
 trap 'rm -rf "$scratch"' EXIT

@@ -1,5 +1,7 @@
-# Runs the R tests on the installed package. Arguments: a file for the counts, and a filter.
+# Runs the R tests on the installed package, several files at once. Arguments: a file for the
+# counts, and a filter.
 arguments <- commandArgs(TRUE)
+Sys.setenv(TESTTHAT_PARALLEL = "true", TESTTHAT_CPUS = min(parallel::detectCores(), 8))
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
   filter = if (length(arguments) > 1) arguments[2], package = "spatmmc",
