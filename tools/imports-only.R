@@ -18,9 +18,9 @@ eval(parse(text = readme[(start + 1):(start + match("```", readme[-seq_len(start
 csv <- tempfile(fileext = ".csv")
 writeLines(c("x,y", "1,1"), csv)
 stopifnot(read_events(csv, spatstat.geom::square(2))$n == 1)
-optional <- list(
-  sf = quote(delta_thirds("districts.geojson")), maps = quote(paper_scenarios("IH2"))
-)
+districts <- tempfile(fileext = ".geojson")
+writeLines("{}", districts)
+optional <- list(sf = quote(delta_thirds(districts)), maps = quote(paper_scenarios("IH2")))
 for (package in names(optional)) {
   refusal <- tryCatch(eval(optional[[package]]), spatmmc_error_package = conditionMessage)
   stopifnot(grepl(paste("needs the package", package), refusal))
