@@ -1,8 +1,10 @@
 //! Parallel loops whose results do not depend on the number of threads.
 //!
 //! Called from outside a pool, [`sum_vectors`] and [`map_with`] stay on the caller's thread.
+//! Rayon is reached through trait objects, since a copy of it for each loop would weigh 200 kB.
 
 use std::ops::Range;
+use std::sync::Mutex;
 
 use rayon::prelude::*;
 
@@ -27,7 +29,7 @@ where
 fn sum_tree(
     range: Range<usize>,
     grain: usize,
-    leaf: &(impl Fn(Range<usize>) -> Vec<f64> + Sync),
+    leaf: &(dyn Fn(Range<usize>) -> Vec<f64> + Sync),
 ) -> Vec<f64> {
     stop_if_cancelled();
     if range.len() <= grain {
@@ -47,32 +49,55 @@ pub(crate) fn map_with<T: Sync, Scratch: Default, U: Send>(
     items: &[T],
     map: impl Fn(&mut Scratch, &T) -> U + Sync,
 ) -> Vec<U> {
-    const GRAIN: usize = 32;
-    if !is_pooled() {
+    const LEAST_GRAIN: usize = 32;
+    /// Enough that uneven items still keep every thread busy.
+    const PIECES_PER_THREAD: usize = 16;
+    let map_piece = |piece: &[T]| -> Vec<U> {
         let mut scratch = Scratch::default();
-        return items.iter().map(|item| map(&mut scratch, item)).collect();
+        piece.iter().inspect(|_| stop_if_cancelled()).map(|item| map(&mut scratch, item)).collect()
+    };
+    if !is_pooled() {
+        return map_piece(items);
     }
-    items
-        .par_iter()
-        .with_min_len(GRAIN)
-        .map_init(Scratch::default, |scratch, item| {
-            stop_if_cancelled();
-            map(scratch, item)
-        })
-        .collect()
+    let grain = items.len() / (PIECES_PER_THREAD * rayon::current_num_threads());
+    let mut all = Vec::with_capacity(items.len());
+    map_each(items.chunks(grain.max(LEAST_GRAIN)), map_piece)
+        .into_iter()
+        .for_each(|piece| all.extend(piece));
+    all
 }
 
 /// Maps `items` in order, where each is a long task of its own.
 pub(crate) fn map_tasks<T: Sync, U: Send>(items: &[T], map: impl Fn(&T) -> U + Sync) -> Vec<U> {
     let tracker = Tracker::new(items.len());
-    let one = |item: &T| {
-        stop_if_cancelled();
+    map_each(items, |item| {
         let result = map(item);
         tracker.advance(1);
         result
-    };
+    })
+}
+
+/// The same for items that are owned or borrowed mutably, and without reporting progress.
+pub(crate) fn map_each<T: Send, U: Send>(
+    items: impl IntoIterator<Item = T>,
+    map: impl Fn(T) -> U + Sync,
+) -> Vec<U> {
+    let slots: Vec<Mutex<(Option<T>, Option<U>)>> =
+        items.into_iter().map(|item| Mutex::new((Some(item), None))).collect();
+    run_tasks(slots.len(), &|index| {
+        let mut slot = slots[index].lock().expect("each has one task");
+        slot.1 = slot.0.take().map(&map);
+    });
+    let result = |slot: Mutex<(_, Option<U>)>| slot.into_inner().ok()?.1;
+    slots.into_iter().map(|slot| result(slot).expect("every task has ended")).collect()
+}
+
+fn run_tasks(count: usize, task: &(dyn Fn(usize) + Sync)) {
     // Without the fuse, a cancellation would start and unwind every task that is left.
-    items.par_iter().with_max_len(1).map(one).panic_fuse().collect()
+    (0..count).into_par_iter().with_max_len(1).panic_fuse().for_each(|index| {
+        stop_if_cancelled();
+        task(index);
+    });
 }
 
 fn is_pooled() -> bool {
