@@ -4,6 +4,8 @@ template:
   bootstrap: 3
 
 reference:
+  - title: Map the risk
+    contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations]
   - title: Fit
     contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile, kernel_auto,
                trend_profile]

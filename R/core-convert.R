@@ -256,6 +256,42 @@ censored_for_core <- function(settings, model, rule) {
   )
 }
 
+#' @param settings The result of `field_settings()`.
+#' @param rule The result of `intensity_rule()`.
+#' @noRd
+field_for_core <- function(settings, rule) {
+  # A part that is left out has a variance of 0, and any range.
+  priors <- list(phi = NULL, sigma2 = NULL, long_range = c(1, 0), long_variance = c(0, 0),
+                 nugget = c(0, 0))
+  priors[names(settings$priors)] <- settings$priors
+  core_list(
+    "field", baseline = intensity_for_core(rule), eps = as.double(settings$eps),
+    medians = vapply(priors, `[[`, 0, 1), log_sds = vapply(priors, `[[`, 0, 2),
+    chains = settings$chains, ess = settings$ess, max_iter = settings$max_iter
+  )
+}
+
+field_from_core <- function(fit) {
+  covariance <- c("phi", "sigma2", "long_range", "long_variance", "nugget")
+  draws <- do.call(cbind, fit$draws)
+  list(
+    covariance = `colnames<-`(draws[, seq_along(covariance)], covariance),
+    trend = draws[, -seq_along(covariance), drop = FALSE],
+    maps = c(
+      fit$maps[c("xrange", "yrange", "columns", "rows", "inside", "lowest", "steps", "codes")],
+      fit[c("areas", "mean", "sd", "baseline")]
+    ),
+    run = fit[c("iterations", "divergences", "gradients")]
+  )
+}
+
+maps_for_core <- function(maps) {
+  core_list(
+    "maps", xrange = maps$xrange, yrange = maps$yrange, columns = maps$columns, rows = maps$rows,
+    inside = maps$inside, lowest = maps$lowest, steps = maps$steps, codes = maps$codes
+  )
+}
+
 # Repeated work ----
 
 #' @inheritParams resample

@@ -53,6 +53,13 @@ core_fields <- local({
     fitter = c(bounded, numeric("delta", "q", "p")),
     "estimator/contrast" = c(intensity = "intensity", recipe = "recipe", fitter = "fitter"),
     "estimator/censored" = c(bounded, intensity = "intensity", numeric("rmax")),
+    field = c(
+      baseline = "intensity", numeric("eps", "medians", "log_sds", "chains", "ess", "max_iter")
+    ),
+    maps = c(
+      frame, columns = "integer", rows = "integer", inside = "integer", numeric("lowest", "steps"),
+      codes = "raw"
+    ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
     batch = c(

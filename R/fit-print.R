@@ -20,10 +20,7 @@ print.spatmmc_fit <- function(x, ...) {
 #' @noRd
 describe_fit <- function(fit) {
   c(
-    Data = paste(
-      count_of(fit$counts[["events"]], "event"), "at",
-      count_of(fit$counts[["locations"]], "location")
-    ),
+    Data = describe_events(fit$counts),
     Intensity = describe_lambda(fit$lambda, fit$bandwidth),
     describe_setup(fit)
   )
@@ -36,7 +33,5 @@ print_heading <- function(fit, rows) {
 }
 
 print_notes <- function(fit, notes = NULL) {
-  for (note in c(sprintf("Warning: %s", advice_of(fit)$text), notes)) {
-    writeLines(c("", strwrap(note)))
-  }
+  print_paragraphs(c(sprintf("Warning: %s", advice_of(fit)$text), notes))
 }

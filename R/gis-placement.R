@@ -141,3 +141,14 @@ frame_share <- function(box, frame) {
   }
   along(box$xrange, frame$xrange) * along(box$yrange, frame$yrange)
 }
+
+#' @param points The result of `layer_events()`.
+#' @param window An `owin`.
+#' @param arg String: the argument's name.
+#' @return A matrix of their coordinates in the window's system.
+#' @noRd
+points_in_plane <- function(points, window, arg) {
+  place <- place_layer(frame_around(points$xy), points$crs, window, arg)
+  if (is.null(place$crs)) points$xy * place$scale else
+    project_xy(points$xy, place$crs, place$projection)
+}

@@ -80,9 +80,12 @@ intervals <- function(fit, refits, level, chosen) {
   limits <- vapply(chosen, function(k) {
     (if (is_clustering(fit, k)) clustering_limits else trend_limits)(fit, refits, level, k)
   }, c(0, 0))
-  tails <- format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3)
-  labels <- list(names(coef(fit, "all"))[chosen], paste(tails, "%"))
+  labels <- list(names(coef(fit, "all"))[chosen], limit_labels(level))
   matrix(limits, ncol = 2, byrow = TRUE, dimnames = labels)
+}
+
+limit_labels <- function(level) {
+  paste(format(100 * c(1 - level, 1 + level) / 2, trim = TRUE, scientific = FALSE, digits = 3), "%")
 }
 
 trend_limits <- function(fit, refits, level, k) {

@@ -35,9 +35,7 @@ layer_sites <- function(layer, window) {
   if (!any(is.finite(rowSums(sites$xy)))) {
     abort("partition", "`partition` has no snap points. Give at least one.")
   }
-  place <- place_layer(frame_around(sites$xy), sites$crs, window, "partition")
-  sites$xy <- if (is.null(place$crs)) sites$xy * place$scale else
-    project_xy(sites$xy, place$crs, place$projection)
+  sites$xy <- points_in_plane(sites, window, "partition")
   inside <- sites$xy[window_covers(window, sites$xy), , drop = FALSE]
   if (nrow(inside) == 0) {
     abort_no_overlap()

@@ -64,3 +64,14 @@ parameter_label <- function(name, unit) {
 print_rows <- function(rows) {
   writeLines(paste0("  ", format(names(rows)), "  ", rows))
 }
+
+print_paragraphs <- function(paragraphs) {
+  for (paragraph in paragraphs) {
+    writeLines(c("", strwrap(paragraph)))
+  }
+}
+
+# `counts` are from `count_duplicates()`.
+describe_events <- function(counts) {
+  paste(count_of(counts[["events"]], "event"), "at", count_of(counts[["locations"]], "location"))
+}

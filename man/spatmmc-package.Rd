@@ -27,6 +27,7 @@ Each is refused with a classed error before memory is allocated.\tabular{ll}{
    what \tab at most \cr
    values of \code{r} \tab 100,000 \cr
    pixels of an image or a Gaussian field \tab 2^24 \cr
+   pixels along a side, in \code{\link[=fit_field]{fit_field()}} \tab 1,018 \cr
    replicates \tab 1,000,000; 100,000 in \code{\link[=goodness_of_fit]{goodness_of_fit()}} \cr
    rows of a study \tab 50,000,000 \cr
    events in a simulated pattern \tab 50,000,000 \cr

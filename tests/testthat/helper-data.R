@@ -88,3 +88,8 @@ expect_mean <- function(draws, expected) {
 all_inside <- function(X) {
   all(spatstat.geom::inside.owin(X$x, X$y, X$window))
 }
+
+quick_field <- function(X, ...) {
+  force(X)
+  withr::with_seed(1, quietly(fit_field(X, ..., chains = 2, ess = 20, max_iter = 100)))
+}

@@ -4,6 +4,7 @@ tour <- quote({
   X <- snap_points(patterns[[1]], 1, 0.6)
   fit <- fit_snapped(X, 1, lambda = kernel_fixed(5))
   with_trend <- mmc(X, partition = X[1:30], lambda = ~x)
+  field <- fit_field(X, 1, eps = 2, chains = 2, max_iter = 10)
   design <- subset(paper_scenarios("H.1", cell = 54, prop = 0.6), partition == "tessellation")
   list(
     patterns, fit$pairs, coef(with_trend, "all"), confint(with_trend, "all", nsim = 20),
@@ -14,6 +15,8 @@ tour <- quote({
     redistribute_duplicates(X, 1), window_covers(X$window, diag(2)), run_study(design, 1),
     withr::with_options(list(spatmmc.progress = TRUE), run_tasks(list(1, 2), identity)),
     k_function(X, kernel_auto())$iso, mmc(X, partition = 1, lambda = kernel_fixed(0.5))$advice,
+    field$draws, exceedance(field, 1), predict(field, type = "quantile"), impute_locations(field),
+    predict(field, sf::st_as_sfc(X$window))$count,
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )
@@ -21,6 +24,7 @@ tour <- quote({
 
 test_that("the binding gives the same results under gctorture", {
   skip_on_cran()
+  skip_if_not_installed("sf")
   take_tour <- function() withr::with_seed(1, quietly(eval(tour)))
   expected <- take_tour()
   # Only the core's calls are tortured. All of R's own would take hours.

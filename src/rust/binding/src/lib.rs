@@ -10,6 +10,7 @@ mod console;
 mod contrast;
 mod delimited;
 mod estimators;
+mod field;
 mod geometry;
 mod inspection;
 mod intensity;
@@ -31,6 +32,7 @@ extendr_module! {
     use console;
     use contrast;
     use delimited;
+    use field;
     use inspection;
     use intensity;
     use models;

@@ -80,9 +80,7 @@ pub fn recorded(pattern: &Pattern, snapping: &Robj) -> Result<Recorded> {
 fn rs_settle_classes(pattern: Robj, snapping: Robj) -> Robj {
     guard(|| {
         let recorded = recorded(borrow(&pattern)?, &snapping)?;
-        let radii: Vec<f64> = compute(|| {
-            (0..recorded.precisions().len()).map(|class| recorded.radius(class)).collect()
-        });
+        let radii = compute(|| recorded.radii());
         Ok(tagged!("classes", classes = indices_to_r(recorded.classes()), radii = radii))
     })
 }

@@ -5,6 +5,7 @@
 
 pub mod censored;
 pub mod contrast;
+pub mod field;
 
 use crate::components::intensity::Intensity;
 use crate::procedures::snapping::Recorded;

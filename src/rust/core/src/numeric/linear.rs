@@ -1,7 +1,7 @@
 //! Small, dense linear systems, on nalgebra.
 
 use nalgebra::{DMatrix, DVector};
-use ndarray::{Array1, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
 /// A column with under this share of its diagonal left, once the earlier ones are taken out, is a
 /// combination of them but for rounding.
@@ -18,6 +18,13 @@ pub(crate) fn solve_positive(
     (0..n).all(is_independent).then(|| {
         factor.solve(&DVector::from_iterator(n, right.iter().copied())).iter().copied().collect()
     })
+}
+
+/// The lower Cholesky factor of a positive definite `matrix`, and the matrix's inverse. O(n³).
+pub(crate) fn factor_and_invert(matrix: ArrayView2<f64>) -> Option<[Array2<f64>; 2]> {
+    let n = matrix.nrows();
+    let factor = DMatrix::from_fn(n, n, |row, column| matrix[(row, column)]).cholesky()?;
+    Some([factor.l(), factor.inverse()].map(|part| Array2::from_shape_fn((n, n), |at| part[at])))
 }
 
 #[cfg(test)]

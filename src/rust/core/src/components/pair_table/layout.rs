@@ -66,7 +66,7 @@ struct Kind {
 impl Layout {
     pub fn new(recorded: &Recorded, rmax: f64) -> Self {
         let classes = recorded.precisions().len();
-        let radii: Vec<f64> = (0..classes).map(|class| recorded.radius(class)).collect();
+        let radii = recorded.radii();
         let areas: Vec<f64> =
             (0..classes).map(|class| recorded.typical_side(class).powi(2)).collect();
         let kind = |(a, b): (usize, usize)| Kind {

@@ -7,6 +7,7 @@
 mod column;
 mod lanes;
 mod math;
+pub(crate) mod single;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 

@@ -115,6 +115,11 @@ impl Recorded {
         }
     }
 
+    /// [`Self::radius`] for each class.
+    pub fn radii(&self) -> Vec<f64> {
+        (0..self.precisions.len()).map(|class| self.radius(class)).collect()
+    }
+
     /// The side of a square as large as the median occupied cell of a class; 0 if it has none.
     pub(crate) fn typical_side(&self, class: usize) -> f64 {
         let area = |group: &Group| match group.whereabouts {

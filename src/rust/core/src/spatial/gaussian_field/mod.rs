@@ -3,8 +3,9 @@
 //! The pixels are padded and wrapped into a [`torus`], where a stationary field is a sum of waves
 //! with independent amplitudes. The Fourier transform of the covariance gives the variance of each
 //! wave: its [`spectrum`]. An [`Embedding`] is a torus so large that the pixels have the wanted
-//! covariance.
+//! covariance. A field that is to be fitted uses the [`cosine`] basis, which needs no such padding.
 
+pub(crate) mod cosine;
 mod embedding;
 pub(crate) mod spectrum;
 pub(crate) mod torus;

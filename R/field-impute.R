@@ -1,0 +1,28 @@
+#' Draw plausible true places for snapped events
+#'
+#' Moves each snapped event to a place in its cell, in proportion to one plausible map of the risk.
+#' Any analysis that needs exact locations can then be repeated over such patterns, and the spread
+#' of its results shows what the snapping leaves unknown.
+#'
+#' An event with a `radius` moves within that distance. Within a pixel of the fit, places are
+#' uniform, so clustering at shorter distances is understated.
+#'
+#' @param fit A fit from [fit_field()].
+#' @param nsim A whole number: the patterns. Up to 200, each has its own map.
+#' @return A `ppp` with the events in their order, and their marks; or a list of them.
+#' @examples
+#' X <- snap_points(spatstat.data::redwood, partition = 0.1, prop = 0.6)
+#' patterns <- impute_locations(fit_field(X, partition = 0.1), nsim = 19)
+#' range(sapply(patterns, function(Y) median(spatstat.geom::nndist(Y))))
+#' @export
+impute_locations <- function(fit, nsim = 1) {
+  fit <- current_field(fit)
+  nsim <- check_count(nsim, "nsim", limits$replicates)
+  pattern <- unchecked(prepare_pattern(fit$X))
+  core(rs_check_output(2 * pattern$n, nsim))
+  draws <- rep_len(sample.int(map_count(fit$maps)), nsim)
+  places <- core(rs_impute(
+    pattern$handle, snapping_for_core(fit$snapping), maps_for_core(fit$maps), draws, draw_seed()
+  ))
+  one_or_many(lapply(places, function(one) move_events(fit$X, list(events = one, stranded = 0))))
+}

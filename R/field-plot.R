@@ -1,0 +1,82 @@
+#' @rdname spatmmc_field
+#' @param type String: whether `plot()` maps the `"relative_risk"`, or the `"mean"` intensity.
+#' @param main String: the title.
+#' @export
+plot.spatmmc_field <- function(x, type = c("relative_risk", "mean"), ..., main = NULL) {
+  check_dots_empty(...)
+  type <- check_choice(type, "type", c("relative_risk", "mean"))
+  image <- predict(x, type = type)
+  unit <- unit_label(x$X)
+  scale <- if (type == "mean") intensity_scale(image$v) else risk_scale(image$v)
+  label <- if (type != "mean") "Relative risk" else
+    paste("Events per", if (nzchar(unit)) paste0(unit, "\u00b2") else "unit area")
+  old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
+  on.exit(graphics::par(old))
+  draw_map(image, x$X$window, scale, label)
+  graphics::title(main)
+  invisible(x)
+}
+
+# Both give the `breaks` between classes, and a colour for each class.
+risk_scale <- function(risks) {
+  reach <- stats::quantile(abs(log2(risks)), 0.98, na.rm = TRUE)
+  steps <- if (reach < 1.5) c(1.1, 1.25, 1.5, 2) else if (reach < 4) c(1.25, 2, 4, 8) else
+    c(1.5, 4, 10, 50)
+  list(breaks = c(1 / rev(steps), steps), colours = grDevices::hcl.colors(9, "RdBu", rev = TRUE))
+}
+
+intensity_scale <- function(values) {
+  ends <- log10(stats::quantile(values, c(0.1, 0.995), na.rm = TRUE, names = FALSE))
+  breaks <- unique(signif(10^seq(ends[1], ends[2], length.out = 7), 2))
+  list(breaks = breaks, colours = grDevices::hcl.colors(length(breaks) + 1, "Rocket", rev = TRUE))
+}
+
+draw_map <- function(image, window, scale, label) {
+  sides <- sides_of(window)
+  graphics::plot.new()
+  graphics::plot.window(
+    window$xrange + c(0, 0.22 * max(sides)), window$yrange - c(0.07 * max(sides), 0), asp = 1
+  )
+  classes <- scale$colours[findInterval(image$v, scale$breaks) + 1]
+  graphics::rasterImage(
+    matrix(classes, nrow(image$v))[rev(seq_len(nrow(image$v))), , drop = FALSE], image$xrange[1],
+    image$yrange[1], image$xrange[2], image$yrange[2], interpolate = FALSE
+  )
+  draw_outline(window, image)
+  draw_key(scale, label, window$xrange[2] + 0.05 * max(sides), mean(window$yrange), sides)
+  draw_scale_bar(window)
+}
+
+# Paints over the parts of pixels that stick out.
+draw_outline <- function(window, image) {
+  rings <- spatstat.geom::as.polygonal(window)$bdry
+  path <- function(rings, axis) utils::head(unlist(lapply(rings, function(r) c(r[[axis]], NA))), -1)
+  around <- function(range, step) range + c(-step, step)
+  frame <- list(
+    x = around(image$xrange, image$xstep)[c(1, 2, 2, 1)],
+    y = around(image$yrange, image$ystep)[c(1, 1, 2, 2)]
+  )
+  outside <- c(list(frame), rings)
+  graphics::polypath(
+    path(outside, "x"), path(outside, "y"), col = "white", border = NA, rule = "evenodd"
+  )
+  graphics::polygon(path(rings, "x"), path(rings, "y"), border = "grey25")
+}
+
+draw_key <- function(scale, label, left, middle, sides) {
+  height <- max(0.7 * sides[2], 0.3 * sides[1])
+  edges <- middle + height * (seq(0, 1, length.out = length(scale$colours) + 1) - 0.5)
+  right <- left + 0.03 * max(sides)
+  graphics::rect(left, edges[-length(edges)], right, edges[-1], col = scale$colours, lwd = 0.5)
+  labels <- ifelse(scale$breaks < 1, signif(scale$breaks, 2), scale$breaks)
+  graphics::text(right, edges[-c(1, length(edges))], labels, pos = 4, cex = 0.8, xpd = NA)
+  graphics::text(left, max(edges), label, adj = c(0.1, -1), cex = 0.85, xpd = NA)
+}
+
+draw_scale_bar <- function(window) {
+  sides <- sides_of(window)
+  ends <- window$xrange[1] + c(0, signif(sides[1] / 5, 1))
+  height <- window$yrange[1] - 0.04 * max(sides)
+  graphics::segments(ends[1], height, ends[2], height, lwd = 2, lend = "butt")
+  graphics::text(ends[2], height, with_unit(diff(ends), unit_label(window)), pos = 4, cex = 0.8)
+}

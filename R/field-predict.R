@@ -1,0 +1,154 @@
+#' Maps and counts from a fitted field
+#'
+#' `predict()` says how many events to expect at each place, or in each of some polygons.
+#' `exceedance()` says how sure it is that a place is a hot spot.
+#'
+#' The *intensity* is the expected number of events per unit area, over the period of the data. The
+#' *relative risk* is the intensity over a baseline: the covariates and the offset if there are any,
+#' and else the mean over the window. The baseline is scaled to the number of events.
+#'
+#' Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
+#' maps that the fit keeps, so a probability is known to about 0.04 at worst.
+#'
+#' @param object,fit A fit from [fit_field()].
+#' @param newdata `sf` polygons or points, in any coordinate system, or a file of them. Polygons may
+#'   overlap. Only their parts inside the window count.
+#' @param type String: the intensity's `"mean"`, `"sd"` or `"quantile"`; the `"relative_risk"`; or
+#'   the baseline, `"trend"`. It is for maps only.
+#' @param prob A number: the probability of the quantile.
+#' @param level A number: the probability of the intervals for `newdata`.
+#' @param threshold A number: a relative risk.
+#' @param ... Must be empty.
+#' @return Without `newdata`, an `im`, which [to_sf()] takes back to its coordinate system.
+#'
+#'   With it, `newdata` gains columns. From `predict()` they are the expected `count` of a polygon,
+#'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`. The
+#'   limits are for the expected count, and leave out the chance in any one period's. From
+#'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
+#'   What lies outside the window gets `NA`.
+#' @examples
+#' fit <- fit_field(spatstat.data::redwood)
+#' plot(predict(fit, type = "sd"))
+#' plot(exceedance(fit, 2))
+#' @export
+predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, prob = 0.5,
+                                  type = c("mean", "sd", "quantile", "relative_risk", "trend")) {
+  check_dots_empty(...)
+  fit <- current_field(object)
+  if (is.null(newdata)) {
+    return(field_image(fit, map_values(fit$maps, type, prob)))
+  }
+  if (!missing(type)) {
+    abort("type", "`type` is for maps. With `newdata`, all the results are columns.")
+  }
+  level <- check_level(level)
+  found <- field_at(fit, newdata)
+  limits <- apply(found$draws, 2, function(x) if (anyNA(x)) c(NA, NA) else central_limits(x, level))
+  layer <- found$layer
+  layer[[found$measure]] <- found$mean
+  layer$lower <- limits[1, ]
+  layer$upper <- limits[2, ]
+  layer$relative_risk <- found$mean / found$baseline
+  layer
+}
+
+#' @rdname predict.spatmmc_field
+#' @export
+exceedance <- function(fit, threshold, ..., newdata = NULL) {
+  check_dots_empty(...)
+  fit <- current_field(fit)
+  check_given("threshold")
+  threshold <- check_positive(threshold, "threshold")
+  if (is.null(newdata)) {
+    limits <- threshold * fit$maps$baseline
+    return(field_image(fit, core(rs_map_exceedances(maps_for_core(fit$maps), limits))))
+  }
+  found <- field_at(fit, newdata)
+  layer <- found$layer
+  layer$probability <- rowMeans(t(found$draws) > threshold * found$baseline)
+  layer
+}
+
+map_values <- function(maps, type, prob) {
+  switch(check_choice(type, "type", c("mean", "sd", "quantile", "relative_risk", "trend")),
+    mean = maps$mean,
+    sd = maps$sd,
+    relative_risk = maps$mean / maps$baseline,
+    trend = maps$baseline,
+    quantile = {
+      if (!is_number(prob) || prob <= 0 || prob >= 1) {
+        abort("prob", "`prob` must be between 0 and 1, not ", describe_value(prob), ".")
+      }
+      core(rs_map_quantiles(maps_for_core(maps), prob))
+    }
+  )
+}
+
+# `values` has one for each pixel that meets the window.
+field_image <- function(fit, values) {
+  maps <- fit$maps
+  maps$values <- replace(rep(NA_real_, maps$rows * maps$columns), maps$inside, values)
+  image <- raster_to_image(maps)
+  spatstat.geom::unitname(image) <- unitname(fit$X)
+  set_projection(image, projection_of(fit$X$window))
+}
+
+#' The field over polygons, or at points
+#'
+#' @param fit A field fit.
+#' @param newdata What the user gave.
+#' @return A list: the `sf` `layer`; the name of the `measure`; for each feature its `mean` and its
+#'   `baseline`; and a column of `draws` for each.
+#' @noRd
+field_at <- function(fit, newdata) {
+  need_package("sf", "`newdata`")
+  layer <- as_layer(newdata, "newdata")
+  if (!inherits(layer, c("sf", "sfc")) || length(sf::st_geometry(layer)) == 0) {
+    abort("newdata", "`newdata` must be <sf> polygons or points, not ", describe_value(layer), ".")
+  }
+  is_points <- is_point_layer(layer)
+  columns <- with_gis("newdata", (if (is_points) at_points else over_polygons)(fit, layer))
+  list(
+    layer = if (inherits(layer, "sf")) layer else sf::st_sf(geometry = layer),
+    measure = if (is_points) "intensity" else "count", mean = columns[1, ], baseline = columns[2, ],
+    draws = columns[-(1:2), , drop = FALSE]
+  )
+}
+
+# Both give a column for each feature: its mean, its baseline, and then its draws.
+over_polygons <- function(fit, layer) {
+  maps <- fit$maps
+  rings <- lapply(features_in_plane(read_regions(layer, "newdata"), fit$X$window), rings_of)
+  is_usable <- vapply(rings, function(one) length(one) > 0 && all(is.finite(unlist(one))), TRUE)
+  shapes <- lapply(rings[is_usable], function(one) shape_for_core(list(rings = one)))
+  columns <- matrix(NA_real_, 2 + map_count(maps), length(rings))
+  columns[, is_usable] <- core(rs_map_integrals(
+    maps_for_core(maps), shapes, shape_for_core(as_shape(fit$X$window)), c(maps$mean, maps$baseline)
+  ))
+  columns[, which(columns[2, ] == 0)] <- NA
+  columns
+}
+
+# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order.
+features_in_plane <- function(regions, window) {
+  place <- place_layer(frame_of_regions(regions), crs_of(regions), window, "newdata")
+  regions <- sf::st_set_crs(regions, NA)
+  if (is.null(place$crs)) {
+    return(regions * place$scale)
+  }
+  planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
+  sf::st_set_crs(planar, NA) * place$projection$scale
+}
+
+at_points <- function(fit, layer) {
+  maps <- fit$maps
+  xy <- points_in_plane(layer_events(sf::st_geometry(layer), "newdata"), fit$X$window, "newdata")
+  row <- field_image(fit, seq_along(maps$inside))[as_xy_list(xy), drop = FALSE]
+  row[!window_covers(fit$X$window, xy)] <- NA
+  codes <- matrix(as.integer(matrix(maps$codes, map_count(maps))[, row]), map_count(maps))
+  rbind(maps$mean[row], maps$baseline[row], t(exp(maps$lowest[row] + maps$steps[row] * t(codes))))
+}
+
+map_count <- function(maps) {
+  length(maps$codes) / length(maps$inside)
+}
