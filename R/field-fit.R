@@ -55,7 +55,7 @@
 #'   processes. *Scandinavian Journal of Statistics* 25, 451-482.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' fit <- fit_field(X, partition = 50, eps = 20)
+#' fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
 #' summary(fit)
 #' plot(fit)
 #' @export

@@ -12,7 +12,8 @@
 #' @return A `ppp` with the events in their order, and their marks; or a list of them.
 #' @examples
 #' X <- snap_points(spatstat.data::redwood, partition = 0.1, prop = 0.6)
-#' patterns <- impute_locations(fit_field(X, partition = 0.1), nsim = 19)
+#' fit <- fit_field(X, partition = 0.1, eps = 0.04, chains = 2, ess = 60)
+#' patterns <- impute_locations(fit, nsim = 19)
 #' range(sapply(patterns, function(Y) median(spatstat.geom::nndist(Y))))
 #' @export
 impute_locations <- function(fit, nsim = 1) {

@@ -15,7 +15,7 @@
 #'   `as.data.frame()` gives the draws, with their `.chain` and `.iteration`. broom's `tidy()` gives
 #'   a row for each parameter, and `glance()` one for the fit.
 #' @examples
-#' fit <- fit_field(spatstat.data::redwood)
+#' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' confint(fit)
 #' plot(sigma2 ~ phi, as.data.frame(fit), log = "xy")
 #' @name spatmmc_field

@@ -27,7 +27,7 @@
 #'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
 #'   What lies outside the window gets `NA`.
 #' @examples
-#' fit <- fit_field(spatstat.data::redwood)
+#' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' plot(predict(fit, type = "sd"))
 #' plot(exceedance(fit, 2))
 #' @export

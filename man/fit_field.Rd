@@ -111,7 +111,7 @@ sample size is under 100 (or under \code{ess}, if that is less).}
 
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-fit <- fit_field(X, partition = 50, eps = 20)
+fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
 summary(fit)
 plot(fit)
 }

@@ -55,7 +55,7 @@ Means and standard deviations use every draw. Quantiles, intervals and probabili
 maps that the fit keeps, so a probability is known to about 0.04 at worst.
 }
 \examples{
-fit <- fit_field(spatstat.data::redwood)
+fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 plot(predict(fit, type = "sd"))
 plot(exceedance(fit, 2))
 }

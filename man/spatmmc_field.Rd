@@ -57,7 +57,7 @@ The estimates are posterior medians, and the intervals are central credible ones
 plain list, which \code{saveRDS()} stores whole. See \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for its maps.
 }
 \examples{
-fit <- fit_field(spatstat.data::redwood)
+fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 confint(fit)
 plot(sigma2 ~ phi, as.data.frame(fit), log = "xy")
 }

@@ -53,6 +53,8 @@ fn the_gradient_agrees_with_finite_differences() {
     };
     let coordinates = posterior.coordinates(normal(0.3).linear, [0.3, -0.2, 0.1, 0.4, 0.0]);
     let (mut position, mut at) = (normal(0.7), posterior.workspace());
+    // Far from its best, so that its derivative is well above the noise.
+    position.linear[posterior.pixel_count()] = 2.0;
     position.scores = [-0.4, 0.5, 0.3, -0.6, 0.7];
     posterior.evaluate(&coordinates, &position, &mut at);
     let gradient = at.gradient.clone();
