@@ -98,14 +98,10 @@ core_fields <- lapply(core_fields, lapply, function(class) {
 #' @noRd
 core_list <- function(tag, ...) {
   if (!identical(lapply(list(...), class), core_fields[[tag]])) {
-    abort_bad_list(tag)
+    abort(
+      "internal", "spatmmc built an invalid `", tag, "` for its core. If no object of the package ",
+      "was edited by hand, please report it."
+    )
   }
   `class<-`(list(tag = tag, ...), core_classes[[tag]])
-}
-
-abort_bad_list <- function(what) {
-  abort(
-    "internal", "spatmmc built an invalid `", what, "` for its core. If no object of the package ",
-    "was edited by hand, please report it."
-  )
 }

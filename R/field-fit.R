@@ -97,12 +97,7 @@ field_format_version <- 1L
 
 # Every method passes its fit through here, which is where a migration belongs.
 current_field <- function(fit) {
-  if (missing(fit) || !is.list(fit) || !inherits(fit, "spatmmc_field")) {
-    abort(
-      "fit", "`fit` must come from `fit_field()`, not be ",
-      if (missing(fit)) "missing" else describe_value(fit), "."
-    )
-  }
+  check_fit_class(fit, "spatmmc_field", "`fit_field()`")
   check_format_version(fit, field_format_version, "fit")
 }
 

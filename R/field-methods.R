@@ -33,14 +33,13 @@ field_terms <- function(fit, parm) {
   )
   parm <- if (is.null(parm)) "clustering" else parm
   is_group <- is.character(parm) && length(parm) == 1 && parm %in% names(groups)
-  chosen <- if (is_group) groups[[parm]] else if (is.atomic(parm)) match_terms(parm, terms)
-  if (is_group && length(chosen) == 0) {
-    abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
+  if (!is_group) {
+    return(match_terms(parm, terms))
   }
-  if (length(chosen) == 0 || anyNA(chosen)) {
-    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
+  if (length(groups[[parm]]) == 0) {
+    abort_no_trend()
   }
-  chosen
+  groups[[parm]]
 }
 
 field_draws <- function(fit, parm) {

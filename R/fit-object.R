@@ -79,17 +79,23 @@ new_fit <- function(class, given, model, result, settings, pattern, ...) {
 #' @param class String: the class that it must have.
 #' @noRd
 current_fit <- function(fit, class = "spatmmc_fit") {
-  if (missing(fit) || !is.list(fit) || !inherits(fit, class)) {
-    abort(
-      "fit", "`fit` must come from `mmc()`", if (class == "spatmmc_fit") " or `fit_snapped()`",
-      ", not be ",
-      if (missing(fit)) "missing" else describe_value(fit), "."
-    )
-  }
+  check_fit_class(fit, class, paste0("`mmc()`", if (class == "spatmmc_fit") " or `fit_snapped()`"))
   if (identical(fit$format_version, 1L)) {
     fit <- fit_from_format_1(fit)
   }
   check_format_version(fit, fit_format_version, "fit")
+}
+
+#' @inheritParams current_fit
+#' @param makers String: the functions that return such a fit.
+#' @noRd
+check_fit_class <- function(fit, class, makers) {
+  if (missing(fit) || !is.list(fit) || !inherits(fit, class)) {
+    abort(
+      "fit", "`fit` must come from ", makers, ", not be ",
+      if (missing(fit)) "missing" else describe_value(fit), "."
+    )
+  }
 }
 
 # Format 2 added what `update()` needs of a formula's environment, and the optional `advice`.
@@ -126,12 +132,16 @@ coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ..
   fit <- current_fit(object)
   which <- check_choice(which, "which", c("clustering", "trend", "all"))
   if (which == "trend" && !has_trend(fit)) {
-    abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
+    abort_no_trend()
   }
   c(
     if (which != "trend") fit$coefficients,
     if (which != "clustering" && has_trend(fit)) fit$lambda$coefficients
   )
+}
+
+abort_no_trend <- function() {
+  abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
 }
 
 #' Which of `coef(fit, "all")` are meant?
@@ -146,19 +156,21 @@ choose_terms <- function(fit, parm) {
     count <- length(coef(fit, c(parm, "clustering")[1]))
     return(seq_len(count) + if (identical(parm, "trend")) length(fit$coefficients) else 0)
   }
-  chosen <- if (is.atomic(parm)) match_terms(parm, terms)
-  if (length(chosen) == 0 || anyNA(chosen)) {
-    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
-  }
-  chosen
+  match_terms(parm, terms)
 }
 
 # By name, by number, or by the negative numbers of those to leave out.
 match_terms <- function(parm, terms) {
-  if (!is.numeric(parm)) {
-    return(match(parm, terms))
+  numbers <- seq_along(terms)
+  chosen <- if (is.numeric(parm)) {
+    if (all(parm %in% -numbers)) numbers[parm] else match(parm, numbers)
+  } else if (is.atomic(parm)) {
+    match(parm, terms)
   }
-  if (all(parm %in% -seq_along(terms))) seq_along(terms)[parm] else match(parm, seq_along(terms))
+  if (length(chosen) == 0 || anyNA(chosen)) {
+    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
+  }
+  chosen
 }
 
 #' @rdname spatmmc_fit

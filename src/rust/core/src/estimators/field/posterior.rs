@@ -45,9 +45,8 @@ pub(super) struct Vector {
 #[derive(Clone)]
 pub(super) struct Coordinates {
     pub centres: Vec<f32>,
-    /// Makes each amplitude that of the prior at the `reference`.
+    /// Makes each amplitude that of the prior at the reference scores.
     gains: Vec<f32>,
-    pub reference: Parameters,
 }
 
 /// All that was computed for the last position.
@@ -123,7 +122,7 @@ impl Posterior {
             .iter()
             .zip(&self.information)
             .map(|(variance, w)| (1.0 + w * variance).sqrt());
-        Coordinates { centres, gains: gains.collect(), reference }
+        Coordinates { centres, gains: gains.collect() }
     }
 
     pub fn workspace(&self) -> Evaluation {

@@ -60,7 +60,7 @@ fn tuning_at<'a>(
 ) -> Result<Tuning<'a>> {
     let coordinates = posterior.coordinates(centres, scores);
     let (mut position, mut at) = (posterior.zero(), posterior.workspace());
-    position.scores = coordinates.reference;
+    position.scores = scores;
     posterior.evaluate(&coordinates, &position, &mut at);
     Ok(Tuning { posterior, metric: Metric::new(posterior, &at, score_mass)?, coordinates })
 }
