@@ -132,9 +132,16 @@ union_window <- function(regions) {
   is_wide <- function(ring) {
     2 * abs(signed_area(ring)) / sum(sqrt(rowSums(diff(ring)^2))) >= least_width
   }
-  filled <- lapply(polygons_of(sf::st_union(regions)[[1]]), function(rings) {
+  filled <- lapply(polygons_of(union_of(regions)), function(rings) {
     sf::st_polygon(c(rings[1], Filter(is_wide, rings[-1])))
   })
   # A speck of land may have lain in a sliver.
   spatstat.geom::owin(poly = rings_of(sf::st_union(sf::st_sfc(filled))[[1]]), check = FALSE)
+}
+
+# GEOS can lose a whole region whose edges nearly coincide with its neighbours'.
+union_of <- function(regions) {
+  union <- sf::st_union(regions)
+  is_held <- seq_along(regions) %in% sf::st_intersects(union, sf::st_point_on_surface(regions))[[1]]
+  Reduce(sf::st_union, regions[!is_held], union[[1]])
 }

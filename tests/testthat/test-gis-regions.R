@@ -40,3 +40,10 @@ test_that("what is not a boundary is refused", {
     delta_thirds(write_export("rubbish", ".geojson")), "partition", "could not be read"
   )
 })
+
+test_that("no district is lost from the union where edges nearly coincide", {
+  tiles <- sf::st_as_sfc(readLines(test_path("fixtures", "touching-tiles.wkt")))
+  inner <- sf::st_coordinates(sf::st_point_on_surface(tiles))
+  X <- read_quietly(data.frame(x = inner[, 1], y = inner[, 2]), tiles)
+  expect_close(area(X), sum(sf::st_area(tiles)), 1e-6)
+})
