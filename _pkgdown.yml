@@ -5,7 +5,8 @@ template:
 
 reference:
   - title: Map the risk
-    contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations]
+    contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations,
+               simulate.spatmmc_field, to_terra]
   - title: Fit
     contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile, kernel_auto,
                trend_profile]
@@ -26,7 +27,7 @@ reference:
 articles:
   - title: Using spatmmc
     navbar: Using spatmmc
-    contents: [spatmmc, event-files, snapped, models]
+    contents: [spatmmc, field, event-files, snapped, models]
   - title: The paper, reproduced
     navbar: The paper, reproduced
     contents: [simulation-study, delta, bandwidth, afghanistan]

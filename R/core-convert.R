@@ -183,9 +183,12 @@ bounds_for_core <- function(settings, model) {
   list(lower = pmin.int(lower, upper), upper = pmax.int(lower, upper))
 }
 
-#' @param process The result of `new_process()`.
+#' @param process The result of `new_process()` or of `process_of()`.
 #' @noRd
 process_for_core <- function(process) {
+  if (!is.null(process$maps)) {
+    return(field_process_for_core(process))
+  }
   core_list(
     "process", window = shape_for_core(process$window), mean = raster_for_core(process$mean),
     model = model_for_core(process$model),
@@ -256,42 +259,6 @@ censored_for_core <- function(settings, model, rule) {
   )
 }
 
-#' @param settings The result of `field_settings()`.
-#' @param rule The result of `intensity_rule()`.
-#' @noRd
-field_for_core <- function(settings, rule) {
-  # A part that is left out has a variance of 0, and any range.
-  priors <- list(phi = NULL, sigma2 = NULL, long_range = c(1, 0), long_variance = c(0, 0),
-                 nugget = c(0, 0))
-  priors[names(settings$priors)] <- settings$priors
-  core_list(
-    "field", baseline = intensity_for_core(rule), eps = as.double(settings$eps),
-    medians = vapply(priors, `[[`, 0, 1), log_sds = vapply(priors, `[[`, 0, 2),
-    chains = settings$chains, ess = settings$ess, max_iter = settings$max_iter
-  )
-}
-
-field_from_core <- function(fit) {
-  covariance <- c("phi", "sigma2", "long_range", "long_variance", "nugget")
-  draws <- do.call(cbind, fit$draws)
-  list(
-    covariance = `colnames<-`(draws[, seq_along(covariance)], covariance),
-    trend = draws[, -seq_along(covariance), drop = FALSE],
-    maps = c(
-      fit$maps[c("xrange", "yrange", "columns", "rows", "inside", "lowest", "steps", "codes")],
-      fit[c("areas", "mean", "sd", "baseline")]
-    ),
-    run = fit[c("iterations", "divergences", "gradients")]
-  )
-}
-
-maps_for_core <- function(maps) {
-  core_list(
-    "maps", xrange = maps$xrange, yrange = maps$yrange, columns = maps$columns, rows = maps$rows,
-    inside = maps$inside, lowest = maps$lowest, steps = maps$steps, codes = maps$codes
-  )
-}
-
 # Repeated work ----
 
 #' @inheritParams resample
@@ -338,6 +305,7 @@ method_for_core <- function(fit) {
     "MC-I" = core_list("method/delete"),
     "MC-II" = core_list("method/jitter", radius = fit$radius),
     "MC-III" = core_list("method/redistribute"),
+    field = core_list("method/field", run = run_for_core(formals(fit_field))),
     "MC-exact" = core_list("method/exact_only"),
     snapped = ,
     "snapped-inferred" = core_list("method/censored", infers_classes = fit$method != "snapped")

@@ -53,15 +53,24 @@ core_fields <- local({
     fitter = c(bounded, numeric("delta", "q", "p")),
     "estimator/contrast" = c(intensity = "intensity", recipe = "recipe", fitter = "fitter"),
     "estimator/censored" = c(bounded, intensity = "intensity", numeric("rmax")),
+    pieces = c(
+      frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
+      squares = "integer", zone_numbers = "integer"
+    ),
+    baseline = c(pieces = "pieces", numeric("areas", "offsets", "terms", "coefficients")),
+    run = numeric("chains", "ess", "max_iter"),
     field = c(
-      baseline = "intensity", numeric("eps", "medians", "log_sds", "chains", "ess", "max_iter")
+      baseline = "baseline", long = "logical", nugget = "logical", numeric("medians", "log_sds"),
+      run = "run"
     ),
     maps = c(
-      frame, columns = "integer", rows = "integer", inside = "integer", numeric("lowest", "steps"),
-      codes = "raw"
+      pieces = "pieces", inside = "integer", numeric("ratios", "lowest", "steps"), codes = "raw"
     ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
+    "process/field" = c(
+      window = "shape", maps = "maps", numeric("areas", "baseline", "parameters")
+    ),
     batch = c(
       pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),
       replicates = "integer"
@@ -72,6 +81,7 @@ core_fields <- local({
     "method/redistribute" = NULL,
     "method/exact_only" = NULL,
     "method/censored" = c(infers_classes = "logical"),
+    "method/field" = c(run = "run"),
     treatment = c(
       name = "character", partitions = "integer", shares = "shares", estimator = "estimator",
       methods = "list"

@@ -1,8 +1,9 @@
 #' Map the risk behind snapped events
 #'
 #' Estimates where events are likely, and how sure that is, when some or all of them are known only
-#' to a district. It needs no bandwidth. [predict.spatmmc_field()] gives the maps and the expected
-#' counts in any polygons, and [impute_locations()] plausible true places.
+#' to a district. It takes events, or polygons with counts, and needs no bandwidth.
+#' [predict.spatmmc_field()] gives the maps and the expected counts in any polygons, and
+#' [impute_locations()] plausible true places. `vignette("field")` has an example and its accuracy.
 #'
 #' The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
 #' pixels: a log-Gaussian Cox process. That effect, the *field*, has up to three parts.
@@ -14,38 +15,64 @@
 #' | a nugget, for piles at towns | `nugget` | one pixel |
 #'
 #' An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-#' the log of the cell's summed intensity. A cell or a `radius` that covers under a quarter of a
-#' pixel counts as its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use
-#' `set.seed()` to repeat a fit. Time follows the number of pixels, not of events.
+#' the log of the cell's summed intensity. A cell that covers under a quarter of a pixel counts as
+#' its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use `set.seed()` to
+#' repeat a fit. Time follows the number of pixels, not of events.
 #'
 #' `sigma2` is set by the empty areas as much as by the hot spots. On real data it is often well
 #' above that of [fit_snapped()], whose pairs come mostly from the hot spots.
 #'
+#' @section Population and covariates:
+#' With `lambda = ~ offset(log(population))`, relative risks are per head. A name in the formula is
+#' looked for in `data`; then among the columns of the polygons that are `X` or `partition`; and
+#' then where the formula was written.
+#'
+#' * From polygons, an offset is each one's *total*, as in `glm()`, and is spread evenly over it.
+#' * From a grid, an offset is a density, whose unit does not matter.
+#' * Where an offset is zero, it is taken as 1% of its mean over the window, with a message. Events
+#'   happen where nobody lives, but their relative risk there is arbitrary.
+#' * Where a covariate is `NA`, its nearest value is used, with a warning.
+#'
+#' A covariate that is as smooth as the field competes with it, and so gets a wide interval.
+#'
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 #' `priors = list(phi = c(10, 0.5))`. `summary()` prints those in use. By default `phi` is about the
-#' mean spacing of the events, and `long_range` a quarter of the window's width. A slope's prior is
+#' mean spacing of the places. `long_range` is held near a quarter of the window's width, since real
+#' events cluster at every scale, and it would otherwise trade places with `phi`. A slope's prior is
 #' normal, with a standard deviation of 5 for a standardised covariate.
 #'
 #' @section Warnings:
 #' `fit$diagnosis` is `"sound"`, or the first of these that applies, which also ends the class of
 #' the warning.
 #' \describe{
-#'   \item{`not_converged`}{For `phi`, `sigma2` or a slope, R-hat is 1.05 or more, or the effective
-#'     sample size is under 100 (or under `ess`, if that is less).}
+#'   \item{`not_converged`}{For `phi`, `sigma2` or a coefficient, R-hat is 1.05 or more, or the
+#'     effective sample size is under 100 (or under `ess`, if that is less).}
 #'   \item{`no_clustering`}{`sigma2` is probably below 0.3, and the data have not narrowed `phi`.}
-#'   \item{`unresolved`}{`phi` is below the side of a pixel. The map still holds at that size.}
+#'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
+#'     Other pixels would give another `phi`. The map still holds at this size.}
 #'   \item{`prior`}{The data have taken less than half off the prior's variance of `log(phi)`.}
 #' }
 #'
 #' @inheritParams fit_snapped
+#' @param X The events, as in [fit_snapped()]; or `sf` polygons with a column of counts. Polygons
+#'   whose count is `NA` are left out, with a warning.
 #' @param partition The cells, as in [fit_snapped()], or `NULL` if every location is exact.
 #' @param lambda What the field varies about. `NULL` is a constant. A formula such as
-#'   `~ elev + offset(log(population))` has its slopes estimated, with covariates as in [mmc()]. An
-#'   image, a grid or a function of x and y is an offset, whose level does not matter.
-#' @param eps A number: the side of a pixel. The default gives about seven pixels for each event,
-#'   and from 1,600 to about 30,000 in all.
-#' @param long,nugget Logical: whether the field has that part.
+#'   `~ elev + offset(log(population))` has its slopes estimated. An image, a grid or a function of
+#'   x and y is an offset, whose level does not matter.
+#' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
+#'   named layers; or `sf` polygons, or a file of them.
+#' @param counts String: the column of polygons `X` that has the counts. It can also be the left
+#'   side of the formula, and need not be named if it is `count`, `counts`, `n`, `events` or `cases`.
+#' @param radius A number, or numbers named by class: how far from its recorded place an event that
+#'   is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
+#'   and not for piles at towns, which the nugget explains better.
+#' @param eps A number: the side of a pixel. The default puts about seven pixels in the window for
+#'   each event, and from 1,600 to about 30,000 in all.
+#' @param long Logical: whether the field has a long scale.
+#' @param nugget Logical: whether it has a nugget. By default it has if at least 2% of the events
+#'   repeat a place that is known to within a pixel.
 #' @param priors A named list, of two numbers for each parameter that is to have another prior.
 #' @param chains A whole number: the chains, which share the threads.
 #' @param ess,max_iter Whole numbers. The chains stop when they agree and have this effective sample
@@ -58,38 +85,112 @@
 #' fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
 #' summary(fit)
 #' plot(fit)
+#' @examplesIf requireNamespace("sf", quietly = TRUE)
+#' # Sudden infant deaths in North Carolina's counties, per birth.
+#' counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
+#' fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 10)
+#' confint(fit, "trend")
 #' @export
-fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., radius = NULL,
-                      data = NULL, eps = NULL, long = TRUE, nugget = FALSE, priors = NULL,
-                      chains = 4, ess = 150, max_iter = 2000, window = NULL) {
+fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., data = NULL,
+                      counts = NULL, radius = NULL, eps = NULL, long = TRUE, nugget = NULL,
+                      priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL) {
   check_dots_empty(...)
-  call <- match.call()
-  pattern <- prepare_pattern(with_window(X, window, partition))
-  settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
-  partitions <- as_partitions(partition, pattern$window)
-  snapping <- if (length(partitions) == 0 && is.null(snapped)) {
-    as_snapping(pattern, list(), FALSE, c(radius, 0)[1])
+  check_given("X", topic = "pattern")
+  given <- as_given(match.call())
+  # These stay valid when files are gone, and keep their columns for a later formula.
+  given$values$partition <- partition <- with_layers_read(partition, "partition")
+  given$values$data <- data <- if (is_regions(data)) as_layer(data, "data") else data
+  X <- as_sf_if_foreign(X, "X")
+  if (is_polygon_layer(X)) {
+    refuse_with_counts(partition = partition, snapped = snapped, radius = radius, window = window)
+    given$values[c("X", "counts")] <- list(X, count_column(X, counts, lambda))
+    lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
+    events <- counts_as_events(X, given$values$counts)
+    layers <- list(X = X[names(X) != given$values$counts])
+    pattern <- prepare_pattern(events$X)
+    snapping <- as_snapping(pattern, list(events$partition), TRUE, 0)
   } else {
-    as_snapping(pattern, partitions, snapped, radius)
+    if (!is.null(counts)) {
+      abort("counts", "`counts` is for <sf> polygons as `X`. For events, leave it out.")
+    }
+    layers <- if (is.object(partition)) list(partition) else as.list(partition)
+    names(layers) <- rep("partition", length(layers))
+    pattern <- prepare_pattern(with_window(X, window, partition))
+    snapping <- field_snapping(pattern, as_partitions(partition, pattern$window), snapped, radius)
   }
-  lambda <- resolve_baseline(lambda, data, pattern, snapping)
-  result <- field_from_core(core(rs_fit_field(
-    pattern$handle, snapping_for_core(snapping),
-    field_for_core(settings, intensity_rule(lambda, pattern)), draw_seed()
-  )))
-  draws <- cbind(result$covariance[, names(settings$priors)], trend_draws(result$trend, lambda))
+  settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
+  baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
+  result <- core(rs_fit_field(
+    pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()
+  ))
+  new_field(given, field_from_core(result, baseline), settings, pattern, snapping, baseline$lambda)
+}
+
+with_layers_read <- function(x, arg) {
+  if (is.list(x) && !is.object(x)) lapply(x, as_layer, arg) else as_layer(x, arg)
+}
+
+refuse_with_counts <- function(...) {
+  given <- names(Filter(Negate(is.null), list(...)))
+  if (length(given) > 0) {
+    abort(given[1], "Polygons with counts are their own cells and window. Leave out `", given[1], "`.")
+  }
+}
+
+# As `as_snapping()`, but a class has a radius only if it is given one: the nugget explains piles.
+field_snapping <- function(pattern, partitions, snapped, radius) {
+  if (length(partitions) == 0 && is.null(snapped)) {
+    warn_if_coded(pattern$X)
+    snapped <- FALSE
+  }
+  snapping <- as_snapping(pattern, partitions, snapped, if (is.null(radius)) 0 else radius)
+  is_unnamed <- !is.null(names(radius)) & !names(snapping$precisions) %in% names(radius)
+  is_exact <- is_unnamed & !vapply(snapping$precisions, has_cells, TRUE)
+  snapping$precisions[is_exact] <- list(list(radius = 0))
+  snapping
+}
+
+warn_if_coded <- function(X) {
+  code <- precision_code(X)
+  vague <- if (!is.null(code)) setdiff(valid_codes, precision_meanings[[code$source]]$place)
+  if (any(code$values %in% vague)) {
+    warn(
+      "code_unused", "Without a `partition` every location is taken as exact, but `", code$column,
+      "` puts ", count_of(sum(code$values %in% vague), "event"), " only in a region. Give the ",
+      "districts; or `snapped = \"", code$column, "\"` to guess them; or `snapped = FALSE`."
+    )
+  }
+}
+
+#' Assemble a fitted field, and warn if it is doubtful
+#'
+#' @param result The result of `field_from_core()`.
+#' @inheritParams new_fit
+#' @param snapping The result of `as_snapping()`.
+#' @param lambda That of `resolve_baseline()`.
+#' @noRd
+new_field <- function(given, result, settings, pattern, snapping, lambda) {
+  settings$priors <- result$priors
   fit <- structure(
-    list(
-      format_version = field_format_version, call = call, X = pattern$X,
-      counts = count_duplicates(pattern), snapping = snapping, baseline = describe_lambda(lambda),
-      settings = settings, draws = draws, convergence = judge_chains(draws, settings),
-      run = result$run, maps = result$maps
+    c(
+      list(
+        format_version = field_format_version, call = given$call, arguments = given$values,
+        X = pattern$X, counts = count_duplicates(pattern), snapping = snapping, lambda = lambda,
+        settings = settings, diagnosis = c(result$doubts, "sound")[1]
+      ),
+      result[c("draws", "convergence", "run", "maps")]
     ),
     class = "spatmmc_field"
   )
-  fit$advice <- advise_on_field(fit)
-  fit$diagnosis <- c(names(fit$advice), "sound")[1]
-  if (length(fit$advice) > 0) warn(names(fit$advice), paste(fit$advice, collapse = " "))
+  if (has_trend(fit)) {
+    fit$arguments[c("lambda", if (!inherits(fit$arguments$data, "sf")) "data")] <- NULL
+  } else if (is_grid(fit$arguments$lambda)) {
+    fit$arguments$lambda <- lambda
+  }
+  fit$advice <- advise_on_field(fit, result$doubts, result$stragglers)
+  if (length(fit$advice) > 0 && !isTRUE(advising$is_off)) {
+    warn(names(fit$advice), paste(fit$advice, collapse = " "))
+  }
   fit
 }
 
@@ -103,59 +204,35 @@ current_field <- function(fit) {
 
 #' @inheritParams fit_field
 #' @param pattern The result of `prepare_pattern()`.
-#' @return A list, whose `priors` name the parts of the field that are in use.
+#' @return A list, with only the `priors` that were given.
 #' @noRd
 field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_iter) {
-  defaults <- c(
-    list(phi = c(sqrt(pattern$area / pattern$n), 1.2), sigma2 = c(1, 1.2)),
-    if (check_flag(long, "long")) {
-      list(long_range = c(sqrt(pattern$area) / 4, 0.4), long_variance = c(0.2, 1.5))
-    },
-    if (check_flag(nugget, "nugget")) list(nugget = c(0.1, 1.5))
-  )
+  long <- check_flag(long, "long")
+  nugget <- if (!is.null(nugget)) check_flag(nugget, "nugget")
+  parts <- covariance_names[c(TRUE, TRUE, long, long, !isFALSE(nugget))]
+  is_named <- length(intersect(names(priors), parts)) == length(priors)
+  if (!is_named || !is.null(priors) && !is.list(priors)) {
+    abort("priors", "`priors` must be a list named from ", quote_all(parts), ".")
+  }
   list(
-    eps = if (!is.null(eps)) check_positive(eps, "eps"), priors = fill_priors(priors, defaults),
+    eps = if (!is.null(eps)) check_positive(eps, "eps"), long = long,
+    nugget = if (is.null(priors$nugget)) nugget else TRUE,
+    priors = Map(check_prior, priors, names(priors), MoreArgs = list(sqrt(pattern$area))),
     chains = check_count(chains, "chains", 64), ess = check_count(ess, "ess", 4000),
     max_iter = check_count(max_iter, "max_iter", limits$replicates, least = 10)
   )
 }
 
-fill_priors <- function(priors, defaults) {
-  is_named <- length(intersect(names(priors), names(defaults))) == length(priors)
-  if (!is_named || !is.null(priors) && !is.list(priors)) {
-    abort("priors", "`priors` must be a list named from ", quote_all(names(defaults)), ".")
+check_prior <- function(prior, name, width) {
+  medians <- if (name %in% c("phi", "long_range")) c(1e-5, 10) * width else c(1e-4, 100)
+  is_usable <- is.numeric(prior) && length(prior) == 2 &&
+    isTRUE(all(prior[1] >= medians[1], prior[2] > 0, prior <= c(medians[2], 3)))
+  if (!is_usable) {
+    abort(
+      "priors", "The prior of ", name, " must be a median, from ",
+      paste(format_number(medians, 2), collapse = " to "), ", and the standard deviation of its ",
+      "log, which is above 0 and at most 3."
+    )
   }
-  defaults[names(priors)] <- Map(function(prior, default, name) {
-    is_usable <- is.numeric(prior) && length(prior) == 2 &&
-      isTRUE(all(prior > c(1e-4 * default[1], 0) & prior <= c(1e4 * default[1], 3)))
-    if (!is_usable) {
-      abort(
-        "priors", "The prior of ", name, " must be a median, within a factor of 10,000 of ",
-        format_number(default[1], 3), ", and the standard deviation of its log, which is at most 3."
-      )
-    }
-    as.double(prior)
-  }, priors, defaults[names(priors)], names(priors))
-  defaults
-}
-
-resolve_baseline <- function(lambda, data, pattern, snapping) {
-  if (is_kernel(lambda)) {
-    abort("lambda", "The field's long scale takes the place of a kernel. Leave `lambda` out.")
-  }
-  lambda <- resolve_lambda(lambda, data, pattern, snapping)
-  if (inherits(lambda, "spatmmc_trend") && rownames(lambda$basis)[1] != "(Intercept)") {
-    abort("lambda", "A field's formula must keep its intercept. Take out its `0` or `- 1`.")
-  }
-  event_values <- evaluate_lambda(lambda, pattern)$values
-  check_lambda_values(event_values, "event", pattern$n / pattern$area)
-  lambda
-}
-
-# The core's slopes are for the orthonormal terms, of which the first is constant.
-trend_draws <- function(draws, lambda) {
-  if (inherits(lambda, "spatmmc_trend")) {
-    draws[, 1] <- draws[, 1] / lambda$basis[1, 1]
-    draws %*% t(lambda$basis)
-  }
+  as.double(prior)
 }

@@ -128,7 +128,7 @@ print_field_heading <- function(fit) {
   cat("Log-Gaussian Cox process, fitted by its likelihood through the snapping\n")
   print_rows(c(
     Data = describe_events(fit$counts), Classes = fit$snapping$source,
-    describe_snapping(fit$snapping, unit), Baseline = fit$baseline,
+    describe_snapping(fit$snapping, unit), Baseline = describe_lambda(fit$lambda),
     Pixels = paste(fit$maps$columns, "by", fit$maps$rows, "of side",
                    with_unit(signif(pixel_side(fit), 3), unit)),
     Sampler = paste0(

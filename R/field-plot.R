@@ -1,15 +1,33 @@
 #' @rdname spatmmc_field
-#' @param type String: whether `plot()` maps the `"relative_risk"`, or the `"mean"` intensity.
+#' @param type String: what `plot()` maps. It is the `"relative_risk"`; the `"mean"` intensity; the
+#'   `"uncertainty"`, as the ratio of the ends of its 90% interval; or the [exceedance()] of
+#'   `threshold`.
+#' @param threshold A number: a relative risk.
 #' @param main String: the title.
 #' @export
-plot.spatmmc_field <- function(x, type = c("relative_risk", "mean"), ..., main = NULL) {
+plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),
+                               ..., threshold = 2, main = NULL) {
   check_dots_empty(...)
-  type <- check_choice(type, "type", c("relative_risk", "mean"))
-  image <- predict(x, type = type)
-  unit <- unit_label(x$X)
-  scale <- if (type == "mean") intensity_scale(image$v) else risk_scale(image$v)
-  label <- if (type != "mean") "Relative risk" else
-    paste("Events per", if (nzchar(unit)) paste0(unit, "\u00b2") else "unit area")
+  type <- check_choice(type, "type", c("relative_risk", "mean", "uncertainty", "exceedance"))
+  unit <- unit_label(current_field(x)$X)
+  quantiles <- function(prob) map_values(x$maps, "quantile", prob)
+  image <- switch(type,
+    uncertainty = field_image(x, quantiles(0.95) / quantiles(0.05)),
+    exceedance = exceedance(x, threshold),
+    predict(x, type = type)
+  )
+  scale <- switch(type,
+    relative_risk = risk_scale(image$v),
+    mean = log_scale(image$v, "Rocket"),
+    uncertainty = log_scale(image$v, "Purples 3"),
+    exceedance = list(breaks = c(0.05, 0.2, 0.5, 0.8, 0.95), colours = ramp(6, "Reds 3"))
+  )
+  label <- switch(type,
+    relative_risk = "Relative risk",
+    mean = paste("Events per", if (nzchar(unit)) paste0(unit, "\u00b2") else "unit area"),
+    uncertainty = "90% interval,\nupper / lower",
+    exceedance = paste0("Chance that\nrelative risk > ", threshold)
+  )
   old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
   on.exit(graphics::par(old))
   draw_map(image, x$X$window, scale, label)
@@ -22,13 +40,17 @@ risk_scale <- function(risks) {
   reach <- stats::quantile(abs(log2(risks)), 0.98, na.rm = TRUE)
   steps <- if (reach < 1.5) c(1.1, 1.25, 1.5, 2) else if (reach < 4) c(1.25, 2, 4, 8) else
     c(1.5, 4, 10, 50)
-  list(breaks = c(1 / rev(steps), steps), colours = grDevices::hcl.colors(9, "RdBu", rev = TRUE))
+  list(breaks = c(1 / rev(steps), steps), colours = ramp(9, "RdBu"))
 }
 
-intensity_scale <- function(values) {
+log_scale <- function(values, palette) {
   ends <- log10(stats::quantile(values, c(0.1, 0.995), na.rm = TRUE, names = FALSE))
   breaks <- unique(signif(10^seq(ends[1], ends[2], length.out = 7), 2))
-  list(breaks = breaks, colours = grDevices::hcl.colors(length(breaks) + 1, "Rocket", rev = TRUE))
+  list(breaks = breaks, colours = ramp(length(breaks) + 1, palette))
+}
+
+ramp <- function(count, palette) {
+  grDevices::hcl.colors(count, palette, rev = TRUE)
 }
 
 draw_map <- function(image, window, scale, label) {
@@ -70,7 +92,7 @@ draw_key <- function(scale, label, left, middle, sides) {
   graphics::rect(left, edges[-length(edges)], right, edges[-1], col = scale$colours, lwd = 0.5)
   labels <- ifelse(scale$breaks < 1, signif(scale$breaks, 2), scale$breaks)
   graphics::text(right, edges[-c(1, length(edges))], labels, pos = 4, cex = 0.8, xpd = NA)
-  graphics::text(left, max(edges), label, adj = c(0.1, -1), cex = 0.85, xpd = NA)
+  graphics::text(left, max(edges) + 0.04 * height, label, adj = c(0.1, 0), cex = 0.85, xpd = NA)
 }
 
 draw_scale_bar <- function(window) {

@@ -19,7 +19,8 @@
 #' @param level A number: the probability of the intervals for `newdata`.
 #' @param threshold A number: a relative risk.
 #' @param ... Must be empty.
-#' @return Without `newdata`, an `im`, which [to_sf()] takes back to its coordinate system.
+#' @return Without `newdata`, an `im`, which [to_terra()], [to_stars()] and [to_sf()] take back
+#'   to its coordinate system.
 #'
 #'   With it, `newdata` gains columns. From `predict()` they are the expected `count` of a polygon,
 #'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`. The
@@ -84,6 +85,11 @@ map_values <- function(maps, type, prob) {
   )
 }
 
+field_images <- function(fit) {
+  types <- stats::setNames(nm = c("mean", "sd", "relative_risk", "trend"))
+  lapply(types, function(type) predict(fit, type = type))
+}
+
 # `values` has one for each pixel that meets the window.
 field_image <- function(fit, values) {
   maps <- fit$maps
@@ -118,8 +124,8 @@ field_at <- function(fit, newdata) {
 # Both give a column for each feature: its mean, its baseline, and then its draws.
 over_polygons <- function(fit, layer) {
   maps <- fit$maps
-  rings <- lapply(features_in_plane(read_regions(layer, "newdata"), fit$X$window), rings_of)
-  is_usable <- vapply(rings, function(one) length(one) > 0 && all(is.finite(unlist(one))), TRUE)
+  rings <- feature_rings(layer, fit$X$window, "newdata")
+  is_usable <- lengths(rings) > 0
   shapes <- lapply(rings[is_usable], function(one) shape_for_core(list(rings = one)))
   columns <- matrix(NA_real_, 2 + map_count(maps), length(rings))
   columns[, is_usable] <- core(rs_map_integrals(
@@ -129,24 +135,16 @@ over_polygons <- function(fit, layer) {
   columns
 }
 
-# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order.
-features_in_plane <- function(regions, window) {
-  place <- place_layer(frame_of_regions(regions), crs_of(regions), window, "newdata")
-  regions <- sf::st_set_crs(regions, NA)
-  if (is.null(place$crs)) {
-    return(regions * place$scale)
-  }
-  planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
-  sf::st_set_crs(planar, NA) * place$projection$scale
-}
-
 at_points <- function(fit, layer) {
   maps <- fit$maps
   xy <- points_in_plane(layer_events(sf::st_geometry(layer), "newdata"), fit$X$window, "newdata")
-  row <- field_image(fit, seq_along(maps$inside))[as_xy_list(xy), drop = FALSE]
-  row[!window_covers(fit$X$window, xy)] <- NA
-  codes <- matrix(as.integer(matrix(maps$codes, map_count(maps))[, row]), map_count(maps))
-  rbind(maps$mean[row], maps$baseline[row], t(exp(maps$lowest[row] + maps$steps[row] * t(codes))))
+  is_inside <- window_covers(fit$X$window, xy)
+  columns <- matrix(NA_real_, 2 + map_count(maps), nrow(xy))
+  columns[, is_inside] <- core(rs_map_values(
+    maps_for_core(maps), points_for_core(as_xy_list(xy[is_inside, , drop = FALSE])),
+    c(maps$mean, maps$baseline)
+  ))
+  replace(columns, is.nan(columns), NA)
 }
 
 map_count <- function(maps) {

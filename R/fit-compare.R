@@ -11,7 +11,8 @@
 #' @param radius A number: the largest shift in jittering. The default is 25/45 of the side of a
 #'   square with the mean cell area, as in the paper.
 #' @param p A number: the power of the contrast, as in [mmc()].
-#' @param methods Character vector: the methods to fit.
+#' @param methods Character vector: the methods to fit. Add `"field"` for [fit_field()], whose long
+#'   scale takes the place of a kernel. It takes seconds, and the plots leave it out.
 #' @return A data frame with a row for each method, and columns `method`, `phi`, `sigma2`, `n` (the
 #'   events used) and `diagnosis`. Doubtful fits give no warning here: see `diagnosis`, which is
 #'   explained in [mmc()]. The fits are in the attribute `"fits"`.
@@ -27,7 +28,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
                             snapped = NULL, window = NULL, p = 2,
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
   check_given("partition")
-  methods <- check_choice(methods, "methods", compared_methods, several = TRUE)
+  methods <- check_choice(methods, "methods", c(compared_methods, "field"), several = TRUE)
   X <- prepare_pattern(with_window(X, window, partition))$X
   partitions <- as_partitions(partition, X$window)
   partition <- as_partition(finest(partitions))
@@ -53,6 +54,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       "MC-II" = remedied(jitter_duplicates(X, radius)),
       "MC-III" = remedied(redistribute_duplicates(X, partition)),
       MMC = as_recorded(delta),
+      field = compared_field(X, partitions, snapped, lambda, settings),
       snapped = do.call(modelled, settings[!names(settings) %in% of_contrast], quote = TRUE)
     )))
   })
@@ -62,6 +64,19 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
     row.names = NULL
   )
   structure(table, fits = fits, class = c("spatmmc_comparison", "data.frame"))
+}
+
+compared_field <- function(X, partitions, snapped, lambda, settings) {
+  check_field_model(do.call(as_model, c(
+    list(c(settings$model, "lgcp")[[1]]), settings[intersect(names(settings), c("covariance", "nu", "alpha", "beta"))]
+  )))
+  fit_field(X, partitions, snapped, if (!is_kernel(lambda)) lambda, data = settings$data)
+}
+
+check_field_model <- function(model) {
+  if (!identical(model, as_model("lgcp"))) {
+    abort("methods", "\"field\" fits only the LGCP with an exponential covariance. Leave it out.")
+  }
 }
 
 compared_methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
@@ -78,6 +93,10 @@ plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), .
   fits <- attr(x, "fits")[x$method]
   if (length(fits) == 0) {
     abort("x", "`x` has lost its fits. Pick rows with `x[rows, ]`, not `subset()`.")
+  }
+  fits$field <- NULL
+  if (length(fits) == 0) {
+    abort("x", "A field has no curve to compare. Map it with `plot(attr(x, \"fits\")$field)`.")
   }
   # Methods that leave the events alone share one curve.
   is_recorded <- !names(fits) %in% c("MC-I", "MC-II", "MC-III")

@@ -32,6 +32,26 @@ has_free_level <- function(fit) UseMethod("has_free_level")
 # A list with the `parameters` and the `diagnosis` under another kernel recipe.
 refit_with_kernel <- function(fit, pattern, kernel) UseMethod("refit_with_kernel")
 
+# Simulating ----
+
+# The process to draw patterns from. A field has its own methods for these two.
+process_of <- function(fit, pattern, ...) UseMethod("process_of")
+
+#' @export
+process_of.spatmmc_fit <- function(fit, pattern, ...) fitted_process(fit, pattern)
+
+# How `goodness_of_fit()` compares K: a list of the distances `r`, those that it `judges`, the
+# `lambda`, and the function that `steadies` the variance of K, with its `inverse`.
+k_comparison <- function(fit) UseMethod("k_comparison")
+
+#' @export
+k_comparison.spatmmc_fit <- function(fit) {
+  list(
+    r = r_grid(fit$settings$rmax), judges = TRUE, lambda = fit$lambda, steadies = sqrt,
+    inverse = function(root) pmax(root, 0)^2
+  )
+}
+
 # Intervals ----
 
 # The core's list for repeating the fit on simulated patterns.

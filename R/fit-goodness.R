@@ -8,7 +8,11 @@
 #' share of scores that reach the data's, so the data leave the envelope exactly when it is at most
 #' `1 - level`. The parameters were fitted to the same data, which makes the test conservative.
 #'
-#' @param fit A fit from [mmc()] or [fit_snapped()].
+#' For [fit_field()] each pattern has a new field, so the test asks whether a Gaussian field can
+#' make clusters like the data's. It compares the logarithm of K, without the baseline, from two
+#' pixels on.
+#'
+#' @param fit A fit from [fit_field()], [fit_snapped()] or [mmc()].
 #' @param nsim A whole number: the simulated patterns, at least 19.
 #' @param level A number: the envelope's coverage.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
@@ -24,36 +28,44 @@
 #' @export
 goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   check_dots_empty(...)
-  fit <- current_fit(fit)
+  fit <- current_fit_or_field(fit)
   level <- check_level(level)
   nsim <- check_count(nsim, "nsim", 1e5, least = least_replicates(level))
   pattern <- unchecked(prepare_pattern(fit$X))
   snapping <- snapping_of(fit, pattern)
-  r <- r_grid(fit$settings$rmax)
-  settings <- list(statistic = "K", correction = "isotropic", renormalise = TRUE)
-  observed <- empirical_curve(pattern, event_intensity(fit$lambda, pattern), r, settings)$empirical
-  simulated <- resample(
-    pattern, snapping, fitted_process(fit, pattern), nsim, resample_curves,
-    recipe = recipe_for_core(settings, r),
-    intensity = intensity_for_core(intensity_rule(fit$lambda, pattern))
-  )
-  simulated <- without_failures(simulated)
-  roots <- sqrt(cbind(observed, do.call(cbind, simulated)))
-  central <- rowMeans(roots)
-  spread <- sqrt(rowMeans((roots - central)^2))
-  scores <- apply(abs(roots - central)[which(spread > 0), ] / spread[which(spread > 0)], 2, max)
+  comparison <- k_comparison(fit)
+  values <- observed_and_simulated_k(fit, pattern, snapping, comparison, nsim)
+  observed <- values[, 1]
+  values <- comparison$steadies(values)
+  central <- rowMeans(values)
+  spread <- sqrt(rowMeans((values - central)^2))
+  scores <- apply(abs(values - central)[which(spread > 0), ] / spread[which(spread > 0)], 2, max)
   critical <- sort(scores, decreasing = TRUE)[floor((1 - level) * length(scores) + 1e-9) + 1]
   curves <- data.frame(
-    r, observed, central = central^2, lower = pmax(central - critical * spread, 0)^2,
-    upper = (central + critical * spread)^2
+    r = comparison$r[comparison$judges], observed, central = comparison$inverse(central),
+    lower = comparison$inverse(central - critical * spread),
+    upper = comparison$inverse(central + critical * spread)
   )
   structure(
     list(
-      p_value = mean(scores >= scores[1]), nsim = length(simulated), level = level,
+      p_value = mean(scores >= scores[1]), nsim = length(scores) - 1L, level = level,
       curves = stats::na.omit(curves), unit = unit_label(fit$X)
     ),
     class = "spatmmc_envelope"
   )
+}
+
+# A column for each pattern, and a row for each distance that is judged.
+observed_and_simulated_k <- function(fit, pattern, snapping, comparison, nsim) {
+  settings <- list(statistic = "K", correction = "isotropic", renormalise = TRUE)
+  intensity <- event_intensity(comparison$lambda, pattern)
+  observed <- empirical_curve(pattern, intensity, comparison$r, settings)$empirical
+  simulated <- resample(
+    pattern, snapping, process_of(fit, pattern), nsim, resample_curves,
+    recipe = recipe_for_core(settings, comparison$r),
+    intensity = intensity_for_core(intensity_rule(comparison$lambda, pattern))
+  )
+  cbind(observed, do.call(cbind, without_failures(simulated)))[comparison$judges, ]
 }
 
 without_failures <- function(curves) {

@@ -86,6 +86,12 @@ current_fit <- function(fit, class = "spatmmc_fit") {
   check_format_version(fit, fit_format_version, "fit")
 }
 
+# For the methods that a field shares with the other fits.
+current_fit_or_field <- function(fit) {
+  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field"), "`fit_field()`, `fit_snapped()` or `mmc()`")
+  if (inherits(fit, "spatmmc_field")) current_field(fit) else current_fit(fit)
+}
+
 #' @inheritParams current_fit
 #' @param makers String: the functions that return such a fit.
 #' @noRd

@@ -25,8 +25,11 @@
 simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE) {
   check_dots_empty(...)
   fit <- current_fit(object)
-  nsim <- check_count(nsim, "nsim", limits$replicates)
-  snap <- check_flag(snap, "snap")
+  with_simulation_seed(seed, draw_from_fit(fit, nsim, snap))
+}
+
+# `patterns` is evaluated once the seed is set.
+with_simulation_seed <- function(seed, patterns) {
   if (is.null(globalenv()$.Random.seed)) {
     stats::runif(1)
   }
@@ -36,16 +39,21 @@ simulate.spatmmc_fit <- function(object, nsim = 1, seed = NULL, ..., snap = FALS
     set.seed(check_count(seed, "seed", .Machine$integer.max, -.Machine$integer.max))
     start <- structure(seed, kind = as.list(RNGkind()))
   }
-  structure(as_simulations(draw_from_fit(fit, nsim, snap)), seed = start)
+  structure(as_simulations(patterns), seed = start)
 }
 
-draw_from_fit <- function(fit, nsim, snap) {
+#' @param fit A fit, or a fitted field.
+#' @param nsim,snap What the user gave.
+#' @param ... For `process_of()`.
+#' @noRd
+draw_from_fit <- function(fit, nsim, snap, ...) {
+  nsim <- check_count(nsim, "nsim", limits$replicates)
   pattern <- unchecked(prepare_pattern(fit$X))
-  if (!snap) {
-    return(draw_patterns(fitted_process(fit, pattern), pattern$window, nsim))
+  if (!check_flag(snap, "snap")) {
+    return(draw_patterns(process_of(fit, pattern, ...), pattern$window, nsim))
   }
   core(rs_check_output(2 * pattern$n, nsim))
   snapping <- snapping_of(fit, pattern)
-  drawn <- resample(pattern, snapping, fitted_process(fit, pattern), nsim, resample_patterns)
+  drawn <- resample(pattern, snapping, process_of(fit, pattern, ...), nsim, resample_patterns)
   lapply(drawn, function(one) flag_snapped(new_pattern(one$events, pattern$window), one$snapped))
 }

@@ -3,7 +3,7 @@
 #' @param evaluate Logical: whether to refit, or only to return the call.
 #' @export
 update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
-  fit <- current_fit(object)
+  fit <- current_fit_or_field(object)
   changes <- match.call(expand.dots = FALSE)$...
   if (length(names(changes)[nzchar(names(changes))]) < length(changes) ||
         !(missing(formula) || inherits(formula, "formula"))) {
@@ -28,6 +28,9 @@ update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
   refit
 }
 
+#' @export
+update.spatmmc_field <- update.spatmmc_fit
+
 updated_call <- function(fit, changes) {
   call <- as.list(fit$call)
   # A formula is stored as its text, without its environment.
@@ -39,15 +42,20 @@ updated_call <- function(fit, changes) {
 
 #' @export
 formula.spatmmc_fit <- function(x, ...) {
-  fit <- current_fit(x)
+  fit <- current_fit_or_field(x)
   if (!has_trend(fit) && !is.null(fit$lambda)) {
     abort("lambda", "This fit's `lambda` is no formula. `predict()` gives its intensity.")
   }
   present_formula(fit, parent.frame())
 }
 
+#' @export
+formula.spatmmc_field <- formula.spatmmc_fit
+
 updated_arguments <- function(fit, trend, changes) {
-  arguments <- c(list(X = fit$X), fit$arguments, list(window = window_to_keep(fit, changes)))
+  # A fit to polygons keeps them among its arguments.
+  arguments <- c(fit$arguments, list(X = fit$X, window = window_to_keep(fit, changes)))
+  arguments <- arguments[!duplicated(names(arguments))]
   if (!is.null(trend)) {
     arguments$lambda <- trend
   }
@@ -55,11 +63,16 @@ updated_arguments <- function(fit, trend, changes) {
   if (has_trend(fit) && inherits(changes$lambda, "formula")) {
     environment(arguments$lambda) <- with_stored_names(fit, environment(changes$lambda), TRUE)
   }
-  if (has_trend(fit) && inherits(arguments$lambda, "formula") && !"data" %in% names(changes)) {
-    arguments$data <- if (length(fit$lambda$in_data) > 0) fit$lambda$covariates[fit$lambda$in_data]
+  if (has_trend(fit) && !"data" %in% names(changes)) {
+    arguments$data <- if (inherits(arguments$lambda, "formula")) stored_data(fit)
   }
   # NULL asks for the default; but `fit_snapped()` has none for `partition`.
   arguments[!vapply(arguments, is.null, TRUE) | names(arguments) == "partition"]
+}
+
+stored_data <- function(fit) {
+  named <- fit$lambda$in_data
+  if (length(named) > 0) fit$lambda$covariates[named] else fit$arguments$data
 }
 
 # A fit holds only the events inside its window.
@@ -67,7 +80,7 @@ window_to_keep <- function(fit, changes) {
   if (!is.null(changes$window) && is.null(changes$X)) {
     abort("window", "A new `window` needs the events again. Give them as `X` too.")
   }
-  if (inherits(changes$X, c("sf", "sfc"))) fit$X$window
+  if (inherits(changes$X, c("sf", "sfc")) && !is_polygon_layer(changes$X)) fit$X$window
 }
 
 #' The formula to refit with, or `NULL` if there is none

@@ -3,13 +3,14 @@
 #' Undoes the projection that [read_events()] recorded, for mapping or for joining to other layers.
 #' `sf::st_as_sf()` does the same for the pattern that `read_events()` returned.
 #'
-#' @param x A `ppp`, `owin`, `tess` or `im`.
+#' @param x A `ppp`, `owin`, `tess` or `im`, or a fit from [fit_field()].
 #' @param crs The coordinate system wanted, as `sf::st_crs()` takes it. The default is the
 #'   projection itself, in its own unit, which is usually the metre.
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return An `sf` object: points with their marks, a polygon, a polygon for each tile, or the
-#'   centre of each pixel with its `value`. Intensities stay per square km.
+#'   centre of each pixel with its `value`, or with a fit's maps. Intensities stay per square km.
+#' @seealso [to_terra()], for maps as grids.
 #' @references Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
 #'   data. *The R Journal* 10, 439-446.
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
@@ -23,8 +24,7 @@ to_sf <- function(x, crs = NULL, ..., like = x) {
   check_given("x")
   need_package("sf", "`to_sf()`")
   check_spatial(x, "x")
-  check_spatial(like, "like")
-  projection <- projection_of(if (inherits(like, c("ppp", "tess"))) like$window else like)
+  projection <- recorded_projection(like)
   if (is.null(projection)) {
     abort(
       "projection", "No projection is recorded here. Give the pattern from `read_events()` as ",
@@ -42,6 +42,9 @@ to_sf <- function(x, crs = NULL, ..., like = x) {
   } else if (inherits(x, "im")) {
     pixels <- as.data.frame(x)
     as_points(pixels["value"], pixels)
+  } else if (inherits(x, "spatmmc_field")) {
+    pixels <- lapply(field_images(x), as.data.frame)
+    as_points(list2DF(lapply(pixels, `[[`, "value")), pixels[[1]])
   } else if (inherits(x, "tess")) {
     tiles <- spatstat.geom::tiles(x)
     sf::st_sf(tile = names(tiles), geometry = as_polygons(unname(tiles)))
@@ -57,8 +60,13 @@ st_as_sf.spatmmc_events <- function(x, ...) { # nolint: object_name_linter.
   if (is.null(projection_of(x$window))) NextMethod() else to_sf(x, ...)
 }
 
+recorded_projection <- function(like) {
+  check_spatial(like, "like")
+  projection_of(if (inherits(like, c("owin", "im"))) like else Window(like))
+}
+
 check_spatial <- function(x, arg) {
-  if (!inherits(x, c("ppp", "owin", "tess", "im"))) {
+  if (!inherits(x, c("ppp", "owin", "tess", "im", "spatmmc_field"))) {
     abort(arg, "`", arg, "` must be a <ppp>, <owin>, <tess> or <im>, not ", describe_value(x), ".")
   }
 }

@@ -65,13 +65,16 @@ trend_terms <- function(formula, covariates, places, is_pixel, area) {
   if (ncol(terms) == 1) {
     abort("lambda", "The formula has nothing to estimate. Keep its intercept, or give an image.")
   }
+  terms
+}
+
+check_finite_terms <- function(terms) {
   if (!all(is.finite(terms))) {
     abort(
       "lambda", "The terms of `lambda` are not finite in part of the window, as `log(0)` is not. ",
       "Floor the covariate, as in `log(pmax(d, 1))`."
     )
   }
-  terms
 }
 
 covariate_at <- function(covariate, name, places, is_pixel, area) {
@@ -104,8 +107,9 @@ fill_gaps <- function(values, name, places, is_pixel, area, margin) {
   if (any(is_gap)) {
     share <- sum(is_gap & is_pixel[lost]) / sum(is_pixel)
     warn(
-      "covariate_na", "The covariate `", name, "` is NA at ",
-      count_of(sum(is_gap & !is_pixel[lost]), "event"), " and on an area of ",
+      "covariate_na", "The covariate `", name, "` is NA ",
+      if (!all(is_pixel)) paste0("at ", count_of(sum(is_gap & !is_pixel[lost]), "event"), " and "),
+      "on an area of ",
       format_number(share * area, 3), " (", format_percent(share), " of the window). Its nearest ",
       "value is used there. To leave that area out instead, clip `X` to the rest."
     )

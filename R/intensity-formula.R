@@ -26,6 +26,7 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
   data <- grids_as_images(check_data(data), pattern$window)
   covariates <- grids_as_images(find_covariates(lambda, data), pattern$window)
   terms <- trend_terms(lambda, covariates, places, is_pixel, pattern$area)
+  check_finite_terms(terms)
   factors <- attr(terms, "factors")
   formula <- attr(terms, "formula")
   # The core's solver needs columns of similar size, as `poly()` gives and `x^2` in metres does not.
@@ -42,14 +43,20 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
   ))
   check_levels(factors[is_pixel, , drop = FALSE], fit$surface$values[design$inside])
   structure(
-    list(
-      formula = formula, covariates = c(covariates, data)[union(names(covariates), names(data))],
+    append(remember_formula(lambda, formula, covariates, data), after = 2, list(
       coefficients = drop(basis %*% fit$coefficients), basis = basis,
-      surface = raster_from_core(fit$surface), at_events = fit$at_events, design = design,
-      functions = find_functions(lambda), in_data = as.character(names(data)),
-      is_global = identical(environment(lambda), globalenv())
-    ),
+      surface = raster_from_core(fit$surface), at_events = fit$at_events, design = design
+    )),
     class = "spatmmc_trend"
+  )
+}
+
+# What `update()` needs of a formula, whose `text` has no dot.
+remember_formula <- function(formula, text, covariates, data) {
+  list(
+    formula = text, covariates = c(covariates, data)[union(names(covariates), names(data))],
+    functions = find_functions(formula), in_data = as.character(names(data)),
+    is_global = identical(environment(formula), globalenv())
   )
 }
 

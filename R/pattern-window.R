@@ -112,3 +112,20 @@ is_coast_around_origin <- function(window) {
   length(corners$x) > 200 && min(corners$x^2 + corners$y^2) > 4^2 &&
     !spatstat.geom::inside.owin(0, 0, window)
 }
+
+# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order.
+features_in_plane <- function(regions, window, arg) {
+  place <- place_layer(frame_of_regions(regions), crs_of(regions), window, arg)
+  regions <- sf::st_set_crs(regions, NA)
+  if (is.null(place$crs)) {
+    return(regions * place$scale)
+  }
+  planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
+  sf::st_set_crs(planar, NA) * place$projection$scale
+}
+
+# The rings of each feature there; none for one that has no area, or no place in that system.
+feature_rings <- function(layer, window, arg) {
+  rings <- lapply(features_in_plane(read_regions(layer, arg), window, arg), rings_of)
+  lapply(rings, function(one) if (all(is.finite(unlist(one)))) one)
+}

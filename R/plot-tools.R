@@ -8,7 +8,7 @@ method_colours <- c(
   MC = "grey70", "MC-I" = safe_colours[["sky"]], "MC-II" = safe_colours[["green"]],
   "MC-III" = safe_colours[["orange"]], MMC = safe_colours[["vermillion"]],
   snapped = safe_colours[["blue"]], "snapped-inferred" = safe_colours[["purple"]],
-  "MC-exact" = safe_colours[["yellow"]]
+  "MC-exact" = safe_colours[["yellow"]], field = "grey30"
 )
 
 shade_colour <- "grey88"

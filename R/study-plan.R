@@ -45,6 +45,9 @@ plan_scenario <- function(rows, methods, delta, seed) {
       "Give each process its own name."
     )
   }
+  if ("field" %in% methods) {
+    check_field_model(processes[[1]]$model)
+  }
   partitions <- unique(do.call(c, lapply(rows$design, `[[`, "partitions")))
   fits <- lapply(rows$delta, function(own) {
     deltas <- lapply(methods, function(method) {

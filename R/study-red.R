@@ -32,7 +32,7 @@
 red <- function(estimate, truth) {
   check_given("estimate", "truth")
   check_positives(truth, "truth")
-  if (inherits(estimate, "spatmmc_fit")) {
+  if (inherits(estimate, c("spatmmc_fit", "spatmmc_field"))) {
     estimate <- coef(estimate)
   }
   if (is.matrix(estimate)) {

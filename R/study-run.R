@@ -25,9 +25,9 @@
 #' @param scenarios The result of [paper_scenarios()] or [study_scenarios()], or rows of it.
 #' @param nsim A whole number: the replicates of each scenario, at most a million.
 #' @param ... Must be empty.
-#' @param methods Character vector: any of those of [compare_methods()]; `"snapped-inferred"`, which
-#'   is [fit_snapped()] not told which events were snapped; and `"MC-exact"`, minimum contrast on
-#'   the unsnapped events alone.
+#' @param methods Character vector: any of those of [compare_methods()], with `"field"`;
+#'   `"snapped-inferred"`, which is [fit_snapped()] not told which events were snapped; and
+#'   `"MC-exact"`, minimum contrast on the unsnapped events alone.
 #' @param delta Numeric vector: values at which to fit `"MMC"`, in place of each scenario's own.
 #' @param seed A whole number. The default is that of the checkpoint, or else drawn from R's stream.
 #' @param checkpoint String: a folder for finished batches.
@@ -35,8 +35,8 @@
 #' @return A data frame with a row for each fit. It has the scenario's `scenario`, `partition`,
 #'   `cell` and `prop`; `method`, `delta` and `replicate`; `n`, the events simulated; the estimates
 #'   `phi` and `sigma2`, and the true `phi_true` and `sigma2_true`; `red`, their distance as in
-#'   [red()]; `diagnosis`, as in [mmc()] or `"failed"`; and a failure's `reason`. The attribute
-#'   `"seed"` holds the seed. See [summary.spatmmc_study()].
+#'   [red()]; `diagnosis`, as in [mmc()] and [fit_field()], or `"failed"`; and a failure's `reason`.
+#'   The attribute `"seed"` holds the seed. See [summary.spatmmc_study()].
 #' @inherit spatmmc-package references
 #' @examples
 #' scenarios <- subset(paper_scenarios("H.2", cell = 45), partition == "grid")
@@ -77,7 +77,7 @@ run_study <- function(scenarios, nsim, ...,
   structure(rows, seed = store$seed, class = c("spatmmc_study", "data.frame"))
 }
 
-study_methods <- c(compared_methods, "snapped-inferred", "MC-exact")
+study_methods <- c(compared_methods, "snapped-inferred", "MC-exact", "field")
 
 run_batch <- function(task) {
   layout <- task$plan$layout

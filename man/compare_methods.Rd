@@ -73,7 +73,8 @@ of \code{partition}. Longitude and latitude are projected to km; planar points k
 
 \item{p}{A number: the power of the contrast, as in \code{\link[=mmc]{mmc()}}.}
 
-\item{methods}{Character vector: the methods to fit.}
+\item{methods}{Character vector: the methods to fit. Add \code{"field"} for \code{\link[=fit_field]{fit_field()}}, whose long
+scale takes the place of a kernel. It takes seconds, and the plots leave it out.}
 
 \item{x}{The result of \code{compare_methods()}.}
 

@@ -10,11 +10,12 @@ fit_field(
   snapped = NULL,
   lambda = NULL,
   ...,
-  radius = NULL,
   data = NULL,
+  counts = NULL,
+  radius = NULL,
   eps = NULL,
   long = TRUE,
-  nugget = FALSE,
+  nugget = NULL,
   priors = NULL,
   chains = 4,
   ess = 150,
@@ -23,8 +24,8 @@ fit_field(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
+whose count is \code{NA} are left out, with a warning.}
 
 \item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
 
@@ -33,24 +34,28 @@ of such a column of the marks. \code{NULL} uses the precision code, or infers it
 \code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
 
 \item{lambda}{What the field varies about. \code{NULL} is a constant. A formula such as
-\code{~ elev + offset(log(population))} has its slopes estimated, with covariates as in \code{\link[=mmc]{mmc()}}. An
-image, a grid or a function of x and y is an offset, whose level does not matter.}
+\code{~ elev + offset(log(population))} has its slopes estimated. An image, a grid or a function of
+x and y is an offset, whose level does not matter.}
 
 \item{...}{Must be empty.}
 
+\item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
+named layers; or \code{sf} polygons, or a file of them.}
+
+\item{counts}{String: the column of polygons \code{X} that has the counts. It can also be the left
+side of the formula, and need not be named if it is \code{count}, \code{counts}, \code{n}, \code{events} or \code{cases}.}
+
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0 for a class without piles, and otherwise the radius
-of a catchment that would make piles of that size, at most the median distance from a pile to
-the next place.}
+is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
+and not for piles at towns, which the nugget explains better.}
 
-\item{data}{A named list of images, grids (as for \code{lambda}) and functions of \code{x} and \code{y}, for a
-formula in \code{lambda}; or one grid with named layers. Others are looked for where the formula was
-written.}
+\item{eps}{A number: the side of a pixel. The default puts about seven pixels in the window for
+each event, and from 1,600 to about 30,000 in all.}
 
-\item{eps}{A number: the side of a pixel. The default gives about seven pixels for each event,
-and from 1,600 to about 30,000 in all.}
+\item{long}{Logical: whether the field has a long scale.}
 
-\item{long, nugget}{Logical: whether the field has that part.}
+\item{nugget}{Logical: whether it has a nugget. By default it has if at least 2\% of the events
+repeat a place that is known to within a pixel.}
 
 \item{priors}{A named list, of two numbers for each parameter that is to have another prior.}
 
@@ -67,8 +72,9 @@ A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.
 }
 \description{
 Estimates where events are likely, and how sure that is, when some or all of them are known only
-to a district. It needs no bandwidth. \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives the maps and the expected
-counts in any polygons, and \code{\link[=impute_locations]{impute_locations()}} plausible true places.
+to a district. It takes events, or polygons with counts, and needs no bandwidth.
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives the maps and the expected counts in any polygons, and
+\code{\link[=impute_locations]{impute_locations()}} plausible true places. \code{vignette("field")} has an example and its accuracy.
 }
 \details{
 The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
@@ -81,18 +87,35 @@ pixels: a log-Gaussian Cox process. That effect, the \emph{field}, has up to thr
 
 
 An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-the log of the cell's summed intensity. A cell or a \code{radius} that covers under a quarter of a
-pixel counts as its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use
-\code{set.seed()} to repeat a fit. Time follows the number of pixels, not of events.
+the log of the cell's summed intensity. A cell that covers under a quarter of a pixel counts as
+its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use \code{set.seed()} to
+repeat a fit. Time follows the number of pixels, not of events.
 
 \code{sigma2} is set by the empty areas as much as by the hot spots. On real data it is often well
 above that of \code{\link[=fit_snapped]{fit_snapped()}}, whose pairs come mostly from the hot spots.
 }
+\section{Population and covariates}{
+
+With \code{lambda = ~ offset(log(population))}, relative risks are per head. A name in the formula is
+looked for in \code{data}; then among the columns of the polygons that are \code{X} or \code{partition}; and
+then where the formula was written.
+\itemize{
+\item From polygons, an offset is each one's \emph{total}, as in \code{glm()}, and is spread evenly over it.
+\item From a grid, an offset is a density, whose unit does not matter.
+\item Where an offset is zero, it is taken as 1\% of its mean over the window, with a message. Events
+happen where nobody lives, but their relative risk there is arbitrary.
+\item Where a covariate is \code{NA}, its nearest value is used, with a warning.
+}
+
+A covariate that is as smooth as the field competes with it, and so gets a wide interval.
+}
+
 \section{Priors}{
 
 Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 \code{priors = list(phi = c(10, 0.5))}. \code{summary()} prints those in use. By default \code{phi} is about the
-mean spacing of the events, and \code{long_range} a quarter of the window's width. A slope's prior is
+mean spacing of the events. \code{long_range} is held near a quarter of the window's width, since real
+events cluster at every scale, and it would otherwise trade places with \code{phi}. A slope's prior is
 normal, with a standard deviation of 5 for a standardised covariate.
 }
 
@@ -101,10 +124,11 @@ normal, with a standard deviation of 5 for a standardised covariate.
 \code{fit$diagnosis} is \code{"sound"}, or the first of these that applies, which also ends the class of
 the warning.
 \describe{
-\item{\code{not_converged}}{For \code{phi}, \code{sigma2} or a slope, R-hat is 1.05 or more, or the effective
-sample size is under 100 (or under \code{ess}, if that is less).}
+\item{\code{not_converged}}{For \code{phi}, \code{sigma2} or a coefficient, R-hat is 1.05 or more, or the
+effective sample size is under 100 (or under \code{ess}, if that is less).}
 \item{\code{no_clustering}}{\code{sigma2} is probably below 0.3, and the data have not narrowed \code{phi}.}
-\item{\code{unresolved}}{\code{phi} is below the side of a pixel. The map still holds at that size.}
+\item{\code{unresolved}}{\code{phi} is below the side of a pixel; or below three, if there is a nugget.
+Other pixels would give another \code{phi}. The map still holds at this size.}
 \item{\code{prior}}{The data have taken less than half off the prior's variance of \code{log(phi)}.}
 }
 }
@@ -114,6 +138,12 @@ X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
 summary(fit)
 plot(fit)
+\dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Sudden infant deaths in North Carolina's counties, per birth.
+counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
+fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 10)
+confint(fit, "trend")
+\dontshow{\}) # examplesIf}
 }
 \references{
 Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox

@@ -10,7 +10,7 @@ goodness_of_fit(fit, nsim = 199, level = 0.95, ...)
 \method{plot}{spatmmc_envelope}(x, ..., scale = c("L", "K"))
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{fit}{A fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=mmc]{mmc()}}.}
 
 \item{nsim}{A whole number: the simulated patterns, at least 19.}
 
@@ -35,6 +35,10 @@ The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is sco
 largest deviation from the mean of all the curves, in standard deviations. The p-value is the
 share of scores that reach the data's, so the data leave the envelope exactly when it is at most
 \code{1 - level}. The parameters were fitted to the same data, which makes the test conservative.
+
+For \code{\link[=fit_field]{fit_field()}} each pattern has a new field, so the test asks whether a Gaussian field can
+make clusters like the data's. It compares the logarithm of K, without the baseline, from two
+pixels on.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

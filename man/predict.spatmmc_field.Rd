@@ -34,7 +34,8 @@ the baseline, \code{"trend"}. It is for maps only.}
 \item{threshold}{A number: a relative risk.}
 }
 \value{
-Without \code{newdata}, an \code{im}, which \code{\link[=to_sf]{to_sf()}} takes back to its coordinate system.
+Without \code{newdata}, an \code{im}, which \code{\link[=to_terra]{to_terra()}}, \code{\link[=to_stars]{to_stars()}} and \code{\link[=to_sf]{to_sf()}} take back
+to its coordinate system.
 
 With it, \code{newdata} gains columns. From \code{predict()} they are the expected \code{count} of a polygon,
 or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; and the \code{relative_risk}. The

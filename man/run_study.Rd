@@ -22,9 +22,9 @@ run_study(
 
 \item{...}{Must be empty.}
 
-\item{methods}{Character vector: any of those of \code{\link[=compare_methods]{compare_methods()}}; \code{"snapped-inferred"}, which
-is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and \code{"MC-exact"}, minimum contrast on
-the unsnapped events alone.}
+\item{methods}{Character vector: any of those of \code{\link[=compare_methods]{compare_methods()}}, with \code{"field"};
+\code{"snapped-inferred"}, which is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and
+\code{"MC-exact"}, minimum contrast on the unsnapped events alone.}
 
 \item{delta}{Numeric vector: values at which to fit \code{"MMC"}, in place of each scenario's own.}
 
@@ -38,8 +38,8 @@ the unsnapped events alone.}
 A data frame with a row for each fit. It has the scenario's \code{scenario}, \code{partition},
 \code{cell} and \code{prop}; \code{method}, \code{delta} and \code{replicate}; \code{n}, the events simulated; the estimates
 \code{phi} and \code{sigma2}, and the true \code{phi_true} and \code{sigma2_true}; \code{red}, their distance as in
-\code{\link[=red]{red()}}; \code{diagnosis}, as in \code{\link[=mmc]{mmc()}} or \code{"failed"}; and a failure's \code{reason}. The attribute
-\code{"seed"} holds the seed. See \code{\link[=summary.spatmmc_study]{summary.spatmmc_study()}}.
+\code{\link[=red]{red()}}; \code{diagnosis}, as in \code{\link[=mmc]{mmc()}} and \code{\link[=fit_field]{fit_field()}}, or \code{"failed"}; and a failure's \code{reason}.
+The attribute \code{"seed"} holds the seed. See \code{\link[=summary.spatmmc_study]{summary.spatmmc_study()}}.
 }
 \description{
 For each scenario and replicate: simulates a pattern, snaps it, and fits it by each method of

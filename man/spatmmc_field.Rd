@@ -26,7 +26,13 @@ tidy.spatmmc_field(x, conf.int = FALSE, conf.level = 0.95, ...)
 
 glance.spatmmc_field(x, ...)
 
-\method{plot}{spatmmc_field}(x, type = c("relative_risk", "mean"), ..., main = NULL)
+\method{plot}{spatmmc_field}(
+  x,
+  type = c("relative_risk", "mean", "uncertainty", "exceedance"),
+  ...,
+  threshold = 2,
+  main = NULL
+)
 }
 \arguments{
 \item{which}{String: \code{"clustering"} for \code{phi} and \code{sigma2}, \code{"trend"} for the coefficients of a
@@ -42,7 +48,11 @@ formula, or \code{"all"}. The intercept makes the trend alone predict the number
 
 \item{conf.int}{Logical: whether to add the intervals.}
 
-\item{type}{String: whether \code{plot()} maps the \code{"relative_risk"}, or the \code{"mean"} intensity.}
+\item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
+\code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
+\code{threshold}.}
+
+\item{threshold}{A number: a relative risk.}
 
 \item{main}{String: the title.}
 }

@@ -7,7 +7,7 @@
 to_sf(x, crs = NULL, ..., like = x)
 }
 \arguments{
-\item{x}{A \code{ppp}, \code{owin}, \code{tess} or \code{im}.}
+\item{x}{A \code{ppp}, \code{owin}, \code{tess} or \code{im}, or a fit from \code{\link[=fit_field]{fit_field()}}.}
 
 \item{crs}{The coordinate system wanted, as \code{sf::st_crs()} takes it. The default is the
 projection itself, in its own unit, which is usually the metre.}
@@ -18,7 +18,7 @@ projection itself, in its own unit, which is usually the metre.}
 }
 \value{
 An \code{sf} object: points with their marks, a polygon, a polygon for each tile, or the
-centre of each pixel with its \code{value}. Intensities stay per square km.
+centre of each pixel with its \code{value}, or with a fit's maps. Intensities stay per square km.
 }
 \description{
 Undoes the projection that \code{\link[=read_events]{read_events()}} recorded, for mapping or for joining to other layers.
@@ -35,4 +35,7 @@ to_sf(estimate_intensity(X, kernel_fixed(50), dimyx = 8))
 \references{
 Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
 data. \emph{The R Journal} 10, 439-446.
+}
+\seealso{
+\code{\link[=to_terra]{to_terra()}}, for maps as grids.
 }

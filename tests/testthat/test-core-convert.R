@@ -16,7 +16,8 @@ tour <- quote({
     withr::with_options(list(spatmmc.progress = TRUE), run_tasks(list(1, 2), identity)),
     k_function(X, kernel_auto())$iso, mmc(X, partition = 1, lambda = kernel_fixed(0.5))$advice,
     field$draws, exceedance(field, 1), predict(field, type = "quantile"), impute_locations(field),
-    predict(field, sf::st_as_sfc(X$window))$count,
+    predict(field, sf::st_as_sfc(X$window))$count, simulate(field, field = "new"),
+    predict(field, sf::st_sfc(sf::st_point(c(-4, 0))))$intensity,
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

@@ -34,8 +34,54 @@ test_that("the seed decides a fit, and neither threads nor vector instructions d
 })
 
 test_that("cells far smaller than a pixel are as good as exact", {
-  in_tiny_cells <- quick_field(snap_points(exact, 810 / 243), 810 / 243, eps = 30)
-  expect_identical(in_tiny_cells$draws, quick_field(exact, eps = 30)$draws)
+  draws <- function(...) quick_field(..., eps = 30, priors = list(phi = c(20, 1)), nugget = FALSE)$draws
+  expect_identical(draws(snap_points(exact, 810 / 243), 810 / 243), draws(exact))
+})
+
+test_that("piles at towns go to a nugget, and leave the clusters' range alone", {
+  skip_on_cran()
+  withr::local_seed(4)
+  has_nugget <- function(fit) "nugget" %in% names(coef(fit, "all"))
+  expect_false(has_nugget(quick_field(X, 45, eps = 40)))
+  estimates <- vapply(1:5, function(seed) {
+    Y <- lgcp_pattern(seed, phi = 60, sigma2 = 1)
+    towns <- Y[rep(seq_len(Y$n), rpois(Y$n, exp(rnorm(Y$n, -1, 1.4))))]
+    fit <- quick_field(towns, eps = 12)
+    expect_true(has_nugget(fit))
+    c(coef(fit)[["phi"]], coef(quick_field(towns, eps = 12, nugget = FALSE))[["phi"]])
+  }, c(0, 0))
+  expect_true(all(estimates[2, ] < 20))
+  expect_lt(abs(mean(log(estimates[1, ] / 60))), log(1.6))
+})
+
+test_that("with a nugget, the map of the mean has the events that the draws have", {
+  fit <- quick_field(with_piles(exact[rep(1:300, 1:300 %% 3 + 1)]), eps = 12, nugget = TRUE)
+  expect_close(integral(predict(fit)), fit$X$n, 0.02)
+})
+
+test_that("a precision code is not ignored in silence, and only a named class gets a radius", {
+  coded <- X
+  coded$marks <- data.frame(id = seq_len(X$n), where_prec = ifelse(X$marks, 3, 1 + seq_len(X$n) %% 2))
+  coded$markformat <- "dataframe"
+  expect_warning(
+    suppressWarnings(
+      fit_field(coded, eps = 90, max_iter = 10),
+      classes = c("spatmmc_warning_not_converged", "spatmmc_warning_unresolved")
+    ),
+    paste(sum(X$marks), "events only in a region"), class = "spatmmc_warning_code_unused"
+  )
+  fit <- quick_field(coded[rep(seq_len(X$n), 2)], 45, eps = 45, radius = c("2" = 30))
+  expect_identical(lapply(fit$snapping$precisions[c("1", "2")], `[[`, "radius"), list(`1` = 0, `2` = 30))
+})
+
+test_that("update() refits as the call would, from a fit that has been saved", {
+  slope <- function(x, y) x / 810
+  fit <- quick_field(X, 45, lambda = ~z, data = list(z = slope), eps = 45)
+  fit <- unserialize(serialize(fit, NULL))
+  refit <- withr::with_seed(1, quietly(update(fit, ~ . + y, long = FALSE)))
+  direct <- quick_field(X, 45, lambda = ~ z + y, data = list(z = slope), eps = 45, long = FALSE)
+  expect_identical(refit$draws, direct$draws)
+  expect_identical(deparse(formula(refit)), "~z + y")
 })
 
 test_that("it warns of chains that disagree, and of a range that the data or the pixels hide", {
@@ -53,7 +99,7 @@ test_that("settings that cannot work are refused", {
   expect_refused(fit_field(X, 45, lambda = kernel_auto()), "lambda", "long scale")
   expect_refused(fit_field(X, 45, lambda = ~ 0 + x), "lambda", "intercept")
   expect_refused(fit_field(X, 45, eps = 0.1), "limit", "`eps`")
-  expect_refused(fit_field(X, 45, priors = list(nugget = c(1, 1))), "priors", "named from")
+  expect_refused(fit_field(X, 45, nugget = FALSE, priors = list(nugget = c(1, 1))), "priors", "named from")
   expect_refused(fit_field(X, 45, priors = list(phi = c(20, NA))), "priors", "median")
   expect_refused(fit_field(X, 45, chains = 0), "chains")
   expect_refused(exceedance(mmc(exact), 2), "fit", "fit_field")

@@ -22,10 +22,12 @@ impl FromR for Box<dyn Estimator> {
 
 pub fn diagnosis_name(diagnosis: Diagnosis) -> &'static str {
     match diagnosis {
+        Diagnosis::NotConverged => "not_converged",
         Diagnosis::NoClustering => "no_clustering",
         Diagnosis::Collapsed => "collapsed",
         Diagnosis::Unresolved => "unresolved",
         Diagnosis::OnBound => "on_bound",
+        Diagnosis::FromPrior => "prior",
         Diagnosis::Sound => "sound",
     }
 }

@@ -1,77 +1,74 @@
-//! The latent field, and its maps.
-
-use std::sync::Arc;
+//! Fitting the latent field.
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::field::{FieldFit, LatentField, Maps, Prior, Run};
-use spatmmc_core::geometry::{Pixels, Window};
-use spatmmc_core::numeric::convergence::Convergence;
+use spatmmc_core::estimators::field::{Baseline, FieldFit, LatentField, Parts, Prior, Run, Survey};
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::geometry::{Shape, points_to_r};
-use crate::lists::{
-    self, Fields, FromR, check_room_for, indices_to_r, list_to_r, mismatch, numbers, read,
-    read_each, tagged,
-};
+use crate::estimators::diagnosis_name;
+use crate::geometry::points_to_r;
+use crate::lists::{self, Fields, FromR, indices_to_r, mismatch, read, read_each, tagged};
+use crate::maps::{maps_to_r, pieces_to_r};
 use crate::pattern::borrow;
 use crate::snapping::recorded;
+
+impl FromR for Run {
+    const TYPE: &'static str = "run";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            chains: fields.scalar("chains")?,
+            effective_size: fields.scalar("ess")?,
+            most_iterations: fields.scalar("max_iter")?,
+        })
+    }
+}
+
+impl FromR for Baseline {
+    const TYPE: &'static str = "baseline";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let columns = |name: &str, rows: usize| -> Result<Vec<Vec<f64>>> {
+            Ok(fields.numbers(name)?.chunks(rows).map(Vec::from).collect())
+        };
+        let areas = fields.numbers("areas")?;
+        let terms = columns("terms", areas.len())?;
+        Ok(Self {
+            pieces: fields.child("pieces")?,
+            areas,
+            offsets: fields.numbers("offsets")?,
+            coefficients: columns("coefficients", terms.len() + 1)?,
+            terms,
+        })
+    }
+}
 
 impl FromR for LatentField {
     const TYPE: &'static str = "field";
 
     fn from_r(fields: &Fields) -> Result<Self> {
+        let given =
+            |(median, log_sd): (f64, f64)| (!median.is_nan()).then_some(Prior { median, log_sd });
         let priors = fields.numbers("medians")?.into_iter().zip(fields.numbers("log_sds")?);
-        let priors: Vec<Prior> = priors.map(|(median, log_sd)| Prior { median, log_sd }).collect();
-        Ok(Self {
-            baseline: fields.child("baseline")?,
-            pixel: fields.optional("eps", Fields::scalar)?,
-            priors: priors.try_into().map_err(|_| mismatch("priors"))?,
-            run: Run {
-                chains: fields.scalar("chains")?,
-                effective_size: fields.scalar("ess")?,
-                most_iterations: fields.scalar("max_iter")?,
-            },
-        })
+        let parts = Parts {
+            has_long: fields.scalar("long")?,
+            has_nugget: fields.optional("nugget", Fields::scalar)?,
+            priors: Vec::from_iter(priors.map(given)).try_into().map_err(|_| mismatch("priors"))?,
+        };
+        Ok(Self { baseline: fields.child("baseline")?, parts, run: fields.child("run")? })
     }
 }
 
-impl FromR for Maps {
-    const TYPE: &'static str = "maps";
-
-    fn from_r(fields: &Fields) -> Result<Self> {
-        let (codes, columns, rows) =
-            (fields.get("codes")?, fields.scalar("columns")?, fields.scalar("rows")?);
-        check_room_for(codes.len() / 8)?;
-        Ok(Self {
-            pixels: Pixels { bounds: fields.rect()?, columns, rows },
-            inside: fields.indices("inside")?,
-            lowest: fields.numbers("lowest")?,
-            steps: fields.numbers("steps")?,
-            codes: codes.as_raw_slice().ok_or_else(|| mismatch("codes"))?.to_vec(),
-        })
-    }
-}
-
-fn maps_to_r(maps: Maps) -> Robj {
-    let Pixels { bounds, columns, rows } = maps.pixels;
+fn fit_to_r(fit: FieldFit) -> Robj {
     tagged!(
-        "maps",
-        xrange = [bounds.min.x, bounds.max.x],
-        yrange = [bounds.min.y, bounds.max.y],
-        columns = columns as i32,
-        rows = rows as i32,
-        inside = indices_to_r(maps.inside),
-        lowest = maps.lowest,
-        steps = maps.steps,
-        codes = Raw::from_bytes(&maps.codes)
-    )
-}
-
-fn fit_to_r(fit: FieldFit) -> Result<Robj> {
-    Ok(tagged!(
         "fit/field",
-        draws = list_to_r(fit.draws, |chains| chains.concat().into())?,
+        doubts = fit.doubts().into_iter().map(diagnosis_name).collect_robj(),
+        medians = fit.priors.map(|prior| prior.median),
+        log_sds = fit.priors.map(|prior| prior.log_sd),
+        draws = fit.draws.concat(),
+        rhat = fit.convergence.iter().map(|state| state.rhat).collect_robj(),
+        ess = fit.convergence.iter().map(|state| state.effective_size).collect_robj(),
+        stragglers = indices_to_r(fit.stragglers),
         maps = maps_to_r(fit.maps),
         areas = fit.areas,
         mean = fit.mean,
@@ -80,7 +77,23 @@ fn fit_to_r(fit: FieldFit) -> Result<Robj> {
         iterations = fit.iterations as f64,
         divergences = fit.divergences as f64,
         gradients = fit.gradients as f64
-    ))
+    )
+}
+
+// `eps` and the list `zones` may be empty.
+#[extendr]
+fn rs_survey(pattern: Robj, snapping: Robj, eps: Vec<f64>, zones: Robj, varies: bool) -> Robj {
+    guard(|| {
+        let (recorded, zones) = (recorded(borrow(&pattern)?, &snapping)?, read_each(&zones)?.pop());
+        let survey = compute(|| Survey::new(&recorded, eps.first().copied(), zones, varies))?;
+        Ok(tagged!(
+            "survey",
+            pieces = pieces_to_r(survey.pieces),
+            places = points_to_r(&survey.places),
+            areas = survey.areas,
+            zone_areas = survey.zone_areas
+        ))
+    })
 }
 
 #[extendr]
@@ -88,70 +101,12 @@ fn rs_fit_field(pattern: Robj, snapping: Robj, field: Robj, seed: f64) -> Robj {
     guard(|| {
         let (recorded, field) =
             (recorded(borrow(&pattern)?, &snapping)?, read::<LatentField>(&field)?);
-        fit_to_r(compute(|| field.fit(&recorded, lists::seed(seed)))?)
-    })
-}
-
-// `draws` has each chain's in turn.
-#[extendr]
-fn rs_convergence(draws: Vec<f64>, chains: usize) -> Robj {
-    guard(|| {
-        let chains: Vec<Vec<f64>> = draws.chunks(draws.len() / chains).map(Vec::from).collect();
-        let state = Convergence::new(&chains);
-        Ok(tagged!("convergence", rhat = state.rhat, ess = state.effective_size))
-    })
-}
-
-#[extendr]
-fn rs_map_quantiles(maps: Robj, probability: f64) -> Robj {
-    guard(|| {
-        let maps: Maps = read(&maps)?;
-        Ok(compute(|| maps.quantiles(probability)))
-    })
-}
-
-#[extendr]
-fn rs_map_exceedances(maps: Robj, thresholds: Robj) -> Robj {
-    guard(|| {
-        let (maps, thresholds) = (read::<Maps>(&maps)?, numbers(&thresholds, "thresholds")?);
-        Ok(compute(|| maps.exceedances(thresholds)))
-    })
-}
-
-// Region by region: the integral of each column of `surfaces`, and then of each draw.
-#[extendr]
-fn rs_map_integrals(maps: Robj, regions: Robj, window: Robj, surfaces: Robj) -> Robj {
-    guard(|| {
-        let (maps, window) = (read::<Maps>(&maps)?, read::<Window>(&window)?);
-        let surfaces: Vec<&[f64]> =
-            numbers(&surfaces, "surfaces")?.chunks(maps.inside.len()).collect();
-        let shapes = read_each::<Shape>(&regions)?;
-        check_room_for(shapes.len() * maps.count())?;
-        compute(|| {
-            let regions = shapes.into_iter().map(|shape| shape.index().map(Arc::new));
-            Ok(maps.integrals(&regions.collect::<Result<Vec<_>>>()?, &window, &surfaces).concat())
-        })
-    })
-}
-
-// `draws` count from 1.
-#[extendr]
-fn rs_impute(pattern: Robj, snapping: Robj, maps: Robj, draws: Vec<i32>, seed: f64) -> Robj {
-    guard(|| {
-        let (recorded, maps) = (recorded(borrow(&pattern)?, &snapping)?, read::<Maps>(&maps)?);
-        let draws: Vec<usize> = draws.iter().map(|&draw| draw as usize - 1).collect();
-        list_to_r(compute(|| maps.impute(&recorded, &draws, lists::seed(seed))), |events| {
-            points_to_r(&events)
-        })
+        Ok(fit_to_r(compute(|| field.fit(&recorded, lists::seed(seed)))?))
     })
 }
 
 extendr_module! {
     mod field;
+    fn rs_survey;
     fn rs_fit_field;
-    fn rs_convergence;
-    fn rs_map_quantiles;
-    fn rs_map_exceedances;
-    fn rs_map_integrals;
-    fn rs_impute;
 }

@@ -15,6 +15,7 @@ mod geometry;
 mod inspection;
 mod intensity;
 mod lists;
+mod maps;
 mod models;
 mod pattern;
 mod resampling;
@@ -33,6 +34,7 @@ extendr_module! {
     use contrast;
     use delimited;
     use field;
+    use maps;
     use inspection;
     use intensity;
     use models;

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use spatmmc_core::components::models::Model;
-use spatmmc_core::geometry::uniform_points;
+use spatmmc_core::estimators::field::{COVARIANCE_PARAMETERS, FieldSimulator};
+use spatmmc_core::geometry::{Window, uniform_points};
 use spatmmc_core::numeric::random::Seed;
 use spatmmc_core::procedures::simulation::{Domain, Simulator, check_output, simulate_many};
 use spatmmc_core::runtime::error::Result;
@@ -16,7 +17,7 @@ use crate::models::parameters;
 
 /// A model with its parameters, ready to be drawn.
 pub struct Process {
-    pub domain: Domain,
+    pub window: Arc<Window>,
     pub simulator: Box<dyn Simulator>,
     pub parameter_count: usize,
 }
@@ -25,6 +26,11 @@ impl FromR for Process {
     const TYPE: &'static str = "process";
 
     fn from_r(fields: &Fields) -> Result<Self> {
+        if fields.variant() == "field" {
+            let field = FieldSimulator::from_r(fields)?;
+            let (window, parameter_count) = (field.window.clone(), COVARIANCE_PARAMETERS);
+            return Ok(Self { window, simulator: Box::new(field), parameter_count });
+        }
         let domain = Domain {
             window: Arc::new(fields.child("window")?),
             mean: Arc::new(fields.child("mean")?),
@@ -33,7 +39,7 @@ impl FromR for Process {
         let model: Arc<dyn Model> = fields.child("model")?;
         let parameters = parameters(&fields.get("parameters")?, model.as_ref())?;
         let simulator = compute(|| model.simulator(&parameters, &domain))?;
-        Ok(Self { domain, simulator, parameter_count: parameters.len() })
+        Ok(Self { window: domain.window, simulator, parameter_count: parameters.len() })
     }
 }
 

@@ -21,6 +21,7 @@ impl FromR for Method {
             "redistribute" => Self::Redistribute,
             "exact_only" => Self::ExactOnly,
             "censored" => Self::Censored { infers_classes: fields.scalar("infers_classes")? },
+            "field" => Self::Field(fields.child("run")?),
             _ => return fields.unknown_variant(),
         })
     }
@@ -57,11 +58,11 @@ fn outcomes_to_r(outcomes: &[Outcome], parameter_count: usize) -> Result<Robj> {
 fn rs_study(study: Robj, replicates: Robj) -> Robj {
     guard(|| {
         let fields = Fields::new(&study, "study")?;
-        let Process { domain, simulator, parameter_count } = fields.child("process")?;
+        let Process { window, simulator, parameter_count } = fields.child("process")?;
         let partitions = fields.children("partitions")?;
         let lists = fields.get("treatments")?.as_list().ok_or_else(|| mismatch("treatments"))?;
         let treatments = lists.values().map(|list| treatment(&list, &partitions));
-        let study = Study { domain, simulator, treatments: treatments.collect::<Result<_>>()? };
+        let study = Study { window, simulator, treatments: treatments.collect::<Result<_>>()? };
         let seed = seed(fields.scalar("seed")?).named(&fields.scalar::<String>("name")?);
         let replicates: Vec<u64> =
             numbers(&replicates, "replicates")?.iter().map(|&k| k as u64).collect();

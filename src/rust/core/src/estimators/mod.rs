@@ -37,16 +37,21 @@ pub struct Estimate {
 /// The state of a fit. Where several apply, the first in this order is given.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Diagnosis {
-    /// A Poisson pattern of this size could have given the fitted K.
+    /// A sampler's chains do not agree.
+    NotConverged,
+    /// A Poisson pattern of this size could have given the fitted K, or the field's clusters.
     NoClustering,
     /// The scale is below one step of the grid, or below a quarter of delta: the model has
     /// become a spike that imitates the duplicates. With delta = 0, the radius of the disc
     /// whose area is K(0) takes its place.
     Collapsed,
-    /// The scale is below a tenth of the cells to which nearly all events were snapped.
+    /// The scale is below a tenth of the cells to which nearly all events were snapped, or
+    /// below what a field's pixels resolve.
     Unresolved,
     /// A parameter that was free to move ended on a bound.
     OnBound,
+    /// The scale rests mostly on its prior.
+    FromPrior,
     /// None of the above.
     Sound,
 }

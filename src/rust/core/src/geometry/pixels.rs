@@ -39,6 +39,11 @@ impl Pixels {
         Rect { min, max: min + size }
     }
 
+    /// The pixel at this position among [`Self::indices`].
+    pub(crate) fn cell_at(self, index: usize) -> Rect {
+        self.cell((index / self.rows, index % self.rows))
+    }
+
     /// The column and row of the pixel nearest to `p`.
     #[inline]
     pub(crate) fn locate(self, p: Point) -> (usize, usize) {

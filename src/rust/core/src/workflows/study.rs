@@ -1,13 +1,17 @@
 //! Simulation studies: simulate, snap, and fit by each method.
 
 use std::cell::OnceCell;
+use std::sync::Arc;
 
+use crate::components::intensity::Intensity;
 use crate::data::pattern::Pattern;
 use crate::estimators::censored::CensoredPairs;
 use crate::estimators::contrast::{Curve, MinimumContrast};
+use crate::estimators::field::{Baseline, LatentField, Parts, Run, Survey};
 use crate::estimators::{Estimate, Estimator};
+use crate::geometry::Window;
 use crate::numeric::random::Seed;
-use crate::procedures::simulation::{Domain, Simulator};
+use crate::procedures::simulation::Simulator;
 use crate::procedures::snapping::{
     Partition, Recorded, Scheme, Selection, infer_classes, jitter, redistribute,
 };
@@ -16,7 +20,7 @@ use crate::runtime::memory::check_memory;
 use crate::runtime::parallel::map_tasks;
 
 /// A way to fit a snapped pattern.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy)]
 pub enum Method {
     /// Minimum contrast from delta on; at 0 it ignores the duplicates.
     Contrast {
@@ -39,6 +43,8 @@ pub enum Method {
         /// Whether it must work out which events were snapped.
         infers_classes: bool,
     },
+    /// The latent field. A known intensity is its offset, and its long scale replaces any other.
+    Field(Run),
 }
 
 /// One way of snapping and fitting the patterns of a [`Study`].
@@ -55,8 +61,8 @@ pub struct Treatment {
 
 /// One process, and what is done to each of its patterns.
 pub struct Study {
-    /// The window and the mean.
-    pub domain: Domain,
+    /// The window.
+    pub window: Arc<Window>,
     /// The process.
     pub simulator: Box<dyn Simulator>,
     /// They all get the same patterns.
@@ -87,7 +93,7 @@ impl Study {
         let exact = self
             .simulator
             .simulate(seed)
-            .map(|drawn| Pattern::unchecked(self.domain.window.clone(), drawn.events));
+            .map(|drawn| Pattern::unchecked(self.window.clone(), drawn.events));
         let outcomes = |treatment: &Treatment| match &exact {
             Ok(exact) => treatment.apply(exact, seed.named(&treatment.name)),
             Err(error) => {
@@ -141,6 +147,16 @@ impl Treatment {
                 let classes = infer_classes(pattern, &partitions);
                 let precisions = recorded.precisions().to_vec();
                 self.censored().estimate(&Recorded::new(pattern.clone(), &classes, precisions))
+            }
+            Method::Field(run) => {
+                let known =
+                    if let Intensity::Known(surface) = intensity { Some(surface) } else { None };
+                let survey = Survey::new(recorded, None, None, known.is_some())?;
+                let baseline =
+                    Baseline::known(survey, |p| known.map_or(1.0, |surface| surface.at(p)));
+                Ok(LatentField { baseline, parts: Parts::default(), run }
+                    .fit(recorded, seed)?
+                    .estimate())
             }
             _ if pattern.locations().len() == pattern.event_count() => as_recorded(0.0),
             Method::Delete => remedied(pattern.without_duplicates()),

@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 
 use super::poisson::{Cell, Likelihood};
 use crate::data::raster::Raster;
-use crate::geometry::{Pixels, Point};
+use crate::geometry::Pixels;
 use crate::procedures::snapping::{Recorded, Whereabouts};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::Result;
@@ -42,16 +42,6 @@ impl Trend {
         row_of_pixel: Vec<usize>,
     ) -> Self {
         Self { pixels, terms: from_columns(terms, inside.len()), inside, row_of_pixel }
-    }
-
-    /// The number of columns, with the offset's.
-    pub(crate) fn column_count(&self) -> usize {
-        self.terms.ncols()
-    }
-
-    /// One column's value at the pixel in the window that is nearest to `p`.
-    pub(crate) fn term_at(&self, column: usize, p: Point) -> f64 {
-        self.terms[(self.row_of_pixel[self.pixels.index(p)], column)]
     }
 
     /// `at_events` holds the terms at each event, as `terms` does; by default its pixel's.
@@ -126,8 +116,7 @@ impl Trend {
                 })
                 .collect();
             for (row, &pixel) in self.inside.iter().enumerate() {
-                let centre =
-                    self.pixels.cell((pixel / self.pixels.rows, pixel % self.pixels.rows)).centre();
+                let centre = self.pixels.cell_at(pixel).centre();
                 if let Some(&at) = partition.locate(centre).and_then(|cell| occupied.get(&cell)) {
                     cells[at].rows.push(row);
                 }

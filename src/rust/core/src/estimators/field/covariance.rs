@@ -1,24 +1,27 @@
 //! The prior variance of each cosine coefficient of the field.
 //!
-//! Three independent parts add up: clusters with an exponential covariance, a long scale with a
-//! Gaussian one, and a nugget that is independent from pixel to pixel. A pixel holds the clusters'
-//! mean over its area, so their variance is that at a point, whatever the pixels. Lengths are in
-//! pixels here.
+//! Two independent parts add up: clusters with an exponential covariance, and a long scale with a
+//! Gaussian one. A pixel holds the clusters' mean over its area, so their variance is that at a
+//! point, whatever the pixels. Lengths are in pixels here.
 
 use std::f64::consts::{PI, TAU};
 
 use crate::geometry::Pixels;
-use crate::numeric::simd::single::{blocks, blocks_mut, each, sum_blocks, vectorised};
+use crate::numeric::simd::single::{BLOCK, Block, blocks, each};
 
 /// The range and the variance of the clusters, those of the long scale, and the nugget's variance.
 pub const COVARIANCE_PARAMETERS: usize = 5;
+/// Which of those are lengths.
+pub(super) const LENGTHS: [usize; 2] = [0, 2];
 pub(super) type Parameters = [f64; COVARIANCE_PARAMETERS];
 
 /// No variance is below this, so that each can be divided by.
 const FLOOR: f32 = 1e-8;
+/// The constant wave cannot be told from the level, so this only scales it for the sampler.
+const LEVEL_VARIANCE: f32 = 0.25;
 
 pub(super) struct Covariance {
-    rows: usize,
+    columns: usize,
     /// The squared frequency of each coefficient.
     pub frequencies2: Vec<f32>,
     /// What averaging over a pixel leaves of that frequency.
@@ -29,14 +32,20 @@ pub(super) struct Covariance {
 }
 
 /// The spectrum at some parameters.
-#[derive(Clone)]
-pub(super) struct Spectrum {
-    parameters: Parameters,
-    clusters: Vec<f32>,
-    /// Their derivative in the log of their range.
-    by_range: Vec<f32>,
-    long: Vec<f32>,
-    pub total: Vec<f32>,
+pub(super) struct Spectrum<'a> {
+    covariance: &'a Covariance,
+    range2: f32,
+    peak: f32,
+    /// The long scale's variances, as far as they matter.
+    pub long: Vec<f32>,
+}
+
+/// The variances of a block of coefficients.
+pub(super) struct Variances {
+    pub total: Block,
+    pub clusters: Block,
+    /// Their derivative in the log of the clusters' range.
+    pub by_range: Block,
 }
 
 impl Covariance {
@@ -56,12 +65,12 @@ impl Covariance {
         };
         let (across, up) = (axis(pixels.columns), axis(pixels.rows));
         let mut covariance = Self {
-            rows: pixels.rows,
+            columns: pixels.columns,
             frequencies2: Vec::new(),
             kept: Vec::new(),
             aliases2: Vec::new(),
         };
-        for (x, y) in pixels.indices().map(|(column, row)| (&across[column], &up[row])) {
+        for (x, y) in up.iter().flat_map(|y| across.iter().map(move |x| (x, y))) {
             let waves = x.iter().flat_map(|x| y.iter().map(move |y| (x[0] + y[0], x[1] * y[1])));
             let tail: f64 =
                 waves.skip(1).map(|(omega2, kept)| kept / (omega2 * omega2.sqrt())).sum();
@@ -70,105 +79,71 @@ impl Covariance {
             covariance.kept.push(kept as f32);
             covariance.aliases2.push(((1.0 - kept) / tail).powf(2.0 / 3.0) as f32);
         }
+        // The clusters have no part in the level.
+        (covariance.kept[0], covariance.aliases2[0]) = (0.0, 1e15);
         covariance
     }
 
-    pub fn spectrum(&self, parameters: Parameters) -> Spectrum {
-        let zeros = || vec![0.0; self.kept.len()];
-        let mut spectrum = Spectrum {
-            parameters,
-            clusters: zeros(),
-            by_range: zeros(),
-            long: zeros(),
-            total: zeros(),
-        };
-        self.update(parameters, &mut spectrum);
-        spectrum
-    }
-
-    pub fn update(&self, parameters: Parameters, spectrum: &mut Spectrum) {
-        let [range, variance, long_range, long_variance, nugget] = parameters;
-        spectrum.parameters = parameters;
-        self.fill_long(long_range, long_variance, &mut spectrum.long);
-        let (range2, peak) = ((range * range) as f32, (TAU * variance * range * range) as f32);
-        let white = nugget as f32 + FLOOR;
-        let (frequencies2, kept, aliases2) =
-            (blocks(&self.frequencies2), blocks(&self.kept), blocks(&self.aliases2));
-        let (clusters, by_range) =
-            (blocks_mut(&mut spectrum.clusters), blocks_mut(&mut spectrum.by_range));
-        let (long, total) = (blocks(&spectrum.long), blocks_mut(&mut spectrum.total));
-        vectorised(
-            #[inline(always)]
-            || {
-                for k in 0..kept.len() {
-                    let own = each(|lane| 1.0 / (1.0 + range2 * frequencies2[k][lane]));
-                    let alias = each(|lane| 1.0 / (1.0 + range2 * aliases2[k][lane]));
-                    let of_own = each(|lane| peak * kept[k][lane] * own[lane] * own[lane].sqrt());
-                    let of_alias = each(|lane| {
-                        peak * (1.0 - kept[k][lane]) * alias[lane] * alias[lane].sqrt()
-                    });
-                    clusters[k] = each(|lane| of_own[lane] + of_alias[lane]);
-                    by_range[k] = each(|lane| {
-                        of_own[lane] * (3.0 * own[lane] - 1.0)
-                            + of_alias[lane] * (3.0 * alias[lane] - 1.0)
-                    });
-                    total[k] = each(|lane| clusters[k][lane] + long[k][lane] + white);
-                }
-            },
-        );
-        // The constant wave cannot be told from the level, so it is given a fixed variance.
-        (spectrum.clusters[0], spectrum.by_range[0], spectrum.long[0], spectrum.total[0]) =
-            (0.0, 0.0, 0.0, FLOOR);
-    }
-
-    /// A Gaussian spectrum is a product of one for each axis, and soon vanishes.
-    fn fill_long(&self, range: f64, variance: f64, long: &mut [f32]) {
-        const NEGLIGIBLE: f64 = -30.0;
-        let decay = |&omega2: &f32| {
-            Some(-0.25 * range * range * f64::from(omega2))
-                .filter(|&x| x > NEGLIGIBLE)
-                .map(f64::exp)
-        };
-        let up: Vec<f64> = self.frequencies2[..self.rows].iter().map_while(decay).collect();
-        let across = self.frequencies2.iter().step_by(self.rows).map_while(decay);
-        long.fill(0.0);
-        for (column, across) in long.chunks_mut(self.rows).zip(across) {
-            let peak = PI * range * range * variance * across;
-            column.iter_mut().zip(&up).for_each(|(value, up)| *value = (peak * up) as f32);
+    pub fn at(&self, parameters: Parameters) -> Spectrum<'_> {
+        let [range, variance, long_range, long_variance, _] = parameters;
+        Spectrum {
+            covariance: self,
+            range2: (range * range) as f32,
+            peak: (TAU * variance * range * range) as f32,
+            long: self.long(long_range, long_variance),
         }
     }
 
-    /// Turns derivatives in each coefficient's variance into those in the parameters' logarithms.
-    pub fn chain(&self, spectrum: &Spectrum, by_variance: &[f32]) -> Parameters {
-        let [_, _, long_range, _, nugget] = spectrum.parameters;
-        let (by, frequencies2) = (blocks(by_variance), blocks(&self.frequencies2));
-        let [clusters, by_range, long] =
-            [&spectrum.clusters, &spectrum.by_range, &spectrum.long].map(|part| blocks(part));
-        let [range, variance, long, long_moment, white] = vectorised(
-            #[inline(always)]
-            || {
-                sum_blocks(
-                    by.len(),
-                    #[inline(always)]
-                    |k| {
-                        let of_long = each(|lane| by[k][lane] * long[k][lane]);
-                        [
-                            each(|lane| by[k][lane] * by_range[k][lane]),
-                            each(|lane| by[k][lane] * clusters[k][lane]),
-                            of_long,
-                            each(|lane| of_long[lane] * frequencies2[k][lane]),
-                            by[k],
-                        ]
-                    },
-                )
-            },
-        );
-        [
-            range,
-            variance,
-            2.0 * long - 0.5 * long_range * long_range * long_moment,
-            long,
-            nugget * white,
-        ]
+    /// A Gaussian spectrum is a product of one for each axis, and soon vanishes.
+    fn long(&self, range: f64, variance: f64) -> Vec<f32> {
+        const NEGLIGIBLE: f64 = -30.0;
+        let decay = |&omega2: &f32| {
+            Some(-0.25 * range * range * f64::from(omega2))
+                .filter(|&x| x > NEGLIGIBLE && variance > 0.0)
+                .map(f64::exp)
+        };
+        let across: Vec<f64> = self.frequencies2[..self.columns].iter().map_while(decay).collect();
+        let up: Vec<f64> =
+            self.frequencies2.iter().step_by(self.columns).map_while(decay).collect();
+        let mut long = vec![0.0; up.len().max(1) * self.columns];
+        for (row, up) in long.chunks_mut(self.columns).zip(up) {
+            let peak = PI * range * range * variance * up;
+            row.iter_mut().zip(&across).for_each(|(value, across)| *value = (peak * across) as f32);
+        }
+        long[0] = LEVEL_VARIANCE * self.kept.len() as f32;
+        long
+    }
+}
+
+impl Spectrum<'_> {
+    #[inline(always)]
+    pub fn block(&self, k: usize) -> Variances {
+        let Covariance { frequencies2, kept, aliases2, .. } = self.covariance;
+        let (frequency2, kept, alias2) =
+            (blocks(frequencies2)[k], blocks(kept)[k], blocks(aliases2)[k]);
+        let own_root = each(|lane| (1.0 + self.range2 * frequency2[lane]).sqrt());
+        let alias_root = each(|lane| (1.0 + self.range2 * alias2[lane]).sqrt());
+        // One division serves for both reciprocals.
+        let both = each(|lane| 1.0 / (own_root[lane] * alias_root[lane]));
+        let own = each(|lane| both[lane] * alias_root[lane]);
+        let alias = each(|lane| both[lane] * own_root[lane]);
+        let of_own = each(|lane| self.peak * kept[lane] * own[lane] * own[lane] * own[lane]);
+        let of_alias =
+            each(|lane| self.peak * (1.0 - kept[lane]) * alias[lane] * alias[lane] * alias[lane]);
+        let clusters = each(|lane| of_own[lane] + of_alias[lane]);
+        let long = blocks(&self.long).get(k).unwrap_or(&[0.0; BLOCK]);
+        Variances {
+            total: each(|lane| clusters[lane] + long[lane] + FLOOR),
+            clusters,
+            by_range: each(|lane| {
+                let (own, alias) = (own[lane], alias[lane]);
+                3.0 * (of_own[lane] * own * own + of_alias[lane] * alias * alias) - clusters[lane]
+            }),
+        }
+    }
+
+    /// The variance of every coefficient.
+    pub fn totals(&self) -> Vec<f32> {
+        (0..self.covariance.kept.len() / BLOCK).flat_map(|k| self.block(k).total).collect()
     }
 }

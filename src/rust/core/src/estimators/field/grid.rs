@@ -1,6 +1,7 @@
 //! The pixels of a field.
 
 use crate::geometry::{Pixels, Point, Rect};
+use crate::procedures::snapping::{Group, Recorded, Whereabouts};
 use crate::runtime::error::{Error, Result};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
@@ -9,6 +10,9 @@ use crate::spatial::gaussian_field::cosine::fast_length;
 const MARGIN: usize = 3;
 /// By default. An event then tells about as much as its pixel can hold.
 const PIXELS_PER_EVENT: f64 = 7.0;
+/// More events than this in one cell say no more of what lies within it.
+const EVENTS_PER_CELL: f64 = 4.0;
+/// The least in the window, and the most in its frame.
 const DEFAULT_COUNTS: [f64; 2] = [1600.0, 30_000.0];
 /// Beyond this many along a side, single precision is not enough for the transform.
 const LONGEST: usize = 1024;
@@ -22,45 +26,50 @@ pub(super) struct Grid {
     corner: (usize, usize),
 }
 
+/// Square pixels over the window's frame. Their `side` by default follows from the events.
+pub(super) fn frame(recorded: &Recorded, side: Option<f64>) -> Result<Pixels> {
+    let window = recorded.pattern().window();
+    let (bounds, size) = (window.bounds(), window.bounds().size());
+    let telling = |group: &Group| match group.whereabouts {
+        Whereabouts::Cell(_) => group.count.min(EVENTS_PER_CELL),
+        Whereabouts::Around(_) => group.count,
+    };
+    let count = PIXELS_PER_EVENT * recorded.groups.iter().map(telling).sum::<f64>();
+    let area =
+        (window.area() / count.max(DEFAULT_COUNTS[0])).max(bounds.area() / DEFAULT_COUNTS[1]);
+    let wanted = side.unwrap_or(area.sqrt().max(2.0 * size.x.max(size.y) / LONGEST as f64));
+    if size.x.max(size.y) / wanted > (LONGEST - 2 * MARGIN) as f64 {
+        return Err(Error::new(
+            "limit",
+            format!(
+                "A field can have at most {} pixels along a side. Raise `eps`.",
+                LONGEST - 2 * MARGIN
+            ),
+        ));
+    }
+    // The default pixels shrink into the room that a fast length leaves.
+    let whole = Grid::around(Pixels::with_side(bounds, wanted)).whole;
+    let filling = |length: f64, count: usize| length / (count - 2 * MARGIN) as f64;
+    let side = side.unwrap_or(filling(size.x, whole.columns).max(filling(size.y, whole.rows)));
+    let Pixels { columns, rows, .. } = Pixels::with_side(bounds, side);
+    let half = Point::new(columns as f64, rows as f64) * (0.5 * side);
+    Ok(Pixels {
+        bounds: Rect { min: bounds.centre() - half, max: bounds.centre() + half },
+        columns,
+        rows,
+    })
+}
+
 impl Grid {
-    pub fn new(bounds: Rect, side: Option<f64>, events: usize) -> Result<Self> {
-        let size = bounds.size();
-        let count = (PIXELS_PER_EVENT * events as f64).clamp(DEFAULT_COUNTS[0], DEFAULT_COUNTS[1]);
-        let wanted = side.unwrap_or(
-            (bounds.area() / count).sqrt().max(2.0 * size.x.max(size.y) / LONGEST as f64),
-        );
-        if size.x.max(size.y) / wanted > (LONGEST - 2 * MARGIN) as f64 {
-            return Err(Error::new(
-                "limit",
-                format!(
-                    "A field can have at most {} pixels along a side. Raise `eps`.",
-                    LONGEST - 2 * MARGIN
-                ),
-            ));
-        }
-        let needed = Pixels::with_side(bounds, wanted);
-        let [columns, rows] = [needed.columns, needed.rows].map(|n| fast_length(n + 2 * MARGIN));
-        // The default pixels shrink into the room that a fast length leaves.
-        let filling = |length: f64, count: usize| length / (count - 2 * MARGIN) as f64;
-        let side = side.unwrap_or(filling(size.x, columns).max(filling(size.y, rows)));
-        let inner = Pixels::with_side(bounds, side);
-        let corner = ((columns - inner.columns) / 2, (rows - inner.rows) / 2);
-        let extent = |columns: usize, rows: usize| Point::new(columns as f64, rows as f64) * side;
-        let from = |min: Point, columns: usize, rows: usize| Pixels {
-            bounds: Rect { min, max: min + extent(columns, rows) },
-            columns,
-            rows,
-        };
-        let frame = from(
-            bounds.centre() - extent(inner.columns, inner.rows) * 0.5,
-            inner.columns,
-            inner.rows,
-        );
-        Ok(Self {
-            whole: from(frame.bounds.min - extent(corner.0, corner.1), columns, rows),
-            frame,
-            corner,
-        })
+    pub fn around(frame: Pixels) -> Self {
+        let [columns, rows] = [frame.columns, frame.rows].map(|n| fast_length(n + 2 * MARGIN));
+        let corner = ((columns - frame.columns) / 2, (rows - frame.rows) / 2);
+        let extent =
+            |columns: usize, rows: usize| Point::new(columns as f64, rows as f64) * frame.size().x;
+        let min = frame.bounds.min - extent(corner.0, corner.1);
+        let whole =
+            Pixels { bounds: Rect { min, max: min + extent(columns, rows) }, columns, rows };
+        Self { whole, frame, corner }
     }
 
     pub fn side(self) -> f64 {

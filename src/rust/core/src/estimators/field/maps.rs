@@ -2,21 +2,32 @@
 
 use std::sync::Arc;
 
-use rand::Rng;
-
-use super::counts::region_of;
 use super::cover::cover;
-use crate::geometry::{Pixels, Point, Window, uniform_in};
-use crate::numeric::random::Seed;
-use crate::procedures::snapping::Recorded;
+use super::pieces::Pieces;
+use crate::geometry::{Pixels, Point, Window};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::{map_tasks, map_with};
+
+/// How the baseline, and so the intensity, varies within pixels.
+#[derive(Debug, Clone)]
+pub struct Detail {
+    /// Those of the pixels in which it does.
+    pub pieces: Pieces,
+    /// The value on each, over the mean on its pixel.
+    pub ratios: Vec<f64>,
+}
+
+impl Detail {
+    pub(super) fn ratio_at(&self, p: Point) -> f64 {
+        self.pieces.locate(p).map_or(1.0, |piece| self.ratios[piece])
+    }
+}
 
 /// Draws of the log intensity, at a byte for each pixel in the window.
 #[derive(Debug, Clone)]
 pub struct Maps {
-    /// They cover the window's frame.
-    pub pixels: Pixels,
+    /// It also has the pixels, which cover the window's frame.
+    pub detail: Detail,
     /// The indices of those that meet the window, in increasing order.
     pub inside: Vec<usize>,
     /// For each of those, its lowest log intensity.
@@ -33,10 +44,10 @@ impl Maps {
 
     /// `log_intensity` takes a pixel and a draw.
     pub(super) fn new(
-        pixels: Pixels,
         inside: Vec<usize>,
+        detail: Detail,
         draws: usize,
-        log_intensity: impl Fn(usize, usize) -> f64,
+        log_intensity: &dyn Fn(usize, usize) -> f64,
     ) -> Self {
         let (mut lowest, mut steps, mut codes) = (Vec::new(), Vec::new(), Vec::new());
         for &pixel in &inside {
@@ -47,7 +58,7 @@ impl Maps {
             lowest.push(low);
             steps.push(step);
         }
-        Self { pixels, inside, lowest, steps, codes }
+        Self { detail, inside, lowest, steps, codes }
     }
 
     /// The number of draws.
@@ -55,10 +66,31 @@ impl Maps {
         self.codes.len() / self.inside.len()
     }
 
-    /// Each draw's intensity at the pixel in this place of `inside`.
+    /// The pixels.
+    pub fn pixels(&self) -> Pixels {
+        self.detail.pieces.pixels
+    }
+
+    /// A pixel's place in `inside`.
+    pub(super) fn row_of(&self, pixel: usize) -> Option<usize> {
+        self.inside.binary_search(&pixel).ok()
+    }
+
+    fn decode(&self, row: usize, code: f64) -> f64 {
+        (self.lowest[row] + self.steps[row] * code).exp()
+    }
+
+    pub(super) fn intensity(&self, row: usize, draw: usize) -> f64 {
+        self.decode(row, self.codes[row * self.count() + draw].into())
+    }
+
     fn draws_at(&self, row: usize) -> impl Iterator<Item = f64> {
-        let codes = self.codes[row * self.count()..][..self.count()].iter();
-        codes.map(move |&code| (self.lowest[row] + self.steps[row] * f64::from(code)).exp())
+        (0..self.count()).map(move |draw| self.intensity(row, draw))
+    }
+
+    /// A pixel's value in each of `surfaces`, and then in each draw.
+    fn values_at(&self, row: usize, surfaces: &[&[f64]]) -> impl Iterator<Item = f64> {
+        surfaces.iter().map(move |surface| surface[row]).chain(self.draws_at(row))
     }
 
     /// For each pixel inside, this quantile of its intensity.
@@ -71,7 +103,7 @@ impl Maps {
             codes.sort_unstable();
             let [below, above] =
                 [rank.floor(), rank.ceil()].map(|rank| f64::from(codes[rank as usize]));
-            (self.lowest[row] + self.steps[row] * (below + rank.fract() * (above - below))).exp()
+            self.decode(row, below + rank.fract() * (above - below))
         })
     }
 
@@ -91,70 +123,29 @@ impl Maps {
         window: &Window,
         surfaces: &[&[f64]],
     ) -> Vec<Vec<f64>> {
-        let pixel_area = self.pixels.cell((0, 0)).area();
+        let pixel_area = self.pixels().cell_at(0).area();
         map_tasks(regions, |region| {
             let mut sums = vec![0.0; surfaces.len() + self.count()];
-            for (pixel, share) in
-                cover(self.pixels, region.bounds(), |p| region.contains(p) && window.contains(p))
-            {
-                let Ok(row) = self.inside.binary_search(&(pixel as usize)) else { continue };
-                let values = surfaces.iter().map(|surface| surface[row]).chain(self.draws_at(row));
-                sums.iter_mut()
-                    .zip(values)
-                    .for_each(|(sum, value)| *sum += f64::from(share) * pixel_area * value);
+            let weight = |p| {
+                if region.contains(p) && window.contains(p) { self.detail.ratio_at(p) } else { 0.0 }
+            };
+            for (pixel, share) in cover(self.pixels(), region.bounds(), &weight) {
+                let Some(row) = self.row_of(pixel as usize) else { continue };
+                let parts = sums.iter_mut().zip(self.values_at(row, surfaces));
+                parts.for_each(|(sum, value)| *sum += f64::from(share) * pixel_area * value);
             }
             sums
         })
     }
 
-    /// For each of `draws`, a place for every event: in its region, with that map's intensity.
-    pub fn impute(&self, recorded: &Recorded, draws: &[usize], seed: Seed) -> Vec<Vec<Point>> {
-        /// A pixel's part of a region was found with fewer points, so this many hardly ever miss it.
-        const TRIES: usize = 1000;
-        let radii = recorded.radii();
-        let covers = map_with(&recorded.groups, |(): &mut (), group| {
-            let (bounds, holds) = region_of(recorded, group, &radii);
-            let row_of = |(pixel, share): (u32, f32)| {
-                Some((self.inside.binary_search(&(pixel as usize)).ok()?, f64::from(share)))
-            };
-            cover(self.pixels, bounds, holds).into_iter().filter_map(row_of).collect::<Vec<_>>()
-        });
-        map_tasks(&draws.iter().enumerate().collect::<Vec<_>>(), |&(index, &draw)| {
-            let mut rng = seed.child(index as u64).rng();
-            let log_intensity = |row: usize| {
-                self.lowest[row]
-                    + self.steps[row] * f64::from(self.codes[row * self.count() + draw])
-            };
-            let running = |total: &mut f64, &(row, share): &(usize, f64)| {
-                *total += share * log_intensity(row).exp();
-                Some(*total)
-            };
-            let totals: Vec<Vec<f64>> =
-                covers.iter().map(|cover| cover.iter().scan(0.0, running).collect()).collect();
-            let place = |(as_recorded, &group): (Point, &u32)| {
-                stop_if_cancelled();
-                let (group, totals) = (group as usize, &totals[group as usize]);
-                let Some(total) = totals.last() else { return as_recorded };
-                let level = rng.random::<f64>() * total;
-                let pixel =
-                    self.inside[covers[group][totals.partition_point(|&sum| sum < level)].0];
-                let (bounds, holds) = region_of(recorded, &recorded.groups[group], &radii);
-                let part = self
-                    .pixels
-                    .cell((pixel / self.pixels.rows, pixel % self.pixels.rows))
-                    .intersection(bounds);
-                (0..TRIES)
-                    .map(|_| uniform_in(part, &mut rng))
-                    .find(|&p| holds(p))
-                    .unwrap_or(as_recorded)
-            };
-            recorded
-                .pattern()
-                .events()
-                .into_iter()
-                .zip(&recorded.group_of_event)
-                .map(place)
-                .collect()
+    /// The same values at each point; NaN where there is no pixel.
+    pub fn at_points(&self, points: &[Point], surfaces: &[&[f64]]) -> Vec<Vec<f64>> {
+        map_with(points, |(): &mut (), &p| match self.row_of(self.pixels().index(p)) {
+            Some(row) => {
+                let ratio = self.detail.ratio_at(p);
+                self.values_at(row, surfaces).map(|value| ratio * value).collect()
+            }
+            None => vec![f64::NAN; surfaces.len() + self.count()],
         })
     }
 }

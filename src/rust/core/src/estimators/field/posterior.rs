@@ -1,52 +1,67 @@
-//! The posterior density and its gradient, in coordinates that a sampler can move in.
+//! The posterior density and its gradient.
 //!
-//! The field's coefficient k is `centre + amplitude × u`, where u is what moves. The centre is near
-//! the posterior mean, so a change of the covariance leaves the well-known peaks where they are.
-//! The amplitude is the prior's standard deviation where the data say little; where they say much,
-//! it hardly follows the covariance. Any such choice gives the same posterior, and only its speed
-//! of mixing depends on it.
+//! The log intensity is a sum of cosine [`Waves`], the trend's terms, and perhaps a [`Nugget`].
 
 use std::f64::consts::TAU;
 
-use super::Prior;
-use super::counts::Counts;
-use super::covariance::{COVARIANCE_PARAMETERS, Covariance, Parameters, Spectrum};
+use super::baseline::Surface;
+use super::counts::{Counts, Level};
+use super::covariance::{COVARIANCE_PARAMETERS, Covariance, LENGTHS, Parameters};
 use super::grid::Grid;
-use crate::numeric::simd::single::{BLOCK, add_scaled, blocks, blocks_mut, dot, each, vectorised};
+use super::nugget::Nugget;
+use super::priors::Prior;
+use super::sites::Sites;
+use super::waves::{Centring, Waves};
+use crate::numeric::simd::single::{BLOCK, add_scaled, dot};
+use crate::procedures::snapping::Recorded;
 use crate::spatial::gaussian_field::cosine::{CosineBasis, CosineScratch};
 
 /// The prior standard deviation of a slope, for a term whose own is 1.
-const SLOPE_SPREAD: f32 = 5.0;
+pub(super) const SLOPE_SPREAD: f32 = 5.0;
 
 pub(super) struct Posterior {
     pub grid: Grid,
     pub counts: Counts,
     /// Each term of the trend but the intercept, on the whole grid.
     pub terms: Vec<Vec<f32>>,
+    /// The slopes that the exposures already hold, to which the sampler's are added.
+    pub pilot_slopes: Vec<f32>,
     pub covariance: Covariance,
     pub basis: CosineBasis,
     /// With lengths in pixels.
     pub priors: [Prior; COVARIANCE_PARAMETERS],
-    /// About what the data add to the precision of each coefficient.
-    information: Vec<f32>,
 }
 
 /// A position, a gradient or a momentum.
 #[derive(Clone)]
 pub(super) struct Vector {
-    /// The field's coefficients, and then the slopes, padded to a whole block.
+    /// For the *effects*, which are the waves and then the slopes, padded to a whole block; and then
+    /// for each pixel's nugget, if there is one.
     pub linear: Vec<f32>,
     /// The covariance's parameters, as standard normal scores under their priors, but for
     /// [`Posterior::shear`].
     pub scores: Parameters,
 }
 
+impl Vector {
+    pub fn dot(&self, other: &Self) -> f64 {
+        let scores = self.scores.iter().zip(other.scores).map(|(a, b)| a * b);
+        dot(&self.linear, &other.linear) + scores.sum::<f64>()
+    }
+
+    pub fn add_scaled(&mut self, factor: f64, other: &Self) {
+        add_scaled(&mut self.linear, factor as f32, &other.linear);
+        self.scores.iter_mut().zip(other.scores).for_each(|(sum, x)| *sum += factor * x);
+    }
+}
+
 /// What gives a [`Vector`] its meaning.
-#[derive(Clone)]
 pub(super) struct Coordinates {
-    pub centres: Vec<f32>,
-    /// Makes each amplitude that of the prior at the reference scores.
-    gains: Vec<f32>,
+    pub waves: Centring,
+    /// A slope is its centre, plus its amplitude times its coordinate.
+    pub slope_centres: Vec<f32>,
+    pub slope_amplitudes: Vec<f32>,
+    pub sites: Sites,
 }
 
 /// All that was computed for the last position.
@@ -55,38 +70,58 @@ pub(super) struct Evaluation {
     pub gradient: Vector,
     /// The coefficients and the slopes themselves.
     pub effects: Vec<f32>,
-    pub amplitudes: Vec<f32>,
     pub eta: Vec<f32>,
     pub intensities: Vec<f32>,
-    /// Their sum over the window.
-    pub mass: f64,
-    spectrum: Spectrum,
-    /// For each coefficient, 1 / (1 + information × variance), and 1 / variance.
-    freedoms: Vec<f32>,
-    precisions: Vec<f32>,
-    by_variance: Vec<f32>,
-    pub scratch: CosineScratch,
+    waves: Waves,
+    pub nugget: Option<Nugget>,
+    scores: Vec<f32>,
+    scratch: CosineScratch,
+}
+
+impl Evaluation {
+    /// What a unit of each effect's coordinate adds to it.
+    pub fn amplitudes(&self, coordinates: &Coordinates) -> Vec<f32> {
+        self.waves.amplitudes().chain(coordinates.slope_amplitudes.iter().copied()).collect()
+    }
 }
 
 impl Posterior {
     pub fn new(
-        grid: Grid,
-        counts: Counts,
-        terms: Vec<Vec<f32>>,
-        priors: [Prior; COVARIANCE_PARAMETERS],
+        recorded: &Recorded,
+        surface: &mut Surface,
+        mut priors: [Prior; COVARIANCE_PARAMETERS],
     ) -> Self {
-        let covariance = Covariance::new(grid.whole);
-        let information = information(&counts, &covariance);
-        let basis = CosineBasis::new(grid.whole.columns, grid.whole.rows);
-        Self { grid, counts, terms, covariance, basis, priors, information }
+        let grid = Grid::around(surface.pieces.pixels);
+        LENGTHS.into_iter().for_each(|k| priors[k].median /= grid.side());
+        let level = if priors[4].median > 0.0 { Level::Sampled } else { Level::Integrated };
+        let mut pilot_slopes = Vec::from_iter(surface.slopes.iter().map(|&slope| slope as f32));
+        pilot_slopes.resize(surface.slopes.len().next_multiple_of(BLOCK), 0.0);
+        Self {
+            grid,
+            counts: Counts::new(recorded, grid, surface, level),
+            terms: surface.terms.iter().map(|term| grid.pad(term.iter().copied())).collect(),
+            pilot_slopes,
+            covariance: Covariance::new(grid.whole),
+            basis: CosineBasis::new(grid.whole.columns, grid.whole.rows),
+            priors,
+        }
     }
 
     pub fn pixel_count(&self) -> usize {
-        self.information.len()
+        self.counts.exact.len()
+    }
+
+    /// The coefficients and the slopes.
+    pub fn effect_count(&self) -> usize {
+        self.pixel_count() + self.pilot_slopes.len()
+    }
+
+    fn has_nugget(&self) -> bool {
+        self.priors[4].median > 0.0
     }
 
     pub fn zero(&self) -> Vector {
-        let length = self.pixel_count() + self.terms.len().next_multiple_of(BLOCK);
+        let length = self.effect_count() + usize::from(self.has_nugget()) * self.pixel_count();
         Vector { linear: vec![0.0; length], scores: [0.0; COVARIANCE_PARAMETERS] }
     }
 
@@ -116,97 +151,70 @@ impl Posterior {
         std::array::from_fn(|k| self.priors[k].median * (self.priors[k].log_sd * scores[k]).exp())
     }
 
-    pub fn coordinates(&self, centres: Vec<f32>, reference: Parameters) -> Coordinates {
-        let variances = self.covariance.spectrum(self.parameters(&reference)).total;
-        let gains = variances
-            .iter()
-            .zip(&self.information)
-            .map(|(variance, w)| (1.0 + w * variance).sqrt());
-        Coordinates { centres, gains: gains.collect() }
-    }
-
     pub fn workspace(&self) -> Evaluation {
-        let (gradient, on_grid) = (self.zero(), || vec![0.0; self.pixel_count()]);
+        let on_grid = || vec![0.0; self.pixel_count()];
         Evaluation {
-            effects: gradient.linear.clone(),
-            amplitudes: vec![SLOPE_SPREAD; gradient.linear.len()],
-            gradient,
+            gradient: self.zero(),
+            effects: vec![0.0; self.effect_count()],
             eta: on_grid(),
             intensities: on_grid(),
-            mass: 0.0,
-            spectrum: self.covariance.spectrum([1.0; COVARIANCE_PARAMETERS]),
-            freedoms: on_grid(),
-            precisions: on_grid(),
-            by_variance: on_grid(),
+            waves: Waves::new(self.pixel_count() / BLOCK),
+            nugget: self.has_nugget().then(|| Nugget::new(self.pixel_count())),
+            scores: on_grid(),
             scratch: CosineScratch::default(),
         }
     }
 
-    /// The linear predictor of these coefficients and slopes.
+    /// The linear predictor of these effects.
     pub fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
         let (coefficients, slopes) = effects.split_at(self.pixel_count());
-        eta.copy_from_slice(coefficients);
-        self.basis.synthesise(eta, scratch);
+        self.basis.synthesise(coefficients, eta, scratch);
         self.terms.iter().zip(slopes).for_each(|(term, &slope)| add_scaled(eta, slope, term));
     }
 
-    /// Its transpose, in place: the values on the pixels are at the start of `effects`.
-    pub fn attribute(&self, effects: &mut [f32], scratch: &mut CosineScratch) {
-        let (values, slopes) = effects.split_at_mut(self.pixel_count());
+    /// Its transpose.
+    pub fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch) {
+        let (coefficients, slopes) = effects.split_at_mut(self.pixel_count());
+        self.basis.analyse(values, coefficients, scratch);
         slopes.fill(0.0);
         self.terms.iter().zip(slopes).for_each(|(term, slope)| *slope = dot(term, values) as f32);
-        self.basis.analyse(values, scratch);
-    }
-
-    pub fn set_amplitudes(
-        &self,
-        coordinates: &Coordinates,
-        scores: &Parameters,
-        at: &mut Evaluation,
-    ) {
-        self.covariance.update(self.parameters(scores), &mut at.spectrum);
-        let (variances, information, gains) =
-            (blocks(&at.spectrum.total), blocks(&self.information), blocks(&coordinates.gains));
-        let (freedoms, precisions, amplitudes) = (
-            blocks_mut(&mut at.freedoms),
-            blocks_mut(&mut at.precisions),
-            blocks_mut(&mut at.amplitudes),
-        );
-        vectorised(
-            #[inline(always)]
-            || {
-                for (k, variance) in variances.iter().enumerate() {
-                    let pull = each(|lane| 1.0 + information[k][lane] * variance[lane]);
-                    // One division serves for both reciprocals.
-                    let both = each(|lane| 1.0 / (pull[lane] * variance[lane]));
-                    freedoms[k] = each(|lane| both[lane] * variance[lane]);
-                    precisions[k] = each(|lane| both[lane] * pull[lane]);
-                    amplitudes[k] =
-                        each(|lane| gains[k][lane] * (variance[lane] * freedoms[k][lane]).sqrt());
-                }
-            },
-        );
     }
 
     /// Fills `at` for this position. It takes two transforms.
     pub fn evaluate(&self, coordinates: &Coordinates, position: &Vector, at: &mut Evaluation) {
-        let count = self.pixel_count();
-        self.set_amplitudes(coordinates, &position.scores, at);
-        vectorised(
-            #[inline(always)]
-            || {
-                let parts = coordinates.centres.iter().zip(&at.amplitudes).zip(&position.linear);
-                for (effect, ((centre, amplitude), u)) in at.effects.iter_mut().zip(parts) {
-                    *effect = centre + amplitude * u;
-                }
-            },
-        );
+        let (count, active) = (self.pixel_count(), &self.counts.active);
+        let (u, v) = position.linear.split_at(self.effect_count());
+        let parameters = self.parameters(&position.scores);
+        let slopes =
+            || (count..).zip(coordinates.slope_centres.iter().zip(&coordinates.slope_amplitudes));
+        at.waves.set((&self.covariance, parameters), &coordinates.waves, u, &mut at.effects);
+        if self.counts.level == Level::Sampled {
+            at.waves.free_level();
+        }
+        slopes().for_each(|(k, (centre, amplitude))| at.effects[k] = centre + amplitude * u[k]);
         self.predict(&at.effects, &mut at.eta, &mut at.scratch);
-        at.mass = self.counts.exponentiate(&at.eta, &mut at.intensities);
-        self.counts.score(&at.intensities, at.mass, &mut at.gradient.linear[..count]);
-        self.attribute(&mut at.gradient.linear, &mut at.scratch);
-        at.add_prior_gradient(&position.linear);
-        let by_logs = self.covariance.chain(&at.spectrum, &at.by_variance);
+        if let Some(nugget) = &mut at.nugget {
+            nugget.set(active, parameters[4] as f32, &coordinates.sites, v, &mut at.eta);
+        }
+        self.counts.exponentiate(&at.eta, &mut at.intensities);
+
+        self.counts.score(&at.intensities, &mut at.scores);
+        let (by_u, by_v) = at.gradient.linear.split_at_mut(u.len());
+        let mut by_logs = [0.0; COVARIANCE_PARAMETERS];
+        if let Some(nugget) = &at.nugget {
+            by_logs[4] = nugget.differentiate(active, v, &mut at.scores, by_v);
+        }
+        self.attribute(&at.scores, by_u, &mut at.scratch);
+        by_logs[..4].copy_from_slice(&at.waves.differentiate(
+            &self.covariance,
+            u,
+            &at.effects,
+            by_u,
+        ));
+        for (k, (_, amplitude)) in slopes() {
+            by_u[k] = amplitude
+                * (by_u[k] - (at.effects[k] + self.pilot_slopes[k - count]) / SLOPE_SPREAD.powi(2));
+        }
         let scores = self.unsheared(position.scores);
         at.gradient.scores =
             std::array::from_fn(|k| self.priors[k].log_sd * by_logs[k] - scores[k]);
@@ -215,70 +223,28 @@ impl Posterior {
 
     /// The log density at a position that has been evaluated, up to a constant.
     pub fn log_density(&self, position: &Vector, at: &Evaluation) -> f64 {
-        let (coefficients, slopes) = at.effects.split_at(self.pixel_count());
-        let squares =
-            coefficients.iter().zip(&at.precisions).map(|(z, precision)| z * z * precision);
-        let squares =
-            squares.chain(slopes.iter().map(|slope| (slope / SLOPE_SPREAD).powi(2))).map(f64::from);
-        // The prior's determinant and the Jacobian leave this. A product spares most logarithms.
-        let log_freedom =
-            |block: &[f32; BLOCK]| block.iter().map(|&x| f64::from(x)).product::<f64>().ln();
-        self.counts.value(&at.eta, &at.intensities, at.mass)
-            + 0.5 * blocks(&at.freedoms).iter().map(log_freedom).sum::<f64>()
-            - 0.5
-                * (squares.sum::<f64>()
-                    + self.unsheared(position.scores).iter().map(|x| x * x).sum::<f64>())
+        let slopes = at.effects[self.pixel_count()..].iter().zip(&self.pilot_slopes);
+        let slopes = slopes.map(|(slope, pilot)| f64::from((slope + pilot) / SLOPE_SPREAD));
+        let squares: f64 = slopes.chain(self.unsheared(position.scores)).map(|x| x * x).sum();
+        self.counts.value(&at.eta, &at.intensities)
+            + at.waves.log_density(&at.effects)
+            + at.nugget.as_ref().map_or(0.0, |nugget| nugget.log_density(&self.counts.active))
+            - 0.5 * squares
     }
-}
 
-impl Evaluation {
-    /// From the likelihood's gradient in the effects to the posterior's in u and in the variances.
-    fn add_prior_gradient(&mut self, u: &[f32]) {
-        let count = self.freedoms.len();
-        let (u, effects, amplitudes) = (blocks(u), blocks(&self.effects), blocks(&self.amplitudes));
-        let (freedoms, precisions) = (blocks(&self.freedoms), blocks(&self.precisions));
-        let (gradient, by_variance) =
-            (blocks_mut(&mut self.gradient.linear), blocks_mut(&mut self.by_variance));
-        vectorised(
-            #[inline(always)]
-            || {
-                for k in 0..freedoms.len() {
-                    let pull = each(|lane| effects[k][lane] * precisions[k][lane]);
-                    gradient[k] =
-                        each(|lane| amplitudes[k][lane] * (gradient[k][lane] - pull[lane]));
-                    by_variance[k] = each(|lane| {
-                        let moved =
-                            freedoms[k][lane] * (gradient[k][lane] * u[k][lane] + 1.0) - 1.0;
-                        0.5 * precisions[k][lane] * (moved + effects[k][lane] * pull[lane])
-                    });
-                }
-            },
-        );
-        // The constant wave's variance is fixed.
-        self.by_variance[0] = 0.0;
-        for (gradient, slope) in
-            self.gradient.linear[count..].iter_mut().zip(&self.effects[count..])
-        {
-            *gradient = SLOPE_SPREAD * *gradient - slope / SLOPE_SPREAD;
+    /// Changes `position` so that, in these coordinates, it gives the field that `at` holds.
+    pub fn locate(&self, coordinates: &Coordinates, position: &mut Vector, at: &mut Evaluation) {
+        let (wanted, count) = (at.clone(), self.effect_count());
+        let solve = |coordinates: &mut [f32], wanted: &[f32], centres: &[f32], units: &[f32]| {
+            (0..wanted.len()).for_each(|k| coordinates[k] = (wanted[k] - centres[k]) / units[k]);
+        };
+        position.linear.fill(0.0);
+        self.evaluate(coordinates, position, at);
+        solve(&mut position.linear, &wanted.effects, &at.effects, &at.amplitudes(coordinates));
+        self.evaluate(coordinates, position, at);
+        if let (Some(wanted), Some(centred)) = (&wanted.nugget, &at.nugget) {
+            solve(&mut position.linear[count..], &wanted.values, &centred.values, &centred.spreads);
+            self.evaluate(coordinates, position, at);
         }
     }
-}
-
-/// Events per pixel, as far as they resolve each frequency. A pile counts for little more than one
-/// event, since it says nothing of the other pixels.
-fn information(counts: &Counts, covariance: &Covariance) -> Vec<f32> {
-    /// Clustering leaves an event about this much. Mixing is alike from a fifth to twice as much.
-    const WORTH: f32 = 0.5;
-    const MOST_PER_PIXEL: f32 = 2.0;
-    let pixels = counts.exact.len() as f32;
-    let exact: f32 = counts.exact.iter().map(|count| count.min(MOST_PER_PIXEL)).sum();
-    let (mut snapped, mut area) = (0.0, 0.0);
-    for region in &counts.snapped {
-        let events = region.events.min(MOST_PER_PIXEL * region.cover.len() as f32);
-        (snapped, area) = (snapped + events, area + events * region.cover.len() as f32);
-    }
-    // A uniform place in a square has a variance of its area over 12 along each axis.
-    let blur = area / snapped.max(1.0) / 12.0;
-    let at = |omega2: &f32| WORTH * (exact + snapped * (-(blur * omega2).min(30.0)).exp()) / pixels;
-    covariance.frequencies2.iter().map(at).collect()
 }

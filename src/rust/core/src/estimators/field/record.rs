@@ -4,7 +4,9 @@ use rand::Rng;
 use rand_distr::Gamma;
 
 use super::chain::Chain;
-use super::posterior::Posterior;
+use super::covariance::LENGTHS;
+use super::nugget::moments_below;
+use super::posterior::{Evaluation, Posterior};
 use crate::numeric::simd::single::add_scaled;
 
 /// Draws of the parameters that each chain keeps, at least, once it has that many.
@@ -36,12 +38,14 @@ impl<T> Thinned<T> {
 }
 
 pub(super) struct Record {
-    /// The covariance's parameters, the log of the trend's level, and the slopes.
+    /// The covariance's parameters, and the trend's coefficients.
     pub parameters: Thinned<Vec<f64>>,
-    /// The log of the expected events in a whole pixel, without its offset, on the frame.
+    /// The log of the expected events in a whole pixel, without its baseline, on the frame.
     pub maps: Thinned<Vec<f32>>,
     /// The sums of those expected events, and of their squares, over every draw.
     pub moments: Vec<[f64; 2]>,
+    /// The sums of what the draws add to the pilot slopes.
+    pub slopes: Vec<f64>,
     pub draws: usize,
     pub divergences: usize,
     places: Vec<usize>,
@@ -54,39 +58,80 @@ impl Record {
             parameters: Thinned::new(KEPT_PARAMETERS),
             maps: Thinned::new(maps),
             moments: vec![[0.0; 2]; count],
+            slopes: vec![0.0; posterior.terms.len()],
             draws: 0,
             divergences: 0,
             places: (0..count).map(|index| posterior.grid.place(index)).collect(),
         }
     }
 
-    /// The level was integrated out. Given the rest, the expected total is gamma.
-    pub fn add(&mut self, posterior: &Posterior, chain: &mut Chain) {
+    /// Given the rest, the expected total is gamma, so the level is drawn afresh.
+    pub fn add(&mut self, posterior: &Posterior, report: &Report, chain: &mut Chain) {
         let total: f64 =
             chain.rng.sample(Gamma::new(posterior.counts.total, 1.0).expect("there are events"));
-        let (at, level) = (&chain.at, total / chain.at.mass);
+        let (at, level) = (&chain.at, total / posterior.counts.expected(&chain.at.intensities));
         for (sums, &place) in self.moments.iter_mut().zip(&self.places) {
-            let events = level * f64::from(at.intensities[place]);
-            *sums = [sums[0] + events, sums[1] + events * events];
+            let [first, second] = moments(posterior, at, place);
+            *sums = [sums[0] + level * first, sums[1] + level * level * second];
         }
         let log_level = level.ln() as f32;
         self.maps.offer(|| self.places.iter().map(|&place| at.eta[place] + log_level).collect());
+        let slopes = self.slopes.iter_mut().zip(&at.effects[posterior.pixel_count()..]);
+        slopes.for_each(|(sum, &slope)| *sum += f64::from(slope));
         self.parameters.offer(|| {
-            let slopes = &at.effects[posterior.pixel_count()..][..posterior.terms.len()];
-            let intercept = (total / trend_mass(posterior, slopes)).ln();
-            let covariance = posterior.parameters(&chain.position.scores).into_iter();
-            covariance
-                .chain([intercept])
-                .chain(slopes.iter().map(|&slope| f64::from(slope)))
-                .collect()
+            let mut covariance = posterior.parameters(&chain.position.scores);
+            LENGTHS.into_iter().for_each(|k| covariance[k] *= posterior.grid.side());
+            [&covariance[..], &report.coefficients(posterior, at, total)].concat()
         });
         self.draws += 1;
     }
 }
 
-/// The trend's sum over the window, without its intercept.
-fn trend_mass(posterior: &Posterior, slopes: &[f32]) -> f64 {
-    let mut eta = vec![0.0; posterior.pixel_count()];
-    posterior.terms.iter().zip(slopes).for_each(|(term, &slope)| add_scaled(&mut eta, slope, term));
-    posterior.counts.exponentiate(&eta.clone(), &mut eta)
+/// A pixel's intensity and its square, or what they would be on average under other nuggets.
+///
+/// Where next to no events are expected, the data say next to nothing of a nugget. Its rare large
+/// draws would speckle the map of the mean, so there it is integrated out.
+fn moments(posterior: &Posterior, at: &Evaluation, place: usize) -> [f64; 2] {
+    /// The likelihood changes by at most about this share over such pixels.
+    const FEW_EVENTS: f64 = 0.05;
+    let (intensity, exposure) =
+        (f64::from(at.intensities[place]), f64::from(posterior.counts.exposures[place]));
+    let is_quiet =
+        posterior.counts.exact[place] == 0.0 && exposure > 0.0 && intensity * exposure < FEW_EVENTS;
+    let averaged = at.nugget.as_ref().filter(|_| is_quiet).map(|nugget| {
+        let rest = at.eta[place] - nugget.values[place];
+        moments_below(FEW_EVENTS / exposure, rest.into(), nugget.variance.into())
+    });
+    averaged.unwrap_or([intensity, intensity * intensity])
+}
+
+/// How to state the trend of a draw.
+pub(super) struct Report<'a> {
+    /// For each coefficient, its weights on the intercept and the slopes.
+    pub weights: &'a [Vec<f64>],
+    /// The log of the baseline's integral over a whole pixel whose exposure is 1.
+    pub log_unit: f64,
+}
+
+impl Report<'_> {
+    /// The intercept makes the trend alone predict the draw's `total`.
+    fn coefficients(&self, posterior: &Posterior, at: &Evaluation, total: f64) -> Vec<f64> {
+        if self.weights.is_empty() {
+            return Vec::new();
+        }
+        let (counts, slopes) = (&posterior.counts, &at.effects[posterior.pixel_count()..]);
+        let mut trend = vec![0.0; posterior.pixel_count()];
+        posterior
+            .terms
+            .iter()
+            .zip(slopes)
+            .for_each(|(term, &slope)| add_scaled(&mut trend, slope, term));
+        counts.exponentiate(&trend.clone(), &mut trend);
+        let intercept = (total / counts.expected(&trend)).ln() - self.log_unit;
+        let slopes = slopes.iter().zip(&posterior.pilot_slopes).map(|(a, b)| f64::from(a + b));
+        let values = Vec::from_iter(std::iter::once(intercept).chain(slopes));
+        let coefficient =
+            |weights: &Vec<f64>| weights.iter().zip(&values).map(|(w, x)| w * x).sum();
+        self.weights.iter().map(coefficient).collect()
+    }
 }

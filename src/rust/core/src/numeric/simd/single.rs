@@ -61,6 +61,20 @@ pub(crate) fn transposed(tile: &[Block; BLOCK]) -> [Block; BLOCK] {
     even
 }
 
+#[inline(always)]
+pub(crate) fn sum_lanes(block: Block) -> f32 {
+    // Or the compiler would shape the loop that made the block to suit this sum, two lanes at a time.
+    let block = black_box(block);
+    let quarter: [f32; 4] =
+        std::array::from_fn(|k| (block[k] + block[k + 8]) + (block[k + 4] + block[k + 12]));
+    (quarter[0] + quarter[2]) + (quarter[1] + quarter[3])
+}
+
+/// A product spares most of the logarithms. No value may be below 1e-18.
+pub(crate) fn sum_logs(values: impl Iterator<Item = Block>) -> f64 {
+    values.map(|block| block.into_iter().map(f64::from).product::<f64>().ln()).sum()
+}
+
 /// The sums of the `N` blocks that `terms` gives for each of `count` indices.
 #[inline(always)]
 pub(crate) fn sum_blocks<const N: usize>(
@@ -79,9 +93,7 @@ pub(crate) fn sum_blocks<const N: usize>(
             }
         }
         for (total, sum) in totals.iter_mut().zip(sums) {
-            let quarter: [f32; 4] =
-                std::array::from_fn(|k| (sum[k] + sum[k + 8]) + (sum[k + 4] + sum[k + 12]));
-            *total += f64::from((quarter[0] + quarter[2]) + (quarter[1] + quarter[3]));
+            *total += f64::from(sum_lanes(sum));
         }
     }
     totals

@@ -8,6 +8,9 @@ use std::f64::consts::PI;
 
 use aligned_vec::{AVec, ConstAlign};
 
+use super::halving::{
+    fold, fold_twice, join, join_twice, split, split_twice, unfold, unfold_twice,
+};
 use crate::numeric::simd::single::{
     BLOCK, Block, blocks, blocks_mut, each, transposed, vectorised,
 };
@@ -21,8 +24,8 @@ pub(crate) fn fast_length(least: usize) -> usize {
     (least.next_multiple_of(BLOCK)..).step_by(BLOCK).find(is_fast).expect("powers of 2 are")
 }
 
-/// Values and coefficients both go column by column. Coefficient (j, k) has j half-waves across
-/// and k up.
+/// Values go column by column, and coefficients row by row, which spares turning them back.
+/// Coefficient (j, k) has j half-waves across and k up.
 pub(crate) struct CosineBasis {
     across: Line,
     up: Line,
@@ -33,15 +36,11 @@ type Strip = AVec<Block, ConstAlign<64>>;
 
 /// Room for one transform.
 #[derive(Clone)]
-pub(crate) struct CosineScratch {
-    turned: Strip,
-    strips: [Strip; 2],
-}
+pub(crate) struct CosineScratch([Strip; 2]);
 
 impl Default for CosineScratch {
     fn default() -> Self {
-        let empty = || Strip::new(0);
-        Self { turned: empty(), strips: [empty(), empty()] }
+        Self([Strip::new(0), Strip::new(0)])
     }
 }
 
@@ -52,21 +51,20 @@ impl CosineBasis {
     }
 
     /// Turns coefficients into values.
-    pub fn synthesise(&self, data: &mut [f32], scratch: &mut CosineScratch) {
-        self.transform::<true>(data, scratch);
+    pub fn synthesise(
+        &self,
+        coefficients: &[f32],
+        values: &mut [f32],
+        scratch: &mut CosineScratch,
+    ) {
+        self.up.transform::<true>(Some(coefficients), values, scratch);
+        self.across.transform::<true>(None, values, scratch);
     }
 
     /// Its inverse, and its transpose.
-    pub fn analyse(&self, data: &mut [f32], scratch: &mut CosineScratch) {
-        self.transform::<false>(data, scratch);
-    }
-
-    fn transform<const SYNTHESISES: bool>(&self, data: &mut [f32], scratch: &mut CosineScratch) {
-        let CosineScratch { turned, strips } = scratch;
-        turned.resize(data.len() / BLOCK, [0.0; BLOCK]);
-        let turned = turned.as_flattened_mut();
-        self.across.transform_and_turn::<SYNTHESISES>(data, turned, strips);
-        self.up.transform_and_turn::<SYNTHESISES>(turned, data, strips);
+    pub fn analyse(&self, values: &[f32], coefficients: &mut [f32], scratch: &mut CosineScratch) {
+        self.across.transform::<false>(Some(values), coefficients, scratch);
+        self.up.transform::<false>(None, coefficients, scratch);
     }
 }
 
@@ -99,30 +97,36 @@ impl Line {
         }
     }
 
-    /// Transforms `source` along its slow axis, which becomes the fast axis of `target`.
-    fn transform_and_turn<const SYNTHESISES: bool>(
+    /// Transforms `source` along its slow axis, which becomes the fast axis of `target`. Without a
+    /// source, transforms `target` along its own slow axis.
+    fn transform<const SYNTHESISES: bool>(
         &self,
-        source: &[f32],
+        source: Option<&[f32]>,
         target: &mut [f32],
-        [a, b]: &mut [Strip; 2],
+        CosineScratch([a, b]): &mut CosineScratch,
     ) {
-        let (length, source) = (self.norms.len(), blocks(source));
-        let width = source.len() / length;
+        let (length, target) = (self.norms.len(), blocks_mut(target));
+        let width = target.len() / length;
         a.resize(length, [0.0; BLOCK]);
         b.resize(length, [0.0; BLOCK]);
         vectorised(
             #[inline(always)]
             || {
-                for (strip, lines) in target.chunks_exact_mut(BLOCK * length).enumerate() {
-                    for (k, block) in a.iter_mut().enumerate() {
-                        let (given, norm) = (
-                            &source[k * width + strip],
-                            if SYNTHESISES { self.norms[k] } else { 1.0 },
-                        );
-                        *block = each(|lane| given[lane] * norm);
+                for strip in 0..width {
+                    let lines = source.map_or(&*target, blocks).chunks_exact(width);
+                    for ((block, line), &norm) in a.iter_mut().zip(lines).zip(&self.norms) {
+                        *block =
+                            each(|lane| line[strip][lane] * if SYNTHESISES { norm } else { 1.0 });
                     }
                     self.transform_strip::<SYNTHESISES>(a, b);
-                    let (lines, tiles) = (blocks_mut(lines), a.as_chunks::<BLOCK>().0);
+                    if source.is_none() {
+                        target
+                            .chunks_exact_mut(width)
+                            .zip(a.iter())
+                            .for_each(|(line, block)| line[strip] = *block);
+                        continue;
+                    }
+                    let (lines, tiles) = (&mut target[strip * length..], a.as_chunks::<BLOCK>().0);
                     for (at, tile) in tiles.iter().enumerate() {
                         for (lane, block) in transposed(tile).into_iter().enumerate() {
                             lines[lane * tiles.len() + at] = block;
@@ -136,14 +140,15 @@ impl Line {
     /// Each step reads `from` and writes `to`, and then they swap. The result ends in `from`.
     #[inline(always)]
     fn transform_strip<const SYNTHESISES: bool>(&self, from: &mut Strip, to: &mut Strip) {
-        for secants in &self.secants {
-            let length = 2 * secants.len();
-            for (whole, halves) in from.chunks_exact(length).zip(to.chunks_exact_mut(length)) {
-                let (even, odd) = halves.split_at_mut(secants.len());
-                if SYNTHESISES {
-                    split_waves(whole, even, odd)
-                } else {
-                    fold_places(whole, secants, even, odd)
+        // Memory is the limit, so one pass makes two halvings where it can.
+        for halvings in self.secants.chunks(2) {
+            let length = 2 * halvings[0].len();
+            for (whole, parts) in from.chunks_exact(length).zip(to.chunks_exact_mut(length)) {
+                match (halvings, SYNTHESISES) {
+                    ([_, _], true) => split_twice(whole, parts),
+                    ([outer, inner], false) => fold_twice(whole, outer, inner, parts),
+                    (_, true) => split(whole, parts),
+                    (_, false) => fold(whole, &halvings[0], parts),
                 }
             }
             std::mem::swap(from, to);
@@ -155,14 +160,14 @@ impl Line {
             _ => finish::<7, SYNTHESISES>(&self.leaf_cosines, from, to),
         }
         std::mem::swap(from, to);
-        for secants in self.secants.iter().rev() {
-            let length = 2 * secants.len();
-            for (halves, whole) in from.chunks_exact(length).zip(to.chunks_exact_mut(length)) {
-                let (even, odd) = halves.split_at(secants.len());
-                if SYNTHESISES {
-                    unfold_places(even, odd, secants, whole)
-                } else {
-                    join_waves(even, odd, whole)
+        for halvings in self.secants.chunks(2).rev() {
+            let length = 2 * halvings[0].len();
+            for (parts, whole) in from.chunks_exact(length).zip(to.chunks_exact_mut(length)) {
+                match (halvings, SYNTHESISES) {
+                    ([outer, inner], true) => unfold_twice(parts, outer, inner, whole),
+                    ([_, _], false) => join_twice(parts, whole),
+                    (_, true) => unfold(parts, &halvings[0], whole),
+                    (_, false) => join(parts, whole),
                 }
             }
             std::mem::swap(from, to);
@@ -195,47 +200,6 @@ fn finish<const N: usize, const SYNTHESISES: bool>(
     }
 }
 
-/// An odd wave times 2 cos is the sum of its even neighbours, so both halves have even waves only.
-#[inline(always)]
-fn split_waves(whole: &[Block], even: &mut [Block], odd: &mut [Block]) {
-    let mut previous = [0.0; BLOCK];
-    for ((pair, even), odd) in whole.as_chunks::<2>().0.iter().zip(even).zip(odd) {
-        (*even, *odd) = (pair[0], each(|lane| pair[1][lane] + previous[lane]));
-        previous = pair[1];
-    }
-}
-
-/// The transpose of [`split_waves`].
-#[inline(always)]
-fn join_waves(even: &[Block], odd: &[Block], whole: &mut [Block]) {
-    let mut next = [0.0; BLOCK];
-    for ((pair, even), odd) in whole.as_chunks_mut::<2>().0.iter_mut().zip(even).zip(odd).rev() {
-        *pair = [*even, each(|lane| odd[lane] + next[lane])];
-        next = *odd;
-    }
-}
-
-/// Even waves are symmetric about the middle, and odd ones change sign.
-#[inline(always)]
-fn unfold_places(even: &[Block], odd: &[Block], secants: &[f32], whole: &mut [Block]) {
-    let (near, far) = whole.split_at_mut(secants.len());
-    let places = near.iter_mut().zip(far.iter_mut().rev());
-    for ((near, far), ((even, odd), secant)) in places.zip(even.iter().zip(odd).zip(secants)) {
-        let odd = each(|lane| odd[lane] * secant);
-        (*near, *far) = (each(|lane| even[lane] + odd[lane]), each(|lane| even[lane] - odd[lane]));
-    }
-}
-
-/// The transpose of [`unfold_places`].
-#[inline(always)]
-fn fold_places(whole: &[Block], secants: &[f32], even: &mut [Block], odd: &mut [Block]) {
-    let places = whole.iter().zip(whole.iter().rev());
-    for ((near, far), ((even, odd), secant)) in places.zip(even.iter_mut().zip(odd).zip(secants)) {
-        (*even, *odd) =
-            (each(|lane| near[lane] + far[lane]), each(|lane| (near[lane] - far[lane]) * secant));
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -250,20 +214,20 @@ mod tests {
                 let norm = (if k == 0 { 1.0 } else { 2.0 } / length as f64).sqrt();
                 norm * (PI * k as f64 * (at as f64 + 0.5) / length as f64).cos()
             };
-            let mut data = given.clone();
-            basis.synthesise(&mut data, &mut scratch);
+            let (mut data, mut back) = (given.clone(), vec![0.0; given.len()]);
+            basis.synthesise(&given, &mut data, &mut scratch);
             for at in (0..data.len()).step_by(37) {
                 let term = |k: usize| {
                     f64::from(given[k])
-                        * wave(k / rows, at / rows, columns)
-                        * wave(k % rows, at % rows, rows)
+                        * wave(k % columns, at / rows, columns)
+                        * wave(k / columns, at % rows, rows)
                 };
                 assert!(
                     (f64::from(data[at]) - (0..data.len()).map(term).sum::<f64>()).abs() < 2e-4
                 );
             }
-            basis.analyse(&mut data, &mut scratch);
-            assert!(data.iter().zip(&given).all(|(back, given)| (back - given).abs() < 2e-4));
+            basis.analyse(&data, &mut back, &mut scratch);
+            assert!(back.iter().zip(&given).all(|(back, given)| (back - given).abs() < 2e-4));
         }
     }
 }

@@ -1,0 +1,89 @@
+# Polygons with a column of counts, as events that were all snapped to them.
+
+is_polygon_layer <- function(x) {
+  inherits(x, "sf") && is.list(.subset2(x, attr(x, "sf_column"))) &&
+    any(vapply(.subset2(x, attr(x, "sf_column")), function(one) length(polygons_of(one)) > 0, TRUE))
+}
+
+#' Which column has the counts?
+#'
+#' @param X `sf` polygons.
+#' @param counts,lambda What the user gave.
+#' @noRd
+count_column <- function(X, counts, lambda) {
+  numbers <- names(Filter(is.numeric, as.list(X)))
+  response <- if (inherits(lambda, "formula") && length(lambda) == 3) deparse1(lambda[[2]])
+  usual <- numbers[tolower(numbers) %in% c("count", "counts", "n", "events", "cases")]
+  column <- unique(c(if (!is.null(counts)) check_string(counts, "counts"), response))
+  column <- if (is.null(column)) usual else column
+  if (length(column) != 1 || !column %in% numbers) {
+    abort(
+      "counts", "Name one column of the polygons as their counts, by `counts` or as in ",
+      "`lambda = cases ~ 1`. ",
+      if (length(numbers) == 0) "None is numeric." else paste0("They have ", list_names(numbers), ".")
+    )
+  }
+  column
+}
+
+check_counts <- function(counts, column) {
+  is_wrong <- !is.na(counts) & (counts < 0 | counts != round(counts) | is.infinite(counts))
+  if (any(is_wrong)) {
+    abort(
+      "counts", "`", column, "` must hold whole numbers of events, but row ", which(is_wrong)[1],
+      " has ", counts[is_wrong][1], ". For a rate, give the counts and an offset."
+    )
+  }
+  if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
+    abort(
+      "counts", "`", column, "` must have events in at least two polygons, and at most ",
+      format_count(limits$counted), " in all."
+    )
+  }
+  if (anyNA(counts)) {
+    warn(
+      "counts_na", "`", column, "` is NA for ", count_of(sum(is.na(counts)), "polygon"),
+      ", which will be left out of the map. Where there were no events, write 0."
+    )
+  }
+  counts
+}
+
+#' @param X `sf` polygons.
+#' @param column The result of `count_column()`.
+#' @return A list: `X`, a `ppp` whose marks are the rows of the polygons; and the `partition`.
+#' @noRd
+counts_as_events <- function(X, column) {
+  counts <- check_counts(as.double(X[[column]]), column)
+  rows <- which(!is.na(counts))
+  with_gis("X", {
+    regions <- read_regions(X[rows, ], "X")
+    window <- regions_as_window(regions)
+    shapes <- sf::st_make_valid(features_in_plane(regions, window, "X"))
+    areas <- sf::st_area(shapes)
+    if (any(areas == 0 & counts[rows] > 0)) {
+      abort("X", "Row ", rows[areas == 0 & counts[rows] > 0][1], " of `X` has events but no area.")
+    }
+    shapes <- shapes[areas > 0]
+    rows <- rows[areas > 0]
+    inner <- sf::st_point_on_surface(shapes)
+    check_apart(sf::st_intersects(inner, shapes), rows)
+    index <- rep(seq_along(rows), counts[rows])
+    events <- new_pattern(as_xy_list(sf::st_coordinates(inner)[index, , drop = FALSE]), window)
+    list(
+      X = as_events(set_table_marks(events, data.frame(row = rows[index])), NULL),
+      partition = as_partition(regions, window)
+    )
+  })
+}
+
+# `holders` has, for a point of each polygon, the polygons that hold it.
+check_apart <- function(holders, rows) {
+  shared <- Find(function(found) length(found) > 1, holders)
+  if (!is.null(shared)) {
+    abort(
+      "X", "Rows ", rows[shared[1]], " and ", rows[shared[2]], " of `X` overlap. Give each area ",
+      "once: sum its counts over the periods or the types."
+    )
+  }
+}

@@ -1,0 +1,42 @@
+#' Simulate from a fitted field
+#'
+#' By default each pattern is another period like the one observed: it has its own plausible map of
+#' the risk, and new events. With `field = "new"` the hot spots are new too, and only the baseline,
+#' the kind of clustering and the expected number of events are the fit's. Within a pixel, events
+#' follow the baseline.
+#'
+#' @inheritParams simulate.spatmmc_fit
+#' @param object A fit from [fit_field()].
+#' @param field String: `"fitted"` or `"new"`.
+#' @inherit simulate.spatmmc_fit return
+#' @seealso [goodness_of_fit()], [impute_locations()]
+#' @examples
+#' fit <- fit_field(spatstat.data::redwood)
+#' plot(c(simulate(fit), simulate(fit, field = "new")), main = "", main.panel = c("fitted", "new"))
+#' @export
+simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE,
+                                   field = c("fitted", "new")) {
+  check_dots_empty(...)
+  fit <- current_field(object)
+  is_new <- check_choice(field, "field", c("fitted", "new")) == "new"
+  with_simulation_seed(seed, draw_from_fit(fit, nsim, snap, is_new = is_new))
+}
+
+#' @export
+process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE) {
+  parameters <- matrix(0, length(covariance_names), nrow(fit$draws))
+  used <- seq_along(fit$settings$priors)
+  parameters[match(names(fit$settings$priors), covariance_names), ] <- t(fit$draws[, used])
+  list(window = as_shape(pattern$window), maps = fit$maps, parameters = if (is_new) parameters)
+}
+
+# Events are uniform within a pixel, and a new field can change K tenfold.
+#' @export
+k_comparison.spatmmc_field <- function(fit) {
+  least <- 2 * pixel_side(fit)
+  r <- r_grid(max(check_rmax(NULL, fit$X$window), 2 * least))
+  list(r = r, judges = r >= least, lambda = NULL, steadies = log, inverse = exp)
+}
+
+#' @export
+estimator_of.spatmmc_field <- function(fit) fit_field

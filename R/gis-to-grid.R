@@ -1,0 +1,58 @@
+#' Take a map to terra or stars
+#'
+#' Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.
+#'
+#' @param x An `im`; or a fit from [fit_field()], for its `mean`, `sd`, `relative_risk` and `trend`.
+#' @param ... Must be empty.
+#' @param like A pattern or a window that records the projection, if `x` does not.
+#' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and
+#'   in its own unit. Intensities stay per square km. If none is recorded, the grid has no system.
+#' @seealso [to_sf()]
+#' @examplesIf requireNamespace("stars", quietly = TRUE)
+#' fit <- fit_field(spatstat.data::redwood)
+#' to_stars(fit)
+#' to_stars(exceedance(fit, 2))
+#' @export
+to_terra <- function(x, ..., like = x) {
+  check_dots_empty(...)
+  check_given("x")
+  need_package("terra", "`to_terra()`")
+  grid <- grid_to_export(x, like)
+  ends <- c(grid$xrange, grid$yrange)
+  raster <- terra::rast(
+    nrows = nrow(grid$layers[[1]]), ncols = ncol(grid$layers[[1]]), nlyrs = length(grid$layers),
+    extent = terra::ext(ends), crs = c(grid$wkt, "")[1], names = names(grid$layers)
+  )
+  terra::setValues(raster, do.call(cbind, lapply(grid$layers, function(values) c(t(values)))))
+}
+
+#' @rdname to_terra
+#' @export
+to_stars <- function(x, ..., like = x) {
+  check_dots_empty(...)
+  check_given("x")
+  need_package("stars", "`to_stars()`")
+  grid <- grid_to_export(x, like)
+  box <- c(xmin = grid$xrange[1], ymin = grid$yrange[1], xmax = grid$xrange[2], ymax = grid$yrange[2])
+  empty <- stars::st_as_stars(
+    sf::st_bbox(box, crs = sf::st_crs(c(grid$wkt, NA)[1])), nx = ncol(grid$layers[[1]]),
+    ny = nrow(grid$layers[[1]])
+  )
+  stars::st_as_stars(lapply(grid$layers, t), dimensions = stars::st_dimensions(empty))
+}
+
+# A list: the `layers`, as matrices whose first row is the top; the frame; and any `wkt`.
+grid_to_export <- function(x, like) {
+  images <- if (inherits(x, "spatmmc_field")) field_images(x) else list(value = x)
+  if (!inherits(images[[1]], "im") || !mode(images[[1]]$v) %in% c("numeric", "logical")) {
+    abort("x", "`x` must be an <im> of numbers or a fitted field, not ", describe_value(x), ".")
+  }
+  projection <- recorded_projection(like)
+  scale <- c(projection$scale, 1)[1]
+  list(
+    layers = lapply(images, function(image) {
+      matrix(as.double(image$v), nrow(image$v))[rev(seq_len(nrow(image$v))), , drop = FALSE]
+    }),
+    xrange = images[[1]]$xrange / scale, yrange = images[[1]]$yrange / scale, wkt = projection$wkt
+  )
+}
