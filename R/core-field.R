@@ -43,7 +43,8 @@ run_for_core <- function(settings) {
 #' @param baseline The result of `resolve_baseline()`.
 #' @noRd
 field_for_core <- function(settings, baseline) {
-  priors <- vapply(covariance_names, function(name) c(settings$priors[[name]], NA, NA)[1:2], c(0, 0))
+  given <- function(name) c(settings$priors[[name]], NA_real_, NA_real_)[1:2]
+  priors <- vapply(covariance_names, given, c(0, 0))
   core_list(
     "field",
     baseline = core_list(
@@ -71,7 +72,7 @@ field_from_core <- function(fit, baseline) {
     run = fit[c("iterations", "divergences", "gradients")],
     maps = c(
       fit$maps$pieces[-1], baseline$pieces["zones"],
-      fit$maps[c("ratios", "inside", "lowest", "steps", "codes")],
+      fit$maps[c("ratios", "piece_areas", "inside", "lowest", "steps", "codes")],
       fit[c("areas", "mean", "sd", "baseline")]
     )
   )
@@ -80,7 +81,7 @@ field_from_core <- function(fit, baseline) {
 maps_for_core <- function(maps) {
   core_list(
     "maps", pieces = pieces_for_core(maps), inside = maps$inside, ratios = maps$ratios,
-    lowest = maps$lowest, steps = maps$steps, codes = maps$codes
+    piece_areas = maps$piece_areas, lowest = maps$lowest, steps = maps$steps, codes = maps$codes
   )
 }
 
@@ -88,6 +89,6 @@ field_process_for_core <- function(process) {
   maps <- process$maps
   core_list(
     "process/field", window = shape_for_core(process$window), maps = maps_for_core(maps),
-    areas = maps$areas, baseline = maps$baseline, parameters = as.double(process$parameters)
+    baseline = maps$baseline, parameters = as.double(process$parameters)
   )
 }

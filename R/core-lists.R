@@ -64,13 +64,12 @@ core_fields <- local({
       run = "run"
     ),
     maps = c(
-      pieces = "pieces", inside = "integer", numeric("ratios", "lowest", "steps"), codes = "raw"
+      pieces = "pieces", inside = "integer",
+      numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw"
     ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
-    "process/field" = c(
-      window = "shape", maps = "maps", numeric("areas", "baseline", "parameters")
-    ),
+    "process/field" = c(window = "shape", maps = "maps", numeric("baseline", "parameters")),
     batch = c(
       pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),
       replicates = "integer"

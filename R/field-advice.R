@@ -29,5 +29,9 @@ advise_on_field <- function(fit, doubts, stragglers) {
 }
 
 pixel_side <- function(fit) {
-  diff(fit$maps$xrange) / fit$maps$columns
+  side_of(fit$maps)
+}
+
+side_of <- function(pixels) {
+  diff(pixels$xrange) / pixels$columns
 }

@@ -31,13 +31,14 @@ formula_baseline <- function(formula, data, layers, pattern, snapping, eps) {
     abort("lambda", "A formula has a left side only for polygons with counts. Write `~ elev`.")
   }
   if (inherits(data, "sf")) {
-    layers <- list(data = data)
+    layers <- c(list(data = data), layers)
     data <- NULL
   }
   data <- grids_as_images(check_data(data), pattern$window)
-  zones <- find_zones(setdiff(all.vars(formula), c("x", "y", names(data))), layers, pattern$window)
+  zones <- find_zones(setdiff(all.vars(formula), names(data)), layers, pattern$window)
   covariates <- grids_as_images(find_covariates(formula, data), pattern$window)
   covariates <- covariates[!names(covariates) %in% names(zones$table)]
+  check_no_vectors(covariates, layers)
   varies <- any(c("x", "y") %in% all.vars(formula), !vapply(covariates, is.atomic, TRUE))
   survey <- survey_pieces(pattern, snapping, eps, zones, varies)
   terms <- piece_terms(formula, covariates, zones, survey, pattern)
@@ -45,7 +46,7 @@ formula_baseline <- function(formula, data, layers, pattern, snapping, eps) {
   if (colnames(terms)[1] != "(Intercept)") {
     abort("lambda", "A field's formula must keep its intercept. Take out its `0` or `- 1`.")
   }
-  check_finite_terms(c(terms[, -last], pmax(terms[, last], 0)))
+  check_finite_terms(terms[, -last])
   # The first of the standardised terms is constant, and the core's is 1.
   basis <- orthonormal_basis(terms[, -last, drop = FALSE])
   basis[1, 1] <- 1
@@ -55,6 +56,13 @@ formula_baseline <- function(formula, data, layers, pattern, snapping, eps) {
     terms = terms[, -last, drop = FALSE] %*% basis[, -1, drop = FALSE],
     lambda = structure(lambda, class = "spatmmc_trend")
   ))
+}
+
+check_no_vectors <- function(covariates, layers) {
+  rows <- unlist(lapply(layers, function(layer) if (inherits(layer, "sf")) nrow(layer)))
+  for (name in names(Filter(function(x) is.atomic(x) && length(x) %in% rows[rows > 9], covariates))) {
+    abort("data", "`", name, "` has a value for each polygon. Make it one of their columns.")
+  }
 }
 
 # As `trend_terms()`, with a row for each piece.
@@ -85,7 +93,7 @@ variable_uses <- function(formula) {
 }
 
 piece_side <- function(survey) {
-  diff(survey$pieces$xrange) / survey$pieces$columns / survey$pieces$division
+  side_of(survey$pieces) / survey$pieces$division
 }
 
 # Population is so patchy that a sample of a fine grid would miss most of it.
@@ -103,6 +111,12 @@ average_over <- function(image, side) {
 }
 
 floor_offsets <- function(offsets, areas) {
+  if (anyNA(offsets) || max(offsets) == Inf) {
+    abort(
+      "lambda", "The offset is infinite or the log of a negative number in part of the window. ",
+      "If that is a code for a missing value, make it `NA`."
+    )
+  }
   is_zero <- offsets == -Inf
   if (all(is_zero)) {
     abort("lambda", "The offset is zero throughout the window. Check its values and its place.")

@@ -20,7 +20,7 @@ count_column <- function(X, counts, lambda) {
     abort(
       "counts", "Name one column of the polygons as their counts, by `counts` or as in ",
       "`lambda = cases ~ 1`. ",
-      if (length(numbers) == 0) "None is numeric." else paste0("They have ", list_names(numbers), ".")
+      "The numeric ones are: ", if (length(numbers) == 0) "none" else list_names(numbers), "."
     )
   }
   column
@@ -51,7 +51,8 @@ check_counts <- function(counts, column) {
 
 #' @param X `sf` polygons.
 #' @param column The result of `count_column()`.
-#' @return A list: `X`, a `ppp` whose marks are the rows of the polygons; and the `partition`.
+#' @return A list: `X`, a `ppp` whose marks are the rows of the polygons; the `partition`; and
+#'   each polygon's `counts` and `areas`.
 #' @noRd
 counts_as_events <- function(X, column) {
   counts <- check_counts(as.double(X[[column]]), column)
@@ -59,31 +60,31 @@ counts_as_events <- function(X, column) {
   with_gis("X", {
     regions <- read_regions(X[rows, ], "X")
     window <- regions_as_window(regions)
-    shapes <- sf::st_make_valid(features_in_plane(regions, window, "X"))
-    areas <- sf::st_area(shapes)
-    if (any(areas == 0 & counts[rows] > 0)) {
-      abort("X", "Row ", rows[areas == 0 & counts[rows] > 0][1], " of `X` has events but no area.")
+    features <- separate_features(regions, window, "X", rows)
+    lost <- setdiff(which(counts > 0), features$rows)
+    if (length(lost) > 0) {
+      abort("X", "Row ", lost[1], " of `X` has events but no area. Mend it, or leave it out.")
     }
-    shapes <- shapes[areas > 0]
-    rows <- rows[areas > 0]
-    inner <- sf::st_point_on_surface(shapes)
-    check_apart(sf::st_intersects(inner, shapes), rows)
+    rows <- features$rows
+    inner <- sf::st_point_on_surface(features$shapes)
     index <- rep(seq_along(rows), counts[rows])
     events <- new_pattern(as_xy_list(sf::st_coordinates(inner)[index, , drop = FALSE]), window)
     list(
       X = as_events(set_table_marks(events, data.frame(row = rows[index])), NULL),
-      partition = as_partition(regions, window)
+      partition = as_partition(regions, window), counts = counts[rows],
+      areas = sf::st_area(features$shapes)
     )
   })
 }
 
-# `holders` has, for a point of each polygon, the polygons that hold it.
-check_apart <- function(holders, rows) {
-  shared <- Find(function(found) length(found) > 1, holders)
-  if (!is.null(shared)) {
-    abort(
-      "X", "Rows ", rows[shared[1]], " and ", rows[shared[2]], " of `X` overlap. Give each area ",
-      "once: sum its counts over the periods or the types."
+# Without a population to tell them apart, they have the intensity of their pixels.
+warn_if_too_small <- function(counts, areas, pixel) {
+  is_small <- areas < pixel^2 / 4
+  if (sum(counts[is_small]) > 0.02 * sum(counts)) {
+    warn(
+      "small_polygons", format_percent(sum(counts[is_small]) / sum(counts)), " of the events are in ",
+      count_of(sum(is_small), "polygon"), " far smaller than a pixel, and will be shared with their ",
+      "neighbours. Give the population as an offset, or lower `eps`."
     )
   }
 }

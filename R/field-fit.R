@@ -25,7 +25,7 @@
 #' @section Population and covariates:
 #' With `lambda = ~ offset(log(population))`, relative risks are per head. A name in the formula is
 #' looked for in `data`; then among the columns of the polygons that are `X` or `partition`; and
-#' then where the formula was written.
+#' then where the formula was written. All the columns must be of one set of polygons.
 #'
 #' * From polygons, an offset is each one's *total*, as in `glm()`, and is spread evenly over it.
 #' * From a grid, an offset is a density, whose unit does not matter.
@@ -96,6 +96,9 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
                       priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL) {
   check_dots_empty(...)
   check_given("X", topic = "pattern")
+  if (inherits(X, "formula") || inherits(partition, "formula")) {
+    abort("lambda", "Name the formula, as in `fit_field(polygons, lambda = cases ~ 1)`.")
+  }
   given <- as_given(match.call())
   # These stay valid when files are gone, and keep their columns for a later formula.
   given$values$partition <- partition <- with_layers_read(partition, "partition")
@@ -120,6 +123,9 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   }
   settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
   baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
+  if (!is.null(given$values$counts) && diff(range(baseline$offsets)) == 0) {
+    warn_if_too_small(events$counts, events$areas, side_of(baseline$pieces))
+  }
   result <- core(rs_fit_field(
     pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()
   ))

@@ -4,8 +4,8 @@
 #' Any analysis that needs exact locations can then be repeated over such patterns, and the spread
 #' of its results shows what the snapping leaves unknown.
 #'
-#' An event with a `radius` moves within that distance. Within a pixel of the fit, places are
-#' uniform, so clustering at shorter distances is understated.
+#' An event with a `radius` moves within that distance. Within a pixel of the fit, places follow
+#' only the baseline, so clustering at shorter distances is understated.
 #'
 #' @param fit A fit from [fit_field()].
 #' @param nsim A whole number: the patterns. Up to 200, each has its own map.

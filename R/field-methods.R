@@ -1,7 +1,8 @@
 #' Methods for a fitted field
 #'
 #' The estimates are posterior medians, and the intervals are central credible ones. A fit is a
-#' plain list, which `saveRDS()` stores whole. See [predict.spatmmc_field()] for its maps.
+#' plain list, which `saveRDS()` stores whole. `update()` refits it, as in [spatmmc_fit]. See
+#' [predict.spatmmc_field()] for its maps, and [simulate.spatmmc_field()] and [goodness_of_fit()].
 #'
 #' @param x,object A fit from [fit_field()].
 #' @param which String: `"clustering"` for `phi` and `sigma2`, `"trend"` for the coefficients of a

@@ -100,5 +100,7 @@ draw_scale_bar <- function(window) {
   ends <- window$xrange[1] + c(0, signif(sides[1] / 5, 1))
   height <- window$yrange[1] - 0.04 * max(sides)
   graphics::segments(ends[1], height, ends[2], height, lwd = 2, lend = "butt")
-  graphics::text(ends[2], height, with_unit(diff(ends), unit_label(window)), pos = 4, cex = 0.8)
+  length <- format(signif(diff(ends), 1), big.mark = ",", scientific = FALSE)
+  label <- trimws(paste(length, unit_label(window)))
+  graphics::text(ends[2], height, label, pos = 4, cex = 0.8)
 }

@@ -27,6 +27,9 @@
 #'   limits are for the expected count, and leave out the chance in any one period's. From
 #'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
 #'   What lies outside the window gets `NA`.
+#'
+#'   `fitted()` gives the expected count of each polygon that was fitted, or the intensity at each
+#'   event's recorded place.
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' plot(predict(fit, type = "sd"))
@@ -45,12 +48,8 @@ predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, pro
   level <- check_level(level)
   found <- field_at(fit, newdata)
   limits <- apply(found$draws, 2, function(x) if (anyNA(x)) c(NA, NA) else central_limits(x, level))
-  layer <- found$layer
-  layer[[found$measure]] <- found$mean
-  layer$lower <- limits[1, ]
-  layer$upper <- limits[2, ]
-  layer$relative_risk <- found$mean / found$baseline
-  layer
+  columns <- list(found$mean, limits[1, ], limits[2, ], found$mean / found$baseline)
+  add_columns(found$layer, columns, c(found$measure, "lower", "upper", "relative_risk"))
 }
 
 #' @rdname predict.spatmmc_field
@@ -65,9 +64,32 @@ exceedance <- function(fit, threshold, ..., newdata = NULL) {
     return(field_image(fit, core(rs_map_exceedances(maps_for_core(fit$maps), limits))))
   }
   found <- field_at(fit, newdata)
-  layer <- found$layer
-  layer$probability <- rowMeans(t(found$draws) > threshold * found$baseline)
+  probability <- rowMeans(t(found$draws) > threshold * found$baseline)
+  add_columns(found$layer, list(probability), "probability")
+}
+
+add_columns <- function(layer, columns, names) {
+  for (name in intersect(names, names(layer))) {
+    kept <- utils::tail(make.unique(c(names(layer), paste0(name, "_given"))), 1)
+    inform("columns", "`newdata` has a column `", name, "` already, which is now `", kept, "`.")
+    layer[[kept]] <- layer[[name]]
+  }
+  layer[names] <- columns
   layer
+}
+
+#' @rdname predict.spatmmc_field
+#' @export
+fitted.spatmmc_field <- function(object, ...) {
+  check_dots_empty(...)
+  fit <- current_field(object)
+  if (!is.null(fit$arguments$counts)) {
+    return(field_at(fit, fit$arguments$X)$mean)
+  }
+  # One map is enough for the means, and spares memory.
+  maps <- fit$maps
+  maps$codes <- raw(length(maps$inside))
+  values_at(maps, coordinates_of(fit$X))[1, ]
 }
 
 map_values <- function(maps, type, prob) {
@@ -109,8 +131,11 @@ field_image <- function(fit, values) {
 field_at <- function(fit, newdata) {
   need_package("sf", "`newdata`")
   layer <- as_layer(newdata, "newdata")
-  if (!inherits(layer, c("sf", "sfc")) || length(sf::st_geometry(layer)) == 0) {
+  if (!inherits(layer, c("sf", "sfc"))) {
     abort("newdata", "`newdata` must be <sf> polygons or points, not ", describe_value(layer), ".")
+  }
+  if (length(sf::st_geometry(layer)) == 0) {
+    abort("newdata", "`newdata` has no rows. Give at least one polygon or point.")
   }
   is_points <- is_point_layer(layer)
   columns <- with_gis("newdata", (if (is_points) at_points else over_polygons)(fit, layer))
@@ -124,8 +149,11 @@ field_at <- function(fit, newdata) {
 # Both give a column for each feature: its mean, its baseline, and then its draws.
 over_polygons <- function(fit, layer) {
   maps <- fit$maps
-  rings <- feature_rings(layer, fit$X$window, "newdata")
-  is_usable <- lengths(rings) > 0
+  regions <- features_in_plane(read_regions(layer, "newdata"), fit$X$window, "newdata")
+  is_usable <- vapply(regions, function(one) all(is.finite(unlist(one))), TRUE)
+  rings <- vector("list", length(regions))
+  rings[is_usable] <- lapply(sf::st_make_valid(regions[is_usable]), rings_of)
+  is_usable <- is_usable & lengths(rings) > 0
   shapes <- lapply(rings[is_usable], function(one) shape_for_core(list(rings = one)))
   columns <- matrix(NA_real_, 2 + map_count(maps), length(rings))
   columns[, is_usable] <- core(rs_map_integrals(
@@ -140,11 +168,15 @@ at_points <- function(fit, layer) {
   xy <- points_in_plane(layer_events(sf::st_geometry(layer), "newdata"), fit$X$window, "newdata")
   is_inside <- window_covers(fit$X$window, xy)
   columns <- matrix(NA_real_, 2 + map_count(maps), nrow(xy))
-  columns[, is_inside] <- core(rs_map_values(
-    maps_for_core(maps), points_for_core(as_xy_list(xy[is_inside, , drop = FALSE])),
-    c(maps$mean, maps$baseline)
+  columns[, is_inside] <- values_at(maps, as_xy_list(xy[is_inside, , drop = FALSE]))
+  columns
+}
+
+values_at <- function(maps, at) {
+  values <- core(rs_map_values(
+    maps_for_core(maps), points_for_core(at), c(maps$mean, maps$baseline)
   ))
-  replace(columns, is.nan(columns), NA)
+  matrix(replace(values, is.nan(values), NA), 2 + map_count(maps))
 }
 
 map_count <- function(maps) {

@@ -1,6 +1,6 @@
 # Zones: polygons whose columns are covariates.
 
-#' The first of some layers that has any of these columns, or `NULL`
+#' The first of some layers that has those of these columns that any has, or `NULL`
 #'
 #' @param names Character vector.
 #' @param layers A list of anything, named by argument.
@@ -8,30 +8,71 @@
 #' @return A list: the `cells`, as in a partition, and a `table` of those columns.
 #' @noRd
 find_zones <- function(names, layers, window) {
-  columns_of <- function(layer) {
+  columns <- lapply(layers, function(layer) {
     found <- if (inherits(layer, "sf")) setdiff(names(layer), attr(layer, "sf_column"))
-    if ("." %in% names) setdiff(found, c("x", "y")) else intersect(names, found)
+    if ("." %in% names) found else intersect(names, found)
+  })
+  wanted <- unique(unlist(columns))
+  if (any(c("x", "y") %in% wanted)) {
+    abort("data", "`x` and `y` stand for the coordinates. Give the polygons' columns other names.")
   }
-  first <- Position(function(layer) length(columns_of(layer)) > 0, layers)
-  if (!is.na(first)) {
-    as_zones(layers[[first]], columns_of(layers[[first]]), window, names(layers)[first])
+  first <- match(length(wanted), lengths(columns))
+  if (length(wanted) > 0 && is.na(first)) {
+    abort("data", "The columns ", list_names(wanted), " must be of the same polygons. Join them.")
   }
+  if (length(wanted) > 0) as_zones(layers[[first]], wanted, window, names(layers)[first])
 }
 
 as_zones <- function(layer, columns, window, arg) {
-  rings <- with_gis(arg, feature_rings(layer, window, arg))
-  meets <- function(one) {
-    length(one) > 0 && frames_meet(frame_around(do.call(rbind, lapply(one, do.call, what = cbind))), window)
-  }
-  is_kept <- vapply(rings, meets, TRUE)
-  if (!any(is_kept)) {
-    abort(arg, "The polygons of `", arg, "` do not overlap the window. Check their system.")
-  }
+  features <- with_gis(arg, separate_features(read_regions(layer, arg), window, arg))
   plain <- function(column) if (inherits(column, "units")) as.numeric(column) else column
   list(
-    cells = lapply(rings[is_kept], function(one) list(rings = one)),
-    table = list2DF(lapply(as.list(layer)[columns], function(column) plain(column)[is_kept]))
+    cells = lapply(features$shapes, function(shape) list(rings = rings_of(shape))),
+    table = list2DF(lapply(as.list(layer)[columns], function(one) plain(one)[features$rows]))
   )
+}
+
+#' Those features that have area near a window, which must not overlap
+#'
+#' @inheritParams regions_in_plane
+#' @param rows Integer vector: the row of each in the user's table.
+#' @return A list of their valid, planar `shapes`, and their `rows`.
+#' @noRd
+separate_features <- function(regions, window, arg, rows = seq_along(regions)) {
+  shapes <- features_in_plane(regions, window, arg)
+  is_near <- vapply(shapes, function(shape) {
+    length(shape) > 0 && all(is.finite(unlist(shape))) &&
+      frames_meet(frame_of_regions(shape), window)
+  }, TRUE)
+  parts <- lapply(sf::st_make_valid(shapes[is_near]), polygons_of)
+  if (all(lengths(parts) == 0)) {
+    abort(arg, "The polygons of `", arg, "` do not overlap the window. Check their system.")
+  }
+  shapes <- as_multipolygons(parts[lengths(parts) > 0])
+  rows <- rows[is_near][lengths(parts) > 0]
+  pair <- rows[overlapping_pair(shapes)]
+  if (length(pair) > 0) {
+    abort(
+      arg, "Rows ", pair[1], " and ", pair[2], " of `", arg, "` overlap. Give each area once; ",
+      "for a panel, sum or pick its periods."
+    )
+  }
+  list(shapes = shapes, rows = rows)
+}
+
+# Neighbours that were digitised apart overlap in slivers, so only a tenth of the smaller counts.
+overlapping_pair <- function(shapes) {
+  others <- sf::st_relate(shapes, pattern = "2********")
+  areas <- sf::st_area(shapes)
+  for (first in which(lengths(others) > 1)) {
+    for (second in others[[first]][others[[first]] > first]) {
+      shared <- sf::st_area(sf::st_intersection(shapes[[first]], shapes[[second]]))
+      if (shared > 0.1 * min(areas[c(first, second)])) {
+        return(c(first, second))
+      }
+    }
+  }
+  NULL
 }
 
 # Neighbours that were digitised apart leave slivers between them, which are no gap in the data.

@@ -59,6 +59,9 @@ updated_arguments <- function(fit, trend, changes) {
   if (!is.null(trend)) {
     arguments$lambda <- trend
   }
+  if (inherits(changes$lambda, "formula") && length(changes$lambda) == 3) {
+    arguments$counts <- NULL
+  }
   arguments[names(changes)] <- changes
   if (has_trend(fit) && inherits(changes$lambda, "formula")) {
     environment(arguments$lambda) <- with_stored_names(fit, environment(changes$lambda), TRUE)

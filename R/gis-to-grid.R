@@ -6,7 +6,8 @@
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and
-#'   in its own unit. Intensities stay per square km. If none is recorded, the grid has no system.
+#'   in its own unit. Intensities keep the pattern's unit, which is per square km for events in
+#'   degrees. If no projection is recorded, the grid has no system.
 #' @seealso [to_sf()]
 #' @examplesIf requireNamespace("stars", quietly = TRUE)
 #' fit <- fit_field(spatstat.data::redwood)

@@ -9,7 +9,7 @@
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return An `sf` object: points with their marks, a polygon, a polygon for each tile, or the
-#'   centre of each pixel with its `value`, or with a fit's maps. Intensities stay per square km.
+#'   centre of each pixel with its `value`, or with a fit's maps. Intensities keep their unit.
 #' @seealso [to_terra()], for maps as grids.
 #' @references Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
 #'   data. *The R Journal* 10, 439-446.

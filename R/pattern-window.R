@@ -123,9 +123,3 @@ features_in_plane <- function(regions, window, arg) {
   planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
   sf::st_set_crs(planar, NA) * place$projection$scale
 }
-
-# The rings of each feature there; none for one that has no area, or no place in that system.
-feature_rings <- function(layer, window, arg) {
-  rings <- lapply(features_in_plane(read_regions(layer, arg), window, arg), rings_of)
-  lapply(rings, function(one) if (all(is.finite(unlist(one)))) one)
-}

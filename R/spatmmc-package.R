@@ -17,6 +17,7 @@
 #' | values of `r` | 100,000 |
 #' | pixels of an image or a Gaussian field | 2^24 |
 #' | pixels along a side, in [fit_field()] | 1,018 |
+#' | events in polygons with counts | 10,000,000 |
 #' | replicates | 1,000,000; 100,000 in [goodness_of_fit()] |
 #' | rows of a study | 50,000,000 |
 #' | events in a simulated pattern | 50,000,000 |

@@ -19,7 +19,7 @@ fit_field(
   priors = NULL,
   chains = 4,
   ess = 150,
-  max_iter = 2000,
+  max_iter = 1000,
   window = NULL
 )
 }
@@ -98,7 +98,7 @@ above that of \code{\link[=fit_snapped]{fit_snapped()}}, whose pairs come mostly
 
 With \code{lambda = ~ offset(log(population))}, relative risks are per head. A name in the formula is
 looked for in \code{data}; then among the columns of the polygons that are \code{X} or \code{partition}; and
-then where the formula was written.
+then where the formula was written. All the columns must be of one set of polygons.
 \itemize{
 \item From polygons, an offset is each one's \emph{total}, as in \code{glm()}, and is spread evenly over it.
 \item From a grid, an offset is a density, whose unit does not matter.
@@ -114,7 +114,7 @@ A covariate that is as smooth as the field competes with it, and so gets a wide 
 
 Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 \code{priors = list(phi = c(10, 0.5))}. \code{summary()} prints those in use. By default \code{phi} is about the
-mean spacing of the events. \code{long_range} is held near a quarter of the window's width, since real
+mean spacing of the places. \code{long_range} is held near a quarter of the window's width, since real
 events cluster at every scale, and it would otherwise trade places with \code{phi}. A slope's prior is
 normal, with a standard deviation of 5 for a standardised covariate.
 }

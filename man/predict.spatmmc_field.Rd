@@ -3,6 +3,7 @@
 \name{predict.spatmmc_field}
 \alias{predict.spatmmc_field}
 \alias{exceedance}
+\alias{fitted.spatmmc_field}
 \title{Maps and counts from a fitted field}
 \usage{
 \method{predict}{spatmmc_field}(
@@ -15,6 +16,8 @@
 )
 
 exceedance(fit, threshold, ..., newdata = NULL)
+
+\method{fitted}{spatmmc_field}(object, ...)
 }
 \arguments{
 \item{object, fit}{A fit from \code{\link[=fit_field]{fit_field()}}.}
@@ -42,6 +45,9 @@ or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; an
 limits are for the expected count, and leave out the chance in any one period's. From
 \code{exceedance()} the column is the \code{probability} that the relative risk is above \code{threshold}.
 What lies outside the window gets \code{NA}.
+
+\code{fitted()} gives the expected count of each polygon that was fitted, or the intensity at each
+event's recorded place.
 }
 \description{
 \code{predict()} says how many events to expect at each place, or in each of some polygons.

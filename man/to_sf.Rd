@@ -18,7 +18,7 @@ projection itself, in its own unit, which is usually the metre.}
 }
 \value{
 An \code{sf} object: points with their marks, a polygon, a polygon for each tile, or the
-centre of each pixel with its \code{value}, or with a fit's maps. Intensities stay per square km.
+centre of each pixel with its \code{value}, or with a fit's maps. Intensities keep their unit.
 }
 \description{
 Undoes the projection that \code{\link[=read_events]{read_events()}} recorded, for mapping or for joining to other layers.

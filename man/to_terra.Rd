@@ -18,7 +18,8 @@ to_stars(x, ..., like = x)
 }
 \value{
 A \code{SpatRaster}, or a \code{stars} object, in the projection that \code{\link[=read_events]{read_events()}} recorded and
-in its own unit. Intensities stay per square km. If none is recorded, the grid has no system.
+in its own unit. Intensities keep the pattern's unit, which is per square km for events in
+degrees. If no projection is recorded, the grid has no system.
 }
 \description{
 Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.

@@ -60,14 +60,18 @@ duplicates <- show("Duplicates", describe_duplicates(X))
 cat("\n== How the events were snapped\n")
 partition <- choose_partition(regions, X, has_code = !is.null(duplicates$by))
 
-# The summary repeats any warning.
+# Each summary repeats any warning.
+field <- suppressWarnings(fit_field(X, partition))
+show("The map of the risk", summary(field)) |> invisible()
+
 fit <- suppressWarnings(fit_snapped(X, partition, lambda = kernel_auto()))
-show("Fit", summary(fit)) |> invisible()
+show("The clustering, from pairs of events", summary(fit)) |> invisible()
 cat("\n")
 if (fit$diagnosis == "sound") {
   say(
     "phi is the distance over which the correlation of the underlying risk falls to 37%, and ",
-    "sigma2 the variance of its logarithm. Both describe what is left once the trend is set aside."
+    "sigma2 the variance of its logarithm. Both describe what is left once the trend is set ",
+    "aside. The map's sigma2 is often larger, since the empty areas count in it too."
   )
 }
 comparison <- if (length(fit$partitions) > 0) {
@@ -87,6 +91,8 @@ draw <- function(name, code) {
   dev.off()
   cat("Wrote ", path, "\n", sep = "")
 }
+draw("map", plot(field))
+draw("hot-spots", plot(field, "exceedance"))
 draw("duplicates", plot(duplicates))
 draw("fit", plot(fit))
 draw("trend", plot(trend_profile(fit)))

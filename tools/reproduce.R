@@ -15,34 +15,43 @@ store <- function(table, name) {
   write.csv(table, file.path("inst/results", paste0(name, ".csv")), row.names = FALSE)
 }
 
+# Fewer colours keep the installed package under CRAN's 5 MB.
 figure <- function(path, width, height, code) {
   png(path, width, height, units = "in", res = 96)
-  on.exit(dev.off())
   force(code)
+  dev.off()
+  stopifnot(system2("pngquant", c("--nofs --strip --force --ext .png 40", path)) == 0)
 }
 
 study <- function(name, scenarios, ..., nsim = replicates) {
   run_study(scenarios, nsim, ..., seed = seed, checkpoint = file.path(arguments[1], name))
 }
 
+# The value of `code`, which is run only if it has not been saved.
+once <- function(name, code) {
+  dir.create(arguments[1], showWarnings = FALSE, recursive = TRUE)
+  path <- file.path(arguments[1], paste0(name, ".rds"))
+  if (!file.exists(path)) {
+    saveRDS(code, paste0(path, ".partial"))
+    file.rename(paste0(path, ".partial"), path)
+  }
+  readRDS(path)
+}
+
 # For work that is not a study: a column for each of `count` calls of `draw`, saved in batches.
 # Each call has its own seed, and the calls are shared between two processes.
 repeated <- function(name, count, draw) {
-  dir.create(arguments[1], showWarnings = FALSE, recursive = TRUE)
   one <- function(index) {
     options(spatmmc.threads = 1)
     set.seed(seed + 1e4 * sum(utf8ToInt(name) * seq_len(nchar(name))) + index)
     draw()
   }
   batches <- lapply(split(seq_len(count), ceiling(seq_len(count) / 50)), function(batch) {
-    path <- file.path(arguments[1], paste0(name, "-", batch[1], ".rds"))
-    if (!file.exists(path)) {
+    once(paste0(name, "-", batch[1]), {
       draws <- simplify2array(parallel::mclapply(batch, one))
       stopifnot(is.numeric(draws))
-      saveRDS(draws, paste0(path, ".partial"))
-      file.rename(paste0(path, ".partial"), path)
-    }
-    readRDS(path)
+      draws
+    })
   })
   do.call(cbind, batches)
 }

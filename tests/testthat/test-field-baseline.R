@@ -22,8 +22,7 @@ test_that("zero population counts as 1% of the mean, and a missing one as the ne
   gappy <- as.im(function(x, y) ifelse(x < 20, NA, 1 + (x > 50)), square(100), dimyx = 100)
   expect_warning(
     fit <- suppressWarnings(
-      fit_field(X, lambda = gappy, eps = 10, max_iter = 10),
-      classes = paste0("spatmmc_warning_", c("not_converged", "no_clustering", "unresolved"))
+      fit_field(X, lambda = gappy, eps = 10, max_iter = 10), classes = field_doubts
     ),
     "20% of the window", class = "spatmmc_warning_covariate_na"
   )
@@ -44,4 +43,10 @@ test_that("an offset from polygons is their total, wherever the polygons are giv
   expect_close(trend$v[1, -3] / trend$v[1, 4], densities[-3], 1e-9)
   expect_true(trend$v[1, 3] >= trend$v[1, 1] && trend$v[1, 3] <= trend$v[1, 4])
   expect_equal(trend_of(partition = strips, snapped = FALSE, lambda = formula), trend)
+})
+
+test_that("a window far thinner than a pixel keeps its area, or is refused", {
+  strip <- function(height) uniform_pattern(50, owin(c(0, 100), c(0, height)))
+  expect_close(mean(predict(quick_field(strip(0.05), eps = 2))), 10, 0.08)
+  expect_refused(fit_field(strip(0.01), eps = 2), "eps", "too thin")
 })

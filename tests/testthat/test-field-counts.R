@@ -25,20 +25,20 @@ test_that("with the field held near zero, counts in polygons are fitted as by gl
   expect_lt(max(abs(coef(fit, "trend") - coef(peer)) / errors), 0.25)
   expect_close(sqrt(diag(vcov(fit, "trend"))), errors, 0.15)
   # A town's events do not leak into the county that shares its pixel.
-  is_county <- seq_len(72) <= 36
-  expect_close(predict(fit, counties)$count[is_county], fitted(peer)[is_county], 0.05)
+  expect_close(predict(fit, counties)$count, fitted(peer), 0.02)
+  expect_identical(fitted(fit), predict(fit, counties)$count)
+  expect_close(sum(predict(fit, sf::st_make_grid(counties, n = 3))$count), nobs(fit), 0.005)
 })
 
 test_that("simulated and imputed events follow the population within a pixel", {
   withr::local_seed(2)
-  wide <- counties[seq(2, 72, 2), ]
   fit <- without_field(counties, lambda = cases ~ offset(log(population)))
   share_in_towns <- function(Y) {
     points <- sf::st_as_sf(coords(Y), coords = 1:2)
-    sum(lengths(sf::st_intersects(wide[19:36, ], points))) / Y$n
+    sum(lengths(sf::st_intersects(counties[37:72, ], points))) / Y$n
   }
-  expected <- sum(wide$population[19:36]) / sum(counties$population)
-  expect_close(share_in_towns(simulate(fit)[[1]]), expected, 0.15)
+  expected <- sum(counties$population[37:72]) / sum(counties$population)
+  expect_close(share_in_towns(simulate(fit)[[1]]), expected, 0.02)
   Y <- impute_locations(fit)
   holders <- sf::st_intersects(sf::st_as_sf(coords(Y), coords = 1:2), counties)
   expect_identical(unlist(holders), Y$marks$row)
@@ -49,16 +49,25 @@ test_that("the counts can be named in three ways, and changed by update()", {
   expect_identical(quick_field(counties, counts = "cases", eps = 6)$draws, fit$draws)
   expect_identical(nobs(fit), sum(counties$cases))
   refit <- withr::with_seed(1, quietly(update(fit, ~z)))
+  halved <- cbind(counties, half = counties$cases %/% 2)
+  expect_equal(nobs(quietly(update(fit, X = halved, lambda = half ~ 1))), sum(halved$half))
   expect_identical(refit$draws, quick_field(counties, lambda = cases ~ z, eps = 6)$draws)
 })
 
 test_that("counts that cannot be used are refused, or left out with a warning", {
   with_cases <- function(values) `[[<-`(counties, "cases", value = values)
-  expect_refused(fit_field(counties["z"]), "counts", "They have")
+  expect_refused(fit_field(counties["z"]), "counts", "numeric ones")
   expect_refused(fit_field(counties, counts = "z"), "counts", "whole numbers")
   expect_refused(fit_field(counties, counts = "z", lambda = cases ~ 1), "counts")
   expect_refused(fit_field(with_cases(c(5, rep(0, 71)))), "counts", "two polygons")
   expect_refused(fit_field(counties[c(1:72, 3), ]), "X", "Rows 3 and 73")
+  shifted <- counties
+  shifted$geometry[8] <- shifted$geometry[8] + c(2, 0)
+  expect_refused(fit_field(shifted), "X", "Rows 8 and 9")
+  expect_refused(fit_field(counties, cases ~ z), "lambda", "Name the formula")
+  expect_refused(fit_field(cbind(counties, x = 1), lambda = ~x), "data", "coordinates")
+  expected <- counties$population
+  expect_refused(fit_field(counties, lambda = ~ offset(log(expected))), "data", "columns")
   expect_refused(fit_field(counties, partition = 10), "partition")
   expect_refused(fit_field(spatstat.data::cells, counts = "n"), "counts")
   expect_warning(
@@ -66,4 +75,20 @@ test_that("counts that cannot be used are refused, or left out with a warning", 
     class = "spatmmc_warning_counts_na"
   )
   expect_close(area(events$X), 3600 - sf::st_area(counties)[1], 1e-9)
+})
+
+test_that("towns within a pixel are named if no offset tells them apart", {
+  expect_warning(
+    suppressWarnings(fit_field(counties, eps = 6, max_iter = 10), classes = field_doubts),
+    "36 polygons", class = "spatmmc_warning_small_polygons"
+  )
+})
+
+test_that("a polygon that crosses itself is mended, and a column of the user's is kept", {
+  grid <- sf::st_sf(geometry = sf::st_make_grid(box_at(c(0, 100), c(0, 100)), n = 5), count = 20)
+  grid$geometry[[13]] <- sf::st_polygon(list(cbind(c(40, 60, 40, 60, 40), c(40, 60, 60, 40, 40))))
+  fit <- quick_field(grid, eps = 10)
+  expect_close(area(Window(fit)), 9800, 1e-9)
+  expect_message(found <- predict(fit, grid), class = "spatmmc_message_columns")
+  expect_identical(found$count_given, grid$count)
 })

@@ -64,10 +64,7 @@ test_that("a precision code is not ignored in silence, and only a named class ge
   coded$marks <- data.frame(id = seq_len(X$n), where_prec = ifelse(X$marks, 3, 1 + seq_len(X$n) %% 2))
   coded$markformat <- "dataframe"
   expect_warning(
-    suppressWarnings(
-      fit_field(coded, eps = 90, max_iter = 10),
-      classes = c("spatmmc_warning_not_converged", "spatmmc_warning_unresolved")
-    ),
+    suppressWarnings(fit_field(coded, eps = 90, max_iter = 10), classes = field_doubts),
     paste(sum(X$marks), "events only in a region"), class = "spatmmc_warning_code_unused"
   )
   fit <- quick_field(coded[rep(seq_len(X$n), 2)], 45, eps = 45, radius = c("2" = 30))
@@ -101,6 +98,7 @@ test_that("settings that cannot work are refused", {
   expect_refused(fit_field(X, 45, eps = 0.1), "limit", "`eps`")
   expect_refused(fit_field(X, 45, nugget = FALSE, priors = list(nugget = c(1, 1))), "priors", "named from")
   expect_refused(fit_field(X, 45, priors = list(phi = c(20, NA))), "priors", "median")
+  expect_refused(fit_field(X, 45, eps = 5000), "eps", "half")
   expect_refused(fit_field(X, 45, chains = 0), "chains")
   expect_refused(exceedance(mmc(exact), 2), "fit", "fit_field")
 })

@@ -15,7 +15,7 @@ test_that("a grid has each map's values at the same places on the globe", {
   skip_if_not_installed("stars")
   expect_close(stars::st_extract(to_stars(predict(fit)), points)$value, expected$intensity, 1e-12)
   pixels <- to_sf(fit, 4326)
-  expect_close(predict(fit, pixels)$intensity[20:30], pixels$mean[20:30], 1e-12)
+  expect_close(predict(fit, pixels["mean"])$intensity[20:30], pixels$mean[20:30], 1e-12)
 })
 
 test_that("a map with no projection has no system, and anything else is refused", {

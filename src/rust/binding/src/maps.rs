@@ -53,7 +53,11 @@ impl FromR for Maps {
         let codes = fields.get("codes")?;
         check_room_for(codes.len() / 8)?;
         Ok(Self {
-            detail: Detail { pieces: fields.child("pieces")?, ratios: fields.numbers("ratios")? },
+            detail: Detail {
+                pieces: fields.child("pieces")?,
+                ratios: fields.numbers("ratios")?,
+                areas: fields.numbers("piece_areas")?,
+            },
             inside: fields.indices("inside")?,
             lowest: fields.numbers("lowest")?,
             steps: fields.numbers("steps")?,
@@ -67,6 +71,7 @@ pub fn maps_to_r(maps: Maps) -> Robj {
         "maps",
         pieces = pieces_to_r(maps.detail.pieces),
         ratios = maps.detail.ratios,
+        piece_areas = maps.detail.areas,
         inside = indices_to_r(maps.inside),
         lowest = maps.lowest,
         steps = maps.steps,
@@ -74,19 +79,12 @@ pub fn maps_to_r(maps: Maps) -> Robj {
     )
 }
 
-impl FromR for FieldSimulator {
-    const TYPE: &'static str = "process";
-
-    fn from_r(fields: &Fields) -> Result<Self> {
-        let parameters = fields.numbers("parameters")?.as_chunks().0.to_vec();
-        let baseline = fields.numbers("baseline")?;
-        Ok(Self {
-            window: Arc::new(fields.child("window")?),
-            maps: fields.child("maps")?,
-            areas: fields.numbers("areas")?,
-            new_fields: (!parameters.is_empty()).then_some(NewFields { baseline, parameters }),
-        })
-    }
+/// From the fields of a "process/field".
+pub fn field_simulator(fields: &Fields, window: Arc<Window>) -> Result<FieldSimulator> {
+    let parameters = fields.numbers("parameters")?.as_chunks().0.to_vec();
+    let (maps, baseline) = (fields.child("maps")?, fields.numbers("baseline")?);
+    let new_fields = (!parameters.is_empty()).then_some(NewFields { baseline, parameters });
+    Ok(compute(|| FieldSimulator::new(window, maps, new_fields)))
 }
 
 #[extendr]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use spatmmc_core::components::models::Model;
-use spatmmc_core::estimators::field::{COVARIANCE_PARAMETERS, FieldSimulator};
+use spatmmc_core::estimators::field::COVARIANCE_PARAMETERS;
 use spatmmc_core::geometry::{Window, uniform_points};
 use spatmmc_core::numeric::random::Seed;
 use spatmmc_core::procedures::simulation::{Domain, Simulator, check_output, simulate_many};
@@ -13,6 +13,7 @@ use spatmmc_core::runtime::error::Result;
 use crate::boundary::{compute, guard};
 use crate::geometry::{points_to_r, raster_to_r};
 use crate::lists::{self, Fields, FromR, list_to_r, read, tagged};
+use crate::maps::field_simulator;
 use crate::models::parameters;
 
 /// A model with its parameters, ready to be drawn.
@@ -26,13 +27,13 @@ impl FromR for Process {
     const TYPE: &'static str = "process";
 
     fn from_r(fields: &Fields) -> Result<Self> {
+        let window: Arc<Window> = Arc::new(fields.child("window")?);
         if fields.variant() == "field" {
-            let field = FieldSimulator::from_r(fields)?;
-            let (window, parameter_count) = (field.window.clone(), COVARIANCE_PARAMETERS);
-            return Ok(Self { window, simulator: Box::new(field), parameter_count });
+            let simulator = Box::new(field_simulator(fields, window.clone())?);
+            return Ok(Self { window, simulator, parameter_count: COVARIANCE_PARAMETERS });
         }
         let domain = Domain {
-            window: Arc::new(fields.child("window")?),
+            window,
             mean: Arc::new(fields.child("mean")?),
             pixel: fields.optional("eps", Fields::scalar)?,
         };

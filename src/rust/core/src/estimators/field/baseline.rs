@@ -5,7 +5,7 @@
 //! small difference from those slopes is blurred.
 
 use super::cover::SAMPLES;
-use super::maps::Detail;
+use super::detail::Detail;
 use super::pieces::{Pieces, Survey};
 use crate::geometry::Point;
 
@@ -35,6 +35,7 @@ pub(super) struct Surface<'a> {
     pub means: Vec<f64>,
     /// For each term and pixel, its mean, weighted by the values.
     pub terms: Vec<Vec<f64>>,
+    areas: &'a [f64],
     values: Vec<f64>,
     is_flat: bool,
 }
@@ -76,6 +77,7 @@ impl Baseline {
         let mean_of = |term: &Vec<f64>| ratios(&by_pixel(&|k| values[k] * term[k]), &masses, 0.0);
         Surface {
             pieces: &self.pieces,
+            areas: &self.areas,
             slopes,
             log_unit: top + mean.ln(),
             shares: areas.iter().map(|area| area / self.pieces.pixels.cell_at(0).area()).collect(),
@@ -115,7 +117,8 @@ impl Surface<'_> {
         let chosen: Vec<usize> = uneven.flatten().copied().collect();
         Detail {
             pieces: self.pieces.select(&chosen),
-            ratios: chosen.into_iter().map(ratio).collect(),
+            ratios: chosen.iter().map(|&piece| ratio(piece)).collect(),
+            areas: chosen.iter().map(|&piece| self.areas[piece]).collect(),
         }
     }
 }

@@ -1,8 +1,7 @@
 //! How regions lie on the pixels.
 
-use crate::geometry::{Pixels, Point, Rect, Window};
+use crate::geometry::{Point, Rect, Window};
 use crate::numeric::simd::single::{BLOCK, Block, blocks, blocks_mut, each, sum_lanes, vectorised};
-use crate::runtime::cancel::stop_if_cancelled;
 
 /// The points that measure the parts of a pixel.
 pub(super) const SAMPLES: usize = 64;
@@ -27,22 +26,12 @@ pub(super) fn samples_in(window: &Window, area: Rect) -> Vec<Point> {
     }
 }
 
-/// The mean over each pixel of a `weight` that is 0 outside `bounds`. Only those are sampled, so a
-/// region far smaller than a pixel is measured as well as a large one.
-pub(super) fn cover(pixels: Pixels, bounds: Rect, weight: &dyn Fn(Point) -> f64) -> Cover {
-    let ((columns, rows), mut cover) = (pixels.spanning(bounds), Vec::new());
-    for (column, row) in columns.flat_map(|column| rows.clone().map(move |row| (column, row))) {
-        stop_if_cancelled();
-        let pixel = pixels.cell((column, row));
-        let part = pixel.intersection(bounds);
-        if part.size().x > 0.0 && part.size().y > 0.0 {
-            let mean = samples(part).map(weight).sum::<f64>() / SAMPLES as f64 * part.area()
-                / pixel.area();
-            cover
-                .extend((mean > 0.0).then_some(((column * pixels.rows + row) as u32, mean as f32)));
-        }
+/// The part of a rectangle's area that `holds`.
+pub(super) fn area_where(area: Rect, holds: &dyn Fn(Point) -> bool) -> f64 {
+    if area.size().x <= 0.0 || area.size().y <= 0.0 {
+        return 0.0;
     }
-    cover
+    samples(area).filter(|&p| holds(p)).count() as f64 / SAMPLES as f64 * area.area()
 }
 
 pub(super) fn weighted_sum(cover: &[(u32, f32)], values: &[f32]) -> f32 {

@@ -2,26 +2,10 @@
 
 use std::sync::Arc;
 
-use super::cover::cover;
-use super::pieces::Pieces;
-use crate::geometry::{Pixels, Point, Window};
+use super::detail::{Detail, Part};
+use crate::geometry::{Pixels, Point, Rect, Window};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::{map_tasks, map_with};
-
-/// How the baseline, and so the intensity, varies within pixels.
-#[derive(Debug, Clone)]
-pub struct Detail {
-    /// Those of the pixels in which it does.
-    pub pieces: Pieces,
-    /// The value on each, over the mean on its pixel.
-    pub ratios: Vec<f64>,
-}
-
-impl Detail {
-    pub(super) fn ratio_at(&self, p: Point) -> f64 {
-        self.pieces.locate(p).map_or(1.0, |piece| self.ratios[piece])
-    }
-}
 
 /// Draws of the log intensity, at a byte for each pixel in the window.
 #[derive(Debug, Clone)]
@@ -72,8 +56,19 @@ impl Maps {
     }
 
     /// A pixel's place in `inside`.
-    pub(super) fn row_of(&self, pixel: usize) -> Option<usize> {
+    fn row_of(&self, pixel: usize) -> Option<usize> {
         self.inside.binary_search(&pixel).ok()
+    }
+
+    /// As [`Detail::parts`], each with its pixel's row.
+    pub(super) fn parts(
+        &self,
+        window: &Window,
+        bounds: Rect,
+        holds: &dyn Fn(Point) -> bool,
+    ) -> Vec<(usize, Part)> {
+        let parts = self.detail.parts(window, bounds, holds).into_iter();
+        parts.filter_map(|part| Some((self.row_of(part.pixel)?, part))).collect()
     }
 
     fn decode(&self, row: usize, code: f64) -> f64 {
@@ -123,16 +118,13 @@ impl Maps {
         window: &Window,
         surfaces: &[&[f64]],
     ) -> Vec<Vec<f64>> {
-        let pixel_area = self.pixels().cell_at(0).area();
         map_tasks(regions, |region| {
             let mut sums = vec![0.0; surfaces.len() + self.count()];
-            let weight = |p| {
-                if region.contains(p) && window.contains(p) { self.detail.ratio_at(p) } else { 0.0 }
-            };
-            for (pixel, share) in cover(self.pixels(), region.bounds(), &weight) {
-                let Some(row) = self.row_of(pixel as usize) else { continue };
-                let parts = sums.iter_mut().zip(self.values_at(row, surfaces));
-                parts.for_each(|(sum, value)| *sum += f64::from(share) * pixel_area * value);
+            let parts = self.parts(window, region.bounds(), &|p| region.contains(p));
+            for parts in parts.chunk_by(|a, b| a.0 == b.0) {
+                let weight: f64 = parts.iter().map(|(_, part)| part.weight).sum();
+                let values = sums.iter_mut().zip(self.values_at(parts[0].0, surfaces));
+                values.for_each(|(sum, value)| *sum += weight * value);
             }
             sums
         })

@@ -11,6 +11,7 @@ mod chain;
 mod counts;
 mod covariance;
 mod cover;
+mod detail;
 mod grid;
 mod maps;
 mod metric;
@@ -33,7 +34,8 @@ mod waves;
 
 pub use baseline::Baseline;
 pub use covariance::COVARIANCE_PARAMETERS;
-pub use maps::{Detail, Maps};
+pub use detail::Detail;
+pub use maps::Maps;
 pub use pieces::{Pieces, Survey};
 pub use priors::{Parts, Prior};
 pub use result::FieldFit;

@@ -4,11 +4,13 @@
 //! more finely than the field: on the squares of a division of each pixel, cut by any *zones* that
 //! covariates are given on.
 
+use std::ops::Range;
+
 use super::cover::{SAMPLES, samples, samples_in};
 use super::grid::frame;
-use crate::geometry::{Pixels, Point};
+use crate::geometry::{Pixels, Point, Rect};
 use crate::procedures::snapping::{CellId, Partition, Recorded};
-use crate::runtime::error::Result;
+use crate::runtime::error::{Error, Result};
 use crate::runtime::memory::check_memory;
 use crate::runtime::parallel::map_with;
 
@@ -41,19 +43,41 @@ pub struct Survey {
 }
 
 impl Pieces {
-    fn square_at(&self, p: Point) -> usize {
-        let (pixel, division) = (self.pixels.index(p), self.division);
-        let squares =
-            Pixels { bounds: self.pixels.cell_at(pixel), columns: division, rows: division };
-        pixel * division * division + squares.index(p)
+    fn squares_of(&self, pixel: usize) -> Pixels {
+        Pixels { bounds: self.pixels.cell_at(pixel), columns: self.division, rows: self.division }
     }
 
-    fn zone_number_at(&self, p: Point) -> usize {
+    fn square_at(&self, p: Point) -> usize {
+        let pixel = self.pixels.index(p);
+        pixel * self.division * self.division + self.squares_of(pixel).index(p)
+    }
+
+    pub(super) fn zone_number_at(&self, p: Point) -> usize {
         self.zones.as_ref().and_then(|zones| zones.locate(p)).map_or(0, |zone| zone.0 as usize + 1)
     }
 
     pub(super) fn pixel_of(&self, piece: usize) -> usize {
         self.squares[piece] / (self.division * self.division)
+    }
+
+    pub(super) fn in_pixel(&self, pixel: usize) -> Range<usize> {
+        let start = |pixel: usize| {
+            self.squares.partition_point(|&square| square < pixel * self.division.pow(2))
+        };
+        start(pixel)..start(pixel + 1)
+    }
+
+    /// A box around a piece.
+    pub(super) fn bounds(&self, piece: usize) -> Rect {
+        let square = self
+            .squares_of(self.pixel_of(piece))
+            .cell_at(self.squares[piece] % self.division.pow(2));
+        match (&self.zones, self.zone_numbers[piece]) {
+            (Some(zones), number @ 1..) => {
+                square.intersection(zones.bounds(CellId(number as i64 - 1, 0)))
+            }
+            _ => square,
+        }
     }
 
     /// The piece that holds `p`, or else one in its square. O(log pieces).
@@ -131,8 +155,20 @@ impl Survey {
             found.sort_by_key(|piece| piece.0);
         }
         (pieces.squares, pieces.zone_numbers) = found.iter().map(|piece| piece.0).unzip();
-        let (places, areas) = found.iter().map(|piece| (piece.1, piece.2)).unzip();
+        let (places, mut areas): (_, Vec<f64>) =
+            found.iter().map(|piece| (piece.1, piece.2)).unzip();
+        let correction = area_correction(window.area(), areas.iter().sum())?;
+        areas.iter_mut().chain(&mut zone_areas).for_each(|area| *area *= correction);
         Ok(Self { pieces, places, areas, zone_areas })
+    }
+}
+
+/// The samples measure a window badly only if it is far thinner than a pixel.
+fn area_correction(area: f64, sampled: f64) -> Result<f64> {
+    match area / sampled {
+        0.98..1.02 => Ok(1.0),
+        ratio @ 0.5..2.0 => Ok(ratio),
+        _ => Err(Error::new("eps", "The window is too thin for pixels of this size. Lower `eps`.")),
     }
 }
 

@@ -42,10 +42,10 @@ impl Parts {
         // Real events cluster at every scale. Were the long range free, it would trade places with
         // the clusters', and neither would mean anything.
         let defaults = [
-            (true, (area / places as f64).sqrt(), 1.2),
+            (true, (area / places as f64).sqrt(), 1.0),
             (true, 1.0, 1.2),
             (self.has_long, 0.25 * area.sqrt(), 0.1),
-            (self.has_long, 0.3, 1.5),
+            (self.has_long, 0.6, 1.0),
             (has_nugget, 0.5, 1.5),
         ];
         std::array::from_fn(|k| match defaults[k] {

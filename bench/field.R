@@ -1,0 +1,59 @@
+# fit_field() with its defaults, beside the quickest smoother that a user could make a map with.
+source("bench/timing.R")
+
+# A Gaussian process on pixel counts, which takes the recorded places as exact.
+by_mgcv <- function(X) {
+  pixels <- expand.grid(x = 1:45 * 18 - 9, y = 1:45 * 18 - 9)
+  pixels$count <- tabulate(ceiling(X$x / 18) + 45 * (ceiling(X$y / 18) - 1), nrow(pixels))
+  function() mgcv::bam(count ~ s(x, y, bs = "gp", k = 400), poisson, pixels, discrete = TRUE)
+}
+
+# Each run has its own seed, since the chains' length varies.
+by_field <- function(...) {
+  arguments <- list(...)
+  function() {
+    fit <- suppressWarnings(do.call(fit_field, arguments))
+    stopifnot(fit$diagnosis != "not_converged")
+    fit
+  }
+}
+
+# The median seconds and effective samples per second of each job. They take turns.
+rates <- function(jobs, rounds) {
+  runs <- replicate(rounds, vapply(jobs, function(job) {
+    seconds <- system.time(fit <- job())[["elapsed"]]
+    size <- if (inherits(fit, "spatmmc_field")) min(fit$convergence[c("phi", "sigma2"), "ess"])
+    c(seconds = seconds, ess_per_second = c(size, NA)[1] / seconds)
+  }, c(0, 0)))
+  data.frame(job = names(jobs), signif(t(apply(runs, 1:2, median)), 3), row.names = NULL)
+}
+
+jobs <- list()
+
+jobs$peer <- function() {
+  X <- snap_points(clustered(1000), 45, 0.6)
+  districts <- real_data("afg_districts398.geojson")
+  events <- suppressMessages(read_events(real_data("ged_afghanistan_2001_2016.csv"), districts))
+  table <- rates(rounds = 3, c(
+    mgcv = by_mgcv(X), square = on_threads(by_field(X, 45)),
+    afghanistan = on_threads(by_field(events, districts))
+  ))
+  cbind(table, of_mgcv = signif(table$seconds / table$seconds[1], 2))
+}
+
+# The cost of a step of the sampler, and of the whole fit, with ten times the events or the pixels.
+jobs$scale <- function() {
+  options(spatmmc.threads = 2)
+  designs <- data.frame(events = c(1e3, 1e4, 1e5, 1e3), eps = c(9, 9, 9, 9 / sqrt(10)))
+  rows <- Map(function(events, eps) {
+    X <- snap_points(clustered(events), 45, 0.6)
+    seconds <- system.time(fit <- by_field(X, 45, eps = eps)())[["elapsed"]]
+    data.frame(
+      events, pixels = length(fit$maps$inside), seconds = signif(seconds, 3),
+      steps = fit$run$gradients, us_per_step = signif(1e6 * seconds / fit$run$gradients, 3)
+    )
+  }, designs$events, designs$eps)
+  do.call(rbind, rows)
+}
+
+run_jobs(jobs)

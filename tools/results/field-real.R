@@ -1,0 +1,178 @@
+# fit_field() on the real files, with its defaults.
+
+# A list of the arguments that a user would give.
+real_events <- function(name) {
+  districts <- real_data("afg_districts398.geojson")
+  mexico <- function() {
+    outline <- sf::st_as_sf(maps::map("world", "Mexico(:|$)", fill = TRUE, plot = FALSE))
+    sf::st_set_crs(sf::st_set_crs(outline, NA), 4326)
+  }
+  read <- function(file, window, ...) list(X = read_events(real_data(file), window), ...)
+  suppressMessages(switch(name,
+    "Afghanistan 2008-09" = read("ged_afghanistan_2008_2009.csv", districts, partition = districts),
+    "Afghanistan 2001-16" = read("ged_afghanistan_2001_2016.csv", districts, partition = districts),
+    Mexico = read("ged_mexico_1989_2023.csv", mexico(), snapped = "where_prec"),
+    Cambridgeshire =
+      read("2019-08-cambridgeshire-street.csv", real_data("cambridgeshire_districts.geojson")),
+    Memphis = read("memphis_robberies.csv", real_data("memphis_tracts.geojson")),
+    Medellin = read("medellin_homicides.csv", real_data("medellin_comunas.geojson"))
+  ))
+}
+
+seeded_field <- function(...) {
+  set.seed(seed)
+  suppressMessages(suppressWarnings(fit_field(...)))
+}
+
+real_files <- c(
+  "Afghanistan 2008-09", "Afghanistan 2001-16", "Mexico", "Cambridgeshire", "Memphis", "Medellin"
+)
+
+parts$`field-files` <- function() {
+  rows <- lapply(real_files, function(name) {
+    given <- real_events(name)
+    row_of <- function(label, events = TRUE, ...) {
+      once(paste("field", name, label), {
+        fit <- do.call(seeded_field, c(list(given$X[events], ...), given[-1]))
+        data.frame(
+          pixel = generics::glance(fit)$eps, t(coef(fit, "all")[c("phi", "sigma2")]),
+          lower = confint(fit)[1, 1], upper = confint(fit)[1, 2],
+          rhat = max(fit$convergence[1:2, "rhat"]), ess = min(fit$convergence[1:2, "ess"]),
+          diagnosis = fit$diagnosis
+        )
+      })
+    }
+    set.seed(seed)
+    is_first <- sample(given$X$n) %% 2 == 0
+    whole <- row_of("whole")
+    data.frame(
+      file = name, whole, first_half = row_of("first", is_first)$phi,
+      second_half = row_of("second", !is_first)$phi,
+      half_pixel = row_of("finer", eps = whole$pixel / 2, ess = 60)$phi
+    )
+  })
+  store(do.call(rbind, rows), "field-files")
+}
+
+# The mean log of a map's intensity at new events, over its mean in the window.
+map_score <- function(map, new) {
+  mean(log(spatstat.geom::safelookup(map, new, warn = FALSE) / mean(map)))
+}
+
+# A little of a constant keeps one stray event from ruining its score.
+kernel_map <- function(X, bandwidth, like, constant = 0.02) {
+  map <- spatstat.explore::density.ppp(X, bandwidth, eps = like$xstep, positive = TRUE)
+  (1 - constant) * map + constant * mean(map)
+}
+
+parts$`field-scores` <- function() {
+  sources <- list(
+    bei = function() list(X = spatstat.data::bei, cells = 50),
+    Memphis = function() c(real_events("Memphis"), cells = real_data("memphis_tracts.geojson")),
+    Medellin = function() c(real_events("Medellin"), cells = real_data("medellin_comunas.geojson"))
+  )
+  rows <- Map(function(name, splits) {
+    source <- sources[[name]]()
+    X <- spatstat.geom::unmark(source$X)
+    scores <- repeated(paste0("field-score-", name), splits, function() {
+      is_new <- sample(X$n) %% 2 == 0
+      old <- snap_points(X[!is_new], source$cells, 0.6)
+      map <- predict(suppressWarnings(fit_field(old, source$cells, old$marks)))
+      spread <- redistribute_duplicates(old, source$cells)
+      bandwidth <- suppressWarnings(as.numeric(select_bandwidth(spread, "ppl")))
+      c(map_score(map, X[is_new]), map_score(kernel_map(spread, bandwidth, map), X[is_new]))
+    })
+    data.frame(
+      data = name, splits, field = mean(scores[1, ]), kernel = mean(scores[2, ]),
+      wins = sum(scores[1, ] > scores[2, ])
+    )
+  }, names(sources), c(20, 10, 4))
+  store(do.call(rbind, rows), "field-scores")
+}
+
+# A snapped event of 2010 is not at its recorded place, so it is also scored by the mean over its
+# region, which is its likelihood.
+scores_on_2010 <- function(map, new, regions) {
+  code <- new$marks$where_prec
+  recorded <- log(spatstat.geom::safelookup(map, new, warn = FALSE) / mean(map))
+  by_region <- recorded
+  for (class in names(regions)) {
+    means <- tapply(map[], regions[[class]]$of_pixel(map), mean)
+    by_region[code == class] <- log(means[regions[[class]]$of_event] / mean(map))
+  }
+  c(by_region = mean(by_region), placed = mean(recorded[code <= 2]), recorded = mean(recorded))
+}
+
+parts$`field-2010` <- function() {
+  given <- real_events("Afghanistan 2008-09")
+  new <- real_events("Afghanistan 2001-16")$X
+  new <- new[new$marks$year == 2010]
+  files <- list("3" = given$partition, "4" = real_data("afg_provinces34.geojson"))
+  regions <- Map(function(file, class) {
+    shapes <- sf::st_transform(sf::read_sf(file), sf::st_crs(to_sf(new)))
+    region_of <- function(x) sf::st_nearest_feature(to_sf(x, like = new), shapes)
+    list(
+      of_event = as.character(region_of(new[new$marks$where_prec == class])),
+      of_pixel = region_of
+    )
+  }, files, names(files))
+  field <- function(label, ...) {
+    map <- once(paste("field-2010", label), predict(seeded_field(given$X, files, eps = 6, ...)))
+    scores_on_2010(map, new, regions)
+  }
+  # Ten spreadings of the snapped events, on the field's pixels.
+  like <- once("field-2010 default", predict(seeded_field(given$X, files, eps = 6)))
+  set.seed(seed)
+  copies <- given$X[rep(seq_len(given$X$n), 10)]
+  for (class in names(files)) {
+    is_member <- copies$marks$where_prec == class
+    moved <- redistribute_duplicates(copies[is_member], files[[class]])
+    copies$x[is_member] <- moved$x
+    copies$y[is_member] <- moved$y
+  }
+  kernels <- vapply(c(3, 4.5, 6, 10, 15), function(bandwidth) {
+    map <- spatstat.explore::density.ppp(
+      spatstat.geom::unmark(copies), bandwidth, xy = list(x = like$xcol, y = like$yrow),
+      positive = TRUE
+    )
+    vapply(c(0.02, 0.05, 0.1), function(constant) {
+      scores_on_2010((1 - constant) * map + constant * mean(map), new, regions)
+    }, numeric(3))
+  }, matrix(0, 3, 3))
+  scores <- rbind(
+    "fit_field()" = field("default"),
+    "without the nugget" = field("no nugget", nugget = FALSE, max_iter = 150),
+    "the best kernel" = apply(kernels, 1, max)
+  )
+  store(data.frame(map = rownames(scores), scores), "field-2010")
+}
+
+# The example of the vignette.
+parts$`field-afghanistan` <- function() {
+  X <- real_events("Afghanistan 2008-09")$X
+  districts <- merge(
+    sf::read_sf(real_data("afg_districts398.geojson")),
+    read.csv(real_data("afg_district_population.csv"))
+  )
+  provinces <- sf::read_sf(real_data("afg_provinces34.geojson"))
+  fit <- once("field-afghanistan", seeded_field(
+    X, list("3" = districts, "4" = provinces), lambda = ~ offset(log(population))
+  ))
+  store(generics::tidy(fit, conf.int = TRUE)[-c(2, 4)], "field-afghanistan")
+  found <- exceedance(fit, 2, newdata = predict(fit, districts))
+  columns <- c("province", "district", "count", "lower", "upper", "relative_risk", "probability")
+  store(head(sf::st_drop_geometry(found)[order(-found$relative_risk), columns], 5), "field-districts")
+
+  set.seed(seed)
+  test <- goodness_of_fit(fit)
+  neighbours <- function(Y) mean(spatstat.geom::closepaircounts(Y, 20))
+  imputed <- vapply(impute_locations(fit, 100), neighbours, 0)
+  store(data.frame(
+    p_value = test$p_value, pixel = generics::glance(fit)$eps,
+    pairs = with(test$curves[1, ], central / observed), recorded = neighbours(X),
+    lower = quantile(imputed, 0.025), upper = quantile(imputed, 0.975)
+  ), "field-checks")
+  figure("vignettes/figures/field-map.png", 7, 4.6, plot(fit))
+  figure("vignettes/figures/field-exceedance.png", 7, 4.6, plot(fit, "exceedance"))
+  file.copy("vignettes/figures/field-map.png", "man/figures", overwrite = TRUE)
+}
