@@ -60,7 +60,9 @@ formula_baseline <- function(formula, data, layers, pattern, snapping, eps) {
 
 check_no_vectors <- function(covariates, layers) {
   rows <- unlist(lapply(layers, function(layer) if (inherits(layer, "sf")) nrow(layer)))
-  for (name in names(Filter(function(x) is.atomic(x) && length(x) %in% rows[rows > 9], covariates))) {
+  # A shorter vector is more likely a constant, such as the breaks of cut().
+  is_column <- function(x) is.atomic(x) && length(x) %in% rows[rows > 9]
+  for (name in names(Filter(is_column, covariates))) {
     abort("data", "`", name, "` has a value for each polygon. Make it one of their columns.")
   }
 }
@@ -87,7 +89,7 @@ piece_terms <- function(formula, covariates, zones, survey, pattern) {
 # The names in a formula's offsets, and those in its other terms.
 variable_uses <- function(formula) {
   parts <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1]
-  is_offset <- vapply(parts, function(part) is.call(part) && identical(part[[1]], quote(offset)), NA)
+  is_offset <- vapply(parts, function(part) identical(as.list(part)[[1]], quote(offset)), NA)
   names_in <- function(parts) unlist(lapply(parts, all.vars))
   list(offset = names_in(parts[is_offset]), term = names_in(parts[!is_offset]))
 }
@@ -102,7 +104,9 @@ average_over <- function(image, side) {
     return(image)
   }
   # Each row joins the group, about `side` wide, that its centre is in.
-  groups <- function(count, step) ceiling((seq_len(count) - 0.5) / count * ceiling(count * step / side))
+  groups <- function(count, step) {
+    ceiling((seq_len(count) - 0.5) / count * ceiling(count * step / side))
+  }
   rows <- groups(nrow(image$v), image$ystep)
   columns <- groups(ncol(image$v), image$xstep)
   total <- function(values) t(rowsum(t(rowsum(values, rows, na.rm = TRUE)), columns))

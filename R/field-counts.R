@@ -82,9 +82,9 @@ warn_if_too_small <- function(counts, areas, pixel) {
   is_small <- areas < pixel^2 / 4
   if (sum(counts[is_small]) > 0.02 * sum(counts)) {
     warn(
-      "small_polygons", format_percent(sum(counts[is_small]) / sum(counts)), " of the events are in ",
-      count_of(sum(is_small), "polygon"), " far smaller than a pixel, and will be shared with their ",
-      "neighbours. Give the population as an offset, or lower `eps`."
+      "small_polygons", format_percent(sum(counts[is_small]) / sum(counts)), " of the events are ",
+      "in ", count_of(sum(is_small), "polygon"), " far smaller than a pixel, and will be shared ",
+      "with their neighbours. Give the population as an offset, or lower `eps`."
     )
   }
 }

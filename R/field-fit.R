@@ -64,7 +64,8 @@
 #' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
 #'   named layers; or `sf` polygons, or a file of them.
 #' @param counts String: the column of polygons `X` that has the counts. It can also be the left
-#'   side of the formula, and need not be named if it is `count`, `counts`, `n`, `events` or `cases`.
+#'   side of the formula, and need not be named if it is `count`, `counts`, `n`, `events` or
+#'   `cases`.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
 #'   is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
 #'   and not for piles at towns, which the nugget explains better.
@@ -139,7 +140,7 @@ with_layers_read <- function(x, arg) {
 refuse_with_counts <- function(...) {
   given <- names(Filter(Negate(is.null), list(...)))
   if (length(given) > 0) {
-    abort(given[1], "Polygons with counts are their own cells and window. Leave out `", given[1], "`.")
+    abort(given[1], "Polygons with counts need no `", given[1], "`. Leave it out.")
   }
 }
 
@@ -163,7 +164,7 @@ warn_if_coded <- function(X) {
     warn(
       "code_unused", "Without a `partition` every location is taken as exact, but `", code$column,
       "` puts ", count_of(sum(code$values %in% vague), "event"), " only in a region. Give the ",
-      "districts; or `snapped = \"", code$column, "\"` to guess them; or `snapped = FALSE`."
+      "districts, or `infer_partition(X)` to guess them; or confirm with `snapped = FALSE`."
     )
   }
 }

@@ -22,6 +22,8 @@ simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FA
   with_simulation_seed(seed, draw_from_fit(fit, nsim, snap, is_new = is_new))
 }
 
+# nolint start: object_name_linter. The generics are in another file.
+
 #' @export
 process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE) {
   parameters <- matrix(0, length(covariance_names), nrow(fit$draws))
@@ -40,3 +42,4 @@ k_comparison.spatmmc_field <- function(fit) {
 
 #' @export
 estimator_of.spatmmc_field <- function(fit) fit_field
+# nolint end

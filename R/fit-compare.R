@@ -67,9 +67,8 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
 }
 
 compared_field <- function(X, partitions, snapped, lambda, settings) {
-  check_field_model(do.call(as_model, c(
-    list(c(settings$model, "lgcp")[[1]]), settings[intersect(names(settings), c("covariance", "nu", "alpha", "beta"))]
-  )))
+  family <- settings[names(settings) %in% names(formals(as_model))]
+  check_field_model(do.call(as_model, utils::modifyList(list(model = "lgcp"), family)))
   fit_field(X, partitions, snapped, if (!is_kernel(lambda)) lambda, data = settings$data)
 }
 

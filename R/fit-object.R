@@ -88,7 +88,8 @@ current_fit <- function(fit, class = "spatmmc_fit") {
 
 # For the methods that a field shares with the other fits.
 current_fit_or_field <- function(fit) {
-  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field"), "`fit_field()`, `fit_snapped()` or `mmc()`")
+  makers <- "`fit_field()`, `fit_snapped()` or `mmc()`"
+  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field"), makers)
   if (inherits(fit, "spatmmc_field")) current_field(fit) else current_fit(fit)
 }
 

@@ -34,7 +34,7 @@ to_stars <- function(x, ..., like = x) {
   check_given("x")
   need_package("stars", "`to_stars()`")
   grid <- grid_to_export(x, like)
-  box <- c(xmin = grid$xrange[1], ymin = grid$yrange[1], xmax = grid$xrange[2], ymax = grid$yrange[2])
+  box <- stats::setNames(c(grid$xrange, grid$yrange), c("xmin", "xmax", "ymin", "ymax"))
   empty <- stars::st_as_stars(
     sf::st_bbox(box, crs = sf::st_crs(c(grid$wkt, NA)[1])), nx = ncol(grid$layers[[1]]),
     ny = nrow(grid$layers[[1]])

@@ -43,7 +43,8 @@ x and y is an offset, whose level does not matter.}
 named layers; or \code{sf} polygons, or a file of them.}
 
 \item{counts}{String: the column of polygons \code{X} that has the counts. It can also be the left
-side of the formula, and need not be named if it is \code{count}, \code{counts}, \code{n}, \code{events} or \code{cases}.}
+side of the formula, and need not be named if it is \code{count}, \code{counts}, \code{n}, \code{events} or
+\code{cases}.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
 is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,

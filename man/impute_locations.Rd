@@ -20,8 +20,8 @@ Any analysis that needs exact locations can then be repeated over such patterns,
 of its results shows what the snapping leaves unknown.
 }
 \details{
-An event with a \code{radius} moves within that distance. Within a pixel of the fit, places are
-uniform, so clustering at shorter distances is understated.
+An event with a \code{radius} moves within that distance. Within a pixel of the fit, places follow
+only the baseline, so clustering at shorter distances is understated.
 }
 \examples{
 X <- snap_points(spatstat.data::redwood, partition = 0.1, prop = 0.6)

@@ -6,7 +6,7 @@
 \alias{spatmmc-package}
 \title{spatmmc: Fit Cluster Models to Point Patterns with Duplicated Locations}
 \description{
-Fits log-Gaussian Cox and cluster processes to event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, and an estimator that models the snapping, with confidence intervals. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, and reads conflict and crime exports. The numerical core is written in 'Rust'.
+Maps the risk, and fits log-Gaussian Cox and cluster processes, for event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, and two estimators that model the snapping, with intervals. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, and reads conflict and crime exports. The numerical core is written in 'Rust'.
 }
 \section{Options}{
 
@@ -28,6 +28,7 @@ Each is refused with a classed error before memory is allocated.\tabular{ll}{
    values of \code{r} \tab 100,000 \cr
    pixels of an image or a Gaussian field \tab 2^24 \cr
    pixels along a side, in \code{\link[=fit_field]{fit_field()}} \tab 1,018 \cr
+   events in polygons with counts \tab 10,000,000 \cr
    replicates \tab 1,000,000; 100,000 in \code{\link[=goodness_of_fit]{goodness_of_fit()}} \cr
    rows of a study \tab 50,000,000 \cr
    events in a simulated pattern \tab 50,000,000 \cr

@@ -64,7 +64,8 @@ a row for each parameter, and \code{glance()} one for the fit.
 }
 \description{
 The estimates are posterior medians, and the intervals are central credible ones. A fit is a
-plain list, which \code{saveRDS()} stores whole. See \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for its maps.
+plain list, which \code{saveRDS()} stores whole. \code{update()} refits it, as in \link{spatmmc_fit}. See
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for its maps, and \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} and \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 }
 \examples{
 fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)

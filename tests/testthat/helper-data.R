@@ -94,4 +94,6 @@ quick_field <- function(X, ...) {
   withr::with_seed(1, quietly(fit_field(X, ..., chains = 2, ess = 20, max_iter = 100)))
 }
 
-field_doubts <- paste0("spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior"))
+field_doubts <- paste0(
+  "spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior")
+)

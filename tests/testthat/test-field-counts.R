@@ -12,7 +12,7 @@ counties <- withr::with_seed(1, {
   table
 })
 without_field <- function(...) {
-  withr::with_seed(1, quietly(fit_field(
+  withr::with_seed(1, suppressWarnings(fit_field(
     ..., eps = 3, long = FALSE, nugget = FALSE, priors = list(sigma2 = c(1e-4, 0.1)), ess = 1000
   )))
 }

@@ -34,7 +34,9 @@ test_that("the seed decides a fit, and neither threads nor vector instructions d
 })
 
 test_that("cells far smaller than a pixel are as good as exact", {
-  draws <- function(...) quick_field(..., eps = 30, priors = list(phi = c(20, 1)), nugget = FALSE)$draws
+  draws <- function(...) {
+    quick_field(..., eps = 30, priors = list(phi = c(20, 1)), nugget = FALSE)$draws
+  }
   expect_identical(draws(snap_points(exact, 810 / 243), 810 / 243), draws(exact))
 })
 
@@ -61,14 +63,14 @@ test_that("with a nugget, the map of the mean has the events that the draws have
 
 test_that("a precision code is not ignored in silence, and only a named class gets a radius", {
   coded <- X
-  coded$marks <- data.frame(id = seq_len(X$n), where_prec = ifelse(X$marks, 3, 1 + seq_len(X$n) %% 2))
+  coded$marks <- data.frame(id = 1, where_prec = ifelse(X$marks, 3, 1 + seq_len(X$n) %% 2))
   coded$markformat <- "dataframe"
   expect_warning(
     suppressWarnings(fit_field(coded, eps = 90, max_iter = 10), classes = field_doubts),
     paste(sum(X$marks), "events only in a region"), class = "spatmmc_warning_code_unused"
   )
   fit <- quick_field(coded[rep(seq_len(X$n), 2)], 45, eps = 45, radius = c("2" = 30))
-  expect_identical(lapply(fit$snapping$precisions[c("1", "2")], `[[`, "radius"), list(`1` = 0, `2` = 30))
+  expect_identical(unname(unlist(fit$snapping$precisions[c("1", "2")])), c(0, 30))
 })
 
 test_that("update() refits as the call would, from a fit that has been saved", {
@@ -96,7 +98,7 @@ test_that("settings that cannot work are refused", {
   expect_refused(fit_field(X, 45, lambda = kernel_auto()), "lambda", "long scale")
   expect_refused(fit_field(X, 45, lambda = ~ 0 + x), "lambda", "intercept")
   expect_refused(fit_field(X, 45, eps = 0.1), "limit", "`eps`")
-  expect_refused(fit_field(X, 45, nugget = FALSE, priors = list(nugget = c(1, 1))), "priors", "named from")
+  expect_refused(fit_field(X, 45, nugget = FALSE, priors = list(nugget = 1:2)), "priors", "named")
   expect_refused(fit_field(X, 45, priors = list(phi = c(20, NA))), "priors", "median")
   expect_refused(fit_field(X, 45, eps = 5000), "eps", "half")
   expect_refused(fit_field(X, 45, chains = 0), "chains")

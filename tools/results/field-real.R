@@ -8,10 +8,11 @@ real_events <- function(name) {
     sf::st_set_crs(sf::st_set_crs(outline, NA), 4326)
   }
   read <- function(file, window, ...) list(X = read_events(real_data(file), window), ...)
+  with_guessed_cells <- function(given) c(given, list(partition = infer_partition(given$X)))
   suppressMessages(switch(name,
     "Afghanistan 2008-09" = read("ged_afghanistan_2008_2009.csv", districts, partition = districts),
     "Afghanistan 2001-16" = read("ged_afghanistan_2001_2016.csv", districts, partition = districts),
-    Mexico = read("ged_mexico_1989_2023.csv", mexico(), snapped = "where_prec"),
+    Mexico = with_guessed_cells(read("ged_mexico_1989_2023.csv", mexico())),
     Cambridgeshire =
       read("2019-08-cambridgeshire-street.csv", real_data("cambridgeshire_districts.geojson")),
     Memphis = read("memphis_robberies.csv", real_data("memphis_tracts.geojson")),
@@ -161,11 +162,12 @@ parts$`field-afghanistan` <- function() {
   store(generics::tidy(fit, conf.int = TRUE)[-c(2, 4)], "field-afghanistan")
   found <- exceedance(fit, 2, newdata = predict(fit, districts))
   columns <- c("province", "district", "count", "lower", "upper", "relative_risk", "probability")
-  store(head(sf::st_drop_geometry(found)[order(-found$relative_risk), columns], 5), "field-districts")
+  highest <- order(-found$relative_risk)[1:5]
+  store(sf::st_drop_geometry(found)[highest, columns], "field-districts")
 
   set.seed(seed)
   test <- goodness_of_fit(fit)
-  neighbours <- function(Y) mean(spatstat.geom::closepaircounts(Y, 20))
+  neighbours <- function(Y) length(spatstat.geom::closepairs(Y, 20, what = "indices")$i) / Y$n
   imputed <- vapply(impute_locations(fit, 100), neighbours, 0)
   store(data.frame(
     p_value = test$p_value, pixel = generics::glance(fit)$eps,
