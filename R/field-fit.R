@@ -89,7 +89,7 @@
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' # Sudden infant deaths in North Carolina's counties, per birth.
 #' counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
-#' fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 10)
+#' fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 20)
 #' confint(fit, "trend")
 #' @export
 fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., data = NULL,

@@ -12,7 +12,8 @@
 #' @seealso [goodness_of_fit()], [impute_locations()]
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood)
-#' plot(c(simulate(fit), simulate(fit, field = "new")), main = "", main.panel = c("fitted", "new"))
+#' plot(simulate(fit, 2), main = "The same hot spots")
+#' plot(simulate(fit, 2, field = "new"), main = "New ones")
 #' @export
 simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE,
                                    field = c("fitted", "new")) {

@@ -142,7 +142,7 @@ plot(fit)
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Sudden infant deaths in North Carolina's counties, per birth.
 counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
-fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 10)
+fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 20)
 confint(fit, "trend")
 \dontshow{\}) # examplesIf}
 }

@@ -38,7 +38,8 @@ follow the baseline.
 }
 \examples{
 fit <- fit_field(spatstat.data::redwood)
-plot(c(simulate(fit), simulate(fit, field = "new")), main = "", main.panel = c("fitted", "new"))
+plot(simulate(fit, 2), main = "The same hot spots")
+plot(simulate(fit, 2, field = "new"), main = "New ones")
 }
 \seealso{
 \code{\link[=goodness_of_fit]{goodness_of_fit()}}, \code{\link[=impute_locations]{impute_locations()}}

@@ -1,11 +1,11 @@
 # Shared by the vignettes.
 knitr::opts_chunk$set(
-  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 84, out.width = "100%"
+  collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 76, out.width = "100%"
 )
 # Fewer colours keep the installed package under CRAN's 5 MB.
 if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
-  knitr::opts_chunk$set(pngquant = "--nofs 48")
+  knitr::opts_chunk$set(pngquant = "--nofs --strip 24")
 }
 library(spatmmc)
 set.seed(1)
