@@ -22,7 +22,7 @@ resolve_baseline <- function(lambda, data, layers, pattern, snapping, eps) {
   } else {
     evaluate_lambda(lambda, pattern, survey$places)$values
   }
-  check_lambda_values(check_lambda_length(values, length(survey$areas)), "point")
+  check_lambda_values(values, "point")
   c(survey, list(offsets = floor_offsets(log(values), survey$areas), lambda = lambda))
 }
 

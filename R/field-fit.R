@@ -38,7 +38,7 @@
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 #' `priors = list(phi = c(10, 0.5))`. `summary()` prints those in use. By default `phi` is about the
-#' mean spacing of the places. `long_range` is held near a quarter of the window's width, since real
+#' mean spacing of the events. `long_range` is held near a quarter of the window's width, since real
 #' events cluster at every scale, and it would otherwise trade places with `phi`. A slope's prior is
 #' normal, with a standard deviation of 5 for a standardised covariate.
 #'
@@ -70,7 +70,8 @@
 #'   is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
 #'   and not for piles at towns, which the nugget explains better.
 #' @param eps A number: the side of a pixel. The default puts about seven pixels in the window for
-#'   each event, and from 1,600 to about 30,000 in all.
+#'   each event, and from about 1,600 to 30,000 in all. If the cells are squares, it is made to
+#'   divide their side or to be a multiple of it, and so should yours.
 #' @param long Logical: whether the field has a long scale.
 #' @param nugget Logical: whether it has a nugget. By default it has if at least 2% of the events
 #'   repeat a place that is known to within a pixel.
@@ -150,11 +151,7 @@ field_snapping <- function(pattern, partitions, snapped, radius) {
     warn_if_coded(pattern$X)
     snapped <- FALSE
   }
-  snapping <- as_snapping(pattern, partitions, snapped, if (is.null(radius)) 0 else radius)
-  is_unnamed <- !is.null(names(radius)) & !names(snapping$precisions) %in% names(radius)
-  is_exact <- is_unnamed & !vapply(snapping$precisions, has_cells, TRUE)
-  snapping$precisions[is_exact] <- list(list(radius = 0))
-  snapping
+  as_snapping(pattern, partitions, snapped, radius, other_radii = 0)
 }
 
 warn_if_coded <- function(X) {

@@ -13,8 +13,8 @@
 #' @param object,fit A fit from [fit_field()].
 #' @param newdata `sf` polygons or points, in any coordinate system, or a file of them. Polygons may
 #'   overlap. Only their parts inside the window count.
-#' @param type String: the intensity's `"mean"`, `"sd"` or `"quantile"`; the `"relative_risk"`; or
-#'   the baseline, `"trend"`. It is for maps only.
+#' @param type String. For a map: the intensity's `"mean"`, `"sd"` or `"quantile"`; the
+#'   `"relative_risk"`; or the baseline, `"trend"`. For residuals: as in a Poisson `glm()`.
 #' @param prob A number: the probability of the quantile.
 #' @param level A number: the probability of the intervals for `newdata`.
 #' @param threshold A number: a relative risk.
@@ -29,7 +29,8 @@
 #'   What lies outside the window gets `NA`.
 #'
 #'   `fitted()` gives the expected count of each polygon that was fitted, or the intensity at each
-#'   event's recorded place.
+#'   event's recorded place. `residuals()` is for polygons. The field follows their counts, so these
+#'   are smaller than those of a `glm()`.
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' plot(predict(fit, type = "sd"))
@@ -92,6 +93,19 @@ fitted.spatmmc_field <- function(object, ...) {
   values_at(maps, coordinates_of(fit$X))[1, ]
 }
 
+#' @rdname predict.spatmmc_field
+#' @export
+residuals.spatmmc_field <- function(object, type = c("pearson", "response"), ...) {
+  check_dots_empty(...)
+  arguments <- current_field(object)$arguments
+  is_scaled <- check_choice(type, "type", c("pearson", "response")) == "pearson"
+  if (is.null(arguments$counts)) {
+    abort("fit", "Only polygons with counts have residuals. For events, see `goodness_of_fit()`.")
+  }
+  expected <- stats::fitted(object)
+  (as.double(arguments$X[[arguments$counts]]) - expected) / if (is_scaled) sqrt(expected) else 1
+}
+
 map_values <- function(maps, type, prob) {
   switch(check_choice(type, "type", c("mean", "sd", "quantile", "relative_risk", "trend")),
     mean = maps$mean,
@@ -150,12 +164,9 @@ field_at <- function(fit, newdata) {
 over_polygons <- function(fit, layer) {
   maps <- fit$maps
   regions <- features_in_plane(read_regions(layer, "newdata"), fit$X$window, "newdata")
-  is_usable <- vapply(regions, function(one) all(is.finite(unlist(one))), TRUE)
-  rings <- vector("list", length(regions))
-  rings[is_usable] <- lapply(sf::st_make_valid(regions[is_usable]), rings_of)
-  is_usable <- is_usable & lengths(rings) > 0
-  shapes <- lapply(rings[is_usable], function(one) shape_for_core(list(rings = one)))
-  columns <- matrix(NA_real_, 2 + map_count(maps), length(rings))
+  is_usable <- lengths(regions) > 0
+  shapes <- lapply(regions[is_usable], function(one) shape_for_core(list(rings = rings_of(one))))
+  columns <- matrix(NA_real_, 2 + map_count(maps), length(regions))
   columns[, is_usable] <- core(rs_map_integrals(
     maps_for_core(maps), shapes, shape_for_core(as_shape(fit$X$window)), c(maps$mean, maps$baseline)
   ))

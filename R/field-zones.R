@@ -40,16 +40,12 @@ as_zones <- function(layer, columns, window, arg) {
 #' @noRd
 separate_features <- function(regions, window, arg, rows = seq_along(regions)) {
   shapes <- features_in_plane(regions, window, arg)
-  is_near <- vapply(shapes, function(shape) {
-    length(shape) > 0 && all(is.finite(unlist(shape))) &&
-      frames_meet(frame_of_regions(shape), window)
-  }, TRUE)
-  parts <- lapply(sf::st_make_valid(shapes[is_near]), polygons_of)
-  if (all(lengths(parts) == 0)) {
+  has_area <- lengths(shapes) > 0
+  if (!any(has_area)) {
     abort(arg, "The polygons of `", arg, "` do not overlap the window. Check their system.")
   }
-  shapes <- as_multipolygons(parts[lengths(parts) > 0])
-  rows <- rows[is_near][lengths(parts) > 0]
+  shapes <- shapes[has_area]
+  rows <- rows[has_area]
   pair <- rows[overlapping_pair(shapes)]
   if (length(pair) > 0) {
     abort(

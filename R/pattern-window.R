@@ -113,13 +113,22 @@ is_coast_around_origin <- function(window) {
     !spatstat.geom::inside.owin(0, 0, window)
 }
 
-# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order.
+# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order. Each is mended, and
+# is empty if it has no area near the window.
 features_in_plane <- function(regions, window, arg) {
   place <- place_layer(frame_of_regions(regions), crs_of(regions), window, arg)
   regions <- sf::st_set_crs(regions, NA)
-  if (is.null(place$crs)) {
-    return(regions * place$scale)
+  shapes <- if (is.null(place$crs)) {
+    regions * place$scale
+  } else {
+    planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
+    sf::st_set_crs(planar, NA) * place$projection$scale
   }
-  planar <- transform_regions(sf::st_set_crs(regions, place$crs), place$projection$wkt)
-  sf::st_set_crs(planar, NA) * place$projection$scale
+  is_near <- vapply(shapes, function(shape) {
+    length(shape) > 0 && all(is.finite(unlist(shape))) &&
+      frames_meet(frame_of_regions(shape), window)
+  }, TRUE)
+  parts <- rep(list(list()), length(shapes))
+  parts[is_near] <- lapply(sf::st_make_valid(shapes[is_near]), polygons_of)
+  as_multipolygons(parts)
 }

@@ -3,10 +3,11 @@
 #' @param pattern The result of `prepare_pattern()`.
 #' @param partitions The result of `as_partitions()`.
 #' @param snapped,radius What the user gave.
+#' @param other_radii A number for the classes that were given no radius, or `NULL` to infer them.
 #' @return A list: `classes`, an index for each event; `precisions`, a named list with a `radius` or
 #'   a `partition` for each class, the first having a radius; and `source`, in words.
 #' @noRd
-as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL) {
+as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL, other_radii = NULL) {
   X <- pattern$X
   code <- if (is.null(snapped)) precision_code(X) else given_code(snapped, X)
   snapping <- if (is.null(code)) {
@@ -16,7 +17,7 @@ as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL) {
   } else {
     coded_classes(code, partitions, pattern)
   }
-  snapping$precisions <- set_radii(snapping$precisions, radius)
+  snapping$precisions <- set_radii(set_radii(snapping$precisions, other_radii), radius)
   settled <- core(rs_settle_classes(pattern$handle, snapping_for_core(snapping)))
   stranded <- sum(settled$classes != snapping$classes)
   if (stranded > 0) {
@@ -70,7 +71,7 @@ set_radii <- function(precisions, radius) {
   if (is.null(radius)) {
     return(precisions)
   }
-  places <- names(precisions)[lengths(precisions) == 0]
+  places <- names(Filter(Negate(has_cells), precisions))
   chosen <- if (is.null(names(radius)) && length(radius) == 1) places else names(radius)
   if (is.null(chosen) || !all(chosen %in% places)) {
     abort("radius", "`radius` must be one number, or numbers named among ", quote_all(places), ".")

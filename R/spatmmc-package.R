@@ -38,5 +38,5 @@
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom as.owin Window unitname
-#' @importFrom stats coef confint fitted formula nobs predict simulate update vcov
+#' @importFrom stats coef confint fitted formula nobs predict residuals simulate update vcov
 "_PACKAGE"

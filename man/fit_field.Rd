@@ -51,7 +51,8 @@ is not in a cell may be. The default is 0. Give it for events that were displace
 and not for piles at towns, which the nugget explains better.}
 
 \item{eps}{A number: the side of a pixel. The default puts about seven pixels in the window for
-each event, and from 1,600 to about 30,000 in all.}
+each event, and from about 1,600 to 30,000 in all. If the cells are squares, it is made to
+divide their side or to be a multiple of it, and so should yours.}
 
 \item{long}{Logical: whether the field has a long scale.}
 
@@ -115,7 +116,7 @@ A covariate that is as smooth as the field competes with it, and so gets a wide 
 
 Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 \code{priors = list(phi = c(10, 0.5))}. \code{summary()} prints those in use. By default \code{phi} is about the
-mean spacing of the places. \code{long_range} is held near a quarter of the window's width, since real
+mean spacing of the events. \code{long_range} is held near a quarter of the window's width, since real
 events cluster at every scale, and it would otherwise trade places with \code{phi}. A slope's prior is
 normal, with a standard deviation of 5 for a standardised covariate.
 }

@@ -4,6 +4,7 @@
 \alias{predict.spatmmc_field}
 \alias{exceedance}
 \alias{fitted.spatmmc_field}
+\alias{residuals.spatmmc_field}
 \title{Maps and counts from a fitted field}
 \usage{
 \method{predict}{spatmmc_field}(
@@ -18,6 +19,8 @@
 exceedance(fit, threshold, ..., newdata = NULL)
 
 \method{fitted}{spatmmc_field}(object, ...)
+
+\method{residuals}{spatmmc_field}(object, type = c("pearson", "response"), ...)
 }
 \arguments{
 \item{object, fit}{A fit from \code{\link[=fit_field]{fit_field()}}.}
@@ -31,8 +34,8 @@ overlap. Only their parts inside the window count.}
 
 \item{prob}{A number: the probability of the quantile.}
 
-\item{type}{String: the intensity's \code{"mean"}, \code{"sd"} or \code{"quantile"}; the \code{"relative_risk"}; or
-the baseline, \code{"trend"}. It is for maps only.}
+\item{type}{String. For a map: the intensity's \code{"mean"}, \code{"sd"} or \code{"quantile"}; the
+\code{"relative_risk"}; or the baseline, \code{"trend"}. For residuals: as in a Poisson \code{glm()}.}
 
 \item{threshold}{A number: a relative risk.}
 }
@@ -47,7 +50,8 @@ limits are for the expected count, and leave out the chance in any one period's.
 What lies outside the window gets \code{NA}.
 
 \code{fitted()} gives the expected count of each polygon that was fitted, or the intensity at each
-event's recorded place.
+event's recorded place. \code{residuals()} is for polygons. The field follows their counts, so these
+are smaller than those of a \code{glm()}.
 }
 \description{
 \code{predict()} says how many events to expect at each place, or in each of some polygons.

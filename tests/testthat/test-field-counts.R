@@ -27,6 +27,8 @@ test_that("with the field held near zero, counts in polygons are fitted as by gl
   # A town's events do not leak into the county that shares its pixel.
   expect_close(predict(fit, counties)$count, fitted(peer), 0.02)
   expect_identical(fitted(fit), predict(fit, counties)$count)
+  expect_lt(max(abs(residuals(fit) - residuals(peer, "pearson"))), 0.15)
+  expect_equal(residuals(fit, "response") + fitted(fit), counties$cases)
   expect_close(sum(predict(fit, sf::st_make_grid(counties, n = 3))$count), nobs(fit), 0.005)
 })
 

@@ -33,6 +33,17 @@ test_that("the seed decides a fit, and neither threads nor vector instructions d
   expect_close(coef(rescaled), coef(fit()) * c(1024, 1), 0.15)
 })
 
+test_that("pixels follow square cells, wherever those lie in the window", {
+  rounded <- snap_points(exact, 45)[owin(c(13, 700), c(20, 790))]
+  for (eps in list(NULL, 15, 90)) {
+    map <- predict(quick_field(rounded, 45, eps = eps))
+    steps <- c(45, map$xstep, map$xrange, map$yrange) / min(45, map$xstep)
+    expect_equal(steps, round(steps))
+    expect_true(is.subset.owin(Frame(rounded), Frame(map)))
+  }
+  expect_refused(residuals(quick_field(rounded, 45, eps = 90)), "fit", "goodness_of_fit")
+})
+
 test_that("cells far smaller than a pixel are as good as exact", {
   draws <- function(...) {
     quick_field(..., eps = 30, priors = list(phi = c(20, 1)), nugget = FALSE)$draws

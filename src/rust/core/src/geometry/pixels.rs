@@ -60,6 +60,12 @@ impl Pixels {
         (low.0..=high.0, low.1..=high.1)
     }
 
+    /// Their positions among [`Self::indices`], in increasing order.
+    pub(crate) fn meeting(self, area: Rect) -> impl Iterator<Item = usize> {
+        let (columns, rows) = self.spanning(area);
+        columns.flat_map(move |column| rows.clone().map(move |row| column * self.rows + row))
+    }
+
     /// The position of the pixel nearest to `p` among [`Self::indices`].
     pub(crate) fn index(self, p: Point) -> usize {
         let (column, row) = self.locate(p);

@@ -206,9 +206,7 @@ impl Members<'_> {
     /// of their summed intensity. That picks one of them in proportion to the intensity.
     fn true_place(&self, group: &Group, draw: usize) -> Point {
         let window = self.recorded.pattern().window();
-        let (Whereabouts::Cell(cell), Some(cells)) =
-            (group.whereabouts, self.recorded.cells(group.class))
-        else {
+        let Some((cells, cell)) = self.recorded.cell_of(group) else {
             let place = group.recorded + in_disc(self.layout.radii[group.class], draw);
             return if window.contains(place) { place } else { group.recorded };
         };

@@ -3,7 +3,7 @@
 use super::layout::{Layout, Member};
 use crate::data::raster::Raster;
 use crate::geometry::{Neighbours, Point, PointGrid};
-use crate::procedures::snapping::{Group, Recorded, Whereabouts};
+use crate::procedures::snapping::{Group, Recorded};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::parallel::sum_vectors;
@@ -23,11 +23,11 @@ pub(super) struct Members<'a> {
 
 impl<'a> Members<'a> {
     pub fn new(recorded: &'a Recorded, intensity: &'a Raster, rmax: f64) -> Result<Self> {
-        let member = |group: &Group| match (group.whereabouts, recorded.cells(group.class)) {
-            (Whereabouts::Cell(cell), Some(cells)) => {
+        let member = |group: &Group| match recorded.cell_of(group) {
+            Some((cells, cell)) => {
                 Member { class: group.class, centre: cells.centre(cell), area: cells.area(cell) }
             }
-            _ => Member { class: group.class, centre: group.recorded, area: 0.0 },
+            None => Member { class: group.class, centre: group.recorded, area: 0.0 },
         };
         let of_groups: Vec<Member> = recorded.groups.iter().map(member).collect();
         let at_events = recorded

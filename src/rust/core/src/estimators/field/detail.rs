@@ -57,10 +57,7 @@ impl Detail {
                 parts.push(Part { pixel, weight: piece.map_or(area, of_piece), bounds, piece });
             }
         };
-        let (columns, rows) = pixels.spanning(bounds);
-        for pixel in
-            columns.flat_map(|column| rows.clone().map(move |row| column * pixels.rows + row))
-        {
+        for pixel in pixels.meeting(bounds) {
             stop_if_cancelled();
             let pieces = self.pieces.in_pixel(pixel);
             if pieces.is_empty() {

@@ -1,7 +1,7 @@
 //! The pixels of a field.
 
 use crate::geometry::{Pixels, Point, Rect};
-use crate::procedures::snapping::{Group, Recorded, Whereabouts};
+use crate::procedures::snapping::{Group, Partition, Recorded, Whereabouts};
 use crate::runtime::error::{Error, Result};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
@@ -11,7 +11,7 @@ const MARGIN: usize = 3;
 /// By default. An event then tells about as much as its pixel can hold.
 const PIXELS_PER_EVENT: f64 = 7.0;
 /// More events than this in one cell say no more of what lies within it.
-const EVENTS_PER_CELL: f64 = 4.0;
+pub(super) const EVENTS_PER_CELL: f64 = 4.0;
 /// The least in the window, and the most in its frame.
 const DEFAULT_COUNTS: [f64; 2] = [1600.0, 30_000.0];
 /// Beyond this many along a side, single precision is not enough for the transform.
@@ -59,14 +59,59 @@ pub(super) fn frame(recorded: &Recorded, side: Option<f64>) -> Result<Pixels> {
     // The default pixels shrink into the room that a fast length leaves.
     let whole = Grid::around(Pixels::with_side(bounds, wanted)).whole;
     let filling = |length: f64, count: usize| length / (count - 2 * MARGIN) as f64;
-    let side = side.unwrap_or(filling(size.x, whole.columns).max(filling(size.y, whole.rows)));
+    let filled = filling(size.x, whole.columns).max(filling(size.y, whole.rows));
+    let lattice = main_lattice(recorded);
+    let side = side.unwrap_or(lattice.map_or(filled, |(_, cell)| nesting(cell, filled)));
+    let nests = |&(_, cell): &(Point, f64)| (nesting(cell, side) / side - 1.0).abs() < 1e-9;
+    Ok(lattice
+        .filter(nests)
+        .map_or(centred(bounds, side), |lattice| on_lattice(bounds, side, lattice)))
+}
+
+/// The origin and the side of the squares that most snapped events are known to, if any are.
+///
+/// A pixel that straddles two cells blurs the contrast between them, for which the fit makes up with
+/// a shorter range and a larger variance. So the pixels follow the cells where they can.
+fn main_lattice(recorded: &Recorded) -> Option<(Point, f64)> {
+    let mut events = vec![0.0; recorded.precisions().len()];
+    let snapped = recorded.groups.iter().filter(|group| recorded.cell_of(group).is_some());
+    snapped.for_each(|group| events[group.class] += group.count);
+    let class = (0..events.len()).max_by(|&a, &b| f64::total_cmp(&events[a], &events[b]))?;
+    match recorded.cells(class) {
+        Some(&Partition::Lattice { origin, side }) if events[class] > 0.0 => Some((origin, side)),
+        _ => None,
+    }
+}
+
+/// The length nearest to `wanted`, by their ratio, that divides `cell` or is a multiple of it.
+fn nesting(cell: f64, wanted: f64) -> f64 {
+    let nearest_whole = |ratio: f64| {
+        let below = ratio.floor();
+        if ratio * ratio > below * (below + 1.0) { below + 1.0 } else { below }
+    };
+    if cell > wanted {
+        cell / nearest_whole(cell / wanted)
+    } else {
+        cell * nearest_whole(wanted / cell)
+    }
+}
+
+fn centred(bounds: Rect, side: f64) -> Pixels {
     let Pixels { columns, rows, .. } = Pixels::with_side(bounds, side);
     let half = Point::new(columns as f64, rows as f64) * (0.5 * side);
-    Ok(Pixels {
-        bounds: Rect { min: bounds.centre() - half, max: bounds.centre() + half },
-        columns,
-        rows,
-    })
+    let bounds = Rect { min: bounds.centre() - half, max: bounds.centre() + half };
+    Pixels { bounds, columns, rows }
+}
+
+fn on_lattice(bounds: Rect, side: f64, (origin, cell): (Point, f64)) -> Pixels {
+    let step = side.min(cell);
+    let start = |least: f64, origin: f64| {
+        least.min(origin + step * ((least - origin) / step + 1e-9).floor())
+    };
+    let min = Point::new(start(bounds.min.x, origin.x), start(bounds.min.y, origin.y));
+    let Pixels { columns, rows, .. } = Pixels::with_side(Rect { min, max: bounds.max }, side);
+    let max = min + Point::new(columns as f64, rows as f64) * side;
+    Pixels { bounds: Rect { min, max }, columns, rows }
 }
 
 impl Grid {

@@ -179,8 +179,6 @@ fn sampled_area(pixels: Pixels, zones: &Partition, zone: CellId) -> f64 {
     if reach.intersection(bounds) != bounds {
         return zones.area(zone);
     }
-    let (columns, rows) = pixels.spanning(bounds);
-    let points = columns
-        .flat_map(|column| rows.clone().flat_map(move |row| samples(pixels.cell((column, row)))));
+    let points = pixels.meeting(bounds).flat_map(|pixel| samples(pixels.cell_at(pixel)));
     points.filter(|&p| zones.locate(p) == Some(zone)).count() as f64 * pixel.area() / SAMPLES as f64
 }

@@ -1,6 +1,7 @@
 //! The parts that a field has, and their priors.
 
 use super::covariance::COVARIANCE_PARAMETERS;
+use super::grid::EVENTS_PER_CELL;
 use super::regions::are_placed;
 use crate::procedures::snapping::Recorded;
 
@@ -37,15 +38,18 @@ impl Parts {
         recorded: &Recorded,
         pixel_area: f64,
     ) -> [Prior; COVARIANCE_PARAMETERS] {
-        let (area, places) = (recorded.pattern().window().area(), recorded.groups.len());
+        let area = recorded.pattern().window().area();
+        // Neither piles nor snapping should move the prior much, so a place counts only a few times.
+        let places: f64 =
+            recorded.groups.iter().map(|group| group.count.min(EVENTS_PER_CELL)).sum();
         let has_nugget = self.has_nugget.unwrap_or_else(|| has_piles(recorded, pixel_area));
         // Real events cluster at every scale. Were the long range free, it would trade places with
         // the clusters', and neither would mean anything.
         let defaults = [
-            (true, (area / places as f64).sqrt(), 1.0),
-            (true, 1.0, 1.2),
+            (true, (area / places).sqrt(), 1.0),
+            (true, 1.0, 1.0),
             (self.has_long, 0.25 * area.sqrt(), 0.1),
-            (self.has_long, 0.6, 1.0),
+            (self.has_long, 1.0, 0.8),
             (has_nugget, 0.5, 1.5),
         ];
         std::array::from_fn(|k| match defaults[k] {

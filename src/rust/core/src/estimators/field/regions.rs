@@ -22,10 +22,7 @@ pub(super) fn region_of<'a>(
     radii: &[f64],
 ) -> (Rect, impl Fn(Point) -> bool + 'a) {
     let (window, radius) = (recorded.pattern().window(), radii[group.class]);
-    let cell = match (group.whereabouts, recorded.cells(group.class)) {
-        (Whereabouts::Cell(cell), Some(cells)) => Some((cells, cell)),
-        _ => None,
-    };
+    let cell = recorded.cell_of(group);
     let disc = Rect { min: group.recorded, max: group.recorded }.grown(radius);
     let bounds = cell.map_or(disc, |(cells, cell)| cells.bounds(cell));
     let holds = move |p: Point| match cell {
@@ -38,9 +35,9 @@ pub(super) fn region_of<'a>(
 /// For each group, whether it is as good as exact on pixels of this area.
 pub(super) fn are_placed(recorded: &Recorded, pixel_area: f64) -> Vec<bool> {
     let radii = recorded.radii();
-    let area = |group: &Group| match (group.whereabouts, recorded.cells(group.class)) {
-        (Whereabouts::Cell(cell), Some(cells)) => cells.area(cell),
-        _ => std::f64::consts::PI * radii[group.class].powi(2),
+    let area = |group: &Group| match recorded.cell_of(group) {
+        Some((cells, cell)) => cells.area(cell),
+        None => std::f64::consts::PI * radii[group.class].powi(2),
     };
     recorded.groups.iter().map(|group| area(group) < SMALLEST_REGION * pixel_area).collect()
 }
@@ -59,14 +56,11 @@ pub(super) fn group_covers(recorded: &Recorded, surface: &Surface) -> Vec<Cover>
                 return Vec::new();
             }
             let (bounds, holds) = region_of(recorded, group, &radii);
-            let (columns, rows) = pixels.spanning(bounds);
-            let spanned =
-                columns.flat_map(|column| rows.clone().map(move |row| column * pixels.rows + row));
             let part = |pixel: usize| {
                 let points = samples_in(window, pixels.cell_at(pixel)).into_iter();
                 (pixel as u32, points.filter(|&p| holds(p)).map(weight).sum::<f32>())
             };
-            spanned.map(part).filter(|part| part.1 > 0.0).collect::<Cover>()
+            pixels.meeting(bounds).map(part).filter(|part| part.1 > 0.0).collect::<Cover>()
         },
     );
 

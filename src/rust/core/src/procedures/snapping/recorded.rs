@@ -156,6 +156,15 @@ impl Recorded {
             Precision::Near(_) => None,
         }
     }
+
+    /// The cell of a group, if it is known only to one.
+    #[inline]
+    pub(crate) fn cell_of(&self, group: &Group) -> Option<(&Partition, CellId)> {
+        match group.whereabouts {
+            Whereabouts::Cell(cell) => Some((self.cells(group.class)?, cell)),
+            Whereabouts::Around(_) => None,
+        }
+    }
 }
 
 /// 0 if there are no values.
