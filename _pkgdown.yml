@@ -7,6 +7,8 @@ reference:
   - title: Map the risk
     contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations,
                simulate.spatmmc_field, to_terra]
+  - title: See the clustering
+    contents: [pcf_snapped, plot.spatmmc_curve, test_clustering]
   - title: Fit
     contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile, kernel_auto,
                trend_profile]
@@ -27,7 +29,7 @@ reference:
 articles:
   - title: Using spatmmc
     navbar: Using spatmmc
-    contents: [spatmmc, field, event-files, snapped, models]
+    contents: [spatmmc, field, curves, event-files, snapped, models]
   - title: The paper, reproduced
     navbar: The paper, reproduced
     contents: [simulation-study, delta, bandwidth, afghanistan]

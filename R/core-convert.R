@@ -259,6 +259,22 @@ censored_for_core <- function(settings, model, rule) {
   )
 }
 
+#' @param r Numeric vector, checked.
+#' @param statistic String: "K" or "pcf".
+#' @param errors Logical: whether they are wanted.
+#' @param rules A list of one result of `intensity_rule()`, or of one for each type.
+#' @noRd
+free_curve_for_core <- function(r, statistic, errors, rules) {
+  core_list(
+    "free_curve", r = r, is_k = statistic == "K", errors = errors,
+    intensities = lapply(rules, intensity_for_core)
+  )
+}
+
+pair_test_for_core <- function(rmax, nsim) {
+  core_list("pair_test", rmax = rmax, nsim = as.double(nsim), seed = draw_seed())
+}
+
 # Repeated work ----
 
 #' @inheritParams resample

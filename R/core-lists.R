@@ -53,6 +53,8 @@ core_fields <- local({
     fitter = c(bounded, numeric("delta", "q", "p")),
     "estimator/contrast" = c(intensity = "intensity", recipe = "recipe", fitter = "fitter"),
     "estimator/censored" = c(bounded, intensity = "intensity", numeric("rmax")),
+    free_curve = c(numeric("r"), is_k = "logical", errors = "logical", intensities = "list"),
+    pair_test = numeric("rmax", "nsim", "seed"),
     pieces = c(
       frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
       squares = "integer", zone_numbers = "integer"

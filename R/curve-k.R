@@ -85,18 +85,19 @@ summary_function <- function(X, lambda, r, rmax, correction, renormalise, settin
   correction <- check_correction(correction, settings$statistic, several = TRUE)
   settings$renormalise <- check_flag(renormalise, "renormalise")
   pattern <- prepare_pattern(X)
-  # spatstat's `envelope()` passes on both the user's `rmax` and the `r` that it gave.
-  if (!is.null(r) && !is.null(rmax) && !identical(r, r_grid(check_rmax(rmax, pattern$window)))) {
-    abort("rmax", "`r` and `rmax` both set the distances. Give only one.")
-  }
-  r <- if (is.null(r)) r_grid(check_rmax(rmax, pattern$window)) else check_r(r)
+  r <- check_distances(r, rmax, pattern$window)
   lambda <- resolve_lambda(lambda, NULL, pattern)
   intensity <- event_intensity(lambda, pattern)
   warn_if_misscaled(lambda, pattern)
   estimates <- lapply(stats::setNames(nm = correction), function(correction) {
     empirical_curve(pattern, intensity, r, c(settings, correction = correction))$empirical
   })
-  new_fv(r, estimates, settings$statistic, !is.null(lambda), unitname(pattern$X))
+  columns <- unname(correction_columns[correction])
+  methods <- ifelse(columns == "un", "uncorrected", paste0(correction, "-corrected"))
+  new_fv(
+    r, stats::setNames(estimates, columns), paste(methods, "estimate of %s"), settings$statistic,
+    if (!is.null(lambda)) "inhom", unitname(pattern$X)
+  )
 }
 
 #' An empirical curve, with all that a fit needs to know about its pattern
@@ -121,6 +122,14 @@ grid_shares <- (0:512) / 512
 
 r_grid <- function(rmax) {
   rmax * grid_shares
+}
+
+check_distances <- function(r, rmax, window) {
+  # spatstat's `envelope()` passes on both the user's `rmax` and the `r` that it gave.
+  if (!is.null(r) && !is.null(rmax) && !identical(r, r_grid(check_rmax(rmax, window)))) {
+    abort("rmax", "`r` and `rmax` both set the distances. Give only one.")
+  }
+  if (is.null(r)) r_grid(check_rmax(rmax, window)) else check_r(r)
 }
 
 check_r <- function(r) {

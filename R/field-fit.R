@@ -121,7 +121,7 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
     layers <- if (is.object(partition)) list(partition) else as.list(partition)
     names(layers) <- rep("partition", length(layers))
     pattern <- prepare_pattern(with_window(X, window, partition))
-    snapping <- field_snapping(pattern, as_partitions(partition, pattern$window), snapped, radius)
+    snapping <- snapping_with_repeats(pattern, partition, snapped, radius)
   }
   settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
   baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
@@ -142,27 +142,6 @@ refuse_with_counts <- function(...) {
   given <- names(Filter(Negate(is.null), list(...)))
   if (length(given) > 0) {
     abort(given[1], "Polygons with counts need no `", given[1], "`. Leave it out.")
-  }
-}
-
-# As `as_snapping()`, but a class has a radius only if it is given one: the nugget explains piles.
-field_snapping <- function(pattern, partitions, snapped, radius) {
-  if (length(partitions) == 0 && is.null(snapped)) {
-    warn_if_coded(pattern$X)
-    snapped <- FALSE
-  }
-  as_snapping(pattern, partitions, snapped, radius, other_radii = 0)
-}
-
-warn_if_coded <- function(X) {
-  code <- precision_code(X)
-  vague <- if (!is.null(code)) setdiff(valid_codes, precision_meanings[[code$source]]$place)
-  if (any(code$values %in% vague)) {
-    warn(
-      "code_unused", "Without a `partition` every location is taken as exact, but `", code$column,
-      "` puts ", count_of(sum(code$values %in% vague), "event"), " only in a region. Give the ",
-      "districts, or `infer_partition(X)` to guess them; or confirm with `snapped = FALSE`."
-    )
   }
 }
 

@@ -41,6 +41,22 @@ k_comparison.spatmmc_field <- function(fit) {
   list(r = r, judges = r >= least, lambda = NULL, steadies = log, inverse = exp)
 }
 
+# At the medians. The nugget is left out, like the repeats that it stands for.
+#' @export
+curve_of.spatmmc_field <- function(fit, r, statistic) {
+  medians <- utils::modifyList(list(long_range = 1, long_variance = 0), as.list(coef(fit, "all")))
+  g <- function(r) {
+    long <- medians$long_variance * exp(-(r / medians$long_range)^2)
+    model_pcf(r, coef(fit)) * exp(long)
+  }
+  if (statistic == "pcf") {
+    return(g(r))
+  }
+  edges <- sort(unique(c(r, max(r) * grid_shares^2)))
+  k <- cumsum(c(0, pi * diff(edges^2) * g(edges[-1] - diff(edges) / 2)))
+  k[match(r, edges)]
+}
+
 #' @export
 estimator_of.spatmmc_field <- function(fit) fit_field
 # nolint end

@@ -19,7 +19,13 @@ describe_misfit <- function(fit, pattern) UseMethod("describe_misfit")
 describe_misfit.spatmmc_fit <- function(fit, pattern) NULL
 
 # The picture of `plot()`. `scale` is unchecked, and the dots go to `open_plot()`.
-draw_fit <- function(fit, ..., title, scale) UseMethod("draw_fit")
+draw_fit <- function(fit, ..., title, scale, show) UseMethod("draw_fit")
+
+# The model's "K" or "pcf" at the distances `r`. A field has its own method.
+curve_of <- function(fit, r, statistic) UseMethod("curve_of")
+
+#' @export
+curve_of.spatmmc_fit <- function(fit, r, statistic) model_curve(r, coef(fit), fit$model, statistic)
 
 # Refitting ----
 

@@ -36,19 +36,13 @@ goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   comparison <- k_comparison(fit)
   values <- observed_and_simulated_k(fit, pattern, snapping, comparison, nsim)
   observed <- values[, 1]
-  values <- comparison$steadies(values)
-  central <- rowMeans(values)
-  spread <- sqrt(rowMeans((values - central)^2))
-  scores <- apply(abs(values - central)[which(spread > 0), ] / spread[which(spread > 0)], 2, max)
-  critical <- sort(scores, decreasing = TRUE)[floor((1 - level) * length(scores) + 1e-9) + 1]
+  envelope <- global_envelope(comparison$steadies(values), level)
   curves <- data.frame(
-    r = comparison$r[comparison$judges], observed, central = comparison$inverse(central),
-    lower = comparison$inverse(central - critical * spread),
-    upper = comparison$inverse(central + critical * spread)
+    r = comparison$r[comparison$judges], observed, lapply(envelope$limits, comparison$inverse)
   )
   structure(
     list(
-      p_value = mean(scores >= scores[1]), nsim = length(scores) - 1L, level = level,
+      p_value = envelope$p_value, nsim = ncol(values) - 1L, level = level,
       curves = stats::na.omit(curves), unit = unit_label(fit$X)
     ),
     class = "spatmmc_envelope"

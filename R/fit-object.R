@@ -4,7 +4,7 @@
 #' read it.
 #'
 #' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta`
-#' shaded; for [fit_snapped()] it shows the observed and the fitted pairs.
+#' shaded. For [fit_snapped()] it sets the model beside the curve of [pcf_snapped()].
 #'
 #' `summary()` adds intervals, as in [confint.spatmmc_fit()], and says in words what limits the
 #' answer: refits that failed, a few piles that supply most of the close pairs, a model that has far

@@ -24,7 +24,7 @@ describe_objective.spatmmc_mmc <- function(fit) {
 }
 
 #' @export
-draw_fit.spatmmc_mmc <- function(fit, ..., title, scale) {
+draw_fit.spatmmc_mmc <- function(fit, ..., title, scale, show) {
   r <- fit$curve$r
   is_k <- fit$settings$statistic == "K"
   curves <- cbind(

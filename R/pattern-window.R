@@ -113,8 +113,8 @@ is_coast_around_origin <- function(window) {
     !spatstat.geom::inside.owin(0, 0, window)
 }
 
-# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order. Each is mended, and
-# is empty if it has no area near the window.
+# Unlike `regions_in_plane()`, it keeps every feature, in its place in the order. Each is mended,
+# and is empty if it has no area near the window.
 features_in_plane <- function(regions, window, arg) {
   place <- place_layer(frame_of_regions(regions), crs_of(regions), window, arg)
   regions <- sf::st_set_crs(regions, NA)

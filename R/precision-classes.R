@@ -33,6 +33,28 @@ as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL, othe
   snapping
 }
 
+# As `as_snapping()`, but a class has a radius only if it is given one, so piles are repeats.
+snapping_with_repeats <- function(pattern, partition, snapped, radius) {
+  partitions <- as_partitions(partition, pattern$window)
+  if (length(partitions) == 0 && is.null(snapped)) {
+    warn_if_coded(pattern$X)
+    snapped <- FALSE
+  }
+  as_snapping(pattern, partitions, snapped, radius, other_radii = 0)
+}
+
+warn_if_coded <- function(X) {
+  code <- precision_code(X)
+  vague <- if (!is.null(code)) setdiff(valid_codes, precision_meanings[[code$source]]$place)
+  if (any(code$values %in% vague)) {
+    warn(
+      "code_unused", "Without a `partition` every location is taken as exact, but `", code$column,
+      "` puts ", count_of(sum(code$values %in% vague), "event"), " only in a region. Give the ",
+      "districts, or `infer_partition(X)` to guess them; or confirm with `snapped = FALSE`."
+    )
+  }
+}
+
 has_cells <- function(precision) {
   !is.null(precision$partition)
 }

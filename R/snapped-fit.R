@@ -82,17 +82,21 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
 #' @param model The result of `as_model()`.
 #' @noRd
 fit_censored <- function(pattern, snapping, lambda, settings, model) {
-  rule <- if (is_kernel(lambda) || is.null(lambda)) {
-    intensity_rule(lambda, pattern)
-  } else {
-    # Refuses an intensity that is not positive at the events.
-    event_intensity(lambda, pattern)
-    surface <- as_surface(lambda, pattern)
-    is_flat <- diff(range(surface$values)) <= 1e-9 * max(surface$values)
-    if (is_flat) list() else list(surface = surface)
-  }
+  rule <- rule_for_pairs(lambda, pattern)
   fit <- core(rs_fit_censored(
     pattern$handle, snapping_for_core(snapping), censored_for_core(settings, model, rule)
   ))
   c(estimate_from_core(fit$estimate, model), fit[c("range", "bins", "choice")])
+}
+
+# As `intensity_rule()`, but a trend stays as it was fitted.
+rule_for_pairs <- function(lambda, pattern) {
+  if (is_kernel(lambda) || is.null(lambda)) {
+    return(intensity_rule(lambda, pattern))
+  }
+  # Refuses an intensity that is not positive at the events.
+  event_intensity(lambda, pattern)
+  surface <- as_surface(lambda, pattern)
+  is_flat <- diff(range(surface$values)) <= 1e-9 * max(surface$values)
+  if (is_flat) list() else list(surface = surface)
 }

@@ -35,9 +35,20 @@ describe_misfit.spatmmc_snapped <- function(fit, pattern) {
   }
 }
 
-# Observed and fitted pairs, relative to no clustering, by how many of the two were snapped.
 #' @export
-draw_fit.spatmmc_snapped <- function(fit, ..., title, scale) {
+draw_fit.spatmmc_snapped <- function(fit, ..., title, scale, show) {
+  if (show == "pairs") {
+    return(draw_pairs(fit, ..., title = title))
+  }
+  events <- list(pattern = unchecked(prepare_pattern(fit$X)), snapping = fit$snapping)
+  rules <- if (!is.null(fit$lambda)) list(rule_for_pairs(fit$lambda, events$pattern))
+  curve <- free_curve("pcf", events, rules, NULL, fit$settings$rmax, 0.95)
+  arguments <- utils::modifyList(list(main = title, recorded = TRUE), list(...))
+  do.call(plot, c(list(curve, fit = fit), arguments))
+}
+
+# Observed and fitted pairs, relative to no clustering, by how many of the two were snapped.
+draw_pairs <- function(fit, ..., title) {
   is_cell <- vapply(fit$snapping$precisions, has_cells, TRUE)
   pairs <- fit$pairs
   kind <- is_cell[pairs$first] + is_cell[pairs$second] + 1

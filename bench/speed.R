@@ -138,4 +138,14 @@ jobs$snapped <- function() {
   )
 }
 
+jobs$curves <- function() {
+  X <- unmark(snap_points(clustered(1000), 45, 0.6))
+  times <- vapply(measure(c(
+    fit = on_threads(function() fit_snapped(X, 45)), K = on_threads(function() k_snapped(X, 45)),
+    pcf = on_threads(function() pcf_snapped(X, 45)),
+    band = on_threads(function() pcf_snapped(X, 45, level = 0.95))
+  )), `[[`, 0, "seconds")
+  data.frame(ms = signif(1000 * times, 3), fits = signif(times / times[1:2], 2))
+}
+
 run_jobs(jobs)

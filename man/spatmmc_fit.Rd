@@ -21,7 +21,7 @@
 
 \method{fitted}{spatmmc_fit}(object, ...)
 
-\method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"))
+\method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"), show = c("curve", "pairs"))
 
 \method{print}{spatmmc_fit}(x, ...)
 
@@ -45,6 +45,10 @@ kernel bring a warning of class \code{spatmmc_warning_pixels}.}
 which a Poisson process is flat and short distances are easier to see. It applies to a contrast
 on K.}
 
+\item{show}{String, for \code{\link[=fit_snapped]{fit_snapped()}}. \code{"curve"} sets the model's pair correlation beside that
+of \code{\link[=pcf_snapped]{pcf_snapped()}}, with its band, and the recorded one. \code{"pairs"} shows the counts that were
+fitted.}
+
 \item{level}{A number: the confidence level.}
 
 \item{nsim}{A whole number: the patterns to simulate for the intervals, or 0 for none.}
@@ -66,7 +70,7 @@ read it.
 }
 \details{
 \code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta}
-shaded; for \code{\link[=fit_snapped]{fit_snapped()}} it shows the observed and the fitted pairs.
+shaded. For \code{\link[=fit_snapped]{fit_snapped()}} it sets the model beside the curve of \code{\link[=pcf_snapped]{pcf_snapped()}}.
 
 \code{summary()} adds intervals, as in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, and says in words what limits the
 answer: refits that failed, a few piles that supply most of the close pairs, a model that has far

@@ -12,7 +12,7 @@ sloping_mean <- spatmmc:::sloping_mean
 
 store <- function(table, name) {
   table[] <- lapply(table, function(column) if (is.double(column)) signif(column, 4) else column)
-  write.csv(table, file.path("inst/results", paste0(name, ".csv")), row.names = FALSE)
+  write.csv(table, file.path("vignettes/results", paste0(name, ".csv")), row.names = FALSE)
 }
 
 # Fewer colours keep the installed package under CRAN's 5 MB.

@@ -11,8 +11,7 @@ library(spatmmc)
 set.seed(1)
 
 stored <- function(name) {
-  path <- system.file("results", paste0(name, ".csv"), package = "spatmmc")
-  read.csv(path, check.names = FALSE)
+  read.csv(file.path("results", paste0(name, ".csv")), check.names = FALSE)
 }
 
 stored_study <- function(name) {

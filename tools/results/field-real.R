@@ -87,7 +87,7 @@ parts$`field-scores` <- function() {
       data = name, splits, field = mean(scores[1, ]), kernel = mean(scores[2, ]),
       wins = sum(scores[1, ] > scores[2, ])
     )
-  }, names(sources), c(20, 10, 4))
+  }, names(sources), c(20, 10, 10))
   store(do.call(rbind, rows), "field-scores")
 }
 
@@ -117,8 +117,8 @@ parts$`field-2010` <- function() {
       of_pixel = region_of
     )
   }, files, names(files))
-  field <- function(label, ...) {
-    map <- once(paste("field-2010", label), predict(seeded_field(given$X, files, eps = 6, ...)))
+  field <- function(label, ..., cells = files) {
+    map <- once(paste("field-2010", label), predict(seeded_field(given$X, cells, eps = 6, ...)))
     scores_on_2010(map, new, regions)
   }
   # Ten spreadings of the snapped events, on the field's pixels.
@@ -143,6 +143,7 @@ parts$`field-2010` <- function() {
   scores <- rbind(
     "fit_field()" = field("default"),
     "without the nugget" = field("no nugget", nugget = FALSE, max_iter = 150),
+    "ignoring the snapping" = field("exact", cells = NULL, snapped = FALSE, max_iter = 150),
     "the best kernel" = apply(kernels, 1, max)
   )
   store(data.frame(map = rownames(scores), scores), "field-2010")

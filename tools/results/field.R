@@ -30,19 +30,23 @@ district_coverage <- function(fit, exact, mean) {
 
 parts$field <- function() {
   means <- trend_means()
-  cases <- data.frame(trend = c("flat", "towns"), prop = rep(c(0.6, 1), each = 2))
-  rows <- Map(function(trend, prop) {
-    draws <- repeated(paste("field-square", trend, prop, sep = "-"), 200, function() {
+  cases <- data.frame(
+    trend = c("flat", "towns", "flat", "towns", "flat"), prop = c(0.6, 0.6, 1, 1, 1),
+    cells = rep(c("squares", "districts"), c(4, 1))
+  )
+  rows <- Map(function(trend, prop, cells) {
+    draws <- repeated(paste("field", cells, trend, prop, sep = "-"), 200, function() {
       exact <- simulate_lgcp(spatstat.geom::square(810), 20, 2, means[[trend]], field = TRUE)
-      fit <- suppressWarnings(fit_field(snap_points(exact, 45, prop), 45))
+      partition <- if (cells == "squares") 45 else random_districts(324, attr(exact, "field"))[0]
+      fit <- suppressWarnings(fit_field(snap_points(exact, partition, prop), partition))
       c(field_outcome(fit), counts = district_coverage(fit, exact, means[[trend]]))
     })
     errors <- apply(draws[c("phi", "sigma2"), ], 2, red, c(phi = 20, sigma2 = 2))
     data.frame(
-      trend, prop, error = median(errors), coverage_of(draws[1:4, ], c(20, 2))[1:5],
+      trend, prop, cells, error = median(errors), coverage_of(draws[1:4, ], c(20, 2))[1:5],
       counts = mean(draws["counts", ]), converged = mean(draws["is_converged", ])
     )
-  }, cases$trend, cases$prop)
+  }, cases$trend, cases$prop, cases$cells)
   store(do.call(rbind, rows), "field")
 }
 

@@ -3,8 +3,8 @@ parts$readme <- function() {
   set.seed(seed)
   square <- spatstat.geom::square(810)
   X <- snap_points(simulate_lgcp(square, 20, 2, 1000 / 810^2), 45, 0.6)
-  main <- read.csv("inst/results/main.csv")
-  results <- rbind(main[1:14], read.csv("inst/results/snapped.csv"))
+  main <- read.csv("vignettes/results/main.csv")
+  results <- rbind(main[1:14], read.csv("vignettes/results/snapped.csv"))
   results <- subset(results, scenario == "H.2" & partition == "grid" & prop == 0.6)
   medians <- results[match(c("MC", "MMC", "snapped"), results$method), ]
   dir.create("man/figures", showWarnings = FALSE)

@@ -8,6 +8,7 @@ mod boundary;
 mod censored;
 mod console;
 mod contrast;
+mod curves;
 mod delimited;
 mod estimators;
 mod field;
@@ -32,6 +33,7 @@ extendr_module! {
     use censored;
     use console;
     use contrast;
+    use curves;
     use delimited;
     use field;
     use maps;

@@ -1,4 +1,4 @@
-//! Ways to get from a recorded pattern to a model's parameters.
+//! Ways to get from a recorded pattern to a model's parameters, or to its curves.
 //!
 //! Each has a folder, with its own objective and its own result. One that is also an [`Estimator`]
 //! can be repeated on simulated patterns, which gives it intervals.
@@ -6,6 +6,7 @@
 pub mod censored;
 pub mod contrast;
 pub mod field;
+pub mod free_curve;
 
 use crate::components::intensity::Intensity;
 use crate::procedures::snapping::Recorded;

@@ -12,8 +12,9 @@ use rayon::prelude::*;
 use super::condensed::panel;
 use super::outline::Content;
 use super::{Point, Rect, Window};
+use crate::numeric::order::sort_by_number;
 use crate::numeric::simd::{Column, arch, splat, steps};
-use crate::runtime::cancel::{ascending, stop_if_cancelled};
+use crate::runtime::cancel::stop_if_cancelled;
 
 /// Bandwidths beyond which the kernel counts as zero: exp(-49 / 2) is 2e-11.
 const REACH: f64 = 7.0;
@@ -37,7 +38,7 @@ impl Window {
             })
             .collect();
         // A batch shares its panels, so it should hold similar bandwidths.
-        near_edge.sort_by(|&a, &b| ascending(&bandwidths[a], &bandwidths[b]));
+        sort_by_number(&mut near_edge, |&k| bandwidths[k]);
         let batches: Vec<Column> = near_edge
             .par_chunks(BATCH)
             .map(|members| Batch::new(members, centres, bandwidths).integrate(self))

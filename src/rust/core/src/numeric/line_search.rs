@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use argmin::core::{CostFunction, Executor, IterState, Solver};
 use argmin::solver::brent::{BrentOpt, BrentRoot};
 
+use super::order::sort_by_number;
 use crate::runtime::cancel::stop_if_cancelled;
 
 const MAX_ITERATIONS: u64 = 200;
@@ -93,7 +94,7 @@ fn follow_parabolas(
     let ends = [lowest[0].at, lowest[2].at];
     for _ in 0..8 {
         stop_if_cancelled();
-        lowest.sort_by(|a, b| a.value.total_cmp(&b.value));
+        sort_by_number(&mut lowest, |probe| probe.value);
         let [a, b, c] = lowest;
         let slope = |to: Probe| (to.value - a.value) / (to.at - a.at);
         let curvature = (slope(c) - slope(b)) / (c.at - b.at);
@@ -128,9 +129,9 @@ pub(crate) fn refine_scan(mut f: impl FnMut(f64) -> f64, scan: &[Probe], toleran
     // A smooth dip goes no further below its sample than its sides rise above it.
     let depth = |i: usize| 2.0 * scan[i].value - neighbours(i).0.value.max(neighbours(i).1.value);
     // After the lowest, the most promising: a plateau's ripples must not crowd out a real dip.
-    dips.sort_by(|&a, &b| scan[a].value.total_cmp(&scan[b].value));
+    sort_by_number(&mut dips, |&dip| scan[dip].value);
     if let Some(others) = dips.get_mut(1..) {
-        others.sort_by(|&a, &b| depth(a).total_cmp(&depth(b)));
+        sort_by_number(others, |&dip| depth(dip));
     }
 
     let mut best = Probe { at: scan[0].at, value: f64::INFINITY };

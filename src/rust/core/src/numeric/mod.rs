@@ -4,6 +4,7 @@ pub mod box_search;
 pub mod convergence;
 pub(crate) mod line_search;
 pub(crate) mod linear;
+pub(crate) mod order;
 pub(crate) mod quadrature;
 pub mod random;
 pub mod simd;

@@ -1,6 +1,6 @@
 //! Seeds that branch, so that each task has its own stream wherever it runs.
 
-use rand::{RngCore, SeedableRng};
+use rand::{Rng, RngCore, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 pub(crate) type Random = Xoshiro256PlusPlus;
@@ -24,4 +24,18 @@ impl Seed {
     pub(crate) fn rng(self) -> Random {
         Random::seed_from_u64(self.0)
     }
+}
+
+pub(crate) fn running_totals(weights: impl Iterator<Item = f64>) -> Vec<f64> {
+    let add = |total: &mut f64, weight: f64| {
+        *total += weight;
+        Some(*total)
+    };
+    weights.scan(0.0, add).collect()
+}
+
+/// An index, in proportion to the weights that these are the running totals of.
+pub(crate) fn choose(totals: &[f64], rng: &mut Random) -> Option<usize> {
+    let level = rng.random::<f64>() * totals.last()?;
+    Some(totals.partition_point(|&total| total < level))
 }

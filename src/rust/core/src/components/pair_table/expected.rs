@@ -18,9 +18,10 @@ use ndarray::Array2;
 
 use super::layout::Member;
 use super::members::Members;
+use super::pairs::Pairs;
 use crate::data::raster::Raster;
 use crate::geometry::{Point, evenly_spread};
-use crate::procedures::snapping::{Group, Whereabouts, local_shares};
+use crate::procedures::snapping::{Group, local_shares};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
 
@@ -40,19 +41,19 @@ const TRY_STRIDE: usize = 7919;
 
 /// The integrals for every bin of a layout.
 pub(super) struct Expected {
-    /// A row for each bin: a column for each ring, and last the hits.
+    /// A row for each bin, and last the pairs beyond rmax; a column for each ring, and last the hits.
     sums: Array2<f64>,
 }
 
 impl Expected {
     /// `edges` are those of the rings, from 0. `effort` multiplies the number of draws.
-    pub fn new(members: &Members, edges: &[f64], effort: f64) -> Self {
-        let integral = Integral::new(members, edges, effort);
-        let (draws, shape) = (integral.draws, (members.layout.bin_count(), edges.len()));
-        let sums = sum_vectors(0..draws, draws.div_ceil(2), &|range| {
-            let mut sums = vec![0.0; shape.0 * shape.1];
-            range.for_each(|draw| integral.add_draw(draw, &mut sums));
-            sums
+    pub fn new(pairs: &Pairs, edges: &[f64], effort: f64) -> Self {
+        let (beyond, width) = (pairs.layout.bin_count(), edges.len());
+        let shape = (beyond + 1, width);
+        let sums = Integral::new(pairs, edges, effort).sum(shape.0 * width, |sums, pair| {
+            let row = pair.bin.unwrap_or(beyond) * width;
+            sums[row + pair.ring] += pair.value;
+            sums[row + width - 1] += f64::from(pair.value > 0.0);
         });
         Self { sums: Array2::from_shape_vec(shape, sums).expect("a row for each bin") }
     }
@@ -68,11 +69,20 @@ impl Expected {
     }
 }
 
-struct Integral<'a> {
-    members: &'a Members<'a>,
+/// A pair that the integral tries.
+pub(super) struct Imagined<'a> {
+    pub members: [&'a Member; 2],
+    pub ring: usize,
+    pub bin: Option<usize>,
+    /// The weighted pairs that it stands for, if g is 1.
+    pub value: f64,
+}
+
+pub(super) struct Integral<'a> {
+    pairs: &'a Pairs<'a>,
     edges: &'a [f64],
     /// For each class, the chance that an event at each place belongs to it.
-    shares: Vec<Raster>,
+    pub shares: Vec<Raster>,
     /// For each class, the factor that makes the intensity predict its events' total weight.
     levels: Vec<f64>,
     /// The weight of the events up to and including each group.
@@ -83,8 +93,8 @@ struct Integral<'a> {
 }
 
 impl<'a> Integral<'a> {
-    fn new(members: &'a Members<'a>, edges: &'a [f64], effort: f64) -> Self {
-        let (recorded, mut total) = (members.recorded, 0.0);
+    pub fn new(pairs: &'a Pairs<'a>, edges: &'a [f64], effort: f64) -> Self {
+        let (members, recorded, mut total) = (&pairs.first, pairs.first.recorded, 0.0);
         let add = |(group, weight): (&Group, &f64)| {
             total += group.count * weight;
             total
@@ -92,9 +102,18 @@ impl<'a> Integral<'a> {
         let cumulative = recorded.groups.iter().zip(&members.weights).map(add).collect();
         let growth = (recorded.pattern().event_count() as f64 / BASE_EVENTS).sqrt();
         let draws = (effort * BASE_DRAWS * growth.clamp(1.0, MOST_GROWTH)) as usize;
-        let shares = local_shares(recorded);
-        let levels = members.levels(&shares);
-        Self { members, edges, shares, levels, cumulative, draws, per_draw: total / draws as f64 }
+        let shares = local_shares(pairs.second().recorded);
+        let levels = pairs.second().levels(&shares);
+        Self { pairs, edges, shares, levels, cumulative, draws, per_draw: total / draws as f64 }
+    }
+
+    /// Calls `add` on `length` sums for every imagined pair.
+    pub fn sum(&self, length: usize, add: impl Fn(&mut [f64], Imagined) + Sync) -> Vec<f64> {
+        sum_vectors(0..self.draws, self.draws.div_ceil(2), &|range| {
+            let mut sums = vec![0.0; length];
+            range.for_each(|draw| self.follow(draw, |pair| add(&mut sums, pair)));
+            sums
+        })
     }
 
     /// The draws are evenly spaced along the events' summed weights.
@@ -103,11 +122,12 @@ impl<'a> Integral<'a> {
         self.cumulative.partition_point(|&sum| sum < position).min(self.cumulative.len() - 1)
     }
 
-    fn add_draw(&self, draw: usize, sums: &mut [f64]) {
+    fn follow(&self, draw: usize, mut add: impl FnMut(Imagined)) {
         stop_if_cancelled();
-        let (members, group, width) = (self.members, self.group_of(draw), self.edges.len());
-        let (first, window) = (&members.of_groups[group], members.recorded.pattern().window());
-        let origin = members.true_place(&members.recorded.groups[group], draw);
+        let (firsts, members, group) =
+            (&self.pairs.first, self.pairs.second(), self.group_of(draw));
+        let (first, window) = (&firsts.of_groups[group], firsts.recorded.pattern().window());
+        let origin = firsts.true_place(&firsts.recorded.groups[group], draw);
         let mut spiral = Spiral::new(draw);
         for (ring, edge) in self.edges.windows(2).enumerate() {
             let span2 = edge[1] * edge[1] - edge[0] * edge[0];
@@ -121,12 +141,10 @@ impl<'a> Integral<'a> {
                 let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
                     continue;
                 };
-                if let Some(bin) = members.layout.bin(first, &second) {
-                    let share = self.shares[class].at(place);
-                    let value = events * level * share * members.weight(second.centre);
-                    sums[bin * width + ring] += value;
-                    sums[bin * width + width - 1] += f64::from(value > 0.0);
-                }
+                let share = self.shares[class].at(place);
+                let value = events * level * share * members.weight(second.centre);
+                let bin = self.pairs.layout.bin(first, &second);
+                add(Imagined { members: [first, &second], ring, bin, value });
             }
         }
     }
@@ -177,16 +195,9 @@ impl Members<'_> {
     fn levels(&self, shares: &[Raster]) -> Vec<f64> {
         let window = self.recorded.pattern().window();
         let is_flat = self.intensity.is_constant() && shares[0].is_constant();
-        let places: Vec<Point> = (0..WINDOW_TRIES)
-            .map(|index| window.bounds().at(evenly_spread(index)))
-            .inspect(|_| stop_if_cancelled())
-            .filter(|&p| window.contains(p))
-            .take(if is_flat { 1 } else { WINDOW_PLACES })
-            .collect();
+        let places = self.window_places(if is_flat { 1 } else { WINDOW_PLACES });
         let level = |(class, share): (usize, &Raster)| {
-            let groups = self.recorded.groups.iter().zip(&self.weights);
-            let own = groups.filter(|(group, _)| group.class == class);
-            let observed: f64 = own.map(|(group, weight)| group.count * weight).sum();
+            let observed = self.moment(Some(class), 1);
             let weight_at = |p: Point| {
                 self.as_recorded(p, class, 0).map_or(0.0, |member| self.weight(member.centre))
             };
@@ -200,6 +211,17 @@ impl Members<'_> {
         shares.iter().enumerate().map(level).collect()
     }
 
+    /// At most `count` places that fill the window evenly.
+    pub(super) fn window_places(&self, count: usize) -> Vec<Point> {
+        let window = self.recorded.pattern().window();
+        (0..WINDOW_TRIES)
+            .map(|index| window.bounds().at(evenly_spread(index)))
+            .inspect(|_| stop_if_cancelled())
+            .filter(|&p| window.contains(p))
+            .take(count)
+            .collect()
+    }
+
     /// A place at which one of the group's events may have happened.
     ///
     /// In a cell, each of a few places replaces the choice so far with a probability of its share
@@ -207,7 +229,7 @@ impl Members<'_> {
     fn true_place(&self, group: &Group, draw: usize) -> Point {
         let window = self.recorded.pattern().window();
         let Some((cells, cell)) = self.recorded.cell_of(group) else {
-            let place = group.recorded + in_disc(self.layout.radii[group.class], draw);
+            let place = group.recorded + in_disc(self.radii[group.class], draw);
             return if window.contains(place) { place } else { group.recorded };
         };
         let area = cells.bounds(cell).intersection(window.bounds());
@@ -230,17 +252,13 @@ impl Members<'_> {
     /// What would be recorded of an event of this class at `place`; `None` if it is in no cell.
     /// Where the class has a radius, `index` picks the shift.
     #[inline(always)]
-    fn as_recorded(&self, place: Point, class: usize, index: usize) -> Option<Member> {
+    pub(super) fn as_recorded(&self, place: Point, class: usize, index: usize) -> Option<Member> {
         Some(match self.recorded.cells(class) {
             Some(cells) => {
                 let cell = cells.locate(place)?;
                 Member { class, centre: cells.centre(cell), area: cells.area(cell) }
             }
-            None => Member {
-                class,
-                centre: place + in_disc(self.layout.radii[class], index),
-                area: 0.0,
-            },
+            None => Member { class, centre: place + in_disc(self.radii[class], index), area: 0.0 },
         })
     }
 }

@@ -43,15 +43,17 @@ pub(crate) struct BinLabel {
     pub classes: [usize; 2],
     /// `None` for pairs that share a cell or a place.
     pub band: Option<usize>,
+    /// Whether the recorded distances are the true ones.
+    pub is_exact: bool,
 }
 
-pub(super) struct Layout {
+#[derive(Clone)]
+pub(crate) struct Layout {
     classes: usize,
     per_rmax2: f64,
     /// For each ordered pair of classes.
     kinds: Vec<Kind>,
-    /// For each class, how far from its recorded place an event can be, unless it has cells.
-    pub radii: Vec<f64>,
+    pub rmax: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +63,7 @@ struct Kind {
     per_area: f64,
     /// Squared distances up to this count as shared. It is negative if none do.
     shared2: f64,
+    is_exact: bool,
 }
 
 impl Layout {
@@ -77,10 +80,11 @@ impl Layout {
                 (Some(_), _, _) if a == b => 0.0,
                 _ => -1.0,
             },
+            is_exact: recorded.is_exact(a) && recorded.is_exact(b),
         };
         let kinds =
             (0..classes).flat_map(|a| (0..classes).map(move |b| (a, b))).map(kind).collect();
-        Self { classes, per_rmax2: OFF_LATTICE / (rmax * rmax), kinds, radii }
+        Self { classes, per_rmax2: OFF_LATTICE / (rmax * rmax), kinds, rmax }
     }
 
     pub fn bin_count(&self) -> usize {
@@ -89,7 +93,7 @@ impl Layout {
 
     /// The bin of a pair, unless it is beyond rmax.
     #[inline]
-    pub fn bin(&self, a: &Member, b: &Member) -> Option<usize> {
+    pub(super) fn bin(&self, a: &Member, b: &Member) -> Option<usize> {
         let kind = &self.kinds[a.class * self.classes + b.class];
         let distance2 = (a.centre - b.centre).norm2();
         // Half an octave of the square is a quarter of one of the distance.
@@ -106,6 +110,7 @@ impl Layout {
         BinLabel {
             classes: [at / self.classes, at % self.classes],
             band: Some(bin % SLOTS).filter(|&slot| slot != SHARED),
+            is_exact: self.kinds[at].is_exact,
         }
     }
 

@@ -1,28 +1,27 @@
-//! What was recorded of each group of events, and the pairs that they form.
+//! What was recorded of each group of events, and what it weighs in a pair.
 
-use super::layout::{Layout, Member};
+use super::layout::Member;
 use crate::data::raster::Raster;
-use crate::geometry::{Neighbours, Point, PointGrid};
+use crate::geometry::Point;
 use crate::procedures::snapping::{Group, Recorded};
-use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
-use crate::runtime::parallel::sum_vectors;
 
 /// In a weight, the intensity counts as at least this share of its mean over the events.
 const LEAST_INTENSITY: f64 = 0.02;
 
-pub(super) struct Members<'a> {
+pub(crate) struct Members<'a> {
     pub recorded: &'a Recorded,
     pub intensity: &'a Raster,
-    pub layout: Layout,
+    /// For each class, how far from its recorded place an event can be, unless it has cells.
+    pub(super) radii: Vec<f64>,
     /// For each group.
-    pub of_groups: Vec<Member>,
+    pub(super) of_groups: Vec<Member>,
     pub weights: Vec<f64>,
     mean_intensity: f64,
 }
 
 impl<'a> Members<'a> {
-    pub fn new(recorded: &'a Recorded, intensity: &'a Raster, rmax: f64) -> Result<Self> {
+    pub fn new(recorded: &'a Recorded, intensity: &'a Raster) -> Result<Self> {
         let member = |group: &Group| match recorded.cell_of(group) {
             Some((cells, cell)) => {
                 Member { class: group.class, centre: cells.centre(cell), area: cells.area(cell) }
@@ -42,7 +41,7 @@ impl<'a> Members<'a> {
         let mut members = Self {
             recorded,
             intensity,
-            layout: Layout::new(recorded, rmax),
+            radii: recorded.radii(),
             of_groups,
             weights: Vec::new(),
             mean_intensity,
@@ -65,47 +64,36 @@ impl<'a> Members<'a> {
     /// The mean weight of a close pair, itself weighted. An event of weight w has neighbours of
     /// that weight, in number proportional to 1 / w.
     pub fn pair_weight(&self) -> f64 {
-        let moment = |power: i32| -> f64 {
-            let groups = self.recorded.groups.iter().zip(&self.weights);
-            groups.map(|(group, weight)| group.count * weight.powi(power)).sum()
-        };
-        moment(3) / moment(1)
+        self.moment(None, 3) / self.moment(None, 1)
     }
 
     /// How far an event can be from the centre that stands for it.
     pub fn largest_offset(&self) -> f64 {
-        (0..self.layout.radii.len())
+        (0..self.radii.len())
             .map(|class| {
-                self.recorded
-                    .cells(class)
-                    .map_or(self.layout.radii[class], |cells| cells.largest_offset())
+                self.recorded.cells(class).map_or(self.radii[class], |cells| cells.largest_offset())
             })
             .fold(0.0, f64::max)
     }
 
-    /// The weighted count of ordered pairs in each bin.
-    pub fn observed(&self, rmax: f64) -> Vec<f64> {
-        let centres: Vec<Point> = self.of_groups.iter().map(|member| member.centre).collect();
-        let grid = PointGrid::new(&centres, rmax);
-        let entry = |index: usize| {
-            (self.of_groups[index], self.recorded.groups[index].count, self.weights[index])
-        };
-        let sorted: Vec<_> = grid.original_indices().map(entry).collect();
-        sum_vectors(0..sorted.len(), 256, &|range| {
-            let (mut sums, mut later) = (vec![0.0; self.layout.bin_count()], Neighbours::default());
-            for position in range {
-                stop_if_cancelled();
-                let (member, count, weight) = sorted[position];
-                let mut add = |other: &Member, pairs: f64| {
-                    self.layout.bin(&member, other).into_iter().for_each(|bin| sums[bin] += pairs)
-                };
-                add(&member, count * (count - 1.0) * weight * weight);
-                grid.find_later(position, &mut later);
-                later.positions().for_each(|j| {
-                    add(&sorted[j].0, 2.0 * count * weight * sorted[j].1 * sorted[j].2)
-                });
-            }
-            sums
-        })
+    /// Each group, with the weight of one of its events.
+    pub fn groups(&self) -> impl Iterator<Item = (&Group, f64)> {
+        self.recorded.groups.iter().zip(self.weights.iter().copied())
+    }
+
+    /// The sum over the events of a class, or of all, of their weights to this power.
+    pub fn moment(&self, class: Option<usize>, power: i32) -> f64 {
+        let own = self.groups().filter(|(group, _)| class.is_none_or(|class| group.class == class));
+        own.map(|(group, weight)| group.count * weight.powi(power)).sum()
+    }
+
+    /// How many events of a class move as one: the variance of a group's count, over its mean.
+    pub fn lumpiness(&self, class: usize) -> f64 {
+        let density = self.moment(Some(class), 1) / self.recorded.pattern().window().area();
+        let own = self.groups().zip(&self.of_groups).filter(|(_, member)| member.class == class);
+        let excess = own.map(|((group, weight), member)| {
+            group.count * weight * ((group.count - 1.0) * weight - density * member.area)
+        });
+        1.0 + (excess.sum::<f64>() / self.moment(Some(class), 2)).max(0.0)
     }
 }

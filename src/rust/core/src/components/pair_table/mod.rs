@@ -1,14 +1,17 @@
 //! The observed and the expected pairs of a recorded pattern, for any pair correlation.
 //!
 //! Pairs of events are sorted into bins by what was recorded of them ([`layout`]), and counted
-//! ([`members`]). A bin's expected count is linear in the pair correlation at the true distance
+//! ([`pairs`]). A bin's expected count is linear in the pair correlation at the true distance
 //! ([`expected`]). So one table serves every model, and an estimator never sees the geometry.
 
 mod expected;
+mod labelled;
 mod layout;
 mod members;
+mod pairs;
 #[cfg(test)]
 mod tests;
+mod tiles;
 
 use ndarray::{Array2, Axis};
 
@@ -17,8 +20,12 @@ use crate::procedures::snapping::Recorded;
 use crate::runtime::error::{Error, Result};
 use crate::spatial::pairs::PoissonNoise;
 use expected::Expected;
+pub(crate) use labelled::{LABELLINGS, Labels};
+pub(crate) use layout::Layout;
 use layout::{BANDS, BinLabel};
-use members::Members;
+pub(crate) use members::Members;
+pub(crate) use pairs::Pairs;
+pub(crate) use tiles::WithoutTiles;
 
 /// A bin that the integral hits less often is left out, along with its pairs.
 const MIN_HITS: f64 = 24.0;
@@ -30,6 +37,10 @@ pub(crate) struct PairTable {
     pub edges: Vec<f64>,
     /// For each ring and bin, the expected count if g is 1 in that ring and 0 elsewhere.
     pub expected: Array2<f64>,
+    /// Likewise for each ring, the pairs of all bins, kept or not, and those beyond rmax.
+    pub exposures: Vec<f64>,
+    /// The part of that which is in no kept bin, and is not exact.
+    pub unseen: Vec<f64>,
     /// The side of a square with one event in it, on average.
     pub spacing: f64,
     pub noise: PoissonNoise,
@@ -40,6 +51,8 @@ pub(crate) struct PairTable {
 }
 
 pub(crate) struct Bin {
+    /// In the layout.
+    pub index: usize,
     pub label: BinLabel,
     /// The middle of its band; 0 if it has none.
     pub distance: f64,
@@ -49,28 +62,30 @@ pub(crate) struct Bin {
     pub observed: f64,
 }
 
+impl Bin {
+    /// Whether it has the pairs of exact events at one place.
+    pub fn holds_repeats(&self) -> bool {
+        self.label.is_exact && self.label.band == Some(0)
+    }
+}
+
 impl PairTable {
     pub fn new(recorded: &Recorded, intensity: &Raster, rmax: f64) -> Result<Self> {
-        Self::with_effort(recorded, intensity, rmax, 1.0)
+        let (layout, first) = (&Layout::new(recorded, rmax), Members::new(recorded, intensity)?);
+        Self::of(&Pairs { layout, first, other: None }, 1.0)
     }
 
-    /// The same, with `effort` times the usual work on the expected counts.
-    fn with_effort(
-        recorded: &Recorded,
-        intensity: &Raster,
-        rmax: f64,
-        effort: f64,
-    ) -> Result<Self> {
-        let members = Members::new(recorded, intensity, rmax)?;
-        let layout = &members.layout;
-        let reach = rmax + 2.0 * members.largest_offset();
+    /// With `effort` times the usual work on the expected counts.
+    pub fn of(pairs: &Pairs, effort: f64) -> Result<Self> {
+        let (layout, recorded) = (pairs.layout, pairs.first.recorded);
+        let reach = layout.rmax + 2.0 * pairs.first.largest_offset();
         let rings = (BANDS..).find(|&ring| {
             layout.edge(ring) >= reach.min(recorded.pattern().window().bounds().size().norm())
         });
         let edges: Vec<f64> =
             (0..=rings.expect("the edges grow")).map(|ring| layout.edge(ring)).collect();
         let (observed, integrals) =
-            rayon::join(|| members.observed(rmax), || Expected::new(&members, &edges, effort));
+            rayon::join(|| pairs.observed(), || Expected::new(pairs, &edges, effort));
 
         let kept: Vec<usize> =
             (0..observed.len()).filter(|&bin| integrals.hits(bin) >= MIN_HITS).collect();
@@ -81,7 +96,7 @@ impl PairTable {
             let censored =
                 label.classes.iter().filter(|&&class| recorded.cells(class).is_some()).count()
                     as i32;
-            Bin { label, distance, censored, observed: observed[bin] }
+            Bin { index: bin, label, distance, censored, observed: observed[bin] }
         };
         let expected = Array2::from_shape_fn((edges.len() - 1, kept.len()), |(ring, k)| {
             integrals.count(kept[k], ring)
@@ -89,12 +104,22 @@ impl PairTable {
         if kept.len() < 3 || expected.sum_axis(Axis(0)).iter().any(|&total| total <= 0.0) {
             return Err(Error::new(
                 "rmax",
-                "Too few pairs of cells are within `rmax` to fit a model. Raise `rmax`, or use a \
-                 finer partition.",
+                "Too few pairs of cells are within `rmax`. Raise `rmax`, or use a finer partition.",
             ));
         }
-        let window = recorded.pattern().window();
+        let over = |bins: &mut dyn Iterator<Item = usize>| {
+            let mut sums = vec![0.0; expected.nrows()];
+            for bin in bins.filter(|&bin| integrals.hits(bin) > 0.0) {
+                (0..).zip(&mut sums).for_each(|(ring, sum)| *sum += integrals.count(bin, ring));
+            }
+            sums
+        };
+        let (window, beyond) = (recorded.pattern().window(), observed.len());
+        let is_unseen =
+            |&bin: &usize| integrals.hits(bin) < MIN_HITS && !layout.label(bin).is_exact;
         Ok(Self {
+            exposures: over(&mut (0..=beyond)),
+            unseen: over(&mut (0..beyond).filter(is_unseen).chain([beyond])),
             bins: kept.iter().map(describe).collect(),
             edges,
             expected,
@@ -103,9 +128,12 @@ impl PairTable {
                 window.area(),
                 recorded.pattern().event_count() as f64,
             ),
-            pair_weight: members.pair_weight(),
+            pair_weight: pairs.first.pair_weight(),
             spacing: (window.area() / recorded.pattern().event_count() as f64).sqrt(),
-            resolution: recorded.resolution(),
+            resolution: pairs
+                .other
+                .iter()
+                .fold(recorded.resolution(), |first, other| first.max(other.recorded.resolution())),
         })
     }
 

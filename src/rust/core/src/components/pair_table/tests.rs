@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::PairTable;
+use super::{LABELLINGS, Layout, Members, PairTable, Pairs};
+use crate::data::marks::Marks;
 use crate::data::pattern::Pattern;
 use crate::data::raster::Raster;
 use crate::geometry::{Pixels, Point, Rect, Window};
@@ -44,13 +45,22 @@ impl Design {
         Self { window, intensity, events, mean_intensity: total / count as f64 }
     }
 
-    fn table(&self, effort: f64) -> PairTable {
+    /// Every third event is of type 0.
+    fn recorded(&self) -> Recorded {
         let (places, classes): (Vec<Point>, Vec<usize>) = self.events.iter().copied().unzip();
         let cells = Partition::Lattice { origin: Point::default(), side: SIDE };
         let precisions = vec![Precision::Near(Some(0.0)), Precision::Cell(cells)];
+        let types = Some((0..places.len()).map(|k| usize::from(k % 3 > 0)).collect());
         let pattern = Pattern::new(self.window.clone(), places).unwrap();
-        let recorded = Recorded::new(pattern, &classes, precisions);
-        PairTable::with_effort(&recorded, &self.intensity, RMAX, effort).unwrap()
+        let pattern = pattern.with_marks(Marks { types, times: None }).unwrap();
+        Recorded::new(pattern, &classes, precisions)
+    }
+
+    fn table(&self, effort: f64) -> PairTable {
+        let recorded = self.recorded();
+        let first = Members::new(&recorded, &self.intensity).unwrap();
+        let pairs = Pairs { layout: &Layout::new(&recorded, RMAX), first, other: None };
+        PairTable::of(&pairs, effort).unwrap()
     }
 
     fn weight(&self, recorded: Point) -> f64 {
@@ -83,6 +93,41 @@ fn observed_pairs_are_those_of_a_double_loop() {
     let bands = table.edges_to_rmax().len() - 1;
     let left_out: f64 = counts.iter().filter(|(key, _)| key.1 < Some(bands)).map(|(_, n)| n).sum();
     assert!(left_out < 1e-3 * observed.iter().sum::<f64>(), "{left_out}");
+}
+
+#[test]
+fn pairs_by_type_are_those_of_a_double_loop() {
+    let design = Design::new(400);
+    let (recorded, flat) = (design.recorded(), Raster::constant(design.window.bounds(), 1.0));
+    let (layout, types) = (&Layout::new(&recorded, RMAX), [0, 1].map(|k| recorded.of_type(k)));
+    let members = |recorded| Members::new(recorded, &flat).unwrap();
+    let all = Pairs { layout, first: members(&recorded), other: None };
+    let table = PairTable::of(&all, 1.0).unwrap();
+    let count = |second_type: usize| -> Vec<f64> {
+        let of_type = |wanted| {
+            design.events.iter().enumerate().filter(move |(k, _)| usize::from(k % 3 > 0) == wanted)
+        };
+        let mut counts = BTreeMap::<Key, f64>::new();
+        for (i, &a) in of_type(0) {
+            for (_, &b) in of_type(second_type).filter(|&(j, _)| j != i) {
+                *counts.entry(key(&table, a, b)).or_default() += 1.0;
+            }
+        }
+        let of_bin = |key: Key| counts.get(&key).copied().unwrap_or(0.0);
+        table.bins.iter().map(|bin| of_bin((bin.label.classes, bin.label.band))).collect()
+    };
+    let in_table =
+        |sums: &dyn Fn(usize) -> f64| Vec::from_iter(table.bins.iter().map(|b| sums(b.index)));
+
+    let between =
+        Pairs { layout, first: members(&types[0]), other: Some(members(&types[1])) }.observed();
+    assert_eq!(in_table(&|bin| between[bin]), count(1));
+
+    let mut labels = vec![[0.0; LABELLINGS]; recorded.groups.len()];
+    recorded.group_of_event.iter().step_by(3).for_each(|&group| labels[group as usize][5] += 1.0);
+    let sums = all.labelled(&labels);
+    assert_eq!(in_table(&|bin| sums[(bin, 0, 5)]), count(0));
+    assert_eq!(in_table(&|bin| sums[(bin, 1, 5)] - sums[(bin, 0, 5)]), count(1));
 }
 
 /// For each key and ring, the sum over each event's possible places and all places of a second.

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::cover::{SAMPLES, samples, samples_in};
 use super::grid::frame;
 use crate::geometry::{Pixels, Point, Rect};
+use crate::numeric::order::sort_by_number;
 use crate::procedures::snapping::{CellId, Partition, Recorded};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::memory::check_memory;
@@ -152,7 +153,8 @@ impl Survey {
                     zones.anchor(cell, window).map(|p| ((pieces.square_at(p), zone + 1), p, *area)),
                 );
             }
-            found.sort_by_key(|piece| piece.0);
+            let per_square = zone_areas.len() + 1;
+            sort_by_number(&mut found, |piece| (piece.0.0 * per_square + piece.0.1) as f64);
         }
         (pieces.squares, pieces.zone_numbers) = found.iter().map(|piece| piece.0).unzip();
         let (places, mut areas): (_, Vec<f64>) =

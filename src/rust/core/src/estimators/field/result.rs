@@ -9,6 +9,7 @@ use super::priors::Prior;
 use super::run::{MAPS, Run, Sample};
 use crate::estimators::{Diagnosis, Estimate};
 use crate::numeric::convergence::Convergence;
+use crate::runtime::cancel::ascending;
 
 /// Below this variance, clusters whose range is only its prior count as absent.
 const FAINT_VARIANCE: f64 = 0.3;
@@ -99,7 +100,7 @@ impl FieldFit {
 
     fn median(&self, parameter: usize) -> f64 {
         let mut draws = self.draws[parameter].clone();
-        draws.sort_unstable_by(f64::total_cmp);
+        draws.sort_unstable_by(ascending);
         0.5 * (draws[(draws.len() - 1) / 2] + draws[draws.len() / 2])
     }
 

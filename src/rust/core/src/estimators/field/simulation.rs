@@ -11,26 +11,12 @@ use super::grid::Grid;
 use super::maps::Maps;
 use super::regions::region_of;
 use crate::geometry::{Point, Window};
-use crate::numeric::random::{Random, Seed};
+use crate::numeric::random::{Random, Seed, choose, running_totals};
 use crate::procedures::simulation::{Realisation, Simulator};
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 use crate::runtime::parallel::{map_tasks, map_with};
 use crate::spatial::gaussian_field::cosine::{CosineBasis, CosineScratch};
-
-fn running_totals(weights: impl Iterator<Item = f64>) -> Vec<f64> {
-    let add = |total: &mut f64, weight: f64| {
-        *total += weight;
-        Some(*total)
-    };
-    weights.scan(0.0, add).collect()
-}
-
-/// An index, in proportion to the weights that these are the running totals of.
-fn choose(totals: &[f64], rng: &mut Random) -> Option<usize> {
-    let level = rng.random::<f64>() * totals.last()?;
-    Some(totals.partition_point(|&total| total < level))
-}
 
 impl Maps {
     /// For each of `draws`, a place for every event: in its region, with that map's intensity.

@@ -7,6 +7,7 @@
 //! mixing depends on it.
 
 use super::covariance::{Covariance, Parameters};
+use crate::numeric::order::sort_by_number;
 use crate::numeric::simd::single::{
     BLOCK, Block, blocks, blocks_mut, each, sum_blocks, sum_logs, vectorised,
 };
@@ -29,8 +30,7 @@ impl Centring {
         let (variances, frequencies2) =
             (covariance.at(reference).totals(), &covariance.frequencies2);
         let mut order: Vec<usize> = (1..variances.len()).collect();
-        order
-            .sort_unstable_by(|&a, &b| frequencies2[a].total_cmp(&frequencies2[b]).then(a.cmp(&b)));
+        sort_by_number(&mut order, |&wave| frequencies2[wave].into());
         let (mut information, mut rest) = (vec![0.0; variances.len()], &order[..]);
         while !rest.is_empty() {
             let length = LEAST_BAND.max((order.len() - rest.len()) / 2);

@@ -157,6 +157,19 @@ impl Recorded {
         }
     }
 
+    /// Whether the events of a class happened at their recorded places.
+    pub(crate) fn is_exact(&self, class: usize) -> bool {
+        self.cells(class).is_none() && self.radius(class) == 0.0
+    }
+
+    /// The events of one type, in the same classes.
+    pub fn of_type(&self, wanted: usize) -> Self {
+        let types = self.pattern.marks().types.iter().flatten().zip(self.classes()).enumerate();
+        let (events, classes): (Vec<usize>, Vec<usize>) =
+            types.filter(|(_, (own, _))| **own == wanted).map(|(k, (_, class))| (k, class)).unzip();
+        Self::new(self.pattern.select(&events), &classes, self.precisions.clone())
+    }
+
     /// The cell of a group, if it is known only to one.
     #[inline]
     pub(crate) fn cell_of(&self, group: &Group) -> Option<(&Partition, CellId)> {

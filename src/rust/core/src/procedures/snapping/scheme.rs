@@ -33,8 +33,12 @@ impl Scheme {
 
     /// Records the events of `exact`, which keep their marks.
     pub fn apply(&self, exact: &Pattern, seed: Seed) -> Recorded {
+        self.record(exact, &self.shares.choose(&exact.events(), seed))
+    }
+
+    /// The same, for events whose classes are settled.
+    pub(crate) fn record(&self, exact: &Pattern, classes: &[usize]) -> Recorded {
         let (mut events, window) = (exact.events(), exact.window());
-        let classes = self.shares.choose(&events, seed);
         for (class, precision) in self.precisions.iter().enumerate() {
             let is_member: Vec<bool> = classes.iter().map(|&own| own == class).collect();
             match *precision {
@@ -48,7 +52,7 @@ impl Scheme {
                 Precision::Near(_) => {}
             }
         }
-        Recorded::new(exact.moved_to(events), &classes, self.precisions.clone())
+        Recorded::new(exact.moved_to(events), classes, self.precisions.clone())
     }
 }
 

@@ -1,0 +1,159 @@
+//! K and the pair correlation of the true locations, without a model.
+//!
+//! The expected pairs in a table are linear in g, so a free and [`smooth`] g can be fitted to them.
+//! K then comes from the pairs themselves, by [`sharing`] each blurred one among its possible
+//! distances. Both have [`errors`] on request.
+
+mod errors;
+mod sharing;
+mod smooth;
+mod spline;
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2};
+
+use crate::components::intensity::Intensity;
+use crate::components::pair_table::{Layout, Members, PairTable, Pairs};
+use crate::data::raster::Raster;
+use crate::procedures::snapping::Recorded;
+use crate::runtime::error::Result;
+pub use errors::Errors;
+pub(crate) use sharing::Sharing;
+use sharing::interpolate;
+use smooth::{Smooth, middle};
+
+/// Of a cell's side. It is about the mean distance between two events in one cell.
+const RESOLVED_SHARE: f64 = 0.5;
+/// A free curve would follow more of the noise in the expected counts than a model does.
+const EFFORT: f64 = 2.0;
+
+/// The estimator with all its settings.
+#[derive(Debug, Clone)]
+pub struct FreeCurve {
+    /// Increasing distances, the last above 0.
+    pub r: Vec<f64>,
+    /// K, or else the pair correlation.
+    pub is_k: bool,
+    /// Whether to find the errors, which takes several times as long.
+    pub wants_errors: bool,
+    /// One for a pattern's own curve; or one for each of its two types, for the curve between them.
+    pub intensities: Vec<Intensity>,
+}
+
+/// Its result. Repeats at one place are no part of the `values`.
+#[derive(Debug, Clone)]
+pub struct Curve {
+    /// At each distance. K is NaN from half the diagonal of the window's frame.
+    pub values: Vec<f64>,
+    /// If they were wanted.
+    pub errors: Option<Errors>,
+    /// What the repeats would add to K, at every distance.
+    pub repeats: f64,
+    /// Below this distance the cells hide the curve, and it is extrapolated.
+    pub resolved: f64,
+    /// Some distances, and K there with every recorded place taken as the true one.
+    pub recorded: [Vec<f64>; 2],
+}
+
+impl FreeCurve {
+    /// It is deterministic. Time follows the pairs of distinct places within the last distance.
+    pub fn estimate(&self, recorded: &Recorded) -> Result<Curve> {
+        let types = Vec::from_iter(
+            (0..2).filter(|_| self.intensities.len() > 1).map(|own| recorded.of_type(own)),
+        );
+        let sets = if types.is_empty() { vec![recorded] } else { types.iter().collect() };
+        let surface = |(set, intensity): (&&Recorded, &Intensity)| Ok(intensity.surface(set)?.0);
+        let surfaces: Vec<Arc<Raster>> =
+            sets.iter().zip(&self.intensities).map(surface).collect::<Result<_>>()?;
+        let members = |k: usize| Members::new(sets[k], &surfaces[k]);
+        let pairs = Pairs {
+            layout: &layout_for(recorded, self.r[self.r.len() - 1]),
+            first: members(0)?,
+            other: (sets.len() > 1).then(|| members(1)).transpose()?,
+        };
+        self.of(&pairs, &PairTable::of(&pairs, EFFORT)?)
+    }
+
+    fn of(&self, pairs: &Pairs, table: &PairTable) -> Result<Curve> {
+        let exact = pairs.exact_pairs(if self.is_k { &self.r } else { &[0.0] });
+        let smooth = Smooth::new(pairs, table, exact.repeats > 0.0)?;
+        let sharing = Sharing::new(pairs, table, &smooth.correlations, smooth.repeats);
+        let blurred = Array1::from_iter(
+            table.bins.iter().map(|bin| if bin.label.is_exact { 0.0 } else { bin.observed }),
+        );
+        let (edges, of_blurred) =
+            (table.edges_to_rmax(), (sharing.weights.dot(&blurred) + &sharing.unseen).to_vec());
+        let value = |(k, &r): (usize, &f64)| match self.is_k {
+            true => exact.k[k] + interpolate(edges, &of_blurred, r, 2),
+            false => smooth.at(r),
+        };
+        Ok(Curve {
+            values: self.r.iter().enumerate().map(value).collect(),
+            errors: self.wants_errors.then(|| self.errors(pairs, table, &smooth, &sharing)),
+            repeats: exact.repeats + sharing.as_repeats.dot(&blurred),
+            resolved: RESOLVED_SHARE * table.resolution,
+            recorded: [edges.to_vec(), recorded_k(pairs, table)],
+        })
+    }
+
+    /// They are found at the edges of the bands, and interpolated.
+    fn errors(
+        &self,
+        pairs: &Pairs,
+        table: &PairTable,
+        smooth: &Smooth,
+        sharing: &Sharing,
+    ) -> Errors {
+        let edges = table.edges_to_rmax();
+        let mut gradients = Array2::zeros((edges.len(), smooth.coefficients.len()));
+        if self.is_k {
+            for (ring, ends) in edges.windows(2).enumerate() {
+                let area = PI * (ends[1] * ends[1] - ends[0] * ends[0]);
+                let row = smooth.gradient(middle(ends)) * area + gradients.row(ring);
+                gradients.row_mut(ring + 1).assign(&row);
+            }
+            gradients -= &sharing.weights.dot(&smooth.jacobian);
+        } else {
+            (0..edges.len()).for_each(|k| gradients.row_mut(k).assign(&smooth.gradient(edges[k])));
+        }
+        let direct = self.is_k.then_some(&sharing.weights);
+        let on_edges = errors::errors((pairs, table, smooth), &gradients, direct);
+        let at_r = |values| self.r.iter().map(|&r| interpolate(edges, values, r, 1)).collect();
+        Errors {
+            standard: at_r(&on_edges.standard),
+            freedom: at_r(&on_edges.freedom),
+            cluster_shares: at_r(&on_edges.cluster_shares),
+        }
+    }
+}
+
+/// Bins for true distances up to `rmax`. Snapping moves some of those pairs beyond it, and it takes a
+/// few bands of cells to see a slope.
+pub(crate) fn layout_for(recorded: &Recorded, rmax: f64) -> Layout {
+    const LEAST_CELLS: f64 = 4.0;
+    let sides = Vec::from_iter((0..recorded.precisions().len()).map(|k| recorded.typical_side(k)));
+    let events = recorded.pattern().event_count() as f64;
+    let mean_side = recorded.classes().map(|class| sides[class]).sum::<f64>() / events;
+    Layout::new(recorded, (1.01 * rmax + mean_side).max(LEAST_CELLS * recorded.resolution()))
+}
+
+/// At the edges of the bands. Pairs that share a cell or a place are at distance 0.
+fn recorded_k(pairs: &Pairs, table: &PairTable) -> Vec<f64> {
+    let (edges, scale) = (table.edges_to_rmax(), pairs.distinct_share());
+    let mut k = vec![0.0; edges.len()];
+    for bin in &table.bins {
+        let ring = bin.label.band.unwrap_or(0);
+        let area = PI * (edges[ring + 1].powi(2) - edges[ring].powi(2));
+        let added = bin.observed * area / (scale * table.exposures[ring]);
+        k[ring + 1..].iter_mut().for_each(|k| *k += added);
+    }
+    k
+}
+
+/// How to share the pairs of a table among true distances, under the curve that they give.
+pub(crate) fn fitted_sharing(pairs: &Pairs, table: &PairTable) -> Result<Sharing> {
+    let smooth = Smooth::new(pairs, table, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
+    Ok(Sharing::new(pairs, table, &smooth.correlations, smooth.repeats))
+}

@@ -1,0 +1,16 @@
+//! One sort for every caller that is not in a hurry, since each copy of a sort weighs over 10 kB.
+
+use crate::runtime::cancel::ascending;
+
+/// A stable sort, from the least `key`.
+pub(crate) fn sort_by_number<T: Clone>(items: &mut [T], key: impl Fn(&T) -> f64) {
+    let sorted = order(items.iter().map(key).zip(0..).collect());
+    let given = items.to_vec();
+    items.iter_mut().zip(sorted).for_each(|(item, (_, index))| *item = given[index].clone());
+}
+
+#[inline(never)]
+fn order(mut keys: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
+    keys.sort_unstable_by(|a, b| ascending(&a.0, &b.0).then(a.1.cmp(&b.1)));
+    keys
+}
