@@ -2,6 +2,7 @@
 
 pub mod box_search;
 pub mod convergence;
+pub(crate) mod fourier;
 pub(crate) mod line_search;
 pub(crate) mod linear;
 pub(crate) mod order;

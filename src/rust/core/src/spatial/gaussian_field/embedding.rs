@@ -4,9 +4,9 @@
 //! none is large enough, that is an error.
 
 use ndarray::{Array2, s};
+use num_complex::Complex64;
 use rand::Rng;
 use rand_distr::StandardNormal;
-use rustfft::num_complex::Complex64;
 
 use super::spectrum::{Correlation, wave_variances};
 use super::torus::Torus;

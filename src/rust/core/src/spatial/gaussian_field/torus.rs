@@ -4,31 +4,28 @@
 //! frequencies has a row for each of those, and a column for each x frequency.
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use ndarray::Array2;
-use rayon::prelude::*;
-use rustfft::num_complex::Complex64;
-use rustfft::{Fft, FftPlanner};
+use num_complex::Complex64;
 
 use crate::geometry::Pixels;
-use crate::runtime::cancel::stop_if_cancelled;
+use crate::numeric::fourier::{Fourier, LINES};
+use crate::runtime::parallel::map_each;
 
-/// Columns that share a task, and rows that are transposed together.
+/// Rows that share a task, and so a random stream.
 const BAND: usize = 8;
 
 pub(crate) struct Torus {
     /// Its lower left corner. The rest is padding.
     pub pixels: Pixels,
-    along_x: Arc<dyn Fft<f64>>,
-    along_y: Arc<dyn Fft<f64>>,
+    along_x: Fourier,
+    along_y: Fourier,
 }
 
 impl Torus {
     /// The smallest with at least these columns and rows whose transforms are fast.
     pub fn new(pixels: Pixels, least: [usize; 2]) -> Self {
-        let mut planner = FftPlanner::new();
-        let [along_x, along_y] = least.map(|count| planner.plan_fft_forward(fast_length(count)));
+        let [along_x, along_y] = least.map(Fourier::of_at_least);
         Self { pixels, along_x, along_y }
     }
 
@@ -50,37 +47,29 @@ impl Torus {
     {
         let ([columns, rows], half) = (self.shape(), self.half_height());
         let wrap = |index: usize, count: usize| index.min(count - index);
-        let by_column: Vec<Vec<f64>> = (0..=columns / 2)
-            .into_par_iter()
-            .map(|across| {
-                let values = column(across);
-                real_transform(self.along_y.as_ref(), |row| values[wrap(row, rows)], half)
-            })
-            .collect();
-        let by_row = (0..half).into_par_iter().flat_map_iter(|row| {
-            let value = |across: usize| by_column[wrap(across, columns)][row];
-            real_transform(self.along_x.as_ref(), value, columns)
+        let by_column = real_transforms(&self.along_y, [columns / 2 + 1, half], &|across, line| {
+            let values = column(across);
+            (0..rows).for_each(|row| line[row] = values[wrap(row, rows)]);
         });
-        Array2::from_shape_vec((half, columns), by_row.collect()).expect("a line for each row")
+        let by_row = real_transforms(&self.along_x, [half, columns], &|row, line| {
+            (0..columns).for_each(|at| line[at] = by_column[wrap(at, columns) * half + row]);
+        });
+        Array2::from_shape_vec((half, columns), by_row).expect("a line for each row")
     }
 
     /// The real part of a sum of waves on the pixels, column by column. `waves` appends the complex
     /// amplitudes of some rows of frequencies; it gets the same ranges on any number of threads.
     pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut Vec<Complex64>) + Sync) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
-        let summed_across: Vec<Vec<Complex64>> = (0..half.div_ceil(BAND))
-            .into_par_iter()
-            .map(|band| {
-                stop_if_cancelled();
-                let mut lines = Vec::with_capacity(BAND * self.along_x.len());
-                waves(band * BAND..half.min((band + 1) * BAND), &mut lines);
-                self.along_x.process(&mut lines);
-                lines
-            })
-            .collect();
+        let summed_across = map_each((0..half).step_by(BAND), |first| {
+            let mut lines = Vec::with_capacity(BAND * self.along_x.len());
+            waves(first..half.min(first + BAND), &mut lines);
+            self.along_x.transform(&mut lines);
+            lines
+        });
         let mut field = vec![0.0; columns * rows];
-        field.par_chunks_mut(BAND * rows).enumerate().for_each(|(band, field)| {
-            self.sum_upward(&summed_across, band * BAND, field);
+        map_each(field.chunks_mut(2 * LINES * rows).enumerate(), |(band, field)| {
+            self.sum_upward(&summed_across, band * 2 * LINES, field);
         });
         field
     }
@@ -88,7 +77,6 @@ impl Torus {
     /// Fills `field` with the columns from `first` on. Only real parts are wanted, so two columns
     /// share a transform: each is made Hermitian, and the second is multiplied by i.
     fn sum_upward(&self, summed_across: &[Vec<Complex64>], first: usize, field: &mut [f64]) {
-        stop_if_cancelled();
         let ([width, height], rows) = (self.shape(), self.pixels.rows);
         let count = field.len() / rows;
         let mut lines = vec![Complex64::ZERO; count.div_ceil(2) * height];
@@ -102,36 +90,40 @@ impl Torus {
                 line[mirror] += Complex64::new(a.re + b.im, b.re - a.im);
             }
         }
-        self.along_y.process(&mut lines);
-        for (k, column) in field.chunks_mut(rows).enumerate() {
-            for (value, z) in column.iter_mut().zip(&lines[k / 2 * height..]) {
-                *value = if k % 2 == 0 { z.re } else { z.im };
+        self.along_y.transform(&mut lines);
+        unpair(&lines, height, field.chunks_mut(rows));
+    }
+}
+
+/// The first `keep` terms of the transforms of `count` even, real sequences, which `fill` writes.
+/// Each transform is real, so two share a line.
+fn real_transforms(
+    fourier: &Fourier,
+    [count, keep]: [usize; 2],
+    fill: &(dyn Fn(usize, &mut [f64]) + Sync),
+) -> Vec<f64> {
+    let (length, mut kept) = (fourier.len(), vec![0.0; count * keep]);
+    map_each(kept.chunks_mut(2 * LINES * keep).enumerate(), |(band, kept)| {
+        let (mut lines, mut values) = (vec![Complex64::ZERO; LINES * length], vec![0.0; length]);
+        for k in 0..kept.len() / keep {
+            fill(band * 2 * LINES + k, &mut values);
+            for (z, &value) in lines[k / 2 * length..].iter_mut().zip(&values) {
+                *(if k % 2 == 0 { &mut z.re } else { &mut z.im }) = value;
             }
         }
-    }
+        fourier.transform(&mut lines);
+        unpair(&lines, length, kept.chunks_mut(keep));
+    });
+    kept
 }
 
-/// The first `keep` terms of the transform of an even, real sequence.
-fn real_transform(fft: &dyn Fft<f64>, value: impl Fn(usize) -> f64, keep: usize) -> Vec<f64> {
-    stop_if_cancelled();
-    let mut line: Vec<Complex64> = (0..fft.len()).map(|index| value(index).into()).collect();
-    fft.process(&mut line);
-    line[..keep].iter().map(|z| z.re).collect()
-}
-
-/// The next length whose only prime factors are 2, 3 and 5, with a few twos for the SIMD code.
-fn fast_length(least: usize) -> usize {
-    let strip = |mut n: usize, factor: usize| {
-        while n.is_multiple_of(factor) {
-            n /= factor;
+/// Fills each two `targets` with the start of the real and the imaginary parts of a line.
+fn unpair(lines: &[Complex64], length: usize, targets: std::slice::ChunksMut<f64>) {
+    for (k, target) in targets.enumerate() {
+        for (value, z) in target.iter_mut().zip(&lines[k / 2 * length..]) {
+            *value = if k % 2 == 0 { z.re } else { z.im };
         }
-        n
-    };
-    let mut length = least.next_multiple_of(8);
-    while [2, 3, 5].into_iter().fold(length, strip) != 1 {
-        length += 8;
     }
-    length
 }
 
 #[cfg(test)]
