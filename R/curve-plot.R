@@ -26,7 +26,8 @@ plot.spatmmc_curve <- function(x, fmla, ..., recorded = FALSE, fit = NULL) {
   if (!missing(recorded) || !missing(fit)) {
     abort("fmla", "`recorded` and `fit` are for the default plot of a curve that is unchanged.")
   }
-  NextMethod()
+  # spatstat would take its title from the name of this method's own argument.
+  if ("main" %in% ...names()) NextMethod() else NextMethod(main = deparse1(substitute(x)))
 }
 
 draw_free_curve <- function(x, ..., recorded, fit) {
@@ -141,7 +142,8 @@ draw_curves <- function(lines, band, axes, ..., chance, resolved = 0) {
   graphics::legend(
     "topright", c(vapply(lines, `[[`, "", "label"), names(areas)),
     col = c(vapply(lines, `[[`, "", "colour"), areas), bty = "n", cex = 0.85, inset = 0.01,
-    lwd = c(vapply(lines, `[[`, 0, "width"), rep(10, length(areas))), ncol = 2
+    lwd = c(vapply(lines, `[[`, 0, "width"), rep(10, length(areas))),
+    ncol = if (graphics::par("pin")[1] > 4) 2 else 1
   )
 }
 

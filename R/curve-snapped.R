@@ -13,13 +13,14 @@
 #' The pairs are counted as in [fit_snapped()], and a spline for \eqn{\log g}{log g} is fitted to
 #' them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
 #' events counts as in [k_function()], and a pair with a snapped event is shared among the distances
-#' that it may have. Only the shape of `lambda` matters, as with `Kinhom(normpower = 2)`.
+#' that it may have. Districts are often drawn around their towns, so the exact events are snapped
+#' on trial, to learn what those distances are. Only the shape of `lambda` matters, as with `Kinhom(normpower = 2)`.
 #'
 #' @section Repeats:
 #' Events that share an exact place, as at one address or one town, are left out of both curves, and
 #' so are the repeats expected among the snapped ones. Add `attr(x, "repeats")` to K to count them.
-#' If such a place stands for the land around it, give a `radius` instead. Rounded coordinates make
-#' ripples in the curve, which go if you give `partition = infer_partition(X)`.
+#' If such a place stands for the land around it, give a `radius` instead. Coordinates that were
+#' rounded are recognised, and the curve is smoothed over their step.
 #'
 #' @section Two types:
 #' `from = "a", to = "b"` asks whether events of type b gather near those of type a. The types may
@@ -116,6 +117,9 @@ lambdas_by_type <- function(events, lambda, data) {
 #' @noRd
 free_curve <- function(statistic, events, rules, r, rmax, level) {
   pattern <- events$pattern
+  if (pattern$n < 10) {
+    abort("pattern", "A curve needs at least 10 events, but there are ", pattern$n, ". Pool more.")
+  }
   r <- check_distances(r, rmax, pattern$window)
   if (r[length(r)] > sqrt(sum(sides_of(pattern$window)^2))) {
     abort("r", "`r` reaches beyond the window's diagonal. Give it in the window's unit.")

@@ -99,3 +99,21 @@ test_that("what cannot give a curve is refused", {
   marks(typed)[1] <- NA
   expect_warning(k_snapped(typed, from = "a"), class = "spatmmc_warning_type_na")
 })
+
+test_that("cells that are drawn around the clusters do not bias the curve", {
+  skip_on_cran()
+  withr::local_seed(1)
+  # A town spills over the edge of its small cells, into the near side of the large ones.
+  town <- rpoispp(function(x, y) 0.3 + 300 * exp(-(x^2 + y^2) / 4), win = square(c(-10, 10)))
+  cells <- tess(xgrid = c(-10, -1, 0, 1, 10), ygrid = c(-10, -1, 0, 1, 10))
+  r <- c(0.5, 1, 2, 4)
+  found <- rowMeans(replicate(5, k_snapped(snap_points(town, cells, 0.6), cells, r = r)$est))
+  expect_close(found, k_snapped(town, r = r)$est, 0.03)
+})
+
+test_that("rounded places leave no ripples", {
+  skip_if_not_installed("sf")
+  Y <- quietly(read_events(shared_file("memphis_robberies.csv"), shared_file("memphis_tracts.geojson")))
+  g <- pcf_snapped(Y)
+  expect_lt(max(diff(log(g$est[g$r > 0.15]))), 0.01)
+})

@@ -14,7 +14,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use ndarray::Array2;
+use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::layout::Member;
 use super::members::Members;
@@ -61,6 +61,21 @@ impl Expected {
     /// The expected count in a bin, if g is 1 in this ring and 0 elsewhere.
     pub fn count(&self, bin: usize, ring: usize) -> f64 {
         self.sums[(bin, ring)]
+    }
+
+    /// Those counts: a row for each bin and last for the pairs beyond, and a column for each ring.
+    pub fn counts(&self) -> ArrayView2<'_, f64> {
+        self.sums.slice(s![.., ..-1])
+    }
+
+    /// A bin that they bring into being is known too poorly to be kept.
+    pub fn set_counts(&mut self, counts: &Array2<f64>) {
+        self.sums.slice_mut(s![.., ..-1]).assign(counts);
+        for (hits, total) in
+            self.sums.slice_mut(s![.., -1]).iter_mut().zip(counts.sum_axis(Axis(1)))
+        {
+            *hits = hits.max(f64::from(total > 0.0));
+        }
     }
 
     /// How many of the imagined pairs fell in a bin, which tells how well it is known.

@@ -28,8 +28,8 @@ const OFF_LATTICE: f64 = 1.000_271_8;
 const SHARED_RADII: f64 = 1.5;
 
 /// What is recorded of one event of a pair.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Member {
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Member {
     pub class: usize,
     /// Its place, or the centre of its cell.
     pub centre: Point,
@@ -87,20 +87,37 @@ impl Layout {
         Self { classes, per_rmax2: OFF_LATTICE / (rmax * rmax), kinds, rmax }
     }
 
+    /// Bins for true distances up to `rmax`. Snapping moves some of those pairs beyond it, and it
+    /// takes a few bands of cells to see a slope.
+    pub fn covering(recorded: &Recorded, rmax: f64) -> Self {
+        const LEAST_CELLS: f64 = 4.0;
+        let sides =
+            Vec::from_iter((0..recorded.precisions().len()).map(|k| recorded.typical_side(k)));
+        let events = recorded.pattern().event_count() as f64;
+        let mean_side = recorded.classes().map(|class| sides[class]).sum::<f64>() / events;
+        Self::new(recorded, (1.01 * rmax + mean_side).max(LEAST_CELLS * recorded.resolution()))
+    }
+
     pub fn bin_count(&self) -> usize {
         unordered_pairs(self.classes) * SIZES * SLOTS
     }
 
     /// The bin of a pair, unless it is beyond rmax.
-    #[inline]
-    pub(super) fn bin(&self, a: &Member, b: &Member) -> Option<usize> {
+    #[inline(always)]
+    pub fn bin(&self, a: &Member, b: &Member) -> Option<usize> {
         let kind = &self.kinds[a.class * self.classes + b.class];
         let distance2 = (a.centre - b.centre).norm2();
-        // Half an octave of the square is a quarter of one of the distance.
-        let band = (half_octaves(distance2 * self.per_rmax2) + BANDS as i64).max(0) as usize;
+        let band = self.ring(distance2);
         let size = octaves((a.area + b.area) * kind.per_area).clamp(0, SIZES as i64 - 1) as usize;
         let slot = if distance2 <= kind.shared2 { SHARED } else { band };
         (band < BANDS).then(|| kind.first_bin + size * SLOTS + slot)
+    }
+
+    /// The band of a squared distance, or beyond the last band its ring.
+    #[inline]
+    pub(super) fn ring(&self, distance2: f64) -> usize {
+        // Half an octave of the square is a quarter of one of the distance.
+        (half_octaves(distance2 * self.per_rmax2) + BANDS as i64).max(0) as usize
     }
 
     pub fn label(&self, bin: usize) -> BinLabel {

@@ -15,7 +15,7 @@ pub(crate) struct Members<'a> {
     /// For each class, how far from its recorded place an event can be, unless it has cells.
     pub(super) radii: Vec<f64>,
     /// For each group.
-    pub(super) of_groups: Vec<Member>,
+    pub of_groups: Vec<Member>,
     pub weights: Vec<f64>,
     mean_intensity: f64,
 }

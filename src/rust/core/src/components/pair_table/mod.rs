@@ -9,6 +9,9 @@ mod labelled;
 mod layout;
 mod members;
 mod pairs;
+mod rehearsal;
+mod smooth;
+mod spline;
 #[cfg(test)]
 mod tests;
 mod tiles;
@@ -21,10 +24,11 @@ use crate::runtime::error::{Error, Result};
 use crate::spatial::pairs::PoissonNoise;
 use expected::Expected;
 pub(crate) use labelled::{LABELLINGS, Labels};
-pub(crate) use layout::Layout;
 use layout::{BANDS, BinLabel};
+pub(crate) use layout::{Layout, Member};
 pub(crate) use members::Members;
 pub(crate) use pairs::Pairs;
+pub(crate) use smooth::{Smooth, middle};
 pub(crate) use tiles::WithoutTiles;
 
 /// A bin that the integral hits less often is left out, along with its pairs.
@@ -77,6 +81,17 @@ impl PairTable {
 
     /// With `effort` times the usual work on the expected counts.
     pub fn of(pairs: &Pairs, effort: f64) -> Result<Self> {
+        Self::build(pairs, effort, false)
+    }
+
+    /// For a free curve, with what the exact events show of the blurring: see [`rehearsal`].
+    pub fn rehearsed(pairs: &Pairs) -> Result<Self> {
+        /// It would follow more of the noise in the expected counts than a model does.
+        const EFFORT: f64 = 2.0;
+        Self::build(pairs, EFFORT, true)
+    }
+
+    fn build(pairs: &Pairs, effort: f64, is_rehearsed: bool) -> Result<Self> {
         let (layout, recorded) = (pairs.layout, pairs.first.recorded);
         let reach = layout.rmax + 2.0 * pairs.first.largest_offset();
         let rings = (BANDS..).find(|&ring| {
@@ -84,8 +99,11 @@ impl PairTable {
         });
         let edges: Vec<f64> =
             (0..=rings.expect("the edges grow")).map(|ring| layout.edge(ring)).collect();
-        let (observed, integrals) =
+        let (observed, mut integrals) =
             rayon::join(|| pairs.observed(), || Expected::new(pairs, &edges, effort));
+        if is_rehearsed {
+            rehearsal::rehearse(&mut integrals, pairs, &edges, &observed);
+        }
 
         let kept: Vec<usize> =
             (0..observed.len()).filter(|&bin| integrals.hits(bin) >= MIN_HITS).collect();

@@ -8,8 +8,7 @@
 
 use ndarray::{Array1, Array2, Axis};
 
-use super::smooth::Smooth;
-use crate::components::pair_table::{PairTable, Pairs, WithoutTiles};
+use crate::components::pair_table::{PairTable, Pairs, Smooth, WithoutTiles};
 
 /// A tile that holds most of a bin's expected pairs leaves too few to scale up.
 const LEAST_SHARE_LEFT: f64 = 0.3;

@@ -1,13 +1,11 @@
 //! K and the pair correlation of the true locations, without a model.
 //!
-//! The expected pairs in a table are linear in g, so a free and [`smooth`] g can be fitted to them.
+//! The expected pairs in a table are linear in g, so a free and [`Smooth`] g can be fitted to them.
 //! K then comes from the pairs themselves, by [`sharing`] each blurred one among its possible
 //! distances. Both have [`errors`] on request.
 
 mod errors;
 mod sharing;
-mod smooth;
-mod spline;
 
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -15,19 +13,16 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2};
 
 use crate::components::intensity::Intensity;
-use crate::components::pair_table::{Layout, Members, PairTable, Pairs};
+use crate::components::pair_table::{Layout, Members, PairTable, Pairs, Smooth, middle};
 use crate::data::raster::Raster;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 pub use errors::Errors;
 pub(crate) use sharing::Sharing;
 use sharing::interpolate;
-use smooth::{Smooth, middle};
 
 /// Of a cell's side. It is about the mean distance between two events in one cell.
 const RESOLVED_SHARE: f64 = 0.5;
-/// A free curve would follow more of the noise in the expected counts than a model does.
-const EFFORT: f64 = 2.0;
 
 /// The estimator with all its settings.
 #[derive(Debug, Clone)]
@@ -69,11 +64,11 @@ impl FreeCurve {
             sets.iter().zip(&self.intensities).map(surface).collect::<Result<_>>()?;
         let members = |k: usize| Members::new(sets[k], &surfaces[k]);
         let pairs = Pairs {
-            layout: &layout_for(recorded, self.r[self.r.len() - 1]),
+            layout: &Layout::covering(recorded, self.r[self.r.len() - 1]),
             first: members(0)?,
             other: (sets.len() > 1).then(|| members(1)).transpose()?,
         };
-        self.of(&pairs, &PairTable::of(&pairs, EFFORT)?)
+        self.of(&pairs, &PairTable::rehearsed(&pairs)?)
     }
 
     fn of(&self, pairs: &Pairs, table: &PairTable) -> Result<Curve> {
@@ -127,16 +122,6 @@ impl FreeCurve {
             cluster_shares: at_r(&on_edges.cluster_shares),
         }
     }
-}
-
-/// Bins for true distances up to `rmax`. Snapping moves some of those pairs beyond it, and it takes a
-/// few bands of cells to see a slope.
-pub(crate) fn layout_for(recorded: &Recorded, rmax: f64) -> Layout {
-    const LEAST_CELLS: f64 = 4.0;
-    let sides = Vec::from_iter((0..recorded.precisions().len()).map(|k| recorded.typical_side(k)));
-    let events = recorded.pattern().event_count() as f64;
-    let mean_side = recorded.classes().map(|class| sides[class]).sum::<f64>() / events;
-    Layout::new(recorded, (1.01 * rmax + mean_side).max(LEAST_CELLS * recorded.resolution()))
 }
 
 /// At the edges of the bands. Pairs that share a cell or a place are at distance 0.

@@ -11,9 +11,9 @@ use std::f64::consts::PI;
 use ndarray::{Array1, Array2, Axis, s};
 
 use crate::components::intensity::Intensity;
-use crate::components::pair_table::{LABELLINGS, Members, PairTable, Pairs};
+use crate::components::pair_table::{LABELLINGS, Layout, Members, PairTable, Pairs};
 use crate::data::pattern::Pattern;
-use crate::estimators::free_curve::{Sharing, fitted_sharing, layout_for};
+use crate::estimators::free_curve::{Sharing, fitted_sharing};
 use crate::geometry::Point;
 use crate::numeric::random::Seed;
 use crate::procedures::snapping::{Recorded, Scheme};
@@ -60,7 +60,8 @@ impl PairTest {
     /// Each stand-in has as many events in each class as the data, is recorded as they were, and has
     /// its own estimate of the intensity. Repeats at exact places are left out.
     pub fn clustering(self, recorded: &Recorded, intensity: &Intensity) -> Result<Curves> {
-        let (layout, surface) = (&layout_for(recorded, self.rmax), intensity.surface(recorded)?.0);
+        let (layout, surface) =
+            (&Layout::covering(recorded, self.rmax), intensity.surface(recorded)?.0);
         let pairs = Pairs { layout, first: Members::new(recorded, &surface)?, other: None };
         let table = PairTable::of(&pairs, 1.0)?;
         let mut sharing = Sharing::new(&pairs, &table, &vec![1.0; table.exposures.len()], 0.0);
@@ -101,7 +102,8 @@ impl PairTest {
     /// Types are shuffled only within a class, so the test is exact however they differ in precision.
     pub fn labelling(self, recorded: &Recorded, contrast: Contrast) -> Result<Curves> {
         let surface = Intensity::Constant.surface(recorded)?.0;
-        let (layout, first) = (&layout_for(recorded, self.rmax), Members::new(recorded, &surface)?);
+        let (layout, first) =
+            (&Layout::covering(recorded, self.rmax), Members::new(recorded, &surface)?);
         let pairs = Pairs { layout, first, other: None };
         let table = PairTable::of(&pairs, 1.0)?;
         let sharing = fitted_sharing(&pairs, &table)?;
