@@ -9,6 +9,8 @@ reference:
                simulate.spatmmc_field, to_terra]
   - title: See the clustering
     contents: [pcf_snapped, plot.spatmmc_curve, test_clustering]
+  - title: Follow the spread in time
+    contents: [near_repeat, fit_spacetime, spatmmc_spacetime, event_dates, simulate_spacetime]
   - title: Fit
     contents: [mmc, fit_snapped, compare_methods, delta_thirds, delta_profile, kernel_auto,
                trend_profile]
@@ -29,7 +31,7 @@ reference:
 articles:
   - title: Using spatmmc
     navbar: Using spatmmc
-    contents: [spatmmc, field, curves, event-files, snapped, models]
+    contents: [spatmmc, field, curves, time, event-files, snapped, models]
   - title: The paper, reproduced
     navbar: The paper, reproduced
     contents: [simulation-study, delta, bandwidth, afghanistan]

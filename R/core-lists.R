@@ -55,6 +55,8 @@ core_fields <- local({
     "estimator/censored" = c(bounded, intensity = "intensity", numeric("rmax")),
     free_curve = c(numeric("r"), is_k = "logical", errors = "logical", intensities = "list"),
     pair_test = numeric("rmax", "nsim", "seed"),
+    knox = numeric("distances", "lags", "tick", "nsim", "seed"),
+    spacetime = c(numeric("rmax", "lag_max", "tick"), drops_ties = "logical", numeric("nsim", "seed")),
     pieces = c(
       frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
       squares = "integer", zone_numbers = "integer"
@@ -72,6 +74,7 @@ core_fields <- local({
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
     "process/field" = c(window = "shape", maps = "maps", numeric("baseline", "parameters")),
+    passing = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),
     batch = c(
       pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),
       replicates = "integer"

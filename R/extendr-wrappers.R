@@ -43,4 +43,7 @@ rs_choose_events <- function(pattern, shares, seed) .Call(wrap__rs_choose_events
 rs_snap <- function(pattern, partition, is_chosen) .Call(wrap__rs_snap, pattern, partition, is_chosen)
 rs_jitter <- function(pattern, radius, keeps_first, seed) .Call(wrap__rs_jitter, pattern, radius, keeps_first, seed)
 rs_redistribute <- function(pattern, partition, keeps_first, seed) .Call(wrap__rs_redistribute, pattern, partition, keeps_first, seed)
+rs_knox <- function(pattern, snapping, knox) .Call(wrap__rs_knox, pattern, snapping, knox)
+rs_fit_spacetime <- function(pattern, snapping, estimator) .Call(wrap__rs_fit_spacetime, pattern, snapping, estimator)
+rs_simulate_spacetime <- function(process, seed) .Call(wrap__rs_simulate_spacetime, process, seed)
 rs_study <- function(study, replicates) .Call(wrap__rs_study, study, replicates)

@@ -6,7 +6,7 @@
 #'
 #' One message names the projection and counts the rows that were left out, by reason: no
 #' coordinates, at (0, 0), impossible coordinates, or outside the window. `dropped_events()` returns
-#' those rows.
+#' those rows. It also names the columns of dates, which stay as written; see [event_dates()].
 #'
 #' @section Files:
 #' `file` may be delimited text, an Excel file (which needs readxl), `.rds` or `.RData`, or anything
@@ -180,6 +180,7 @@ check_placement <- function(xy, is_kept, is_missing, site) {
 report_reading <- function(X, dropped, site, notes) {
   reasons <- table(dropped$reason)
   code <- precision_code(X)
+  dates <- if (is.data.frame(X$marks)) find_date_columns(X$marks)
   inform("reading", paste(collapse = "\n", c(
     paste0(
       "Read ", count_of(X$n, "event"),
@@ -188,6 +189,7 @@ report_reading <- function(X, dropped, site, notes) {
       },
       if (!is.null(code)) paste0(", with the precision code `", code$column, "`"), "."
     ),
+    if (length(dates) > 0) paste0("The dates are in ", quote_all(names(X$marks)[dates], "`"), "."),
     notes, site$notes,
     if (nrow(dropped) > 0) {
       paste0(

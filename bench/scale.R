@@ -1,14 +1,6 @@
 # How time and memory grow. Peak memory is read from /proc, so it needs Linux.
 source("bench/timing.R")
 
-# In a new process, where no memory that was freed earlier can hide the peak.
-peak_megabytes <- function(job) {
-  path <- tempfile()
-  on.exit(unlink(path))
-  saveRDS(job, path, compress = FALSE)
-  as.numeric(system2(file.path(R.home("bin"), "Rscript"), c("bench/peak.R", path), stdout = TRUE))
-}
-
 row <- function(name, job) {
   seconds <- vapply(measure(on_threads(job), rounds = 9), `[[`, 0, "seconds")
   data.frame(

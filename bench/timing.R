@@ -79,6 +79,14 @@ race <- function(name, ours, peers, tolerance, shortcuts = list()) {
   do.call(rbind, rows)
 }
 
+# In a new process, where no memory that was freed earlier can hide the peak.
+peak_megabytes <- function(job) {
+  path <- tempfile()
+  on.exit(unlink(path))
+  saveRDS(job, path, compress = FALSE)
+  as.numeric(system2(file.path(R.home("bin"), "Rscript"), c("bench/peak.R", path), stdout = TRUE))
+}
+
 # Runs the jobs named on the command line, or all, and prints a table for each.
 run_jobs <- function(jobs) {
   chosen <- commandArgs(TRUE)

@@ -61,7 +61,7 @@ system then lines up with it, also after subsetting, and \code{\link[=to_sf]{to_
 \details{
 One message names the projection and counts the rows that were left out, by reason: no
 coordinates, at (0, 0), impossible coordinates, or outside the window. \code{dropped_events()} returns
-those rows.
+those rows. It also names the columns of dates, which stay as written; see \code{\link[=event_dates]{event_dates()}}.
 }
 \section{Files}{
 

@@ -81,6 +81,14 @@ comparison <- if (length(fit$partitions) > 0) {
   )
 }
 
+# A file may have no dates, or only one month.
+in_time <- tryCatch(near_repeat(X, partition), spatmmc_error_time = function(cause) NULL)
+if (!is.null(in_time)) {
+  show("Does one event make another likelier nearby?", in_time) |> invisible()
+  passing <- suppressMessages(suppressWarnings(fit_spacetime(X, partition)))
+  show("How far, and for how long?", summary(passing)) |> invisible()
+}
+
 cat("\n")
 unlink(arguments[1], recursive = TRUE)
 dir.create(arguments[1])
@@ -94,6 +102,11 @@ draw <- function(name, code) {
 draw("map", plot(field))
 draw("hot-spots", plot(field, "exceedance"))
 draw("duplicates", plot(duplicates))
+draw("curve", plot(pcf_snapped(X, partition, level = 0.95), recorded = TRUE))
+if (!is.null(in_time)) {
+  draw("near-repeats", plot(in_time))
+  draw("passing-clusters", plot(passing))
+}
 draw("fit", plot(fit))
 draw("trend", plot(trend_profile(fit)))
 if (!is.null(comparison)) {

@@ -97,3 +97,12 @@ quick_field <- function(X, ...) {
 field_doubts <- paste0(
   "spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior")
 )
+
+# About 2,000 events in a year, with a lasting slope and a season.
+passing_pattern <- function(seed, tau = 12) {
+  withr::with_seed(seed, simulate_spacetime(
+    spatstat.geom::square(20), 0.6, 1.5, tau, function(x, y) 1 + 0.4 * x,
+    as.Date(c("2021-01-01", "2021-12-31")), eps = 0.2,
+    season = function(day) 1 + 0.5 * cos(as.numeric(day) / 58)
+  ))
+}

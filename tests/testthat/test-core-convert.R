@@ -5,6 +5,7 @@ tour <- quote({
   fit <- fit_snapped(X, 1, lambda = kernel_fixed(5))
   with_trend <- mmc(X, partition = X[1:30], lambda = ~x)
   field <- fit_field(X, 1, eps = 2, chains = 2, max_iter = 10)
+  dated <- snap_points(simulate_spacetime(square(8), 1, 2, 0.2, 5, 0:1, eps = 1), 1, 0.6)
   design <- subset(paper_scenarios("H.1", cell = 54, prop = 0.6), partition == "tessellation")
   list(
     patterns, fit$pairs, coef(with_trend, "all"), confint(with_trend, "all", nsim = 20),
@@ -18,6 +19,9 @@ tour <- quote({
     field$draws, exceedance(field, 1), predict(field, type = "quantile"), impute_locations(field),
     predict(field, sf::st_as_sfc(X$window))$count, simulate(field, field = "new"),
     predict(field, sf::st_sfc(sf::st_point(c(-4, 0))))$intensity,
+    k_snapped(X, 1, level = 0.9)$hi, test_clustering(X, 1, nsim = 19)$p_value,
+    test_labelling(X, 1, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)$p_value,
+    near_repeat(dated, 1, nsim = 3)$ratio, coef(fit_spacetime(dated, 1, nsim = 3)),
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

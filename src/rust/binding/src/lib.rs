@@ -22,6 +22,7 @@ mod pattern;
 mod resampling;
 mod simulation;
 mod snapping;
+mod space_time;
 mod study;
 
 use extendr_api::prelude::*;
@@ -44,5 +45,6 @@ extendr_module! {
     use resampling;
     use simulation;
     use snapping;
+    use space_time;
     use study;
 }

@@ -7,6 +7,7 @@ pub mod censored;
 pub mod contrast;
 pub mod field;
 pub mod free_curve;
+pub mod space_time;
 
 use crate::components::intensity::Intensity;
 use crate::procedures::snapping::Recorded;

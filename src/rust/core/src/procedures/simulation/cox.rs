@@ -13,6 +13,7 @@ use crate::numeric::simd::{Column, arch, steps};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
 use crate::runtime::memory::check_memory;
+use crate::runtime::parallel::map_each;
 use crate::spatial::gaussian_field::{Correlation, Embedding};
 
 const MAX_PIXELS: usize = 1 << 24;
@@ -63,8 +64,32 @@ impl CoxSimulator {
         Ok(Self { domain: domain.clone(), variance, pixels, embedding, ceilings })
     }
 
+    /// With mean 0 and variance 1.
+    pub(super) fn draw_field(&self, seed: Seed) -> Result<Vec<f64>> {
+        // Every thread may be drawing one.
+        let bytes = rayon::current_num_threads() as f64 * self.embedding.bytes_per_draw();
+        check_memory(bytes, "Raise `eps`, or use fewer threads.")?;
+        Ok(self.embedding.draw(seed.named("field")))
+    }
+
+    /// Turns such a `field` into the model's, plus a `shift`, and draws its events.
+    pub(super) fn scatter(&self, field: &mut [f64], shift: f64, seed: Seed) -> Result<Vec<Point>> {
+        const COLUMNS: usize = 16;
+        let (deviation, mean) = (self.variance.sqrt(), shift - 0.5 * self.variance);
+        let (seed, rows) = (seed.named("events"), self.pixels.rows);
+        let by_band = map_each(field.chunks_mut(COLUMNS * rows).enumerate(), |(band, field)| {
+            field.iter_mut().for_each(|z| *z = *z * deviation + mean);
+            let mut events = Vec::new();
+            for (column, field) in (band * COLUMNS..).zip(field.chunks(rows)) {
+                events.extend(self.scatter_column(column, field, seed.child(column as u64))?);
+            }
+            Ok(events)
+        });
+        Ok(by_band.into_iter().collect::<Result<Vec<_>>>()?.concat())
+    }
+
     /// Walks up a column, placing an event after each exponential stretch of intensity.
-    fn scatter(&self, column: usize, field: &[f64], seed: Seed) -> Result<Vec<Point>> {
+    fn scatter_column(&self, column: usize, field: &[f64], seed: Seed) -> Result<Vec<Point>> {
         stop_if_cancelled();
         let mut masses: Column = field.iter().copied().collect();
         expected_counts(&mut masses, &self.ceilings[column], self.pixels.cell((0, 0)).area());
@@ -97,21 +122,8 @@ fn default_pixel(domain: &Domain, scale: f64) -> f64 {
 
 impl Simulator for CoxSimulator {
     fn simulate(&self, seed: Seed) -> Result<Realisation> {
-        // Every thread may be drawing one.
-        let draws = rayon::current_num_threads() as f64;
-        check_memory(
-            draws * self.embedding.bytes_per_draw(),
-            "Raise `eps`, or use fewer threads.",
-        )?;
-        let mut field = self.embedding.draw(seed.named("field"));
-        let (deviation, seed) = (self.variance.sqrt(), seed.named("events"));
-        let by_column = field.par_chunks_mut(self.pixels.rows).enumerate().with_min_len(16).map(
-            |(column, field)| {
-                field.iter_mut().for_each(|z| *z = *z * deviation - 0.5 * self.variance);
-                self.scatter(column, field, seed.child(column as u64))
-            },
-        );
-        let events = by_column.collect::<Result<Vec<_>>>()?.concat();
+        let mut field = self.draw_field(seed)?;
+        let events = self.scatter(&mut field, 0.0, seed)?;
         Ok(Realisation { events, field: Some(Raster::new(self.pixels, field)) })
     }
 }

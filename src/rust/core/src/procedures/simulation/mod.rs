@@ -2,11 +2,13 @@
 
 mod cluster;
 mod cox;
+mod passing;
 
 use std::sync::Arc;
 
 pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
+pub use passing::PassingProcess;
 
 use crate::data::raster::Raster;
 use crate::geometry::{Point, Window};

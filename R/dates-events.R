@@ -1,0 +1,172 @@
+#' When each event happened
+#'
+#' Reads dates as people store them, and keeps a vague date as the period that it stands for.
+#' [near_repeat()] and [fit_spacetime()] call it on their `time`. Call it yourself to see what they
+#' will use, or to settle an ambiguous spelling.
+#'
+#' @section Columns:
+#' The first of these that a table has is used, in any case:
+#' * `date_start` and `date_end`, as in UCDP GED. Naming the first brings the second with it.
+#' * `iyear`, `imonth` and `iday`, as in the GTD, or `year`, `month` and `day`. A 0 is unknown.
+#' * `event_date`, `datetime` or `date`; or the only column of dates, or with "date" in its
+#'   name. ACLED's `time_precision` widens a date to its week or its month.
+#' * `month`, as in police.uk's "2019-08", with any `year`; `year` alone; or `time`.
+#'
+#' @section Spellings:
+#' Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
+#' "20190325", "2019-03" or "2019", or be an Excel serial such as 43549. Months are in English. One
+#' order of day, month and year must fit the whole column; if two do, the error asks for `order`. A
+#' year of two digits is the latest that is not in the future.
+#'
+#' A time of day may follow, with a zone such as "Z", "+01:00", "CET" or "Europe/Paris". Times that
+#' are all at midnight are days. Days that are all the first of a month, or of a year, are taken for
+#' months or years, with a message.
+#'
+#' Other numbers are times in a unit of your own.
+#'
+#' @param x A point pattern whose marks have the dates, such as one from [read_events()]; a data
+#'   frame; or a vector.
+#' @param columns Character vector: one column; a start and an end; or a year, a month and a day.
+#' @param ... Must be empty.
+#' @param order String: `"dmy"`, `"mdy"` or `"ymd"`.
+#' @param tz String: the zone of times of day that name none.
+#' @return A data frame with the `start` and the `end` of each event's period. They are its first
+#'   and last days, as `Date`; or date-times; or numbers. They are `NA` where the date is blank.
+#' @examples
+#' event_dates(c("25/03/2019", "01/04/2019"))
+#' event_dates(c("03/04/2019", "01/04/2019"), order = "mdy")
+#' event_dates(data.frame(iyear = 1994, imonth = c(7, 7, 0), iday = c(18, 0, 0)))
+#' @export
+event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
+  check_dots_empty(...)
+  check_given("x")
+  style <- list(
+    order = if (!is.null(order)) check_choice(order, "order", date_orders), tz = check_zone(tz)
+  )
+  table <- if (inherits(x, "ppp")) x$marks else x
+  if (!is.data.frame(table)) {
+    # spatstat drops the name of a pattern's only column, so any name means its marks.
+    is_meant <- if (inherits(x, "ppp")) length(columns) == 1 || inherits(table, date_classes) else is.null(columns)
+    if (is.null(table) || !is_meant) {
+      abort("time", "There are no columns with dates. Give the dates themselves, as `time`.")
+    }
+    return(periods_of(table, "time", style))
+  }
+  table <- as.data.frame(table)
+  chosen <- if (is.null(columns)) find_date_columns(table) else match_date_columns(columns, table)
+  if (length(chosen) == 0) {
+    abort(
+      "time", "It is not clear which of the columns ", list_names(names(table)), " has the dates. ",
+      "Name it, or give the dates themselves, as `time`."
+    )
+  }
+  periods_from_columns(table, chosen, style)
+}
+
+date_orders <- c("dmy", "mdy", "ymd")
+date_classes <- c("Date", "POSIXt", "yearmon")
+seconds_per_day <- 86400
+
+check_zone <- function(tz) {
+  if (!identical(tz, "UTC") && !check_string(tz, "tz") %in% OlsonNames()) {
+    abort("tz", "`tz` must be among `OlsonNames()`, not ", describe_value(tz), ".")
+  }
+  tz
+}
+
+plain_name <- function(names) {
+  gsub("[^a-z]", "", tolower(names))
+}
+
+date_column <- function(name, table) {
+  matching_columns(name, names(table), plain_name)[1]
+}
+
+date_ranges <- list(c("date_start", "date_end"), c("start_date", "end_date"), c("start", "end"))
+
+#' @param table Data frame.
+#' @return Integer vector: the columns, or none.
+#' @noRd
+find_date_columns <- function(table) {
+  first_of <- function(sets) {
+    Find(Negate(anyNA), lapply(sets, vapply, date_column, 0L, table, USE.NAMES = FALSE))
+  }
+  only <- function(is_candidate) if (sum(is_candidate) == 1) which(is_candidate)
+  parts <- c("year", "month", "day")
+  Find(length, list(
+    first_of(c(date_ranges, list(paste0("i", parts), "event_date", "datetime", "date", parts))),
+    only(vapply(table, inherits, TRUE, date_classes, USE.NAMES = FALSE)),
+    only(grepl("(^|[^a-z])date|date$", tolower(names(table)))),
+    first_of(list(parts[1:2], "month", "year", "time"))
+  ))
+}
+
+match_date_columns <- function(columns, table) {
+  is_text <- is.character(columns) && length(columns) %in% 1:3 && all(validEnc(columns))
+  found <- if (is_text && !anyNA(columns)) vapply(columns, date_column, 0L, table)
+  if (is.null(found) || anyNA(found)) {
+    abort(
+      "time", "The columns of dates must be one to three names among ", list_names(names(table)),
+      ", not ", describe_value(if (is.null(found)) columns else columns[is.na(found)][1]), "."
+    )
+  }
+  # A vague date must not pass for its first day.
+  ranges <- lapply(date_ranges, vapply, date_column, 0L, table)
+  whole <- Find(function(range) !anyNA(range) && length(found) == 1 && found %in% range, ranges)
+  unname(if (is.null(whole)) found else whole)
+}
+
+periods_from_columns <- function(table, chosen, style) {
+  names <- names(table)[chosen]
+  is_in_parts <- length(chosen) == 3 || length(chosen) == 2 && grepl("year", plain_name(names[1]))
+  if (is_in_parts) {
+    return(periods_from_parts(table[chosen], style))
+  }
+  periods <- Map(periods_of, table[chosen], names, list(style), is_whole = length(chosen) == 1)
+  if (length(chosen) == 2) {
+    return(join_periods(periods[[1]], periods[[2]], names))
+  }
+  precision <- date_column("time_precision", table)
+  if (is.na(precision)) periods[[1]] else widen_by_code(periods[[1]], table[[precision]])
+}
+
+# One column that has a date in full is not split up.
+periods_from_parts <- function(parts, style) {
+  text <- lapply(parts, function(part) {
+    replace(trim(as.character(part)), is_blank(trim(as.character(part))), "0")
+  })
+  if (any(grepl("[0-9]{4}", text[[2]]))) {
+    return(periods_of(parts[[2]], names(parts)[2], style))
+  }
+  joined <- paste(text[[1]], text[[2]], if (length(text) == 3) text[[3]] else "0", sep = "-")
+  parse_periods(replace(joined, text[[1]] == "0", NA), toString(names(parts)), list(order = "ymd"))
+}
+
+join_periods <- function(first, last, names) {
+  if (is.numeric(first$start) != is.numeric(last$end) && !all(is.na(last$end))) {
+    abort("time", "`", names[1], "` and `", names[2], "` must both be dates, or both numbers.")
+  }
+  if (inherits(first$start, "POSIXct") || inherits(last$end, "POSIXct")) {
+    first <- as_instants(first)
+    last <- as_instants(last)
+  }
+  has_end <- !is.na(last$end)
+  first$end[has_end] <- last$end[has_end]
+  for (row in utils::head(which(first$end < first$start), 1)) {
+    abort("time", "`", names[2], "` is before `", names[1], "` for event ", row, ". Correct it.")
+  }
+  first
+}
+
+# ACLED gives the middle of the week or the month.
+widen_by_code <- function(periods, code) {
+  if (!inherits(periods$start, "Date")) {
+    return(periods)
+  }
+  is_week <- code %in% 2
+  periods$start[is_week] <- periods$start[is_week] - 3
+  periods$end[is_week] <- periods$end[is_week] + 3
+  days <- as.POSIXlt(periods$start[code %in% 3])
+  periods[code %in% 3, ] <- calendar_periods(days$year + 1900, days$mon + 1, 0)
+  periods
+}

@@ -1,0 +1,145 @@
+# Events with their times, for near_repeat() and fit_spacetime().
+
+#' @inheritParams near_repeat
+#' @return As for `recorded_events()`, with the `periods` of `event_dates()`, and their `clock`.
+#' @noRd
+dated_events <- function(X, partition, time, snapped, radius, window) {
+  events <- recorded_events(X, partition, snapped, radius, window)
+  X <- events$pattern$X
+  periods <- check_times(time, X)
+  is_dated <- !is.na(periods$start)
+  if (sum(is_dated) < 10) {
+    abort("time", "`time` dates only ", count_of(sum(is_dated), "event"), ". This needs at least 10.")
+  }
+  if (!all(is_dated)) {
+    warn("time_na", "The date is missing for ", count_of(sum(!is_dated), "event"), ", left out.")
+    events$snapping$classes <- events$snapping$classes[is_dated]
+    periods <- periods[is_dated, ]
+    X <- X[is_dated]
+  }
+  with_clock_of(X, periods, events$snapping, which(is_dated))
+}
+
+# `kept` has the number of each event in the user's pattern.
+with_clock_of <- function(X, periods, snapping, kept = seq_len(X$n)) {
+  clock <- clock_of(periods)
+  list(
+    pattern = unchecked(prepare_pattern(X, times = clock)), snapping = snapping, periods = periods,
+    clock = clock, kept = kept
+  )
+}
+
+check_times <- function(time, X) {
+  is_names <- is.character(time) && length(time) %in% 1:3 && length(time) != X$n
+  periods <- if (is.null(time) || is_names) {
+    event_dates(X, time)
+  } else {
+    event_dates(time, if (is.data.frame(time) && ncol(time) <= 3) names(time))
+  }
+  if (nrow(periods) != X$n) {
+    abort(
+      "time", "`time` must have a date for each of the ", count_of(X$n, "event"), ", not ",
+      format_count(nrow(periods)), ". Reading can leave rows out, so it is safer to name a column."
+    )
+  }
+  periods
+}
+
+#' The periods as the core takes them
+#'
+#' Dates are in seconds, so that a lag of whole days is exact.
+#'
+#' @param periods The result of `event_dates()`.
+#' @return A list: each `start` and `end`; the `tick` that counts as exact; the core's units
+#'   `per_unit` of the user's; that `unit`; and in that unit the `resolution` and the `span`.
+#' @noRd
+clock_of <- function(periods) {
+  is_dated <- !is.numeric(periods$start)
+  per_unit <- if (is_dated) seconds_per_day else 1
+  ends <- lapply(as_instants(periods), as.double)
+  is_counted <- !is_dated && all(ends$start %% 1 == 0, ends$end %% 1 == 0)
+  ends$end <- ends$end + is_counted
+  widths <- ends$end - ends$start
+  tick <- if (is_counted || is_dated && any(widths == per_unit)) per_unit else 0
+  span <- diff(range(ends$start + widths / 2)) / per_unit
+  if (span == 0) {
+    abort(
+      "time", "Every event has the same date, or the same month or year, so no lag can be told. ",
+      "Give a longer period, or finer dates."
+    )
+  }
+  c(ends, list(
+    tick = tick, per_unit = per_unit, unit = if (is_dated) "days" else "", span = span,
+    resolution = stats::quantile(widths, 0.1, names = FALSE, type = 1) / per_unit
+  ))
+}
+
+#' The distance within which a share of the pairs lie
+#'
+#' @param X A `ppp`, or a list of `x` and `y`.
+#' @param share Number. Pairs at one place are no part of it.
+#' @noRd
+distance_of_share <- function(X, share) {
+  # The golden ratio picks evenly, whatever the order of the rows.
+  n <- length(X$x)
+  chosen <- unique(ceiling(n * (seq_len(min(4 * n, 700)) * 0.618033988749895) %% 1))
+  distances <- stats::dist(cbind(X$x[chosen], X$y[chosen]))
+  distances <- distances[distances > 0]
+  if (length(distances) == 0) {
+    return(0)
+  }
+  rank <- min(max(ceiling(share * length(distances)), 20), length(distances))
+  sort(distances, partial = rank)[rank] * sqrt(min(share * length(distances) / rank, 1))
+}
+
+#' The width to which each event's place is known
+#'
+#' @param snapping The result of `as_snapping()`.
+#' @noRd
+class_widths <- function(snapping) {
+  widths <- vapply(snapping$precisions, function(precision) {
+    if (has_cells(precision)) sqrt(precision$partition$mean_area) else 2 * precision$radius
+  }, 0, USE.NAMES = FALSE)
+  widths[snapping$classes]
+}
+
+resolution_of <- function(snapping) {
+  stats::quantile(class_widths(snapping), 0.1, names = FALSE, type = 1)
+}
+
+# The next of 1, 2, 5, 10 and so on.
+round_up <- function(x) {
+  steps <- c(1, 2, 5, 10) * 10^floor(log10(x))
+  steps[steps >= x * (1 - 1e-9)][1]
+}
+
+#' Point out the events that repeat another's exact place and day
+#'
+#' @param events The result of `dated_events()`.
+#' @param consequence String: a sentence on what is done with them.
+#' @return Integer vector: their numbers in the user's pattern.
+#' @noRd
+report_repeats <- function(events, consequence) {
+  starts <- events$periods$start
+  clock <- events$clock
+  day <- if (inherits(starts, "POSIXct")) as.double(as.Date(as.POSIXlt(starts))) else clock$start
+  judged <- which(class_widths(events$snapping) == 0 & clock$end - clock$start <= clock$tick)
+  place <- core(rs_events(events$pattern$handle))$locations
+  repeated <- judged[duplicated(place[judged] + events$pattern$n * (match(day, day)[judged] - 1))]
+  if (length(repeated) > 0) {
+    inform(
+      "repeats", "The exact place and the ", if (nzchar(clock$unit)) "day" else "time", " of ",
+      count_of(length(repeated), "event"), " repeat another's. Such rows are often one incident. ",
+      consequence
+    )
+  }
+  events$kept[repeated]
+}
+
+check_shuffles <- function(nsim, default) {
+  if (is.null(nsim)) default else check_count(nsim, "nsim", limits$replicates, least = 0)
+}
+
+shuffled_p_value <- function(exceeded, nsim) {
+  if (nsim > 0) (exceeded + 1) / (nsim + 1) else NA * exceeded
+}

@@ -1,0 +1,164 @@
+#' How far do passing clusters reach, and how long do they last?
+#'
+#' Sums up the table of [near_repeat()] in three numbers: the range `phi` of clusters that come and
+#' go, their strength `sigma2`, and their duration `tau`. Lasting hot spots and seasons cancel, so
+#' it needs no trend and no bandwidth. It allows for snapped places and vague dates.
+#' `vignette("time")` has an example and the accuracy.
+#'
+#' The logarithm of the intensity is any lasting map, plus any course over time, plus a Gaussian
+#' field. At distance \eqn{r} and lag \eqn{u} from an event, another is then more likely than usual
+#' by the factor
+#' \deqn{\exp\{\sigma^2 \exp(-r / \phi) \exp(-u / \tau)\}.}{exp(sigma2 exp(-r / phi) exp(-u / tau)).}
+#'
+#' The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood given
+#' the totals by distance and by lag. The fit allows for the part of the passing clusters that is in
+#' those totals. Pairs on one day are left out, since they are often one incident; with other times,
+#' only ties at one exact place are. The errors are from a jackknife over stretches of time, or over
+#' tiles if the period is short against `tau`.
+#'
+#' Real events often interact at several scales. The estimates then depend on `rmax` and `lag_max`,
+#' and the plot shows the misfit.
+#'
+#' @section Warnings:
+#' They have the class `spatmmc_warning_` and then the fit's `diagnosis`:
+#' * `no_interaction`: shuffled dates fit as well (p above 0.05), so `phi` and `tau` mean nothing.
+#' * `unresolved_time`: `tau` is below the resolution of the dates.
+#' * `unresolved`: `phi` is below a quarter of the cells, or below the closest pairs.
+#' * `beyond_reach`: `phi` or `tau` is too long for the pairs that were compared.
+#'
+#' @inheritParams near_repeat
+#' @param rmax,lag_max Numbers: the longest distance and lag to compare. By default they take in
+#'   about a tenth of the pairs in space and a fifth of the period, and less of a large file.
+#' @param nsim A whole number: the shuffles for the test of any interaction, or 0 for none. The
+#'   default is 99, and 19 for over 10,000 events.
+#' @return A fit; see [spatmmc_spacetime] for its methods.
+#' @references Brix, A. and Diggle, P. J. (2001) Spatiotemporal prediction for log-Gaussian Cox
+#'   processes. *Journal of the Royal Statistical Society B* 63, 823-841.
+#' @examples
+#' year <- as.Date(c("2024-01-01", "2024-12-31"))
+#' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
+#' fit <- fit_spacetime(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' summary(fit)
+#' plot(fit)
+#' @export
+fit_spacetime <- function(X, partition = NULL, time = NULL, ..., snapped = NULL, rmax = NULL,
+                          lag_max = NULL, nsim = NULL, radius = NULL, window = NULL) {
+  check_dots_empty(...)
+  events <- dated_events(X, partition, time, snapped, radius, window)
+  fit_dated(events, list(rmax = rmax, lag_max = lag_max, nsim = nsim), match.call())
+}
+
+#' @param events The result of `dated_events()`.
+#' @param given A list of `rmax`, `lag_max` and `nsim`, as the user gave them.
+#' @param call The call to store.
+#' @noRd
+fit_dated <- function(events, given, call) {
+  pattern <- events$pattern
+  clock <- events$clock
+  settings <- spacetime_settings(events, given$rmax, given$lag_max, given$nsim)
+  found <- core(rs_fit_spacetime(
+    pattern$handle, snapping_for_core(events$snapping), spacetime_for_core(settings, clock)
+  ))
+  units <- c(phi = 1, sigma2 = 1, tau = clock$per_unit)
+  bins <- matrix(found$bins, ncol = 5, byrow = TRUE)
+  fit <- structure(class = "spatmmc_spacetime", list(
+    format_version = spacetime_format_version, call = call, given = given,
+    coefficients = found$parameters / units, freedom = found$freedom,
+    log_covariance = matrix(found$covariance, 3, dimnames = list(names(units), names(units))),
+    p_value = shuffled_p_value(found$exceeded, settings$nsim), settings = settings,
+    X = pattern$X, periods = events$periods, counts = count_duplicates(pattern),
+    snapping = events$snapping, clock = clock[c("unit", "resolution", "span")],
+    repeats = report_repeats(events, "Their pairs are left out."),
+    pairs = data.frame(
+      distance = bins[, 1], lag = bins[, 2] / clock$per_unit, observed = bins[, 3],
+      expected = bins[, 4], fitted = bins[, 5]
+    )
+  ))
+  fit$advice <- advise_on_spacetime(fit, found$lower / units)
+  fit$diagnosis <- c(names(fit$advice), "sound")[1]
+  if (length(fit$advice) > 0) {
+    warn(names(fit$advice), paste(fit$advice, collapse = " "))
+  }
+  fit
+}
+
+spacetime_format_version <- 1L
+
+# Every method passes its fit through here, which is where a migration belongs.
+current_spacetime <- function(fit) {
+  check_fit_class(fit, "spatmmc_spacetime", "`fit_spacetime()`")
+  check_format_version(fit, spacetime_format_version, "fit")
+}
+
+# The defaults keep the pairs of places under about a billion, and the close pairs under 1e8.
+spacetime_settings <- function(events, rmax, lag_max, nsim) {
+  pattern <- events$pattern
+  clock <- events$clock
+  share <- min(0.1, 2e9 / length(pattern$counts)^2)
+  if (is.null(rmax)) {
+    diagonal <- sqrt(sum(sides_of(pattern$window)^2))
+    rmax <- max(distance_of_share(pattern$X, share), 2 * resolution_of(events$snapping))
+    rmax <- signif(min(max(rmax, 1e-4 * diagonal), diagonal / 2), 2)
+  }
+  if (clock$span * clock$per_unit < 4 * clock$tick) {
+    abort("time", "The events span only ", with_unit(clock$span, clock$unit), ". Give a longer period.")
+  }
+  if (is.null(lag_max)) {
+    lag_max <- clock$span * min(0.2, 1e8 / (share * pattern$n * length(pattern$counts)))
+    lag_max <- min(signif(max(lag_max, 4 * clock$resolution), 2), clock$span)
+  } else if (inherits(lag_max, "difftime")) {
+    lag_max <- as.numeric(lag_max, units = "days")
+  }
+  lag_max <- check_positive(lag_max, "lag_max")
+  if (lag_max > clock$span || lag_max < max(2 * clock$tick / clock$per_unit, 1e-9 * clock$span)) {
+    abort(
+      "lag_max", "`lag_max` must span a few steps of `time`, and at most its period of ",
+      with_unit(clock$span, clock$unit), ", not ", format_number(lag_max), "."
+    )
+  }
+  list(
+    rmax = check_rmax(rmax, pattern$window), lag_max = lag_max,
+    nsim = check_shuffles(nsim, if (pattern$n > 1e4) 19 else 99)
+  )
+}
+
+#' @param fit A fit.
+#' @param lowest Numeric vector: the least values that were searched.
+#' @return A list of sentences, named by topic.
+#' @noRd
+advise_on_spacetime <- function(fit, lowest) {
+  estimates <- as.list(fit$coefficients)
+  if (isTRUE(fit$p_value > 0.05) || estimates$sigma2 < 2 * lowest[[2]]) {
+    return(list(no_interaction = paste0(
+      "There is no clear interaction of place and time",
+      if (!is.na(fit$p_value)) paste0(" (p = ", format_number(fit$p_value, 2), ")"),
+      ", so phi and tau mean nothing."
+    )))
+  }
+  in_space <- function(x) with_unit(signif(x, 3), unit_label(fit$X))
+  in_time <- function(x) with_unit(signif(x, 3), fit$clock$unit)
+  finest <- pmax(c(resolution_of(fit$snapping) / 4, fit$clock$resolution), 1.01 * lowest[c(1, 3)])
+  is_far <- c(phi = estimates$phi > fit$settings$rmax / 2, tau = estimates$tau > fit$settings$lag_max)
+  Filter(length, list(
+    unresolved_time = if (estimates$tau < finest[2]) {
+      paste0(
+        "tau, ", in_time(estimates$tau), ", is below the resolution of the dates, ",
+        in_time(finest[2]), ". Clusters are brief, but their duration and strength are unsure."
+      )
+    },
+    unresolved = if (estimates$phi < finest[1]) {
+      paste0(
+        "phi, ", in_space(estimates$phi), ", is below what the places resolve, ", in_space(finest[1]),
+        ". Clusters are small, but their range and strength are unsure."
+      )
+    },
+    beyond_reach = if (any(is_far)) {
+      paste0(
+        "The pairs that were compared, to ", in_space(fit$settings$rmax), " and ",
+        in_time(fit$settings$lag_max), ", are too close to show where ", toString(names(which(is_far))),
+        " ends. Raise ", quote_all(c("rmax", "lag_max")[is_far], "`"), "; if the estimate follows, ",
+        "hot spots are drifting rather than passing."
+      )
+    }
+  ))
+}

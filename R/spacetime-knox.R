@@ -1,0 +1,158 @@
+#' Does one event make another likelier nearby, and soon?
+#'
+#' The Knox table of near-repeat analysis. For each band of distance and of time lag, it divides the
+#' pairs of events by those expected if place and date were unrelated. A ratio of 2 means twice as
+#' many. Lasting hot spots and seasons cancel, so no trend is needed. The bands are those of the
+#' *true* places and dates, even if the places were snapped and the dates are vague.
+#' `vignette("time")` has an example and the accuracy; [fit_spacetime()] sums the table up.
+#'
+#' A band includes its upper end, and the first includes 0. So pairs at one place, and pairs on one
+#' day, count in the first bands. Start the breaks with 0 twice to give them bands of their own, as
+#' in `lags = c(0, 0, 7, 14)`.
+#'
+#' Exact pairs count as they are. The others are shared among the bands that they may be in, by the
+#' pair correlation of all dates together ([pcf_snapped()]) and by least squares for the ratios. A
+#' band much narrower than the cells, or the dates, then gets a wide interval.
+#'
+#' The p-values are one-sided. They come from shuffling the dates among events of the same
+#' precision, so they hold even if geocoding improved over the years. The intervals are from a
+#' jackknife over stretches of time, or over tiles if the period is short against the lags. They are
+#' never narrower than independent pairs would give.
+#'
+#' A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
+#' offensive, a festival, or a change in reporting.
+#'
+#' @inheritParams pcf_snapped
+#' @param time When the events happened: a vector of dates, date-times or numbers; the names of
+#'   columns of the marks; or the result of [event_dates()], which lists the forms. By default the
+#'   marks are searched.
+#' @param distances,lags Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
+#'   are in days. By default there are five bands of distance and four of lag, as narrow as the
+#'   number of events and their precision allow, and one more for repeats at exact places.
+#' @param nsim A whole number: the shuffles, or 0 for no tests. The default is 999; but 199 for
+#'   over 5,000 events, and 39 for over 100,000.
+#' @param level A number: the confidence of the intervals.
+#' @return A data frame with a row for each band: the upper ends `distance` and `lag`, the `ratio`
+#'   with its `lower` and `upper` limits, its `p_value`, and the `observed` and `expected` pairs.
+#'   `plot()` draws a heat map. It has two attributes:
+#'   * `p_value`: one test of any interaction, which allows for looking at many bands;
+#'   * `repeats`: the numbers of the events that repeat an earlier row's exact place and day.
+#' @references Knox, E. G. (1964) The detection of space-time interactions. *Applied Statistics* 13,
+#'   25-30.
+#'
+#'   Johnson, S. D. and others (2007) Space-time patterns of risk: a cross national assessment of
+#'   residential burglary victimization. *Journal of Quantitative Criminology* 23, 201-219.
+#' @examples
+#' year <- as.Date(c("2024-01-01", "2024-12-31"))
+#' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
+#' table <- near_repeat(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' table
+#' plot(table)
+#' @export
+near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags = NULL, ...,
+                        snapped = NULL, nsim = NULL, level = 0.95, radius = NULL, window = NULL) {
+  check_dots_empty(...)
+  level <- check_level(level)
+  events <- dated_events(X, partition, time, snapped, radius, window)
+  pattern <- events$pattern
+  nsim <- check_shuffles(nsim, if (pattern$n > 1e5) 39 else if (pattern$n > 5000) 199 else 999)
+  lags <- if (is.null(lags)) default_lags(events$clock) else check_breaks(lags, "lags")
+  distances <- if (is.null(distances)) {
+    default_distances(events, lags)
+  } else {
+    check_breaks(distances, "distances")
+  }
+  check_bands(distances, lags, events)
+  found <- core(rs_knox(
+    pattern$handle, snapping_for_core(events$snapping),
+    knox_for_core(distances[-1], lags[-1], events$clock, nsim)
+  ))
+  p_values <- shuffled_p_value(found$exceeded, nsim)
+  bands <- data.frame(distance = rep(distances[-1], each = length(lags) - 1), lag = lags[-1])
+  structure(
+    cbind(bands, knox_ratios(found, utils::head(p_values, -1), level)),
+    class = c("spatmmc_knox", "data.frame"), p_value = p_values[length(p_values)],
+    repeats = report_repeats(
+      events, "They are counted; to leave them out, use `X[-attr(table, \"repeats\")]`."
+    ),
+    spatmmc = list(
+      breaks = list(distance = distances, lag = lags), nsim = nsim, level = level,
+      units = c(distance = unit_label(pattern$X), lag = events$clock$unit)
+    )
+  )
+}
+
+check_breaks <- function(breaks, arg) {
+  if (inherits(breaks, "difftime")) {
+    breaks <- as.numeric(breaks, units = "days")
+  }
+  is_valid <- is.numeric(breaks) && !is.object(breaks) && length(breaks) %in% 2:31 &&
+    isTRUE(all(is.finite(breaks), breaks[1] == 0, breaks >= 0, diff(breaks[-1]) > 0, max(breaks) > 0))
+  if (!is_valid) {
+    abort(
+      arg, "`", arg, "` must be 2 to 31 finite breaks that start at 0 and increase, as in ",
+      "`c(0, 7, 14)`, not ", describe_value(breaks), "."
+    )
+  }
+  as.double(breaks)
+}
+
+check_bands <- function(distances, lags, events) {
+  diagonal <- sqrt(sum(sides_of(events$pattern$window)^2))
+  first <- function(breaks) min(breaks[breaks > 0])
+  if (first(distances) > diagonal || first(distances) < 1e-6 * max(diagonal, distances)) {
+    abort(
+      "distances", "`distances` must be in the window's unit, in which its diagonal is ",
+      with_unit(diagonal, unit_label(events$pattern$X)), ", but they reach ",
+      format_number(max(distances)), "."
+    )
+  }
+  span <- events$clock$span
+  if (first(lags) >= span || first(lags) < 1e-9 * max(span, lags)) {
+    abort(
+      "lags", "`lags` must be in the unit of `time`, whose events span ",
+      with_unit(span, events$clock$unit), ", but the first is ", format_number(first(lags)), "."
+    )
+  }
+}
+
+# Weeks, as is usual, unless the dates are coarser or the period is short.
+default_lags <- function(clock) {
+  step <- if (!nzchar(clock$unit) || clock$span < 70) {
+    round_up(max(clock$span / 70, clock$resolution))
+  } else {
+    steps <- c(7, 14, 30, 90, 365, round_up(max(clock$resolution, 1)))
+    steps[steps >= 0.9 * clock$resolution][1]
+  }
+  step <- min(step, clock$span / 2)
+  step * 0:max(min(4, floor(clock$span / step / 2)), 1)
+}
+
+# The first band is to expect enough pairs of the best known events for a ratio to about 20%.
+default_distances <- function(events, lags) {
+  resolution <- resolution_of(events$snapping)
+  is_precise <- class_widths(events$snapping) <= resolution
+  places <- lapply(coordinates_of(events$pattern$X), `[`, is_precise)
+  pairs <- sum(is_precise)^2 * min(lags[lags > 0]) / events$clock$span
+  step <- distance_of_share(places, max(30, sum(is_precise) / 50) / pairs)
+  widest <- sqrt(sum(sides_of(events$pattern$window)^2)) / 10
+  step <- round_up(min(max(step, resolution, 1e-4 * widest), widest))
+  has_repeats <- resolution == 0 && sum(duplicated(complex(real = places$x, imaginary = places$y))) >= 10
+  c(if (has_repeats) 0, step * 0:5)
+}
+
+# The variance of a ratio grows in proportion to it, as a count's does, and the limits allow for that.
+knox_ratios <- function(found, p_values, level) {
+  expected <- found$expected
+  observed <- pmax(zapsmall(expected + found$excess, 12), 0)
+  ratio <- ifelse(expected > 1e-9, observed / expected, NA)
+  reach <- pmax(
+    stats::qnorm((1 + level) / 2)^2 * found$least_variances,
+    stats::qt((1 + level) / 2, found$freedom)^2 * found$variances / pmax(ratio, 1), na.rm = TRUE
+  )
+  half <- sqrt(reach * (ratio + reach / 4))
+  data.frame(
+    ratio, lower = pmax(ratio + reach / 2 - half, 0), upper = ratio + reach / 2 + half,
+    p_value = replace(p_values, is.na(ratio), NA), observed, expected
+  )
+}

@@ -1,0 +1,94 @@
+days <- function(...) as.Date(c(...))
+starts <- function(...) event_dates(...)$start
+
+test_that("every usual spelling gives the same days", {
+  wanted <- days("2019-03-25", "2019-11-04")
+  spellings <- c(
+    "%Y-%m-%d", "%Y/%m/%d", "%Y%m%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d/%m/%y", "%m/%d/%y",
+    "%d %B %Y", "%d-%b-%y", "%d%b%Y", "%B %d, %Y", "%A, %d %B %Y", "%b %dth %Y", " %Y-%m-%d ",
+    "%Y-%m-%d 00:00:00.000", "%m/%d/%Y 12:00:00 AM", "%Y-%m-%dT00:00:00Z", "%Y %b %d"
+  )
+  for (spelling in spellings) {
+    text <- withr::with_locale(c(LC_TIME = "C"), format(wanted, spelling))
+    expect_equal(event_dates(text), data.frame(start = wanted, end = wanted), label = spelling)
+  }
+  expect_equal(starts(factor(c("4/11/2019", "25/3/2019"))), rev(wanted))
+  expect_equal(starts(c(20190325, 20191104)), wanted)
+  expect_equal(starts(c("43549", "43773")), wanted)
+  expect_equal(starts(data.frame(Date = c(43549, 43773))), wanted)
+  expect_equal(starts(as.POSIXct(format(wanted), "Asia/Kabul")), wanted)
+  expect_equal(starts(c("25/03/2019", "", NA, "NA")), wanted[c(1, NA, NA, NA)])
+  expect_equal(starts("25/03/71"), days("1971-03-25"))
+  expect_identical(starts(c(2008, 3.5)), c(2008, 3.5))
+})
+
+test_that("times of day keep their zones", {
+  noon <- as.numeric(as.POSIXct("2019-07-01 12:30:00", "UTC"))
+  spellings <- c(
+    "2019-07-01T12:30:00Z", "2019-07-01 14:30+02:00", "2019-07-01T08:00:00-0430",
+    "2019-07-01 14:30 CEST", "2019-07-01 7:30 am America/Chicago", "1 July 2019, 12:30 PM",
+    "2019-07-01 15:30 GMT+3", "43647.5208333"
+  )
+  expect_identical(as.numeric(starts(spellings)), rep(noon, 8))
+  expect_identical(as.numeric(starts("2019-07-01 13:30", tz = "Europe/London")), noon)
+  mixed <- event_dates(c("2019-07-01 12:30", "2019-07-02"))
+  expect_identical(as.numeric(mixed$end - mixed$start, units = "days"), c(0, 1))
+})
+
+test_that("an ambiguous spelling is refused, with the way to settle it", {
+  text <- c("03/04/2019", "05/05/2019")
+  expect_refused(event_dates(text), "ambiguous_dates", "2019-04-03.*2019-03-04.*order = ")
+  expect_equal(starts(text, order = "mdy"), days("2019-03-04", "2019-05-05"))
+  expect_equal(starts(text, order = "dmy"), days("2019-04-03", "2019-05-05"))
+  expect_equal(starts(text[2]), days("2019-05-05"))
+  expect_refused(event_dates("19-03-25"), "ambiguous_dates")
+  expect_equal(starts("19-03-25", order = "ymd"), days("2019-03-25"))
+  expect_refused(event_dates(c("25/03/2019", "26/03/2019", "03/27/2019")), "time", "another order")
+})
+
+test_that("a vague date is its whole period", {
+  expect_period <- function(x, start, end, ...) {
+    expect_equal(event_dates(x, ...), data.frame(start = days(start), end = days(end)))
+  }
+  for (month in list("2020-02", "Feb 2020", "2/2020", "Feb-20", "2020-02-00", "202002")) {
+    expect_period(month, "2020-02-01", "2020-02-29")
+  }
+  expect_period(data.frame(Month = "2019-08", id = 1), "2019-08-01", "2019-08-31")
+  expect_period(data.frame(year = 2008, id = 1), "2008-01-01", "2008-12-31")
+  expect_period(data.frame(year = 2008, month = "May"), "2008-05-01", "2008-05-31")
+  expect_period(
+    data.frame(approxdate = "", iyear = 1994, imonth = c(12, 12, 0), iday = c(18, 0, 0)),
+    c("1994-12-18", "1994-12-01", "1994-01-01"), c("1994-12-18", "1994-12-31", "1994-12-31")
+  )
+  ged <- data.frame(year = 2009, date_start = "2009-03-02", date_end = c("2009-03-08", NA))
+  expect_period(ged, rep("2009-03-02", 2), c("2009-03-08", "2009-03-02"))
+  expect_identical(event_dates(ged, "date_start"), event_dates(ged))
+  expect_period(
+    data.frame(event_date = "15 April 2021", year = 2021, time_precision = 1:3),
+    c("2021-04-15", "2021-04-12", "2021-04-01"), c("2021-04-15", "2021-04-18", "2021-04-30")
+  )
+  firsts <- seq(days("2019-01-01"), by = "month", length.out = 5)
+  expect_message(months <- event_dates(firsts[1:4]), class = "spatmmc_message_dates")
+  expect_equal(months$end, firsts[-1] - 1)
+})
+
+test_that("what is no date is refused", {
+  for (text in c("2019-02-30", "soon", "2019-13-01", "1/2/3/4", "2019-03-25 25:70", "\xff")) {
+    expect_refused(event_dates(c("2019-01-02", text)), "time", "event 2")
+  }
+  expect_refused(event_dates("2019-03-25 10:00 Mars"), "time", "zone")
+  expect_refused(event_dates(data.frame(start = "2019-03-25", end = "2019-03-24")), "time", "before")
+  expect_refused(event_dates(data.frame(a_date = 1, b_date = 2)), "time", "not clear")
+  expect_refused(event_dates(data.frame(date = 1), "when"), "time", "when")
+  expect_refused(event_dates(list(1, 2)), "time")
+  expect_refused(event_dates(uniform_pattern(3, square(1))), "time")
+  expect_refused(event_dates("2019-03-25", tz = "Paris"), "tz")
+})
+
+test_that("reading names the dates, and leaves them as they were written", {
+  skip_if_not_installed("sf")
+  path <- shared_file("memphis_robberies.csv")
+  expect_message(X <- read_events(path, shared_file("memphis_tracts.geojson")), "dates are in `date`")
+  expect_identical(X$marks$date, read.csv(path)$date)
+  expect_equal(starts(X), as.Date(X$marks$date))
+})
