@@ -13,8 +13,8 @@
 #' The pairs are counted as in [fit_snapped()], and a spline for \eqn{\log g}{log g} is fitted to
 #' them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
 #' events counts as in [k_function()], and a pair with a snapped event is shared among the distances
-#' that it may have. Districts are often drawn around their towns, so the exact events are snapped
-#' on trial, to learn what those distances are. Only the shape of `lambda` matters, as with `Kinhom(normpower = 2)`.
+#' that it may have. Where the exact events lie in their cells helps to tell those distances. Only
+#' the shape of `lambda` matters, and not its level.
 #'
 #' @section Repeats:
 #' Events that share an exact place, as at one address or one town, are left out of both curves, and
@@ -83,6 +83,13 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
 
 recorded_events <- function(X, partition, snapped, radius, window) {
   pattern <- prepare_pattern(with_window(X, window, partition))
+  is_unsaid <- is.null(partition) && is.null(snapped) && is.null(radius) && is.null(precision_code(pattern$X))
+  if (is_unsaid && pattern$n > 2 * length(pattern$counts)) {
+    inform(
+      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If they ",
+      "were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
+    )
+  }
   list(pattern = pattern, snapping = snapping_with_repeats(pattern, partition, snapped, radius))
 }
 

@@ -10,7 +10,7 @@
 #' [pcf_snapped()] to see how strong an effect is. Repeats at exact places are left out.
 #'
 #' `test_clustering()` scatters independent events by `lambda`, as many of each precision as the
-#' data have. It snaps them as the data were, and estimates a kernel or a formula again on each
+#' data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a formula again on each
 #' pattern.
 #'
 #' `test_labelling()` shuffles the types among events of the same precision. So it holds when one
@@ -145,7 +145,10 @@ print.spatmmc_test <- function(x, ...) {
   curves <- x$curves
   where <- function(sentence, is_out) {
     if (any(is_out)) {
-      span <- paste(unique(format_number(range(curves$r[is_out]), 2)), collapse = " to ")
+      runs <- split(curves$r[is_out], cumsum(!is_out)[is_out])
+      span <- toString(vapply(runs, function(r) {
+        paste(unique(format_number(range(r), 2)), collapse = " to ")
+      }, ""))
       paste0(sentence, " at distances of ", trimws(paste(span, x$unit)), ".")
     }
   }

@@ -5,24 +5,29 @@
 #' will use, or to settle an ambiguous spelling.
 #'
 #' @section Columns:
-#' The first of these that a table has is used, in any case:
-#' * `date_start` and `date_end`, as in UCDP GED. Naming the first brings the second with it.
-#' * `iyear`, `imonth` and `iday`, as in the GTD, or `year`, `month` and `day`. A 0 is unknown.
-#' * `event_date`, `datetime` or `date`; or the only column of dates, or with "date" in its
-#'   name. ACLED's `time_precision` widens a date to its week or its month.
-#' * `month`, as in police.uk's "2019-08", with any `year`; `year` alone; or `time`.
+#' The first of these that a table has is used, in capitals or not:
+#' * `date_start` and `date_end`, as in UCDP GED, or `start_date` and `end_date`. Naming the first
+#'   brings the second with it.
+#' * `iyear`, `imonth` and `iday`, as in the GTD. A 0 is unknown.
+#' * `event_date`, `datetime` or `date`. ACLED's `time_precision` widens it to its week or month. A
+#'   time of day in another column is not used, unless you `paste()` the two.
+#' * `year`, `month` and `day`; `month`, as in police.uk's "2019-08".
+#' * The only column of R's dates, or the only one with the word "date" in its name.
+#' * `year` alone; `time`; or `start` and `end`.
 #'
 #' @section Spellings:
 #' Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
-#' "20190325", "2019-03" or "2019", or be an Excel serial such as 43549. Months are in English. One
-#' order of day, month and year must fit the whole column; if two do, the error asks for `order`. A
-#' year of two digits is the latest that is not in the future.
+#' "20190325", "2019-03" or "2019", or be an Excel serial such as "43549". Months are in English.
+#' One order of day, month and year must fit the whole column; if two do, the error asks for
+#' `order`. A year of two digits is the latest that is not in the future. A time of day may follow,
+#' with a zone such as "Z", "+01:00", "CET" or "Europe/Paris".
 #'
-#' A time of day may follow, with a zone such as "Z", "+01:00", "CET" or "Europe/Paris". Times that
-#' are all at midnight are days. Days that are all the first of a month, or of a year, are taken for
-#' months or years, with a message.
+#' Numbers are dates if they are like 20190325, or if their column is named for a date, a month or
+#' a year. Other numbers are times in a unit of your own.
 #'
-#' Other numbers are times in a unit of your own.
+#' Files often store a period as one of its days. So times that are all at midnight are days. Four
+#' or more dates that all fall on one day of the month, or of the year, are taken for months or
+#' years, with a message; and many events on one day of the week for the weeks that start there.
 #'
 #' @param x A point pattern whose marks have the dates, such as one from [read_events()]; a data
 #'   frame; or a vector.
@@ -50,7 +55,7 @@ event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
     if (is.null(table) || !is_meant) {
       abort("time", "There are no columns with dates. Give the dates themselves, as `time`.")
     }
-    return(periods_of(table, "time", style))
+    return(widen_regular_days(periods_of(table, "time", style), "time"))
   }
   table <- as.data.frame(table)
   chosen <- if (is.null(columns)) find_date_columns(table) else match_date_columns(columns, table)
@@ -59,6 +64,9 @@ event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
       "time", "It is not clear which of the columns ", list_names(names(table)), " has the dates. ",
       "Name it, or give the dates themselves, as `time`."
     )
+  }
+  if (isTRUE(attr(chosen, "is_guess"))) {
+    inform("dates", "The dates are taken from `", names(table)[chosen], "`.")
   }
   periods_from_columns(table, chosen, style)
 }
@@ -93,11 +101,15 @@ find_date_columns <- function(table) {
   }
   only <- function(is_candidate) if (sum(is_candidate) == 1) which(is_candidate)
   parts <- c("year", "month", "day")
+  is_named <- grepl("(^|[^A-Za-z])(date|DATE)|Date", names(table))
   Find(length, list(
-    first_of(c(date_ranges, list(paste0("i", parts), "event_date", "datetime", "date", parts))),
+    first_of(c(
+      date_ranges[1:2], list(paste0("i", parts), "event_date", "datetime", "date", parts, parts[1:2])
+    )),
+    Filter(function(k) !is.numeric(table[[k]]) && any(grepl("[0-9]{4}", table[[k]])), first_of("month")),
     only(vapply(table, inherits, TRUE, date_classes, USE.NAMES = FALSE)),
-    only(grepl("(^|[^a-z])date|date$", tolower(names(table)))),
-    first_of(list(parts[1:2], "month", "year", "time"))
+    if (sum(is_named) == 1) structure(which(is_named), is_guess = TRUE),
+    first_of(list("year", "month", "time", date_ranges[[3]]))
   ))
 }
 
@@ -110,24 +122,30 @@ match_date_columns <- function(columns, table) {
       ", not ", describe_value(if (is.null(found)) columns else columns[is.na(found)][1]), "."
     )
   }
-  # A vague date must not pass for its first day.
-  ranges <- lapply(date_ranges, vapply, date_column, 0L, table)
-  whole <- Find(function(range) !anyNA(range) && length(found) == 1 && found %in% range, ranges)
+  # A vague date must not pass for its first day, nor a month for that of any year.
+  sets <- lapply(date_ranges, vapply, date_column, 0L, table)
+  whole <- Find(function(set) !anyNA(set) && length(found) == 1 && found %in% set, sets)
+  in_year <- vapply(c("year", "month"), date_column, 0L, table)
+  if (!anyNA(in_year) && identical(unname(found), in_year[[2]])) {
+    whole <- in_year
+  }
   unname(if (is.null(whole)) found else whole)
 }
 
 periods_from_columns <- function(table, chosen, style) {
   names <- names(table)[chosen]
-  is_in_parts <- length(chosen) == 3 || length(chosen) == 2 && grepl("year", plain_name(names[1]))
-  if (is_in_parts) {
-    return(periods_from_parts(table[chosen], style))
+  parts <- vapply(c("year", "month", "day"), function(part) grep(part, tolower(names))[1], 0L)
+  parts <- parts[seq_along(chosen)]
+  is_named <- length(chosen) > 1 && setequal(parts, seq_along(chosen))
+  if (is_named || length(chosen) == 3) {
+    return(periods_from_parts(table[if (is_named) chosen[parts] else chosen], style))
   }
-  periods <- Map(periods_of, table[chosen], names, list(style), is_whole = length(chosen) == 1)
   if (length(chosen) == 2) {
-    return(join_periods(periods[[1]], periods[[2]], names))
+    return(periods_between(table[chosen], style))
   }
+  periods <- widen_regular_days(periods_of(table[[chosen]], names, style), names)
   precision <- date_column("time_precision", table)
-  if (is.na(precision)) periods[[1]] else widen_by_code(periods[[1]], table[[precision]])
+  if (is.na(precision)) periods else widen_by_code(periods, table[[precision]])
 }
 
 # One column that has a date in full is not split up.
@@ -142,13 +160,24 @@ periods_from_parts <- function(parts, style) {
   parse_periods(replace(joined, text[[1]] == "0", NA), toString(names(parts)), list(order = "ymd"))
 }
 
-join_periods <- function(first, last, names) {
+periods_between <- function(ends, style) {
+  names <- names(ends)
+  rows <- seq_len(nrow(ends))
+  # One order of day and month must fit both.
+  if (is.character(ends[[1]]) && is.character(ends[[2]])) {
+    both <- parse_periods(c(ends[[1]], ends[[2]]), paste(names, collapse = "` or `"), style, c(rows, rows))
+    first <- list2DF(lapply(both, `[`, rows))
+    last <- list2DF(lapply(both, `[`, -rows))
+  } else {
+    first <- periods_of(ends[[1]], names[1], style)
+    last <- periods_of(ends[[2]], names[2], style)
+  }
   if (is.numeric(first$start) != is.numeric(last$end) && !all(is.na(last$end))) {
     abort("time", "`", names[1], "` and `", names[2], "` must both be dates, or both numbers.")
   }
   if (inherits(first$start, "POSIXct") || inherits(last$end, "POSIXct")) {
-    first <- as_instants(first)
-    last <- as_instants(last)
+    first <- as_instants(first, style$tz)
+    last <- as_instants(last, style$tz)
   }
   has_end <- !is.na(last$end)
   first$end[has_end] <- last$end[has_end]
@@ -163,6 +192,7 @@ widen_by_code <- function(periods, code) {
   if (!inherits(periods$start, "Date")) {
     return(periods)
   }
+  code[periods$end > periods$start] <- NA
   is_week <- code %in% 2
   periods$start[is_week] <- periods$start[is_week] - 3
   periods$end[is_week] <- periods$end[is_week] + 3

@@ -3,9 +3,8 @@
 #' @param values A vector.
 #' @param name String: its column.
 #' @param style A list of the `order` and the `tz`.
-#' @param is_whole Logical: whether no other column gives the periods' ends.
 #' @noRd
-periods_of <- function(values, name, style, is_whole = TRUE) {
+periods_of <- function(values, name, style) {
   if (!inherits(values, "POSIXlt") && (!is.atomic(values) || !is.null(dim(values)))) {
     abort("time", "`", name, "` must be dates or numbers, not ", describe_value(values), ".")
   }
@@ -19,57 +18,66 @@ periods_of <- function(values, name, style, is_whole = TRUE) {
   } else if (is.numeric(values) && !is.object(values) && !are_dates_in_digits(values, name)) {
     data.frame(start = as.double(values), end = as.double(values))
   } else {
-    parse_periods(as.character(values), name, style)
+    is_plain <- is.double(values) && !is.object(values)
+    parse_periods(if (is_plain) sprintf("%.15g", values) else as.character(values), name, style)
   }
   periods[!is.finite(periods$start), ] <- NA
-  if (is_whole) widen_first_days(periods, name) else periods
+  periods
 }
 
-# Without a telling name, only a number like 20190325 is surely a date.
+# Most of them decide, so that a mistyped one is refused with the dates, and does not turn all into
+# numbers. Without a telling name, only a number like 20190325 is surely a date.
 are_dates_in_digits <- function(values, name) {
   known <- values[is.finite(values)]
-  is_between <- function(low, high) length(known) > 0 && all(known >= low, known < high)
-  if (is_between(1.9e7, 2.1e7)) {
-    return(all(known %% 1 == 0, known %% 100 <= 31, known %/% 100 %% 100 <= 12))
-  }
-  switch(regmatches(tolower(name), regexpr("date|month|year|$", tolower(name))),
-    date = is_between(1e4, 8e4), month = is_between(190001, 210001),
-    year = is_between(1000, 3000) && all(known %% 1 == 0), FALSE
-  )
+  are_most <- function(is_like) isTRUE(mean(is_like) > 0.5)
+  is_like_day <- known %/% 1e6 %in% 19:20 & known %% 100 %in% 0:31 & known %/% 100 %% 100 <= 12
+  isTRUE(mean(is_like_day) > 0.9) ||
+    switch(regmatches(tolower(name), regexpr("date|month|year|$", tolower(name))),
+      date = are_most(known >= 1e4), month = are_most(known >= 1e5),
+      year = are_most(known >= 1000) && all(known %% 1 == 0), FALSE
+    )
 }
 
 periods_from_instants <- function(instants) {
   clock <- as.POSIXlt(instants)
-  if (all(clock$hour + clock$min + clock$sec == 0, na.rm = TRUE)) {
+  of_day <- unique(stats::na.omit(3600 * clock$hour + 60 * clock$min + clock$sec))
+  if (all(of_day == 0) || length(of_day) == 1 && length(unique(instants)) >= 10) {
     instants <- as.Date(clock)
   }
   data.frame(start = instants, end = instants)
 }
 
-as_instants <- function(periods) {
+# A day runs from midnight to midnight in the zone `tz`.
+as_instants <- function(periods, tz = "UTC") {
   if (!inherits(periods$start, "Date")) {
     return(periods)
   }
-  at <- function(days) .POSIXct(seconds_per_day * as.double(days), "UTC")
+  at <- function(days) in_zone(.POSIXct(seconds_per_day * as.double(days), "UTC"), tz)
   data.frame(start = at(periods$start), end = at(periods$end + 1))
 }
 
-widen_first_days <- function(periods, name) {
+widen_regular_days <- function(periods, name) {
   if (!inherits(periods$start, "Date") || any(periods$end > periods$start, na.rm = TRUE)) {
     return(periods)
   }
-  days <- unique(periods$start)
+  days <- sort(unique(periods$start))
   parts <- as.POSIXlt(days)
-  if (sum(!is.na(days)) < 4 || any(parts$mday > 1, na.rm = TRUE)) {
+  is_one <- function(values) length(days) >= 4 && all(values == values[1])
+  is_monthly <- is_one(parts$mday) || is_one(as.POSIXlt(days + 1)$mday)
+  is_weekly <- is_one(parts$wday) && nrow(periods) >= max(2 * length(days), 20)
+  if (!is_monthly && !is_weekly) {
     return(periods)
   }
-  is_yearly <- all(parts$mon == 0, na.rm = TRUE)
-  step <- if (is_yearly) "year" else "month"
+  step <- if (!is_monthly) "week" else if (is_one(parts$mon)) "year" else "month"
   inform(
-    "dates", "Every date in `", name, "` is the first of a ", step, ", and so stands for its whole ",
+    "dates", "Every date in `", name, "` is on one day of the ", step, ", and so stands for a whole ",
     step, ". If they are true days, give `as.numeric()` of them."
   )
-  whole <- calendar_periods(parts$year + 1900, if (is_yearly) 0 else parts$mon + 1, 0)
+  whole <- if (is_monthly) {
+    calendar_periods(parts$year + 1900, (parts$mon + 1) * (step == "month"), 0)
+  } else {
+    list(start = days, end = days + 6)
+  }
   list2DF(lapply(whole, `[`, match(periods$start, days)))
 }
 

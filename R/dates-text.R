@@ -3,15 +3,16 @@
 #' @param text Character vector.
 #' @param name String: its column.
 #' @param style A list of the `order`, or `NULL`, and the `tz`.
+#' @param rows Integer vector: the event of each.
 #' @return As for `event_dates()`.
 #' @noRd
-parse_periods <- function(text, name, style) {
+parse_periods <- function(text, name, style, rows = seq_along(text)) {
   written <- unique(text)
   refuse <- function(is_bad, why) {
     first <- written[which(is_bad)[1]]
     abort(
       "time", "In `", name, "`, ", describe_value(iconv(first, "", "UTF-8", "?")), " (event ",
-      match(first, text), ") ", why, " Correct it, or convert the dates with `as.Date(format = )`."
+      rows[match(first, text)], ") ", why, " Correct it, or convert the dates with `as.Date(format = )`."
     )
   }
   if (!all(validEnc(written))) {
@@ -24,6 +25,7 @@ parse_periods <- function(text, name, style) {
   has_clock <- !is.na(clocks$seconds) & is_known
   if (any(clocks$seconds > 0 & has_clock)) {
     days <- add_clocks(days, clocks, has_clock, style$tz, refuse)
+    days <- if (all(has_clock == is_known)) periods_from_instants(days$start) else days
   }
   list2DF(lapply(days, `[`, match(text, written)))
 }
@@ -40,6 +42,7 @@ split_clocks <- function(text) {
   part <- function(k) ifelse(has_clock, sub(pattern, paste0("\\", k), text, perl = TRUE), "")
   half <- tolower(part(5))
   hours <- as.numeric(part(2))
+  is_impossible <- hours > 12 & half == "a" | grepl("^[6-9]", part(3)) | grepl("^[7-9]", part(4))
   hours <- ifelse(nzchar(half), hours %% 12 + 12 * (half == "p"), hours)
   seconds <- 3600 * hours + 60 * as.numeric(part(3)) + as.numeric(paste0("0", part(4)))
   date <- ifelse(has_clock, part(1), text)
@@ -48,7 +51,7 @@ split_clocks <- function(text) {
   serials <- as.numeric(text[is_serial])
   date[is_serial] <- format(as.Date("1899-12-30") + floor(serials))
   seconds[is_serial] <- round(seconds_per_day * serials %% 1)
-  list(date = date, seconds = seconds, zone = part(6))
+  list(date = date, seconds = replace(seconds, which(is_impossible), Inf), zone = part(6))
 }
 
 # In hours east of Greenwich.
@@ -58,8 +61,8 @@ zone_offsets <- c(
 )
 
 add_clocks <- function(days, clocks, has_clock, tz, refuse) {
-  periods <- as_instants(days)
-  wall <- periods$start + clocks$seconds
+  periods <- as_instants(days, tz)
+  wall <- as_instants(days)$start + clocks$seconds
   is_impossible <- has_clock & (clocks$seconds > seconds_per_day | days$end > days$start)
   if (any(is_impossible)) {
     refuse(is_impossible, "has an impossible time of day.")
@@ -79,7 +82,7 @@ add_clocks <- function(days, clocks, has_clock, tz, refuse) {
 
 # In seconds; `NA` for the name of a place.
 zone_offset <- function(zone) {
-  parts <- regmatches(zone, regexec("^([+-])([0-9]{1,2}):?([0-9]{2})?$", zone))[[1]]
+  parts <- regmatches(zone, regexec("^([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$", zone))[[1]]
   if (length(parts) == 0) {
     return(3600 * unname(zone_offsets[toupper(zone)]))
   }
@@ -87,6 +90,9 @@ zone_offset <- function(zone) {
 }
 
 in_zone <- function(wall, zone) {
+  if (zone == "UTC") {
+    return(wall)
+  }
   as.POSIXct(format(wall, "%Y-%m-%d %H:%M:%OS3", "UTC"), zone, "%Y-%m-%d %H:%M:%OS")
 }
 
@@ -129,6 +135,8 @@ parse_days <- function(text, is_known, name, order, refuse) {
 #' @noRd
 date_words <- function(text) {
   text <- gsub("(?<=[0-9])(st|nd|rd|th)\\b|\\bof\\b", "", tolower(text), perl = TRUE)
+  # "March 25" may be a day, and "2019.5" a fraction.
+  text[grepl("^[a-z]+[.]? [0-9]{1,2}$|^[0-9]{4}[.][0-9]+$", text)] <- "?"
   text <- sub("^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", "", text)
   text <- sub("^([12][0-9]{3})([01][0-9])([0-3][0-9])?$", "\\1 \\2 \\3", text)
   text <- gsub("([0-9])([a-z]+)([0-9])", "\\1 \\2 \\3", text)

@@ -1,9 +1,16 @@
 # Events with their times, for near_repeat() and fit_spacetime().
 
 #' @inheritParams near_repeat
-#' @return As for `recorded_events()`, with the `periods` of `event_dates()`, and their `clock`.
+#' @return A list: the dated events `X`, their `periods` and `snapping`, and the numbers of those
+#'   that were `kept`.
 #' @noRd
 dated_events <- function(X, partition, time, snapped, radius, window) {
+  check_given("X", topic = "pattern")
+  is_dates <- inherits(partition, date_classes) ||
+    is.character(partition) && inherits(X, "ppp") && !is.null(named_column(partition, X))
+  if (is_dates) {
+    abort("partition", "The second argument is the `partition`. Give the dates as `time =`.")
+  }
   events <- recorded_events(X, partition, snapped, radius, window)
   X <- events$pattern$X
   periods <- check_times(time, X)
@@ -17,16 +24,25 @@ dated_events <- function(X, partition, time, snapped, radius, window) {
     periods <- periods[is_dated, ]
     X <- X[is_dated]
   }
-  with_clock_of(X, periods, events$snapping, which(is_dated))
+  warn_if_stray_dates(periods$start)
+  list(X = X, periods = periods, snapping = events$snapping, kept = which(is_dated))
 }
 
-# `kept` has the number of each event in the user's pattern.
-with_clock_of <- function(X, periods, snapping, kept = seq_len(X$n)) {
-  clock <- clock_of(periods)
-  list(
-    pattern = unchecked(prepare_pattern(X, times = clock)), snapping = snapping, periods = periods,
-    clock = clock, kept = kept
-  )
+warn_if_stray_dates <- function(starts) {
+  ends <- stats::quantile(as.double(starts), c(0.01, 0.99), names = FALSE, type = 1)
+  is_stray <- abs(as.double(starts) - mean(ends)) > 3 * diff(ends) & diff(ends) > 0
+  if (any(is_stray)) {
+    warn(
+      "stray_dates", "The dates of ", count_of(sum(is_stray), "event"), ", such as ",
+      format(starts[is_stray][1]), ", are far from the rest. Remove them if they stand for unknown."
+    )
+  }
+}
+
+# Adds the `clock`, and the prepared `pattern`.
+with_clock_of <- function(events, infers_step = FALSE) {
+  clock <- clock_of(events$periods, infers_step)
+  c(events, list(clock = clock, pattern = unchecked(prepare_pattern(events$X, times = clock))))
 }
 
 check_times <- function(time, X) {
@@ -50,18 +66,22 @@ check_times <- function(time, X) {
 #' Dates are in seconds, so that a lag of whole days is exact.
 #'
 #' @param periods The result of `event_dates()`.
+#' @param infers_step Logical: whether numbers that are mostly tied stand for the gaps between them.
 #' @return A list: each `start` and `end`; the `tick` that counts as exact; the core's units
-#'   `per_unit` of the user's; that `unit`; and in that unit the `resolution` and the `span`.
+#'   `per_unit` of the user's; that `unit`; and in that unit the `resolution`, the `span`, and the
+#'   `bulk` of it, without stray dates.
 #' @noRd
-clock_of <- function(periods) {
+clock_of <- function(periods, infers_step) {
   is_dated <- !is.numeric(periods$start)
   per_unit <- if (is_dated) seconds_per_day else 1
   ends <- lapply(as_instants(periods), as.double)
-  is_counted <- !is_dated && all(ends$start %% 1 == 0, ends$end %% 1 == 0)
-  ends$end <- ends$end + is_counted
+  step <- if (is_dated) 0 else step_of_numbers(ends, infers_step)
+  ends$end <- ends$end + step
   widths <- ends$end - ends$start
-  tick <- if (is_counted || is_dated && any(widths == per_unit)) per_unit else 0
-  span <- diff(range(ends$start + widths / 2)) / per_unit
+  tick <- if (is_dated) max(0, widths[abs(widths - per_unit) <= 3600]) else step * (1 + 1e-9 * infers_step)
+  middles <- (ends$start + widths / 2) / per_unit
+  span <- diff(range(middles))
+  bulk <- diff(stats::quantile(middles, c(0.01, 0.99), names = FALSE, type = 1))
   if (span == 0) {
     abort(
       "time", "Every event has the same date, or the same month or year, so no lag can be told. ",
@@ -70,8 +90,32 @@ clock_of <- function(periods) {
   }
   c(ends, list(
     tick = tick, per_unit = per_unit, unit = if (is_dated) "days" else "", span = span,
+    bulk = if (bulk > 0 && span > 3 * bulk) bulk else span,
     resolution = stats::quantile(widths, 0.1, names = FALSE, type = 1) / per_unit
   ))
+}
+
+step_of_numbers <- function(ends, infers_step) {
+  distinct <- sort(unique(ends$start))
+  is_tied <- length(distinct) > 1 && length(ends$start) >= 2 * length(distinct)
+  if (infers_step && is_tied && identical(ends$start, ends$end)) {
+    return(stats::median(diff(distinct)))
+  }
+  as.double(all(ends$start %% 1 == 0, ends$end %% 1 == 0))
+}
+
+#' @param lags What the user gave.
+#' @param arg String: its name.
+#' @param clock The result of `clock_of()`.
+#' @noRd
+in_unit_of_time <- function(lags, arg, clock) {
+  if (!inherits(lags, "difftime")) {
+    return(lags)
+  }
+  if (!nzchar(clock$unit)) {
+    abort(arg, "`time` is plain numbers, so `", arg, "` must be numbers in the same unit.")
+  }
+  as.numeric(lags, units = "days")
 }
 
 #' The distance within which a share of the pairs lie
@@ -136,8 +180,12 @@ report_repeats <- function(events, consequence) {
   events$kept[repeated]
 }
 
+# Fewer than 19 could never give a p-value of 0.05.
 check_shuffles <- function(nsim, default) {
-  if (is.null(nsim)) default else check_count(nsim, "nsim", limits$replicates, least = 0)
+  if (is.null(nsim)) {
+    return(default)
+  }
+  if (is_number(nsim) && nsim == 0) 0 else check_count(nsim, "nsim", limits$replicates, least = 19)
 }
 
 shuffled_p_value <- function(exceeded, nsim) {

@@ -5,8 +5,9 @@
 #' it needs no trend and no bandwidth. It allows for snapped places and vague dates.
 #' `vignette("time")` has an example and the accuracy.
 #'
-#' The logarithm of the intensity is any lasting map, plus any course over time, plus a Gaussian
-#' field. At distance \eqn{r} and lag \eqn{u} from an event, another is then more likely than usual
+#' The log of the rate of events is the sum of a lasting map, a trend or season of any shape, and a
+#' random effect that is alike in nearby places and days. Right after an event, another at the same
+#' spot is then `exp(sigma2)` times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
 #' by the factor
 #' \deqn{\exp\{\sigma^2 \exp(-r / \phi) \exp(-u / \tau)\}.}{exp(sigma2 exp(-r / phi) exp(-u / tau)).}
 #'
@@ -25,12 +26,13 @@
 #' * `unresolved_time`: `tau` is below the resolution of the dates.
 #' * `unresolved`: `phi` is below a quarter of the cells, or below the closest pairs.
 #' * `beyond_reach`: `phi` or `tau` is too long for the pairs that were compared.
+#' * `unidentified`: the data cannot tell the parameters apart.
 #'
 #' @inheritParams near_repeat
 #' @param rmax,lag_max Numbers: the longest distance and lag to compare. By default they take in
 #'   about a tenth of the pairs in space and a fifth of the period, and less of a large file.
-#' @param nsim A whole number: the shuffles for the test of any interaction, or 0 for none. The
-#'   default is 99, and 19 for over 10,000 events.
+#' @param nsim A whole number: at least 19 shuffles for the test of any interaction, or 0 for
+#'   none. The default is 99, and 19 for over 10,000 events.
 #' @return A fit; see [spatmmc_spacetime] for its methods.
 #' @references Brix, A. and Diggle, P. J. (2001) Spatiotemporal prediction for log-Gaussian Cox
 #'   processes. *Journal of the Royal Statistical Society B* 63, 823-841.
@@ -53,6 +55,7 @@ fit_spacetime <- function(X, partition = NULL, time = NULL, ..., snapped = NULL,
 #' @param call The call to store.
 #' @noRd
 fit_dated <- function(events, given, call) {
+  events <- with_clock_of(events, infers_step = TRUE)
   pattern <- events$pattern
   clock <- events$clock
   settings <- spacetime_settings(events, given$rmax, given$lag_max, given$nsim)
@@ -74,7 +77,7 @@ fit_dated <- function(events, given, call) {
       expected = bins[, 4], fitted = bins[, 5]
     )
   ))
-  fit$advice <- advise_on_spacetime(fit, found$lower / units)
+  fit$advice <- advise_on_spacetime(fit, found$lower / units, found$upper / units)
   fit$diagnosis <- c(names(fit$advice), "sound")[1]
   if (length(fit$advice) > 0) {
     warn(names(fit$advice), paste(fit$advice, collapse = " "))
@@ -104,12 +107,10 @@ spacetime_settings <- function(events, rmax, lag_max, nsim) {
     abort("time", "The events span only ", with_unit(clock$span, clock$unit), ". Give a longer period.")
   }
   if (is.null(lag_max)) {
-    lag_max <- clock$span * min(0.2, 1e8 / (share * pattern$n * length(pattern$counts)))
+    lag_max <- clock$bulk * min(0.2, 1e8 / (share * pattern$n * length(pattern$counts)))
     lag_max <- min(signif(max(lag_max, 4 * clock$resolution), 2), clock$span)
-  } else if (inherits(lag_max, "difftime")) {
-    lag_max <- as.numeric(lag_max, units = "days")
   }
-  lag_max <- check_positive(lag_max, "lag_max")
+  lag_max <- check_positive(in_unit_of_time(lag_max, "lag_max", clock), "lag_max")
   if (lag_max > clock$span || lag_max < max(2 * clock$tick / clock$per_unit, 1e-9 * clock$span)) {
     abort(
       "lag_max", "`lag_max` must span a few steps of `time`, and at most its period of ",
@@ -123,12 +124,15 @@ spacetime_settings <- function(events, rmax, lag_max, nsim) {
 }
 
 #' @param fit A fit.
-#' @param lowest Numeric vector: the least values that were searched.
+#' @param lowest,highest Numeric vectors: the range that was searched.
 #' @return A list of sentences, named by topic.
 #' @noRd
-advise_on_spacetime <- function(fit, lowest) {
+advise_on_spacetime <- function(fit, lowest, highest) {
   estimates <- as.list(fit$coefficients)
-  if (isTRUE(fit$p_value > 0.05) || estimates$sigma2 < 2 * lowest[[2]]) {
+  errors <- sqrt(diag(fit$log_covariance))
+  # Without the test, sigma2 must be two standard errors above 0.
+  is_clear <- if (is.na(fit$p_value)) isTRUE(errors[[2]] < 0.5) else fit$p_value <= 0.05
+  if (!is_clear || estimates$sigma2 < 2 * lowest[[2]]) {
     return(list(no_interaction = paste0(
       "There is no clear interaction of place and time",
       if (!is.na(fit$p_value)) paste0(" (p = ", format_number(fit$p_value, 2), ")"),
@@ -159,6 +163,9 @@ advise_on_spacetime <- function(fit, lowest) {
         " ends. Raise ", quote_all(c("rmax", "lag_max")[is_far], "`"), "; if the estimate follows, ",
         "hot spots are drifting rather than passing."
       )
+    },
+    unidentified = if (!isTRUE(max(errors) < 2) || estimates$sigma2 > 0.99 * highest[[2]]) {
+      "The pairs cannot tell the three parameters apart. Rely on `near_repeat()` instead."
     }
   ))
 }

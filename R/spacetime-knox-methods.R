@@ -15,7 +15,7 @@ knox_matrix <- function(x, column) {
     ends <- format_number(breaks, 5)
     replace(paste0(utils::head(ends, -1), "-", ends[-1]), breaks[-1] == 0, same)
   }
-  labels <- Map(label, about$breaks, c("same place", if (nzchar(about$units[2])) "same day" else "tie"))
+  labels <- Map(label, about$breaks, c("same place", about$tie))
   names(labels) <- unlist(Map(axis_label, c("Distance", "Lag"), about$units))
   matrix(x[[column]], length(labels[[1]]), byrow = TRUE, dimnames = labels)
 }

@@ -6,18 +6,19 @@
 #' *true* places and dates, even if the places were snapped and the dates are vague.
 #' `vignette("time")` has an example and the accuracy; [fit_spacetime()] sums the table up.
 #'
-#' A band includes its upper end, and the first includes 0. So pairs at one place, and pairs on one
-#' day, count in the first bands. Start the breaks with 0 twice to give them bands of their own, as
-#' in `lags = c(0, 0, 7, 14)`.
+#' A band includes its upper end, and the first includes 0: "0-7" has the lags 0 to 7, and "7-14"
+#' has 8 to 14. So pairs at one place, and pairs on one day, count in the first bands. Start the
+#' breaks with 0 twice to give them bands of their own, as in `lags = c(0, 0, 7, 14)`. With times of
+#' day, lags are fractions of days, and only pairs at the same instant are tied.
 #'
-#' Exact pairs count as they are. The others are shared among the bands that they may be in, by the
-#' pair correlation of all dates together ([pcf_snapped()]) and by least squares for the ratios. A
-#' band much narrower than the cells, or the dates, then gets a wide interval.
+#' Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
+#' bands, and is shared among them by how likely each is. A band much narrower than the cells, or
+#' the dates, then gets a wide interval.
 #'
 #' The p-values are one-sided. They come from shuffling the dates among events of the same
-#' precision, so they hold even if geocoding improved over the years. The intervals are from a
-#' jackknife over stretches of time, or over tiles if the period is short against the lags. They are
-#' never narrower than independent pairs would give.
+#' precision, so they hold even if geocoding improved over the years. The intervals come from leaving
+#' out each stretch of time in turn (a jackknife), or each part of the map if the period is short.
+#' They are never narrower than independent pairs would give.
 #'
 #' A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
 #' offensive, a festival, or a change in reporting.
@@ -29,7 +30,7 @@
 #' @param distances,lags Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
 #'   are in days. By default there are five bands of distance and four of lag, as narrow as the
 #'   number of events and their precision allow, and one more for repeats at exact places.
-#' @param nsim A whole number: the shuffles, or 0 for no tests. The default is 999; but 199 for
+#' @param nsim A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199 for
 #'   over 5,000 events, and 39 for over 100,000.
 #' @param level A number: the confidence of the intervals.
 #' @return A data frame with a row for each band: the upper ends `distance` and `lag`, the `ratio`
@@ -53,9 +54,10 @@ near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags
                         snapped = NULL, nsim = NULL, level = 0.95, radius = NULL, window = NULL) {
   check_dots_empty(...)
   level <- check_level(level)
-  events <- dated_events(X, partition, time, snapped, radius, window)
+  events <- with_clock_of(dated_events(X, partition, time, snapped, radius, window))
   pattern <- events$pattern
   nsim <- check_shuffles(nsim, if (pattern$n > 1e5) 39 else if (pattern$n > 5000) 199 else 999)
+  lags <- in_unit_of_time(lags, "lags", events$clock)
   lags <- if (is.null(lags)) default_lags(events$clock) else check_breaks(lags, "lags")
   distances <- if (is.null(distances)) {
     default_distances(events, lags)
@@ -77,21 +79,20 @@ near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags
     ),
     spatmmc = list(
       breaks = list(distance = distances, lag = lags), nsim = nsim, level = level,
-      units = c(distance = unit_label(pattern$X), lag = events$clock$unit)
+      units = c(distance = unit_label(pattern$X), lag = events$clock$unit),
+      tie = if (nzchar(events$clock$unit) && events$clock$tick > 0) "same day" else "same time"
     )
   )
 }
 
 check_breaks <- function(breaks, arg) {
-  if (inherits(breaks, "difftime")) {
-    breaks <- as.numeric(breaks, units = "days")
-  }
   is_valid <- is.numeric(breaks) && !is.object(breaks) && length(breaks) %in% 2:31 &&
     isTRUE(all(is.finite(breaks), breaks[1] == 0, breaks >= 0, diff(breaks[-1]) > 0, max(breaks) > 0))
   if (!is_valid) {
     abort(
       arg, "`", arg, "` must be 2 to 31 finite breaks that start at 0 and increase, as in ",
-      "`c(0, 7, 14)`, not ", describe_value(breaks), "."
+      "`c(0, 7, 14)`, not ",
+      if (is.numeric(breaks)) toString(breaks, width = 60) else describe_value(breaks), "."
     )
   }
   as.double(breaks)
@@ -118,14 +119,14 @@ check_bands <- function(distances, lags, events) {
 
 # Weeks, as is usual, unless the dates are coarser or the period is short.
 default_lags <- function(clock) {
-  step <- if (!nzchar(clock$unit) || clock$span < 70) {
-    round_up(max(clock$span / 70, clock$resolution))
+  step <- if (!nzchar(clock$unit) || clock$bulk < 70) {
+    round_up(max(clock$bulk / 70, clock$resolution))
   } else {
     steps <- c(7, 14, 30, 90, 365, round_up(max(clock$resolution, 1)))
     steps[steps >= 0.9 * clock$resolution][1]
   }
-  step <- min(step, clock$span / 2)
-  step * 0:max(min(4, floor(clock$span / step / 2)), 1)
+  step <- min(step, clock$bulk / 2)
+  step * 0:max(min(4, floor(clock$bulk / step / 2)), 1)
 }
 
 # The first band is to expect enough pairs of the best known events for a ratio to about 20%.
@@ -133,7 +134,7 @@ default_distances <- function(events, lags) {
   resolution <- resolution_of(events$snapping)
   is_precise <- class_widths(events$snapping) <= resolution
   places <- lapply(coordinates_of(events$pattern$X), `[`, is_precise)
-  pairs <- sum(is_precise)^2 * min(lags[lags > 0]) / events$clock$span
+  pairs <- sum(is_precise)^2 * min(lags[lags > 0]) / events$clock$bulk
   step <- distance_of_share(places, max(30, sum(is_precise) / 50) / pairs)
   widest <- sqrt(sum(sides_of(events$pattern$window)^2)) / 10
   step <- round_up(min(max(step, resolution, 1e-4 * widest), widest))

@@ -14,7 +14,8 @@
 #'   `nsim`.
 #' @return `coef()` gives `phi`, `sigma2` and `tau`, and `confint()` and `vcov()` matrices.
 #'   `predict()` gives how many times likelier than usual an event is, at a `distance` and a `lag`
-#'   from another. broom's `tidy()` gives a row for each parameter, and `glance()` one for the fit.
+#'   from another. `fitted()` and `residuals()` (Pearson's) are for the bins in `fit$pairs`.
+#'   broom's `tidy()` gives a row for each parameter, and `glance()` one for the fit.
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
 #' fit <- fit_spacetime(X)
@@ -31,6 +32,16 @@ coef.spatmmc_spacetime <- function(object, ...) {
 #' @export
 vcov.spatmmc_spacetime <- function(object, ...) {
   outer(coef(object), coef(object)) * object$log_covariance
+}
+
+#' @export
+fitted.spatmmc_spacetime <- function(object, ...) {
+  current_spacetime(object)$pairs$fitted
+}
+
+#' @export
+residuals.spatmmc_spacetime <- function(object, ...) {
+  (object$pairs$observed - stats::fitted(object)) / sqrt(stats::fitted(object))
 }
 
 #' @export
@@ -70,7 +81,7 @@ update.spatmmc_spacetime <- function(object, ...) {
   }
   fit$given[names(changes)] <- changes
   call <- updated_call(fit, match.call(expand.dots = FALSE)$...)
-  fit_dated(with_clock_of(fit$X, fit$periods, fit$snapping), fit$given, call)
+  fit_dated(c(fit[c("X", "periods", "snapping")], list(kept = seq_len(fit$X$n))), fit$given, call)
 }
 
 #' @export

@@ -15,6 +15,7 @@
 #'   [simulate_lgcp()] takes.
 #' @param period The first and the last time: two numbers, or two `Date`s.
 #' @param season A function of a vector of times, to which the rate is proportional; or `NULL`.
+#'   If `period` is `Date`s, it is given those.
 #' @param eps A number: the largest side of the pixels. The default is `phi / 5`.
 #' @return A `ppp` whose marks have the column `time`, in order; or a `solist` of them if `nsim > 1`.
 #'   For `Date`s, the times are whole days.
@@ -35,18 +36,25 @@ simulate_spacetime <- function(window, phi, sigma2, tau, lambda, period, nsim = 
   is_dated <- inherits(period, "Date")
   ends <- check_period(period) + c(0, is_dated)
   as_time <- if (is_dated) function(t) .Date(floor(t)) else identity
-  steps <- max(100, ceiling(if (sigma2 > 0) 5 * diff(ends) / tau else 1000))
+  steps <- max(100, ceiling(5 * diff(ends) / tau) * (sigma2 > 0))
   if (steps > limits$r) {
     abort("tau", "`tau` is too short for the `period`: it would take over 100,000 steps. Raise it.")
   }
-  rates <- season_rates(season, as_time(ends[1] + diff(ends) * (seq_len(steps) - 0.5) / steps))
+  # The season is followed more finely than the field, and for dates day by day.
+  knots <- seq(0, 1, length.out = 1 + min(if (is_dated) diff(ends) else 20 * max(steps, 500), 1e6))
+  middles <- as_time(ends[1] + diff(ends) * (knots[-1] - knots[2] / 2))
+  so_far <- cumsum(c(0, season_rates(season, middles)))
+  at_steps <- stats::approx(knots, so_far, 0:steps / steps)$y
   process <- passing_for_core(
-    window, as_surface(lambda, without_events(window)), parameters / c(1, 1, diff(ends)), rates,
-    eps = if (is.null(eps)) phi / 5 else check_positive(eps, "eps")
+    window, as_surface(lambda, without_events(window)), parameters / c(1, 1, diff(ends)),
+    pmax(diff(at_steps), 0), eps = if (is.null(eps)) phi / 5 else check_positive(eps, "eps")
   )
   one_or_many(lapply(seq_len(check_count(nsim, "nsim", limits$replicates)), function(k) {
     drawn <- core(rs_simulate_spacetime(process, draw_seed()))
-    times <- data.frame(time = as_time(ends[1] + diff(ends) * drawn$times))
+    reached <- stats::approx(0:steps / steps, at_steps, drawn$times)$y
+    knot <- findInterval(reached, so_far, all.inside = TRUE)
+    shares <- knots[knot] + knots[2] * (reached - so_far[knot]) / diff(so_far)[knot]
+    times <- data.frame(time = as_time(ends[1] + diff(ends) * shares))
     as_events(set_table_marks(new_pattern(drawn$events, window), times), NULL)
   }))
 }
@@ -60,7 +68,11 @@ check_period <- function(period) {
 }
 
 season_rates <- function(season, times) {
-  rates <- if (is.null(season)) rep(1, length(times)) else if (is.function(season)) season(times)
+  rates <- if (is.null(season)) rep(1, length(times)) else if (is.function(season)) {
+    on_failure(season(times), function(cause) {
+      abort("season", "`season` failed on times of class <", class(times), ">: ", conditionMessage(cause))
+    })
+  }
   is_valid <- is.numeric(rates) && length(rates) == length(times) && all(is.finite(rates))
   if (!is_valid || min(rates) < 0 || max(rates) == 0) {
     abort("season", "`season` must be a function that gives a rate of 0 or more for each time.")

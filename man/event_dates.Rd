@@ -29,28 +29,33 @@ will use, or to settle an ambiguous spelling.
 }
 \section{Columns}{
 
-The first of these that a table has is used, in any case:
+The first of these that a table has is used, in capitals or not:
 \itemize{
-\item \code{date_start} and \code{date_end}, as in UCDP GED. Naming the first brings the second with it.
-\item \code{iyear}, \code{imonth} and \code{iday}, as in the GTD, or \code{year}, \code{month} and \code{day}. A 0 is unknown.
-\item \code{event_date}, \code{datetime} or \code{date}; or the only column of dates, or with "date" in its
-name. ACLED's \code{time_precision} widens a date to its week or its month.
-\item \code{month}, as in police.uk's "2019-08", with any \code{year}; \code{year} alone; or \code{time}.
+\item \code{date_start} and \code{date_end}, as in UCDP GED, or \code{start_date} and \code{end_date}. Naming the first
+brings the second with it.
+\item \code{iyear}, \code{imonth} and \code{iday}, as in the GTD. A 0 is unknown.
+\item \code{event_date}, \code{datetime} or \code{date}. ACLED's \code{time_precision} widens it to its week or month. A
+time of day in another column is not used, unless you \code{paste()} the two.
+\item \code{year}, \code{month} and \code{day}; \code{month}, as in police.uk's "2019-08".
+\item The only column of R's dates, or the only one with the word "date" in its name.
+\item \code{year} alone; \code{time}; or \code{start} and \code{end}.
 }
 }
 
 \section{Spellings}{
 
 Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
-"20190325", "2019-03" or "2019", or be an Excel serial such as 43549. Months are in English. One
-order of day, month and year must fit the whole column; if two do, the error asks for \code{order}. A
-year of two digits is the latest that is not in the future.
+"20190325", "2019-03" or "2019", or be an Excel serial such as "43549". Months are in English.
+One order of day, month and year must fit the whole column; if two do, the error asks for
+\code{order}. A year of two digits is the latest that is not in the future. A time of day may follow,
+with a zone such as "Z", "+01:00", "CET" or "Europe/Paris".
 
-A time of day may follow, with a zone such as "Z", "+01:00", "CET" or "Europe/Paris". Times that
-are all at midnight are days. Days that are all the first of a month, or of a year, are taken for
-months or years, with a message.
+Numbers are dates if they are like 20190325, or if their column is named for a date, a month or
+a year. Other numbers are times in a unit of your own.
 
-Other numbers are times in a unit of your own.
+Files often store a period as one of its days. So times that are all at midnight are days. Four
+or more dates that all fall on one day of the month, or of the year, are taken for months or
+years, with a message; and many events on one day of the week for the weeks that start there.
 }
 
 \examples{

@@ -35,8 +35,8 @@ of such a column of the marks. \code{NULL} uses the precision code, or infers it
 \item{rmax, lag_max}{Numbers: the longest distance and lag to compare. By default they take in
 about a tenth of the pairs in space and a fifth of the period, and less of a large file.}
 
-\item{nsim}{A whole number: the shuffles for the test of any interaction, or 0 for none. The
-default is 99, and 19 for over 10,000 events.}
+\item{nsim}{A whole number: at least 19 shuffles for the test of any interaction, or 0 for
+none. The default is 99, and 19 for over 10,000 events.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
 is not in a cell may be. The default is 0.}
@@ -54,8 +54,9 @@ it needs no trend and no bandwidth. It allows for snapped places and vague dates
 \code{vignette("time")} has an example and the accuracy.
 }
 \details{
-The logarithm of the intensity is any lasting map, plus any course over time, plus a Gaussian
-field. At distance \eqn{r} and lag \eqn{u} from an event, another is then more likely than usual
+The log of the rate of events is the sum of a lasting map, a trend or season of any shape, and a
+random effect that is alike in nearby places and days. Right after an event, another at the same
+spot is then \code{exp(sigma2)} times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
 by the factor
 \deqn{\exp\{\sigma^2 \exp(-r / \phi) \exp(-u / \tau)\}.}{exp(sigma2 exp(-r / phi) exp(-u / tau)).}
 
@@ -76,6 +77,7 @@ They have the class \code{spatmmc_warning_} and then the fit's \code{diagnosis}:
 \item \code{unresolved_time}: \code{tau} is below the resolution of the dates.
 \item \code{unresolved}: \code{phi} is below a quarter of the cells, or below the closest pairs.
 \item \code{beyond_reach}: \code{phi} or \code{tau} is too long for the pairs that were compared.
+\item \code{unidentified}: the data cannot tell the parameters apart.
 }
 }
 

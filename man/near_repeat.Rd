@@ -42,7 +42,7 @@ number of events and their precision allow, and one more for repeats at exact pl
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
 \code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
 
-\item{nsim}{A whole number: the shuffles, or 0 for no tests. The default is 999; but 199 for
+\item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199 for
 over 5,000 events, and 39 for over 100,000.}
 
 \item{level}{A number: the confidence of the intervals.}
@@ -70,18 +70,19 @@ many. Lasting hot spots and seasons cancel, so no trend is needed. The bands are
 \code{vignette("time")} has an example and the accuracy; \code{\link[=fit_spacetime]{fit_spacetime()}} sums the table up.
 }
 \details{
-A band includes its upper end, and the first includes 0. So pairs at one place, and pairs on one
-day, count in the first bands. Start the breaks with 0 twice to give them bands of their own, as
-in \code{lags = c(0, 0, 7, 14)}.
+A band includes its upper end, and the first includes 0: "0-7" has the lags 0 to 7, and "7-14"
+has 8 to 14. So pairs at one place, and pairs on one day, count in the first bands. Start the
+breaks with 0 twice to give them bands of their own, as in \code{lags = c(0, 0, 7, 14)}. With times of
+day, lags are fractions of days, and only pairs at the same instant are tied.
 
-Exact pairs count as they are. The others are shared among the bands that they may be in, by the
-pair correlation of all dates together (\code{\link[=pcf_snapped]{pcf_snapped()}}) and by least squares for the ratios. A
-band much narrower than the cells, or the dates, then gets a wide interval.
+Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
+bands, and is shared among them by how likely each is. A band much narrower than the cells, or
+the dates, then gets a wide interval.
 
 The p-values are one-sided. They come from shuffling the dates among events of the same
-precision, so they hold even if geocoding improved over the years. The intervals are from a
-jackknife over stretches of time, or over tiles if the period is short against the lags. They are
-never narrower than independent pairs would give.
+precision, so they hold even if geocoding improved over the years. The intervals come from leaving
+out each stretch of time in turn (a jackknife), or each part of the map if the period is short.
+They are never narrower than independent pairs would give.
 
 A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
 offensive, a festival, or a change in reporting.

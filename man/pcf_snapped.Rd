@@ -98,14 +98,15 @@ clusters.
 The pairs are counted as in \code{\link[=fit_snapped]{fit_snapped()}}, and a spline for \eqn{\log g}{log g} is fitted to
 them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
 events counts as in \code{\link[=k_function]{k_function()}}, and a pair with a snapped event is shared among the distances
-that it may have. Only the shape of \code{lambda} matters, as with \code{Kinhom(normpower = 2)}.
+that it may have. Where the exact events lie in their cells helps to tell those distances. Only
+the shape of \code{lambda} matters, and not its level.
 }
 \section{Repeats}{
 
 Events that share an exact place, as at one address or one town, are left out of both curves, and
 so are the repeats expected among the snapped ones. Add \code{attr(x, "repeats")} to K to count them.
-If such a place stands for the land around it, give a \code{radius} instead. Rounded coordinates make
-ripples in the curve, which go if you give \code{partition = infer_partition(X)}.
+If such a place stands for the land around it, give a \code{radius} instead. Coordinates that were
+rounded are recognised, and the curve is smoothed over their step.
 }
 
 \section{Two types}{

@@ -33,7 +33,8 @@ are projected to km.}
 
 \item{...}{Must be empty.}
 
-\item{season}{A function of a vector of times, to which the rate is proportional; or \code{NULL}.}
+\item{season}{A function of a vector of times, to which the rate is proportional; or \code{NULL}.
+If \code{period} is \code{Date}s, it is given those.}
 
 \item{eps}{A number: the largest side of the pixels. The default is \code{phi / 5}.}
 }

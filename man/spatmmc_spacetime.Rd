@@ -42,7 +42,8 @@ glance.spatmmc_spacetime(x, ...)
 \value{
 \code{coef()} gives \code{phi}, \code{sigma2} and \code{tau}, and \code{confint()} and \code{vcov()} matrices.
 \code{predict()} gives how many times likelier than usual an event is, at a \code{distance} and a \code{lag}
-from another. broom's \code{tidy()} gives a row for each parameter, and \code{glance()} one for the fit.
+from another. \code{fitted()} and \code{residuals()} (Pearson's) are for the bins in \code{fit$pairs}.
+broom's \code{tidy()} gives a row for each parameter, and \code{glance()} one for the fit.
 }
 \description{
 A fit is a plain list, which \code{saveRDS()} stores whole. The intervals are symmetric in the

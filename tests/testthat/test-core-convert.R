@@ -21,7 +21,7 @@ tour <- quote({
     predict(field, sf::st_sfc(sf::st_point(c(-4, 0))))$intensity,
     k_snapped(X, 1, level = 0.9)$hi, test_clustering(X, 1, nsim = 19)$p_value,
     test_labelling(X, 1, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)$p_value,
-    near_repeat(dated, 1, nsim = 3)$ratio, coef(fit_spacetime(dated, 1, nsim = 3)),
+    near_repeat(dated, 1, nsim = 19)$ratio, coef(fit_spacetime(dated, 1, nsim = 19)),
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

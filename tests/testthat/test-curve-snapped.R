@@ -95,6 +95,9 @@ test_that("what cannot give a curve is refused", {
   expect_refused(k_snapped(exact, from = "a"), "type")
   expect_refused(k_snapped(setmarks(exact, seq_len(exact$n)), from = 1, to = 2), "from", "three")
   expect_refused(k_snapped(exact, r = c(0, 1e4)), "r", "diagonal")
+  expect_refused(pcf_snapped(exact, rmax = 1e-4), "rmax", "No two")
+  expect_refused(pcf_snapped(exact[1:3]), "pattern", "at least 10")
+  expect_message(k_snapped(snap_points(exact, 90)), class = "spatmmc_message_piles")
   expect_refused(k_snapped(exact, level = 95), "level")
   marks(typed)[1] <- NA
   expect_warning(k_snapped(typed, from = "a"), class = "spatmmc_warning_type_na")

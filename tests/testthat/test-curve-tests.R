@@ -51,3 +51,16 @@ test_that("the contrasts of two types are spatstat's, but for the edge correctio
   expect_refused(test_labelling(X, from = "a", to = "a"), "to")
   expect_match(record_drawing(plot(test_labelling(X, from = "a", to = "b")))$C_title[[1]], "p = ")
 })
+
+test_that("repeats at independent places are no clustering", {
+  skip_on_cran()
+  p_values <- withr::with_seed(1, replicate(30, {
+    Y <- runifpoint(200, square(20))[sample(200, 500, TRUE)]
+    is_snapped <- (seq_len(200) %% 2 == 0)[match(Y$x, unique(Y$x))]
+    c(
+      test_clustering(Y, snapped = FALSE, nsim = 39)$p_value,
+      test_clustering(snap_points(Y, 1, is_snapped), 1, is_snapped, nsim = 39)$p_value
+    )
+  }))
+  expect_mean(p_values, 0.5)
+})

@@ -72,9 +72,39 @@ test_that("a vague date is its whole period", {
   expect_equal(months$end, firsts[-1] - 1)
 })
 
+test_that("a period that is stored as one of its days is recognised", {
+  days_in <- function(dates) {
+    expect_message(periods <- event_dates(dates), class = "spatmmc_message_dates")
+    as.numeric(periods$end - periods$start + 1)[1:4]
+  }
+  expect_identical(days_in(paste0("2019-", 1:12, "-15")), c(31, 28, 31, 30))
+  expect_identical(days_in(paste0("2019-", 1:12, "-01 12:00")), c(31, 28, 31, 30))
+  expect_identical(days_in(as.Date(paste0("2019-", 2:12, "-01")) - 1), c(31, 28, 31, 30))
+  expect_identical(days_in(paste0(2019:2022, "-07-01")), c(365, 366, 365, 365))
+  expect_identical(days_in(days("2019-01-07") + 7 * rep(0:9, 3)), rep(7, 4))
+})
+
+test_that("the right columns are found, and named ones are read by their names", {
+  day <- "2019-03-25"
+  expect_equal(starts(data.frame(date = day, start = 22, end = 23)), days(day))
+  expect_equal(starts(data.frame(Month = "2019-03", outcome_date = day)), days("2019-03-01"))
+  expect_message(starts(data.frame(OffenseDate = day, last_update = 1)), "OffenseDate")
+  expect_refused(starts(data.frame(occurred = day, last_update = day)), "time", "not clear")
+  parts <- data.frame(day = 25, month = 3, year = 19, start_year = 2018, end_year = 2020)
+  expect_equal(starts(parts, c("day", "month", "year")), days(day))
+  expect_equal(starts(parts, c("start_year", "end_year")), days("2018-01-01"))
+  expect_equal(starts(data.frame(year = 2019, month = 3), "month"), days("2019-03-01"))
+  expect_equal(starts(data.frame(start = "03/04/2019", end = "03/25/2019")), days("2019-03-04"))
+  late <- event_dates(data.frame(start = "2019-03-10 22:30", end = "2019-03-10"), tz = "Etc/GMT+6")
+  expect_identical(as.numeric(late$end - late$start, units = "hours"), 1.5)
+})
+
 test_that("what is no date is refused", {
-  for (text in c("2019-02-30", "soon", "2019-13-01", "1/2/3/4", "2019-03-25 25:70", "\xff")) {
+  for (text in c("2019-02-30", "soon", "2019-13-01", "1/2/3/4", "2019-03-25 10:75", "March 25", "2019.5", "\xff")) {
     expect_refused(event_dates(c("2019-01-02", text)), "time", "event 2")
+  }
+  for (numbers in list(c(20190325, 0, 20190401), c(43549, 0, 43550), c(20190325, 20191301))) {
+    expect_refused(event_dates(data.frame(date = numbers)), "time", "event 2")
   }
   expect_refused(event_dates("2019-03-25 10:00 Mars"), "time", "zone")
   expect_refused(event_dates(data.frame(start = "2019-03-25", end = "2019-03-24")), "time", "before")

@@ -44,6 +44,9 @@ test_that("a fit says when it cannot be trusted", {
     fit_spacetime(exact, time = format(exact$marks$time, "%Y-%m")), "resolution of the dates",
     class = "spatmmc_warning_unresolved_time"
   )
+  in_years <- 2021 + as.POSIXlt(exact$marks$time)$mon / 12
+  expect_warning(fit_spacetime(exact, time = in_years), class = "spatmmc_warning_unresolved_time")
+  expect_refused(fit_spacetime(exact, nsim = 18), "nsim")
   expect_warning(fit_spacetime(exact, rmax = 0.5), class = "spatmmc_warning_beyond_reach")
   expect_refused(fit_spacetime(exact, lag_max = 1e4), "lag_max")
   expect_refused(fit_spacetime(exact[1:20 * 50], rmax = 0.01), "rmax", "Too few pairs")

@@ -85,6 +85,12 @@ test_that("rows that repeat a place and a day are pointed out, and undated ones 
   expect_identical(attr(table, "repeats"), 301:302)
 })
 
+test_that("a date that stands for unknown is pointed out, and does not move the bands", {
+  time <- replace(exact$marks$time, 1, as.Date("1900-01-01"))
+  expect_warning(table <- near_repeat(exact, time = time, nsim = 0), "1900-01-01")
+  expect_identical(table[1:2], near_repeat(exact, nsim = 0)[1:2])
+})
+
 test_that("the table prints and plots, and a part of it is a data frame", {
   table <- withr::with_seed(1, bands(X, 1, nsim = 19))
   expect_output(print(table), sprintf("0-0.3 +%.2f[*]", table$ratio[1]))
@@ -101,6 +107,9 @@ test_that("bands and times that cannot work are refused", {
   expect_refused(near_repeat(exact, lags = c(0, 86400)), "lags", "365 days|364 days")
   expect_refused(near_repeat(exact, time = 1:5), "time", "each of")
   expect_refused(near_repeat(exact, time = rep("2019-08", exact$n)), "time", "same month")
+  expect_refused(near_repeat(exact, "time"), "partition", "time =")
+  hours <- as.difftime(0:2, units = "hours")
+  expect_refused(near_repeat(exact, time = seq_len(exact$n), lags = hours), "lags", "same unit")
   expect_refused(near_repeat(exact[1:5]), "time", "at least 10")
   expect_refused(near_repeat(unmark(exact)), "time")
 })

@@ -26,11 +26,18 @@ test_that("the map, the season and the dates are as given", {
   expect_lt(abs(X$n - 2e4), 4 * sqrt(2e4))
 })
 
+test_that("a weekly season holds, however long the field's steps are", {
+  is_weekend <- function(day) as.numeric(as.POSIXlt(day)$wday %in% c(0, 6))
+  X <- simulate_spacetime(square(1), 0.5, 1, 200, 500, .Date(c(0, 900)), season = is_weekend)
+  expect_identical(unique(is_weekend(X$marks$time)), 1)
+})
+
 test_that("a period or a season that cannot work is refused", {
   draw <- function(period = 0:1, tau = 1, ...) simulate_spacetime(square(1), 1, 1, tau, 5, period, ...)
   expect_refused(draw(c(1, 0)), "period")
   expect_refused(draw(c("2020-01-01", "2021-01-01")), "period")
   expect_refused(draw(tau = 1e-9), "tau")
   expect_refused(draw(season = function(t) -t), "season")
+  expect_refused(draw(.Date(0:1), season = cos), "season", "Date")
   expect_refused(draw(season = 1:12), "season")
 })

@@ -87,6 +87,7 @@ fn rs_fit_spacetime(pattern: Robj, snapping: Robj, estimator: Robj) -> Robj {
             "fit/spacetime",
             parameters = fit.parameters.to_vec(),
             lower = fit.bounds[0].to_vec(),
+            upper = fit.bounds[1].to_vec(),
             covariance = fit.covariance,
             freedom = fit.freedom.to_vec(),
             exceeded = fit.exceeded,

@@ -16,7 +16,7 @@ use crate::components::intensity::Intensity;
 use crate::components::pair_table::{Layout, Members, PairTable, Pairs, Smooth, middle};
 use crate::data::raster::Raster;
 use crate::procedures::snapping::Recorded;
-use crate::runtime::error::Result;
+use crate::runtime::error::{Error, Result};
 pub use errors::Errors;
 pub(crate) use sharing::Sharing;
 use sharing::interpolate;
@@ -73,6 +73,9 @@ impl FreeCurve {
 
     fn of(&self, pairs: &Pairs, table: &PairTable) -> Result<Curve> {
         let exact = pairs.exact_pairs(if self.is_k { &self.r } else { &[0.0] });
+        if !self.is_k && table.bins.iter().all(|bin| bin.observed == 0.0 || bin.holds_repeats()) {
+            return Err(Error::new("rmax", "No two events are within `rmax`. Raise it."));
+        }
         let smooth = Smooth::new(pairs, table, exact.repeats > 0.0)?;
         let sharing = Sharing::new(pairs, table, &smooth.correlations, smooth.repeats);
         let blurred = Array1::from_iter(

@@ -14,7 +14,6 @@ use crate::components::intensity::Intensity;
 use crate::components::pair_table::{LABELLINGS, Layout, Members, PairTable, Pairs};
 use crate::data::pattern::Pattern;
 use crate::estimators::free_curve::{Sharing, fitted_sharing};
-use crate::geometry::Point;
 use crate::numeric::random::Seed;
 use crate::procedures::snapping::{Recorded, Scheme};
 use crate::runtime::error::{Error, Result};
@@ -78,13 +77,10 @@ impl PairTest {
             edges.iter().map(|&edge| k[edge] / (chance_of(edge) * window.area())).collect()
         };
 
-        let (scheme, classes) = (Scheme::estimate(recorded), Vec::from_iter(recorded.classes()));
-        let scatter = Scatter::new(recorded, &surface);
+        let (scheme, scatter) = (Scheme::estimate(recorded), Scatter::new(recorded, &surface));
         let stand_in = |&replicate: &usize| {
-            let mut rng = self.seed.child(replicate as u64).rng();
-            let places: Result<Vec<Point>> =
-                classes.iter().map(|&class| scatter.place(class, &mut rng)).collect();
-            let drawn = scheme.record(&Pattern::unchecked(window.clone(), places?), &classes);
+            let (places, classes) = scatter.events(&mut self.seed.child(replicate as u64).rng())?;
+            let drawn = scheme.record(&Pattern::unchecked(window.clone(), places), &classes);
             let surface = intensity.surface(&drawn)?.0;
             Ok(curve_of(&Pairs { layout, first: Members::new(&drawn, &surface)?, other: None }))
         };

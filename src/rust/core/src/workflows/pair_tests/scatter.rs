@@ -1,6 +1,7 @@
 //! Independent events, in the classes of a recorded pattern.
 
 use rand::Rng;
+use rand::seq::IndexedRandom;
 
 use crate::data::raster::Raster;
 use crate::geometry::{Point, Window, uniform_in};
@@ -33,7 +34,32 @@ impl<'a> Scatter<'a> {
         Self { window, recorded, intensity, totals, shares: shares.collect() }
     }
 
-    pub fn place(&self, class: usize, rng: &mut Random) -> Result<Point> {
+    /// A place and a class for as many events as each class has.
+    ///
+    /// A pile multiplies its pairs with all its neighbours. So exact events keep the sizes of their
+    /// piles, and those in cells get such sizes at random.
+    pub fn events(&self, rng: &mut Random) -> Result<(Vec<Point>, Vec<usize>)> {
+        let (recorded, mut places, mut classes) = (self.recorded, Vec::new(), Vec::new());
+        let is_exact = Vec::from_iter((0..self.shares.len()).map(|class| recorded.is_exact(class)));
+        let exact = recorded.groups.iter().filter(|group| is_exact[group.class]);
+        let piles = Vec::from_iter(exact.map(|group| group.count as usize));
+        for (class, &is_exact) in is_exact.iter().enumerate() {
+            let own = recorded.groups.iter().filter(|group| group.class == class);
+            let mut sizes = own.map(|group| group.count as usize);
+            let end = places.len() + sizes.clone().sum::<usize>();
+            while places.len() < end {
+                let size = match recorded.cells(class) {
+                    Some(_) => piles.choose(rng).copied(),
+                    None => sizes.next().filter(|_| is_exact),
+                };
+                places.resize(end.min(places.len() + size.unwrap_or(1)), self.place(class, rng)?);
+            }
+            classes.resize(end, class);
+        }
+        Ok((places, classes))
+    }
+
+    fn place(&self, class: usize, rng: &mut Random) -> Result<Point> {
         const TRIES: usize = 1 << 20;
         stop_if_cancelled();
         let ((largest, share), cells) = (&self.shares[class], self.recorded.cells(class));
