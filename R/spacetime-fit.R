@@ -93,11 +93,11 @@ current_spacetime <- function(fit) {
   check_format_version(fit, spacetime_format_version, "fit")
 }
 
-# The defaults keep the pairs of places under about a billion, and the close pairs under 1e8.
+# The defaults keep the pairs of places under about 3e8, and the close pairs under 5e7.
 spacetime_settings <- function(events, rmax, lag_max, nsim) {
   pattern <- events$pattern
   clock <- events$clock
-  share <- min(0.1, 2e9 / length(pattern$counts)^2)
+  share <- min(0.1, 6e8 / length(pattern$counts)^2)
   if (is.null(rmax)) {
     diagonal <- sqrt(sum(sides_of(pattern$window)^2))
     rmax <- max(distance_of_share(pattern$X, share), 2 * resolution_of(events$snapping))

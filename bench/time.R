@@ -18,7 +18,7 @@ jobs$knox <- function() {
   race("Memphis, 999 shuffles", whole_table, list(knox = peer), 0)
 }
 
-# The events are 60% snapped, and as dense at both sizes.
+# The events are 60% snapped, and as dense at both sizes. The seconds include starting R.
 jobs$scale <- function() {
   do.call(rbind, lapply(c(1e5, 1e6), function(n) {
     side <- 90 * ceiling(sqrt(n / 1e5) * 50)
@@ -26,7 +26,8 @@ jobs$scale <- function() {
     X <- snap_points(simulate_spacetime(square(side), 20, 2, 14, n / side^2, year, eps = 10), 45, 0.6)
     rows <- Map(c("near_repeat", "fit_spacetime"), f = function(name) {
       job <- function() suppressMessages(get(name)(X, 45))
-      data.frame(job = name, events = X$n, seconds = system.time(job())[[3]], peak_mb = round(peak_megabytes(job)))
+      seconds <- system.time(peak <- peak_megabytes(job))[["elapsed"]]
+      data.frame(job = name, events = X$n, seconds = round(seconds), peak_mb = round(peak))
     })
     do.call(rbind, unname(rows))
   }))

@@ -12,21 +12,26 @@ use num_complex::Complex64;
 
 use super::simd::single::vectorised;
 
-/// Lines that are transformed together. Fewer take as long.
+/// Lines that are transformed together. As many share a random stream, so it must not change.
 pub(crate) const LINES: usize = 8;
 
 /// One term of every line.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Terms {
+pub(crate) struct Terms {
     re: [f64; LINES],
     im: [f64; LINES],
 }
 
 impl Terms {
     #[inline(always)]
-    fn at(&self, lane: usize) -> Complex64 {
+    pub fn at(&self, lane: usize) -> Complex64 {
         Complex64::new(self.re[lane], self.im[lane])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, lane: usize, term: Complex64) {
+        (self.re[lane], self.im[lane]) = (term.re, term.im);
     }
 
     /// Times -i.
@@ -76,44 +81,42 @@ impl Fourier {
         self.roots.len()
     }
 
-    /// Transforms each of some consecutive `lines` in place.
-    pub fn transform(&self, lines: &mut [Complex64]) {
-        let length = self.len();
+    /// Transforms the lines that `fill` writes over zeros, and gives them to `read`.
+    pub fn transform<T>(
+        &self,
+        fill: impl FnOnce(&mut [Terms]),
+        read: impl FnOnce(&[Terms]) -> T,
+    ) -> T {
         thread_local! {
             /// Aligned memory that is freed after each call fragments the heap, at half the speed.
             static SCRATCH: Cell<Vec<Terms>> = const { Cell::new(Vec::new()) };
         }
-        let mut scratch = SCRATCH.take();
+        let (mut scratch, length) = (SCRATCH.take(), self.len());
         scratch.resize(scratch.len().max(2 * length), Terms::default());
-        let (mut from, mut to) = scratch[..2 * length].split_at_mut(length);
-        for batch in lines.chunks_mut(LINES * length) {
-            // Two lanes at a time make whole vectors, even with the narrowest instructions.
-            let last = batch.len() / length - 1;
-            for lane in (0..=last).step_by(2) {
-                let [a, b] = [lane, last.min(lane + 1)].map(|lane| &batch[lane * length..]);
-                for (terms, (a, b)) in from.iter_mut().zip(a.iter().zip(b)) {
-                    terms.re[lane..lane + 2].copy_from_slice(&[a.re, b.re]);
-                    terms.im[lane..lane + 2].copy_from_slice(&[a.im, b.im]);
-                }
-            }
-            let mut stride = 1;
-            for radix in radices(length) {
-                vectorised(
-                    #[inline(always)]
-                    || match radix {
-                        2 => self.pass::<2>(from, to, stride),
-                        3 => self.pass::<3>(from, to, stride),
-                        4 => self.pass::<4>(from, to, stride),
-                        _ => self.pass::<5>(from, to, stride),
-                    },
-                );
-                (from, to, stride) = (to, from, stride * radix);
-            }
-            for (lane, line) in batch.chunks_mut(length).enumerate() {
-                line.iter_mut().zip(&*from).for_each(|(term, terms)| *term = terms.at(lane));
-            }
-        }
+        let (lines, spare) = scratch[..2 * length].split_at_mut(length);
+        lines.fill(Terms::default());
+        fill(lines);
+        let result = read(self.all_passes(lines, spare));
         SCRATCH.set(scratch);
+        result
+    }
+
+    #[inline(never)]
+    fn all_passes<'a>(&self, mut from: &'a mut [Terms], mut to: &'a mut [Terms]) -> &'a [Terms] {
+        let mut stride = 1;
+        for radix in radices(self.len()) {
+            vectorised(
+                #[inline(always)]
+                || match radix {
+                    2 => self.pass::<2>(from, to, stride),
+                    3 => self.pass::<3>(from, to, stride),
+                    4 => self.pass::<4>(from, to, stride),
+                    _ => self.pass::<5>(from, to, stride),
+                },
+            );
+            (from, to, stride) = (to, from, stride * radix);
+        }
+        from
     }
 
     /// Splits each of `stride` interleaved transforms into `R` shorter ones.
@@ -188,9 +191,15 @@ mod tests {
         for (least, length) in [(1, 8), (50, 64), (115, 120), (193, 200), (345, 360)] {
             let fourier = Fourier::of_at_least(least);
             assert_eq!(fourier.len(), length);
-            let given = Vec::from_iter((0..11 * length).map(|k| Complex64::cis((k * k) as f64)));
-            let mut found = given.clone();
-            fourier.transform(&mut found);
+            let given = Vec::from_iter((0..LINES * length).map(|k| Complex64::cis((k * k) as f64)));
+            let found = fourier.transform(
+                |lines| {
+                    (0..given.len()).for_each(|at| lines[at % length].set(at / length, given[at]))
+                },
+                |lines| {
+                    Vec::from_iter((0..given.len()).map(|at| lines[at % length].at(at / length)))
+                },
+            );
             for (at, found) in found.into_iter().enumerate() {
                 let (line, wave) = (&given[at - at % length..], at % length);
                 let turn = |k: usize| Complex64::cis(-TAU * (k * wave) as f64 / length as f64);

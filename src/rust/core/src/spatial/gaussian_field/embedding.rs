@@ -75,11 +75,11 @@ impl Embedding {
     pub fn draw(&self, seed: Seed) -> Vec<f64> {
         self.torus.sum_waves(|rows, waves| {
             let mut rng = seed.child(rows.start as u64).rng();
-            for row in self.amplitudes.slice(s![rows, ..]).rows() {
-                waves.extend(row.iter().map(|amplitude| {
-                    Complex64::new(rng.sample(StandardNormal), rng.sample(StandardNormal))
-                        * amplitude
-                }));
+            for (lane, row) in self.amplitudes.slice(s![rows, ..]).rows().into_iter().enumerate() {
+                for (terms, amplitude) in waves.iter_mut().zip(row) {
+                    let [re, im] = [(); 2].map(|()| rng.sample(StandardNormal));
+                    terms.set(lane, Complex64::new(re, im) * amplitude);
+                }
             }
         })
     }

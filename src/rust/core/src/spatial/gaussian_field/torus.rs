@@ -3,17 +3,15 @@
 //! Fields are real, so only the y frequencies from 0 to half the height are kept. A table of
 //! frequencies has a row for each of those, and a column for each x frequency.
 
+use std::array::from_fn;
 use std::ops::Range;
 
 use ndarray::Array2;
 use num_complex::Complex64;
 
 use crate::geometry::Pixels;
-use crate::numeric::fourier::{Fourier, LINES};
+use crate::numeric::fourier::{Fourier, LINES, Terms};
 use crate::runtime::parallel::map_each;
-
-/// Rows that share a task, and so a random stream.
-const BAND: usize = 8;
 
 pub(crate) struct Torus {
     /// Its lower left corner. The rest is padding.
@@ -57,41 +55,46 @@ impl Torus {
         Array2::from_shape_vec((half, columns), by_row).expect("a line for each row")
     }
 
-    /// The real part of a sum of waves on the pixels, column by column. `waves` appends the complex
-    /// amplitudes of some rows of frequencies; it gets the same ranges on any number of threads.
-    pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut Vec<Complex64>) + Sync) -> Vec<f64> {
+    /// The real part of a sum of waves on the pixels, column by column. `waves` sets the complex
+    /// amplitudes of some rows of frequencies, a lane for each; it gets the same ranges on any number
+    /// of threads.
+    pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut [Terms]) + Sync) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
-        let summed_across = map_each((0..half).step_by(BAND), |first| {
-            let mut lines = Vec::with_capacity(BAND * self.along_x.len());
-            waves(first..half.min(first + BAND), &mut lines);
-            self.along_x.transform(&mut lines);
-            lines
+        let summed_across = map_each((0..half).step_by(LINES), |first| {
+            let fill = |lines: &mut [Terms]| waves(first..half.min(first + LINES), lines);
+            self.along_x.transform(fill, |lines| {
+                Vec::from_iter(lines[..columns].iter().map(|terms| from_fn(|lane| terms.at(lane))))
+            })
         });
         let mut field = vec![0.0; columns * rows];
         map_each(field.chunks_mut(2 * LINES * rows).enumerate(), |(band, field)| {
-            self.sum_upward(&summed_across, band * 2 * LINES, field);
+            let own = band * 2 * LINES..band * 2 * LINES + field.len() / rows;
+            let fill = |lines: &mut [Terms]| self.pair_columns(&summed_across, own, lines);
+            self.along_y.transform(fill, |lines| unpair(lines, field.chunks_mut(rows)));
         });
         field
     }
 
-    /// Fills `field` with the columns from `first` on. Only real parts are wanted, so two columns
-    /// share a transform: each is made Hermitian, and the second is multiplied by i.
-    fn sum_upward(&self, summed_across: &[Vec<Complex64>], first: usize, field: &mut [f64]) {
-        let ([width, height], rows) = (self.shape(), self.pixels.rows);
-        let count = field.len() / rows;
-        let mut lines = vec![Complex64::ZERO; count.div_ceil(2) * height];
-        let sources = summed_across.iter().flat_map(|band| band.chunks(width));
-        for (frequency, source) in sources.enumerate() {
+    /// Only real parts are wanted, so two `columns` share a line: each is made Hermitian, and the
+    /// second is multiplied by i.
+    fn pair_columns(
+        &self,
+        summed_across: &[Vec<[Complex64; LINES]>],
+        columns: Range<usize>,
+        lines: &mut [Terms],
+    ) {
+        let height = lines.len();
+        for frequency in 0..self.half_height() {
+            let (band, row) =
+                (&summed_across[frequency / LINES][columns.clone()], frequency % LINES);
             let mirror = if frequency == 0 { 0 } else { height - frequency };
-            let pairs = source[first..first + count].chunks(2);
-            for (line, pair) in lines.chunks_mut(height).zip(pairs) {
-                let (a, b) = (0.5 * pair[0], 0.5 * pair[pair.len() - 1]);
-                line[frequency] += Complex64::new(a.re - b.im, a.im + b.re);
-                line[mirror] += Complex64::new(a.re + b.im, b.re - a.im);
+            for (lane, pair) in band.chunks(2).enumerate() {
+                let (a, b) = (0.5 * pair[0][row], 0.5 * pair[pair.len() - 1][row]);
+                lines[frequency].set(lane, Complex64::new(a.re - b.im, a.im + b.re));
+                let mirrored = lines[mirror].at(lane) + Complex64::new(a.re + b.im, b.re - a.im);
+                lines[mirror].set(lane, mirrored);
             }
         }
-        self.along_y.transform(&mut lines);
-        unpair(&lines, height, field.chunks_mut(rows));
     }
 }
 
@@ -102,25 +105,27 @@ fn real_transforms(
     [count, keep]: [usize; 2],
     fill: &(dyn Fn(usize, &mut [f64]) + Sync),
 ) -> Vec<f64> {
-    let (length, mut kept) = (fourier.len(), vec![0.0; count * keep]);
+    let mut kept = vec![0.0; count * keep];
     map_each(kept.chunks_mut(2 * LINES * keep).enumerate(), |(band, kept)| {
-        let (mut lines, mut values) = (vec![Complex64::ZERO; LINES * length], vec![0.0; length]);
-        for k in 0..kept.len() / keep {
-            fill(band * 2 * LINES + k, &mut values);
-            for (z, &value) in lines[k / 2 * length..].iter_mut().zip(&values) {
-                *(if k % 2 == 0 { &mut z.re } else { &mut z.im }) = value;
+        let (own, mut values) = (kept.len() / keep, vec![0.0; fourier.len()]);
+        let fill_lines = |lines: &mut [Terms]| {
+            for k in 0..own {
+                fill(band * 2 * LINES + k, &mut values);
+                let part = if k % 2 == 0 { Complex64::ONE } else { Complex64::I };
+                for (terms, &value) in lines.iter_mut().zip(&values) {
+                    terms.set(k / 2, terms.at(k / 2) + part * value);
+                }
             }
-        }
-        fourier.transform(&mut lines);
-        unpair(&lines, length, kept.chunks_mut(keep));
+        };
+        fourier.transform(fill_lines, |lines| unpair(lines, kept.chunks_mut(keep)));
     });
     kept
 }
 
 /// Fills each two `targets` with the start of the real and the imaginary parts of a line.
-fn unpair(lines: &[Complex64], length: usize, targets: std::slice::ChunksMut<f64>) {
+fn unpair(lines: &[Terms], targets: std::slice::ChunksMut<f64>) {
     for (k, target) in targets.enumerate() {
-        for (value, z) in target.iter_mut().zip(&lines[k / 2 * length..]) {
+        for (value, z) in target.iter_mut().zip(lines.iter().map(|terms| terms.at(k / 2))) {
             *value = if k % 2 == 0 { z.re } else { z.im };
         }
     }
@@ -140,7 +145,9 @@ mod tests {
         let [width, height] = torus.shape();
         let amplitude = |ky: usize, kx: usize| Complex64::cis((ky * ky + 3 * kx * kx) as f64);
         let field = torus.sum_waves(|rows, lines| {
-            lines.extend(rows.flat_map(|ky| (0..width).map(move |kx| amplitude(ky, kx))));
+            for (lane, ky) in rows.enumerate() {
+                (0..width).for_each(|kx| lines[kx].set(lane, amplitude(ky, kx)));
+            }
         });
         for ((x, y), value) in pixels.indices().zip(field) {
             let wave = |k: usize| {
