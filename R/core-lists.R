@@ -56,7 +56,9 @@ core_fields <- local({
     free_curve = c(numeric("r"), is_k = "logical", errors = "logical", intensities = "list"),
     pair_test = numeric("rmax", "nsim", "seed"),
     knox = numeric("distances", "lags", "tick", "nsim", "seed"),
-    spacetime = c(numeric("rmax", "lag_max", "tick"), drops_ties = "logical", numeric("nsim", "seed")),
+    spacetime = c(
+      numeric("rmax", "lag_max", "tick"), drops_ties = "logical", numeric("nsim", "seed")
+    ),
     pieces = c(
       frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
       squares = "integer", zone_numbers = "integer"

@@ -83,11 +83,11 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
 
 recorded_events <- function(X, partition, snapped, radius, window) {
   pattern <- prepare_pattern(with_window(X, window, partition))
-  is_unsaid <- is.null(partition) && is.null(snapped) && is.null(radius) && is.null(precision_code(pattern$X))
+  is_unsaid <- all(lengths(list(partition, snapped, radius, precision_code(pattern$X))) == 0)
   if (is_unsaid && pattern$n > 2 * length(pattern$counts)) {
     inform(
-      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If they ",
-      "were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
+      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If ",
+      "they were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
     )
   }
   list(pattern = pattern, snapping = snapping_with_repeats(pattern, partition, snapped, radius))

@@ -10,8 +10,8 @@
 #' [pcf_snapped()] to see how strong an effect is. Repeats at exact places are left out.
 #'
 #' `test_clustering()` scatters independent events by `lambda`, as many of each precision as the
-#' data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a formula again on each
-#' pattern.
+#' data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
+#' formula again on each pattern.
 #'
 #' `test_labelling()` shuffles the types among events of the same precision. So it holds when one
 #' type is snapped more often than the other, unless that difference itself varies from place to

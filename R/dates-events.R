@@ -51,7 +51,7 @@ event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
   table <- if (inherits(x, "ppp")) x$marks else x
   if (!is.data.frame(table)) {
     # spatstat drops the name of a pattern's only column, so any name means its marks.
-    is_meant <- if (inherits(x, "ppp")) length(columns) == 1 || inherits(table, date_classes) else is.null(columns)
+    is_meant <- length(columns) == inherits(x, "ppp") || inherits(table, date_classes)
     if (is.null(table) || !is_meant) {
       abort("time", "There are no columns with dates. Give the dates themselves, as `time`.")
     }
@@ -103,10 +103,9 @@ find_date_columns <- function(table) {
   parts <- c("year", "month", "day")
   is_named <- grepl("(^|[^A-Za-z])(date|DATE)|Date", names(table))
   Find(length, list(
-    first_of(c(
-      date_ranges[1:2], list(paste0("i", parts), "event_date", "datetime", "date", parts, parts[1:2])
-    )),
-    Filter(function(k) !is.numeric(table[[k]]) && any(grepl("[0-9]{4}", table[[k]])), first_of("month")),
+    first_of(c(date_ranges[1:2], list(paste0("i", parts), "event_date", "datetime", "date"))),
+    first_of(list(parts, parts[1:2])),
+    Filter(function(k) any(grepl("[0-9]{4}", table[[k]])), first_of("month")),
     only(vapply(table, inherits, TRUE, date_classes, USE.NAMES = FALSE)),
     if (sum(is_named) == 1) structure(which(is_named), is_guess = TRUE),
     first_of(list("year", "month", "time", date_ranges[[3]]))
@@ -122,14 +121,15 @@ match_date_columns <- function(columns, table) {
       ", not ", describe_value(if (is.null(found)) columns else columns[is.na(found)][1]), "."
     )
   }
-  # A vague date must not pass for its first day, nor a month for that of any year.
-  sets <- lapply(date_ranges, vapply, date_column, 0L, table)
-  whole <- Find(function(set) !anyNA(set) && length(found) == 1 && found %in% set, sets)
-  in_year <- vapply(c("year", "month"), date_column, 0L, table)
-  if (!anyNA(in_year) && identical(unname(found), in_year[[2]])) {
-    whole <- in_year
-  }
-  unname(if (is.null(whole)) found else whole)
+  unname(if (length(found) == 1) with_partner(found, table) else found)
+}
+
+# A vague date must not pass for its first day, nor a month for that of any year.
+with_partner <- function(column, table) {
+  sets <- lapply(c(date_ranges, list(c("year", "month"))), vapply, date_column, 0L, table)
+  is_year <- column %in% date_column("year", table)
+  whole <- Find(function(set) !anyNA(set) && column %in% set && !is_year, sets)
+  if (is.null(whole)) column else whole
 }
 
 periods_from_columns <- function(table, chosen, style) {
@@ -165,7 +165,8 @@ periods_between <- function(ends, style) {
   rows <- seq_len(nrow(ends))
   # One order of day and month must fit both.
   if (is.character(ends[[1]]) && is.character(ends[[2]])) {
-    both <- parse_periods(c(ends[[1]], ends[[2]]), paste(names, collapse = "` or `"), style, c(rows, rows))
+    label <- paste(names, collapse = "` or `")
+    both <- parse_periods(c(ends[[1]], ends[[2]]), label, style, c(rows, rows))
     first <- list2DF(lapply(both, `[`, rows))
     last <- list2DF(lapply(both, `[`, -rows))
   } else {

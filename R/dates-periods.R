@@ -15,11 +15,12 @@ periods_of <- function(values, name, style) {
     data.frame(start = .Date(floor(as.double(values))), end = .Date(floor(as.double(values))))
   } else if (inherits(values, "POSIXt")) {
     periods_from_instants(as.POSIXct(values))
-  } else if (is.numeric(values) && !is.object(values) && !are_dates_in_digits(values, name)) {
-    data.frame(start = as.double(values), end = as.double(values))
+  } else if (is.object(values) || !is.numeric(values)) {
+    parse_periods(as.character(values), name, style)
+  } else if (are_dates_in_digits(values, name)) {
+    parse_periods(sprintf("%.15g", values), name, style)
   } else {
-    is_plain <- is.double(values) && !is.object(values)
-    parse_periods(if (is_plain) sprintf("%.15g", values) else as.character(values), name, style)
+    data.frame(start = as.double(values), end = as.double(values))
   }
   periods[!is.finite(periods$start), ] <- NA
   periods
@@ -70,8 +71,8 @@ widen_regular_days <- function(periods, name) {
   }
   step <- if (!is_monthly) "week" else if (is_one(parts$mon)) "year" else "month"
   inform(
-    "dates", "Every date in `", name, "` is on one day of the ", step, ", and so stands for a whole ",
-    step, ". If they are true days, give `as.numeric()` of them."
+    "dates", "Every date in `", name, "` is on one day of the ", step, ", and so stands for a ",
+    "whole ", step, ". If they are true days, give `as.numeric()` of them."
   )
   whole <- if (is_monthly) {
     calendar_periods(parts$year + 1900, (parts$mon + 1) * (step == "month"), 0)
@@ -85,7 +86,7 @@ widen_regular_days <- function(periods, name) {
 #' @return A data frame of the first and the last days; `NA` where there is no such date.
 #' @noRd
 calendar_periods <- function(year, month, day) {
-  first_of <- function(months) as.Date(sprintf("%d-%d-1", months %/% 12, months %% 12 + 1), "%Y-%m-%d")
+  first_of <- function(months) as.Date(paste(months %/% 12, months %% 12 + 1, 1), "%Y %m %d")
   month <- rep_len(month, length(year))
   day <- ifelse(month == 0, 0, day)
   months <- ifelse(year >= 1000 & year < 3000 & month <= 12, 12 * year + pmax(month - 1, 0), NA)

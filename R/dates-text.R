@@ -12,7 +12,8 @@ parse_periods <- function(text, name, style, rows = seq_along(text)) {
     first <- written[which(is_bad)[1]]
     abort(
       "time", "In `", name, "`, ", describe_value(iconv(first, "", "UTF-8", "?")), " (event ",
-      rows[match(first, text)], ") ", why, " Correct it, or convert the dates with `as.Date(format = )`."
+      rows[match(first, text)], ") ", why,
+      " Correct it, or convert the dates with `as.Date(format = )`."
     )
   }
   if (!all(validEnc(written))) {
@@ -35,8 +36,8 @@ parse_periods <- function(text, name, style, rows = seq_along(text)) {
 #' @noRd
 split_clocks <- function(text) {
   pattern <- paste0(
-    "(?i)^(.*?)(?:T|,?\\s+)(\\d{1,2}):(\\d{2})(?::(\\d{2}(?:\\.\\d+)?))?\\s*(?:([ap])\\.?m\\b\\.?)?",
-    "\\s*(.*)$"
+    "(?i)^(.*?)(?:T|,?\\s+)(\\d{1,2}):(\\d{2})(?::(\\d{2}(?:\\.\\d+)?))?",
+    "\\s*(?:([ap])\\.?m\\b\\.?)?\\s*(.*)$"
   )
   has_clock <- grepl(pattern, text, perl = TRUE)
   part <- function(k) ifelse(has_clock, sub(pattern, paste0("\\", k), text, perl = TRUE), "")
@@ -74,7 +75,8 @@ add_clocks <- function(days, clocks, has_clock, tz, refuse) {
     if (is.na(offset) && !zone %in% OlsonNames()) {
       refuse(is_own, "has an unknown time zone.")
     }
-    periods$start[is_own] <- if (is.na(offset)) in_zone(wall[is_own], zone) else wall[is_own] - offset
+    own <- wall[is_own]
+    periods$start[is_own] <- if (is.na(offset)) in_zone(own, zone) else own - offset
   }
   periods$end[has_clock] <- periods$start[has_clock]
   lapply(periods, .POSIXct, tz)
@@ -105,7 +107,8 @@ parse_days <- function(text, is_known, name, order, refuse) {
   distinct <- unique(text)
   words <- date_words(distinct)
   # With slashes, dots or the name of a month, nobody puts a short year first.
-  orders <- if (!is.null(order)) order else date_orders[c(TRUE, TRUE, any(grepl("^[0-9]{2}-[0-9]", distinct)))]
+  may_be_year_first <- any(grepl("^[0-9]{2}-[0-9]", distinct))
+  orders <- if (!is.null(order)) order else date_orders[c(TRUE, TRUE, may_be_year_first)]
   readings <- lapply(stats::setNames(nm = orders), function(order) {
     lapply(read_in_order(words, order), `[`, match(text, distinct))
   })
@@ -142,7 +145,7 @@ date_words <- function(text) {
   text <- gsub("([0-9])([a-z]+)([0-9])", "\\1 \\2 \\3", text)
   words <- strsplit(trim(gsub("[-/.,_[:space:]]+", " ", text)), " ")
   count <- lengths(words)
-  words <- matrix(vapply(words, function(own) c(own, "0", "0", "0")[1:3], character(3)), ncol = 3, byrow = TRUE)
+  words <- t(vapply(words, function(own) c(own, "0", "0", "0")[1:3], character(3)))
   months <- pmatch(words, tolower(month.name), duplicates.ok = TRUE)
   is_name <- nchar(words) >= 3 & !is.na(months)
   values <- ifelse(is_name, months, as.numeric(ifelse(grepl("^[0-9]{1,4}$", words), words, NA)))
@@ -152,7 +155,8 @@ date_words <- function(text) {
 # A long year or a month's name settles the `order` of its own date.
 read_in_order <- function(words, order) {
   rows <- seq_along(words$count)
-  is_year_first <- words$digits[, 1] == 4 | order == "ymd" & words$digits[, 3] < 4 & words$count == 3
+  is_year_first <- words$digits[, 1] == 4 |
+    order == "ymd" & words$digits[, 3] < 4 & words$count == 3
   is_month_first <- words$is_name[, 1] | order == "mdy" & !words$is_name[, 2] | words$count == 2
   year_at <- ifelse(is_year_first, 1, pmin(pmax(words$count, 1), 3))
   month_at <- ifelse(is_year_first | !is_month_first, 2, 1)

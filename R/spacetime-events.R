@@ -16,7 +16,7 @@ dated_events <- function(X, partition, time, snapped, radius, window) {
   periods <- check_times(time, X)
   is_dated <- !is.na(periods$start)
   if (sum(is_dated) < 10) {
-    abort("time", "`time` dates only ", count_of(sum(is_dated), "event"), ". This needs at least 10.")
+    abort("time", "`time` dates only ", count_of(sum(is_dated), "event"), ". Give at least 10.")
   }
   if (!all(is_dated)) {
     warn("time_na", "The date is missing for ", count_of(sum(!is_dated), "event"), ", left out.")
@@ -78,7 +78,9 @@ clock_of <- function(periods, infers_step) {
   step <- if (is_dated) 0 else step_of_numbers(ends, infers_step)
   ends$end <- ends$end + step
   widths <- ends$end - ends$start
-  tick <- if (is_dated) max(0, widths[abs(widths - per_unit) <= 3600]) else step * (1 + 1e-9 * infers_step)
+  # A day can be an hour longer or shorter, and an inferred step has rounding errors.
+  day <- max(0, widths[abs(widths - per_unit) <= 3600])
+  tick <- if (is_dated) day else step * (1 + 1e-9 * infers_step)
   middles <- (ends$start + widths / 2) / per_unit
   span <- diff(range(middles))
   bulk <- diff(stats::quantile(middles, c(0.01, 0.99), names = FALSE, type = 1))

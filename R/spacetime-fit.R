@@ -9,13 +9,13 @@
 #' random effect that is alike in nearby places and days. Right after an event, another at the same
 #' spot is then `exp(sigma2)` times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
 #' by the factor
-#' \deqn{\exp\{\sigma^2 \exp(-r / \phi) \exp(-u / \tau)\}.}{exp(sigma2 exp(-r / phi) exp(-u / tau)).}
+#' \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 #'
-#' The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood given
-#' the totals by distance and by lag. The fit allows for the part of the passing clusters that is in
-#' those totals. Pairs on one day are left out, since they are often one incident; with other times,
-#' only ties at one exact place are. The errors are from a jackknife over stretches of time, or over
-#' tiles if the period is short against `tau`.
+#' The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
+#' given the totals by distance and by lag. The fit allows for the part of the passing clusters that
+#' is in those totals. Pairs on one day are left out, since they are often one incident; with other
+#' times, only ties at one exact place are. The errors are from a jackknife over stretches of time,
+#' or over tiles if the period is short against `tau`.
 #'
 #' Real events often interact at several scales. The estimates then depend on `rmax` and `lag_max`,
 #' and the plot shows the misfit.
@@ -104,7 +104,7 @@ spacetime_settings <- function(events, rmax, lag_max, nsim) {
     rmax <- signif(min(max(rmax, 1e-4 * diagonal), diagonal / 2), 2)
   }
   if (clock$span * clock$per_unit < 4 * clock$tick) {
-    abort("time", "The events span only ", with_unit(clock$span, clock$unit), ". Give a longer period.")
+    abort("time", "The events span only ", with_unit(clock$span, clock$unit), ". Give more.")
   }
   if (is.null(lag_max)) {
     lag_max <- clock$bulk * min(0.2, 1e8 / (share * pattern$n * length(pattern$counts)))
@@ -142,7 +142,7 @@ advise_on_spacetime <- function(fit, lowest, highest) {
   in_space <- function(x) with_unit(signif(x, 3), unit_label(fit$X))
   in_time <- function(x) with_unit(signif(x, 3), fit$clock$unit)
   finest <- pmax(c(resolution_of(fit$snapping) / 4, fit$clock$resolution), 1.01 * lowest[c(1, 3)])
-  is_far <- c(phi = estimates$phi > fit$settings$rmax / 2, tau = estimates$tau > fit$settings$lag_max)
+  is_far <- fit$coefficients[c(1, 3)] > c(fit$settings$rmax / 2, fit$settings$lag_max)
   Filter(length, list(
     unresolved_time = if (estimates$tau < finest[2]) {
       paste0(
@@ -152,16 +152,17 @@ advise_on_spacetime <- function(fit, lowest, highest) {
     },
     unresolved = if (estimates$phi < finest[1]) {
       paste0(
-        "phi, ", in_space(estimates$phi), ", is below what the places resolve, ", in_space(finest[1]),
-        ". Clusters are small, but their range and strength are unsure."
+        "phi, ", in_space(estimates$phi), ", is below what the places resolve, ",
+        in_space(finest[1]), ". Clusters are small, but their range and strength are unsure."
       )
     },
     beyond_reach = if (any(is_far)) {
       paste0(
         "The pairs that were compared, to ", in_space(fit$settings$rmax), " and ",
-        in_time(fit$settings$lag_max), ", are too close to show where ", toString(names(which(is_far))),
-        " ends. Raise ", quote_all(c("rmax", "lag_max")[is_far], "`"), "; if the estimate follows, ",
-        "hot spots are drifting rather than passing."
+        in_time(fit$settings$lag_max), ", are too close to show where ",
+        toString(names(which(is_far))), " ends. Raise ",
+        quote_all(c("rmax", "lag_max")[is_far], "`"),
+        "; if the estimate follows, hot spots are drifting rather than passing."
       )
     },
     unidentified = if (!isTRUE(max(errors) < 2) || estimates$sigma2 > 0.99 * highest[[2]]) {

@@ -22,7 +22,8 @@ knox_matrix <- function(x, column) {
 
 is_whole_table <- function(x) {
   breaks <- attr(x, "spatmmc")$breaks
-  !is.null(breaks) && nrow(x) == prod(lengths(breaks) - 1) && all(c("ratio", "p_value") %in% names(x))
+  !is.null(breaks) && nrow(x) == prod(lengths(breaks) - 1) &&
+    all(c("ratio", "p_value") %in% names(x))
 }
 
 is_significant <- function(x) {

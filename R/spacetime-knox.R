@@ -16,9 +16,9 @@
 #' the dates, then gets a wide interval.
 #'
 #' The p-values are one-sided. They come from shuffling the dates among events of the same
-#' precision, so they hold even if geocoding improved over the years. The intervals come from leaving
-#' out each stretch of time in turn (a jackknife), or each part of the map if the period is short.
-#' They are never narrower than independent pairs would give.
+#' precision, so they hold even if geocoding improved over the years. The intervals come from
+#' leaving out each stretch of time in turn (a jackknife), or each part of the map if the period is
+#' short. They are never narrower than independent pairs would give.
 #'
 #' A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
 #' offensive, a festival, or a change in reporting.
@@ -30,8 +30,8 @@
 #' @param distances,lags Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
 #'   are in days. By default there are five bands of distance and four of lag, as narrow as the
 #'   number of events and their precision allow, and one more for repeats at exact places.
-#' @param nsim A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199 for
-#'   over 5,000 events, and 39 for over 100,000.
+#' @param nsim A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
+#'   for over 5,000 events, and 39 for over 100,000.
 #' @param level A number: the confidence of the intervals.
 #' @return A data frame with a row for each band: the upper ends `distance` and `lag`, the `ratio`
 #'   with its `lower` and `upper` limits, its `p_value`, and the `observed` and `expected` pairs.
@@ -87,7 +87,7 @@ near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags
 
 check_breaks <- function(breaks, arg) {
   is_valid <- is.numeric(breaks) && !is.object(breaks) && length(breaks) %in% 2:31 &&
-    isTRUE(all(is.finite(breaks), breaks[1] == 0, breaks >= 0, diff(breaks[-1]) > 0, max(breaks) > 0))
+    all(is.finite(breaks), breaks[1] == 0, breaks >= 0, diff(breaks[-1]) > 0, max(breaks) > 0)
   if (!is_valid) {
     abort(
       arg, "`", arg, "` must be 2 to 31 finite breaks that start at 0 and increase, as in ",
@@ -138,11 +138,12 @@ default_distances <- function(events, lags) {
   step <- distance_of_share(places, max(30, sum(is_precise) / 50) / pairs)
   widest <- sqrt(sum(sides_of(events$pattern$window)^2)) / 10
   step <- round_up(min(max(step, resolution, 1e-4 * widest), widest))
-  has_repeats <- resolution == 0 && sum(duplicated(complex(real = places$x, imaginary = places$y))) >= 10
+  has_repeats <- resolution == 0 && sum(duplicated(places$x + 1i * places$y)) >= 10
   c(if (has_repeats) 0, step * 0:5)
 }
 
-# The variance of a ratio grows in proportion to it, as a count's does, and the limits allow for that.
+# The variance of a ratio grows in proportion to it, as a count's does, and the limits allow for
+# that.
 knox_ratios <- function(found, p_values, level) {
   expected <- found$expected
   observed <- pmax(zapsmall(expected + found$excess, 12), 0)

@@ -119,15 +119,17 @@ spacetime_labels <- function(fit) {
 
 print_spacetime_heading <- function(fit) {
   unit <- unit_label(fit$X)
+  ends <- c(min(fit$periods$start), max(fit$periods$end))
   cat("Passing clusters, beyond lasting hot spots and seasons\n")
   print_rows(c(
     Data = describe_events(fit$counts), describe_snapping(fit$snapping, unit),
-    Period = paste(format(min(fit$periods$start), digits = 4), "to", format(max(fit$periods$end), digits = 4)),
+    Period = paste(trimws(format(ends, digits = 4)), collapse = " to "),
     Pairs = paste(
-      "within", with_unit(fit$settings$rmax, unit), "and", with_unit(fit$settings$lag_max, fit$clock$unit)
+      "within", with_unit(fit$settings$rmax, unit), "and",
+      with_unit(fit$settings$lag_max, fit$clock$unit)
     ),
     Test = if (fit$settings$nsim > 0) {
-      paste0("p = ", format_number(fit$p_value, 2), ", from ", count_of(fit$settings$nsim, "shuffle"))
+      paste0("p = ", format_number(fit$p_value, 2), ", from ", fit$settings$nsim, " shuffles")
     }
   ))
   cat("\n")

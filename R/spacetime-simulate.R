@@ -17,8 +17,8 @@
 #' @param season A function of a vector of times, to which the rate is proportional; or `NULL`.
 #'   If `period` is `Date`s, it is given those.
 #' @param eps A number: the largest side of the pixels. The default is `phi / 5`.
-#' @return A `ppp` whose marks have the column `time`, in order; or a `solist` of them if `nsim > 1`.
-#'   For `Date`s, the times are whole days.
+#' @return A `ppp` whose marks have the column `time`, in order; or a `solist` of them if `nsim >
+#'   1`. For `Date`s, the times are whole days.
 #' @examples
 #' X <- simulate_spacetime(
 #'   spatstat.geom::square(20), phi = 1, sigma2 = 2, tau = 30, lambda = function(x, y) x / 4,
@@ -62,7 +62,7 @@ simulate_spacetime <- function(window, phi, sigma2, tau, lambda, period, nsim = 
 check_period <- function(period) {
   is_time <- inherits(period, "Date") || is.numeric(period) && !is.object(period)
   if (!is_time || length(period) != 2 || !all(is.finite(period)) || period[2] <= period[1]) {
-    abort("period", "`period` must be two increasing numbers or dates, not ", describe_value(period), ".")
+    abort("period", "`period` must be two numbers or two dates, the earlier one first.")
   }
   as.double(period)
 }
@@ -70,7 +70,7 @@ check_period <- function(period) {
 season_rates <- function(season, times) {
   rates <- if (is.null(season)) rep(1, length(times)) else if (is.function(season)) {
     on_failure(season(times), function(cause) {
-      abort("season", "`season` failed on times of class <", class(times), ">: ", conditionMessage(cause))
+      abort("season", "`season` failed on a <", class(times), ">: ", conditionMessage(cause))
     })
   }
   is_valid <- is.numeric(rates) && length(rates) == length(times) && all(is.finite(rates))

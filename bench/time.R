@@ -23,7 +23,8 @@ jobs$scale <- function() {
   do.call(rbind, lapply(c(1e5, 1e6), function(n) {
     side <- 90 * ceiling(sqrt(n / 1e5) * 50)
     year <- as.Date(c("2021-01-01", "2021-12-31"))
-    X <- snap_points(simulate_spacetime(square(side), 20, 2, 14, n / side^2, year, eps = 10), 45, 0.6)
+    X <- simulate_spacetime(square(side), 20, 2, 14, n / side^2, year, eps = 10)
+    X <- snap_points(X, 45, 0.6)
     rows <- Map(c("near_repeat", "fit_spacetime"), f = function(name) {
       job <- function() suppressMessages(get(name)(X, 45))
       seconds <- system.time(peak <- peak_megabytes(job))[["elapsed"]]

@@ -116,7 +116,8 @@ test_that("cells that are drawn around the clusters do not bias the curve", {
 
 test_that("rounded places leave no ripples", {
   skip_if_not_installed("sf")
-  Y <- quietly(read_events(shared_file("memphis_robberies.csv"), shared_file("memphis_tracts.geojson")))
+  tracts <- shared_file("memphis_tracts.geojson")
+  Y <- quietly(read_events(shared_file("memphis_robberies.csv"), tracts))
   g <- pcf_snapped(Y)
   expect_lt(max(diff(log(g$est[g$r > 0.15]))), 0.01)
 })

@@ -100,14 +100,15 @@ test_that("the right columns are found, and named ones are read by their names",
 })
 
 test_that("what is no date is refused", {
-  for (text in c("2019-02-30", "soon", "2019-13-01", "1/2/3/4", "2019-03-25 10:75", "March 25", "2019.5", "\xff")) {
+  impossible <- c("2019-02-30", "2019-13-01", "2019-03-25 10:75")
+  for (text in c(impossible, "soon", "1/2/3/4", "March 25", "2019.5", "\xff")) {
     expect_refused(event_dates(c("2019-01-02", text)), "time", "event 2")
   }
   for (numbers in list(c(20190325, 0, 20190401), c(43549, 0, 43550), c(20190325, 20191301))) {
     expect_refused(event_dates(data.frame(date = numbers)), "time", "event 2")
   }
   expect_refused(event_dates("2019-03-25 10:00 Mars"), "time", "zone")
-  expect_refused(event_dates(data.frame(start = "2019-03-25", end = "2019-03-24")), "time", "before")
+  expect_refused(event_dates(data.frame(start = "2019-03", end = "2018")), "time", "before")
   expect_refused(event_dates(data.frame(a_date = 1, b_date = 2)), "time", "not clear")
   expect_refused(event_dates(data.frame(date = 1), "when"), "time", "when")
   expect_refused(event_dates(list(1, 2)), "time")
@@ -118,7 +119,7 @@ test_that("what is no date is refused", {
 test_that("reading names the dates, and leaves them as they were written", {
   skip_if_not_installed("sf")
   path <- shared_file("memphis_robberies.csv")
-  expect_message(X <- read_events(path, shared_file("memphis_tracts.geojson")), "dates are in `date`")
+  expect_message(X <- read_events(path, shared_file("memphis_tracts.geojson")), "in `date`")
   expect_identical(X$marks$date, read.csv(path)$date)
   expect_equal(starts(X), as.Date(X$marks$date))
 })

@@ -60,7 +60,8 @@ test_that("the methods agree with each other", {
   expect_equal(predict(fit, estimates[[1]], estimates[[3]]), exp(estimates[[2]] * exp(-2)))
   expect_equal(sum(fit$pairs$fitted), sum(fit$pairs$observed), tolerance = 0.01)
   expect_identical(
-    coef(quietly(update(fit, lag_max = 50, nsim = 0))), coef(quietly(fit_spacetime(X, 1, lag_max = 50)))
+    coef(quietly(update(fit, lag_max = 50, nsim = 0))),
+    coef(quietly(fit_spacetime(X, 1, lag_max = 50)))
   )
   expect_refused(update(fit, partition = 2), "argument")
   expect_identical(sum(names(record_drawing(plot(fit))) == "C_polygon"), 2L)

@@ -3,13 +3,16 @@ knox_by_hand <- function(X, time, distances, lags) {
   band <- function(x, breaks) cut(x, c(-1, breaks[-1], Inf))
   counts <- table(band(dist(time), lags), band(dist(cbind(X$x, X$y)), distances))
   inner <- function(table) c(table[-length(lags), -length(distances)])
-  list(observed = inner(counts), expected = inner(outer(rowSums(counts), colSums(counts))) / sum(counts))
+  by_chance <- outer(rowSums(counts), colSums(counts)) / sum(counts)
+  list(observed = inner(counts), expected = inner(by_chance))
 }
 
 exact <- passing_pattern(1)
 X <- withr::with_seed(1, snap_points(exact, 1, 0.6))
 bands <- function(X, ..., nsim = 0) {
-  quietly(near_repeat(X, ..., distances = c(0, 0.3, 0.6, 1.2), lags = c(0, 10, 30), nsim = nsim))
+  suppressMessages(
+    near_repeat(X, ..., distances = c(0, 0.3, 0.6, 1.2), lags = c(0, 10, 30), nsim = nsim)
+  )
 }
 
 test_that("exact events give the counts of a double loop, with any kind of time", {
@@ -21,7 +24,7 @@ test_that("exact events give the counts of a double loop, with any kind of time"
   times <- list(Y$marks$time, days + 0.25, .POSIXct(3600 * hours, "UTC"))
   for (k in 1:3) {
     found <- quietly(near_repeat(Y, NULL, times[[k]], c(0, 0, 0.3, 0.5), c(0, 0, 7, 14), nsim = 0))
-    wanted <- knox_by_hand(Y, if (k == 3) hours else days, c(0, 0, 0.3, 0.5), c(0, 0, 7, 14) * c(1, 1, 24)[k])
+    wanted <- knox_by_hand(Y, if (k == 3) hours else 24 * days, c(0, 0, 0.3, 0.5), 168 * c(0, 0:2))
     expect_identical(found$observed, as.double(wanted$observed))
     expect_equal(found$expected, wanted$expected, tolerance = 1e-10)
   }
@@ -44,7 +47,8 @@ test_that("snapped places and vague dates give the exact table on average", {
   skip_on_cran()
   wanted <- bands(exact)$ratio
   over_snappings <- function(table_of) {
-    withr::with_seed(1, rowMeans(replicate(12, table_of(snap_points(exact, 1, 0.6))$ratio))) / wanted
+    ratios <- withr::with_seed(1, replicate(12, table_of(snap_points(exact, 1, 0.6))$ratio))
+    rowMeans(ratios) / wanted
   }
   expect_lt(max(abs(over_snappings(function(Y) bands(Y, 1)) - 1)), 0.1)
   expect_gt(max(abs(over_snappings(bands) - 1)), 0.25)

@@ -18,7 +18,8 @@ test_that("the pairs follow the model's covariance in space and in time", {
 test_that("the map, the season and the dates are as given", {
   year <- as.Date(c("2021-01-01", "2021-12-31"))
   X <- withr::with_seed(1, simulate_spacetime(
-    square(1), 0.1, 0, 1, function(x, y) 4e4 * x, year, season = function(day) 1 + 2 * (day > year[1] + 72)
+    square(1), 0.1, 0, 1, function(x, y) 4e4 * x, year,
+    season = function(day) 1 + 2 * (day > year[1] + 72)
   ))
   expect_equal(range(X$marks$time), year)
   expect_false(is.unsorted(X$marks$time))
@@ -33,7 +34,9 @@ test_that("a weekly season holds, however long the field's steps are", {
 })
 
 test_that("a period or a season that cannot work is refused", {
-  draw <- function(period = 0:1, tau = 1, ...) simulate_spacetime(square(1), 1, 1, tau, 5, period, ...)
+  draw <- function(period = 0:1, tau = 1, ...) {
+    simulate_spacetime(square(1), 1, 1, tau, 5, period, ...)
+  }
   expect_refused(draw(c(1, 0)), "period")
   expect_refused(draw(c("2020-01-01", "2021-01-01")), "period")
   expect_refused(draw(tau = 1e-9), "tau")

@@ -28,16 +28,20 @@ parts$`time-fit` <- function() {
       X <- passing_events(2, design$tau, design$years)
       c(mapply(function(dates, prop) {
         time <- format(X$marks$time, if (dates == "months") "%Y-%m" else "%Y-%m-%d")
-        fit <- without_remarks(fit_spacetime(snap_points(X, 45, prop), if (prop > 0) 45, time, nsim = 19))
+        Y <- snap_points(X, 45, prop)
+        fit <- without_remarks(fit_spacetime(Y, if (prop > 0) 45, time, nsim = 19))
         limits <- confint(fit)
         c(coef(fit) / truth, limits[, 1] <= truth & truth <= limits[, 2])
       }, cases$dates, cases$prop))
     })
     summaries <- vapply(seq_len(nrow(cases)), function(k) {
       own <- draws[6 * (k - 1) + 1:6, ]
-      c(apply(own[1:3, ], 1, median), median(sqrt(colSums((own[1:3, ] - 1)^2))), rowMeans(own[4:6, ]))
+      errors <- sqrt(colSums((own[1:3, ] - 1)^2))
+      c(apply(own[1:3, ], 1, median), median(errors), rowMeans(own[4:6, ]))
     }, numeric(7))
-    rownames(summaries) <- c(paste0("median_", names(truth)), "error", paste0("cover_", names(truth)))
+    rownames(summaries) <- c(
+      paste0("median_", names(truth)), "error", paste0("cover_", names(truth))
+    )
     cbind(cases, t(summaries))
   }, names(designs), designs)
   store(do.call(rbind, rows), "time-fit")
@@ -103,7 +107,8 @@ parts$`time-real` <- function() {
       X <- snap_points(exact, partition, 0.6)
       c(ratios(X, partition), ratios(X), ratios(redistribute_duplicates(X, partition)))
     })
-    means <- matrix(rowMeans(draws), ncol = 3, dimnames = list(NULL, c("ours", "recorded", "redistributed")))
+    means <- matrix(rowMeans(draws), ncol = 3)
+    colnames(means) <- c("ours", "recorded", "redistributed")
     data.frame(
       data = name, figure = c("first band", "bias"), exact = c(ratios(exact)[1], 0),
       rbind(means[1, ], sqrt(colMeans(log(means / ratios(exact))^2)))
@@ -122,10 +127,8 @@ parts$`time-files` <- function() {
     ends <- matrix(vapply(signif(cbind(coef(fit), confint(fit)), 2), format, ""), 3)
     stats::setNames(paste0(ends[, 1], " (", ends[, 2], " to ", ends[, 3], ")"), names(coef(fit)))
   }
-  store(
-    data.frame(file = names(fits), t(sapply(fits, shown)), diagnosis = sapply(fits, `[[`, "diagnosis")),
-    "time-files"
-  )
+  diagnosis <- sapply(fits, `[[`, "diagnosis")
+  store(data.frame(file = names(fits), t(sapply(fits, shown)), diagnosis), "time-files")
   set.seed(seed)
   table <- without_remarks(near_repeat(fits$Memphis$X))
   store(table[table$lag == 7, ], "time-memphis")

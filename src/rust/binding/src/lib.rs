@@ -1,7 +1,7 @@
 //! The R binding: convert the arguments, call the core, convert the result.
 //!
-//! R has checked every argument by the time it arrives, in one of the [`lists`]. Each function returns through
-//! [`boundary::guard`].
+//! R has checked every argument by the time it arrives, in one of the [`lists`]. Each function
+//! returns through [`boundary::guard`].
 
 mod bandwidth;
 mod boundary;

@@ -2,7 +2,6 @@
 
 pub mod box_search;
 pub mod convergence;
-pub(crate) mod fourier;
 pub(crate) mod line_search;
 pub(crate) mod linear;
 pub(crate) mod order;

@@ -41,7 +41,8 @@ const TRY_STRIDE: usize = 7919;
 
 /// The integrals for every bin of a layout.
 pub(super) struct Expected {
-    /// A row for each bin, and last the pairs beyond rmax; a column for each ring, and last the hits.
+    /// A row for each bin, and last the pairs beyond rmax; a column for each ring, and last the
+    /// hits.
     sums: Array2<f64>,
 }
 

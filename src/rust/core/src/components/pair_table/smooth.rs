@@ -1,8 +1,8 @@
 //! The smooth pair correlation that best explains a table of pairs.
 //!
 //! Its logarithm is a [`Spline`], fitted by a penalised quasi-likelihood. The penalty's weight
-//! maximises the marginal likelihood, by the updates of Wood and Fasiolo (2017). Repeats at one place
-//! have a parameter of their own, so that they do not bend the curve.
+//! maximises the marginal likelihood, by the updates of Wood and Fasiolo (2017). Repeats at one
+//! place have a parameter of their own, so that they do not bend the curve.
 
 use ndarray::{Array1, Array2, Axis};
 
@@ -24,7 +24,8 @@ const LEAST_PRECISION: f64 = 1e-4;
 
 pub(crate) struct Smooth {
     spline: Spline,
-    /// The spline's, and last the log of what the repeats add to g in the first ring, if there are any.
+    /// The spline's, and last the log of what the repeats add to g in the first ring, if there are
+    /// any.
     pub coefficients: Array1<f64>,
     /// g in each ring, without the repeats.
     pub correlations: Vec<f64>,
@@ -100,8 +101,9 @@ impl Smooth {
 
 impl<'a> Problem<'a> {
     fn new(pairs: &Pairs, table: &'a PairTable, has_repeats: bool) -> Self {
-        // Two piles of m and n events add their m n pairs to a bin together, or not at all. How full
-        // the cells are is partly the clustering that is to be found, so it counts by its root.
+        // Two piles of m and n events add their m n pairs to a bin together, or not at all. How
+        // full the cells are is partly the clustering that is to be found, so it counts by its
+        // root.
         let recorded = pairs.first.recorded;
         let lump = |class: usize| {
             let size = (pairs.first.lumpiness(class) * pairs.second().lumpiness(class)).sqrt();
@@ -164,7 +166,8 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The squared relative error of a bin. The `misfit` is that of blurred bins, and of exact ones.
+    /// The squared relative error of a bin. The `misfit` is that of blurred bins, and of exact
+    /// ones.
     fn error(&self, bin: usize, misfit: [f64; 2]) -> f64 {
         self.roundings[bin] + misfit[usize::from(self.table.bins[bin].label.is_exact)]
     }
@@ -227,9 +230,9 @@ impl<'a> Problem<'a> {
         rows.reversed_axes()
     }
 
-    /// The squared relative error by which the bins stray from any one curve, beyond chance. In real
-    /// data the classes do not cluster alike, and the curve would wiggle to reconcile them. Exact bins
-    /// have their own, since nothing that is assumed of the cells can be wrong for them.
+    /// The squared relative error by which the bins stray from any one curve, beyond chance. In
+    /// real data the classes do not cluster alike, and the curve would wiggle to reconcile them.
+    /// Exact bins have their own, since nothing that is assumed of the cells can be wrong for them.
     fn misfit(&self, is_exact: bool, means: &Array1<f64>, freedom: f64) -> f64 {
         let own = || (0..means.len()).filter(|&k| self.table.bins[k].label.is_exact == is_exact);
         let spare = (own().count() as f64 - freedom - 1.0).max(1.0);

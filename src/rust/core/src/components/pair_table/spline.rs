@@ -42,8 +42,9 @@ impl Spline {
         (0..4).map(|k| weights[k] * coefficients[first + k]).sum()
     }
 
-    /// The integral of the squared curvature and slope, as a quadratic form of this `size`. It leaves
-    /// only a constant free, and weighs each distance by itself, since curves flatten far out.
+    /// The integral of the squared curvature and slope, as a quadratic form of this `size`. It
+    /// leaves only a constant free, and weighs each distance by itself, since curves flatten far
+    /// out.
     pub fn roughness(self, size: usize) -> Array2<f64> {
         let mut form = Array2::zeros((size, size));
         let differences: [(&[f64], f64); 2] =

@@ -74,7 +74,8 @@ impl Blocks {
         self.labels.get(event).map(|&label| label as usize)
     }
 
-    /// Adds `pairs` to the sums of the blocks that they touch and to the total, each `stride` apart.
+    /// Adds `pairs` to the sums of the blocks that they touch and to the total, each `stride`
+    /// apart.
     #[inline]
     pub fn add(&self, sums: &mut [f64], stride: usize, [a, b]: [u8; 2], pairs: f64) {
         sums[self.count * stride] += pairs;
@@ -98,7 +99,8 @@ impl Blocks {
     }
 }
 
-/// Cuts across the longer side, so that each half has as many events, and appends a bit to its tile.
+/// Cuts across the longer side, so that each half has as many events, and appends a bit to its
+/// tile.
 fn halve(groups: &mut [usize], data: (&Recorded, &[Member]), times: u32, tiles: &mut [u8]) {
     if times == 0 || groups.len() < 2 {
         return;

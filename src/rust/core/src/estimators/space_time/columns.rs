@@ -1,7 +1,7 @@
 //! The bins of recorded lag, and the true lags that each may hold.
 //!
-//! A lag is recorded between the middles of two periods. Every two grades of vagueness have their own
-//! bins, which together hold all pairs.
+//! A lag is recorded between the middles of two periods. Every two grades of vagueness have their
+//! own bins, which together hold all pairs.
 
 use ndarray::{Array1, Array2};
 
@@ -120,8 +120,8 @@ fn series(
 }
 
 impl Series {
-    /// The pairs whose event here comes at most `lag` after the `earlier` one, and their summed lag.
-    /// A tie counts half, since it is met from both sides.
+    /// The pairs whose event here comes at most `lag` after the `earlier` one, and their summed
+    /// lag. A tie counts half, since it is met from both sides.
     fn pairs_after(&self, earlier: &Self, lag: f64, is_itself: bool) -> [f64; 2] {
         let (mut first, mut tie, mut sums) = (0, 0, [0.0; 2]);
         for (k, &time) in self.times.iter().enumerate() {

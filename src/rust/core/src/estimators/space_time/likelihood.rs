@@ -1,4 +1,5 @@
-//! The quasi-likelihood of a table under the model of passing clusters, in the parameters' logarithms.
+//! The quasi-likelihood of a table under the model of passing clusters, in the parameters'
+//! logarithms.
 
 use ndarray::{Array1, Array2};
 

@@ -1,9 +1,9 @@
 //! Whether events that are close in space are close in time too, for their true places and dates.
 //!
 //! Pairs are counted by how their places were recorded ([`rows`]) and how their times were
-//! ([`columns`]). If place and time were unrelated, that [`table`] would be the product of its margins,
-//! whatever the lasting hot spots and the seasons. [`knox`] gives the ratio to that product for bands
-//! of true distance and lag, and [`passing`] fits a model of it.
+//! ([`columns`]). If place and time were unrelated, that [`table`] would be the product of its
+//! margins, whatever the lasting hot spots and the seasons. [`knox`] gives the ratio to that
+//! product for bands of true distance and lag, and [`passing`] fits a model of it.
 
 mod bands;
 mod blocks;

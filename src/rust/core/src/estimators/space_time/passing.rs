@@ -1,7 +1,7 @@
 //! The range, the strength and the duration of clusters that come and go.
 //!
-//! The counts of the table are fitted to their [`Predictor`] by a quasi-likelihood. A [`Scan`] gives the
-//! start, and a test; a jackknife gives the errors.
+//! The counts of the table are fitted to their [`Predictor`] by a quasi-likelihood. A [`Scan`]
+//! gives the start, and a test; a jackknife gives the errors.
 
 use ndarray::ArrayView2;
 

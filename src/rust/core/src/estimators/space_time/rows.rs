@@ -1,7 +1,7 @@
 //! The bins of recorded distance, and the true distances that each may hold.
 //!
-//! A pair of exact events goes straight to its band. Any other goes to a bin of a [`PairTable`], and
-//! is shared among the bands by the pair correlation of all dates together.
+//! A pair of exact events goes straight to its band. Any other goes to a bin of a [`PairTable`],
+//! and is shared among the bands by the pair correlation of all dates together.
 
 use ndarray::Array2;
 

@@ -1,8 +1,8 @@
 //! The pairs that are close in both space and time.
 //!
 //! Events are taken in order of time. Each looks back along the list of its square of a grid, and
-//! then joins the lists of the nine squares around it, which takes no branch to mispredict. Time goes
-//! as the events plus those pairs, and memory as the events.
+//! then joins the lists of the nine squares around it, which takes no branch to mispredict. Time
+//! goes as the events plus those pairs, and memory as the events.
 
 use std::ops::Range;
 

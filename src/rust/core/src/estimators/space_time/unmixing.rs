@@ -1,8 +1,8 @@
 //! From the bins of recorded distance and lag to the bands of true ones.
 //!
-//! The excess in a bin is a known mixture of the excesses in the bands, so least squares unmixes it.
-//! What that leaves of a bin is then shared among its bands, which makes an exact pair count as it
-//! is. The whole is linear in the counts, and so has no bias but that of a weak prior.
+//! The excess in a bin is a known mixture of the excesses in the bands, so least squares unmixes
+//! it. What that leaves of a bin is then shared among its bands, which makes an exact pair count as
+//! it is. The whole is linear in the counts, and so has no bias but that of a weak prior.
 
 use ndarray::{Array1, Array2, ArrayView2, aview1};
 

@@ -7,6 +7,7 @@
 
 pub(crate) mod cosine;
 mod embedding;
+mod fourier;
 mod halving;
 pub(crate) mod spectrum;
 pub(crate) mod torus;

@@ -9,8 +9,8 @@ use std::ops::Range;
 use ndarray::Array2;
 use num_complex::Complex64;
 
+use super::fourier::{Fourier, LINES, Terms};
 use crate::geometry::Pixels;
-use crate::numeric::fourier::{Fourier, LINES, Terms};
 use crate::runtime::parallel::map_each;
 
 pub(crate) struct Torus {
@@ -56,8 +56,8 @@ impl Torus {
     }
 
     /// The real part of a sum of waves on the pixels, column by column. `waves` sets the complex
-    /// amplitudes of some rows of frequencies, a lane for each; it gets the same ranges on any number
-    /// of threads.
+    /// amplitudes of some rows of frequencies, a lane for each; it gets the same ranges on any
+    /// number of threads.
     pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut [Terms]) + Sync) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
         let summed_across = map_each((0..half).step_by(LINES), |first| {

@@ -1,4 +1,5 @@
-//! Curves of a pattern beside those of its stand-ins under a null hypothesis, for Monte Carlo tests.
+//! Curves of a pattern beside those of its stand-ins under a null hypothesis, for Monte Carlo
+//! tests.
 //!
 //! Each curve is a K of the true distances, by one [`Sharing`] of the bins for all patterns. So a
 //! stand-in costs only a count of its pairs.
@@ -56,8 +57,8 @@ pub enum Contrast {
 impl PairTest {
     /// K over πr², beside that of independent events that follow the intensity.
     ///
-    /// Each stand-in has as many events in each class as the data, is recorded as they were, and has
-    /// its own estimate of the intensity. Repeats at exact places are left out.
+    /// Each stand-in has as many events in each class as the data, is recorded as they were, and
+    /// has its own estimate of the intensity. Repeats at exact places are left out.
     pub fn clustering(self, recorded: &Recorded, intensity: &Intensity) -> Result<Curves> {
         let (layout, surface) =
             (&Layout::covering(recorded, self.rmax), intensity.surface(recorded)?.0);
@@ -95,7 +96,8 @@ impl PairTest {
 
     /// A contrast of types 0 and 1, over the K of all events, beside those of shuffled types.
     ///
-    /// Types are shuffled only within a class, so the test is exact however they differ in precision.
+    /// Types are shuffled only within a class, so the test is exact however they differ in
+    /// precision.
     pub fn labelling(self, recorded: &Recorded, contrast: Contrast) -> Result<Curves> {
         let surface = Intensity::Constant.surface(recorded)?.0;
         let (layout, first) =

@@ -10,7 +10,7 @@ use std::ops::{Add, Mul, Sub};
 
 use num_complex::Complex64;
 
-use super::simd::single::vectorised;
+use crate::numeric::simd::single::vectorised;
 
 /// Lines that are transformed together. As many share a random stream, so it must not change.
 pub(crate) const LINES: usize = 8;
