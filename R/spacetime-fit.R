@@ -130,9 +130,9 @@ spacetime_settings <- function(events, rmax, lag_max, nsim) {
 advise_on_spacetime <- function(fit, lowest, highest) {
   estimates <- as.list(fit$coefficients)
   errors <- sqrt(diag(fit$log_covariance))
-  # Without the test, sigma2 must be two standard errors above 0.
-  is_clear <- if (is.na(fit$p_value)) isTRUE(errors[[2]] < 0.5) else fit$p_value <= 0.05
-  if (!is_clear || estimates$sigma2 < 2 * lowest[[2]]) {
+  # Without the test, sigma2 must at least be two standard errors above 0.
+  is_vague <- !isTRUE(max(errors) < 2) || is.na(fit$p_value) && errors[[2]] > 0.5
+  if (isTRUE(fit$p_value > 0.05) || estimates$sigma2 < 2 * lowest[[2]]) {
     return(list(no_interaction = paste0(
       "There is no clear interaction of place and time",
       if (!is.na(fit$p_value)) paste0(" (p = ", format_number(fit$p_value, 2), ")"),
@@ -165,7 +165,7 @@ advise_on_spacetime <- function(fit, lowest, highest) {
         "; if the estimate follows, hot spots are drifting rather than passing."
       )
     },
-    unidentified = if (!isTRUE(max(errors) < 2) || estimates$sigma2 > 0.99 * highest[[2]]) {
+    unidentified = if (is_vague || estimates$sigma2 > 0.99 * highest[[2]]) {
       "The pairs cannot tell the three parameters apart. Rely on `near_repeat()` instead."
     }
   ))

@@ -13,8 +13,9 @@ use crate::runtime::error::{Error, Result};
 const MOST_STEPS: usize = 100;
 /// In the logarithm of a parameter.
 const TOLERANCE: f64 = 1e-5;
-/// Clusters add about this to the squared relative error of a count, however many pairs it has.
-const MISFIT: f64 = 0.02;
+/// Pairs that share events vary together, so a bin counts less the more pairs for each event are as
+/// close as it. That does not depend on how snapping splits the bins. It was tuned on simulations.
+const CROWDING: f64 = 5.0;
 
 pub(super) struct Problem<'a> {
     pub predictor: Predictor<'a>,
@@ -30,10 +31,20 @@ impl<'a> Problem<'a> {
     pub fn new(predictor: Predictor<'a>, bounds: [[f64; 3]; 2]) -> Result<Self> {
         let counts = predictor.table.counts(&Blocks::default()).pop().expect("there is one");
         let null = predictor.means(&counts, [1.0, 0.0, 1.0]);
+        let at_most = |values: Array1<f64>| {
+            Array2::from_shape_fn((values.len(), values.len()), |(j, k)| {
+                f64::from(values[k] <= values[j])
+            })
+        };
+        let closer =
+            at_most(predictor.mean_distances()).dot(&null).dot(&at_most(predictor.mean_lags()).t());
+        let per_pair = CROWDING / predictor.table.timeline.order.len() as f64;
         let weights = Array2::from_shape_fn(null.dim(), |at| {
-            predictor.fitted[at] * f64::from(null[at] > 1e-50) / (1.0 + MISFIT * null[at])
+            predictor.fitted[at] * f64::from(null[at] > 1e-50) / (1.0 + per_pair * closer[at])
         });
-        if weights.iter().zip(&null).map(|(weight, pairs)| weight * pairs).sum::<f64>() < 10.0 {
+        if predictor.fitted.iter().zip(&null).map(|(fitted, pairs)| fitted * pairs).sum::<f64>()
+            < 10.0
+        {
             return Err(Error::new(
                 "rmax",
                 "Too few pairs are within `rmax` and `lag_max` for a fit. Raise them.",
@@ -140,8 +151,8 @@ impl<'a> Problem<'a> {
     }
 
     pub fn bins(&self, parameters: [f64; 3]) -> Vec<[f64; 5]> {
-        let (table, means) = (self.predictor.table, self.predictor.means(&self.counts, parameters));
-        let distances = table.rows.sharing.dot(&ndarray::aview1(&self.predictor.distances));
+        let means = self.predictor.means(&self.counts, parameters);
+        let distances = self.predictor.mean_distances();
         let lags = self.predictor.mean_lags();
         let fitted = self.weights.indexed_iter().filter(|(_, weight)| **weight > 0.0);
         fitted

@@ -16,7 +16,7 @@ const NODE_GROWTH: f64 = 1.15;
 pub(super) struct Predictor<'a> {
     pub table: &'a Table<'a>,
     /// The typical distance in each band.
-    pub distances: Vec<f64>,
+    distances: Vec<f64>,
     /// Some true lags, and the weight of each for each column.
     lags: Vec<f64>,
     lag_weights: Array2<f64>,
@@ -75,6 +75,11 @@ impl<'a> Predictor<'a> {
     /// The mean of exp(-u / `tau`) in each column.
     pub fn recency(&self, tau: f64) -> Array1<f64> {
         self.lag_weights.t().dot(&Array1::from_iter(self.lags.iter().map(|u| (-u / tau).exp())))
+    }
+
+    /// The mean true distance of each row.
+    pub fn mean_distances(&self) -> Array1<f64> {
+        self.table.rows.sharing.dot(&ndarray::aview1(&self.distances))
     }
 
     /// The mean true lag of each column.
