@@ -11,10 +11,10 @@ use crate::geometry::Rect;
 use crate::numeric::order::sort_by_number;
 use crate::procedures::snapping::Recorded;
 
-/// Fewer stretches would give a noisy variance, and more would only cost time.
-const STRETCHES: [f64; 2] = [16.0, 32.0];
-/// The map is halved this often.
-const HALVINGS: u32 = 5;
+/// Fewer would give a noisy variance.
+const LEAST_STRETCHES: f64 = 16.0;
+/// More would only cost time. It is a power of 2, since tiles come from halving the map.
+pub(super) const MOST_BLOCKS: usize = 32;
 
 /// The default has no blocks.
 #[derive(Default)]
@@ -41,8 +41,8 @@ impl Blocks {
         };
         let room = (2.0 * (time_at(3) - time_at(1)) / length).min(moments.len() as f64);
         let mut labels = vec![0; events];
-        if room >= STRETCHES[0] {
-            let count = room.min(STRETCHES[1]) as usize;
+        if room >= LEAST_STRETCHES {
+            let count = MOST_BLOCKS.min(room as usize);
             for moment in moments {
                 let label = (moment.events.start * count / events) as u8;
                 timeline.order[moment.events.clone()]
@@ -52,7 +52,7 @@ impl Blocks {
         } else {
             let mut groups = Vec::from_iter(0..sites.len());
             let mut tiles = vec![0; sites.len()];
-            halve(&mut groups, (recorded, sites), HALVINGS, &mut tiles);
+            halve(&mut groups, (recorded, sites), MOST_BLOCKS.ilog2(), &mut tiles);
             labels = recorded.group_of_event.iter().map(|&group| tiles[group as usize]).collect();
         }
         Self::without_gaps(labels)

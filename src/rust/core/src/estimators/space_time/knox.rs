@@ -53,7 +53,7 @@ impl Knox {
             (timeline_of(recorded, self.tick)?, self.lags[self.lags.len() - 1]);
         let lag_ends = extended(from_zero(&self.lags), GROWTH, timeline.span());
         let rows = Rows::new(recorded, &from_zero(&self.distances), GROWTH)?;
-        let table = Table::new(recorded, rows, timeline, &lag_ends, lag_max);
+        let table = Table::new(recorded, rows, timeline, &lag_ends, lag_max)?;
         let mut counts =
             table.counts(&Blocks::new(recorded, &table.rows.sites, &table.timeline, lag_max));
         let all = counts.pop().expect("the last has all events");

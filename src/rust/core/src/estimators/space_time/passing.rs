@@ -71,7 +71,7 @@ impl PassingClusters {
             timeline,
             &lag_ends,
             self.lag_max,
-        );
+        )?;
         let is_left_out = |row: usize, column: usize| {
             let column = &table.columns.list[column];
             column.end == 0.0

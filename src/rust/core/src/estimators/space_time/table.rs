@@ -3,7 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView2};
 use rand::seq::SliceRandom;
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, MOST_BLOCKS};
 use super::columns::Columns;
 use super::rows::Rows;
 use super::sweep::{Placement, Scratch, Sweep};
@@ -73,11 +73,14 @@ impl<'a> Table<'a> {
         timeline: Timeline,
         lag_ends: &[f64],
         lag_max: f64,
-    ) -> Self {
+    ) -> Result<Self> {
         let columns = Columns::new(&timeline, lag_ends);
+        let copies = (MOST_BLOCKS + 1) * (rayon::current_num_threads() + 4);
+        let bins = rows.kinds.len() * columns.list.len();
+        check_memory(8.0 * (copies * bins) as f64, "Use fewer classes of precision.")?;
         let blur = timeline.common_widths().last().filter(|&width| width > timeline.widths[0]);
         let reach = lag_max + 1.5 * blur.unwrap_or(0.0);
-        Self {
+        Ok(Self {
             sweep: Sweep::new(recorded, &rows, reach),
             groups: timeline
                 .order
@@ -89,7 +92,7 @@ impl<'a> Table<'a> {
             rows,
             columns,
             timeline,
-        }
+        })
     }
 
     fn shape(&self) -> (usize, usize) {

@@ -75,7 +75,7 @@ fn the_counts_without_a_block_are_those_of_a_double_loop() {
             Rows::new(&recorded, &[0.0, 0.4, 1.0], 1.5).unwrap(),
             extended(vec![0.0, 7.0], 1.5, 300.0),
         );
-        let table = Table::new(&recorded, rows, timeline, &ends, 14.0);
+        let table = Table::new(&recorded, rows, timeline, &ends, 14.0).unwrap();
         let (blocks, site) =
             (blocks(&table), |k: usize| &table.rows.sites[recorded.group_of_event[k] as usize]);
         assert!(blocks.count >= 16);
