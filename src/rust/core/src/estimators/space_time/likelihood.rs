@@ -3,10 +3,10 @@
 
 use ndarray::{Array1, Array2};
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, covariance};
 use super::prediction::Predictor;
 use super::table::Counts;
-use crate::numeric::linear::solve_positive;
+use crate::numeric::linear::{factor_and_invert, solve_positive};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
 
@@ -135,18 +135,34 @@ impl<'a> Problem<'a> {
         logs
     }
 
-    /// For each parameter, how far one step of the search would move it without each block.
+    /// For each parameter, how far one step of the search would move it without each block, shrunk
+    /// by the variance that the blocks share.
     pub fn jackknife(&self, logs: [f64; 3], blocks: &Blocks) -> [Vec<f64>; 3] {
         let slopes = self.slopes(logs);
         let shift = |counts: &Counts| {
             let (score, information) = self.derivatives(counts, logs, &slopes);
             solve_positive(information.view(), score.view())
         };
-        let shifts = Vec::from_iter(
-            self.predictor.table.counts(blocks).iter().take(blocks.count).map(shift),
-        );
+        let without = &self.predictor.table.counts(blocks)[..blocks.count];
+        let shifts = Vec::from_iter(without.iter().map(shift));
+        let information = self.derivatives(&self.counts, logs, &slopes).1;
+        let inverse = factor_and_invert(information.view()).map(|[_, inverse]| inverse);
         [0, 1, 2].map(|k| {
-            shifts.iter().map(|shift| shift.as_ref().map_or(f64::NAN, |own| own[k])).collect()
+            let own = Vec::from_iter(
+                shifts.iter().map(|shift| shift.as_ref().map_or(f64::NAN, |own| own[k])),
+            );
+            // A pair across two blocks goes with either, so its own chance would count twice.
+            let twice = |inverse: &Array2<f64>| {
+                self.sum(&|at| {
+                    let all = self.counts.close[at];
+                    let across = without.iter().map(|left| all - left.close[at]).sum::<f64>() - all;
+                    let effect: f64 = (0..3).map(|j| inverse[(k, j)] * slopes[j][at]).sum();
+                    across * self.weights[at] * effect * effect
+                })
+            };
+            let kept =
+                (1.0 - inverse.as_ref().map_or(0.0, twice) / covariance(&own, &own)).max(0.5);
+            own.iter().map(|shift| shift * kept.sqrt()).collect()
         })
     }
 
