@@ -18,6 +18,10 @@ set -- --release --locked --jobs "${CARGO_BUILD_JOBS:-2}" --package spatmmc \
 if [ -n "$target" ]; then
   set -- "$@" --target "$target"
 fi
+# Rust has had AVX-512 since 1.89. An older one builds the rest.
+case "$(rustc --version)" in
+  "rustc 1.8"[0-8].*) set -- "$@" --no-default-features ;;
+esac
 
 # A release tarball brings its crates, and must touch neither the network nor the home folder.
 if [ -f rust/vendor.tar.xz ]; then

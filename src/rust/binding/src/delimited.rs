@@ -14,7 +14,7 @@ const QUOTES: [(&str, Quotes); 3] =
 fn utf8(bytes: &Robj) -> Result<&str> {
     bytes
         .as_raw_slice()
-        .and_then(|bytes| str::from_utf8(bytes).ok())
+        .and_then(|bytes| std::str::from_utf8(bytes).ok())
         .ok_or_else(|| mismatch("text"))
 }
 

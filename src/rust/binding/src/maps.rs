@@ -81,7 +81,7 @@ pub fn maps_to_r(maps: Maps) -> Robj {
 
 /// From the fields of a "process/field".
 pub fn field_simulator(fields: &Fields, window: Arc<Window>) -> Result<FieldSimulator> {
-    let parameters = fields.numbers("parameters")?.as_chunks().0.to_vec();
+    let parameters = pulp::as_arrays(&fields.numbers("parameters")?).0.to_vec();
     let (maps, baseline) = (fields.child("maps")?, fields.numbers("baseline")?);
     let new_fields = (!parameters.is_empty()).then_some(NewFields { baseline, parameters });
     Ok(compute(|| FieldSimulator::new(window, maps, new_fields)))

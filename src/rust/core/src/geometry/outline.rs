@@ -127,11 +127,9 @@ impl Outline {
     }
 
     fn descend_from(&self, node: &Node, visit: &mut impl FnMut(&Node) -> bool) {
-        if visit(node)
-            && let Content::Children([left, right]) = node.content
-        {
-            self.descend_from(&self.nodes[left], visit);
-            self.descend_from(&self.nodes[right], visit);
+        if let (true, Content::Children([left, right])) = (visit(node), &node.content) {
+            self.descend_from(&self.nodes[*left], visit);
+            self.descend_from(&self.nodes[*right], visit);
         }
     }
 

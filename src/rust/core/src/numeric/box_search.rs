@@ -6,7 +6,8 @@
 //! refined. Any other parameter is scanned and refined around that search, which multiplies the
 //! time by some tens. Every step is taken in logarithms, so no unit matters.
 
-use super::line_search::{Probe, even_grid, minimum_near, refine_scan};
+use super::brent::Probe;
+use super::line_search::{even_grid, minimum_near, refine_scan};
 
 /// A factor of 2.5 between scanned values. A dip of a contrast is wider than that.
 const SCAN_STEP: f64 = 0.9;

@@ -1,44 +1,8 @@
-//! Searches along a line, on argmin's Brent solvers.
+//! Searches along a line.
 
-use std::cell::RefCell;
-
-use argmin::core::{CostFunction, Executor, IterState, Solver};
-use argmin::solver::brent::{BrentOpt, BrentRoot};
-
+use super::brent::{Probe, minimum_between};
 use super::order::sort_by_number;
 use crate::runtime::cancel::stop_if_cancelled;
-
-const MAX_ITERATIONS: u64 = 200;
-
-/// A point and the objective there.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Probe {
-    pub at: f64,
-    pub value: f64,
-}
-
-impl Probe {
-    /// The lower of two probes; `self` on a tie.
-    pub fn or_lower(self, other: Self) -> Self {
-        if other.value < self.value { other } else { self }
-    }
-}
-
-/// A local minimum of `f` inside (`low`, `high`), to within a few `tolerance`.
-pub(crate) fn minimum_between(
-    f: impl FnMut(f64) -> f64,
-    low: f64,
-    high: f64,
-    tolerance: f64,
-) -> Probe {
-    let solver = BrentOpt::new(low, high).set_tolerance(f64::EPSILON, tolerance);
-    run(f, solver)
-}
-
-/// A root of `f`, whose signs at `low` and `high` must differ.
-pub(crate) fn root_between(f: impl FnMut(f64) -> f64, low: f64, high: f64, tolerance: f64) -> f64 {
-    run(f, BrentRoot::new(low, high, tolerance)).at
-}
 
 /// The minimum of `f` on [`low`, `high`] that lies downhill of `start`. It may be an end.
 pub(crate) fn minimum_near(
@@ -79,7 +43,7 @@ pub(crate) fn minimum_near(
     } else {
         follow_parabolas(probe, [behind, best, ahead], tolerance)
     };
-    settled.unwrap_or_else(|| best.or_lower(minimum_between(f, left, right, tolerance)))
+    settled.unwrap_or_else(|| best.or_lower(minimum_between(&mut f, left, right, tolerance)))
 }
 
 /// The minimum in a bracket, if parabolas through the three lowest probes describe `f` well.
@@ -166,32 +130,6 @@ pub(crate) fn even_grid(low: f64, high: f64, count: usize) -> impl DoubleEndedIt
     })
 }
 
-struct Objective<F>(RefCell<F>);
-
-impl<F: FnMut(f64) -> f64> CostFunction for Objective<F> {
-    type Param = f64;
-    type Output = f64;
-
-    fn cost(&self, at: &f64) -> Result<f64, argmin::core::Error> {
-        stop_if_cancelled();
-        Ok((self.0.borrow_mut())(*at))
-    }
-}
-
-fn run<F, S>(f: F, solver: S) -> Probe
-where
-    F: FnMut(f64) -> f64,
-    S: Solver<Objective<F>, IterState<f64, (), (), (), (), f64>>,
-{
-    let state = Executor::new(Objective(RefCell::new(f)), solver)
-        .configure(|state| state.max_iters(MAX_ITERATIONS))
-        .run()
-        .expect("callers pass a valid bracket")
-        .state;
-    let at = state.best_param.or(state.param).expect("the solver sets a point when it starts");
-    Probe { at, value: state.best_cost }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -241,10 +179,5 @@ mod tests {
                 assert!(found.at.abs() < 1e-7, "shape {k} from {start}: {found:?}");
             }
         }
-    }
-
-    #[test]
-    fn finds_a_root() {
-        assert!((root_between(|x| x * x - 2.0, 0.0, 2.0, 1e-12) - 2f64.sqrt()).abs() < 1e-11);
     }
 }

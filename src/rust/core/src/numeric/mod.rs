@@ -1,6 +1,7 @@
 //! Mathematics that knows nothing of space.
 
 pub mod box_search;
+pub(crate) mod brent;
 pub mod convergence;
 pub(crate) mod line_search;
 pub(crate) mod linear;

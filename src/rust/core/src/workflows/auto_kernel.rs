@@ -19,7 +19,8 @@ use crate::estimators::censored::CensoredPairs;
 use crate::estimators::{Diagnosis, Estimate, Estimator};
 use crate::geometry::Window;
 use crate::numeric::box_search::Bounds;
-use crate::numeric::line_search::{even_grid, root_between};
+use crate::numeric::brent::root_between;
+use crate::numeric::line_search::even_grid;
 use crate::procedures::snapping::{Recorded, gather};
 use crate::runtime::error::Result;
 use crate::spatial::pairs::{PairCorrection, Weights, k_function};
@@ -61,8 +62,8 @@ pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
     let mut below = None;
     for step in even_grid(narrowest.ln(), widest.ln(), 4) {
         if balance.surplus(step.exp())? >= 0.0 {
-            let surplus = |at: f64| balance.surplus(at.exp()).unwrap_or(0.0);
-            let root = below.map_or(step, |low| root_between(surplus, low, step, TOLERANCE));
+            let mut surplus = |at: f64| balance.surplus(at.exp()).unwrap_or(0.0);
+            let root = below.map_or(step, |low| root_between(&mut surplus, low, step, TOLERANCE));
             return Ok(fixed_kernel(root.exp(), level));
         }
         below = Some(step);

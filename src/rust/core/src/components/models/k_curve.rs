@@ -164,7 +164,7 @@ fn integrate_on<'a, S: Simd>(
     k: &'a mut Column,
 ) {
     let mut below = 0.0;
-    for (panel, excess) in panels.iter().zip(excess.as_chunks::<ORDER>().0) {
+    for (panel, excess) in panels.iter().zip(pulp::as_arrays::<ORDER, _>(excess).0) {
         let excess_lanes = excess.map(|value| splat(simd, value));
         let is_in_range = panel.count > 0 && excess.iter().any(|&value| value != 0.0);
         for at in steps::<S>(0..panel.count) {

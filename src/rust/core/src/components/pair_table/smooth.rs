@@ -9,7 +9,7 @@ use ndarray::{Array1, Array2, Axis};
 use super::spline::Spline;
 use super::{Bin, PairTable, Pairs};
 use crate::geometry::nearest_distances;
-use crate::numeric::line_search::root_between;
+use crate::numeric::brent::root_between;
 use crate::numeric::linear::factor_and_invert;
 use crate::runtime::error::{Error, Result};
 
@@ -248,7 +248,9 @@ impl<'a> Problem<'a> {
         match RANGE.map(|end| excess(end) > 0.0) {
             [false, _] => 0.0,
             [_, true] => RANGE[1],
-            _ => root_between(|log| excess(log.exp()), RANGE[0].ln(), RANGE[1].ln(), 0.02).exp(),
+            _ => {
+                root_between(&mut |log| excess(log.exp()), RANGE[0].ln(), RANGE[1].ln(), 0.02).exp()
+            }
         }
     }
 }

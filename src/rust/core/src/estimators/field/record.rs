@@ -26,7 +26,7 @@ impl<T> Thinned<T> {
     }
 
     fn offer(&mut self, item: impl FnOnce() -> T) {
-        if self.seen.is_multiple_of(self.stride) {
+        if self.seen % self.stride == 0 {
             self.items.push(item());
         }
         self.seen += 1;

@@ -67,7 +67,8 @@ mod tests {
     #[test]
     fn the_band_is_that_of_a_search_even_at_an_end() {
         for ends in [&[0.0f64][..], &[0.0, 0.3], &[0.0, 1e-9, 7.0, 7.001, 7.002, 8.0, 1e12]] {
-            let near_ends = ends.iter().flat_map(|&end| [end, end.next_up(), 0.999 * end]);
+            let near_ends =
+                ends.iter().flat_map(|&end| [end, libm::nextafter(end, f64::MAX), 0.999 * end]);
             for x in near_ends.chain((0..400).map(|k| 1e-12 * 1.2f64.powi(k))) {
                 assert_eq!(Bands::new(ends).find(x), band_of(ends, x), "{x}");
             }

@@ -116,7 +116,8 @@ fn shares_of_bin(table: &PairTable, bin: usize, smooth: &Smooth, ends: &[f64]) -
 
 /// On a lattice, many distances are exactly at the end of a band, and squaring it could lose them.
 fn largest_square(&end: &f64) -> f64 {
-    let above = (0..4).fold(end * end, |square, _| square.next_up());
-    let mut squares = std::iter::successors(Some(above), |square| Some(square.next_down()));
+    let above = (0..4).fold(end * end, |square, _| libm::nextafter(square, f64::INFINITY));
+    let mut squares =
+        std::iter::successors(Some(above), |&square| Some(libm::nextafter(square, f64::MIN)));
     squares.find(|square| square.sqrt() <= end).unwrap_or(0.0)
 }

@@ -19,12 +19,12 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 
 #[inline(always)]
 pub(crate) fn blocks(values: &[f32]) -> &[Block] {
-    values.as_chunks().0
+    pulp::as_arrays(values).0
 }
 
 #[inline(always)]
 pub(crate) fn blocks_mut(values: &mut [f32]) -> &mut [Block] {
-    values.as_chunks_mut().0
+    pulp::as_arrays_mut(values).0
 }
 
 /// A block from its lanes.

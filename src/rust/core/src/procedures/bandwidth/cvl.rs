@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use crate::data::pattern::Pattern;
-use crate::numeric::line_search::root_between;
+use crate::numeric::brent::root_between;
 use crate::spatial::smoothing::smooth;
 
 /// The sum over the events of 1 / intensity, with no edge correction and nothing left out.
@@ -17,7 +17,8 @@ pub(super) fn reciprocal_sum(pattern: &Pattern, bandwidth: f64) -> f64 {
 pub(super) fn root(pattern: &Pattern) -> f64 {
     const MIN_STEP: f64 = 0.15;
     let area = pattern.window().area();
-    let log_ratio = |log_bandwidth: f64| (reciprocal_sum(pattern, log_bandwidth.exp()) / area).ln();
+    let mut log_ratio =
+        |log_bandwidth: f64| (reciprocal_sum(pattern, log_bandwidth.exp()) / area).ln();
     // Each location adds at most 2πh², so this is below the root.
     let mut high = 0.5 * (area / (TAU * pattern.locations().len() as f64)).ln() - MIN_STEP;
     let (mut low, mut value) = (high, log_ratio(high));
@@ -26,5 +27,5 @@ pub(super) fn root(pattern: &Pattern) -> f64 {
         (low, high) = (high, high + (-0.5 * value).max(MIN_STEP));
         value = log_ratio(high);
     }
-    root_between(log_ratio, low, high, 1e-10).exp()
+    root_between(&mut log_ratio, low, high, 1e-10).exp()
 }

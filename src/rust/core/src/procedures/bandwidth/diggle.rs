@@ -6,7 +6,8 @@ use pulp::Simd;
 
 use super::{Choice, LeaveOut};
 use crate::data::pattern::Pattern;
-use crate::numeric::line_search::{Probe, even_grid};
+use crate::numeric::brent::Probe;
+use crate::numeric::line_search::even_grid;
 use crate::numeric::simd::{Column, arch, splat, steps};
 use crate::spatial::pairs::{PairCorrection, Weights, k_function};
 

@@ -154,7 +154,7 @@ fn add_kernels_on<'a, S: Simd>(
     // One strip of the tile at a time, so that its sums stay in registers.
     for at in steps::<S>(0..TILE) {
         let mut strip = [splat(simd, 0.0); TILE];
-        for (&index, across) in members.iter().zip(across.as_chunks::<TILE>().0) {
+        for (&index, across) in members.iter().zip(pulp::as_arrays::<TILE, _>(&across).0) {
             let dy = (Lanes::ramp(simd) + at as f64) * step.y + start(index).y;
             let up = (dy * dy * rate).exp();
             for (sum, &across) in strip.iter_mut().zip(across) {

@@ -9,7 +9,8 @@ mod rules;
 
 use crate::data::pattern::Pattern;
 use crate::geometry::nearest_distances;
-use crate::numeric::line_search::{Probe, even_grid, refine_scan};
+use crate::numeric::brent::Probe;
+use crate::numeric::line_search::{even_grid, refine_scan};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::parallel::map_tasks;
 

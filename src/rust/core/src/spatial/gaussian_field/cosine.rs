@@ -126,7 +126,8 @@ impl Line {
                             .for_each(|(line, block)| line[strip] = *block);
                         continue;
                     }
-                    let (lines, tiles) = (&mut target[strip * length..], a.as_chunks::<BLOCK>().0);
+                    let (lines, tiles) =
+                        (&mut target[strip * length..], pulp::as_arrays::<BLOCK, _>(a).0);
                     for (at, tile) in tiles.iter().enumerate() {
                         for (lane, block) in transposed(tile).into_iter().enumerate() {
                             lines[lane * tiles.len() + at] = block;
@@ -187,8 +188,10 @@ fn finish<const N: usize, const SYNTHESISES: bool>(
     from: &[Block],
     to: &mut [Block],
 ) {
-    let cosines = &cosines.as_chunks::<N>().0[..N];
-    for (&given, outs) in from.as_chunks::<N>().0.iter().zip(to.as_chunks_mut::<N>().0) {
+    let cosines = &pulp::as_arrays::<N, _>(cosines).0[..N];
+    for (&given, outs) in
+        pulp::as_arrays::<N, _>(from).0.iter().zip(pulp::as_arrays_mut::<N, _>(to).0)
+    {
         for (j, out) in outs.iter_mut().enumerate() {
             let cosine = |k: usize| if SYNTHESISES { cosines[j][k] } else { cosines[k][j] };
             let mut sum = each(|lane| cosine(0) * given[0][lane]);

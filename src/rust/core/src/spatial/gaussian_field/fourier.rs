@@ -140,10 +140,7 @@ impl Fourier {
 /// The factors of a length among 4, 2, 3 and 5.
 fn radices(mut length: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        [4, 2, 3, 5]
-            .into_iter()
-            .find(|radix| length.is_multiple_of(*radix))
-            .inspect(|radix| length /= radix)
+        [4, 2, 3, 5].into_iter().find(|radix| length % radix == 0).inspect(|radix| length /= radix)
     })
 }
 

@@ -27,7 +27,7 @@ fn folded(near: Block, far: Block, secant: f32) -> [Block; 2] {
 #[inline(always)]
 pub(super) fn split(waves: &[Block], parts: &mut [Block]) {
     let (half, mut previous) = (waves.len() / 2, [0.0; BLOCK]);
-    for (k, &[even, odd]) in waves.as_chunks().0.iter().enumerate() {
+    for (k, &[even, odd]) in pulp::as_arrays(waves).0.iter().enumerate() {
         (parts[k], parts[half + k], previous) = (even, sum(odd, previous), odd);
     }
 }
@@ -36,7 +36,7 @@ pub(super) fn split(waves: &[Block], parts: &mut [Block]) {
 pub(super) fn split_twice(waves: &[Block], parts: &mut [Block]) {
     let quarter = waves.len() / 4;
     let [mut last_two, mut last_three, mut last_odd] = [[0.0; BLOCK]; 3];
-    for (k, &[zero, one, two, three]) in waves.as_chunks().0.iter().enumerate() {
+    for (k, &[zero, one, two, three]) in pulp::as_arrays(waves).0.iter().enumerate() {
         let odd = sum(three, one);
         (parts[k], parts[quarter + k]) = (zero, sum(two, last_two));
         (parts[2 * quarter + k], parts[3 * quarter + k]) =
@@ -49,7 +49,7 @@ pub(super) fn split_twice(waves: &[Block], parts: &mut [Block]) {
 #[inline(always)]
 pub(super) fn join(parts: &[Block], waves: &mut [Block]) {
     let (half, mut next) = (waves.len() / 2, [0.0; BLOCK]);
-    for (k, pair) in waves.as_chunks_mut().0.iter_mut().enumerate().rev() {
+    for (k, pair) in pulp::as_arrays_mut(waves).0.iter_mut().enumerate().rev() {
         (*pair, next) = ([parts[k], sum(parts[half + k], next)], parts[half + k]);
     }
 }
@@ -58,7 +58,7 @@ pub(super) fn join(parts: &[Block], waves: &mut [Block]) {
 pub(super) fn join_twice(parts: &[Block], waves: &mut [Block]) {
     let quarter = waves.len() / 4;
     let [mut next_one, mut next_two, mut next_three] = [[0.0; BLOCK]; 3];
-    for (k, four) in waves.as_chunks_mut().0.iter_mut().enumerate().rev() {
+    for (k, four) in pulp::as_arrays_mut(waves).0.iter_mut().enumerate().rev() {
         let (one, two, three) =
             (parts[quarter + k], parts[2 * quarter + k], parts[3 * quarter + k]);
         let odd = sum(three, next_three);
