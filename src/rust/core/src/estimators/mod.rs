@@ -21,6 +21,11 @@ pub trait Estimator: Send + Sync {
     /// Estimates the parameters, under an intensity that may have been fitted already.
     fn estimate_with(&self, recorded: &Recorded, intensity: &Intensity) -> Result<Estimate>;
 
+    /// The same on a simulated pattern. Only the spread of many matters, so it may be rougher.
+    fn repeat_with(&self, recorded: &Recorded, intensity: &Intensity) -> Result<Estimate> {
+        self.estimate_with(recorded, intensity)
+    }
+
     /// Estimates the intensity and the parameters.
     fn estimate(&self, recorded: &Recorded) -> Result<Estimate> {
         self.estimate_with(recorded, self.intensity())

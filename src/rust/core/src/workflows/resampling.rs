@@ -8,7 +8,7 @@ use crate::estimators::{Estimate, Estimator};
 use crate::geometry::Window;
 use crate::numeric::random::Seed;
 use crate::procedures::simulation::Simulator;
-use crate::procedures::snapping::{Recorded, Scheme};
+use crate::procedures::snapping::{Recorded, Scheme, share_bandwidth};
 use crate::runtime::error::Result;
 use crate::runtime::parallel::map_tasks;
 
@@ -17,16 +17,17 @@ pub struct Resampler {
     window: Arc<Window>,
     simulator: Box<dyn Simulator>,
     scheme: Scheme,
+    share_bandwidth: f64,
 }
 
 impl Resampler {
     /// The share of each class, and how it varies over the window, is estimated from `observed`.
-    pub fn new(observed: &Recorded, simulator: Box<dyn Simulator>) -> Self {
-        Self {
-            window: observed.pattern().window().clone(),
-            simulator,
-            scheme: Scheme::estimate(observed),
-        }
+    /// The replicates keep its bandwidth for that, which would take a quarter of a refit to choose.
+    pub fn new(mut observed: Recorded, simulator: Box<dyn Simulator>) -> Self {
+        let share_bandwidth = share_bandwidth(&observed);
+        observed.share_bandwidth = Some(share_bandwidth);
+        let window = observed.pattern().window().clone();
+        Self { window, simulator, scheme: Scheme::estimate(&observed), share_bandwidth }
     }
 
     /// Analyses each replicate, which depends only on `seed` and its number.
@@ -40,7 +41,9 @@ impl Resampler {
             let seed = seed.child(replicate as u64);
             let exact =
                 Pattern::unchecked(self.window.clone(), self.simulator.simulate(seed)?.events);
-            Ok(analyse(&self.scheme.apply(&exact, seed.named("snapping"))))
+            let mut recorded = self.scheme.apply(&exact, seed.named("snapping"));
+            recorded.share_bandwidth = Some(self.share_bandwidth);
+            Ok(analyse(&recorded))
         };
         map_tasks(replicates, one).into_iter().collect()
     }
@@ -68,7 +71,7 @@ impl Refit {
             trend.clone_from(&fit.coefficients);
             intensity = Intensity::Fitted(fit.into());
         }
-        let clustering = wants_clustering.then(|| estimator.estimate_with(recorded, &intensity));
+        let clustering = wants_clustering.then(|| estimator.repeat_with(recorded, &intensity));
         Ok(Self { clustering: clustering.transpose()?, trend })
     }
 }

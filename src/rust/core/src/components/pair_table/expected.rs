@@ -30,6 +30,8 @@ use crate::runtime::parallel::sum_vectors;
 const BASE_DRAWS: f64 = 2048.0;
 const BASE_EVENTS: f64 = 1000.0;
 const MOST_GROWTH: f64 = 32.0;
+/// Each task has its own sums, which would outweigh the work of fewer draws.
+const DRAWS_PER_TASK: usize = 512;
 /// Places in the window over which the intensity is averaged, and the tries at finding them.
 const WINDOW_PLACES: usize = 8192;
 const WINDOW_TRIES: usize = 1 << 22;
@@ -125,7 +127,7 @@ impl<'a> Integral<'a> {
 
     /// Calls `add` on `length` sums for every imagined pair.
     pub fn sum(&self, length: usize, add: impl Fn(&mut [f64], Imagined) + Sync) -> Vec<f64> {
-        sum_vectors(0..self.draws, self.draws.div_ceil(2), &|range| {
+        sum_vectors(0..self.draws, DRAWS_PER_TASK, &|range| {
             let mut sums = vec![0.0; length];
             range.for_each(|draw| self.follow(draw, |pair| add(&mut sums, pair)));
             sums
@@ -144,16 +146,23 @@ impl<'a> Integral<'a> {
             (&self.pairs.first, self.pairs.second(), self.group_of(draw));
         let (first, window) = (&firsts.of_groups[group], firsts.recorded.pattern().window());
         let origin = firsts.true_place(&firsts.recorded.groups[group], draw);
-        let mut spiral = Spiral::new(draw);
+        // Rings nearer than the boundary need no test, which is slow on a detailed one.
+        let reach = self.edges[self.edges.len() - 1];
+        let clear = f64::from(window.contains(origin)) * window.boundary_distance(origin, reach);
+        let (mut spiral, mut places) = (Spiral::new(draw), Vec::with_capacity(self.edges.len()));
         for (ring, edge) in self.edges.windows(2).enumerate() {
             let span2 = edge[1] * edge[1] - edge[0] * edge[0];
             let place = origin + spiral.next_offset(edge[0] * edge[0], span2);
-            if !window.contains(place) {
-                continue;
+            if edge[1] < clear || window.contains(place) {
+                places.push((
+                    ring,
+                    place,
+                    self.per_draw * PI * span2 * members.intensity.at(place),
+                ));
             }
-            let events = self.per_draw * PI * span2 * members.intensity.at(place);
-            for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0)
-            {
+        }
+        for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0) {
+            for &(ring, place, events) in &places {
                 let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
                     continue;
                 };

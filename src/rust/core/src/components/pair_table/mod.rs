@@ -74,12 +74,13 @@ impl Bin {
 }
 
 impl PairTable {
-    pub fn new(recorded: &Recorded, intensity: &Raster, rmax: f64) -> Result<Self> {
+    /// With `effort` times the usual work on the expected counts.
+    pub fn new(recorded: &Recorded, intensity: &Raster, rmax: f64, effort: f64) -> Result<Self> {
         let (layout, first) = (&Layout::new(recorded, rmax), Members::new(recorded, intensity)?);
-        Self::of(&Pairs { layout, first, other: None }, 1.0)
+        Self::of(&Pairs { layout, first, other: None }, effort)
     }
 
-    /// With `effort` times the usual work on the expected counts.
+    /// The same for any pairs.
     pub fn of(pairs: &Pairs, effort: f64) -> Result<Self> {
         Self::build(pairs, effort, false)
     }
@@ -105,8 +106,9 @@ impl PairTable {
             rehearsal::rehearse(&mut integrals, pairs, &edges, &observed);
         }
 
+        let least_hits = MIN_HITS * effort.min(1.0);
         let kept: Vec<usize> =
-            (0..observed.len()).filter(|&bin| integrals.hits(bin) >= MIN_HITS).collect();
+            (0..observed.len()).filter(|&bin| integrals.hits(bin) >= least_hits).collect();
         let describe = |&bin: &usize| {
             let label = layout.label(bin);
             let distance =
@@ -134,7 +136,7 @@ impl PairTable {
         };
         let (window, beyond) = (recorded.pattern().window(), observed.len());
         let is_unseen =
-            |&bin: &usize| integrals.hits(bin) < MIN_HITS && !layout.label(bin).is_exact;
+            |&bin: &usize| integrals.hits(bin) < least_hits && !layout.label(bin).is_exact;
         Ok(Self {
             exposures: over(&mut (0..=beyond)),
             unseen: over(&mut (0..beyond).filter(is_unseen).chain([beyond])),

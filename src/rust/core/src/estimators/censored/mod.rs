@@ -18,6 +18,10 @@ use crate::procedures::bandwidth::Choice;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 
+/// The work on a refit's expected pairs, as a share of the usual. The noise that this adds is far
+/// below the spread of the refits.
+const REFIT_EFFORT: f64 = 0.25;
+
 /// The estimator with all its settings.
 #[derive(Clone)]
 pub struct CensoredPairs {
@@ -62,9 +66,18 @@ pub struct BinSummary {
 impl CensoredPairs {
     /// The whole result. It is deterministic.
     pub fn fit(&self, recorded: &Recorded, intensity: &Intensity) -> Result<CensoredFit> {
+        self.fit_with_effort(recorded, intensity, 1.0)
+    }
+
+    fn fit_with_effort(
+        &self,
+        recorded: &Recorded,
+        intensity: &Intensity,
+        effort: f64,
+    ) -> Result<CensoredFit> {
         recorded.pattern().check_has_pairs()?;
         let (surface, choice) = intensity.surface(recorded)?;
-        let table = PairTable::new(recorded, &surface, self.rmax)?;
+        let table = PairTable::new(recorded, &surface, self.rmax, effort)?;
         let has_free_level = matches!(intensity, Intensity::Kernel(_) | Intensity::ChosenKernel(_));
         let fit = likelihood::fit(self.model.as_ref(), &table, &self.bounds, has_free_level);
         Ok(CensoredFit { choice, ..fit })
@@ -78,5 +91,9 @@ impl Estimator for CensoredPairs {
 
     fn estimate_with(&self, recorded: &Recorded, intensity: &Intensity) -> Result<Estimate> {
         Ok(self.fit(recorded, intensity)?.estimate)
+    }
+
+    fn repeat_with(&self, recorded: &Recorded, intensity: &Intensity) -> Result<Estimate> {
+        Ok(self.fit_with_effort(recorded, intensity, REFIT_EFFORT)?.estimate)
     }
 }

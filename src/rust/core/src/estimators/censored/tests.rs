@@ -25,7 +25,7 @@ fn ideal_table(share_snapped: f64, g: impl Fn(f64) -> f64) -> PairTable {
         shares: Shares::Overall(vec![share_snapped]),
     };
     let flat = Raster::constant(window.bounds(), 1.0);
-    let mut table = PairTable::new(&scheme.apply(&exact, Seed(23)), &flat, 3.0).unwrap();
+    let mut table = PairTable::new(&scheme.apply(&exact, Seed(23)), &flat, 3.0, 1.0).unwrap();
     let ring_mean = |edge: &[f64]| {
         let radii = (0..400).map(|k| edge[0] + (edge[1] - edge[0]) * (f64::from(k) + 0.5) / 400.0);
         radii.clone().map(|r| TAU * r * g(r)).sum::<f64>() / radii.map(|r| TAU * r).sum::<f64>()

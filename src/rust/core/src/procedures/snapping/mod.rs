@@ -20,4 +20,4 @@ pub use rounding::{Rounding, detect_rounding};
 pub use scheme::Scheme;
 pub(crate) use scheme::gather;
 pub use shares::Shares;
-pub(crate) use shares::local_shares;
+pub(crate) use shares::{local_shares, share_bandwidth};

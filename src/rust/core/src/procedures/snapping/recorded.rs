@@ -41,6 +41,8 @@ pub struct Recorded {
     precisions: Vec<Precision>,
     pub(crate) groups: Vec<Group>,
     pub(crate) group_of_event: Vec<u32>,
+    /// That of the local shares of the classes, if it need not be chosen.
+    pub(crate) share_bandwidth: Option<f64>,
 }
 
 impl Recorded {
@@ -66,7 +68,7 @@ impl Recorded {
             group as u32
         };
         let group_of_event = pattern.location_of_events().zip(classes).map(&mut group_of).collect();
-        Self { pattern, precisions, groups, group_of_event }
+        Self { pattern, precisions, groups, group_of_event, share_bandwidth: None }
     }
 
     /// Takes every recorded place as the true one.

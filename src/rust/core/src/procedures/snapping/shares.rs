@@ -57,71 +57,80 @@ impl Shares {
 }
 
 /// For each class, the probability that an event at each place belongs to it.
-///
-/// Given the locations, classes are independent, so leaving one event out is a fair test of a
-/// kernel regression. It replaces the overall shares only if it predicts clearly better.
 pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
-    const BANDWIDTHS: [f64; 3] = [0.25, 0.125, 0.0625];
-    /// In log-likelihood.
-    const CLEARLY: f64 = 4.0;
-    let (groups, window) = (&recorded.groups, recorded.pattern().window());
-    let n = recorded.pattern().event_count() as f64;
-    let places: Vec<Point> = groups.iter().map(|group| group.recorded).collect();
-    let counts: Vec<Vec<f64>> = (0..recorded.precisions().len())
-        .map(|class| {
-            groups
-                .iter()
-                .map(|group| if group.class == class { group.count } else { 0.0 })
-                .collect()
-        })
-        .collect();
-    let overall: Vec<f64> = counts.iter().map(|counts| counts.iter().sum::<f64>() / n).collect();
-    let constant =
-        || overall.iter().map(|&share| Raster::constant(window.bounds(), share)).collect();
-    if overall.iter().filter(|&&share| share > 0.0).count() < 2 {
-        return constant();
+    let (tally, bounds) = (Tally::new(recorded), recorded.pattern().window().bounds());
+    let h = share_bandwidth(recorded);
+    if h.is_infinite() {
+        return tally.overall.iter().map(|&share| Raster::constant(bounds, share)).collect();
     }
-
-    // Kernel-weighted counts by class, with two events' worth of the overall shares.
-    let nearby = |h: f64, targets: &[Point]| -> Vec<Vec<f64>> {
-        let by_class = counts.iter().zip(&overall).map(|(counts, share)| {
-            smooth(&places, counts, h, targets)
-                .iter()
-                .map(|sum| sum * 2.0 * PI * h * h + 2.0 * share)
-                .collect()
-        });
-        by_class.collect()
-    };
-    let total =
-        |nearby: &[Vec<f64>], at: usize| nearby.iter().map(|counts| counts[at]).sum::<f64>();
-    let gain = |h: f64| {
-        let nearby = nearby(h, &places);
-        let ratio = |at: usize, class: usize| {
-            (nearby[class][at] - 1.0) / (total(&nearby, at) - 1.0) / overall[class]
-        };
-        groups
-            .iter()
-            .enumerate()
-            .map(|(at, group)| group.count * ratio(at, group.class).ln())
-            .sum::<f64>()
-    };
-    // A kernel as narrow as a cell would see the snapping itself.
-    let narrowest =
-        (0..counts.len()).map(|class| 1.5 * recorded.typical_side(class)).fold(0.0, f64::max);
-    let candidates =
-        BANDWIDTHS.map(|share| (share * window.area().sqrt()).max(narrowest)).map(|h| (h, gain(h)));
-    let Some((h, _)) = candidates
-        .into_iter()
-        .filter(|&(_, gain)| gain > CLEARLY)
-        .max_by(|a, b| a.1.total_cmp(&b.1))
-    else {
-        return constant();
-    };
-    let pixels =
-        Pixels::with_side(window.bounds(), (0.25 * h).max(window.bounds().size().norm() / 512.0));
-    let nearby = nearby(h, &pixels.centres());
+    let pixels = Pixels::with_side(bounds, (0.25 * h).max(bounds.size().norm() / 512.0));
+    let nearby = tally.nearby(h, &pixels.centres());
     let share = |counts: &Vec<f64>| {
         counts.iter().enumerate().map(|(at, count)| count / total(&nearby, at)).collect()
     };
     nearby.iter().map(|counts| Raster::new(pixels, share(counts))).collect()
+}
+
+/// The bandwidth of those probabilities, which is infinite if they do not vary.
+///
+/// Given the locations, classes are independent, so leaving one event out is a fair test of a
+/// kernel regression. It replaces the overall shares only if it predicts clearly better.
+pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
+    const BANDWIDTHS: [f64; 3] = [0.25, 0.125, 0.0625];
+    /// In log-likelihood.
+    const CLEARLY: f64 = 4.0;
+    if let Some(settled) = recorded.share_bandwidth {
+        return settled;
+    }
+    let tally = Tally::new(recorded);
+    if tally.overall.iter().filter(|&&share| share > 0.0).count() < 2 {
+        return f64::INFINITY;
+    }
+    let gain = |h: f64| {
+        let nearby = tally.nearby(h, &tally.places);
+        let ratio = |at: usize, class: usize| {
+            (nearby[class][at] - 1.0) / (total(&nearby, at) - 1.0) / tally.overall[class]
+        };
+        let groups = recorded.groups.iter().enumerate();
+        groups.map(|(at, group)| group.count * ratio(at, group.class).ln()).sum::<f64>()
+    };
+    // A kernel as narrow as a cell would see the snapping itself.
+    let sides = (0..tally.counts.len()).map(|class| recorded.typical_side(class));
+    let (narrowest, width) =
+        (1.5 * sides.fold(0.0, f64::max), recorded.pattern().window().area().sqrt());
+    let candidates = BANDWIDTHS.map(|share| (share * width).max(narrowest)).map(|h| (h, gain(h)));
+    let clear = candidates.into_iter().filter(|&(_, gain)| gain > CLEARLY);
+    clear.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(f64::INFINITY, |(h, _)| h)
+}
+
+/// The events of each class at the place of each group.
+struct Tally {
+    places: Vec<Point>,
+    counts: Vec<Vec<f64>>,
+    overall: Vec<f64>,
+}
+
+impl Tally {
+    fn new(recorded: &Recorded) -> Self {
+        let (groups, n) = (&recorded.groups, recorded.pattern().event_count() as f64);
+        let of_class = |class: usize| {
+            Vec::from_iter(groups.iter().map(|group| group.count * f64::from(group.class == class)))
+        };
+        let counts = Vec::from_iter((0..recorded.precisions().len()).map(of_class));
+        let overall = counts.iter().map(|counts| counts.iter().sum::<f64>() / n).collect();
+        Self { places: groups.iter().map(|group| group.recorded).collect(), counts, overall }
+    }
+
+    /// Kernel-weighted counts by class, with two events' worth of the overall shares.
+    fn nearby(&self, h: f64, targets: &[Point]) -> Vec<Vec<f64>> {
+        let by_class = self.counts.iter().zip(&self.overall).map(|(counts, share)| {
+            let sums = smooth(&self.places, counts, h, targets);
+            sums.iter().map(|sum| sum * 2.0 * PI * h * h + 2.0 * share).collect()
+        });
+        by_class.collect()
+    }
+}
+
+fn total(nearby: &[Vec<f64>], at: usize) -> f64 {
+    nearby.iter().map(|counts| counts[at]).sum()
 }
