@@ -18,7 +18,7 @@ reference:
     contents: [spatmmc_fit, confint.spatmmc_fit, goodness_of_fit, simulate.spatmmc_fit, model_k,
                spatmmc_tidiers]
   - title: Read and inspect events
-    contents: [read_events, to_sf, describe_duplicates, infer_partition]
+    contents: [spatmmc_example, write_report, spatmmc_autoplot, read_events, to_sf, describe_duplicates, infer_partition]
   - title: Summary functions and intensity
     contents: [k_function, pair_correlation, kernel_fixed, estimate_intensity, select_bandwidth]
   - title: Simulate, snap and remedy

@@ -9,7 +9,8 @@
 #' @param ... Graphical parameters, such as `log = ""` or `xlim`.
 #' @param recorded Logical: whether to add the curve that the recorded places give.
 #' @param fit A fit from [fit_snapped()], [mmc()] or [fit_field()], whose model's curve is added; or
-#'   a named list of them. Give the curve the same `lambda`.
+#'   a named list of them. Give the curve the same `lambda`. Under a kernel, that of
+#'   `fit_snapped()` includes the constant factor that it fits for wider clustering.
 #' @return `x`, invisibly.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
@@ -17,10 +18,8 @@
 #' plot(pcf_snapped(X, 50, level = 0.95), recorded = TRUE, fit = fits)
 #' @export
 plot.spatmmc_curve <- function(x, fmla, ..., recorded = FALSE, fit = NULL) {
-  # spatstat's arithmetic keeps the class, and changes the label.
-  is_intact <- identical(attr(x, "spatmmc")$ylab, attr(x, "ylab")) && !is.null(x[["est"]])
-  if (missing(fmla) && is_intact && !"add" %in% ...names()) {
-    draw_free_curve(x, ..., recorded = recorded, fit = fit)
+  if (missing(fmla) && is_intact_curve(x) && !"add" %in% ...names()) {
+    draw_curves(free_curve_picture(x, recorded, fit), ...)
     return(invisible(x))
   }
   if (!missing(recorded) || !missing(fit)) {
@@ -30,7 +29,12 @@ plot.spatmmc_curve <- function(x, fmla, ..., recorded = FALSE, fit = NULL) {
   if ("main" %in% ...names()) NextMethod() else NextMethod(main = deparse1(substitute(x)))
 }
 
-draw_free_curve <- function(x, ..., recorded, fit) {
+# spatstat's arithmetic keeps the class, and changes the label.
+is_intact_curve <- function(x) {
+  identical(attr(x, "spatmmc")$ylab, attr(x, "ylab")) && !is.null(x[["est"]])
+}
+
+free_curve_picture <- function(x, recorded, fit) {
   about <- attr(x, "spatmmc")
   is_k <- about$statistic == "K"
   is_shown <- is.finite(x$est) & (is_k | x$r >= max(max(x$r) / 300, attr(x, "resolved") / 5))
@@ -47,9 +51,9 @@ draw_free_curve <- function(x, ..., recorded, fit) {
       label = paste(format_percent(about$level), "band")
     )
   }
-  draw_curves(
+  curve_picture(
     lines, band, curve_axes(about, x$est[is_shown]), chance = if (is_k) 0 else 1,
-    resolved = attr(x, "resolved"), ...
+    shaded = c("Hidden by the cells" = attr(x, "resolved"))
   )
 }
 
@@ -60,11 +64,6 @@ curve_axes <- function(about, values) {
     ylab = if (is_k) axis_label("L(r) - r", about$unit) else "Pair correlation g(r)",
     log = if (!is_k && max(values) > 4) "xy" else ""
   )
-}
-
-# It is dashed below `solid_from`.
-curve_line <- function(label, x, y, colour, solid_from = 0, width = 2) {
-  list(label = label, x = x, y = y, colour = colour, solid_from = solid_from, width = width)
 }
 
 # The pair correlation is a histogram, whose first band has the pairs at one place.
@@ -93,70 +92,4 @@ model_lines <- function(fit, r, statistic, on_scale) {
     values <- curve_of(current_fit_or_field(fits[[k]]), r, statistic)
     curve_line(labels[k], r, on_scale(values), colours[k])
   })
-}
-
-#' Draw curves over a band, with a legend
-#'
-#' @param lines A list of results of `curve_line()`. The first sets the range of the axes.
-#' @param band A list of `x`, `lower`, `upper` and `label`; or `NULL`.
-#' @param axes List of arguments for `plot.default()`.
-#' @param ... The user's graphical parameters.
-#' @param chance Number: the height of a dotted line.
-#' @param resolved Number: distances below it are shaded.
-#' @noRd
-draw_curves <- function(lines, band, axes, ..., chance, resolved = 0) {
-  axes <- utils::modifyList(axes, list(...))
-  is_log <- grepl("y", axes$log)
-  heights <- height_range(lines, band, chance, is_log)
-  frame <- list(x = range(lines[[1]]$x), y = heights, xaxt = "n", yaxt = "n")
-  open_plot(utils::modifyList(frame, axes))
-  # R would label a logarithmic axis with 1e+03, or with 2.0 beside 0.5.
-  for (side in which(c(is.null(axes$xaxt), is.null(axes$yaxt)) & !isFALSE(axes$axes))) {
-    ticks <- graphics::axTicks(side)
-    graphics::axis(side, ticks, vapply(ticks, format, "", scientific = 2), las = 1)
-  }
-  ends <- graphics::grconvertY(0:1, "npc")
-  # A zero has no place on a logarithmic axis, so it is drawn below the frame.
-  on_page <- function(y) if (is_log) pmax(y, ends[1] / 2) else y
-  hidden <- grDevices::adjustcolor(safe_colours[["yellow"]], 0.3)
-  if (!is.null(band)) {
-    outline <- on_page(c(band$lower, rev(band$upper)))
-    graphics::polygon(c(band$x, rev(band$x)), outline, col = shade_colour, border = NA)
-  }
-  if (resolved > 0) {
-    left <- graphics::grconvertX(0, "npc")
-    graphics::rect(left, ends[1], resolved, ends[2], col = hidden, border = NA)
-  }
-  graphics::abline(h = chance, lty = 3, col = "grey45")
-  for (line in rev(lines)) {
-    last_dashed <- sum(line$x < line$solid_from)
-    draw <- function(at, ...) {
-      graphics::lines(line$x[at], on_page(line$y[at]), col = line$colour, lwd = line$width, ...)
-    }
-    draw(seq_len(last_dashed), lty = 2)
-    draw(max(last_dashed, 1):length(line$x))
-  }
-  graphics::box()
-  areas <- c(if (!is.null(band)) stats::setNames(shade_colour, band$label),
-             if (resolved > 0) c("Hidden by the cells" = hidden))
-  graphics::legend(
-    "topright", c(vapply(lines, `[[`, "", "label"), names(areas)),
-    col = c(vapply(lines, `[[`, "", "colour"), areas), bty = "n", cex = 0.85, inset = 0.01,
-    lwd = c(vapply(lines, `[[`, 0, "width"), rep(10, length(areas))),
-    ncol = if (graphics::par("pin")[1] > 4) 2 else 1
-  )
-}
-
-# Other curves and the band may widen the first curve's range, but not so far as to flatten it. A
-# fifth at the top is left for the legend.
-height_range <- function(lines, band, chance, is_log) {
-  scaled <- function(y) if (is_log) log(pmax(y, 0.2)) else y
-  own <- range(scaled(c(lines[[1]]$y, chance)), finite = TRUE)
-  others <- c(unlist(lapply(lines, `[[`, "y")), band$lower, band$upper, chance)
-  limits <- range(scaled(others), finite = TRUE)
-  widths <- if (is_log) log(band$upper / band$lower) else band$upper - band$lower
-  room <- max(diff(own), 2 * stats::median(widths[is.finite(widths)]), chance / 2, na.rm = TRUE)
-  limits <- c(max(limits[1], own[1] - 0.5 * room), min(limits[2], own[2] + room))
-  limits[2] <- limits[2] + 0.25 * diff(limits)
-  if (is_log) exp(limits) else limits
 }

@@ -68,7 +68,7 @@ pcf_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = 
                         radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
   events <- choose_types(recorded_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("pcf", events, lambdas_by_type(events, lambda, data), r, rmax, level)
+  free_curve("pcf", events, lambdas_by_type(events, lambda, partition, data), r, rmax, level)
 }
 
 #' @rdname pcf_snapped
@@ -78,7 +78,7 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
                       radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
   events <- choose_types(recorded_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("K", events, lambdas_by_type(events, lambda, data), r, rmax, level)
+  free_curve("K", events, lambdas_by_type(events, lambda, partition, data), r, rmax, level)
 }
 
 recorded_events <- function(X, partition, snapped, radius, window) {
@@ -94,13 +94,14 @@ recorded_events <- function(X, partition, snapped, radius, window) {
 }
 
 #' @param events The result of `choose_types()`.
-#' @param lambda,data What the user gave.
+#' @param lambda,partition,data What the user gave.
 #' @return A list with a result of `rule_for_pairs()` for each type; `NULL` for a constant.
 #' @noRd
-lambdas_by_type <- function(events, lambda, data) {
+lambdas_by_type <- function(events, lambda, partition, data) {
   if (is.null(lambda) && is.null(data)) {
     return(NULL)
   }
+  lambda <- with_partition_columns(lambda, partition, data, events$pattern$window)
   is_per_event <- lambda_form(lambda) == "values"
   if (is_per_event && !is.null(events$kept)) {
     lambda <- check_lambda_length(lambda, length(events$kept))[events$kept]

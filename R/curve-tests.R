@@ -42,6 +42,7 @@ test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, 
   events <- recorded_events(X, partition, snapped, radius, window)
   pattern <- events$pattern
   settings <- test_settings(pattern, nsim, level, rmax)
+  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
   lambda <- resolve_lambda(lambda, data, pattern, events$snapping, has_free_level = TRUE)
   is_fitted <- lambda_form(lambda) == "trend"
   rule <- (if (is_fitted) intensity_rule else rule_for_pairs)(lambda, pattern)
@@ -165,8 +166,13 @@ print.spatmmc_test <- function(x, ...) {
 #' @param x The result of a test.
 #' @export
 plot.spatmmc_test <- function(x, ...) {
+  draw_curves(test_picture(x), ...)
+  invisible(x)
+}
+
+test_picture <- function(x) {
   curves <- x$curves
-  draw_curves(
+  curve_picture(
     list(curve_line("Observed", curves$r, curves$observed, "black")),
     list(x = curves$r, lower = curves$lower, upper = curves$upper,
          label = paste(format_percent(x$level), "global envelope")),
@@ -174,7 +180,6 @@ plot.spatmmc_test <- function(x, ...) {
       main = paste("p =", format_number(x$p_value, 2)), xlab = axis_label("Distance r", x$unit),
       ylab = test_wording(x)[4], log = if (x$statistic == "clustering") "xy" else "x"
     ),
-    chance = if (x$statistic == "clustering") 1 else 0, ...
+    chance = if (x$statistic == "clustering") 1 else 0
   )
-  invisible(x)
 }

@@ -114,7 +114,7 @@ print.summary.spatmmc_field <- function(x, ...) {
   )
   rownames(shown) <- paste0("  ", field_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
-  print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), describe_concentration(fit)))
+  print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), explain_field(fit, table)))
   invisible(x)
 }
 
@@ -139,14 +139,6 @@ print_field_heading <- function(fit) {
     )
   ))
   cat("\n")
-}
-
-describe_concentration <- function(fit) {
-  hottest <- order(-fit$maps$mean)
-  areas <- fit$maps$areas[hottest]
-  events <- cumsum(areas * fit$maps$mean[hottest])
-  share <- sum(areas[seq_len(which.max(events >= events[length(events)] / 2))]) / sum(areas)
-  paste0("Half of the events are expected on ", format_percent(share), " of the area.")
 }
 
 # nolint start: object_name_linter. The generics set these names.

@@ -8,6 +8,15 @@
 plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                ..., threshold = 2, main = NULL) {
   check_dots_empty(...)
+  picture <- map_picture(x, type, threshold)
+  old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
+  on.exit(graphics::par(old))
+  do.call(draw_map, picture)
+  graphics::title(main)
+  invisible(x)
+}
+
+map_picture <- function(x, type, threshold) {
   type <- check_choice(type, "type", c("relative_risk", "mean", "uncertainty", "exceedance"))
   unit <- unit_label(current_field(x)$X)
   quantiles <- function(prob) map_values(x$maps, "quantile", prob)
@@ -28,11 +37,7 @@ plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty
     uncertainty = "90% interval,\nupper / lower",
     exceedance = paste0("Chance that\nrelative risk > ", threshold)
   )
-  old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
-  on.exit(graphics::par(old))
-  draw_map(image, x$X$window, scale, label)
-  graphics::title(main)
-  invisible(x)
+  list(image = image, window = x$X$window, scale = scale, label = label)
 }
 
 # Both give the `breaks` between classes, and a colour for each class.
@@ -66,23 +71,33 @@ draw_map <- function(image, window, scale, label) {
   )
   draw_outline(window, image)
   draw_key(scale, label, window$xrange[2] + 0.05 * max(sides), mean(window$yrange), sides)
-  draw_scale_bar(window)
+  bar <- scale_bar(window)
+  graphics::segments(bar$x[1], bar$y[1], bar$x[2], bar$y[2], lwd = 2, lend = "butt")
+  graphics::text(bar$x[2], bar$y[2], bar$label, pos = 4, cex = 0.8)
 }
 
-# Paints over the parts of pixels that stick out.
-draw_outline <- function(window, image) {
-  rings <- spatstat.geom::as.polygonal(window)$bdry
-  path <- function(rings, axis) utils::head(unlist(lapply(rings, function(r) c(r[[axis]], NA))), -1)
+# A frame just beyond the image, and then the window's own rings.
+rings_around <- function(window, image) {
   around <- function(range, step) range + c(-step, step)
   frame <- list(
     x = around(image$xrange, image$xstep)[c(1, 2, 2, 1)],
     y = around(image$yrange, image$ystep)[c(1, 1, 2, 2)]
   )
-  outside <- c(list(frame), rings)
+  c(list(frame), spatstat.geom::as.polygonal(window)$bdry)
+}
+
+# Paints over the parts of pixels that stick out.
+draw_outline <- function(window, image) {
+  rings <- rings_around(window, image)
+  path <- function(rings, axis) utils::head(unlist(lapply(rings, function(r) c(r[[axis]], NA))), -1)
   graphics::polypath(
-    path(outside, "x"), path(outside, "y"), col = "white", border = NA, rule = "evenodd"
+    path(rings, "x"), path(rings, "y"), col = "white", border = NA, rule = "evenodd"
   )
-  graphics::polygon(path(rings, "x"), path(rings, "y"), border = "grey25")
+  graphics::polygon(path(rings[-1], "x"), path(rings[-1], "y"), border = "grey25")
+}
+
+break_labels <- function(scale) {
+  ifelse(scale$breaks < 1, signif(scale$breaks, 2), scale$breaks)
 }
 
 draw_key <- function(scale, label, left, middle, sides) {
@@ -90,17 +105,16 @@ draw_key <- function(scale, label, left, middle, sides) {
   edges <- middle + height * (seq(0, 1, length.out = length(scale$colours) + 1) - 0.5)
   right <- left + 0.03 * max(sides)
   graphics::rect(left, edges[-length(edges)], right, edges[-1], col = scale$colours, lwd = 0.5)
-  labels <- ifelse(scale$breaks < 1, signif(scale$breaks, 2), scale$breaks)
+  labels <- break_labels(scale)
   graphics::text(right, edges[-c(1, length(edges))], labels, pos = 4, cex = 0.8, xpd = NA)
   graphics::text(left, max(edges) + 0.04 * height, label, adj = c(0.1, 0), cex = 0.85, xpd = NA)
 }
 
-draw_scale_bar <- function(window) {
+scale_bar <- function(window) {
   sides <- sides_of(window)
-  ends <- window$xrange[1] + c(0, signif(sides[1] / 5, 1))
-  height <- window$yrange[1] - 0.04 * max(sides)
-  graphics::segments(ends[1], height, ends[2], height, lwd = 2, lend = "butt")
-  length <- format(signif(diff(ends), 1), big.mark = ",", scientific = FALSE)
-  label <- trimws(paste(length, unit_label(window)))
-  graphics::text(ends[2], height, label, pos = 4, cex = 0.8)
+  length <- signif(sides[1] / 5, 1)
+  list(
+    x = window$xrange[1] + c(0, length), y = rep(window$yrange[1] - 0.04 * max(sides), 2),
+    label = trimws(paste(format(length, big.mark = ",", scientific = FALSE), unit_label(window)))
+  )
 }

@@ -5,7 +5,8 @@
 #' @param names Character vector.
 #' @param layers A list of anything, named by argument.
 #' @param window An `owin`.
-#' @return A list: the `cells`, as in a partition, and a `table` of those columns.
+#' @return A list: the `cells`, as in a partition, the same as sf `shapes`, and a `table` of those
+#'   columns.
 #' @noRd
 find_zones <- function(names, layers, window) {
   columns <- lapply(layers, function(layer) {
@@ -28,6 +29,7 @@ as_zones <- function(layer, columns, window, arg) {
   plain <- function(column) if (inherits(column, "units")) as.numeric(column) else column
   list(
     cells = lapply(features$shapes, function(shape) list(rings = rings_of(shape))),
+    shapes = features$shapes,
     table = list2DF(lapply(as.list(layer)[columns], function(one) plain(one)[features$rows]))
   )
 }

@@ -31,6 +31,10 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   methods <- check_choice(methods, "methods", c(compared_methods, "field"), several = TRUE)
   X <- prepare_pattern(with_window(X, window, partition))$X
   partitions <- as_partitions(partition, X$window)
+  settings <- list(...)
+  # A field reads the polygons' columns itself.
+  for_field <- list(partition = partition, lambda = lambda)
+  lambda <- with_partition_columns(lambda, partition, settings$data, X$window)
   partition <- as_partition(finest(partitions))
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
   if (is.numeric(lambda) && length(lambda) > 1) {
@@ -44,7 +48,6 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
     fit <- function() mmc(Y, 0, lambda = lambda, ..., snapped = FALSE, p = p)
     suppressWarnings(fit(), classes = "spatmmc_warning_lambda_scale")
   }
-  settings <- list(...)
   of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
   modelled <- function(...) fit_snapped(X, partitions, snapped, lambda, ...)
   fits <- lapply(stats::setNames(nm = methods), function(method) {
@@ -54,7 +57,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       "MC-II" = remedied(jitter_duplicates(X, radius)),
       "MC-III" = remedied(redistribute_duplicates(X, partition)),
       MMC = as_recorded(delta),
-      field = compared_field(X, partitions, snapped, lambda, settings),
+      field = compared_field(X, for_field$partition, snapped, for_field$lambda, settings),
       snapped = do.call(modelled, settings[!names(settings) %in% of_contrast], quote = TRUE)
     )))
   })
@@ -66,10 +69,10 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   structure(table, fits = fits, class = c("spatmmc_comparison", "data.frame"))
 }
 
-compared_field <- function(X, partitions, snapped, lambda, settings) {
+compared_field <- function(X, partition, snapped, lambda, settings) {
   family <- settings[names(settings) %in% names(formals(as_model))]
   check_field_model(do.call(as_model, utils::modifyList(list(model = "lgcp"), family)))
-  fit_field(X, partitions, snapped, if (!is_kernel(lambda)) lambda, data = settings$data)
+  fit_field(X, partition, snapped, if (!is_kernel(lambda)) lambda, data = settings$data)
 }
 
 check_field_model <- function(model) {
@@ -128,5 +131,5 @@ plot_compared_k <- function(fits, labels, delta, scale, ...) {
     lty = c(c(1, 2, 4, 5)[seq_along(fits)], 3)
   )
   scale <- check_choice(scale, "scale", c("K", "L"))
-  plot_k_curves(r, curves, scale, unit_label(fits[[1]]$X), delta, style, "Empirical K", ...)
+  draw_curves(k_picture(r, curves, scale, unit_label(fits[[1]]$X), delta, style, "Empirical K"), ...)
 }

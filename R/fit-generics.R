@@ -18,8 +18,8 @@ describe_misfit <- function(fit, pattern) UseMethod("describe_misfit")
 #' @export
 describe_misfit.spatmmc_fit <- function(fit, pattern) NULL
 
-# The picture of `plot()`. `scale` is unchecked, and the dots go to `open_plot()`.
-draw_fit <- function(fit, ..., title, scale, show) UseMethod("draw_fit")
+# The result of `curve_picture()`, for `plot()` and `autoplot()`. `scale` is unchecked.
+fit_picture <- function(fit, scale, recorded = TRUE) UseMethod("fit_picture")
 
 # The model's "K" or "pcf" at the distances `r`. A field has its own method.
 curve_of <- function(fit, r, statistic) UseMethod("curve_of")

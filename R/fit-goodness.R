@@ -88,13 +88,17 @@ print.spatmmc_envelope <- function(x, ...) {
 #' @param scale String: `"L"` or `"K"`, as in [plot.spatmmc_fit()].
 #' @export
 plot.spatmmc_envelope <- function(x, ..., scale = c("L", "K")) {
+  draw_curves(envelope_picture(x, scale), ...)
+  invisible(x)
+}
+
+envelope_picture <- function(x, scale) {
   curves <- x$curves
-  plot_k_curves(
+  k_picture(
     curves$r, cbind(Observed = curves$observed, "Simulated mean" = curves$central),
     check_choice(scale, "scale", c("L", "K")), x$unit, 0,
     list(col = c("black", safe_colours[["blue"]]), lty = 1:2),
-    paste0(format_percent(x$level), " global envelope, p = ", format_number(x$p_value, 2)), ...,
-    band = cbind(curves$lower, curves$upper)
+    paste("p =", format_number(x$p_value, 2)),
+    c(curves[c("lower", "upper")], label = paste(format_percent(x$level), "global envelope"))
   )
-  invisible(x)
 }

@@ -5,10 +5,19 @@
 #' @param show String, for [fit_snapped()]. `"curve"` sets the model's pair correlation beside that
 #'   of [pcf_snapped()], with its band, and the recorded one. `"pairs"` shows the counts that were
 #'   fitted.
+#' @param recorded Logical: whether that picture has the curve of the recorded places.
 #' @export
-plot.spatmmc_fit <- function(x, ..., scale = c("K", "L"), show = c("curve", "pairs")) {
+plot.spatmmc_fit <- function(x, ..., scale = c("K", "L"), show = c("curve", "pairs"),
+                             recorded = TRUE) {
   fit <- current_fit(x)
-  show <- check_choice(show, "show", c("curve", "pairs"))
-  draw_fit(fit, ..., title = toString(describe_estimates(fit)), scale = scale, show = show)
+  if (check_choice(show, "show", c("curve", "pairs")) == "pairs" && !is.null(fit$pairs)) {
+    draw_pairs(fit, ...)
+  } else {
+    draw_curves(fit_picture(fit, scale, recorded), ...)
+  }
   invisible(x)
+}
+
+fit_title <- function(fit) {
+  toString(describe_estimates(fit))
 }

@@ -83,7 +83,7 @@ print.summary.spatmmc_fit <- function(x, ...) {
   if (has_intervals) {
     cat("\nErrors and intervals are from", x$nsim, "simulated patterns.\n")
   }
-  print_notes(fit, x$notes)
+  print_notes(fit, c(x$notes, explain_pair_fit(fit, x$coefficients)))
   invisible(x)
 }
 

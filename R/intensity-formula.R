@@ -23,9 +23,15 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
   centres <- pixel_centres(mask)
   is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
   places <- new_pattern(Map(c, centres, coordinates_of(pattern$X)), pattern$window)
+  if (is_regions(data)) {
+    data <- columns_as_images(all.vars(lambda), list(data = as_layer(data, "data")), pattern$window)
+    data <- if (length(data) > 0) data
+  }
   data <- grids_as_images(check_data(data), pattern$window)
   covariates <- grids_as_images(find_covariates(lambda, data), pattern$window)
   terms <- trend_terms(lambda, covariates, places, is_pixel, pattern$area)
+  terms[, ncol(terms)] <-
+    spread_totals(terms[, ncol(terms)], lambda, covariates, places, is_pixel, pattern$area)
   check_finite_terms(terms)
   factors <- attr(terms, "factors")
   formula <- attr(terms, "formula")

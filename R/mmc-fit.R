@@ -71,9 +71,10 @@
 #'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
 #' @param statistic String: `"K"`, or `"pcf"` for the contrast on [pair_correlation()].
 #' @param bandwidth A number: that of [pair_correlation()].
-#' @param data A named list of images, grids (as for `lambda`) and functions of `x` and `y`, for a
-#'   formula in `lambda`; or one grid with named layers. Others are looked for where the formula was
-#'   written.
+#' @param data The covariates of a formula in `lambda`: a named list of images, grids (as for
+#'   `lambda`) and functions of `x` and `y`; one grid with named layers; or `sf` polygons, or a file
+#'   of them. Others are looked for where the formula was written, and then among the columns of
+#'   `partition`. An offset from polygons is each one's total, as in [fit_field()].
 #' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
 #'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
 #'   [fit_snapped()]. `mmc()` needs it only for covariates, [kernel_auto()] and simulating.
@@ -104,6 +105,7 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
   needs_snapping <- (inherits(lambda, "formula") || is_auto_kernel(lambda)) &&
     length(partitions) > 0
   snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
+  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
   lambda <- resolve_lambda(lambda, data, pattern, snapping)
   intensity <- event_intensity(lambda, pattern)
   warn_if_misscaled(lambda, pattern)

@@ -24,16 +24,16 @@ describe_objective.spatmmc_mmc <- function(fit) {
 }
 
 #' @export
-draw_fit.spatmmc_mmc <- function(fit, ..., title, scale, show) {
+fit_picture.spatmmc_mmc <- function(fit, scale, recorded = TRUE) {
   r <- fit$curve$r
   is_k <- fit$settings$statistic == "K"
   curves <- cbind(
     Empirical = fit$curve$empirical, Fitted = fit$curve$fitted, Poisson = if (is_k) pi * r^2 else 1
   )
-  plot_k_curves(
+  k_picture(
     r, curves, if (is_k) check_choice(scale, "scale", c("K", "L")) else "pcf", unit_label(fit$X),
     fit$settings$delta,
-    list(col = c("black", safe_colours[["vermillion"]], "grey45"), lty = c(1, 2, 3)), title, ...
+    list(col = c("black", safe_colours[["blue"]], "grey45"), lty = c(1, 2, 3)), fit_title(fit)
   )
 }
 

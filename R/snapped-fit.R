@@ -60,6 +60,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   rmax <- check_rmax(rmax, pattern$window)
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
   snapping <- as_snapping(pattern, partitions, snapped, radius)
+  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
   lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth)
@@ -71,7 +72,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   new_fit(
     "spatmmc_snapped", given, model, result, settings, pattern,
     partitions = partitions, snapping = snapping, lambda = lambda,
-    bandwidth = result$choice$bandwidth, range = result$range, pairs = pairs
+    bandwidth = result$choice$bandwidth, range = result$range, level = result$level, pairs = pairs
   )
 }
 
@@ -86,7 +87,7 @@ fit_censored <- function(pattern, snapping, lambda, settings, model) {
   fit <- core(rs_fit_censored(
     pattern$handle, snapping_for_core(snapping), censored_for_core(settings, model, rule)
   ))
-  c(estimate_from_core(fit$estimate, model), fit[c("range", "bins", "choice")])
+  c(estimate_from_core(fit$estimate, model), fit[c("range", "level", "bins", "choice")])
 }
 
 # As `intensity_rule()`, but a trend stays as it was fitted.

@@ -36,19 +36,25 @@ describe_misfit.spatmmc_snapped <- function(fit, pattern) {
 }
 
 #' @export
-draw_fit.spatmmc_snapped <- function(fit, ..., title, scale, show) {
-  if (show == "pairs") {
-    return(draw_pairs(fit, ..., title = title))
-  }
+fit_picture.spatmmc_snapped <- function(fit, scale, recorded = TRUE) {
   events <- list(pattern = unchecked(prepare_pattern(fit$X)), snapping = fit$snapping)
   rules <- if (!is.null(fit$lambda)) list(rule_for_pairs(fit$lambda, events$pattern))
   curve <- free_curve("pcf", events, rules, NULL, fit$settings$rmax, 0.95)
-  arguments <- utils::modifyList(list(main = title, recorded = TRUE), list(...))
-  do.call(plot, c(list(curve, fit = fit), arguments))
+  picture <- free_curve_picture(curve, recorded, fit)
+  picture$axes$main <- fit_title(fit)
+  picture
+}
+
+#' @export
+curve_of.spatmmc_snapped <- function(fit, r, statistic) fitted_level(fit) * NextMethod()
+
+# The factor on the whole pair correlation that was fitted under a kernel. Some fits lack it.
+fitted_level <- function(fit) {
+  c(fit[["level"]], 1)[1]
 }
 
 # Observed and fitted pairs, relative to no clustering, by how many of the two were snapped.
-draw_pairs <- function(fit, ..., title) {
+draw_pairs <- function(fit, ...) {
   is_cell <- vapply(fit$snapping$precisions, has_cells, TRUE)
   pairs <- fit$pairs
   kind <- is_cell[pairs$first] + is_cell[pairs$second] + 1
@@ -62,7 +68,7 @@ draw_pairs <- function(fit, ..., title) {
   distance <- pooled$moment / pooled$poisson
   open_plot(list(
     x = range(0, distance), y = range(1, unlist(ratios)[unlist(ratios) > 0]), log = "y", las = 1,
-    main = title, xlab = axis_label("Recorded distance", unit_label(fit$X)),
+    main = fit_title(fit), xlab = axis_label("Recorded distance", unit_label(fit$X)),
     ylab = "Pairs, relative to no clustering"
   ), ...)
   graphics::abline(h = 1, lty = 3, col = "grey45")

@@ -61,35 +61,44 @@ plot.spatmmc_knox <- function(x, ...) {
   if (!is_whole_table(x)) {
     return(NextMethod())
   }
-  ratios <- knox_matrix(x, "ratio")
-  # Repeats can be so strong that they would leave the rest white.
-  top <- max(log(2), stats::quantile(abs(log(ratios[which(ratios > 0)])), 0.9), na.rm = TRUE)
-  shades <- pmax(pmin(log(ratios) / top, 1), -1)
-  colours <- grDevices::hcl.colors(41, "Blue-Red 3")[round(21 + 15 * shades)]
+  picture <- knox_picture(x)
+  ratios <- picture$ratios
   margins <- graphics::par("mar")
   old <- graphics::par(mar = replace(margins, 2, 2.5 + 0.45 * max(nchar(rownames(ratios)))))
   on.exit(graphics::par(old))
   labels <- names(dimnames(ratios))
   open_plot(list(
     x = c(0.5, ncol(ratios) + 0.5), y = c(0.5, nrow(ratios) + 0.5), xaxs = "i", yaxs = "i",
-    axes = FALSE, xlab = labels[2], ylab = "", main = "Pairs, relative to chance", cex.main = 1
+    axes = FALSE, xlab = labels[2], ylab = "", main = picture$title, cex.main = 1
   ), ...)
   graphics::rect(
     col(ratios) - 0.5, row(ratios) - 0.5, col(ratios) + 0.5, row(ratios) + 0.5,
-    col = colours, border = "white"
+    col = picture$fill, border = "white"
   )
   graphics::text(
-    col(ratios), row(ratios), paste0(sprintf("%.2f", ratios), ifelse(is_significant(x), "*", "")),
-    cex = min(1, 9 / max(dim(ratios))), font = 1 + is_significant(x),
-    col = ifelse(!is.na(shades) & abs(shades) > 0.7, "white", "black")
+    col(ratios), row(ratios), picture$text, cex = min(1, 9 / max(dim(ratios))),
+    font = 1 + is_significant(x), col = picture$ink
   )
   graphics::axis(1, seq_len(ncol(ratios)), colnames(ratios), tick = FALSE, line = -0.5)
   graphics::axis(2, seq_len(nrow(ratios)), rownames(ratios), tick = FALSE, line = -0.5, las = 1)
   if (!"ylab" %in% ...names()) {
-    graphics::mtext(labels[1], 2, graphics::par("mar")[2] - 1.2)
+    graphics::mtext(labels[1], 2, graphics::par("mar")[2] - 1.2, cex = graphics::par("cex"))
   }
-  if (any(is_significant(x))) {
-    graphics::mtext(paste("* p <=", 1 - attr(x, "spatmmc")$level), 3, 0.2, adj = 1, cex = 0.8)
-  }
+  graphics::mtext(c(picture$note, "")[1], 3, 0.2, adj = 1, cex = 0.8 * graphics::par("cex"))
   invisible(x)
+}
+
+# The `fill`, the `text` and its `ink` have a value for each of the `ratios`.
+knox_picture <- function(x) {
+  ratios <- knox_matrix(x, "ratio")
+  # Repeats can be so strong that they would leave the rest white.
+  top <- max(log(2), stats::quantile(abs(log(ratios[which(ratios > 0)])), 0.9), na.rm = TRUE)
+  shades <- pmax(pmin(log(ratios) / top, 1), -1)
+  list(
+    ratios = ratios, fill = grDevices::hcl.colors(41, "Blue-Red 3")[round(21 + 15 * shades)],
+    text = paste0(sprintf("%.2f", ratios), ifelse(is_significant(x), "*", "")),
+    ink = ifelse(!is.na(shades) & abs(shades) > 0.7, "white", "black"),
+    title = "Pairs, relative to chance",
+    note = if (any(is_significant(x))) paste("* p <=", 1 - attr(x, "spatmmc")$level)
+  )
 }

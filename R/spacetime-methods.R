@@ -109,7 +109,8 @@ print.summary.spatmmc_spacetime <- function(x, ...) {
   shown <- apply(x$coefficients, 2, format_number, 3)
   rownames(shown) <- paste0("  ", spacetime_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
-  print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), describe_passing(fit)))
+  warnings <- sprintf("Warning: %s", unlist(fit$advice))
+  print_paragraphs(c(warnings, explain_passing(fit, x$coefficients)))
   invisible(x)
 }
 
@@ -133,26 +134,6 @@ print_spacetime_heading <- function(fit) {
     }
   ))
   cat("\n")
-}
-
-describe_passing <- function(fit) {
-  if (fit$diagnosis == "no_interaction") {
-    return("Events close in space are no closer in time than hot spots and seasons explain.")
-  }
-  estimates <- as.list(coef(fit))
-  peak <- exp(estimates$sigma2)
-  # The multiple of phi and tau at which the factor has fallen to this.
-  reach <- function(factor, word) {
-    lengths <- signif(log(estimates$sigma2 / log(factor)) * coef(fit)[c(1, 3)], 2)
-    units <- c(unit_label(fit$X), fit$clock$unit)
-    paste(word[1], with_unit(lengths[1], units[1]), word[2], with_unit(lengths[2], units[2]))
-  }
-  paste0(
-    "Right after an event, another at the same spot is ", format_number(peak, 2 + (peak < 2)),
-    " times as likely as is usual for that place and season. That excess halves ",
-    reach((1 + peak) / 2, c("at a distance of", "or after")),
-    if (peak > 1.3) paste(", and is under 10%", reach(1.1, c("beyond", "or after"))), "."
-  )
 }
 
 # nolint start: object_name_linter. The generics set these names.

@@ -1,32 +1,37 @@
 #' @rdname spatmmc_spacetime
 #' @export
 plot.spatmmc_spacetime <- function(x, ...) {
-  pairs <- current_spacetime(x)$pairs
+  pictures <- spacetime_pictures(current_spacetime(x))
   old <- graphics::par(mfrow = c(1, 2))
   on.exit(graphics::par(old))
+  lapply(pictures, draw_curves, ...)
+  invisible(x)
+}
+
+spacetime_pictures <- function(x) {
+  pairs <- x$pairs
   units <- c(distance = unit_label(x$X), lag = x$clock$unit)
   scales <- c(distance = coef(x)[["phi"]], lag = coef(x)[["tau"]])
   # Cells or vague dates may leave few pairs within one scale.
   limits <- signif(pmax(scales, 2 * vapply(pairs[names(scales)], min, 0)), 2)
-  for (along in names(units)) {
+  lapply(names(units), function(along) {
     other <- setdiff(names(units), along)
     near <- pairs[pairs[[other]] <= max(limits[[other]], min(pairs[[other]])), ]
     profile <- pair_profile(near, along, 10 * limits[[along]])
-    draw_curves(
+    curve_picture(
       list(
         curve_line("Observed", profile$at, profile$observed, "black"),
         curve_line("Model", profile$at, profile$fitted, safe_colours[["blue"]])
       ),
       list(x = profile$at, lower = profile$lower, upper = profile$upper, label = "Counting error"),
       list(
-        main = paste("Within", with_unit(limits[[other]], units[[other]])), cex.main = 1,
+        main = paste("Within", with_unit(limits[[other]], units[[other]])),
         xlab = axis_label(c(distance = "Distance", lag = "Lag")[[along]], units[[along]]),
         ylab = "Pairs, relative to chance", log = if (max(profile$observed) > 8) "y" else ""
       ),
-      chance = 1, ...
+      chance = 1
     )
-  }
-  invisible(x)
+  })
 }
 
 #' Pool a fit's bins in a few bands

@@ -33,9 +33,8 @@ paper_geography <- function(districts = NULL) {
   )
 }
 
-conflict_intensity <- function(window, cities, road) {
-  floor_km <- 2
-  mask <- spatstat.geom::as.mask(window, eps = floor_km)
+conflict_intensity <- function(window, cities, road, floor_km = 2) {
+  mask <- spatstat.geom::as.mask(window, eps = 2)
   pixels <- new_pattern(pixel_centres(mask), window)
   distance <- function(to) pmax(spatstat.geom::nncross(pixels, to, what = "dist"), floor_km)
   shape <- fill_mask(mask, distance(cities)^-0.392 * distance(road)^-1.075)

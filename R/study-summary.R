@@ -64,5 +64,11 @@ spread_columns <- function(rows, name) {
 print.spatmmc_study_summary <- function(x, digits = 3, ...) {
   is_detail <- grepl("_(true|q[0-9]+|low|high)$", names(x))
   print(as.data.frame(x)[if (all(is_detail)) TRUE else !is_detail], digits = digits, ...)
+  if ("error" %in% names(x)) {
+    print_paragraphs(paste(
+      "The parameters are median estimates. An `error` of 0.2 means that a typical fit is about",
+      "20% from the truth."
+    ))
+  }
   invisible(x)
 }

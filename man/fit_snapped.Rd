@@ -69,9 +69,10 @@ the shorter side of the window's frame.}
 from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},
 and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.}
 
-\item{data}{A named list of images, grids (as for \code{lambda}) and functions of \code{x} and \code{y}, for a
-formula in \code{lambda}; or one grid with named layers. Others are looked for where the formula was
-written.}
+\item{data}{The covariates of a formula in \code{lambda}: a named list of images, grids (as for
+\code{lambda}) and functions of \code{x} and \code{y}; one grid with named layers; or \code{sf} polygons, or a file
+of them. Others are looked for where the formula was written, and then among the columns of
+\code{partition}. An offset from polygons is each one's total, as in \code{\link[=fit_field]{fit_field()}}.}
 
 \item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
 \code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}

@@ -58,13 +58,13 @@ The log of the rate of events is the sum of a lasting map, a trend or season of 
 random effect that is alike in nearby places and days. Right after an event, another at the same
 spot is then \code{exp(sigma2)} times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
 by the factor
-\deqn{\exp\{\sigma^2 \exp(-r / \phi) \exp(-u / \tau)\}.}{exp(sigma2 exp(-r / phi) exp(-u / tau)).}
+\deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 
-The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood given
-the totals by distance and by lag. The fit allows for the part of the passing clusters that is in
-those totals. Pairs on one day are left out, since they are often one incident; with other times,
-only ties at one exact place are. The errors are from a jackknife over stretches of time, or over
-tiles if the period is short against \code{tau}.
+The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
+given the totals by distance and by lag. The fit allows for the part of the passing clusters that
+is in those totals. Pairs on one day are left out, since they are often one incident; with other
+times, only ties at one exact place are. The errors are from a jackknife over stretches of time,
+or over tiles if the period is short against \code{tau}.
 
 Real events often interact at several scales. The estimates then depend on \code{rmax} and \code{lag_max},
 and the plot shows the misfit.

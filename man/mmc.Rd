@@ -91,9 +91,10 @@ and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
 
 \item{bandwidth}{A number: that of \code{\link[=pair_correlation]{pair_correlation()}}.}
 
-\item{data}{A named list of images, grids (as for \code{lambda}) and functions of \code{x} and \code{y}, for a
-formula in \code{lambda}; or one grid with named layers. Others are looked for where the formula was
-written.}
+\item{data}{The covariates of a formula in \code{lambda}: a named list of images, grids (as for
+\code{lambda}) and functions of \code{x} and \code{y}; one grid with named layers; or \code{sf} polygons, or a file
+of them. Others are looked for where the formula was written, and then among the columns of
+\code{partition}. An offset from polygons is each one's total, as in \code{\link[=fit_field]{fit_field()}}.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see

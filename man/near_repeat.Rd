@@ -42,8 +42,8 @@ number of events and their precision allow, and one more for repeats at exact pl
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
 \code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
 
-\item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199 for
-over 5,000 events, and 39 for over 100,000.}
+\item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
+for over 5,000 events, and 39 for over 100,000.}
 
 \item{level}{A number: the confidence of the intervals.}
 
@@ -80,9 +80,9 @@ bands, and is shared among them by how likely each is. A band much narrower than
 the dates, then gets a wide interval.
 
 The p-values are one-sided. They come from shuffling the dates among events of the same
-precision, so they hold even if geocoding improved over the years. The intervals come from leaving
-out each stretch of time in turn (a jackknife), or each part of the map if the period is short.
-They are never narrower than independent pairs would give.
+precision, so they hold even if geocoding improved over the years. The intervals come from
+leaving out each stretch of time in turn (a jackknife), or each part of the map if the period is
+short. They are never narrower than independent pairs would give.
 
 A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
 offensive, a festival, or a change in reporting.

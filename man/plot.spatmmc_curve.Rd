@@ -16,7 +16,8 @@
 \item{recorded}{Logical: whether to add the curve that the recorded places give.}
 
 \item{fit}{A fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_field]{fit_field()}}, whose model's curve is added; or
-a named list of them. Give the curve the same \code{lambda}.}
+a named list of them. Give the curve the same \code{lambda}. Under a kernel, that of
+\code{fit_snapped()} includes the constant factor that it fits for wider clustering.}
 }
 \value{
 \code{x}, invisibly.

@@ -39,8 +39,7 @@ If \code{period} is \code{Date}s, it is given those.}
 \item{eps}{A number: the largest side of the pixels. The default is \code{phi / 5}.}
 }
 \value{
-A \code{ppp} whose marks have the column \code{time}, in order; or a \code{solist} of them if \code{nsim > 1}.
-For \code{Date}s, the times are whole days.
+A \code{ppp} whose marks have the column \code{time}, in order; or a \code{solist} of them if \code{nsim > 1}. For \code{Date}s, the times are whole days.
 }
 \description{
 Draws from the model of \code{\link[=fit_spacetime]{fit_spacetime()}}. The intensity is \code{lambda}, times the \code{season}, times

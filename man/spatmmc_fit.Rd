@@ -21,7 +21,7 @@
 
 \method{fitted}{spatmmc_fit}(object, ...)
 
-\method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"), show = c("curve", "pairs"))
+\method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"), show = c("curve", "pairs"), recorded = TRUE)
 
 \method{print}{spatmmc_fit}(x, ...)
 
@@ -48,6 +48,8 @@ on K.}
 \item{show}{String, for \code{\link[=fit_snapped]{fit_snapped()}}. \code{"curve"} sets the model's pair correlation beside that
 of \code{\link[=pcf_snapped]{pcf_snapped()}}, with its band, and the recorded one. \code{"pairs"} shows the counts that were
 fitted.}
+
+\item{recorded}{Logical: whether that picture has the curve of the recorded places.}
 
 \item{level}{A number: the confidence level.}
 

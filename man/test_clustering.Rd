@@ -93,8 +93,8 @@ Distances are the true ones, but snapped pairs are blurred, which weakens the cu
 \code{\link[=pcf_snapped]{pcf_snapped()}} to see how strong an effect is. Repeats at exact places are left out.
 
 \code{test_clustering()} scatters independent events by \code{lambda}, as many of each precision as the
-data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a formula again on each
-pattern.
+data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
+formula again on each pattern.
 
 \code{test_labelling()} shuffles the types among events of the same precision. So it holds when one
 type is snapped more often than the other, unless that difference itself varies from place to

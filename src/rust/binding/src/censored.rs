@@ -49,6 +49,7 @@ fn rs_fit_censored(pattern: Robj, snapping: Robj, estimator: Robj) -> Robj {
             "fit/censored",
             estimate = estimate_to_r(fit.estimate),
             range = fit.range,
+            level = fit.level,
             bins = bins_to_r(&fit.bins),
             choice = fit.choice.map(choice_to_r).unwrap_or_default()
         ))

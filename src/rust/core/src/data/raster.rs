@@ -45,6 +45,9 @@ impl Raster {
     }
 
     pub(crate) fn max_over(&self, area: Rect) -> f64 {
+        if self.is_constant() {
+            return self.values[(0, 0)].max(0.0);
+        }
         let (columns, rows) = self.pixels.spanning(area);
         self.values.slice(s![columns, rows]).fold(0.0, |max, &value| value.max(max))
     }

@@ -65,7 +65,8 @@ pub(super) fn fit(
         Diagnosis::Sound
     };
     let bins = likelihood.summarise(&parameters, &weights);
-    CensoredFit { estimate: Estimate { parameters, diagnosis }, choice: None, range, bins }
+    let level = likelihood.level(&weights);
+    CensoredFit { estimate: Estimate { parameters, diagnosis }, choice: None, range, level, bins }
 }
 
 impl<'a> Likelihood<'a> {

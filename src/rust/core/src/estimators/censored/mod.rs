@@ -44,6 +44,8 @@ pub struct CensoredFit {
     pub choice: Option<Choice>,
     /// The distance at which a pair's weight is down to a quarter, as chosen from the data.
     pub range: f64,
+    /// The fitted factor on the whole pair correlation, which is 1 unless the intensity is a kernel.
+    pub level: f64,
     /// The pairs, pooled over the sizes of their cells.
     pub bins: Vec<BinSummary>,
 }

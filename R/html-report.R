@@ -1,0 +1,162 @@
+#' Write a report on a file of events
+#'
+#' Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.
+#' It opens with the answers in words. Then come the data's faults, the map of the risk, the
+#' clustering, and the spread in time if the events are dated. Each part shows its warnings, and the
+#' calls that repeat it. A part that the data do not allow says why.
+#'
+#' Unless you give `partition`, the report chooses it, and says how. It is `regions` if a precision
+#' code or the events' places show that they were snapped to those. Otherwise it is the rounding or
+#' the piles that [infer_partition()] finds.
+#'
+#' It needs the htmltools package, and takes from seconds to a few minutes.
+#'
+#' @param X The events: a pattern, as in [fit_field()], or anything that [read_events()] reads.
+#' @param regions `sf` polygons, or a file of them: the districts, or an outline. They are the
+#'   window of events that are not yet a pattern, and the report lists those with the highest risk.
+#' @param file String: the path to write. A file that is there is replaced.
+#' @inheritParams fit_field
+#' @inheritParams near_repeat
+#' @param lambda The baseline of the map, as in [fit_field()]. If `regions` has a column named
+#'   population, the default is that offset, which makes the risk one per head. `~ 1` has none.
+#' @param data The covariates of `lambda`, as in [fit_field()]. The default is `regions`.
+#' @param title String.
+#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
+#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat` and
+#'   `spacetime`, of which those that could not be had are `NULL`.
+#' @examplesIf requireNamespace("htmltools", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)
+#' \donttest{
+#' file <- tempfile(fileext = ".html")
+#' report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)
+#' report$findings
+#' }
+#' @export
+write_report <- function(X, regions = NULL, file = "report.html", ..., partition = NULL,
+                         snapped = NULL, lambda = NULL, data = NULL, time = NULL,
+                         title = "Where and when the events cluster") {
+  check_dots_empty(...)
+  check_given("X", topic = "pattern")
+  need_package("htmltools", "`write_report()`")
+  check_writable(file)
+  title <- check_string(title, "title")
+  regions <- if (!is.null(regions)) as_region_layer(regions)
+  reading <- with_remarks(
+    if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions)
+  )
+  X <- reading$value
+  choice <- if (is.null(partition)) choose_partition(X, regions) else list(partition = partition)
+  given <- c(
+    list(X = X, regions = regions, snapped = snapped, time = time), choice,
+    choose_baseline(lambda, data, regions)
+  )
+  parts <- list(
+    data = data_part(given, reading$remarks), map = map_part(given),
+    clustering = clustering_part(given), time = time_part(given)
+  )
+  findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
+  htmltools::save_html(report_page(title, findings, lapply(parts, `[[`, "html")), file)
+  results <- do.call(c, unname(lapply(parts, `[[`, "results")))
+  invisible(c(list(file = file, findings = findings, X = X, partition = given$partition), results))
+}
+
+# Before the analysis, which could take minutes.
+check_writable <- function(file) {
+  file <- check_string(file, "file")
+  if (!grepl("[.]html?$", file, ignore.case = TRUE)) {
+    abort("file", "`file` must end in .html, so that no other file is replaced. Rename it.")
+  }
+  if (dir.exists(file) || file.access(if (file.exists(file)) file else dirname(file), 2) != 0) {
+    abort("file", "`file` cannot be written: ", file, ". Give a path in a folder that you own.")
+  }
+}
+
+as_region_layer <- function(regions) {
+  layer <- as_layer(regions, "regions")
+  if (inherits(layer, "sfc")) {
+    layer <- sf::st_sf(geometry = layer)
+  }
+  if (!is_polygon_layer(layer)) {
+    abort("regions", "`regions` must be <sf> polygons or a file, not ", describe_value(layer), ".")
+  }
+  layer
+}
+
+#' @param X A `ppp`.
+#' @param regions `sf` polygons, or `NULL`.
+#' @return A list: the `partition`; the `reason`, in words; and its `code`.
+#' @noRd
+choose_partition <- function(X, regions) {
+  chosen <- function(partition, code, ...) {
+    list(partition = partition, code = code, reason = paste0(...))
+  }
+  has_code <- !is.null(precision_code(X))
+  if (!is.null(regions) && is_snapped_to(regions, X, has_code)) {
+    return(chosen(regions, "regions", "A snapped event is taken to be anywhere in its region."))
+  }
+  found <- infer_partition(X)
+  copies <- count_duplicates(prepare_pattern(X))[["extra_copies"]]
+  if (found$kind %in% c("lattice", "degrees")) {
+    chosen(found, "infer_partition(X)", "The places were rounded, which is allowed for.")
+  } else if (found$kind == "dirichlet" && has_code) {
+    chosen(
+      found, "infer_partition(X)", "The districts of the snapped events were not given, so the ",
+      "area nearest to each pile stands in for one. Give the real ones if you can."
+    )
+  } else if (copies > X$n / 3) {
+    chosen(
+      X, "X", "No lattice, region or precision code explains the duplicates. Each recorded place ",
+      "is taken to stand for the area nearest to it, as in police.uk data."
+    )
+  } else {
+    chosen(NULL, "NULL", "Nothing shows that the events were snapped, so they are taken as exact.")
+  }
+}
+
+# An outline is no partition, and nor are districts to which nothing was snapped.
+is_snapped_to <- function(regions, X, has_code) {
+  delta <- suppressMessages(delta_thirds(regions, X, weighted = TRUE))
+  if (delta > sqrt(spatstat.geom::area(X)) / 8) {
+    return(FALSE)
+  }
+  centres <- in_silence(snap_points(X, regions))
+  has_code || mean(sqrt((centres$x - X$x)^2 + (centres$y - X$y)^2) < delta / 50) > 0.05
+}
+
+choose_baseline <- function(lambda, data, regions) {
+  column <- names(regions)[tolower(names(regions)) == "population"][1]
+  is_per_head <- is.null(lambda) && isTRUE(!is.na(column)) && is.numeric(regions[[column]])
+  if (is_per_head) {
+    lambda <- stats::as.formula(paste0("~ offset(log(", column, "))"), asNamespace("stats"))
+  }
+  uses_regions <- is.null(data) && inherits(lambda, "formula") &&
+    any(all.vars(lambda) %in% names(regions))
+  list(
+    lambda = lambda, data = if (uses_regions) regions else data, uses_regions = uses_regions,
+    population = if (is_per_head) regions[[column]]
+  )
+}
+
+#' The `value` of `expr`, and our warnings and messages as `remarks`
+#'
+#' @param expr Code to evaluate.
+#' @noRd
+with_remarks <- function(expr) {
+  remarks <- character()
+  keep <- function(restart) {
+    function(condition) {
+      remarks <<- union(remarks, trimws(conditionMessage(condition)))
+      invokeRestart(restart)
+    }
+  }
+  value <- withCallingHandlers(
+    expr, spatmmc_warning = keep("muffleWarning"), spatmmc_message = keep("muffleMessage")
+  )
+  list(value = value, remarks = remarks)
+}
+
+# As `with_remarks()`, but a refusal is a remark too, and leaves no value.
+attempt <- function(expr) {
+  tryCatch(with_remarks(expr), spatmmc_error = function(cause) {
+    list(value = NULL, remarks = paste("This could not be done.", conditionMessage(cause)))
+  })
+}

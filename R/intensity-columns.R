@@ -1,0 +1,69 @@
+# Columns of polygons as covariates of the methods that use pairs. A field reads them by its zones.
+
+#' A formula that can also name the columns of the polygons in `partition`
+#'
+#' @param lambda,partition,data What the user gave. Any other `lambda` is returned as it is.
+#' @param window An `owin`.
+#' @noRd
+with_partition_columns <- function(lambda, partition, data, window) {
+  if (!inherits(lambda, "formula") || is_regions(data)) {
+    return(lambda)
+  }
+  found <- find_covariates(lambda, check_data(data))
+  lacking <- setdiff(names(Filter(Negate(could_be_covariate), found)), names(data))
+  if (length(lacking) > 0) {
+    layers <- with_layers_read(partition, "partition")
+    layers <- if (is.object(layers)) list(layers) else as.list(layers)
+    names(layers) <- rep("partition", length(layers))
+    images <- columns_as_images(lacking, layers, window)
+    environment(lambda) <- list2env(images, parent = environment(lambda))
+  }
+  lambda
+}
+
+# A column may share its name with a package's function, as `area` and `density` do.
+could_be_covariate <- function(x) {
+  is_own_function <- is.function(x) && !is.primitive(x) && !isNamespace(environment(x))
+  is_own_function || inherits(x, "im") || is_grid(x) || is.atomic(x) && length(x) %in% 1:99
+}
+
+#' @inheritParams find_zones
+#' @return A named list of images. Each has the attribute `areas`: an image of its polygons' areas.
+#' @noRd
+columns_as_images <- function(names, layers, window) {
+  zones <- find_zones(names, layers, window)
+  if (is.null(zones)) {
+    return(list())
+  }
+  mask <- square_pixels(window, 256)
+  centres <- sf::st_as_sf(as.data.frame(pixel_centres(mask)), coords = 1:2)
+  holders <- sf::st_intersects(centres, zones$shapes)
+  zone <- close_slivers(
+    vapply(holders, `[`, 0L, 1), new_pattern(pixel_centres(mask), window), rep(1, nrow(centres))
+  )
+  numbers <- fill_mask(mask, zone)$v
+  as_image <- function(column) {
+    values <- (if (is.numeric(column)) as.double else factor)(column)[numbers]
+    spatstat.geom::im(`dim<-`(values, dim(numbers)), mask$xcol, mask$yrow)
+  }
+  areas <- as.numeric(sf::st_area(zones$shapes))
+  lapply(zones$table, function(column) {
+    structure(as_image(column), areas = as_image(replace(areas, is.na(column), NA)))
+  })
+}
+
+#' Spread an offset that is each polygon's total over that polygon
+#'
+#' @param offsets Numeric vector: the offset at each of `places`.
+#' @inheritParams trend_terms
+#' @noRd
+spread_totals <- function(offsets, formula, covariates, places, is_pixel, area) {
+  in_offset <- covariates[intersect(variable_uses(formula)$offset, names(covariates))]
+  areas <- Find(Negate(is.null), lapply(in_offset, attr, "areas"))
+  if (is.null(areas)) {
+    return(offsets)
+  }
+  # The column itself has warned of any gaps.
+  areas <- in_silence(covariate_at(areas, "area", places, is_pixel, area))
+  floor_offsets(offsets - log(areas), as.double(is_pixel))
+}

@@ -1,0 +1,197 @@
+#' Plot with ggplot2
+#'
+#' The pictures of `plot()`, as ggplot2 objects to which you can add layers, titles and themes. A
+#' map is in the coordinate system of the events, so `geom_sf()` lines up with it.
+#'
+#' @param object A fit; a curve from [pcf_snapped()] or [k_snapped()]; a table from [near_repeat()];
+#'   or the result of a test, such as [test_clustering()] or [goodness_of_fit()].
+#' @inheritParams spatmmc_field
+#' @inheritParams plot.spatmmc_curve
+#' @param scale String: `"K"` or `"L"`, as in [plot.spatmmc_fit()].
+#' @param ... Must be empty.
+#' @return A `ggplot`.
+#' @examplesIf requireNamespace("ggplot2", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)
+#' library(ggplot2)
+#' districts <- sf::read_sf(spatmmc_example("districts"))
+#' X <- read_events(spatmmc_example("events"), window = districts)
+#' fit <- fit_field(X, districts, eps = 5, chains = 2, ess = 60)
+#' autoplot(fit) + geom_sf(data = districts, fill = NA)
+#' autoplot(pcf_snapped(X, districts), recorded = TRUE) + labs(title = "Protests and riots")
+#' @name spatmmc_autoplot
+NULL
+
+utils::globalVariables(".data")
+
+# nolint start: object_name_linter. The generic sets these names.
+
+#' @rdname spatmmc_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_field <- function(object,
+                                   type = c("relative_risk", "mean", "uncertainty", "exceedance"),
+                                   ..., threshold = 2) {
+  check_dots_empty(...)
+  gg_map(map_picture(object, type, threshold))
+}
+
+#' @rdname spatmmc_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_fit <- function(object, ..., scale = c("K", "L")) {
+  check_dots_empty(...)
+  gg_curves(fit_picture(current_fit(object), scale))
+}
+
+#' @rdname spatmmc_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_curve <- function(object, ..., recorded = FALSE, fit = NULL) {
+  check_dots_empty(...)
+  if (!is_intact_curve(object)) {
+    abort("object", "This curve has been changed. Use `plot()`, or `ggplot(as.data.frame(...))`.")
+  }
+  gg_curves(free_curve_picture(object, recorded, fit))
+}
+
+#' @rdname spatmmc_autoplot
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_spacetime <- function(object, ...) {
+  check_dots_empty(...)
+  do.call(gg_curves, spacetime_pictures(current_spacetime(object)))
+}
+
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_test <- function(object, ...) {
+  check_dots_empty(...)
+  gg_curves(test_picture(object))
+}
+
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_envelope <- function(object, ..., scale = c("L", "K")) {
+  check_dots_empty(...)
+  gg_curves(envelope_picture(object, scale))
+}
+
+#' @exportS3Method ggplot2::autoplot
+autoplot.spatmmc_knox <- function(object, ...) {
+  check_dots_empty(...)
+  if (!is_whole_table(object)) {
+    abort("object", "This needs the whole result of `near_repeat()`. Keep every row and column.")
+  }
+  picture <- knox_picture(object)
+  labels <- dimnames(picture$ratios)
+  bands <- expand.grid(stats::setNames(labels, c("distance", "lag")))
+  cells <- data.frame(bands, lapply(picture[c("fill", "text", "ink")], c))
+  ggplot2::ggplot(cells, ggplot2::aes(.data$lag, .data$distance)) +
+    ggplot2::geom_tile(ggplot2::aes(fill = I(.data$fill)), colour = "white") +
+    ggplot2::geom_text(ggplot2::aes(label = .data$text, colour = I(.data$ink))) +
+    ggplot2::labs(
+      title = picture$title, caption = picture$note, x = names(labels)[2], y = names(labels)[1]
+    ) +
+    ggplot2::coord_cartesian(expand = FALSE) + gg_theme()
+}
+# nolint end
+
+gg_theme <- function() {
+  ggplot2::theme_bw() + ggplot2::theme(
+    panel.grid = ggplot2::element_blank(), strip.background = ggplot2::element_blank(),
+    strip.placement = "outside", strip.text = ggplot2::element_text(size = ggplot2::rel(1)),
+    legend.position = "top"
+  )
+}
+
+# Several results of `curve_picture()` become panels, and must have the same lines.
+gg_curves <- function(...) {
+  pictures <- list(...)
+  first <- pictures[[1]]
+  panels <- vapply(pictures, function(one) paste0(one$axes$xlab, "\n", one$axes$main), "")
+  stacked <- function(table_of) {
+    tables <- Map(function(one, panel) cbind(table_of(one), panel), pictures, factor(panels, panels))
+    do.call(rbind, tables)
+  }
+  is_log <- c(x = grepl("x", first$axes$log), y = grepl("y", first$axes$log))
+  heights <- range(vapply(pictures, height_range, c(0, 0), is_log[["y"]]))
+  on_page <- function(y) if (is_log[["y"]]) pmax(y, heights[1] / 2) else y
+  colours <- vapply(first$lines, `[[`, "", "colour")
+  names(colours) <- vapply(first$lines, `[[`, "", "label")
+  areas <- area_colours(first)
+  ends <- range(first$lines[[1]]$x)
+  ggplot2::ggplot(stacked(function(one) line_table(one$lines)), ggplot2::aes(.data$x)) + list(
+    if (!is.null(first$band)) {
+      ggplot2::geom_ribbon(
+        ggplot2::aes(ymin = on_page(.data$lower), ymax = .data$upper, fill = .data$label),
+        stacked(function(one) data.frame(one$band))
+      )
+    },
+    if (length(first$shaded) > 0) {
+      ggplot2::geom_ribbon(
+        ggplot2::aes(ymin = on_page(-Inf), ymax = Inf, fill = .data$label),
+        data.frame(x = c(ends[1], max(first$shaded, ends[1])), label = names(first$shaded))
+      )
+    },
+    ggplot2::geom_hline(yintercept = first$chance, linetype = 3, colour = "grey45"),
+    ggplot2::geom_path(na.rm = TRUE, ggplot2::aes(
+      y = on_page(.data$y), group = .data$piece, colour = .data$label, linetype = I(.data$type),
+      linewidth = I(0.35 * .data$width)
+    )),
+    ggplot2::scale_colour_manual(NULL, values = colours, breaks = names(colours)),
+    if (length(areas) > 0) ggplot2::scale_fill_manual(NULL, values = areas),
+    if (is_log[["x"]]) ggplot2::scale_x_log10(labels = tick_labels),
+    if (is_log[["y"]]) ggplot2::scale_y_log10(labels = tick_labels),
+    ggplot2::coord_cartesian(if (length(pictures) == 1) ends, heights),
+    ggplot2::labs(y = first$axes$ylab), gg_theme(),
+    if (length(pictures) == 1) {
+      ggplot2::labs(x = first$axes$xlab, title = if (nzchar(first$axes$main)) first$axes$main)
+    } else {
+      list(
+        ggplot2::facet_wrap("panel", scales = "free_x", strip.position = "bottom"),
+        ggplot2::labs(x = NULL)
+      )
+    }
+  )
+}
+
+line_table <- function(lines) {
+  pieces <- rev(line_pieces(lines))
+  do.call(rbind, Map(function(line, piece) {
+    data.frame(lapply(line[c("label", "x", "y", "width", "type")], unname), piece)
+  }, pieces, seq_along(pieces)))
+}
+
+# `picture` is from `map_picture()`.
+gg_map <- function(picture) {
+  window <- picture$window
+  projection <- projection_of(window)
+  native <- function(xy) data.frame(x = xy$x, y = xy$y) / c(projection$scale, 1)[1]
+  pixels <- as.data.frame(picture$image)
+  ends <- break_labels(picture$scale)
+  classes <- c(
+    paste("under", ends[1]), paste(utils::head(ends, -1), "to", ends[-1], recycle0 = TRUE),
+    paste("over", ends[length(ends)])
+  )
+  class <- factor(classes[findInterval(pixels$value, picture$scale$breaks) + 1], classes)
+  rings <- lapply(rings_around(window, picture$image), native)
+  outline <- cbind(do.call(rbind, rings), ring = rep(seq_along(rings), vapply(rings, nrow, 0)))
+  bar <- scale_bar(window)
+  at <- native(bar)
+  # Each layer has its own, so that those which users add do not inherit it.
+  xy <- function(...) ggplot2::aes(.data$x, .data$y, ...)
+  ggplot2::ggplot(cbind(native(pixels), value = pixels$value, class)) + list(
+    ggplot2::geom_raster(xy(fill = .data$class), show.legend = TRUE),
+    ggplot2::geom_polygon(xy(subgroup = .data$ring), outline, fill = "white"),
+    ggplot2::geom_polygon(
+      xy(group = .data$ring), outline[outline$ring > 1, ], fill = NA, colour = "grey25"
+    ),
+    ggplot2::annotate("path", at$x, at$y, linewidth = 0.7),
+    ggplot2::annotate("text", at$x[2], at$y[2], label = bar$label, hjust = -0.2, size = 3),
+    ggplot2::scale_fill_manual(
+      picture$label, values = picture$scale$colours, drop = FALSE,
+      guide = ggplot2::guide_legend(reverse = TRUE)
+    ),
+    if (is.null(projection)) ggplot2::coord_equal() else gg_anchor(at[1, ], projection),
+    ggplot2::theme_void()
+  )
+}
+
+# The first sf layer sets a plot's coordinate system, and any later one would undo a `coord_sf()`.
+gg_anchor <- function(place, projection) {
+  need_package("sf", "A map with a coordinate system")
+  ggplot2::geom_sf(data = sf::st_as_sf(place, coords = 1:2, crs = projection$wkt), alpha = 0)
+}

@@ -1,0 +1,156 @@
+# What a fit's numbers mean, in words and in the data's units. Each summary ends with this.
+# `table` is a summary's matrix, whose third and fourth columns, if any, are the interval.
+
+#' @param fit A fit from `mmc()` or `fit_snapped()`.
+#' @param table Matrix.
+#' @return A character vector of paragraphs, named by topic.
+#' @noRd
+explain_pair_fit <- function(fit, table) {
+  name <- scale_name(fit$model)
+  unit <- unit_label(fit$X)
+  reference <- if (is.null(fit$lambda)) "an even spread" else "the trend"
+  reach <- if (fit$diagnosis == "no_clustering") {
+    paste("Events are no closer together than", reference, "explains.")
+  } else if (fit$diagnosis != "sound") {
+    "Because of the warning, these estimates do not describe the clustering."
+  } else {
+    has_wider <- fitted_level(fit) > 1.25
+    paste0(
+      "Clusters have a range of ", state_estimate(table, name, unit), ". ",
+      explain_neighbours(
+        fitted_pcf(fit), fitted_scale(fit), if (has_wider) "the area around" else reference, unit
+      ),
+      if (has_wider) {
+        paste0(
+          " Wider clustering makes close pairs a further ", format_factor(fitted_level(fit)),
+          " times as common; `pcf_snapped()` shows every scale."
+        )
+      }
+    )
+  }
+  c(slopes = explain_slopes(table[-seq_along(fit$coefficients), , drop = FALSE]), reach = reach)
+}
+
+explain_neighbours <- function(g, scale, reference, unit) {
+  at <- signif(scale * c(0.1, 1), 1)
+  distances <- scale * 1.02^(-300:400)
+  last <- distances[match(TRUE, g(distances) < 1.1)]
+  paste0(
+    "Compared with ", reference, ", another event is ", format_factor(g(at[1])),
+    " times as likely ", with_unit(at[1], unit), " from an event, and ", format_factor(g(at[2])),
+    " times as likely ", with_unit(at[2], unit), " away.",
+    if (isTRUE(last > at[2])) {
+      paste0(" The excess is under 10% beyond ", with_unit(signif(last, 2), unit), ".")
+    }
+  )
+}
+
+# `curve` is from `pcf_snapped()`, with a band.
+explain_curve <- function(curve) {
+  r <- curve$r[is.finite(curve$lo)]
+  is_clear <- curve$lo[is.finite(curve$lo)] > 1
+  if (!any(is_clear)) {
+    return("Without a model, no distance shows clear clustering.")
+  }
+  end <- c(r[!is_clear & cumsum(is_clear) > 0], Inf)[1]
+  paste0(
+    "Without a model, the clustering is clear out to ", if (is.infinite(end)) "at least ",
+    with_unit(signif(min(end, max(r)), 2), attr(curve, "spatmmc")$unit), "."
+  )
+}
+
+#' @param fit A fit from `fit_field()`.
+#' @inherit explain_pair_fit params return
+#' @noRd
+explain_field <- function(fit, table) {
+  unit <- unit_label(fit$X)
+  doubts <- names(fit$advice)
+  reach <- if ("not_converged" %in% doubts) {
+    "Because of the warning, these estimates are not yet to be trusted."
+  } else if ("no_clustering" %in% doubts) {
+    "Beyond the broad trend, there are no clear hot spots."
+  } else if ("unresolved" %in% doubts) {
+    paste0(
+      "Hot spots are too fine for pixels of ", with_unit(signif(pixel_side(fit), 2), unit),
+      " to measure. For their range, use `fit_snapped()`, which has no pixels."
+    )
+  } else {
+    paste0(
+      "Hot spots have a range of ", state_estimate(table, "phi", unit), ". One that is a standard ",
+      "deviation high has ", format_factor(exp(sqrt(table["sigma2", 1]))), " times the risk of ",
+      "its surroundings."
+    )
+  }
+  slopes <- table[-seq_along(fit$settings$priors), , drop = FALSE]
+  c(slopes = explain_slopes(slopes), risk = explain_risk(fit), reach = reach)
+}
+
+explain_risk <- function(fit) {
+  maps <- fit$maps
+  # The running share of `weights`, from the highest of `values` down.
+  from_top <- function(values, weights) cumsum(weights[order(-values)]) / sum(weights)
+  is_reached <- from_top(maps$mean, maps$areas * maps$mean) >= 0.5
+  share <- from_top(maps$mean, maps$areas)[which.max(is_reached)]
+  risks <- maps$mean / maps$baseline
+  top <- sort(risks, decreasing = TRUE)[which.max(from_top(risks, maps$areas) >= 0.1)]
+  paste0(
+    "Half of the events are expected on ", format_percent(share), " of the area. On the riskiest ",
+    "tenth of it, the risk is at least ", format_factor(top), " times ",
+    if (is.null(fit$lambda)) "the average." else "what the baseline predicts."
+  )
+}
+
+explain_slopes <- function(table) {
+  slopes <- exp(table[rownames(table) != "(Intercept)", , drop = FALSE])
+  if (nrow(slopes) > 0) {
+    # A slope per metre can be very near 0, so its factor needs more digits.
+    digits <- pmin(2 + pmax(0, ceiling(-log10(abs(slopes[, 1] - 1)))), 8)
+    shown <- function(column) mapply(format_number, slopes[, column], digits)
+    paste(collapse = " ", paste0(
+      "One unit more of ", rownames(slopes), " multiplies the expected events by ", shown(1),
+      if (ncol(slopes) > 1) paste0(" (", shown(3), " to ", shown(4), ")"), "."
+    ))
+  }
+}
+
+#' @param fit A fit from `fit_spacetime()`.
+#' @inherit explain_pair_fit params return
+#' @noRd
+explain_passing <- function(fit, table) {
+  if (fit$diagnosis == "no_interaction") {
+    return("Events close in space are no closer in time than hot spots and seasons explain.")
+  }
+  sigma2 <- coef(fit)[["sigma2"]]
+  peak <- exp(sigma2)
+  units <- c(unit_label(fit$X), fit$clock$unit)
+  # The multiple of phi and tau at which the factor has fallen to this.
+  reach <- function(factor, word) {
+    lengths <- signif(log(sigma2 / log(factor)) * coef(fit)[c(1, 3)], 2)
+    paste(word[1], with_unit(lengths[1], units[1]), word[2], with_unit(lengths[2], units[2]))
+  }
+  paste0(
+    "A passing hot spot lasts ", state_estimate(table, "tau", units[2]), ", and has a range of ",
+    state_estimate(table, "phi", units[1]), ". Right after an event, another at the same spot is ",
+    format_factor(peak), " times as likely as is usual for that place and season. That excess ",
+    "halves ", reach((1 + peak) / 2, c("at a distance of", "or after")),
+    if (peak > 1.3) paste(", and is under 10%", reach(1.1, c("beyond", "or after"))), "."
+  )
+}
+
+# Such as "about 6.1 km (phi; 95% interval 4.5 to 8.2)".
+state_estimate <- function(table, name, unit) {
+  interval <- if (ncol(table) > 1) {
+    level <- diff(as.numeric(sub("%", "", colnames(table)[3:4])))
+    limits <- table[name, 3:4]
+    if (isTRUE(limits[2] < 1000 * limits[1])) {
+      paste0("; ", level, "% interval ", paste(format_number(limits, 2), collapse = " to "))
+    } else {
+      "; the data hardly limit it"
+    }
+  }
+  paste0("about ", with_unit(signif(table[name, 1], 2), unit), " (", name, interval, ")")
+}
+
+format_factor <- function(factor) {
+  format_number(factor, 2 + (factor < 1.2))
+}
