@@ -13,12 +13,16 @@ run_tasks <- function(tasks, run, done = function(task, result) NULL) {
       advance()
       result
     }
-    if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
+    if (has_workers()) {
       run_on_workers(tasks, run, finish)
     } else {
       lapply(tasks, function(task) finish(task, run(task)))
     }
   })
+}
+
+has_workers <- function() {
+  isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
 }
 
 in_batches <- function(x, size) {

@@ -21,7 +21,8 @@ fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NU
   mean <- suppressWarnings(
     as_surface(fit$lambda, pattern), classes = "spatmmc_warning_bandwidth_range"
   )
-  level <- base::mean(read_raster(mean, pixel_centres(square_pixels(pattern$window, 256))))
+  level <- if (length(mean$values) == 1) mean$values else
+    base::mean(read_raster(mean, pixel_centres(square_pixels(pattern$window, 256))))
   mean$values <- mean$values * pattern$n / (level * pattern$area)
   new_process(pattern$window, mean, fit$model, parameters, eps)
 }
@@ -39,8 +40,10 @@ fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NU
 #' @noRd
 resample <- function(pattern, snapping, process, nsim, run, ..., is_hopeless = NULL) {
   batch_of <- batches_for_core(pattern, snapping, process, draw_seed())
+  # Each batch sets up its simulator again, so small ones are only for sharing among workers.
+  size <- if (has_workers()) 50 else 100
   run_replicates <- function(replicates) {
-    tasks <- lapply(in_batches(replicates, 50), function(batch) list(batch = batch_of(batch), ...))
+    tasks <- lapply(in_batches(replicates, size), function(batch) list(batch = batch_of(batch), ...))
     do.call(c, run_tasks(tasks, run))
   }
   results <- run_replicates(seq_len(if (is.null(is_hopeless)) nsim else min(nsim, 20)))

@@ -38,9 +38,9 @@ bootstrap <- function(fit, nsim, chosen = seq_along(coef(fit, "all"))) {
 
 coarse_process <- function(fit, pattern, parameters) {
   scale <- parameters[[scale_name(fit$model)]]
-  # Pixels twice the usual width halve the time, and change the errors by far less than nsim does.
+  # Wider pixels than usual save most of the time, and change the errors far less than nsim does.
   sides <- sides_of(pattern$window)
-  eps <- if (scale / 5 > sqrt(prod(sides)) / 2048) min(scale / 5, max(sides) / 64)
+  eps <- if (scale / 4 > sqrt(prod(sides)) / 2048) min(scale / 4, max(sides) / 64)
   fitted_process(fit, pattern, parameters, eps)
 }
 

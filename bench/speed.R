@@ -129,13 +129,28 @@ jobs$simulation <- function() {
 # Different estimators of one truth, so the answers need only be alike.
 jobs$snapped <- function() {
   X <- unmark(snap_points(clustered(1000), 45, 0.6))
-  fit <- fit_snapped(X, 45)
   peer <- list("kppm, fastK.lgcp" = by_kppm(X, TRUE))
-  centre <- function() withr::with_seed(1, sqrt(apply(confint(fit), 1, prod)))
-  rbind(
-    race("fit_snapped(), n = 1,000", function() coef(fit_snapped(X, 45)), peer, 0.6),
-    race("its default interval", centre, peer, 0.6)
+  race("fit_snapped(), n = 1,000", function() coef(fit_snapped(X, 45)), peer, 0.6)
+}
+
+# spatstat has no interval for these, so the unit is one small fit of its own.
+jobs$intervals <- function() {
+  X <- unmark(snap_points(clustered(1000), 45, 0.6))
+  districts <- sf::read_sf(real_data("afg_districts398.geojson"))
+  events <- suppressMessages(read_events(real_data("ged_afghanistan_2001_2016.csv"), districts))
+  fits <- list(
+    "square, n = 1,000" = fit_snapped(X, 45), "Afghanistan" = fit_snapped(events, districts),
+    "Afghanistan, kernel_auto()" = fit_snapped(events, districts, lambda = kernel_auto())
   )
+  do.call(rbind, unname(Map(function(name, fit) {
+    jobs <- c(on_threads(function() confint(fit)), peer = by_kppm(X, TRUE))
+    times <- vapply(measure(jobs, budget = 0.5), `[[`, 0, "seconds")
+    data.frame(
+      interval = name, peer_s = signif(times[["peer"]], 3), ours_s = signif(times[["two"]], 3),
+      fits_1 = signif(times[["one"]] / times[["peer"]], 3),
+      fits_2 = signif(times[["two"]] / times[["peer"]], 3)
+    )
+  }, names(fits), fits)))
 }
 
 jobs$curves <- function() {

@@ -49,6 +49,30 @@ impl Window {
         }
         masses
     }
+
+    /// The same for one bandwidth. The first answer is kept, since refits ask it again and again.
+    pub(crate) fn gaussian_masses_of_width(&self, centres: &[Point], bandwidth: f64) -> Vec<f64> {
+        let kept = self.first_masses.get();
+        if let Some(kept) =
+            kept.filter(|kept| kept.bandwidth == bandwidth && kept.centres == centres)
+        {
+            return kept.masses.clone();
+        }
+        let masses = self.gaussian_masses(centres, &vec![bandwidth; centres.len()]);
+        self.first_masses.get_or_init(|| Masses {
+            centres: centres.to_vec(),
+            bandwidth,
+            masses: masses.clone(),
+        });
+        masses
+    }
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Masses {
+    centres: Vec<Point>,
+    bandwidth: f64,
+    masses: Vec<f64>,
 }
 
 fn rectangle_mass(bounds: Rect, centre: Point, bandwidth: f64) -> f64 {
@@ -208,6 +232,16 @@ mod tests {
                     );
                 }
             }
+        }
+    }
+
+    #[test]
+    fn a_kept_answer_serves_only_its_own_question() {
+        let window = crate::testing::archipelago(5);
+        let [first, other] = [6, 7].map(|seed| crate::testing::scatter(window.bounds(), 20, seed));
+        for (centres, h) in [(&first, 1.0), (&first, 2.0), (&other, 1.0), (&first, 1.0)] {
+            let afresh = window.gaussian_masses(centres, &[h; 20]);
+            assert_eq!(window.gaussian_masses_of_width(centres, h), afresh);
         }
     }
 }

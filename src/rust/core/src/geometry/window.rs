@@ -1,5 +1,8 @@
 //! The region in which events were observed.
 
+use std::sync::OnceLock;
+
+use super::gaussian_mass::Masses;
 use super::outline::Outline;
 use super::winding::Nudge;
 use super::{Point, Rect, mask};
@@ -13,6 +16,7 @@ pub struct Window {
     pub(super) outline: Outline,
     area: f64,
     is_rectangle: bool,
+    pub(super) first_masses: OnceLock<Masses>,
 }
 
 impl Window {
@@ -43,7 +47,7 @@ impl Window {
         }
         let is_rectangle = outline.vertices.len() == 5
             && bounds.corners().iter().all(|c| outline.vertices.contains(c));
-        Ok(Self { outline, area, is_rectangle })
+        Ok(Self { outline, area, is_rectangle, first_masses: OnceLock::new() })
     }
 
     /// The union of the pixels that are `inside`. They tile `bounds` column by column from the

@@ -133,16 +133,17 @@ impl KernelEstimate<'_> {
         let mut values =
             Mixture { centres, weights: &self.weights, bandwidths: &self.bandwidths }.at(targets);
         if self.edge == KernelEdge::Uniform {
-            let bandwidths = match &self.abramson {
-                Some(rule) => rule
-                    .pilot
-                    .at(targets)
-                    .iter()
-                    .map(|&p| self.choice.bandwidth * rule.factor(p))
-                    .collect(),
-                None => vec![self.choice.bandwidth; targets.len()],
+            let (window, global) = (self.pattern.window(), self.choice.bandwidth);
+            let masses = match &self.abramson {
+                Some(rule) => {
+                    let pilots = rule.pilot.at(targets);
+                    let bandwidths =
+                        Vec::from_iter(pilots.iter().map(|&p| global * rule.factor(p)));
+                    window.gaussian_masses(targets, &bandwidths)
+                }
+                None => window.gaussian_masses_of_width(targets, global),
             };
-            divide(&mut values, self.pattern.window().gaussian_masses(targets, &bandwidths));
+            divide(&mut values, masses);
         }
         values
     }

@@ -21,6 +21,7 @@ use super::members::Members;
 use super::pairs::Pairs;
 use crate::data::raster::Raster;
 use crate::geometry::{Point, evenly_spread};
+use crate::numeric::order::sort_by_number;
 use crate::procedures::snapping::{Group, local_shares};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
@@ -103,8 +104,10 @@ pub(super) struct Integral<'a> {
     pub shares: Vec<Raster>,
     /// For each class, the factor that makes the intensity predict its events' total weight.
     levels: Vec<f64>,
-    /// The weight of the events up to and including each group.
-    cumulative: Vec<f64>,
+    /// Each group, with the weight of the events up to and including it.
+    cumulative: Vec<(usize, f64)>,
+    /// Where the draws start in their sequences.
+    first_index: usize,
     draws: usize,
     /// The weight of events for which one draw stands.
     per_draw: f64,
@@ -113,16 +116,24 @@ pub(super) struct Integral<'a> {
 impl<'a> Integral<'a> {
     pub fn new(pairs: &'a Pairs<'a>, edges: &'a [f64], effort: f64) -> Self {
         let (members, recorded, mut total) = (&pairs.first, pairs.first.recorded, 0.0);
-        let add = |(group, weight): (&Group, &f64)| {
-            total += group.count * weight;
-            total
+        let (mut order, mut first_index) = (Vec::from_iter(0..recorded.groups.len()), 0);
+        if effort < 1.0 {
+            // With few draws, each class must get its exact share of them; and patterns must not
+            // all have the same error, which would bias their mean.
+            sort_by_number(&mut order, |&group| recorded.groups[group].class as f64);
+            first_index = recorded.groups.len() * recorded.pattern().event_count() % TRY_STRIDE;
+        }
+        let add = |group: usize| {
+            total += recorded.groups[group].count * members.weights[group];
+            (group, total)
         };
-        let cumulative = recorded.groups.iter().zip(&members.weights).map(add).collect();
+        let cumulative = order.into_iter().map(add).collect();
         let growth = (recorded.pattern().event_count() as f64 / BASE_EVENTS).sqrt();
         let draws = (effort * BASE_DRAWS * growth.clamp(1.0, MOST_GROWTH)) as usize;
         let shares = local_shares(pairs.second().recorded);
         let levels = pairs.second().levels(&shares);
-        Self { pairs, edges, shares, levels, cumulative, draws, per_draw: total / draws as f64 }
+        let per_draw = total / draws as f64;
+        Self { pairs, edges, shares, levels, cumulative, first_index, draws, per_draw }
     }
 
     /// Calls `add` on `length` sums for every imagined pair.
@@ -137,7 +148,8 @@ impl<'a> Integral<'a> {
     /// The draws are evenly spaced along the events' summed weights.
     fn group_of(&self, draw: usize) -> usize {
         let position = (draw as f64 + 0.5) * self.per_draw;
-        self.cumulative.partition_point(|&sum| sum < position).min(self.cumulative.len() - 1)
+        let at = self.cumulative.partition_point(|&(_, sum)| sum < position);
+        self.cumulative[at.min(self.cumulative.len() - 1)].0
     }
 
     fn follow(&self, draw: usize, mut add: impl FnMut(Imagined)) {
@@ -145,6 +157,7 @@ impl<'a> Integral<'a> {
         let (firsts, members, group) =
             (&self.pairs.first, self.pairs.second(), self.group_of(draw));
         let (first, window) = (&firsts.of_groups[group], firsts.recorded.pattern().window());
+        let draw = self.first_index + draw;
         let origin = firsts.true_place(&firsts.recorded.groups[group], draw);
         // Rings nearer than the boundary need no test, which is slow on a detailed one.
         let reach = self.edges[self.edges.len() - 1];

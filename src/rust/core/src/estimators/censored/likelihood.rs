@@ -37,6 +37,7 @@ pub(super) fn fit(
     table: &PairTable,
     bounds: &Bounds,
     has_free_level: bool,
+    tolerance: f64,
 ) -> CensoredFit {
     let mut likelihood = Likelihood::new(model, table, bounds, has_free_level);
     let rmax = *table.edges_to_rmax().last().expect("there are bands");
@@ -49,7 +50,7 @@ pub(super) fn fit(
         .max(0.2 * table.spacing);
     let weights = likelihood.weights(Some(&pilot), range);
     let parameters =
-        minimise(bounds, 1e-6, |parameters| likelihood.deviance(parameters, &weights)).0;
+        minimise(bounds, tolerance, |parameters| likelihood.deviance(parameters, &weights)).0;
 
     let judged = table.resolved_distances();
     let k = model_k(model, &parameters, judged);

@@ -18,9 +18,18 @@ use crate::procedures::bandwidth::Choice;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 
-/// The work on a refit's expected pairs, as a share of the usual. The noise that this adds is far
-/// below the spread of the refits.
-const REFIT_EFFORT: f64 = 0.25;
+/// How exactly a fit is computed.
+#[derive(Clone, Copy)]
+struct Care {
+    /// The work on the expected pairs.
+    effort: f64,
+    /// That of the search, relative.
+    tolerance: f64,
+}
+
+const FOR_DATA: Care = Care { effort: 1.0, tolerance: 1e-6 };
+/// The noise that this adds is far below the spread of the refits.
+const FOR_REFITS: Care = Care { effort: 0.2, tolerance: 2e-3 };
 
 /// The estimator with all its settings.
 #[derive(Clone)]
@@ -68,20 +77,26 @@ pub struct BinSummary {
 impl CensoredPairs {
     /// The whole result. It is deterministic.
     pub fn fit(&self, recorded: &Recorded, intensity: &Intensity) -> Result<CensoredFit> {
-        self.fit_with_effort(recorded, intensity, 1.0)
+        self.fit_with(recorded, intensity, FOR_DATA)
     }
 
-    fn fit_with_effort(
+    fn fit_with(
         &self,
         recorded: &Recorded,
         intensity: &Intensity,
-        effort: f64,
+        care: Care,
     ) -> Result<CensoredFit> {
         recorded.pattern().check_has_pairs()?;
         let (surface, choice) = intensity.surface(recorded)?;
-        let table = PairTable::new(recorded, &surface, self.rmax, effort)?;
+        let table = PairTable::new(recorded, &surface, self.rmax, care.effort)?;
         let has_free_level = matches!(intensity, Intensity::Kernel(_) | Intensity::ChosenKernel(_));
-        let fit = likelihood::fit(self.model.as_ref(), &table, &self.bounds, has_free_level);
+        let fit = likelihood::fit(
+            self.model.as_ref(),
+            &table,
+            &self.bounds,
+            has_free_level,
+            care.tolerance,
+        );
         Ok(CensoredFit { choice, ..fit })
     }
 }
@@ -96,6 +111,6 @@ impl Estimator for CensoredPairs {
     }
 
     fn repeat_with(&self, recorded: &Recorded, intensity: &Intensity) -> Result<Estimate> {
-        Ok(self.fit_with_effort(recorded, intensity, REFIT_EFFORT)?.estimate)
+        Ok(self.fit_with(recorded, intensity, FOR_REFITS)?.estimate)
     }
 }

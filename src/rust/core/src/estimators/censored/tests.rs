@@ -50,7 +50,7 @@ fn recovers_the_parameters_however_many_events_are_snapped() {
     for share in [0.0, 0.6, 1.0] {
         for truth @ [phi, sigma2] in [[0.4, 2.0], [0.25, 3.0], [1.5, 0.5]] {
             let table = ideal_table(share, lgcp(phi, sigma2, 1.0));
-            let found = fit(&Lgcp::Exponential, &table, &wide_bounds(), false).estimate;
+            let found = fit(&Lgcp::Exponential, &table, &wide_bounds(), false, 1e-6).estimate;
             assert_close(&found.parameters, &truth, 1e-4);
             assert_eq!(found.diagnosis, Diagnosis::Sound);
         }
@@ -61,7 +61,7 @@ fn recovers_the_parameters_however_many_events_are_snapped() {
 fn only_a_free_level_ignores_a_constant_factor() {
     let table = ideal_table(0.6, |r| 0.7 * lgcp(0.4, 2.0, 1.0)(r));
     let [fixed, free] = [false, true].map(|is_free| {
-        fit(&Lgcp::Exponential, &table, &wide_bounds(), is_free).estimate.parameters
+        fit(&Lgcp::Exponential, &table, &wide_bounds(), is_free, 1e-6).estimate.parameters
     });
     assert_close(&free, &[0.4, 2.0], 1e-4);
     assert!(fixed[0] < 0.3, "{fixed:?}");
@@ -70,14 +70,14 @@ fn only_a_free_level_ignores_a_constant_factor() {
 #[test]
 fn fits_a_model_with_three_parameters() {
     let bounds = Bounds { lower: vec![3e-4, 1e-6, 0.2], upper: vec![3e3, 50.0, 2.0] };
-    let found = fit(&FreePower, &ideal_table(0.6, lgcp(0.4, 2.0, 1.3)), &bounds, false);
+    let found = fit(&FreePower, &ideal_table(0.6, lgcp(0.4, 2.0, 1.3)), &bounds, false, 1e-6);
     assert_close(&found.estimate.parameters, &[0.4, 2.0, 1.3], 1e-4);
 }
 
 #[test]
 fn names_what_went_wrong() {
     let diagnose = |table: PairTable| {
-        fit(&Lgcp::Exponential, &table, &wide_bounds(), false).estimate.diagnosis
+        fit(&Lgcp::Exponential, &table, &wide_bounds(), false, 1e-6).estimate.diagnosis
     };
     assert_eq!(diagnose(ideal_table(0.6, |_| 1.0)), Diagnosis::NoClustering);
     assert_eq!(diagnose(ideal_table(1.0, lgcp(0.02, 9.0, 1.0))), Diagnosis::Unresolved);
