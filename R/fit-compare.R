@@ -131,5 +131,6 @@ plot_compared_k <- function(fits, labels, delta, scale, ...) {
     lty = c(c(1, 2, 4, 5)[seq_along(fits)], 3)
   )
   scale <- check_choice(scale, "scale", c("K", "L"))
-  draw_curves(k_picture(r, curves, scale, unit_label(fits[[1]]$X), delta, style, "Empirical K"), ...)
+  unit <- unit_label(fits[[1]]$X)
+  draw_curves(k_picture(r, curves, scale, unit, delta, style, "Empirical K"), ...)
 }

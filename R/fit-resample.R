@@ -43,7 +43,7 @@ resample <- function(pattern, snapping, process, nsim, run, ..., is_hopeless = N
   # Each batch sets up its simulator again, so small ones are only for sharing among workers.
   size <- if (has_workers()) 50 else 100
   run_replicates <- function(replicates) {
-    tasks <- lapply(in_batches(replicates, size), function(batch) list(batch = batch_of(batch), ...))
+    tasks <- lapply(in_batches(replicates, size), function(own) list(batch = batch_of(own), ...))
     do.call(c, run_tasks(tasks, run))
   }
   results <- run_replicates(seq_len(if (is.null(is_hopeless)) nsim else min(nsim, 20)))

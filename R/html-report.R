@@ -24,7 +24,7 @@
 #' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
 #'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat` and
 #'   `spacetime`, of which those that could not be had are `NULL`.
-#' @examplesIf requireNamespace("htmltools", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)
+#' @examplesIf requireNamespace("htmltools") && requireNamespace("sf")
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
 #' report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)

@@ -103,8 +103,8 @@ gg_curves <- function(...) {
   first <- pictures[[1]]
   panels <- vapply(pictures, function(one) paste0(one$axes$xlab, "\n", one$axes$main), "")
   stacked <- function(table_of) {
-    tables <- Map(function(one, panel) cbind(table_of(one), panel), pictures, factor(panels, panels))
-    do.call(rbind, tables)
+    with_panel <- function(one, panel) cbind(table_of(one), panel = factor(panel, panels))
+    do.call(rbind, Map(with_panel, pictures, panels, USE.NAMES = FALSE))
   }
   is_log <- c(x = grepl("x", first$axes$log), y = grepl("y", first$axes$log))
   heights <- range(vapply(pictures, height_range, c(0, 0), is_log[["y"]]))

@@ -43,7 +43,10 @@ plot_piles <- function(X, main, legend = FALSE) {
   places <- lapply(coordinates_of(X), `[`, is_first_at_location(pattern))
   size <- function(count) sqrt(count) * min(0.4, 4 / sqrt(max(counts, 1)))
   fill <- grDevices::adjustcolor(safe_colours[["orange"]], 0.6)
-  plot(X$window, main = "", border = "grey40", box = FALSE, col = if (X$window$type == "mask") 8)
+  graphics::plot.new()
+  room <- if (legend) 0.2 * max(sides_of(X$window)) else 0
+  graphics::plot.window(X$window$xrange + c(0, room), X$window$yrange, asp = 1)
+  plot(X$window, add = TRUE, border = "grey40", box = FALSE, col = if (X$window$type == "mask") 8)
   graphics::title(main, cex.main = 1)
   graphics::points(lapply(places, `[`, counts == 1), pch = 16, cex = 0.3)
   piles <- order(-counts)[seq_len(sum(counts > 1))]

@@ -37,8 +37,8 @@ explain_neighbours <- function(g, scale, reference, unit) {
   last <- distances[match(TRUE, g(distances) < 1.1)]
   paste0(
     "Compared with ", reference, ", another event is ", format_factor(g(at[1])),
-    " times as likely ", with_unit(at[1], unit), " from an event, and ", format_factor(g(at[2])),
-    " times as likely ", with_unit(at[2], unit), " away.",
+    " times as likely at a distance of ", with_unit(at[1], unit), " from an event, and ",
+    format_factor(g(at[2])), " times at ", with_unit(at[2], unit), ".",
     if (isTRUE(last > at[2])) {
       paste0(" The excess is under 10% beyond ", with_unit(signif(last, 2), unit), ".")
     }

@@ -1,3 +1,7 @@
+#' @section Where to start:
+#' [read_events()] reads a download, [fit_field()] maps its risk, and [write_report()] runs the
+#' usual analysis. `vignette("spatmmc")` has an example, and the function for each question.
+#'
 #' @section Options:
 #' \describe{
 #'   \item{`spatmmc.threads`}{A whole number: the threads to use. The default is one for each
@@ -33,8 +37,8 @@
 #' `spatmmc_error_lambda`, `spatmmc_error_delta` or `spatmmc_error_pattern`. Warnings have class
 #' `spatmmc_warning` and a subclass in the same way; [mmc()] lists those of a fit.
 #'
-#' @references Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-#'   patterns.
+#' @references Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+#'   patterns. arXiv:2405.15192.
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom as.owin Window unitname

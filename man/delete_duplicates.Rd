@@ -58,6 +58,6 @@ jitter_duplicates(X, radius = 0.05)
 redistribute_duplicates(X, partition = 0.1)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

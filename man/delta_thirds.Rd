@@ -44,6 +44,6 @@ delta_thirds(45)
 delta_thirds(spatstat.geom::quadrats(spatstat.geom::square(810), 18))
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

@@ -50,6 +50,6 @@ plot(duplicates)
 describe_duplicates(spatstat.data::clmfires, near = 0.05)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

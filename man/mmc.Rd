@@ -180,6 +180,6 @@ coef(fit)
 plot(fit)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

@@ -71,6 +71,6 @@ towns. And unless you give \code{districts}, 328 Dirichlet cells replace them, l
 paper_scenarios("H.1", cell = 45)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

@@ -38,6 +38,6 @@ plot(simulate(fit, 2, snap = TRUE), pch = ".", main = "")
 plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

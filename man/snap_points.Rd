@@ -44,6 +44,6 @@ table(spatstat.geom::marks(X))
 plot(X, pch = 16, cex = c(0.2, 0.7), main = "")
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

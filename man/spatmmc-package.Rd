@@ -8,6 +8,12 @@
 \description{
 Maps the risk, and fits log-Gaussian Cox and cluster processes, for event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, and two estimators that model the snapping, with intervals. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, and reads conflict and crime exports. The numerical core is written in 'Rust'.
 }
+\section{Where to start}{
+
+\code{\link[=read_events]{read_events()}} reads a download, \code{\link[=fit_field]{fit_field()}} maps its risk, and \code{\link[=write_report]{write_report()}} runs the
+usual analysis. \code{vignette("spatmmc")} has an example, and the function for each question.
+}
+
 \section{Options}{
 
 \describe{
@@ -50,8 +56,8 @@ Every error has class \code{spatmmc_error}, and a subclass that names what is at
 }
 
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }
 \author{
 \strong{Maintainer}: spatmmc developers \email{maintainers@spatmmc.invalid}

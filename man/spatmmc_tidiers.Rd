@@ -36,6 +36,6 @@ fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei
 as.data.frame(fit)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

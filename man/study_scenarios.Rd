@@ -87,8 +87,8 @@ study_scenarios(
 )
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }
 \seealso{
 \code{\link[=paper_scenarios]{paper_scenarios()}}

@@ -45,6 +45,6 @@ study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)
 summary(study)
 }
 \references{
-Chen, L., Jun, M. and Cook, S. J. Addressing duplicated data in spatial point
-patterns.
+Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
+patterns. arXiv:2405.15192.
 }

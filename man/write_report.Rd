@@ -63,7 +63,7 @@ the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
 It needs the htmltools package, and takes from seconds to a few minutes.
 }
 \examples{
-\dontshow{if (requireNamespace("htmltools", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+\dontshow{if (requireNamespace("htmltools") && requireNamespace("sf")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 \donttest{
 file <- tempfile(fileext = ".html")
 report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)

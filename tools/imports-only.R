@@ -1,4 +1,4 @@
-# Runs the README's example with spatmmc and its hard dependencies alone.
+# Runs the README's last example with spatmmc and its hard dependencies alone.
 # Arguments: a library that holds spatmmc, and the repository's root.
 arguments <- normalizePath(commandArgs(TRUE))
 installed <- installed.packages(c(arguments[1], .libPaths()))
@@ -11,7 +11,7 @@ stopifnot(all(file.symlink(paths[dirname(paths) != .Library], bare)))
 stopifnot(!requireNamespace("sf", quietly = TRUE))
 
 readme <- readLines(file.path(arguments[2], "README.md"))
-start <- match("```r", readme)
+start <- max(which(readme == "```r"))
 pdf(NULL)
 eval(parse(text = readme[(start + 1):(start + match("```", readme[-seq_len(start)]) - 1)]))
 

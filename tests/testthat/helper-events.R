@@ -80,3 +80,16 @@ write_workbook <- function(sheets, envir = parent.frame()) {
   }
   zip_up(file.path(folder, c("_rels", "xl")), ".xlsx", envir = envir)
 }
+
+example_districts <- function() {
+  testthat::skip_if_not_installed("sf")
+  sf::read_sf(spatmmc_example("districts"))
+}
+
+example_events <- function() {
+  read_quietly(spatmmc_example("events"), example_districts())
+}
+
+printed <- function(x) {
+  gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))
+}

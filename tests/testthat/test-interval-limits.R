@@ -22,7 +22,7 @@ test_that("the limits follow the stated rule", {
 
 test_that("set.seed() governs confint, vcov and summary, for both estimators", {
   for (fit in list(fit, mmc(X, partition = 40))) {
-    seeded <- function(code) withr::with_seed(3, suppressMessages(code))
+    seeded <- function(code) withr::with_seed(3, quietly(code))
     limits <- seeded(confint(fit, nsim = 30))
     expect_identical(dimnames(limits), list(c("phi", "sigma2"), c("2.5 %", "97.5 %")))
     table <- coef(seeded(summary(fit, nsim = 30)))
@@ -141,4 +141,21 @@ test_that("a fit that found no clustering simulates Poisson patterns", {
   withr::local_seed(10)
   counts <- vapply(simulate(quietly(mmc(spatstat.data::cells)), 400), npoints, 0)
   expect_mean(rbind(counts, (counts - 42)^2), c(42, 42))
+})
+
+test_that("quick refits differ from full ones by far less than their spread", {
+  fit <- fit_snapped(snap_to_grid(lgcp_pattern(1), 45, 0.6), 45)
+  pattern <- spatmmc:::prepare_pattern(fit$X)
+  process <- spatmmc:::coarse_process(fit, pattern, coef(fit))
+  run <- function(...) {
+    withr::with_seed(1, spatmmc:::resample(pattern, fit$snapping, process, 30, ...))
+  }
+  estimator <- spatmmc:::estimator_to_repeat(fit, pattern)
+  refits <- run(spatmmc:::resample_fits, estimator = estimator, clustering = TRUE)
+  quick <- log(sapply(refits, function(refit) refit$estimate$parameters))
+  full <- log(sapply(run(spatmmc:::resample_patterns), function(drawn) {
+    X <- ppp(drawn$events$x, drawn$events$y, window = square(810), check = FALSE)
+    coef(fit_snapped(X, 45, drawn$snapped))
+  }))
+  expect_lt(max(sqrt(rowMeans((quick - full)^2)) / apply(full, 1, sd)), 0.2)
 })

@@ -177,5 +177,4 @@ parts$`field-afghanistan` <- function() {
   ), "field-checks")
   figure("vignettes/figures/field-map.png", 7, 4.6, plot(fit))
   figure("vignettes/figures/field-exceedance.png", 7, 4.6, plot(fit, "exceedance"))
-  file.copy("vignettes/figures/field-map.png", "man/figures", overwrite = TRUE)
 }

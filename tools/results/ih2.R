@@ -30,7 +30,8 @@ parts$ih2 <- function() {
   cases <- list(
     ih2_case("As in the study"),
     ih2_case("Pixels of 0.7 km, not 2", eps = 0.7),
-    ih2_case("Border correction", correction = "border"),
+    ih2_case("rmax of 125 km, half the default", rmax = 125),
+    ih2_case("That, and the border correction", rmax = 125, correction = "border"),
     ih2_case("No renormalising", renormalise = FALSE),
     ih2_case("Floor of 20 km, not 2", "wide"),
     ih2_case("No trend, the same kernel", "flat"),

@@ -1,28 +1,27 @@
-# The README's picture. It reads the results of `main` and `snapped`, so it comes last.
+# The README's picture, from the example data.
 parts$readme <- function() {
   set.seed(seed)
-  square <- spatstat.geom::square(810)
-  X <- snap_points(simulate_lgcp(square, 20, 2, 1000 / 810^2), 45, 0.6)
-  main <- read.csv("vignettes/results/main.csv")
-  results <- rbind(main[1:14], read.csv("vignettes/results/snapped.csv"))
-  results <- subset(results, scenario == "H.2" & partition == "grid" & prop == 0.6)
-  medians <- results[match(c("MC", "MMC", "snapped"), results$method), ]
+  districts <- sf::read_sf(spatmmc_example("districts"))
+  X <- suppressMessages(read_events(spatmmc_example("events"), districts))
+  fit <- fit_field(X, districts, lambda = ~ offset(log(population)))
+  phi <- coef(fit)[["phi"]]
   dir.create("man/figures", showWarnings = FALSE)
-  figure("man/figures/problem-and-cure.png", 9, 4, {
-    par(mfrow = c(1, 2), mar = c(1, 0, 2, 0))
-    plot(describe_duplicates(X), main = "60% of events snapped to a grid")
-    par(mar = c(4, 4, 2, 1))
-    r <- seq(0, 60, by = 0.1)
-    fitted <- mapply(function(phi, sigma2) model_pcf(r, c(phi = phi, sigma2 = sigma2)),
-                     c(20, medians$phi), c(2, medians$sigma2))
-    style <- list(
-      col = c("grey75", "black", "#D55E00", "#0072B2"), lty = c(1, 3, 2, 1), lwd = c(8, 2, 2, 2)
+  figure("man/figures/overview.png", 10, 3, {
+    layout(t(1:3), widths = c(1, 1.15, 0.9))
+    par(mar = c(1, 0, 3, 0), cex = 0.75, cex.main = 1)
+    plot(describe_duplicates(X), main = "The events, as recorded")
+    plot(fit, main = "The risk per head")
+    par(mar = c(4, 4.5, 3, 1))
+    r <- seq(0, 25, by = 0.1)
+    g <- model_pcf(r, coef(fit))
+    plot(
+      r, g, type = "l", lwd = 2, col = "#0072B2", las = 1, ylim = c(0.8, 1.05 * g[1]),
+      xlab = "Distance from an event (km)", ylab = "Times likelier than usual",
+      main = "The pair correlation"
     )
-    do.call(matplot, c(style, list(
-      r, fitted, type = "l", ylim = c(1, 9), xlab = "Distance", ylab = "Pair correlation", las = 1,
-      main = "Median fit of 1,000 such patterns", cex.main = 1
-    )))
-    labels <- c("Truth", "Usual fit", "mmc()", "fit_snapped()")
-    do.call(legend, c(list("topright", labels, bty = "n"), style))
+    abline(h = 1, lty = 3)
+    arrows(0, 0.88, phi, 0.88, 0.05, code = 3, col = "#D55E00")
+    text(phi, 0.88, "the range, phi", pos = 4, col = "#D55E00")
+    text(0.5, g[1], "the peak, exp(sigma2)", pos = 4, col = "#D55E00")
   })
 }

@@ -28,7 +28,7 @@ struct Care {
 }
 
 const FOR_DATA: Care = Care { effort: 1.0, tolerance: 1e-6 };
-/// The noise that this adds is far below the spread of the refits.
+/// The noise that this adds is at most a third of the spread of the refits.
 const FOR_REFITS: Care = Care { effort: 0.2, tolerance: 2e-3 };
 
 /// The estimator with all its settings.

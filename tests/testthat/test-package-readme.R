@@ -1,0 +1,18 @@
+test_that("every R block of the README runs, and finds what the example was made with", {
+  skip_on_cran()
+  skip_if_not_installed("sf")
+  path <- test_path("..", "..", "README.md")
+  skip_if_not(file.exists(path), "the sources are not at hand")
+  lines <- readLines(path)
+  fences <- grep("^```", lines)
+  starts <- which(lines == "```r")
+  code <- unlist(Map(function(start) lines[(start + 1):(min(fences[fences > start]) - 1)], starts))
+  withr::local_pdf(NULL)
+  withr::local_seed(1)
+  reader <- new.env()
+  expect_no_warning(suppressMessages(capture.output(
+    source(exprs = parse(text = code), local = reader, print.eval = TRUE)
+  )))
+  limits <- confint(reader$fit)
+  expect_true(all(limits[, 1] < c(6, 1) & c(6, 1) < limits[, 2]))
+})

@@ -1,0 +1,50 @@
+numbers_in <- function(text, pattern) {
+  as.numeric(regmatches(text, regexec(pattern, text))[[1]][-1])
+}
+
+X <- snap_to_grid(lgcp_pattern(1), 45, 0.6)
+unitname(X) <- "km"
+
+test_that("a summary ends with the range, its interval and the closed form of the excess", {
+  fit <- fit_snapped(X, 45)
+  result <- withr::with_seed(1, summary(fit, nsim = 20, level = 0.9))
+  text <- printed(result)
+  range <- numbers_in(text, "about (\\S+) km \\(phi; 90% interval (\\S+) to (\\S+)\\)")
+  expect_equal(range, signif(unname(result$coefficients["phi", c(1, 3, 4)]), 2))
+  near <- numbers_in(text, "is (\\S+) times as likely at a distance of (\\S+) km")
+  with(as.list(coef(fit)), {
+    expect_close(near[1], exp(sigma2 * exp(-near[2] / phi)), 0.03)
+    expect_close(numbers_in(text, "beyond (\\S+) km[.]$"), phi * log(sigma2 / log(1.1)), 0.04)
+  })
+})
+
+test_that("a doubtful fit is not interpreted, and every model is", {
+  collapsed <- quietly(mmc(snap_to_grid(X, 45, 1), delta = 0))
+  expect_match(printed(summary(collapsed, nsim = 0)), "do not describe the clustering[.]$")
+  uniform <- quietly(mmc(uniform_pattern(500, square(1))))
+  expect_match(printed(summary(uniform, nsim = 0)), "no closer together than an even spread")
+  for (model in c("thomas", "matclust", "cauchy", "vargamma")) {
+    expect_match(printed(summary(fit_snapped(X, 45, model = model), nsim = 0)), "km \\(scale\\)")
+  }
+})
+
+test_that("a slope is given as a factor, with enough digits", {
+  fit <- mmc(X, partition = 45, lambda = ~x)
+  factor <- numbers_in(printed(summary(fit, nsim = 0)), "expected events by (\\S+)[.] ")
+  expect_close(log(factor), coef(fit, "trend")[["x"]], 0.05)
+})
+
+test_that("clustering at a wider scale is told, and is in the model's curve", {
+  fit <- quietly(fit_snapped(spatstat.data::bei, NULL, lambda = kernel_fixed(500)))
+  expect_gt(fit$level, 1.25)
+  expect_match(printed(summary(fit, nsim = 0)), "Wider clustering")
+  r <- c(5, 10, 20)
+  free <- pcf_snapped(spatstat.data::bei, lambda = kernel_fixed(500), r = r)$est
+  expect_close(spatmmc:::curve_of(fit, r, "pcf"), free, 0.25)
+})
+
+test_that("a field's summary gives the risk of the top tenth of its map", {
+  field <- readRDS(test_path("fixtures", "field-v1.rds"))
+  top <- numbers_in(printed(summary(field)), "risk is at least (\\S+) times")
+  expect_close(top, quantile(predict(field, type = "relative_risk"), 0.9), 0.1)
+})
