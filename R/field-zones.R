@@ -25,6 +25,9 @@ find_zones <- function(names, layers, window) {
 }
 
 as_zones <- function(layer, columns, window, arg) {
+  for (name in names(Filter(Negate(is.atomic), as.list(layer)[columns]))) {
+    abort(arg, "The column `", name, "` is a list. Give it one number or label for each polygon.")
+  }
   features <- with_gis(arg, separate_features(read_regions(layer, arg), window, arg))
   plain <- function(column) if (inherits(column, "units")) as.numeric(column) else column
   list(

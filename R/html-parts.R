@@ -20,8 +20,9 @@ data_part <- function(given, remarks) {
     html_plot(plot(duplicates), "A circle for each pile", map_height(X), c(0, 0, 2, 0)),
     html_printed(duplicates),
     html_code(
-      "X <- read_events(events, window = regions)", "describe_duplicates(X)",
-      if (!is.null(given$code)) paste("partition <-", given$code)
+      if (!is.null(given$regions)) paste("regions <-", code_of(given, "regions")),
+      paste("X <-", code_of(given, "X")), "describe_duplicates(X)",
+      paste("partition <-", code_of(given, "partition"))
     )
   )
   list(html = html, findings = c("What is in the data?" = finding))
@@ -29,8 +30,10 @@ data_part <- function(given, remarks) {
 
 map_part <- function(given) {
   tried <- attempt(
-    fit_field(given$X, given$partition, given$snapped, given$lambda, data = given$data)
+    fit_field(given$X, given$partition, given$snapped, given$lambda, data = given$data),
+    unless = given$own
   )
+  tried$remarks <- c(given$remark, tried$remarks)
   fit <- tried$value
   heading <- "The map of the risk"
   if (is.null(fit)) {
@@ -56,24 +59,33 @@ map_part <- function(given) {
     html_code(
       paste0(
         "field <- fit_field(", shared_arguments(given),
-        if (inherits(given$lambda, "formula")) paste(", lambda =", deparse1(given$lambda)),
-        if (given$uses_regions) ", data = regions", ")"
+        if (!is.null(given$lambda)) paste(", lambda =", code_of(given, "lambda")),
+        if (!is.null(given$data)) paste(", data =", code_of(given, "data")), ")"
       ),
       "plot(field)", "plot(field, \"exceedance\")", if (!is.null(top)) "predict(field, regions)"
     )
   )
-  finding <- paste(c(name_leaders(top$value, baseline), explain_risk(fit)), collapse = " ")
-  findings <- c("Where is the risk highest?" = finding)
+  answers <- c(
+    name_leaders(top$value, baseline), explain_risk(fit),
+    if (fit$diagnosis == "not_converged") "The sampler has not converged, so this may change."
+  )
+  findings <- c("Where is the risk highest?" = paste(answers, collapse = " "))
   list(html = html, findings = findings, results = list(field = fit))
 }
 
 name_leaders <- function(top, baseline) {
-  if (NROW(top) >= 3) {
-    paste0(
-      "In ", top[1, 1], ", at ", top[1, 2], " times ", baseline, " (95% interval ", top[1, 3],
-      "). Next are ", top[2, 1], ", at ", top[2, 2], ", and ", top[3, 1], ", at ", top[3, 2], "."
-    )
+  if (is.null(top)) {
+    return(NULL)
   }
+  top <- top[attr(top, "is_clear"), ]
+  if (nrow(top) == 0) {
+    return("No region's risk is clearly high.")
+  }
+  others <- utils::head(paste0(top[-1, 1], " (", top[-1, 2], ")", recycle0 = TRUE), 2)
+  paste0(
+    "In ", top[1, 1], ", at ", top[1, 2], " times ", baseline, " (95% interval ", top[1, 3], ")",
+    if (length(others) > 0) paste0("; then in ", paste(others, collapse = " and ")), "."
+  )
 }
 
 # By the lower limit, since a small region's estimate can be high by chance. Where hardly anyone
@@ -87,7 +99,7 @@ riskiest_regions <- function(fit, regions, population) {
   names <- if (length(columns) > 0) columns[[1]] else paste("row", seq_len(nrow(regions)))
   found <- predict(fit, sf::st_geometry(regions))
   risks <- cbind(found$count, found$lower, found$upper) * found$relative_risk / found$count
-  risks[c(which(population == 0), which(found$count < min(5, nobs(fit) / nrow(found)))), ] <- NA
+  risks[c(which(population %in% c(0, NA)), which(found$count < min(5, nobs(fit) / nrow(found)))), ] <- NA
   rows <- utils::head(order(-risks[, 2], na.last = NA), 10)
   rows <- rows[order(-risks[rows, 1])]
   shown <- function(column) format_number(risks[rows, column], 2)
@@ -97,7 +109,7 @@ riskiest_regions <- function(fit, regions, population) {
     "Expected events" = format_number(found$count[rows], 3), check.names = FALSE
   )
   table$Population <- if (!is.null(population)) format_count(population[rows])
-  table
+  structure(table, is_clear = risks[rows, 2] > 1.1)
 }
 
 clustering_part <- function(given) {
@@ -114,8 +126,8 @@ clustering_part <- function(given) {
     if (!is.null(curve$value)) list(
       html_text(
         "The curve says how many times likelier an event is at each distance from another than ",
-        "the broad trend alone would make it. At 1 there is no clustering. The recorded places ",
-        "show their piles too, as a spike at the left."
+        "the broad trend alone would make it. At 1 there is no clustering. Any piles among ",
+        "the recorded places show as a spike at the left."
       ),
       html_plot(
         plot(curve$value, recorded = TRUE, fit = model), "The pair correlation against distance"
@@ -178,22 +190,24 @@ time_part <- function(given) {
       html_printed(summary)
     ),
     if (!is.null(table$value)) html_code(
-      paste0("plot(near_repeat(", shared_arguments(given), "))"),
-      paste0("summary(fit_spacetime(", shared_arguments(given), "))")
+      paste0("plot(near_repeat(", shared_arguments(given, "time"), "))"),
+      paste0("summary(fit_spacetime(", shared_arguments(given, "time"), "))")
     )
   )
   finding <- if (!is.null(summary)) {
-    is_settled <- fit$value$diagnosis %in% c("sound", "no_interaction")
-    answer <- if (is_settled) explain_passing(fit$value, summary$coefficients) else
-      "The data do not settle it. See the warning under the spread in time."
-    c("How long does a hot spot last?" = answer)
+    c("How long does a hot spot last?" = explain_passing(fit$value, summary$coefficients))
   }
   results <- list(near_repeat = table$value, spacetime = fit$value)
   list(html = html, findings = finding, results = results)
 }
 
-shared_arguments <- function(given) {
-  paste0("X, partition", if (!is.null(given$snapped)) ", snapped = snapped")
+shared_arguments <- function(given, more = NULL) {
+  own <- intersect(c("snapped", more), given$own)
+  toString(c("X, partition", paste(own, "=", unlist(given$codes[own]), recycle0 = TRUE)))
+}
+
+code_of <- function(given, name) {
+  given$codes[[name]]
 }
 
 map_height <- function(X) {

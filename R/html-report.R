@@ -39,15 +39,22 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   need_package("htmltools", "`write_report()`")
   check_writable(file)
   title <- check_string(title, "title")
+  codes <- codes_of_call(match.call(), X, regions)
+  own <- names(Filter(length, mget(c("partition", "snapped", "lambda", "data", "time"))))
   regions <- if (!is.null(regions)) as_region_layer(regions)
   reading <- with_remarks(
     if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions)
   )
   X <- reading$value
+  if (!is.null(time)) {
+    suppressMessages(suppressWarnings(check_times(time, X)))
+  }
   choice <- if (is.null(partition)) choose_partition(X, regions) else list(partition = partition)
+  baseline <- choose_baseline(lambda, data, regions)
+  codes <- utils::modifyList(codes, c(list(), partition = choice$code, baseline$codes))
   given <- c(
-    list(X = X, regions = regions, snapped = snapped, time = time), choice,
-    choose_baseline(lambda, data, regions)
+    list(X = X, regions = regions, snapped = snapped, time = time, own = own, codes = codes),
+    choice[c("partition", "reason")], baseline[c("lambda", "data", "population", "remark")]
   )
   parts <- list(
     data = data_part(given, reading$remarks), map = map_part(given),
@@ -57,6 +64,20 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   htmltools::save_html(report_page(title, findings, lapply(parts, `[[`, "html")), file)
   results <- do.call(c, unname(lapply(parts, `[[`, "results")))
   invisible(c(list(file = file, findings = findings, X = X, partition = given$partition), results))
+}
+
+# Each argument as the user wrote it, for the calls that the report shows.
+codes_of_call <- function(call, X, regions) {
+  codes <- lapply(as.list(call)[-1], function(code) {
+    if (is.language(code) || is.atomic(code) && length(code) == 1) deparse1(code) else "..."
+  })
+  if (!inherits(X, "ppp")) {
+    codes$X <- paste0("read_events(", codes$X, if (!is.null(regions)) ", window = regions", ")")
+  }
+  if (is.character(regions)) {
+    codes$regions <- paste0("sf::read_sf(", codes$regions, ")")
+  }
+  codes
 }
 
 # Before the analysis, which could take minutes.
@@ -89,7 +110,8 @@ choose_partition <- function(X, regions) {
   chosen <- function(partition, code, ...) {
     list(partition = partition, code = code, reason = paste0(...))
   }
-  has_code <- !is.null(precision_code(X))
+  code <- precision_code(X)
+  has_code <- !is.null(code) && !all(code$values %in% precision_meanings[[code$source]]$place)
   if (!is.null(regions) && is_snapped_to(regions, X, has_code)) {
     return(chosen(regions, "regions", "A snapped event is taken to be anywhere in its region."))
   }
@@ -131,8 +153,12 @@ choose_baseline <- function(lambda, data, regions) {
   uses_regions <- is.null(data) && inherits(lambda, "formula") &&
     any(all.vars(lambda) %in% names(regions))
   list(
-    lambda = lambda, data = if (uses_regions) regions else data, uses_regions = uses_regions,
-    population = if (is_per_head) regions[[column]]
+    lambda = lambda, data = if (uses_regions) regions else data,
+    codes = c(lambda = if (is_per_head) deparse1(lambda), data = if (uses_regions) "regions"),
+    population = if (is_per_head) regions[[column]],
+    remark = if (is.null(lambda) && isTRUE(!is.na(column))) {
+      paste0("The column `", column, "` does not hold numbers, so the risk is not per head.")
+    }
   )
 }
 
@@ -154,9 +180,14 @@ with_remarks <- function(expr) {
   list(value = value, remarks = remarks)
 }
 
-# As `with_remarks()`, but a refusal is a remark too, and leaves no value.
-attempt <- function(expr) {
+# As `with_remarks()`, but a refusal is a remark too, and leaves no value; `unless` it is of one of
+# these arguments, which the user gave and can mend.
+attempt <- function(expr, unless = NULL) {
   tryCatch(with_remarks(expr), spatmmc_error = function(cause) {
+    topics <- c(unless, if ("lambda" %in% unless) "data")
+    if (inherits(cause, paste0("spatmmc_error_", topics))) {
+      stop(cause)
+    }
     list(value = NULL, remarks = paste("This could not be done.", conditionMessage(cause)))
   })
 }

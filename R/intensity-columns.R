@@ -21,10 +21,10 @@ with_partition_columns <- function(lambda, partition, data, window) {
   lambda
 }
 
-# A column may share its name with a package's function, as `area` and `density` do.
+# Anything else gives way to a column of that name: a copy of it, or a package's `area()`.
 could_be_covariate <- function(x) {
   is_own_function <- is.function(x) && !is.primitive(x) && !isNamespace(environment(x))
-  is_own_function || inherits(x, "im") || is_grid(x) || is.atomic(x) && length(x) %in% 1:99
+  is_own_function || inherits(x, "im") || is_grid(x)
 }
 
 #' @inheritParams find_zones

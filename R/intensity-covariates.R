@@ -52,6 +52,9 @@ trend_terms <- function(formula, covariates, places, is_pixel, area) {
     MoreArgs = list(places, is_pixel, area)
   )
   columns <- c(columns, coordinates_of(places)[intersect(c("x", "y"), all.vars(formula))])
+  if (length(columns) == 0 && any(is_constant)) {
+    abort("data", "The terms of `lambda` do not vary over the window. Give their maps in `data`.")
+  }
   environment(formula) <- list2env(covariates[is_constant], parent = environment(formula))
   terms <- evaluating_lambda({
     frame <- stats::model.frame(formula, list2DF(columns, places$n), na.action = NULL)
@@ -78,6 +81,12 @@ check_finite_terms <- function(terms) {
 }
 
 covariate_at <- function(covariate, name, places, is_pixel, area) {
+  if (is.null(covariate)) {
+    abort(
+      "data", "The covariate `", name, "` was not found. Make it a column of the districts, as ",
+      "with `merge(districts, table)`, or give it in `data`."
+    )
+  }
   is_image <- inherits(covariate, "im")
   values <- if (is_image) {
     covariate[coordinates_of(places), drop = FALSE]

@@ -55,7 +55,7 @@ draw_curves <- function(picture, ...) {
   axes <- utils::modifyList(picture$axes, list(...))
   lines <- picture$lines
   band <- picture$band
-  is_log <- grepl("y", axes$log)
+  is_log <- any(grepl("y", axes$log))
   # A fifth at the top is left for the legend.
   heights <- height_range(picture, is_log, headroom = 0.25)
   frame <- list(x = range(lines[[1]]$x), y = heights, xaxt = "n", yaxt = "n", cex.main = 1)

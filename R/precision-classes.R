@@ -66,11 +66,26 @@ inferred_classes <- function(pattern, partitions) {
     labels <- sprintf("snapped%s", if (length(partitions) == 1) "" else seq_along(partitions))
   }
   cells <- stats::setNames(lapply(partitions, function(one) list(partition = one)), labels)
+  classes <- core(rs_infer_classes(pattern$handle, lapply(partitions, partition_for_core)))
+  note_if_unexplained(classes > 1, pattern)
   list(
-    classes = core(rs_infer_classes(pattern$handle, lapply(partitions, partition_for_core))),
-    precisions = c(list(exact = list()), cells),
+    classes = classes, precisions = c(list(exact = list()), cells),
     source = "inferred from the piles and the cells' centres"
   )
+}
+
+# Each cell claims its largest pile, even if nothing was snapped to it.
+note_if_unexplained <- function(is_snapped, pattern) {
+  copies <- pattern$counts - 1
+  explained <- sum(copies[is_snapped[is_first_at_location(pattern)]])
+  if (explained > 0 && sum(copies) >= 20 && explained < 0.6 * sum(copies)) {
+    inform(
+      "partition_doubt", "The cells of `partition` explain only ",
+      format_percent(explained / sum(copies)), " of the duplicates, yet ",
+      count_of(sum(is_snapped), "event"), " will count as snapped to them. If none was, give ",
+      "`partition = NULL`; or say which with `snapped`."
+    )
+  }
 }
 
 flagged_classes <- function(flags, partitions, pattern) {

@@ -10,9 +10,9 @@ explain_pair_fit <- function(fit, table) {
   unit <- unit_label(fit$X)
   reference <- if (is.null(fit$lambda)) "an even spread" else "the trend"
   reach <- if (fit$diagnosis == "no_clustering") {
-    paste("Events are no closer together than", reference, "explains.")
+    paste("There is no clear sign that events are closer together than", reference, "explains.")
   } else if (fit$diagnosis != "sound") {
-    "Because of the warning, these estimates do not describe the clustering."
+    "The model's fit is doubtful, so its estimates do not describe the clustering."
   } else {
     has_wider <- fitted_level(fit) > 1.25
     paste0(
@@ -52,10 +52,15 @@ explain_curve <- function(curve) {
   if (!any(is_clear)) {
     return("Without a model, no distance shows clear clustering.")
   }
-  end <- c(r[!is_clear & cumsum(is_clear) > 0], Inf)[1]
+  runs <- split(r[is_clear], cumsum(!is_clear)[is_clear])
+  ends <- range(runs[[which.max(lengths(runs))]])
+  # Few pairs are very close, so the band is often wide there.
+  is_from_start <- all(curve$est[curve$r < ends[1]] > 1, na.rm = TRUE)
   paste0(
-    "Without a model, the clustering is clear out to ", if (is.infinite(end)) "at least ",
-    with_unit(signif(min(end, max(r)), 2), attr(curve, "spatmmc")$unit), "."
+    "Without a model, events are clearly likelier than usual ",
+    if (is_from_start) "out to " else paste("only at distances from", signif(ends[1], 2), "to "),
+    if (ends[2] == max(r)) "at least ",
+    with_unit(signif(ends[2], 2), attr(curve, "spatmmc")$unit), "."
   )
 }
 
@@ -66,12 +71,12 @@ explain_field <- function(fit, table) {
   unit <- unit_label(fit$X)
   doubts <- names(fit$advice)
   reach <- if ("not_converged" %in% doubts) {
-    "Because of the warning, these estimates are not yet to be trusted."
+    "The sampler has not converged, so these figures are not yet to be trusted."
   } else if ("no_clustering" %in% doubts) {
     "Beyond the broad trend, there are no clear hot spots."
   } else if ("unresolved" %in% doubts) {
     paste0(
-      "Hot spots are too fine for pixels of ", with_unit(signif(pixel_side(fit), 2), unit),
+      "Any hot spots are too fine for pixels of ", with_unit(signif(pixel_side(fit), 2), unit),
       " to measure. For their range, use `fit_snapped()`, which has no pixels."
     )
   } else {
@@ -106,10 +111,14 @@ explain_slopes <- function(table) {
     # A slope per metre can be very near 0, so its factor needs more digits.
     digits <- pmin(2 + pmax(0, ceiling(-log10(abs(slopes[, 1] - 1)))), 8)
     shown <- function(column) mapply(format_number, slopes[, column], digits)
-    paste(collapse = " ", paste0(
-      "One unit more of ", rownames(slopes), " multiplies the expected events by ", shown(1),
-      if (ncol(slopes) > 1) paste0(" (", shown(3), " to ", shown(4), ")"), "."
-    ))
+    factors <- paste0(
+      rownames(slopes), " ", shown(1),
+      if (ncol(slopes) > 1) paste0(" (", shown(3), " to ", shown(4), ")")
+    )
+    paste0(
+      "One unit more of a term, or its level in place of the first, multiplies the expected ",
+      "events by: ", paste(factors, collapse = "; "), "."
+    )
   }
 }
 
@@ -118,7 +127,10 @@ explain_slopes <- function(table) {
 #' @noRd
 explain_passing <- function(fit, table) {
   if (fit$diagnosis == "no_interaction") {
-    return("Events close in space are no closer in time than hot spots and seasons explain.")
+    return("There is no clear sign that one event makes another likelier nearby.")
+  }
+  if (fit$diagnosis != "sound") {
+    return("The fit is doubtful, so the data do not settle how long a passing hot spot lasts.")
   }
   sigma2 <- coef(fit)[["sigma2"]]
   peak <- exp(sigma2)
@@ -142,10 +154,10 @@ state_estimate <- function(table, name, unit) {
   interval <- if (ncol(table) > 1) {
     level <- diff(as.numeric(sub("%", "", colnames(table)[3:4])))
     limits <- table[name, 3:4]
-    if (isTRUE(limits[2] < 1000 * limits[1])) {
+    if (isTRUE(limits[2] < 30 * limits[1])) {
       paste0("; ", level, "% interval ", paste(format_number(limits, 2), collapse = " to "))
     } else {
-      "; the data hardly limit it"
+      "; but the data hardly limit it"
     }
   }
   paste0("about ", with_unit(signif(table[name, 1], 2), unit), " (", name, interval, ")")

@@ -29,7 +29,7 @@
 #'
 #' @inheritParams mmc
 #' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, named by
-#'   the classes of `snapped` that were snapped to each.
+#'   the classes of `snapped` that were snapped to each. `NULL` says that none was.
 #' @param rmax A number: the largest recorded distance that can count. The default is a quarter of
 #'   the shorter side of the window's frame.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
@@ -52,7 +52,9 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
                         radius = NULL, rmax = NULL, lower = NULL, upper = NULL, data = NULL,
                         covariance = NULL, nu = NULL, alpha = NULL, beta = NULL, window = NULL) {
   check_dots_empty(...)
-  check_given("partition")
+  if (missing(partition)) {
+    abort("partition", "`partition` is missing. Give the cells, or `NULL` if nothing was snapped.")
+  }
   given <- as_given(match.call())
   model <- as_model(model, covariance, nu, alpha, beta)
   pattern <- prepare_pattern(with_window(X, window, partition))

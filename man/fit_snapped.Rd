@@ -28,7 +28,7 @@ fit_snapped(
 \code{window} argument also take \code{sf} points.}
 
 \item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, named by
-the classes of \code{snapped} that were snapped to each.}
+the classes of \code{snapped} that were snapped to each. \code{NULL} says that none was.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see

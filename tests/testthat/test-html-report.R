@@ -23,12 +23,27 @@ test_that("a report on a download stands alone, and its answers are those of its
 })
 
 test_that("a part that the data do not allow says why, and the rest is written", {
-  X <- spatstat.data::redwood
-  report <- report_on(X, time = rep(1, X$n), lambda = ~unknown)
-  expect_match(report$html, "could not be done.*unknown.*could not be done.*same date")
-  expect_null(report$field)
+  X <- spatstat.data::cells
+  marks(X) <- data.frame(month = "2019-08", id = seq_len(X$n))
+  report <- report_on(X)
+  expect_match(report$html, "could not be done.*same date")
+  expect_null(report$spacetime)
   expect_null(report$partition)
-  expect_s3_class(report$fit, "spatmmc_snapped")
+  expect_match(report$findings[[3]], "only at distances from|no distance")
+})
+
+test_that("no region is named in noise, and the calls that are shown repeat the analysis", {
+  districts <- example_districts()
+  districts$population <- format(districts$population, big.mark = ",")
+  X <- example_events()[1:200]
+  places <- uniform_pattern(200, X$window)
+  X$x <- places$x
+  X$y <- places$y
+  marks(X) <- data.frame(start = seq_len(200), date = as.Date("2020-01-01"))
+  report <- report_on(X, districts, time = "start")
+  expect_match(report$findings[[2]], "^No region")
+  expect_match(report$html, "does not hold numbers")
+  expect_match(report$html, "near_repeat(X, partition, time = \"start\")", fixed = TRUE)
 })
 
 test_that("the partition follows how the events were recorded", {
@@ -44,9 +59,13 @@ test_that("the partition follows how the events were recorded", {
   expect_identical(choose(snap_points(exact, exact[1:150]), NULL), "X")
 })
 
-test_that("a bad path or bad regions are refused before the work", {
+test_that("bad arguments are refused, not reported on", {
   X <- spatstat.data::redwood
   expect_refused(write_report(X, file = "events.csv"), "file")
   expect_refused(write_report(X, file = file.path(tempfile(), "report.html")), "file")
   expect_refused(write_report(X, 45, tempfile(fileext = ".html")), "regions")
+  file <- tempfile(fileext = ".html")
+  expect_refused(write_report(X, file = file, partition = "foo"), "partition")
+  expect_refused(write_report(X, file = file, time = "nope"), "time")
+  expect_refused(write_report(X, file = file, lambda = ~unknown), "data")
 })

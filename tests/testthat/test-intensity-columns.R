@@ -21,11 +21,14 @@ test_that("an offset from polygons is each one's total, as in a Poisson regressi
   expect_close(coef(quietly(update(fit, rmax = 10)), "trend"), expected, 1e-4)
 })
 
-test_that("a covariate of the caller's own comes before a column of the partition", {
+test_that("the caller's own map comes before a column of the partition, but a vector does not", {
   population <- function(x, y) x
   expect_identical(
     trend_of(lambda = ~population, partition = halves), trend_of(lambda = ~population)
   )
+  population <- halves$population
+  expect_close(trend_of(lambda = ~ offset(log(population)), partition = halves), log(4 / 15), 1e-4)
+  expect_refused(trend_of(lambda = ~ offset(log(population))), "data")
 })
 
 test_that("the curves, the test and the comparison take such a formula too", {
@@ -45,5 +48,7 @@ test_that("an empty district is floored with a message, and an unknown column is
     suppressWarnings(mmc(X, lambda = ~ offset(log(population)), data = halves)),
     class = "spatmmc_message_zero_offset"
   )
-  expect_refused(mmc(X, lambda = ~income, data = halves), "data")
+  expect_refused(mmc(X, lambda = ~income, data = halves), "data", "not found")
+  halves$income <- list(1, 2:3)
+  expect_refused(mmc(X, lambda = ~income, data = halves), "data", "a list")
 })

@@ -20,7 +20,8 @@ test_that("a fit's and a curve's plots hold the model's curve", {
   contrast <- mmc(lgcp_pattern(1))
   model <- subset(drawn(ggplot2::autoplot(contrast), "GeomPath"), colour == "#0072B2")
   expect_close(model$y[-1], fitted_k(contrast)(model$x[-1]), 1e-6)
-  expect_refused(ggplot2::autoplot(sqrt(curve)), "object")
+  attr(curve, "ylab") <- quote(h(r))
+  expect_refused(ggplot2::autoplot(curve), "object")
 })
 
 test_that("a map has the field's values, and lines up with sf layers", {

@@ -22,7 +22,7 @@ test_that("a doubtful fit is not interpreted, and every model is", {
   collapsed <- quietly(mmc(snap_to_grid(X, 45, 1), delta = 0))
   expect_match(printed(summary(collapsed, nsim = 0)), "do not describe the clustering[.]$")
   uniform <- quietly(mmc(uniform_pattern(500, square(1))))
-  expect_match(printed(summary(uniform, nsim = 0)), "no closer together than an even spread")
+  expect_match(printed(summary(uniform, nsim = 0)), "no clear sign .* than an even spread")
   for (model in c("thomas", "matclust", "cauchy", "vargamma")) {
     expect_match(printed(summary(fit_snapped(X, 45, model = model), nsim = 0)), "km \\(scale\\)")
   }
@@ -30,7 +30,7 @@ test_that("a doubtful fit is not interpreted, and every model is", {
 
 test_that("a slope is given as a factor, with enough digits", {
   fit <- mmc(X, partition = 45, lambda = ~x)
-  factor <- numbers_in(printed(summary(fit, nsim = 0)), "expected events by (\\S+)[.] ")
+  factor <- numbers_in(printed(summary(fit, nsim = 0)), "expected events by: x (\\S+)[.] ")
   expect_close(log(factor), coef(fit, "trend")[["x"]], 0.05)
 })
 

@@ -152,3 +152,11 @@ test_that("odd precision codes are read or reported", {
   by_finest <- mmc(coded(c(1, 3)), partition = list("4" = 135, "3" = 45))
   expect_identical(by_finest$settings$delta, delta_thirds(45))
 })
+
+test_that("districts to which nothing was snapped are questioned, and true ones are not", {
+  tracts <- shared_file("memphis_tracts.geojson")
+  X <- unmark(read_quietly(shared_file("memphis_robberies.csv"), tracts))
+  expect_message(fit_snapped(X, tracts), class = "spatmmc_message_partition_doubt")
+  snapped <- withr::with_seed(1, unmark(snap_points(X, tracts, 0.4)))
+  expect_no_message(fit_snapped(snapped, tracts))
+})

@@ -39,7 +39,7 @@ test_that("a fit says when it cannot be trusted", {
   null <- Filter(function(fit) fit$diagnosis == "no_interaction", shuffled)
   expect_gte(length(null), 7)
   expect_identical(unname(confint(null[[1]])[1, ]), c(0, Inf))
-  expect_output(print(summary(null[[1]])), "no closer in time")
+  expect_output(print(summary(null[[1]])), "no clear sign")
   expect_warning(
     fit_spacetime(exact, time = format(exact$marks$time, "%Y-%m")), "resolution of the dates",
     class = "spatmmc_warning_unresolved_time"
