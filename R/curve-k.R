@@ -1,7 +1,10 @@
 #' The K-function of a pattern with duplicates
 #'
-#' Estimates Ripley's K, or its inhomogeneous version. Duplicates are kept, so K is positive at
-#' zero. Time grows with the pairs of distinct locations, and memory with the events.
+#' Ripley's K is the mean number of other events within a distance of an event, over the events per
+#' unit area. It is the area of that disc if events ignore each other, and more if they cluster.
+#' This is K of the places as recorded, so duplicates make it positive at zero; [k_snapped()] gives
+#' that of the true places. Time grows with the pairs of distinct locations, and memory with
+#' the events.
 #'
 #' For \eqn{n} events in a window \eqn{W}, with distances \eqn{d_{ij}}{d_ij} and edge weights
 #' \eqn{e_{ij}}{e_ij},

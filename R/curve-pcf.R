@@ -1,7 +1,11 @@
 #' The pair correlation function
 #'
-#' The kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)}, homogeneous or
-#' not. It is the sum of [k_function()] with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
+#' How many times likelier than usual an event is at each distance from another, for the places as
+#' recorded. [pcf_snapped()] gives that of the true places.
+#'
+#' This is the kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)},
+#' homogeneous or not.
+#' It is the sum of [k_function()] with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
 #' \eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
 #'
 #' That is spatstat's `pcf()` with `divisor = "r"` and `zerocor = "none"`, which were its defaults

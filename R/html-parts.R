@@ -99,7 +99,8 @@ riskiest_regions <- function(fit, regions, population) {
   names <- if (length(columns) > 0) columns[[1]] else paste("row", seq_len(nrow(regions)))
   found <- predict(fit, sf::st_geometry(regions))
   risks <- cbind(found$count, found$lower, found$upper) * found$relative_risk / found$count
-  risks[c(which(population %in% c(0, NA)), which(found$count < min(5, nobs(fit) / nrow(found)))), ] <- NA
+  risks[population %in% c(0, NA), ] <- NA
+  risks[which(found$count < min(5, nobs(fit) / nrow(found))), ] <- NA
   rows <- utils::head(order(-risks[, 2], na.last = NA), 10)
   rows <- rows[order(-risks[rows, 1])]
   shown <- function(column) format_number(risks[rows, column], 2)

@@ -1,6 +1,8 @@
 #' Simulate a log-Gaussian Cox process
 #'
-#' Draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
+#' Draws events with hot spots of range `phi` and strength `sigma2`, as the fits assume.
+#'
+#' It draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
 #' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)} (or another), then a Poisson pattern of rate
 #' \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So `lambda` is the mean intensity, unlike the
 #' `mu` of `rLGCP()`.

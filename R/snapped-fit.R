@@ -1,8 +1,9 @@
 #' Fit a model through the snapping
 #'
-#' Treats each snapped event as lying somewhere in its cell, and fits the pair correlation through
-#' that censoring. It needs no `delta`, drops and moves no event, and works even when every event is
-#' snapped. This is spatmmc's own method, not that of Chen, Jun and Cook;
+#' Says how far clusters reach (`phi`) and how strong they are (`sigma2`), from the distances
+#' between events. Each snapped event is taken to lie somewhere in its cell. It needs no `delta`,
+#' drops and moves no event, and works even when every event is snapped.
+#' This is spatmmc's own method, not that of Chen, Jun and Cook;
 #' `vignette("snapped")` derives it and gives its accuracy and limits.
 #'
 #' Pairs of events are counted in bins \eqn{b}, by their classes, the sizes of their cells and the

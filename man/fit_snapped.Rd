@@ -90,9 +90,10 @@ scale is below a tenth of a cell. To count as clustered, the pairs must also lea
 fitted model by three standard deviations of a Poisson pattern's.
 }
 \description{
-Treats each snapped event as lying somewhere in its cell, and fits the pair correlation through
-that censoring. It needs no \code{delta}, drops and moves no event, and works even when every event is
-snapped. This is spatmmc's own method, not that of Chen, Jun and Cook;
+Says how far clusters reach (\code{phi}) and how strong they are (\code{sigma2}), from the distances
+between events. Each snapped event is taken to lie somewhere in its cell. It needs no \code{delta},
+drops and moves no event, and works even when every event is snapped.
+This is spatmmc's own method, not that of Chen, Jun and Cook;
 \code{vignette("snapped")} derives it and gives its accuracy and limits.
 }
 \details{

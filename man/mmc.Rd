@@ -113,12 +113,15 @@ of \code{partition}. Longitude and latitude are projected to km; planar points k
 A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.
 }
 \description{
-Fits a log-Gaussian Cox process (LGCP) or a cluster process to a point pattern in which many
-events share a location, without deleting or moving any. It needs no starting values, and a
-change in the unit of length only rescales the result.
+The method of Chen, Jun and Cook. It says how far clusters reach (\code{phi}) and how strong they are
+(\code{sigma2}) when many events share a location, without deleting or moving any. It matches a model
+to K, the count of an event's neighbours within each distance, and ignores the shortest
+distances. If you know the cells, \code{\link[=fit_snapped]{fit_snapped()}} is more accurate.
 }
 \details{
-In the default model the log-intensity is a trend plus a Gaussian field with covariance
+It needs no starting values, and a change in the unit of length only rescales the result. In the
+default model, a log-Gaussian Cox process (LGCP), the log-intensity is a trend plus a Gaussian
+field with covariance
 \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
 \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}

@@ -67,11 +67,15 @@ there because spatstat's \code{envelope()} passes it.}
 An \code{fv} with columns \code{r}, \code{theo}, and \code{iso}, \code{trans} or \code{un}. It is \code{NA} at 0.
 }
 \description{
-The kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)}, homogeneous or
-not. It is the sum of \code{\link[=k_function]{k_function()}} with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
-\eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
+How many times likelier than usual an event is at each distance from another, for the places as
+recorded. \code{\link[=pcf_snapped]{pcf_snapped()}} gives that of the true places.
 }
 \details{
+This is the kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)},
+homogeneous or not.
+It is the sum of \code{\link[=k_function]{k_function()}} with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
+\eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
+
 That is spatstat's \code{pcf()} with \code{divisor = "r"} and \code{zerocor = "none"}, which were its defaults
 until spatstat.explore 3.7.
 

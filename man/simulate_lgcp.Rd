@@ -48,12 +48,14 @@ fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}
 A \code{ppp}, or a \code{solist} of them if \code{nsim > 1}.
 }
 \description{
-Draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
+Draws events with hot spots of range \code{phi} and strength \code{sigma2}, as the fits assume.
+}
+\details{
+It draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
 \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)} (or another), then a Poisson pattern of rate
 \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So \code{lambda} is the mean intensity, unlike the
 \code{mu} of \code{rLGCP()}.
-}
-\details{
+
 The field is constant on pixels, and comes from circulant embedding. The embedding is enlarged
 until every correlation between pixels is right to 1e-5. If that would take more than 2^26
 pixels, there is an error of class \code{spatmmc_error_embedding}.
