@@ -107,7 +107,9 @@ draw_key <- function(scale, label, left, middle, sides) {
   graphics::rect(left, edges[-length(edges)], right, edges[-1], col = scale$colours, lwd = 0.5)
   labels <- break_labels(scale)
   graphics::text(right, edges[-c(1, length(edges))], labels, pos = 4, cex = 0.8, xpd = NA)
-  graphics::text(left, max(edges) + 0.04 * height, label, adj = c(0.1, 0), cex = 0.85, xpd = NA)
+  width <- graphics::strwidth(label, cex = 0.85)
+  start <- min(left - 0.1 * width, graphics::grconvertX(0.99, "nfc") - width)
+  graphics::text(start, max(edges) + 0.04 * height, label, adj = c(0, 0), cex = 0.85, xpd = NA)
 }
 
 scale_bar <- function(window) {

@@ -33,7 +33,7 @@
 #' @name spatmmc_fit
 NULL
 
-fit_format_version <- 2L
+fit_format_version <- 3L
 
 #' An estimator's call, and the values of its arguments for `update()`
 #'
@@ -83,6 +83,9 @@ current_fit <- function(fit, class = "spatmmc_fit") {
   if (identical(fit$format_version, 1L)) {
     fit <- fit_from_format_1(fit)
   }
+  if (identical(fit$format_version, 2L)) {
+    fit <- fit_from_format_2(fit)
+  }
   check_format_version(fit, fit_format_version, "fit")
 }
 
@@ -113,6 +116,16 @@ fit_from_format_1 <- function(fit) {
     fit$lambda$is_global <- FALSE
   }
   fit$format_version <- 2L
+  fit
+}
+
+# Format 3 added the `level` of `fit_snapped()`. An `NA` is worked out when it is needed.
+fit_from_format_2 <- function(fit) {
+  if (inherits(fit, "spatmmc_snapped")) {
+    level <- list(level = if (is_kernel(fit$lambda)) NA_real_ else 1)
+    fit <- structure(append(unclass(fit), level, match("range", names(fit))), class = class(fit))
+  }
+  fit$format_version <- 3L
   fit
 }
 

@@ -48,9 +48,12 @@ fit_picture.spatmmc_snapped <- function(fit, scale, recorded = TRUE) {
 #' @export
 curve_of.spatmmc_snapped <- function(fit, r, statistic) fitted_level(fit) * NextMethod()
 
-# The factor on the whole pair correlation that was fitted under a kernel. Some fits lack it.
+# The factor on the whole pair correlation, which only this estimator fits, and only under a kernel.
 fitted_level <- function(fit) {
-  c(fit[["level"]], 1)[1]
+  if (!anyNA(fit[["level"]])) {
+    return(c(fit[["level"]], 1)[1])
+  }
+  refit_with_kernel(fit, unchecked(prepare_pattern(fit$X)), fit$lambda)$level
 }
 
 # Observed and fitted pairs, relative to no clustering, by how many of the two were snapped.

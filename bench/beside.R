@@ -38,7 +38,8 @@ collect_rows <- function(script, job) {
     NULL
   }
   if (is.null(job)) {
-    return(names(bench$jobs))
+    has_rows <- function(job) any(c("race", "row") %in% all.names(body(job)))
+    return(names(Filter(has_rows, bench$jobs)))
   }
   set.seed(1)
   bench$jobs[[job]]()

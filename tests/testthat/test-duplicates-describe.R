@@ -23,6 +23,6 @@ test_that("clmfires has no duplicate, but is seen to be jittered", {
 test_that("the map sizes each pile's area by its events", {
   X <- ppp(rep(c(0.2, 0.8), c(16, 4)), rep(0.5, 20), check = FALSE)
   drawing <- record_drawing(plot(describe_duplicates(X)))
-  sizes <- drawing[names(drawing) == "C_plotXY"][[3]][[7]]
+  sizes <- drawing[names(drawing) == "C_plotXY"][[2]][[7]]
   expect_equal(sizes[1] / sizes[2], 2)
 })

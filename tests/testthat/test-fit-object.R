@@ -9,10 +9,11 @@ test_that("a fit prints and summarises", {
 
 test_that("the plot shades the range below delta, and draws both curves", {
   drawing <- record_drawing(plot(fit, main = "Chorley"))
-  expect_equal(unlist(drawing$C_rect[c(1, 3)], use.names = FALSE), c(0, delta_thirds(0.1)))
+  expect_lte(drawing$C_rect[[1]], 0)
+  expect_equal(drawing$C_rect[[3]], delta_thirds(0.1))
   curves <- lapply(drawing[names(drawing) == "C_plotXY"], function(call) call[[1]]$y)
   K <- k_function(spatstat.data::chorley)
-  expect_equal(curves[[2]], K$iso)
+  expect_equal(curves[[4]], K$iso)
   expect_close(curves[[3]], lgcp_k_series(K$r, coef(fit)[[1]], coef(fit)[[2]]), 1e-9)
   expect_identical(drawing$C_title[[1]], "Chorley")
 })

@@ -28,6 +28,14 @@ test_that("no field of a fit changes without a new format version, or is lost in
   }
 })
 
+test_that("a fit that did not store its level gets the same one", {
+  fit <- fit_snapped(spatstat.data::bei, NULL, lambda = kernel_fixed(500))
+  older <- fit
+  older$level <- NULL
+  older$format_version <- 2L
+  expect_identical(spatmmc:::fitted_level(current_fit(older)), fit$level)
+})
+
 test_that("a checkpoint of format 1 resumes", {
   folder <- withr::local_tempdir()
   file.copy(list.files(test_path("fixtures", "checkpoint-v1"), full.names = TRUE), folder)
