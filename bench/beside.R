@@ -48,17 +48,18 @@ collect_rows <- function(script, job) {
   names(rows)
 }
 
-run_row <- function(name) time_runs(globalenv()$rows[[name]], 0.02)$times
+# By number, since a name can count vertices, on which two builds need not agree.
+run_row <- function(index) time_runs(globalenv()$rows[[index]], 0.02)$times
 
 # The builds take short turns, and go first in turn. A shared host slows a core by half for seconds
 # at a time. Noise only adds, so the quickest runs count.
-time_row <- function(name) {
+time_row <- function(name, index) {
   times <- list(numeric(), numeric())
   round <- 0
   while (round < 5 || sum(unlist(times)) < 4) {
     round <- round + 1
     for (k in if (round %% 2 == 0) 1:2 else 2:1) {
-      times[[k]] <- c(times[[k]], parallel::clusterCall(workers[k], run_row, name)[[1]])
+      times[[k]] <- c(times[[k]], parallel::clusterCall(workers[k], run_row, index)[[1]])
     }
   }
   ms <- 1000 * vapply(times, quantile, 0, 0.02)
@@ -73,7 +74,8 @@ parts$times <- function() {
   for (script in c("bench/speed.R", "bench/scale.R", "bench/study.R")) {
     for (job in on_both(collect_rows, script, NULL)[[1]]) {
       rows <- on_both(collect_rows, script, job)[[1]]
-      table <- do.call(rbind, c(list(table), lapply(rows, time_row)))
+      timed <- unname(Map(time_row, rows, seq_along(rows)))
+      table <- do.call(rbind, c(list(table), timed))
     }
   }
   print(knitr::kable(table, format.args = list(drop0trailing = TRUE, scientific = FALSE)))
