@@ -118,8 +118,7 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
     if (!is.null(counts)) {
       abort("counts", "`counts` is for <sf> polygons as `X`. For events, leave it out.")
     }
-    layers <- if (is.object(partition)) list(partition) else as.list(partition)
-    names(layers) <- rep("partition", length(layers))
+    layers <- partition_layers(partition)
     pattern <- prepare_pattern(with_window(X, window, partition))
     snapping <- snapping_with_repeats(pattern, partition, snapped, radius)
   }
@@ -136,6 +135,12 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
 
 with_layers_read <- function(x, arg) {
   if (is.list(x) && !is.object(x)) lapply(x, as_layer, arg) else as_layer(x, arg)
+}
+
+# As `find_zones()` takes them.
+partition_layers <- function(partition) {
+  layers <- if (is.object(partition)) list(partition) else as.list(partition)
+  stats::setNames(layers, rep("partition", length(layers)))
 }
 
 refuse_with_counts <- function(...) {

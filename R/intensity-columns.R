@@ -12,9 +12,7 @@ with_partition_columns <- function(lambda, partition, data, window) {
   found <- find_covariates(lambda, check_data(data))
   lacking <- setdiff(names(Filter(Negate(could_be_covariate), found)), names(data))
   if (length(lacking) > 0) {
-    layers <- with_layers_read(partition, "partition")
-    layers <- if (is.object(layers)) list(layers) else as.list(layers)
-    names(layers) <- rep("partition", length(layers))
+    layers <- partition_layers(with_layers_read(partition, "partition"))
     images <- columns_as_images(lacking, layers, window)
     environment(lambda) <- list2env(images, parent = environment(lambda))
   }
@@ -36,10 +34,10 @@ columns_as_images <- function(names, layers, window) {
     return(list())
   }
   mask <- square_pixels(window, 256)
-  centres <- sf::st_as_sf(as.data.frame(pixel_centres(mask)), coords = 1:2)
-  holders <- sf::st_intersects(centres, zones$shapes)
+  centres <- pixel_centres(mask)
+  holders <- sf::st_intersects(sf::st_as_sf(as.data.frame(centres), coords = 1:2), zones$shapes)
   zone <- close_slivers(
-    vapply(holders, `[`, 0L, 1), new_pattern(pixel_centres(mask), window), rep(1, nrow(centres))
+    vapply(holders, `[`, 0L, 1), new_pattern(centres, window), rep(1, length(holders))
   )
   numbers <- fill_mask(mask, zone)$v
   as_image <- function(column) {

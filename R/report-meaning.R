@@ -14,7 +14,8 @@ explain_pair_fit <- function(fit, table) {
   } else if (fit$diagnosis != "sound") {
     "The model's fit is doubtful, so its estimates do not describe the clustering."
   } else {
-    has_wider <- fitted_level(fit) > 1.25
+    level <- fitted_level(fit)
+    has_wider <- level > 1.25
     paste0(
       "Clusters have a range of ", state_estimate(table, name, unit), ". ",
       explain_neighbours(
@@ -22,7 +23,7 @@ explain_pair_fit <- function(fit, table) {
       ),
       if (has_wider) {
         paste0(
-          " Wider clustering makes close pairs a further ", format_factor(fitted_level(fit)),
+          " Wider clustering makes close pairs a further ", format_factor(level),
           " times as common; `pcf_snapped()` shows every scale."
         )
       }
