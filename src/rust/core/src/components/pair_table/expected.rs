@@ -90,7 +90,8 @@ impl Expected {
 
 /// A pair that the integral tries.
 pub(super) struct Imagined<'a> {
-    pub members: [&'a Member; 2],
+    pub first: &'a Member,
+    pub second: Member,
     pub ring: usize,
     pub bin: Option<usize>,
     /// The weighted pairs that it stands for, if g is 1.
@@ -137,10 +138,14 @@ impl<'a> Integral<'a> {
     }
 
     /// Calls `add` on `length` sums for every imagined pair.
-    pub fn sum(&self, length: usize, add: impl Fn(&mut [f64], Imagined) + Sync) -> Vec<f64> {
+    pub fn sum(&self, length: usize, add: impl Fn(&mut [f64], &Imagined) + Sync) -> Vec<f64> {
         sum_vectors(0..self.draws, DRAWS_PER_TASK, &|range| {
             let mut sums = vec![0.0; length];
-            range.for_each(|draw| self.follow(draw, |pair| add(&mut sums, pair)));
+            let (mut places, mut pairs) = (Vec::new(), Vec::new());
+            for draw in range {
+                self.follow(draw, &mut places, &mut pairs);
+                pairs.iter().for_each(|pair| add(&mut sums, pair));
+            }
             sums
         })
     }
@@ -152,8 +157,16 @@ impl<'a> Integral<'a> {
         self.cumulative[at.min(self.cumulative.len() - 1)].0
     }
 
-    fn follow(&self, draw: usize, mut add: impl FnMut(Imagined)) {
+    /// Sets `pairs` to those of one draw. `places` is scratch space.
+    fn follow(
+        &self,
+        draw: usize,
+        places: &mut Vec<(usize, Point, f64)>,
+        pairs: &mut Vec<Imagined<'a>>,
+    ) {
         stop_if_cancelled();
+        places.clear();
+        pairs.clear();
         let (firsts, members, group) =
             (&self.pairs.first, self.pairs.second(), self.group_of(draw));
         let (first, window) = (&firsts.of_groups[group], firsts.recorded.pattern().window());
@@ -162,7 +175,7 @@ impl<'a> Integral<'a> {
         // Rings nearer than the boundary need no test, which is slow on a detailed one.
         let reach = self.edges[self.edges.len() - 1];
         let clear = f64::from(window.contains(origin)) * window.boundary_distance(origin, reach);
-        let (mut spiral, mut places) = (Spiral::new(draw), Vec::with_capacity(self.edges.len()));
+        let mut spiral = Spiral::new(draw);
         for (ring, edge) in self.edges.windows(2).enumerate() {
             let span2 = edge[1] * edge[1] - edge[0] * edge[0];
             let place = origin + spiral.next_offset(edge[0] * edge[0], span2);
@@ -175,14 +188,14 @@ impl<'a> Integral<'a> {
             }
         }
         for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0) {
-            for &(ring, place, events) in &places {
+            for &(ring, place, events) in places.iter() {
                 let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
                     continue;
                 };
                 let share = self.shares[class].at(place);
                 let value = events * level * share * members.weight(second.centre);
                 let bin = self.pairs.layout.bin(first, &second);
-                add(Imagined { members: [first, &second], ring, bin, value });
+                pairs.push(Imagined { first, second, ring, bin, value });
             }
         }
     }

@@ -105,12 +105,19 @@ impl Layout {
     /// The bin of a pair, unless it is beyond rmax.
     #[inline(always)]
     pub fn bin(&self, a: &Member, b: &Member) -> Option<usize> {
+        let (bin, is_within) = self.bin_if_within(a, b);
+        is_within.then_some(bin)
+    }
+
+    /// The same, as a number that means something only if the flag is set.
+    #[inline(always)]
+    pub(super) fn bin_if_within(&self, a: &Member, b: &Member) -> (usize, bool) {
         let kind = &self.kinds[a.class * self.classes + b.class];
         let distance2 = (a.centre - b.centre).norm2();
         let band = self.ring(distance2);
         let size = octaves((a.area + b.area) * kind.per_area).clamp(0, SIZES as i64 - 1) as usize;
         let slot = if distance2 <= kind.shared2 { SHARED } else { band };
-        (band < BANDS).then(|| kind.first_bin + size * SLOTS + slot)
+        (kind.first_bin + size * SLOTS + slot, band < BANDS)
     }
 
     /// The band of a squared distance, or beyond the last band its ring.

@@ -92,19 +92,25 @@ impl<'a> Pairs<'a> {
         let sorted = Vec::from_iter(grid.original_indices().map(|k| (entries[k], tag(centres[k]))));
         sum_vectors(0..sorted.len(), 256, &|range| {
             let (mut sums, mut later) = (vec![0.0; length], Neighbours::default());
+            let mut met = Vec::new();
             for position in range {
                 stop_if_cancelled();
                 let (entry, tag) = sorted[position];
-                let mut meet = |(other, other_tag): &(Entry, Tag), pairs: f64| {
-                    if let Some(bin) = self.layout.bin(&entry.member, &other.member) {
-                        add(&mut sums, bin, [tag, *other_tag], pairs);
-                    }
-                };
-                meet(&sorted[position], entry.own);
+                if let Some(bin) = self.layout.bin(&entry.member, &entry.member) {
+                    add(&mut sums, bin, [tag, tag], entry.own);
+                }
                 grid.find_later(position, &mut later);
-                for other in later.positions().map(|j| &sorted[j]) {
-                    let [a, b] = [entry.amounts, other.0.amounts];
-                    meet(other, a[0] * b[1] + a[1] * b[0]);
+                met.resize(met.len().max(later.len()), (0, tag, 0.0));
+                // The bins are found first, and without a branch, so that no addition waits.
+                let mut count = 0;
+                for (other, other_tag) in later.positions().map(|j| &sorted[j]) {
+                    let [a, b] = [entry.amounts, other.amounts];
+                    let (bin, is_within) = self.layout.bin_if_within(&entry.member, &other.member);
+                    met[count] = (bin, *other_tag, a[0] * b[1] + a[1] * b[0]);
+                    count += usize::from(is_within);
+                }
+                for &(bin, other_tag, pairs) in &met[..count] {
+                    add(&mut sums, bin, [tag, other_tag], pairs);
                 }
             }
             sums

@@ -53,14 +53,15 @@ impl WithoutTiles {
         let width = 2 * bins;
         let expected = integral.sum((count + 1) * width, |sums, pair| {
             let Some(bin) = pair.bin else { return };
-            let at = 2 * bin + usize::from(pair.members[1].class > pair.members[0].class);
+            let at = 2 * bin + usize::from(pair.second.class > pair.first.class);
             let value = pair.value * correlations[pair.ring];
-            let [first, second] = pair.members.map(|member| tiles.index(member.centre));
+            let [first, second] =
+                [pair.first, &pair.second].map(|member| tiles.index(member.centre));
             sums[count * width + at] += value;
             sums[second * width + at] += value;
             // How full the second tile happens to be is its own noise, and not the first one's too.
             if first != second {
-                let [observed, predicted] = holdings[pair.members[1].class][second];
+                let [observed, predicted] = holdings[pair.second.class][second];
                 sums[first * width + at] += value + pair.value * (ratio(observed, predicted) - 1.0);
             }
         });

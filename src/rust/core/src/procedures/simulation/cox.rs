@@ -1,5 +1,6 @@
 //! Log-Gaussian Cox patterns.
 
+use ndarray::aview1;
 use pulp::Simd;
 use rand::Rng;
 use rand_distr::Exp1;
@@ -93,7 +94,7 @@ impl CoxSimulator {
         stop_if_cancelled();
         let mut masses: Column = field.iter().copied().collect();
         expected_counts(&mut masses, &self.ceilings[column], self.pixels.cell((0, 0)).area());
-        check_size(masses.iter().sum())?;
+        check_size(aview1(&masses).sum())?;
         let (mut rng, mut events) = (seed.rng(), Vec::new());
         let mut gap: f64 = rng.sample(Exp1);
         for (row, mass) in masses.iter().enumerate() {

@@ -59,7 +59,7 @@ impl Shares {
 /// For each class, the probability that an event at each place belongs to it.
 pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
     let (tally, bounds) = (Tally::new(recorded), recorded.pattern().window().bounds());
-    let h = share_bandwidth(recorded);
+    let h = recorded.share_bandwidth.unwrap_or_else(|| choose_bandwidth(recorded, &tally));
     if h.is_infinite() {
         return tally.overall.iter().map(|&share| Raster::constant(bounds, share)).collect();
     }
@@ -72,17 +72,16 @@ pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
 }
 
 /// The bandwidth of those probabilities, which is infinite if they do not vary.
-///
+pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
+    recorded.share_bandwidth.unwrap_or_else(|| choose_bandwidth(recorded, &Tally::new(recorded)))
+}
+
 /// Given the locations, classes are independent, so leaving one event out is a fair test of a
 /// kernel regression. It replaces the overall shares only if it predicts clearly better.
-pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
+fn choose_bandwidth(recorded: &Recorded, tally: &Tally) -> f64 {
     const BANDWIDTHS: [f64; 3] = [0.25, 0.125, 0.0625];
     /// In log-likelihood.
     const CLEARLY: f64 = 4.0;
-    if let Some(settled) = recorded.share_bandwidth {
-        return settled;
-    }
-    let tally = Tally::new(recorded);
     if tally.overall.iter().filter(|&&share| share > 0.0).count() < 2 {
         return f64::INFINITY;
     }
