@@ -59,8 +59,13 @@ could_be_degrees <- function(xy) {
 }
 
 km_per_unit <- function(crs) {
+  # Each question to PROJ takes milliseconds, and nearly every system is in metres.
+  unit <- crs$units
+  if (identical(unit, "m")) {
+    return(1 / 1000)
+  }
   units <- sf::sf_proj_info("units")
-  c(crs$to_meter, units$to_meter[units$id %in% crs$units], 1)[1] / 1000
+  c(crs$to_meter, units$to_meter[units$id %in% unit], 1)[1] / 1000
 }
 
 #' @param xy A matrix of two columns.

@@ -27,6 +27,15 @@ check_projection <- function(projection) {
   new_projection(crs)
 }
 
+# Snapped events have few places, and each is projected once.
+project_events <- function(xy, from, projection) {
+  first_alike <- function(values) match(values, values)
+  first <- first_alike(first_alike(xy[, 1]) + as.double(nrow(xy)) * first_alike(xy[, 2]))
+  is_first <- first == seq_along(first)
+  places <- project_xy(xy[is_first, , drop = FALSE], from, projection)
+  places[cumsum(is_first)[first], , drop = FALSE]
+}
+
 project_xy <- function(xy, from, projection) {
   is_known <- is.finite(xy[, 1] + xy[, 2])
   if (is_geographic(sf::st_crs(from))) {

@@ -33,7 +33,7 @@ settle_site <- function(events, xy, window, projection, in_km) {
   projection$sources <- unique(c(crs_of(regions)$wkt, crs$wkt))
   list(
     window = planar_window(regions, projection), projection = projection,
-    is_degrees = is_geographic(crs), to_plane = function(xy) project_xy(xy, crs, projection),
+    is_degrees = is_geographic(crs), to_plane = function(xy) project_events(xy, crs, projection),
     notes = notes
   )
 }

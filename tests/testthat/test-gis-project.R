@@ -110,3 +110,13 @@ test_that("a wide box is not turned inside out, and a band round the globe is no
   expect_close(area(cap), box_area(360, c(70, 90)), 1e-4)
   expect_refused(read_quietly(events, box(c(-180, 180), c(-60, 80))), "window", "round the globe")
 })
+
+test_that("events that share a place, or only one coordinate, are each projected to their own", {
+  events <- data.frame(
+    lon = c(3, 3, NA, 4, 3, 4, 3, NA, 4), lat = c(50, 51, 50, 50, 50, 51, NA, 51, 50)
+  )
+  X <- read_quietly(events, sf::st_sfc(box_at(c(2, 5), c(49, 52)), crs = 4326))
+  expect_identical(dropped_events(X)$row, c(3L, 7L, 8L))
+  by_sf <- sf::st_transform(sf::st_as_sf(na.omit(events), coords = 1:2, crs = 4326), 32631)
+  expect_close(c(X$x, X$y), c(sf::st_coordinates(by_sf)) / 1000, 1e-10)
+})
