@@ -12,10 +12,12 @@ judge_kernel <- function(fit, pattern) {
   if (!is_suspect_kernel(fit) || !is_affordable(fit)) {
     return(list(has_absorbed = FALSE, is_cured = FALSE))
   }
-  snapping <- snapping_for_core(presumed_snapping(fit, pattern))
-  clusters <- core(rs_pilot_clusters(pattern$handle, snapping))
+  auto <- in_silence(
+    settle_auto_kernel(pattern, presumed_snapping(fit, pattern), has_free_level(fit))
+  )
+  clusters <- auto$clusters
   is_near <- !is.null(clusters) && fit$bandwidth < near_sizes * pilot_size(clusters, fit)
-  refit <- trial_fit(fit, list(lambda = kernel_auto()))
+  refit <- if (!is.null(auto)) trial_fit(fit, list(lambda = auto$kernel))
   is_cured <- identical(refit$diagnosis, "sound")
   # Beside the refit, a near kernel must have cost something, and a wider one a good deal.
   has_lost <- if (fit$diagnosis == "sound" && is_cured) {

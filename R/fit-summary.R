@@ -33,37 +33,34 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
 #' @param level,nsim Numbers, checked.
 #' @noRd
 annotated_table <- function(fit, level, nsim) {
-  table <- cbind(Estimate = coef(fit, "all"))
-  notes <- character()
-  note_as <- function(restart) {
-    function(condition) {
-      notes <<- c(notes, trimws(conditionMessage(condition)))
-      invokeRestart(restart)
-    }
+  bare <- function(remarks = character()) {
+    list(value = cbind(Estimate = coef(fit, "all")), remarks = remarks)
   }
-  no_intervals <- function(cause) notes <<- paste("No intervals.", conditionMessage(cause))
-  if (nsim > 0) {
-    tryCatch(
-      withCallingHandlers(
-        table <- coefficient_table(fit, level, nsim),
-        spatmmc_warning_unidentified = note_as("muffleWarning"),
-        spatmmc_warning_resampling = note_as("muffleWarning"),
-        spatmmc_message_resampling = note_as("muffleMessage")
-      ),
-      spatmmc_error_snapping_unknown = no_intervals, spatmmc_error_limit = no_intervals,
-      spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
-    )
-  }
-  list(coefficients = table, notes = c(notes, describe_vague_limits(table, fit)))
+  no_intervals <- function(cause) bare(paste("No intervals.", conditionMessage(cause)))
+  noted <- c(
+    "spatmmc_warning_unidentified", "spatmmc_warning_resampling", "spatmmc_message_resampling"
+  )
+  table <- tryCatch(
+    if (nsim > 0) with_remarks(coefficient_table(fit, level, nsim), noted) else bare(),
+    spatmmc_error_snapping_unknown = no_intervals, spatmmc_error_limit = no_intervals,
+    spatmmc_error_embedding = no_intervals, spatmmc_error_resampling = no_intervals
+  )
+  list(
+    coefficients = table$value, notes = c(table$remarks, describe_vague_limits(table$value, fit))
+  )
 }
+
+# An interval whose upper limit is this many times its lower one says little.
+vague_ratio <- 30
 
 describe_vague_limits <- function(table, fit) {
   table <- table[is_clustering(fit, seq_len(nrow(table))), , drop = FALSE]
-  is_vague <- if (ncol(table) > 1) !is.na(table[, 2]) & table[, 4] > 30 * table[, 3]
+  is_vague <- if (ncol(table) > 1) !is.na(table[, 2]) & table[, 4] > vague_ratio * table[, 3]
   if (any(is_vague)) {
     paste0(
       "The data say little about ", paste(rownames(table)[is_vague], collapse = " and "),
-      ": the upper limit is over 30 times the lower. Report the interval, not the estimate."
+      ": the upper limit is over ", vague_ratio, " times the lower. Report the interval, not the ",
+      "estimate."
     )
   }
 }

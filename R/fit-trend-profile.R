@@ -45,7 +45,7 @@ auto_kernel_of <- function(fit, pattern) {
     return(fit$lambda)
   }
   snapping <- presumed_snapping(fit, pattern)
-  settle_auto_kernel(pattern, snapping, has_free_level(fit))
+  settle_auto_kernel(pattern, snapping, has_free_level(fit))$kernel
 }
 
 #' @param fit A fit.

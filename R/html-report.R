@@ -162,24 +162,6 @@ choose_baseline <- function(lambda, data, regions) {
   )
 }
 
-#' The `value` of `expr`, and our warnings and messages as `remarks`
-#'
-#' @param expr Code to evaluate.
-#' @noRd
-with_remarks <- function(expr) {
-  remarks <- character()
-  keep <- function(restart) {
-    function(condition) {
-      remarks <<- union(remarks, trimws(conditionMessage(condition)))
-      invokeRestart(restart)
-    }
-  }
-  value <- withCallingHandlers(
-    expr, spatmmc_warning = keep("muffleWarning"), spatmmc_message = keep("muffleMessage")
-  )
-  list(value = value, remarks = remarks)
-}
-
 # As `with_remarks()`, but a refusal is a remark too, and leaves no value; `unless` it is of one of
 # these arguments, which the user gave and can mend.
 attempt <- function(expr, unless = NULL) {

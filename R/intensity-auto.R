@@ -53,13 +53,14 @@ is_auto_kernel <- function(lambda) {
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`, or `NULL` if it is unknown.
 #' @param has_free_level Logical: whether it is for `fit_snapped()`.
+#' @return A list: the `kernel`, and the pilot's `clusters`, or `NULL` if it could measure none.
 #' @noRd
 settle_auto_kernel <- function(pattern, snapping, has_free_level) {
   if (is.null(snapping)) {
     snapping <- as_snapping(pattern, list(), FALSE)
   }
   chosen <- core(rs_auto_kernel(pattern$handle, snapping_for_core(snapping), has_free_level))
-  recipe <- kernel_fixed(chosen$bandwidth, edge = chosen$edge)
-  recipe$is_auto <- TRUE
-  recipe
+  kernel <- kernel_fixed(chosen$bandwidth, edge = chosen$edge)
+  kernel$is_auto <- TRUE
+  list(kernel = kernel, clusters = chosen$clusters)
 }

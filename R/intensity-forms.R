@@ -44,7 +44,7 @@ resolve_lambda <- function(lambda, data, pattern, snapping = NULL, has_free_leve
     abort("data", "`data` is for a formula. Give one as `lambda`, such as `~ elev`.")
   }
   if (is_kernel(lambda) && identical(lambda$bandwidth, "auto")) {
-    return(settle_auto_kernel(pattern, snapping, has_free_level))
+    return(settle_auto_kernel(pattern, snapping, has_free_level)$kernel)
   }
   grid_as_image(lambda, pattern$window, "lambda")
 }

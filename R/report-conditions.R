@@ -45,6 +45,22 @@ in_silence <- function(expr) {
   )
 }
 
+#' The `value` of `expr`, and the text of its warnings and messages as `remarks`
+#'
+#' @param expr Code to evaluate.
+#' @param classes Character vector: the conditions to keep. The others are signalled as usual.
+#' @noRd
+with_remarks <- function(expr, classes = c("spatmmc_warning", "spatmmc_message")) {
+  remarks <- character()
+  value <- withCallingHandlers(expr, condition = function(condition) {
+    if (inherits(condition, classes)) {
+      remarks <<- union(remarks, trimws(conditionMessage(condition)))
+      invokeRestart(if (inherits(condition, "warning")) "muffleWarning" else "muffleMessage")
+    }
+  })
+  list(value = value, remarks = remarks)
+}
+
 is_r_limit <- function(cause) {
   templates <- c(
     paste("reached", c("elapsed", "CPU", "session elapsed", "session CPU"), "time limit"),

@@ -106,9 +106,9 @@ test_that("snapped Poisson patterns are seldom called clustered, whatever the tr
 
 test_that("advice never takes on the long distances that a small rmax was chosen to avoid", {
   refuse <- function(...) stop("This would visit nearly every pair.")
-  slow <- mget(c("rs_auto_kernel", "rs_pilot_clusters"), asNamespace("spatmmc"))
-  for (name in names(slow)) utils::assignInNamespace(name, refuse, "spatmmc")
-  withr::defer(Map(utils::assignInNamespace, names(slow), slow, "spatmmc"))
+  slow <- rs_auto_kernel
+  utils::assignInNamespace("rs_auto_kernel", refuse, "spatmmc")
+  withr::defer(utils::assignInNamespace("rs_auto_kernel", slow, "spatmmc"))
   many <- uniform_pattern(50000, square(810))
   expect_warning(
     fit <- mmc(many, rmax = 5, lambda = kernel_fixed(20)), class = "spatmmc_warning_no_clustering"

@@ -7,7 +7,7 @@ use spatmmc_core::components::intensity::{
 use spatmmc_core::data::raster::Raster;
 use spatmmc_core::geometry::Point;
 use spatmmc_core::runtime::error::Result;
-use spatmmc_core::workflows::auto_kernel::{auto_kernel, pilot_clusters};
+use spatmmc_core::workflows::auto_kernel::{AutoKernel, auto_kernel};
 
 use crate::bandwidth::choice_to_r;
 use crate::boundary::{compute, guard};
@@ -25,7 +25,9 @@ impl FromR for Intensity {
     fn from_r(fields: &Fields) -> Result<Self> {
         match fields.variant() {
             "constant" => Ok(Self::Constant),
-            "auto" => Ok(Self::ChosenKernel(auto_kernel)),
+            "auto" => {
+                Ok(Self::ChosenKernel(|recorded, level| Ok(auto_kernel(recorded, level)?.kernel)))
+            }
             "kernel" => fields.child("kernel").map(Self::Kernel),
             "known" => Ok(Self::Known(fields.child::<Raster>("surface")?.into())),
             "trend" => Ok(Self::Trend(fields.child::<Trend>("trend")?.into())),
@@ -115,23 +117,17 @@ fn rs_auto_kernel(pattern: Robj, snapping: Robj, has_free_level: bool) -> Robj {
     guard(|| {
         let recorded = recorded(borrow(&pattern)?, &snapping)?;
         let level = if has_free_level { Level::Free } else { Level::Fixed };
-        let kernel = compute(|| auto_kernel(&recorded, level))?;
+        let AutoKernel { kernel, clusters } = compute(|| auto_kernel(&recorded, level))?;
+        let clusters = clusters.map(Robj::from).unwrap_or_default();
         match (kernel.bandwidth, EDGES.iter().find(|entry| entry.1 == kernel.edge)) {
-            (Bandwidth::Given(bandwidth), Some(entry)) => {
-                Ok(tagged!("auto_kernel", bandwidth = bandwidth, edge = entry.0))
-            }
+            (Bandwidth::Given(bandwidth), Some(entry)) => Ok(tagged!(
+                "auto_kernel",
+                bandwidth = bandwidth,
+                edge = entry.0,
+                clusters = clusters
+            )),
             _ => Err(mismatch("kernel")),
         }
-    })
-}
-
-// NULL if no clusters can be measured.
-#[extendr]
-fn rs_pilot_clusters(pattern: Robj, snapping: Robj) -> Robj {
-    guard(|| {
-        let recorded = recorded(borrow(&pattern)?, &snapping)?;
-        let clusters = compute(|| pilot_clusters(&recorded))?;
-        Ok(clusters.map(Robj::from).unwrap_or_default())
     })
 }
 
@@ -139,6 +135,5 @@ extendr_module! {
     mod intensity;
     fn rs_kernel_intensity;
     fn rs_auto_kernel;
-    fn rs_pilot_clusters;
     fn rs_fit_trend;
 }

@@ -42,10 +42,26 @@ const FEW_PLACES: usize = 1024;
 /// In the logarithm of the bandwidth.
 const TOLERANCE: f64 = 5e-3;
 
+/// The choice, and what it rests on.
+pub struct AutoKernel {
+    /// A fixed kernel.
+    pub kernel: Kernel,
+    /// The clusters under a wide kernel, as an exponential LGCP; `None` if none can be measured.
+    pub clusters: Option<Vec<f64>>,
+}
+
 /// A fixed kernel whose bandwidth allows for the clustering and the snapping.
-pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
-    let window = recorded.pattern().window();
+pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<AutoKernel> {
     let pilot = pilot_fit(recorded)?;
+    let clusters = measured(pilot.as_ref()).cloned();
+    Ok(AutoKernel {
+        kernel: fixed_kernel(choose_bandwidth(recorded, pilot, level)?, level),
+        clusters,
+    })
+}
+
+fn choose_bandwidth(recorded: &Recorded, pilot: Option<Estimate>, level: Level) -> Result<f64> {
+    let window = recorded.pattern().window();
     let widest = WIDEST_SHARE * window.bounds().size().norm();
     let narrowest = (NARROWEST_SHARE * window.area().sqrt())
         .max(SAFE_RANGES * measured(pilot.as_ref()).map_or(0.0, |clusters| clusters[SCALE]))
@@ -64,16 +80,11 @@ pub fn auto_kernel(recorded: &Recorded, level: Level) -> Result<Kernel> {
         if balance.surplus(step.exp())? >= 0.0 {
             let mut surplus = |at: f64| balance.surplus(at.exp()).unwrap_or(0.0);
             let root = below.map_or(step, |low| root_between(&mut surplus, low, step, TOLERANCE));
-            return Ok(fixed_kernel(root.exp(), level));
+            return Ok(root.exp());
         }
         below = Some(step);
     }
-    Ok(fixed_kernel(widest, level))
-}
-
-/// The clusters under a wide kernel, as an exponential LGCP; `None` if none can be measured.
-pub fn pilot_clusters(recorded: &Recorded) -> Result<Option<Vec<f64>>> {
-    Ok(measured(pilot_fit(recorded)?.as_ref()).cloned())
+    Ok(widest)
 }
 
 fn measured(pilot: Option<&Estimate>) -> Option<&Vec<f64>> {
