@@ -66,51 +66,12 @@ map_part <- function(given) {
     )
   )
   answers <- c(
-    name_leaders(top$value, baseline), explain_risk(fit),
+    if (is.null(top$value)) name_peak(fit, baseline) else name_leaders(top$value, baseline),
+    explain_risk(fit),
     if (fit$diagnosis == "not_converged") "The sampler has not converged, so this may change."
   )
   findings <- c("Where is the risk highest?" = paste(answers, collapse = " "))
   list(html = html, findings = findings, results = list(field = fit))
-}
-
-name_leaders <- function(top, baseline) {
-  if (is.null(top)) {
-    return(NULL)
-  }
-  top <- top[attr(top, "is_clear"), ]
-  if (nrow(top) == 0) {
-    return("No region's risk is clearly high.")
-  }
-  others <- utils::head(paste0(top[-1, 1], " (", top[-1, 2], ")", recycle0 = TRUE), 2)
-  paste0(
-    "In ", top[1, 1], ", at ", top[1, 2], " times ", baseline, " (95% interval ", top[1, 3], ")",
-    if (length(others) > 0) paste0("; then in ", paste(others, collapse = " and ")), "."
-  )
-}
-
-# By the lower limit, since a small region's estimate can be high by chance. Where hardly anyone
-# lives or anything happens, the risk is arbitrary.
-riskiest_regions <- function(fit, regions, population) {
-  is_name <- function(column) {
-    (is.character(column) || is.factor(column)) && mean(duplicated(column)) < 0.1
-  }
-  columns <- Filter(is_name, sf::st_drop_geometry(regions))
-  columns <- columns[order(!grepl("name", names(columns), ignore.case = TRUE))]
-  names <- if (length(columns) > 0) columns[[1]] else paste("row", seq_len(nrow(regions)))
-  found <- predict(fit, sf::st_geometry(regions))
-  risks <- cbind(found$count, found$lower, found$upper) * found$relative_risk / found$count
-  risks[population %in% c(0, NA), ] <- NA
-  risks[which(found$count < min(5, nobs(fit) / nrow(found))), ] <- NA
-  rows <- utils::head(order(-risks[, 2], na.last = NA), 10)
-  rows <- rows[order(-risks[rows, 1])]
-  shown <- function(column) format_number(risks[rows, column], 2)
-  table <- data.frame(
-    Region = as.character(names[rows]), "Relative risk" = shown(1),
-    "95% interval" = paste(shown(2), "to", shown(3)),
-    "Expected events" = format_number(found$count[rows], 3), check.names = FALSE
-  )
-  table$Population <- if (!is.null(population)) format_count(population[rows])
-  structure(table, is_clear = risks[rows, 2] > 1.1)
 }
 
 clustering_part <- function(given) {
@@ -174,11 +135,12 @@ time_part <- function(given) {
     attempt(method(given$X, given$partition, given$time, snapped = given$snapped))
   }
   table <- run(near_repeat)
-  fit <- if (!is.null(table$value)) run(fit_spacetime)
+  # The table has said so already.
+  quiet_fit <- function(...) suppressMessages(fit_spacetime(...), "spatmmc_message_repeats")
+  fit <- if (!is.null(table$value)) run(quiet_fit)
   summary <- if (!is.null(fit$value)) summary(fit$value)
-  is_repeats <- startsWith(as.character(fit$remarks), "The exact place")
   html <- html_section(
-    heading, html_remarks(union(table$remarks, fit$remarks[!is_repeats])),
+    heading, html_remarks(union(table$remarks, fit$remarks)),
     if (!is.null(table$value)) list(
       html_text(
         "Each number is the pairs of events at that distance and lag, over the pairs that lasting ",

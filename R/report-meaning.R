@@ -55,11 +55,12 @@ explain_curve <- function(curve) {
   }
   runs <- split(r[is_clear], cumsum(!is_clear)[is_clear])
   ends <- range(runs[[which.max(lengths(runs))]])
-  # Few pairs are very close, so the band is often wide there.
-  is_from_start <- all(curve$est[curve$r < ends[1]] > 1, na.rm = TRUE)
+  # Few pairs are very close, so the band is often wide there, and the curve may dip by chance.
+  closer <- stats::na.omit(curve$est[curve$r < ends[1]])
+  is_from_start <- sum(closer <= 1) <= length(closer) / 10
   paste0(
     "Without a model, events are clearly likelier than usual ",
-    if (is_from_start) "out to " else paste("only at distances from", signif(ends[1], 2), "to "),
+    if (is_from_start) "out to " else paste("at distances from", signif(ends[1], 2), "to "),
     if (ends[2] == max(r)) "at least ",
     with_unit(signif(ends[2], 2), attr(curve, "spatmmc")$unit), "."
   )
@@ -98,11 +99,12 @@ explain_risk <- function(fit) {
   is_reached <- from_top(maps$mean, maps$areas * maps$mean) >= 0.5
   share <- from_top(maps$mean, maps$areas)[which.max(is_reached)]
   risks <- maps$mean / maps$baseline
-  top <- sort(risks, decreasing = TRUE)[which.max(from_top(risks, maps$areas) >= 0.1)]
+  tenth <- order(-risks)[seq_len(which.max(from_top(risks, maps$areas) >= 0.1))]
+  top <- sum((maps$areas * maps$mean)[tenth]) / sum((maps$areas * maps$baseline)[tenth])
   paste0(
-    "Half of the events are expected on ", format_percent(share), " of the area. On the riskiest ",
-    "tenth of it, the risk is at least ", format_factor(top), " times ",
-    if (is.null(fit$lambda)) "the average." else "what the baseline predicts."
+    "Half of the events are expected on ", format_percent(share), " of the area. The riskiest ",
+    "tenth of the area has ", format_factor(top), " times ",
+    if (is.null(fit$lambda)) "the average risk." else "the events that the baseline predicts."
   )
 }
 
@@ -155,7 +157,7 @@ state_estimate <- function(table, name, unit) {
   interval <- if (ncol(table) > 1) {
     level <- diff(as.numeric(sub("%", "", colnames(table)[3:4])))
     limits <- table[name, 3:4]
-    if (isTRUE(limits[2] < 30 * limits[1])) {
+    if (isTRUE(limits[2] < vague_ratio * limits[1])) {
       paste0("; ", level, "% interval ", paste(format_number(limits, 2), collapse = " to "))
     } else {
       "; but the data hardly limit it"

@@ -93,3 +93,7 @@ example_events <- function() {
 printed <- function(x) {
   gsub(" +", " ", paste(utils::capture.output(print(x)), collapse = " "))
 }
+
+numbers_in <- function(text, pattern) {
+  as.numeric(regmatches(text, regexec(pattern, text))[[1]][-1])
+}

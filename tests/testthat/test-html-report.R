@@ -29,7 +29,7 @@ test_that("a part that the data do not allow says why, and the rest is written",
   expect_match(report$html, "could not be done.*same date")
   expect_null(report$spacetime)
   expect_null(report$partition)
-  expect_match(report$findings[[3]], "only at distances from|no distance")
+  expect_match(report$findings[[3]], "usual at distances from|no distance")
 })
 
 test_that("no region is named in noise, and the calls that are shown repeat the analysis", {

@@ -1,7 +1,3 @@
-numbers_in <- function(text, pattern) {
-  as.numeric(regmatches(text, regexec(pattern, text))[[1]][-1])
-}
-
 X <- snap_to_grid(lgcp_pattern(1), 45, 0.6)
 unitname(X) <- "km"
 
@@ -45,6 +41,19 @@ test_that("clustering at a wider scale is told, and is in the model's curve", {
 
 test_that("a field's summary gives the risk of the top tenth of its map", {
   field <- readRDS(test_path("fixtures", "field-v1.rds"))
-  top <- numbers_in(printed(summary(field)), "risk is at least (\\S+) times")
-  expect_close(top, quantile(predict(field, type = "relative_risk"), 0.9), 0.1)
+  top <- numbers_in(printed(summary(field)), "tenth of the area has (\\S+) times")
+  risks <- predict(field, type = "relative_risk")[]
+  is_top <- risks > quantile(risks, 0.9)
+  expected <- sum(predict(field)[][is_top]) / sum(predict(field, type = "trend")[][is_top])
+  expect_close(top, expected, 0.03)
+})
+
+test_that("a curve's reach survives one dip at the start, but not a hard core", {
+  explain <- function(low) {
+    r <- 0:99
+    curve <- data.frame(r, est = ifelse(r %in% low, 0.2, 3), lo = ifelse(r %in% 20:38, 2, 0.1))
+    spatmmc:::explain_curve(structure(curve, spatmmc = list(unit = "km")))
+  }
+  expect_match(explain(0), "out to 38 km")
+  expect_match(explain(0:10), "at distances from 20 to 38 km")
 })
