@@ -16,10 +16,12 @@ explain_pair_fit <- function(fit, table) {
   } else {
     level <- fitted_level(fit)
     has_wider <- level > 1.25
+    # Without a low level, the model would have many more pairs than the data.
+    g <- function(r) fitted_pcf(fit)(r) * if (level < 0.8) level else 1
     paste0(
       "Clusters have a range of ", state_estimate(table, name, unit), ". ",
       explain_neighbours(
-        fitted_pcf(fit), fitted_scale(fit), if (has_wider) "the area around" else reference, unit
+        g, fitted_scale(fit), if (has_wider) "the area around" else reference, unit
       ),
       if (has_wider) {
         paste0(

@@ -98,8 +98,9 @@ clusters.
 The pairs are counted as in \code{\link[=fit_snapped]{fit_snapped()}}, and a spline for \eqn{\log g}{log g} is fitted to
 them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
 events counts as in \code{\link[=k_function]{k_function()}}, and a pair with a snapped event is shared among the distances
-that it may have. Where the exact events lie in their cells helps to tell those distances. Only
-the shape of \code{lambda} matters, and not its level.
+that it may have. Where the exact events lie in their cells helps to tell those distances. Cells
+that are small where events are dense, as real districts are, are allowed for. Only the shape of
+\code{lambda} matters, and not its level.
 }
 \section{Repeats}{
 

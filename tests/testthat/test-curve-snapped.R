@@ -121,3 +121,34 @@ test_that("rounded places leave no ripples", {
   g <- pcf_snapped(Y)
   expect_lt(max(diff(log(g$est[g$r > 0.15]))), 0.01)
 })
+
+# The mean of g over rings that reach a tenth of the distance either way.
+ring_pcf <- function(X, r, estimator = Kest) {
+  k <- function(r) estimator(X, r = c(0, r), correction = "isotropic")$iso[-1]
+  (k(1.1 * r) - k(0.9 * r)) / (0.4 * pi * r^2)
+}
+
+test_that("cells that are small where the events are dense do not lift the curve", {
+  withr::local_seed(1)
+  r <- c(80, 130, 180)
+  ratios <- replicate(4, {
+    exact <- simulate_lgcp(square(810), 60, 4, 3000 / 810^2)
+    places <- exact[sample(exact$n, 300)]
+    pcf_snapped(snap_points(exact, places), places, r = r)$est / ring_pcf(exact, r)
+  })
+  expect_close(rowMeans(ratios), c(1, 1, 1), 0.15)
+})
+
+test_that("far beyond police snap points, the curve is that of the recorded places", {
+  skip_if_not_installed("sf")
+  crimes <- unmark(quietly(read_events(
+    shared_file("2019-08-cambridgeshire-street.csv"),
+    shared_file("cambridgeshire_districts.geojson")
+  )))
+  r <- c(2, 5, 10)
+  expect_close(pcf_snapped(crimes, crimes, r = r)$est, ring_pcf(crimes, r, k_function), 0.15)
+  fit <- quietly(fit_snapped(crimes, crimes, lambda = kernel_auto()))
+  told <- numbers_in(printed(summary(fit, nsim = 0)), "is (\\S+) times as likely at \\D+(\\S+) km")
+  free <- pcf_snapped(crimes, crimes, lambda = fit$lambda, r = c(told[2], 10))
+  expect_close(told[1], free$est[1], 0.3)
+})

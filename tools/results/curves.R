@@ -122,7 +122,8 @@ parts$`curves-real` <- function() {
       list(X = X, cells = real_data("medellin_comunas.geojson"), from = "firearm", to = "blade")
     }
   )
-  rows <- lapply(names(sources), function(name) {
+  cases <- expand.grid(prop = c(0.6, 1), name = names(sources), stringsAsFactors = FALSE)
+  rows <- Map(function(name, prop) {
     source <- sources[[name]]()
     curves_of <- function(X, ...) {
       k <- k_snapped(X, ..., from = source$from, to = source$to)
@@ -131,8 +132,8 @@ parts$`curves-real` <- function() {
     }
     exact <- curves_of(source$X)
     radius <- 1.5 * suppressMessages(delta_thirds(source$cells, source$X))
-    errors <- repeated(paste0("curves-real-", name), 20, function() {
-      X <- snap_points(source$X, source$cells, 0.6)
+    errors <- repeated(paste0("curves-real-", name, if (prop == 1) "-all"), 20, function() {
+      X <- snap_points(source$X, source$cells, prop)
       found <- list(
         curves_of(X, source$cells), curves_of(delete_duplicates(X)),
         curves_of(jitter_duplicates(X, radius)),
@@ -142,7 +143,7 @@ parts$`curves-real` <- function() {
     })
     methods <- c("ours", "deleted", "jittered", "redistributed")
     medians <- matrix(apply(errors, 1, median), 2, dimnames = list(NULL, methods))
-    data.frame(data = name, curve = c("L", "g"), medians)
-  })
+    data.frame(data = name, snapped = paste0(100 * prop, "%"), curve = c("L", "g"), medians)
+  }, cases$name, cases$prop)
   store(do.call(rbind, rows), "curves-real")
 }

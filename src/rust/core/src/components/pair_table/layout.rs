@@ -41,6 +41,8 @@ pub(crate) struct Member {
 pub(crate) struct BinLabel {
     /// The lower first.
     pub classes: [usize; 2],
+    /// The class of the cells' combined area.
+    pub size: usize,
     /// `None` for pairs that share a cell or a place.
     pub band: Option<usize>,
     /// Whether the recorded distances are the true ones.
@@ -133,6 +135,7 @@ impl Layout {
         let at = at.expect("a bin of this layout");
         BinLabel {
             classes: [at / self.classes, at % self.classes],
+            size: bin / SLOTS % SIZES,
             band: Some(bin % SLOTS).filter(|&slot| slot != SHARED),
             is_exact: self.kinds[at].is_exact,
         }

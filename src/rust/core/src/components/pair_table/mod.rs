@@ -10,6 +10,7 @@ mod layout;
 mod members;
 mod pairs;
 mod rehearsal;
+mod sizes;
 mod smooth;
 mod spline;
 #[cfg(test)]

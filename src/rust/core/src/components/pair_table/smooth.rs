@@ -37,6 +37,8 @@ pub(crate) struct Smooth {
     /// The precision of the coefficients' prior, and the covariance of their posterior.
     pub penalty: Array2<f64>,
     pub covariance: Array2<f64>,
+    /// The squared relative error by which the blurred bins stray from the curve.
+    pub blurred_misfit: f64,
 }
 
 struct Problem<'a> {
@@ -59,7 +61,7 @@ pub(crate) fn middle(edges: &[f64]) -> f64 {
 }
 
 impl Smooth {
-    pub fn new(pairs: &Pairs, table: &PairTable, has_repeats: bool) -> Result<Self> {
+    pub(super) fn new(pairs: &Pairs, table: &PairTable, has_repeats: bool) -> Result<Self> {
         let problem = Problem::new(pairs, table, has_repeats);
         let (mut weight, mut misfit) = (1.0, [0.0; 2]);
         let mut smooth = problem.linearised(problem.start.clone(), weight, misfit)?;
@@ -163,6 +165,7 @@ impl<'a> Problem<'a> {
             precisions,
             penalty,
             covariance,
+            blurred_misfit: misfit[0],
         })
     }
 

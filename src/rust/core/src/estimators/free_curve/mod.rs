@@ -68,15 +68,15 @@ impl FreeCurve {
             first: members(0)?,
             other: (sets.len() > 1).then(|| members(1)).transpose()?,
         };
-        self.of(&pairs, &PairTable::rehearsed(&pairs)?)
+        self.of(&pairs, &mut PairTable::rehearsed(&pairs)?)
     }
 
-    fn of(&self, pairs: &Pairs, table: &PairTable) -> Result<Curve> {
+    fn of(&self, pairs: &Pairs, table: &mut PairTable) -> Result<Curve> {
         let exact = pairs.exact_pairs(if self.is_k { &self.r } else { &[0.0] });
         if !self.is_k && table.bins.iter().all(|bin| bin.observed == 0.0 || bin.holds_repeats()) {
             return Err(Error::new("rmax", "No two events are within `rmax`. Raise it."));
         }
-        let smooth = Smooth::new(pairs, table, exact.repeats > 0.0)?;
+        let smooth = table.smoothed(pairs, exact.repeats > 0.0)?;
         let sharing = Sharing::new(pairs, table, &smooth.correlations, smooth.repeats);
         let blurred = Array1::from_iter(
             table.bins.iter().map(|bin| if bin.label.is_exact { 0.0 } else { bin.observed }),
@@ -141,7 +141,7 @@ fn recorded_k(pairs: &Pairs, table: &PairTable) -> Vec<f64> {
 }
 
 /// How to share the pairs of a table among true distances, under the curve that they give.
-pub(crate) fn fitted_sharing(pairs: &Pairs, table: &PairTable) -> Result<Sharing> {
-    let smooth = Smooth::new(pairs, table, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
+pub(crate) fn fitted_sharing(pairs: &Pairs, table: &mut PairTable) -> Result<Sharing> {
+    let smooth = table.smoothed(pairs, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
     Ok(Sharing::new(pairs, table, &smooth.correlations, smooth.repeats))
 }

@@ -93,8 +93,8 @@ impl Rows {
 }
 
 fn lasting(pairs: &Pairs) -> Result<(PairTable, Smooth)> {
-    let table = PairTable::rehearsed(pairs)?;
-    let smooth = Smooth::new(pairs, &table, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
+    let mut table = PairTable::rehearsed(pairs)?;
+    let smooth = table.smoothed(pairs, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
     Ok((table, smooth))
 }
 

@@ -103,8 +103,8 @@ impl PairTest {
         let (layout, first) =
             (&Layout::covering(recorded, self.rmax), Members::new(recorded, &surface)?);
         let pairs = Pairs { layout, first, other: None };
-        let table = PairTable::of(&pairs, 1.0)?;
-        let sharing = fitted_sharing(&pairs, &table)?;
+        let mut table = PairTable::of(&pairs, 1.0)?;
+        let sharing = fitted_sharing(&pairs, &mut table)?;
         let shuffler = Shuffler::new(recorded);
         let [a, b] = shuffler.sizes();
         let observed = Array1::from_iter(table.bins.iter().map(|bin| bin.observed));
