@@ -134,9 +134,10 @@ parts$`curves-real` <- function() {
     radius <- 1.5 * suppressMessages(delta_thirds(source$cells, source$X))
     errors <- repeated(paste0("curves-real-", name, if (prop == 1) "-all"), 20, function() {
       X <- snap_points(source$X, source$cells, prop)
+      # Deleting can leave too few events of a type for any curve.
+      deleted <- tryCatch(curves_of(delete_duplicates(X)), spatmmc_error = function(e) exact * NA)
       found <- list(
-        curves_of(X, source$cells), curves_of(delete_duplicates(X)),
-        curves_of(jitter_duplicates(X, radius)),
+        curves_of(X, source$cells), deleted, curves_of(jitter_duplicates(X, radius)),
         curves_of(redistribute_duplicates(X, source$cells))
       )
       c(vapply(found, function(curves) sqrt(colMeans((curves / exact - 1)^2)), c(0, 0)))
