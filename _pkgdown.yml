@@ -3,6 +3,12 @@ destination: .build/site
 template:
   bootstrap: 3
 
+# Examples are drawn on a square device and then replayed, which would squash their legends.
+figures:
+  fig.width: 6.67
+  fig.asp: 1
+  fig.retina: 1
+
 reference:
   - title: Start here
     contents: [read_events, write_report, spatmmc_example, spatmmc-package]

@@ -56,7 +56,8 @@
 #'   `Kinhom()` does. `FALSE` gives the paper's formula, which makes fits far less stable.
 #' @param ... Must be empty.
 #' @param window For `sf` points: the study region, as in [read_events()]. The default is the union
-#'   of `partition`. Longitude and latitude are projected to km; planar points keep their unit.
+#'   of `partition`, where there is one. Longitude and latitude are projected to km; planar points
+#'   keep their unit.
 #' @param zerocor String: `"none"` or `"best"`, which both mean no correction near distance 0. It is
 #'   there because spatstat's `envelope()` passes it.
 #' @return An `fv` with columns `r`, `theo` (the Poisson value), and `iso`, `trans`, `border` or

@@ -22,6 +22,7 @@
 #' @param from,to The two types, such as cases and controls. Several in one argument are pooled.
 #' @param statistic String. `"difference"` asks whether `from` is more, or less, clustered than
 #'   `to`. `"cross"` asks whether the types avoid or seek each other, beyond what all events do.
+#' @param level A number: the envelope's coverage.
 #' @param rmax A number: the longest distance to compare. The default is a quarter of the shorter
 #'   side of the window's frame.
 #' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the

@@ -155,7 +155,8 @@ as.data.frame.spatmmc_field <- function(x, row.names = NULL, optional = FALSE, .
 }
 
 #' @rdname spatmmc_field
-#' @exportS3Method generics::tidy
+#' @method tidy spatmmc_field
+#' @exportS3Method generics::tidy spatmmc_field
 tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   columns <- unname(summary(x, level = conf.level)$coefficients)
   is_trend <- seq_len(nrow(columns)) > length(x$settings$priors)
@@ -165,7 +166,8 @@ tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
 }
 
 #' @rdname spatmmc_field
-#' @exportS3Method generics::glance
+#' @method glance spatmmc_field
+#' @exportS3Method generics::glance spatmmc_field
 glance.spatmmc_field <- function(x, ...) {
   data.frame(
     nobs = nobs(x), locations = x$counts[["locations"]], eps = pixel_side(x),

@@ -28,7 +28,8 @@ as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...
 }
 
 #' @rdname spatmmc_tidiers
-#' @exportS3Method generics::tidy
+#' @method tidy spatmmc_fit
+#' @exportS3Method generics::tidy spatmmc_fit
 tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...) {
   table <- as.data.frame(x)
   if (check_flag(conf.int, "conf.int")) {
@@ -39,7 +40,8 @@ tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100,
 }
 
 #' @rdname spatmmc_tidiers
-#' @exportS3Method generics::glance
+#' @method glance spatmmc_fit
+#' @exportS3Method generics::glance spatmmc_fit
 glance.spatmmc_fit <- function(x, ...) {
   fit <- current_fit(x)
   data.frame(

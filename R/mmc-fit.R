@@ -19,12 +19,13 @@
 #' K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond `delta`.
 #' The method works because they roughly replace the close pairs that snapping destroyed;
 #' subtracting them would give another estimator. It is a heuristic, and can fail when most events
-#' are snapped or the cells are wide compared with `phi`. [fit_snapped()] is more accurate.
+#' are snapped or the cells are wide compared with `phi`.
 #'
 #' The pair correlation is not cumulative, so with `statistic = "pcf"` nothing replaces the lost
 #' pairs, and `delta` should exceed the kernel's half-width. The paper does not study this.
 #'
 #' `phi` is the range of the field. The "phi" that `kppm()` prints is a different quantity.
+#' `snapped` matters only for covariates, [kernel_auto()] and simulating.
 #'
 #' @section Covariates:
 #' With `lambda = ~ elev + x`, the log-intensity is linear in the terms, and is fitted by Poisson
@@ -80,7 +81,7 @@
 #'   `partition`. An offset from polygons is each one's total, as in [fit_field()].
 #' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
 #'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
-#'   [fit_snapped()]. `mmc()` needs it only for covariates, [kernel_auto()] and simulating.
+#'   [fit_snapped()].
 #' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
 #' @inherit spatmmc-package references
 #' @examples

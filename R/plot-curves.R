@@ -63,8 +63,11 @@ draw_curves <- function(picture, ...) {
   # R would label a logarithmic axis with 1e+03, or with 2.0 beside 0.5.
   for (side in which(c(is.null(axes$xaxt), is.null(axes$yaxt)) & !isFALSE(axes$axes))) {
     ticks <- graphics::axTicks(side)
+    labels <- tick_labels(ticks)
     # Long labels would run into the axis's title unless they lie along it.
-    graphics::axis(side, ticks, tick_labels(ticks), las = as.integer(max(abs(ticks)) < 1000))
+    room <- diff(graphics::par("mgp")[2:1]) * graphics::par("csi")
+    has_room <- all(graphics::strwidth(labels, "inches") < room)
+    graphics::axis(side, ticks, labels, las = as.integer(has_room))
   }
   ends <- graphics::grconvertY(0:1, "npc")
   # A zero has no place on a logarithmic axis, so it is drawn below the frame.

@@ -25,7 +25,8 @@ utils::globalVariables(".data")
 # nolint start: object_name_linter. The generic sets these names.
 
 #' @rdname spatmmc_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot spatmmc_field
+#' @exportS3Method ggplot2::autoplot spatmmc_field
 autoplot.spatmmc_field <- function(object,
                                    type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                    ..., threshold = 2) {
@@ -34,14 +35,16 @@ autoplot.spatmmc_field <- function(object,
 }
 
 #' @rdname spatmmc_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot spatmmc_fit
+#' @exportS3Method ggplot2::autoplot spatmmc_fit
 autoplot.spatmmc_fit <- function(object, ..., scale = c("K", "L")) {
   check_dots_empty(...)
   gg_curves(fit_picture(current_fit(object), scale))
 }
 
 #' @rdname spatmmc_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot spatmmc_curve
+#' @exportS3Method ggplot2::autoplot spatmmc_curve
 autoplot.spatmmc_curve <- function(object, ..., recorded = FALSE, fit = NULL) {
   check_dots_empty(...)
   if (!is_intact_curve(object)) {
@@ -51,7 +54,8 @@ autoplot.spatmmc_curve <- function(object, ..., recorded = FALSE, fit = NULL) {
 }
 
 #' @rdname spatmmc_autoplot
-#' @exportS3Method ggplot2::autoplot
+#' @method autoplot spatmmc_spacetime
+#' @exportS3Method ggplot2::autoplot spatmmc_spacetime
 autoplot.spatmmc_spacetime <- function(object, ...) {
   check_dots_empty(...)
   do.call(gg_curves, spacetime_pictures(current_spacetime(object)))

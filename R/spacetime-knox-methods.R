@@ -55,6 +55,7 @@ print.spatmmc_knox <- function(x, ...) {
 }
 
 #' @rdname near_repeat
+#' @order 2
 #' @param x The result of `near_repeat()`.
 #' @export
 plot.spatmmc_knox <- function(x, ...) {

@@ -49,6 +49,7 @@
 #' table <- near_repeat(snap_points(X, partition = 1, prop = 0.6), partition = 1)
 #' table
 #' plot(table)
+#' @order 1
 #' @export
 near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags = NULL, ...,
                         snapped = NULL, nsim = NULL, level = 0.95, radius = NULL, window = NULL) {

@@ -139,7 +139,8 @@ print_spacetime_heading <- function(fit) {
 # nolint start: object_name_linter. The generics set these names.
 
 #' @rdname spatmmc_spacetime
-#' @exportS3Method generics::tidy
+#' @method tidy spatmmc_spacetime
+#' @exportS3Method generics::tidy spatmmc_spacetime
 tidy.spatmmc_spacetime <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
   table <- data.frame(term = names(coef(x)), component = "clustering")
   table[c("estimate", "std.error", "conf.low", "conf.high")] <-
@@ -148,7 +149,8 @@ tidy.spatmmc_spacetime <- function(x, conf.int = FALSE, conf.level = 0.95, ...) 
 }
 
 #' @rdname spatmmc_spacetime
-#' @exportS3Method generics::glance
+#' @method glance spatmmc_spacetime
+#' @exportS3Method generics::glance spatmmc_spacetime
 glance.spatmmc_spacetime <- function(x, ...) {
   data.frame(
     nobs = nobs(x), locations = x$counts[["locations"]], x$settings[c("rmax", "lag_max")],

@@ -22,7 +22,8 @@ break the counts down. The default is the precision code of GED, the GTD or ACLE
 that within which 1\% of as many uniform locations would have a neighbour.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 
 \item{x}{The result of \code{describe_duplicates()}.}
 }

@@ -45,7 +45,8 @@ all. The default is that of spatstat, or the pixels of a mask window. Pixels too
 kernel bring a warning of class \code{spatmmc_warning_pixels}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 An \code{im}, or a number for each event of \code{X}, in events per unit area. A kernel's

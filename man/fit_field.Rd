@@ -31,7 +31,7 @@ whose count is \code{NA} are left out, with a warning.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{lambda}{What the field varies about. \code{NULL} is a constant. A formula such as
 \code{~ elev + offset(log(population))} has its slopes estimated. An image, a grid or a function of
@@ -67,7 +67,8 @@ repeat a place that is known to within a pixel.}
 size, or after this many iterations each.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.

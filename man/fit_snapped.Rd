@@ -32,7 +32,7 @@ the classes of \code{snapped} that were snapped to each. \code{NULL} says that n
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
@@ -81,7 +81,8 @@ of them. Others are looked for where the formula was written, and then among the
 fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. It gives the

@@ -30,7 +30,7 @@ marks are searched.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{rmax, lag_max}{Numbers: the longest distance and lag to compare. By default they take in
 about a tenth of the pairs in space and a fifth of the period, and less of a large file.}
@@ -42,7 +42,8 @@ none. The default is 99, and 19 for over 10,000 events.}
 is not in a cell may be. The default is 0.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 A fit; see \link{spatmmc_spacetime} for its methods.

@@ -98,7 +98,7 @@ of them. Others are looked for where the formula was written, and then among the
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
 \code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
@@ -107,7 +107,8 @@ of such a column of the marks. \code{NULL} uses the precision code, or infers it
 fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.
@@ -133,12 +134,13 @@ over those of 513 even distances from 0 to \code{rmax} that are at least \code{d
 K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond \code{delta}.
 The method works because they roughly replace the close pairs that snapping destroyed;
 subtracting them would give another estimator. It is a heuristic, and can fail when most events
-are snapped or the cells are wide compared with \code{phi}. \code{\link[=fit_snapped]{fit_snapped()}} is more accurate.
+are snapped or the cells are wide compared with \code{phi}.
 
 The pair correlation is not cumulative, so with \code{statistic = "pcf"} nothing replaces the lost
 pairs, and \code{delta} should exceed the kernel's half-width. The paper does not study this.
 
 \code{phi} is the range of the field. The "phi" that \code{kppm()} prints is a different quantity.
+\code{snapped} matters only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.
 }
 \section{Covariates}{
 

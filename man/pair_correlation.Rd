@@ -58,7 +58,8 @@ the window's frame.}
 0.15 over the root of the mean intensity.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 
 \item{zerocor}{String: \code{"none"} or \code{"best"}, which both mean no correction near distance 0. It is
 there because spatstat's \code{envelope()} passes it.}

@@ -46,7 +46,7 @@ k_snapped(
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
 
@@ -72,7 +72,8 @@ is not in a cell may be. The default is 0.}
 \item{data}{The covariates of a formula, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 }
 \value{
 An \code{fv}, as spatstat's functions take, with columns \code{r}, \code{theo} (by chance), \code{est}, and

@@ -39,7 +39,8 @@ to 1/16 of its shorter side, and for \code{"BOOT"} from 0.1 to 2 times \code{"OS
 either end gives a warning of class \code{spatmmc_warning_bandwidth_range}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 
 \item{bandwidth}{Numeric vector of bandwidths.}
 }

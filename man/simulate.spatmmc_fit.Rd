@@ -34,7 +34,7 @@ spatstat's \code{envelope()} works on a fit too. It simulates with snapping.
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 fit <- fit_snapped(X, partition = 50)
-plot(simulate(fit, 2, snap = TRUE), pch = ".", main = "")
+plot(simulate(fit, 2, snap = TRUE), pch = ".", use.marks = FALSE, main = "")
 plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 }
 \references{

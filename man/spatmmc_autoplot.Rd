@@ -8,18 +8,18 @@
 \alias{autoplot.spatmmc_spacetime}
 \title{Plot with ggplot2}
 \usage{
-autoplot.spatmmc_field(
+\method{autoplot}{spatmmc_field}(
   object,
   type = c("relative_risk", "mean", "uncertainty", "exceedance"),
   ...,
   threshold = 2
 )
 
-autoplot.spatmmc_fit(object, ..., scale = c("K", "L"))
+\method{autoplot}{spatmmc_fit}(object, ..., scale = c("K", "L"))
 
-autoplot.spatmmc_curve(object, ..., recorded = FALSE, fit = NULL)
+\method{autoplot}{spatmmc_curve}(object, ..., recorded = FALSE, fit = NULL)
 
-autoplot.spatmmc_spacetime(object, ...)
+\method{autoplot}{spatmmc_spacetime}(object, ...)
 }
 \arguments{
 \item{object}{A fit; a curve from \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=k_snapped]{k_snapped()}}; a table from \code{\link[=near_repeat]{near_repeat()}};

@@ -22,9 +22,9 @@
 
 \method{as.data.frame}{spatmmc_field}(x, row.names = NULL, optional = FALSE, ...)
 
-tidy.spatmmc_field(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{spatmmc_field}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-glance.spatmmc_field(x, ...)
+\method{glance}{spatmmc_field}(x, ...)
 
 \method{plot}{spatmmc_field}(
   x,

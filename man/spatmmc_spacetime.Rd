@@ -19,9 +19,9 @@
 
 \method{summary}{spatmmc_spacetime}(object, ..., level = 0.95)
 
-tidy.spatmmc_spacetime(x, conf.int = FALSE, conf.level = 0.95, ...)
+\method{tidy}{spatmmc_spacetime}(x, conf.int = FALSE, conf.level = 0.95, ...)
 
-glance.spatmmc_spacetime(x, ...)
+\method{glance}{spatmmc_spacetime}(x, ...)
 
 \method{plot}{spatmmc_spacetime}(x, ...)
 }

@@ -9,9 +9,9 @@
 \usage{
 \method{as.data.frame}{spatmmc_fit}(x, row.names = NULL, optional = FALSE, ...)
 
-tidy.spatmmc_fit(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...)
+\method{tidy}{spatmmc_fit}(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...)
 
-glance.spatmmc_fit(x, ...)
+\method{glance}{spatmmc_fit}(x, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}

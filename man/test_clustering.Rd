@@ -45,7 +45,7 @@ test_labelling(
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
 
@@ -53,7 +53,7 @@ of such a column of the marks. \code{NULL} uses the precision code, or infers it
 
 \item{nsim}{A whole number: the simulated patterns, at least 19.}
 
-\item{level}{A number, such as 0.95, for a confidence band; or \code{NULL} for none.}
+\item{level}{A number: the envelope's coverage.}
 
 \item{rmax}{A number: the longest distance to compare. The default is a quarter of the shorter
 side of the window's frame.}
@@ -64,7 +64,8 @@ is not in a cell may be. The default is 0.}
 \item{data}{The covariates of a formula, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}. Longitude and latitude are projected to km; planar points keep their unit.}
+of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+keep their unit.}
 
 \item{from, to}{The two types, such as cases and controls. Several in one argument are pooled.}
 

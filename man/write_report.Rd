@@ -31,7 +31,7 @@ window of events that are not yet a pattern, and the report lists those with the
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}. \code{mmc()} needs it only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.}
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{lambda}{The baseline of the map, as in \code{\link[=fit_field]{fit_field()}}. If \code{regions} has a column named
 population, the default is that offset, which makes the risk one per head. \code{~ 1} has none.}
@@ -67,7 +67,7 @@ It needs the htmltools package, and takes from seconds to a few minutes.
 \donttest{
 file <- tempfile(fileext = ".html")
 report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)
-report$findings
+writeLines(strwrap(report$findings, exdent = 2))
 }
 \dontshow{\}) # examplesIf}
 }
