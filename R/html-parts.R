@@ -89,7 +89,13 @@ clustering_part <- function(given) {
       html_text(
         "The curve says how many times likelier an event is at each distance from another than ",
         "the broad trend alone would make it. At 1 there is no clustering. Any piles among ",
-        "the recorded places show as a spike at the left."
+        "the recorded places show as a spike at the left.",
+        if (!is.null(model)) {
+          paste(
+            " The model has one range, and leans on the most precise events. Where it leaves the",
+            "band, it is only a rough summary."
+          )
+        }
       ),
       html_plot(
         plot(curve$value, recorded = TRUE, fit = model), "The pair correlation against distance"
@@ -104,13 +110,23 @@ clustering_part <- function(given) {
   )
   answers <- c(
     if (!is.null(curve$value)) explain_curve(curve$value),
-    if (!is.null(summary)) explain_pair_fit(fit$value, summary$coefficients)[["reach"]]
+    if (!is.null(summary)) answer_of_model(summary)
   )
   finding <- if (length(answers) > 0) {
     c("How far does clustering reach?" = paste(answers, collapse = " "))
   }
   results <- list(curve = curve$value, fit = fit$value, comparison = comparison)
   list(html = html, findings = finding, results = results)
+}
+
+# The answer is read without the summary's notes, so it must carry the gravest of them.
+answer_of_model <- function(summary) {
+  c(
+    explain_pair_fit(summary$fit, summary$coefficients)[["reach"]],
+    if ("misfit" %in% names(summary$notes)) {
+      "But the model follows the data poorly, so that range is likely too long."
+    }
+  )
 }
 
 comparison_table <- function(comparison) {

@@ -169,5 +169,5 @@ state_estimate <- function(table, name, unit) {
 }
 
 format_factor <- function(factor) {
-  format_number(factor, 2 + (factor < 1.2))
+  format_number(factor, 2 + (factor >= 1 & factor < 1.2))
 }

@@ -19,6 +19,7 @@ test_that("a report on a download stands alone, and its answers are those of its
   risks <- predict(report$field, districts)
   highest <- risks$district[which.max(risks$relative_risk)]
   expect_match(report$findings[[2]], paste0("In ", highest, ", .* per head"))
+  expect_no_match(report$findings[[3]], "poorly")
   expect_match(report$findings[[4]], paste(signif(coef(report$spacetime)[["tau"]], 2), "days"))
 })
 

@@ -135,7 +135,9 @@ test_that("it runs on the GED and police.uk files", {
   expect_true(all(fit$snapping$classes == 2))
   rmax <- fit$settings$rmax
   factor <- fitted_k(fit)(rmax) / k_function(crimes, fit$lambda, c(0, rmax))$iso[2]
-  expect_match(summary(fit, nsim = 0)$notes, paste(signif(factor, 2), "times as many"), all = FALSE)
+  summary <- summary(fit, nsim = 0)
+  expect_match(summary$notes, paste(signif(factor, 2), "times as many"), all = FALSE)
+  expect_match(spatmmc:::answer_of_model(summary), "likely too long", all = FALSE)
 })
 
 test_that("a constant intensity gives one fit, however it is written", {
