@@ -7,7 +7,6 @@ template:
 figures:
   fig.width: 6.67
   fig.asp: 1
-  fig.retina: 1
 
 reference:
   - title: Start here
