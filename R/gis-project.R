@@ -29,8 +29,11 @@ check_projection <- function(projection) {
 
 # Snapped events have few places, and each is projected once.
 project_events <- function(xy, from, projection) {
-  first_alike <- function(values) match(values, values)
-  first <- first_alike(first_alike(xy[, 1]) + as.double(nrow(xy)) * first_alike(xy[, 2]))
+  # Matching costs as much as a simple projection, so it is done once, on a key that can collide.
+  key <- xy[, 1] + pi * xy[, 2]
+  first <- match(key, key)
+  collided <- which(xy[first, 1] != xy[, 1] | xy[first, 2] != xy[, 2])
+  first[collided] <- collided
   is_first <- first == seq_along(first)
   places <- project_xy(xy[is_first, , drop = FALSE], from, projection)
   places[cumsum(is_first)[first], , drop = FALSE]

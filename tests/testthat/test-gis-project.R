@@ -120,3 +120,12 @@ test_that("events that share a place, or only one coordinate, are each projected
   by_sf <- sf::st_transform(sf::st_as_sf(na.omit(events), coords = 1:2, crs = 4326), 32631)
   expect_close(c(X$x, X$y), c(sf::st_coordinates(by_sf)) / 1000, 1e-10)
 })
+
+test_that("events that share a place, a coordinate or a key are each projected to their own", {
+  xy <- cbind(c(pi, 0, 1, 1, NA, 1, 0, NaN, 2, Inf), c(0, 1, 2, 3, 2, 2, 1, 5, 2, 1))
+  utm <- new_projection(32631)
+  is_known <- is.finite(xy[, 1])
+  expected <- matrix(NA_real_, nrow(xy), 2)
+  expected[is_known, ] <- sf::sf_project("OGC:CRS84", "EPSG:32631", xy[is_known, ]) / 1000
+  expect_equal(project_events(xy, 4326, utm), expected)
+})
