@@ -15,7 +15,7 @@ store <- function(table, name) {
   write.csv(table, file.path("vignettes/results", paste0(name, ".csv")), row.names = FALSE)
 }
 
-# Fewer colours keep the installed package under CRAN's 5 MB.
+# Fewer colours keep the documentation under CRAN's 5 MB.
 figure <- function(path, width, height, code) {
   png(path, width, height, units = "in", res = 96)
   force(code)

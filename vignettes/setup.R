@@ -2,7 +2,7 @@
 knitr::opts_chunk$set(
   collapse = TRUE, comment = "#>", fig.width = 7, fig.height = 4, dpi = 76, out.width = "100%"
 )
-# Fewer colours keep the installed package under CRAN's 5 MB.
+# Fewer colours keep the documentation under CRAN's 5 MB.
 if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
   knitr::opts_chunk$set(pngquant = "--nofs --strip 24")

@@ -1,11 +1,15 @@
-//! A minimum or a root inside a bracket, by the methods of Brent (1973, chapters 4 and 5).
-//!
-//! Each interpolates where that is safe, and else shrinks the bracket by a fixed share. The argmin
-//! crate has them too, but needs a newer Rust than this package does.
+//! A minimum or a root inside a bracket, by argmin's two Brent solvers.
+
+use std::cell::RefCell;
+
+use argmin::core::{CostFunction, Executor, IterState, Solver};
+use argmin::solver::brent::{BrentOpt, BrentRoot};
 
 use crate::runtime::cancel::stop_if_cancelled;
 
-const MOST_STEPS: usize = 200;
+const MOST_STEPS: u64 = 200;
+/// It stands for infinity, which would turn the solvers' interpolation into NaN.
+const HUGE: f64 = 1e150;
 
 /// A point and the objective there.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -24,100 +28,48 @@ impl Probe {
 /// A local minimum of `f` inside (`low`, `high`), to within a few `tolerance`.
 pub(crate) fn minimum_between(
     f: &mut dyn FnMut(f64) -> f64,
-    mut low: f64,
-    mut high: f64,
+    low: f64,
+    high: f64,
     tolerance: f64,
 ) -> Probe {
-    let golden = 0.5 * (3.0 - 5f64.sqrt());
-    let first = probe(f, low + golden * (high - low));
-    let [mut best, mut second, mut third] = [first; 3];
-    let (mut step, mut earlier_step) = (0.0, 0.0f64);
-    for _ in 0..MOST_STEPS {
-        let (least, middle) = (f64::EPSILON * best.at.abs() + tolerance, 0.5 * (low + high));
-        if (best.at - middle).abs() <= 2.0 * least - 0.5 * (high - low) {
-            break;
-        }
-        let leap = step_to_vertex(best, second, third);
-        let target = best.at + leap;
-        // Leaps that do not keep halving could crawl for ever.
-        let is_shrinking = earlier_step.abs() > least && leap.abs() < 0.5 * earlier_step.abs();
-        if is_shrinking && low < target && target < high {
-            let is_at_end = (target - low).min(high - target) < 2.0 * least;
-            earlier_step = step;
-            step = if is_at_end { least.copysign(middle - best.at) } else { leap };
-        } else {
-            earlier_step = if best.at < middle { high } else { low } - best.at;
-            step = golden * earlier_step;
-        }
-        let new = probe(f, best.at + step.abs().max(least).copysign(step));
-        if new.value <= best.value {
-            *(if new.at < best.at { &mut high } else { &mut low }) = best.at;
-            [best, second, third] = [new, best, second];
-            continue;
-        }
-        *(if new.at < best.at { &mut low } else { &mut high }) = new.at;
-        if new.value <= second.value || second.at == best.at {
-            [second, third] = [new, second];
-        } else if new.value <= third.value || third.at == best.at || third.at == second.at {
-            third = new;
-        }
-    }
-    best
+    let solver = BrentOpt::new(low, high).set_tolerance(f64::EPSILON, tolerance);
+    let best = solve(f, solver).expect("this solver has no way to fail");
+    if best.value < HUGE { best } else { Probe { value: f(best.at), ..best } }
 }
 
-/// From `a`, for the parabola through all three. It is not finite if there is none.
-fn step_to_vertex(a: Probe, b: Probe, c: Probe) -> f64 {
-    let (to_b, to_c) = (b.at - a.at, c.at - a.at);
-    let (by_b, by_c) = (to_b * (c.value - a.value), to_c * (b.value - a.value));
-    0.5 * (to_c * by_c - to_b * by_b) / (by_c - by_b)
-}
-
-/// A root of `f`, whose signs at `low` and `high` must differ.
+/// A root of `f` between `low` and `high`. If their signs agree, as rounding can make them when the
+/// root is at an end, it is the end that is nearer to 0.
 pub(crate) fn root_between(
     f: &mut dyn FnMut(f64) -> f64,
     low: f64,
     high: f64,
     tolerance: f64,
 ) -> f64 {
-    let (mut previous, mut best) = (probe(f, low), probe(f, high));
-    let mut opposite = previous;
-    let (mut step, mut earlier_step) = (high - low, high - low);
-    for _ in 0..MOST_STEPS {
-        if (best.value > 0.0) == (opposite.value > 0.0) {
-            opposite = previous;
-            (step, earlier_step) = (best.at - previous.at, best.at - previous.at);
-        }
-        if opposite.value.abs() < best.value.abs() {
-            [previous, best, opposite] = [best, opposite, best];
-        }
-        let least = 2.0 * f64::EPSILON * best.at.abs() + 0.5 * tolerance;
-        let half = 0.5 * (opposite.at - best.at);
-        if half.abs() <= least || best.value == 0.0 {
-            break;
-        }
-        let leap = step_to_root(best, previous, opposite);
-        let is_gaining = earlier_step.abs() >= least && previous.value.abs() > best.value.abs();
-        let longest = (1.5 * half.abs() - 0.5 * least).min(0.5 * earlier_step.abs());
-        let is_safe = is_gaining && leap * half >= 0.0 && leap.abs() < longest;
-        (step, earlier_step) = if is_safe { (leap, step) } else { (half, half) };
-        previous = best;
-        best = probe(f, best.at + step.abs().max(least).copysign(half));
-    }
-    best.at
+    let root = solve(f, BrentRoot::new(low, high, tolerance));
+    let mut size_at = |at: f64| Probe { at, value: f(at).abs() };
+    root.unwrap_or_else(|| size_at(low).or_lower(size_at(high))).at
 }
 
-/// From `a`, taking the place as a polynomial in the value: a line if `b` is `c`.
-fn step_to_root(a: Probe, b: Probe, c: Probe) -> f64 {
-    let term = |to: Probe| (to.at - a.at) * a.value / (a.value - to.value);
-    if b.at == c.at {
-        return term(b);
+struct Objective<'a>(RefCell<&'a mut dyn FnMut(f64) -> f64>);
+
+impl CostFunction for Objective<'_> {
+    type Param = f64;
+    type Output = f64;
+
+    fn cost(&self, at: &f64) -> Result<f64, argmin::core::Error> {
+        stop_if_cancelled();
+        let value = (self.0.borrow_mut())(*at);
+        Ok(if value.is_nan() { HUGE } else { value.clamp(-HUGE, HUGE) })
     }
-    (term(b) * c.value - term(c) * b.value) / (c.value - b.value)
 }
 
-fn probe(f: &mut dyn FnMut(f64) -> f64, at: f64) -> Probe {
-    stop_if_cancelled();
-    Probe { at, value: f(at) }
+fn solve<'a>(
+    f: &'a mut dyn FnMut(f64) -> f64,
+    solver: impl Solver<Objective<'a>, IterState<f64, (), (), (), (), f64>>,
+) -> Option<Probe> {
+    let executor = Executor::new(Objective(RefCell::new(f)), solver).timer(false);
+    let state = executor.configure(|state| state.max_iters(MOST_STEPS)).run().ok()?.state;
+    Some(Probe { at: state.param?, value: state.cost })
 }
 
 #[cfg(test)]
@@ -145,6 +97,7 @@ mod tests {
         assert!((minimum(|x| (x - 0.3).abs().sqrt()).0 - 0.3).abs() < 3e-7);
         assert!((minimum(|x| x).0 + 1.0).abs() < 3e-7);
         assert!((minimum(|x| if x > 1.0 { f64::INFINITY } else { -x }).0 - 1.0).abs() < 3e-7);
+        assert_eq!(minimum_between(&mut |_| f64::INFINITY, 0.0, 1.0, 1e-7).value, f64::INFINITY);
     }
 
     #[test]
@@ -155,5 +108,6 @@ mod tests {
         assert!((root(|x| if x < 0.7 { 1.0 } else { -5.0 }).0 - 0.7).abs() < 2e-12);
         assert!((root(|x| (x - 1.3).powi(9)).0 - 1.3).abs() < 2e-12);
         assert!((root(|x| x.ln()).0 - 1.0).abs() < 2e-12);
+        assert_eq!(root(|x| x + 1e-17).0, 0.0);
     }
 }

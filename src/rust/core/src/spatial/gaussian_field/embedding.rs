@@ -4,9 +4,8 @@
 //! none is large enough, that is an error.
 
 use ndarray::{Array2, s};
-use num_complex::Complex64;
-use rand::Rng;
-use rand_distr::StandardNormal;
+use rand_distr::{Distribution, StandardNormal};
+use rustfft::num_complex::Complex64;
 
 use super::spectrum::{Correlation, wave_variances};
 use super::torus::Torus;
@@ -75,11 +74,12 @@ impl Embedding {
     pub fn draw(&self, seed: Seed) -> Vec<f64> {
         self.torus.sum_waves(|rows, waves| {
             let mut rng = seed.child(rows.start as u64).rng();
-            for (lane, row) in self.amplitudes.slice(s![rows, ..]).rows().into_iter().enumerate() {
-                for (terms, amplitude) in waves.iter_mut().zip(row) {
-                    let [re, im] = [(); 2].map(|()| rng.sample(StandardNormal));
-                    terms.set(lane, Complex64::new(re, im) * amplitude);
-                }
+            let amplitudes = self.amplitudes.slice(s![rows, ..]);
+            for (wave, amplitude) in
+                waves.iter_mut().zip(amplitudes.to_slice().expect("whole rows"))
+            {
+                let [re, im] = [(); 2].map(|()| StandardNormal.sample(&mut rng));
+                *wave = Complex64::new(re, im) * amplitude;
             }
         })
     }

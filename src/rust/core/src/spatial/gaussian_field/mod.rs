@@ -7,7 +7,6 @@
 
 pub(crate) mod cosine;
 mod embedding;
-mod fourier;
 mod halving;
 pub(crate) mod spectrum;
 pub(crate) mod torus;

@@ -3,27 +3,31 @@
 //! Fields are real, so only the y frequencies from 0 to half the height are kept. A table of
 //! frequencies has a row for each of those, and a column for each x frequency.
 
-use std::array::from_fn;
 use std::ops::Range;
+use std::sync::Arc;
 
 use ndarray::Array2;
-use num_complex::Complex64;
+use rustfft::num_complex::Complex64;
+use rustfft::{Fft, FftPlanner};
 
-use super::fourier::{Fourier, LINES, Terms};
 use crate::geometry::Pixels;
 use crate::runtime::parallel::map_each;
+
+/// Lines that are transformed together. As many share a random stream, so it must not change.
+const LINES: usize = 8;
 
 pub(crate) struct Torus {
     /// Its lower left corner. The rest is padding.
     pub pixels: Pixels,
-    along_x: Fourier,
-    along_y: Fourier,
+    along_x: Arc<dyn Fft<f64>>,
+    along_y: Arc<dyn Fft<f64>>,
 }
 
 impl Torus {
     /// The smallest with at least these columns and rows whose transforms are fast.
     pub fn new(pixels: Pixels, least: [usize; 2]) -> Self {
-        let [along_x, along_y] = least.map(Fourier::of_at_least);
+        let mut planner = FftPlanner::new();
+        let [along_x, along_y] = least.map(|count| planner.plan_fft_forward(fast_length(count)));
         Self { pixels, along_x, along_y }
     }
 
@@ -45,32 +49,39 @@ impl Torus {
     {
         let ([columns, rows], half) = (self.shape(), self.half_height());
         let wrap = |index: usize, count: usize| index.min(count - index);
-        let by_column = real_transforms(&self.along_y, [columns / 2 + 1, half], &|across, line| {
-            let values = column(across);
-            (0..rows).for_each(|row| line[row] = values[wrap(row, rows)]);
-        });
-        let by_row = real_transforms(&self.along_x, [half, columns], &|row, line| {
+        let by_column =
+            real_transforms(&*self.along_y, [columns / 2 + 1, half], &|across, line| {
+                let values = column(across);
+                (0..rows).for_each(|row| line[row] = values[wrap(row, rows)]);
+            });
+        let by_row = real_transforms(&*self.along_x, [half, columns], &|row, line| {
             (0..columns).for_each(|at| line[at] = by_column[wrap(at, columns) * half + row]);
         });
         Array2::from_shape_vec((half, columns), by_row).expect("a line for each row")
     }
 
     /// The real part of a sum of waves on the pixels, column by column. `waves` sets the complex
-    /// amplitudes of some rows of frequencies, a lane for each; it gets the same ranges on any
-    /// number of threads.
-    pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut [Terms]) + Sync) -> Vec<f64> {
+    /// amplitudes of some rows of frequencies; it gets the same ranges on any number of threads.
+    pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut [Complex64]) + Sync) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
         let summed_across = map_each((0..half).step_by(LINES), |first| {
-            let fill = |lines: &mut [Terms]| waves(first..half.min(first + LINES), lines);
-            self.along_x.transform(fill, |lines| {
-                Vec::from_iter(lines[..columns].iter().map(|terms| from_fn(|lane| terms.at(lane))))
-            })
+            let own = first..half.min(first + LINES);
+            let mut lines = vec![Complex64::ZERO; own.len() * self.along_x.len()];
+            waves(own, &mut lines);
+            self.along_x.process(&mut lines);
+            // Turned now, while it is in the cache.
+            let mut by_column = vec![[Complex64::ZERO; LINES]; columns];
+            for (row, line) in lines.chunks(self.along_x.len()).enumerate() {
+                by_column.iter_mut().zip(line).for_each(|(column, &sum)| column[row] = sum);
+            }
+            by_column
         });
         let mut field = vec![0.0; columns * rows];
         map_each(field.chunks_mut(2 * LINES * rows).enumerate(), |(band, field)| {
             let own = band * 2 * LINES..band * 2 * LINES + field.len() / rows;
-            let fill = |lines: &mut [Terms]| self.pair_columns(&summed_across, own, lines);
-            self.along_y.transform(fill, |lines| unpair(lines, field.chunks_mut(rows)));
+            let mut lines = self.pair_columns(&summed_across, own);
+            self.along_y.process(&mut lines);
+            unpair(&lines, self.along_y.len(), field.chunks_mut(rows));
         });
         field
     }
@@ -81,51 +92,63 @@ impl Torus {
         &self,
         summed_across: &[Vec<[Complex64; LINES]>],
         columns: Range<usize>,
-        lines: &mut [Terms],
-    ) {
-        let height = lines.len();
-        for frequency in 0..self.half_height() {
-            let (band, row) =
-                (&summed_across[frequency / LINES][columns.clone()], frequency % LINES);
-            let mirror = if frequency == 0 { 0 } else { height - frequency };
-            for (lane, pair) in band.chunks(2).enumerate() {
-                let (a, b) = (0.5 * pair[0][row], 0.5 * pair[pair.len() - 1][row]);
-                lines[frequency].set(lane, Complex64::new(a.re - b.im, a.im + b.re));
-                let mirrored = lines[mirror].at(lane) + Complex64::new(a.re + b.im, b.re - a.im);
-                lines[mirror].set(lane, mirrored);
+    ) -> Vec<Complex64> {
+        let (height, half) = (self.along_y.len(), self.half_height());
+        let mut lines = vec![Complex64::ZERO; columns.len().div_ceil(2) * height];
+        for (first, band) in (0..half).step_by(LINES).zip(summed_across) {
+            for (line, pair) in lines.chunks_mut(height).zip(band[columns.clone()].chunks(2)) {
+                for frequency in first..half.min(first + LINES) {
+                    let row = frequency - first;
+                    let (a, b) = (0.5 * pair[0][row], 0.5 * pair[pair.len() - 1][row]);
+                    let mirror = if frequency == 0 { 0 } else { height - frequency };
+                    line[frequency] = Complex64::new(a.re - b.im, a.im + b.re);
+                    line[mirror] += Complex64::new(a.re + b.im, b.re - a.im);
+                }
             }
         }
+        lines
     }
+}
+
+/// The next multiple of 8 that has no prime factor above 5. The random streams depend on it.
+fn fast_length(least: usize) -> usize {
+    let without = |mut length: usize, factor: usize| {
+        while length % factor == 0 {
+            length /= factor;
+        }
+        length
+    };
+    let is_smooth = |&length: &usize| [2, 3, 5].into_iter().fold(length, without) == 1;
+    (least.next_multiple_of(8)..).step_by(8).find(is_smooth).expect("a power of 2 is")
 }
 
 /// The first `keep` terms of the transforms of `count` even, real sequences, which `fill` writes.
 /// Each transform is real, so two share a line.
 fn real_transforms(
-    fourier: &Fourier,
+    fft: &dyn Fft<f64>,
     [count, keep]: [usize; 2],
     fill: &(dyn Fn(usize, &mut [f64]) + Sync),
 ) -> Vec<f64> {
-    let mut kept = vec![0.0; count * keep];
+    let (length, mut kept) = (fft.len(), vec![0.0; count * keep]);
     map_each(kept.chunks_mut(2 * LINES * keep).enumerate(), |(band, kept)| {
-        let (own, mut values) = (kept.len() / keep, vec![0.0; fourier.len()]);
-        let fill_lines = |lines: &mut [Terms]| {
-            for k in 0..own {
-                fill(band * 2 * LINES + k, &mut values);
-                let part = if k % 2 == 0 { Complex64::ONE } else { Complex64::I };
-                for (terms, &value) in lines.iter_mut().zip(&values) {
-                    terms.set(k / 2, terms.at(k / 2) + part * value);
-                }
+        let (own, mut values) = (kept.len() / keep, vec![0.0; length]);
+        let mut lines = vec![Complex64::ZERO; own.div_ceil(2) * length];
+        for k in 0..own {
+            fill(band * 2 * LINES + k, &mut values);
+            for (z, &value) in lines[k / 2 * length..].iter_mut().zip(&values) {
+                *(if k % 2 == 0 { &mut z.re } else { &mut z.im }) = value;
             }
-        };
-        fourier.transform(fill_lines, |lines| unpair(lines, kept.chunks_mut(keep)));
+        }
+        fft.process(&mut lines);
+        unpair(&lines, length, kept.chunks_mut(keep));
     });
     kept
 }
 
 /// Fills each two `targets` with the start of the real and the imaginary parts of a line.
-fn unpair(lines: &[Terms], targets: std::slice::ChunksMut<f64>) {
+fn unpair(lines: &[Complex64], length: usize, targets: std::slice::ChunksMut<f64>) {
     for (k, target) in targets.enumerate() {
-        for (value, z) in target.iter_mut().zip(lines.iter().map(|terms| terms.at(k / 2))) {
+        for (value, z) in target.iter_mut().zip(&lines[k / 2 * length..]) {
             *value = if k % 2 == 0 { z.re } else { z.im };
         }
     }
@@ -139,14 +162,19 @@ mod tests {
     use crate::geometry::Rect;
 
     #[test]
+    fn the_lengths_are_those_that_stored_studies_were_drawn_with() {
+        assert_eq!([1, 50, 115, 193, 345].map(fast_length), [8, 64, 120, 200, 360]);
+    }
+
+    #[test]
     fn the_sum_of_waves_is_that_of_its_definition() {
         let pixels = Pixels { bounds: Rect::new([0.0, 11.0], [0.0, 19.0]), columns: 11, rows: 19 };
         let torus = Torus::new(pixels, [13, 21]);
         let [width, height] = torus.shape();
         let amplitude = |ky: usize, kx: usize| Complex64::cis((ky * ky + 3 * kx * kx) as f64);
         let field = torus.sum_waves(|rows, lines| {
-            for (lane, ky) in rows.enumerate() {
-                (0..width).for_each(|kx| lines[kx].set(lane, amplitude(ky, kx)));
+            for (k, wave) in lines.iter_mut().enumerate() {
+                *wave = amplitude(rows.start + k / width, k % width);
             }
         });
         for ((x, y), value) in pixels.indices().zip(field) {
