@@ -1,5 +1,8 @@
 # From one vector to the period of each event.
 
+date_classes <- c("Date", "POSIXt", "yearmon", "yearqtr")
+seconds_per_day <- 86400
+
 #' @param values A vector.
 #' @param name String: its column.
 #' @param style A list of the `order` and the `tz`.
@@ -11,32 +14,30 @@ periods_of <- function(values, name, style) {
   if (inherits(values, "difftime")) {
     values <- as.numeric(values, units = "days")
   }
-  periods <- if (inherits(values, "Date")) {
+  periods <- if (inherits(values, "Date") || length(values) == 0 && !is.numeric(values)) {
     data.frame(start = .Date(floor(as.double(values))), end = .Date(floor(as.double(values))))
   } else if (inherits(values, "POSIXt")) {
-    periods_from_instants(as.POSIXct(values))
-  } else if (is.object(values) || !is.numeric(values)) {
-    parse_periods(as.character(values), name, style)
-  } else if (are_dates_in_digits(values, name)) {
-    parse_periods(sprintf("%.15g", values), name, style)
+    periods_from_instants(as_zoned(values, name, style$tz))
+  } else if (is.numeric(values) && !is.object(values)) {
+    periods_from_numbers(values, name, style)
+  } else if (is_epoch_text(values)) {
+    periods_from_numbers(as.numeric(as.character(values)), name, style, is_dates = TRUE)
   } else {
-    data.frame(start = as.double(values), end = as.double(values))
+    parse_periods(as.character(values), name, style)
   }
   periods[!is.finite(periods$start), ] <- NA
   periods
 }
 
-# Most of them decide, so that a mistyped one is refused with the dates, and does not turn all into
-# numbers. Without a telling name, only a number like 20190325 is surely a date.
-are_dates_in_digits <- function(values, name) {
-  known <- values[is.finite(values)]
-  are_most <- function(is_like) isTRUE(mean(is_like) > 0.5)
-  is_like_day <- known %/% 1e6 %in% 19:20 & known %% 100 %in% 0:31 & known %/% 100 %% 100 <= 12
-  isTRUE(mean(is_like_day) > 0.9) ||
-    switch(regmatches(tolower(name), regexpr("date|month|year|$", tolower(name))),
-      date = are_most(known >= 1e4), month = are_most(known >= 1e5),
-      year = are_most(known >= 1000) && all(known %% 1 == 0), FALSE
-    )
+# Without a zone, a `POSIXlt` is a time on the wall, and a `POSIXct` at midnight here was a day.
+as_zoned <- function(times, name, tz) {
+  if (isTRUE(nzchar(attr(times, "tzone")[1]))) {
+    as.POSIXct(times)
+  } else if (inherits(times, "POSIXlt")) {
+    as.POSIXct(format(times, "%F %H:%M:%OS3"), tz, "%F %H:%M:%OS")
+  } else {
+    with_zone(times, name, c(tz, ""))
+  }
 }
 
 periods_from_instants <- function(instants) {
@@ -65,7 +66,8 @@ widen_regular_days <- function(periods, name) {
   parts <- as.POSIXlt(days)
   is_one <- function(values) length(days) >= 4 && all(values == values[1])
   is_monthly <- is_one(parts$mday) || is_one(as.POSIXlt(days + 1)$mday)
-  is_weekly <- is_one(parts$wday) && nrow(periods) >= max(2 * length(days), 20)
+  is_weekly <- length(unique(parts$wday)) == 1 && grepl("week", name, ignore.case = TRUE) ||
+    is_one(parts$wday) && nrow(periods) >= max(2 * length(days), 20)
   if (!is_monthly && !is_weekly) {
     return(periods)
   }
@@ -77,7 +79,8 @@ widen_regular_days <- function(periods, name) {
   whole <- if (is_monthly) {
     calendar_periods(parts$year + 1900, (parts$mon + 1) * (step == "month"), 0)
   } else {
-    list(start = days, end = days + 6)
+    first <- days - 6 * grepl("week.?end|end.*week", name, ignore.case = TRUE)
+    list(start = first, end = first + 6)
   }
   list2DF(lapply(whole, `[`, match(periods$start, days)))
 }
@@ -86,9 +89,9 @@ widen_regular_days <- function(periods, name) {
 #' @return A data frame of the first and the last days; `NA` where there is no such date.
 #' @noRd
 calendar_periods <- function(year, month, day) {
-  first_of <- function(months) as.Date(paste(months %/% 12, months %% 12 + 1, 1), "%Y %m %d")
+  first_of <- function(months) as.Date(sprintf("%g-%g-1", months %/% 12, months %% 12 + 1), "%F")
   month <- rep_len(month, length(year))
-  day <- ifelse(month == 0, 0, day)
+  day <- (month != 0) * rep_len(day, length(year))
   months <- ifelse(year >= 1000 & year < 3000 & month <= 12, 12 * year + pmax(month - 1, 0), NA)
   start <- first_of(months) + pmax(day - 1, 0)
   end <- first_of(months + ifelse(month == 0, 12, 1)) - 1
@@ -96,4 +99,24 @@ calendar_periods <- function(year, month, day) {
   is_day <- which(day > 0)
   end[is_day] <- start[is_day]
   data.frame(start, end)
+}
+
+#' @param year,count Numeric vectors: the year, and which of its periods is meant.
+#' @param unit Character vector of "d", "w" and "q", for days, weeks and quarters.
+#' @param from_sunday Logical: whether weeks start on Sunday, and not on Monday.
+#' @return As for `calendar_periods()`.
+#' @noRd
+periods_within_years <- function(year, count, unit, from_sunday) {
+  new_year <- function(year) {
+    first <- calendar_periods(year, 1, 1)$start
+    first + (unit == "w") * (3 - (as.POSIXlt(first + 3)$wday - !from_sunday) %% 7)
+  }
+  days <- ifelse(unit == "w", 7, 1)
+  start <- new_year(year) + days * (count - 1)
+  periods <- data.frame(start, end = start + days - 1)
+  is_quarter <- unit == "q"
+  periods$start[is_quarter] <- calendar_periods(year, 3 * count - 2, 0)$start[is_quarter]
+  periods$end[is_quarter] <- calendar_periods(year, 3 * count, 0)$end[is_quarter]
+  periods[which(count < 1 | periods$start >= new_year(year + 1)), ] <- NA
+  periods
 }

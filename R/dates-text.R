@@ -8,20 +8,13 @@
 #' @noRd
 parse_periods <- function(text, name, style, rows = seq_along(text)) {
   written <- unique(text)
-  refuse <- function(is_bad, why) {
-    first <- written[which(is_bad)[1]]
-    abort(
-      "time", "In `", name, "`, ", describe_value(iconv(first, "", "UTF-8", "?")), " (event ",
-      rows[match(first, text)], ") ", why,
-      " Correct it, or convert the dates with `as.Date(format = )`."
-    )
-  }
+  refuse <- date_refusal(written, name, rows[match(written, text)])
   if (!all(validEnc(written))) {
     refuse(!validEnc(written), "is not valid text.")
   }
   cleaned <- trim(written)
-  is_known <- !is_blank(cleaned) & !tolower(cleaned) %in% c("na", "n/a", "nan", "null", "-", ".")
-  clocks <- split_clocks(replace(cleaned, !is_known, ""))
+  is_known <- !is_missing_text(cleaned)
+  clocks <- split_clocks(spell_serials(replace(cleaned, !is_known, ""), name))
   days <- parse_days(clocks$date, is_known, name, style$order, refuse)
   has_clock <- !is.na(clocks$seconds) & is_known
   if (any(clocks$seconds > 0 & has_clock)) {
@@ -31,105 +24,119 @@ parse_periods <- function(text, name, style, rows = seq_along(text)) {
   list2DF(lapply(days, `[`, match(text, written)))
 }
 
-#' @param text Character vector.
-#' @return A list: the `date`, as text; the `seconds` since midnight, or `NA`; and the `zone`.
+#' @param written Character vector.
+#' @param name String: its column.
+#' @param rows Integer vector: the event of each.
+#' @return A function of which are at fault, and why, that stops.
 #' @noRd
-split_clocks <- function(text) {
-  pattern <- paste0(
-    "(?i)^(.*?)(?:T|,?\\s+)(\\d{1,2}):(\\d{2})(?::(\\d{2}(?:\\.\\d+)?))?",
-    "\\s*(?:([ap])\\.?m\\b\\.?)?\\s*(.*)$"
-  )
-  has_clock <- grepl(pattern, text, perl = TRUE)
-  part <- function(k) ifelse(has_clock, sub(pattern, paste0("\\", k), text, perl = TRUE), "")
-  half <- tolower(part(5))
-  hours <- as.numeric(part(2))
-  is_impossible <- hours > 12 & half == "a" | grepl("^[6-9]", part(3)) | grepl("^[7-9]", part(4))
-  hours <- ifelse(nzchar(half), hours %% 12 + 12 * (half == "p"), hours)
-  seconds <- 3600 * hours + 60 * as.numeric(part(3)) + as.numeric(paste0("0", part(4)))
-  date <- ifelse(has_clock, part(1), text)
-  # Excel counts days from the end of 1899.
-  is_serial <- grepl("^[1-7][0-9]{4}([.][0-9]+)?$", text)
-  serials <- as.numeric(text[is_serial])
-  date[is_serial] <- format(as.Date("1899-12-30") + floor(serials))
-  seconds[is_serial] <- round(seconds_per_day * serials %% 1)
-  list(date = date, seconds = replace(seconds, which(is_impossible), Inf), zone = part(6))
+date_refusal <- function(written, name, rows = seq_along(written)) {
+  function(is_bad, why) {
+    first <- which(is_bad)[1]
+    abort(
+      "time", "In `", name, "`, ", describe_value(iconv(written[first], "", "UTF-8", "?")),
+      " (event ", rows[first], ") ", why,
+      " Correct it, or convert the dates with `as.Date(format = )`."
+    )
+  }
 }
 
-# In hours east of Greenwich.
-zone_offsets <- c(
-  Z = 0, UT = 0, UTC = 0, GMT = 0, WET = 0, WEST = 1, BST = 1, CET = 1, CEST = 2, EET = 2, EEST = 3,
-  EST = -5, EDT = -4, CST = -6, CDT = -5, MST = -7, MDT = -6, PST = -8, PDT = -7
-)
-
-add_clocks <- function(days, clocks, has_clock, tz, refuse) {
-  periods <- as_instants(days, tz)
-  wall <- as_instants(days)$start + clocks$seconds
-  is_impossible <- has_clock & (clocks$seconds > seconds_per_day | days$end > days$start)
-  if (any(is_impossible)) {
-    refuse(is_impossible, "has an impossible time of day.")
-  }
-  zones <- ifelse(nzchar(clocks$zone), sub("^(GMT|UTC)(?=[+-])", "", clocks$zone, perl = TRUE), tz)
-  for (zone in unique(zones[has_clock])) {
-    is_own <- has_clock & zones == zone
-    offset <- zone_offset(zone)
-    if (is.na(offset) && !zone %in% OlsonNames()) {
-      refuse(is_own, "has an unknown time zone.")
-    }
-    own <- wall[is_own]
-    periods$start[is_own] <- if (is.na(offset)) in_zone(own, zone) else own - offset
-  }
-  periods$end[has_clock] <- periods$start[has_clock]
-  lapply(periods, .POSIXct, tz)
-}
-
-# In seconds; `NA` for the name of a place.
-zone_offset <- function(zone) {
-  parts <- regmatches(zone, regexec("^([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$", zone))[[1]]
-  if (length(parts) == 0) {
-    return(3600 * unname(zone_offsets[toupper(zone)]))
-  }
-  as.numeric(paste0(parts[2], 1)) * sum(c(3600, 60) * as.numeric(paste0("0", parts[3:4])))
-}
-
-in_zone <- function(wall, zone) {
-  if (zone == "UTC") {
-    return(wall)
-  }
-  as.POSIXct(format(wall, "%Y-%m-%d %H:%M:%OS3", "UTC"), zone, "%Y-%m-%d %H:%M:%OS")
-}
+date_orders <- c("dmy", "mdy", "ymd")
 
 #' @param text Character vector, without times of day.
 #' @param is_known Logical vector: which are not blank.
 #' @param name,order As for `parse_periods()`.
-#' @param refuse A function of which are at fault, and why.
+#' @param refuse The result of `date_refusal()`.
 #' @noRd
 parse_days <- function(text, is_known, name, order, refuse) {
   distinct <- unique(text)
   words <- date_words(distinct)
-  # With slashes, dots or the name of a month, nobody puts a short year first.
-  may_be_year_first <- any(grepl("^[0-9]{2}-[0-9]", distinct))
-  orders <- if (!is.null(order)) order else date_orders[c(TRUE, TRUE, may_be_year_first)]
+  numbered <- numbered_periods(distinct, name)
+  orders <- if (is.null(order)) date_orders else order
   readings <- lapply(stats::setNames(nm = orders), function(order) {
-    lapply(read_in_order(words, order), `[`, match(text, distinct))
+    reading <- read_in_order(words, order)
+    reading[numbered$at, ] <- numbered$periods
+    lapply(reading, `[`, match(text, distinct))
   })
   failures <- lapply(readings, function(reading) is_known & is.na(reading$start))
   if (any(Reduce(`&`, failures))) {
     refuse(Reduce(`&`, failures), "is not a date.")
   }
-  fitting <- readings[!vapply(failures, any, TRUE)]
+  is_doubted <- is.null(order) && is_year_first_unlikely(readings, failures)
+  if (is_doubted) {
+    failures$ymd <- NULL
+  }
+  fitting <- readings[names(Filter(Negate(any), failures))]
   if (length(fitting) == 0) {
     refuse(failures[[which.min(vapply(failures, sum, 0))]], "has another order than the others.")
   }
-  differs <- Reduce(`|`, lapply(fitting, function(reading) reading$start != fitting[[1]]$start))
-  for (at in utils::head(which(differs), 1)) {
-    meanings <- vapply(fitting, function(reading) format(reading$start[at]), "")
-    abort(
-      c("time", "ambiguous_dates"), "In `", name, "`, ", describe_value(text[at]), " could be ",
-      paste0(meanings, " (\"", names(meanings), "\")", collapse = " or "), ". Say which, as in ",
-      "`time = event_dates(X, order = \"dmy\")`."
+  check_one_meaning(fitting, text, name)
+  if (is_doubted) {
+    at <- match(TRUE, fitting[[1]]$start != readings$ymd$start)
+    inform(
+      "dates", "In `", name, "`, ", describe_value(text[at]), " is read as ",
+      format(fitting[[1]]$start[at]), ". If the year comes first, give `order = \"ymd\"` to ",
+      "`event_dates()`."
     )
   }
   list2DF(fitting[[1]])
+}
+
+check_one_meaning <- function(readings, text, name) {
+  differs <- Reduce(`|`, lapply(readings, function(reading) reading$start != readings[[1]]$start))
+  for (at in utils::head(which(differs), 1)) {
+    meanings <- vapply(readings, function(reading) format(reading$start[at]), "")
+    abort(
+      c("time", "ambiguous_dates"), "In `", name, "`, ", describe_value(text[at]), " could be ",
+      paste0(meanings, " (\"", names(meanings), "\")", collapse = " or "), ". Say which, as in ",
+      "`time = event_dates(X, order = \"", names(meanings)[1], "\")`."
+    )
+  }
+}
+
+# Days taken for years scatter over decades, or over a century. A few failures of the other order
+# are typing errors, which must not turn the whole column round.
+is_year_first_unlikely <- function(readings, failures) {
+  other <- names(which.min(vapply(failures[c("dmy", "mdy")], sum, 0)))
+  is_both <- !is.na(readings$ymd$start) & !is.na(readings[[other]]$start)
+  if (any(failures$ymd) || sum(failures[[other]]) >= sum(is_both)) {
+    return(FALSE)
+  }
+  first <- readings$ymd$start[is_both]
+  last <- readings[[other]]$start[is_both]
+  years <- function(days) as.double(diff(range(days))) / 365
+  stands_for_months <- all(as.POSIXlt(first + 1)$mday %in% c(1, 2, 16))
+  !stands_for_months && years(first) > max(10 * years(last), 2) ||
+    years(first) > 70 && years(last) < 30
+}
+
+#' Weeks, quarters and days that are counted from the start of a year
+#'
+#' @param text Character vector.
+#' @param name String: its column.
+#' @return A list: which of `text` they are `at`, and their `periods`.
+#' @noRd
+numbered_periods <- function(text, name) {
+  is_weeks <- grepl("week|wk", name, ignore.case = TRUE)
+  text <- sub("^([qw][0-9]{1,2})[-/ ]+([0-9]{4})$", "\\2\\1", tolower(text))
+  text <- sub("^([0-9]{4})-([0-9]{3})$", "\\1d\\2", text)
+  text <- if (is_weeks) sub("^([0-9]{4})[-/_ ]?([0-9]{1,2})$", "\\1w\\2", text) else text
+  pattern <- "^([0-9]{4})[-/_ ]?([dwq])([0-9]{1,3})(-[1-7])?$"
+  at <- grep(pattern, text)
+  part <- function(k) sub(pattern, paste0("\\", k), text[at])
+  year <- as.numeric(part(1))
+  count <- as.numeric(part(3))
+  is_week <- part(2) == "w"
+  from_sunday <- grepl("epi|mmwr|cdc", name, ignore.case = TRUE)
+  if (is_weeks && any(is_week)) {
+    inform(
+      "dates", "The weeks in `", name, "` are taken to start on ",
+      if (from_sunday) "Sunday" else "Monday", ", and week 1 to hold the 4th of January."
+    )
+  }
+  periods <- periods_within_years(year, count, part(2), from_sunday)
+  day <- which(nzchar(part(4)))
+  periods$start[day] <- periods$end[day] <- periods$start[day] + abs(as.numeric(part(4)[day])) - 1
+  list(at = at, periods = periods)
 }
 
 #' @param text Character vector.
@@ -163,7 +170,7 @@ read_in_order <- function(words, order) {
   day_at <- ifelse(is_year_first | words$count < 3, 3, 3 - month_at)
   pick <- function(part, at) words[[part]][cbind(rows, at)]
   year <- pick("values", year_at)
-  now <- as.POSIXlt(Sys.Date())$year + 1900
+  now <- as.POSIXlt(Sys.time() + seconds_per_day, "UTC")$year + 1900
   is_short <- pick("digits", year_at) == 2 & (words$count == 3 | words$is_name[, 1])
   year <- ifelse(is_short, now - (now - year) %% 100, year)
   is_possible <- words$count %in% 1:3 & !pick("is_name", day_at) & !is.na(rowSums(words$values)) &

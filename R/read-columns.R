@@ -119,8 +119,7 @@ parse_coordinates <- function(values, name, is_degrees) {
     )
   }
   numbers[odd] <- as_number(sub(",", ".", cleaned, fixed = TRUE))
-  no_value <- c("", "na", "n/a", "#n/a", "nan", "null", "none", "-", ".")
-  bad <- odd[is.na(numbers[odd]) & !tolower(cleaned) %in% no_value]
+  bad <- odd[is.na(numbers[odd]) & !is_missing_text(cleaned)]
   if (length(bad) > 0) {
     abort(
       c("coords", if (all(is.na(numbers))) "no_events"),

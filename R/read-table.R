@@ -85,6 +85,10 @@ is_blank <- function(values) {
   is.na(values) | (if (is.character(values)) !nzchar(values) else FALSE)
 }
 
+is_missing_text <- function(text) {
+  is_blank(text) | tolower(text) %in% c("na", "n/a", "#n/a", "nan", "null", "none", "-", ".")
+}
+
 trim <- function(text) {
   trimws(text, whitespace = "[\\h\\v]")
 }

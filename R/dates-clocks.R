@@ -1,0 +1,182 @@
+# Times of day, and their zones.
+
+#' @param text Character vector.
+#' @return A list: the `date`, as text; the `seconds` since midnight, or `NA`; and the `zone`.
+#' @noRd
+split_clocks <- function(text) {
+  packed <- "^(\\d{8})[T ]?(\\d\\d)(\\d\\d)(\\d\\d)?(\\D.*|)$"
+  text <- sub(packed, "\\1 \\2:\\3:\\4\\5", text, perl = TRUE)
+  pattern <- paste0(
+    "(?i)^(.*?)(?:T|,?\\s+)(\\d{1,2}):(\\d{2})(?::(\\d{2}(?:\\.\\d+)?)?)?",
+    "\\s*(?:([ap])\\.?m\\b\\.?)?\\s*(.*)$"
+  )
+  has_clock <- grepl(pattern, text, perl = TRUE)
+  part <- function(k) ifelse(has_clock, sub(pattern, paste0("\\", k), text, perl = TRUE), "")
+  half <- tolower(part(5))
+  hours <- as.numeric(part(2))
+  is_impossible <- hours > 12 & half == "a" | grepl("^[6-9]", part(3)) | grepl("^[7-9]", part(4))
+  hours <- ifelse(nzchar(half), hours %% 12 + 12 * (half == "p"), hours)
+  seconds <- 3600 * hours + 60 * as.numeric(part(3)) + as.numeric(paste0("0", part(4)))
+  date <- ifelse(has_clock, part(1), text)
+  list(date = date, seconds = replace(seconds, which(is_impossible), Inf), zone = part(6))
+}
+
+# In hours east of Greenwich.
+zone_offsets <- c(
+  Z = 0, UT = 0, UTC = 0, GMT = 0, WET = 0, WEST = 1, BST = 1, CET = 1, CEST = 2, EET = 2, EEST = 3,
+  EST = -5, EDT = -4, CST = -6, CDT = -5, MST = -7, MDT = -6, PST = -8, PDT = -7
+)
+
+add_clocks <- function(days, clocks, has_clock, tz, refuse) {
+  periods <- as_instants(days, tz)
+  wall <- as_instants(days)$start + clocks$seconds
+  is_impossible <- has_clock & (clocks$seconds > seconds_per_day | days$end > days$start)
+  if (any(is_impossible)) {
+    refuse(is_impossible, "has an impossible time of day.")
+  }
+  zones <- ifelse(nzchar(clocks$zone), sub("^(GMT|UTC)(?=[+-])", "", clocks$zone, perl = TRUE), tz)
+  for (zone in unique(zones[has_clock])) {
+    is_own <- has_clock & zones == zone
+    offset <- zone_offset(zone)
+    if (is.na(offset) && !zone %in% OlsonNames()) {
+      refuse(is_own, "has an unknown time zone.")
+    }
+    own <- wall[is_own]
+    periods$start[is_own] <- if (is.na(offset)) in_zone(own, zone) else own - offset
+  }
+  periods$end[has_clock] <- periods$start[has_clock]
+  lapply(periods, .POSIXct, tz)
+}
+
+# In seconds; `NA` for the name of a place.
+zone_offset <- function(zone) {
+  parts <- regmatches(zone, regexec("^([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$", zone))[[1]]
+  if (length(parts) == 0) {
+    return(3600 * unname(zone_offsets[toupper(zone)]))
+  }
+  as.numeric(paste0(parts[2], 1)) * sum(c(3600, 60) * as.numeric(paste0("0", parts[3:4])))
+}
+
+in_zone <- function(wall, zone) {
+  if (zone == "UTC") {
+    return(wall)
+  }
+  as.POSIXct(format(wall, "%Y-%m-%d %H:%M:%OS3", "UTC"), zone, "%Y-%m-%d %H:%M:%OS")
+}
+
+#' The times of day in a column, as text, or `NULL` if it holds something else
+#'
+#' @param values A column.
+#' @param name String: its name. Plain numbers are times of day only if it says so.
+#' @noRd
+clock_text <- function(values, name) {
+  role <- date_name_meanings(name)$role
+  is_timed <- role %in% c("time", "hour")
+  if (inherits(values, "POSIXct")) {
+    return(clock_of_cells(values))
+  }
+  if (inherits(values, "difftime")) {
+    seconds <- as.numeric(values, units = "secs")
+    is_clock <- (is_timed || inherits(values, "hms")) && all(seconds <= 86400, na.rm = TRUE)
+    return(if (is_clock) format_clock(seconds))
+  }
+  text <- if (is.atomic(values) && is.null(dim(values))) as.character(values) else character()
+  text <- trim(iconv(text, "", "UTF-8", "?"))
+  text[is_missing_text(text)] <- NA
+  are_most <- function(pattern) isTRUE(mean(grepl(pattern, text[!is.na(text)], TRUE)) > 0.5)
+  if (are_most("^[0-9]{1,2}([:h][0-9]{2}| ?[ap][.]?m)")) {
+    sub("^([0-9]{1,2})( ?[ap])", "\\1:00\\2", sub("^([0-9]{1,2})h", "\\1:", text), TRUE)
+  } else if (is_timed && are_most("^[0-9.]+$")) {
+    clock_of_numbers(suppressWarnings(as.numeric(text)), role)
+  }
+}
+
+# A spreadsheet's times of day arrive on the day from which it counts.
+clock_of_cells <- function(instants) {
+  days <- as.double(instants[!is.na(instants)]) %/% seconds_per_day
+  is_clock <- length(days) > 0 && all(days %in% (-25569:-25567)) || identical(unique(days), 0)
+  if (is_clock) format_clock(as.double(instants) %% seconds_per_day)
+}
+
+# Hours; fractions of a day; or hours and minutes without a colon.
+clock_of_numbers <- function(numbers, role) {
+  known <- numbers[!is.na(numbers)]
+  is_whole <- all(known %% 1 == 0)
+  if (role == "hour" && all(known <= 24)) {
+    format_clock(3600 * numbers)
+  } else if (all(known < 1) && !is_whole) {
+    format_clock(seconds_per_day * numbers)
+  } else if (is_whole && all(known <= 2400, known %% 100 < 60) && any(known >= 100)) {
+    format_clock(3600 * numbers %/% 100 + 60 * numbers %% 100)
+  }
+}
+
+format_clock <- function(seconds) {
+  seconds <- round(seconds)
+  text <- sprintf("%.0f:%02.0f:%02.0f", seconds %/% 3600, seconds %/% 60 %% 60, seconds %% 60)
+  replace(text, is.na(seconds), NA)
+}
+
+is_clock <- function(values, name) {
+  is_minute <- is.numeric(values) && date_name_meanings(name)$role %in% "minute"
+  is_minute || !is.null(clock_text(values[spread_rows(length(values))], name))
+}
+
+#' @param periods The result of `event_dates()`. Only single days gain a time.
+#' @param columns Data frame: the time of day, or the hour and the minute.
+#' @param tz String: the zone.
+#' @noRd
+add_clock_columns <- function(periods, columns, tz) {
+  is_minute <- date_name_meanings(names(columns))$role %in% "minute"
+  name <- names(columns)[!is_minute]
+  text <- if (length(name) == 1) clock_text(columns[[name]], name)
+  if (is.null(text) || is.numeric(periods$start)) {
+    abort(
+      "time", "The times of day in ", quote_all(names(columns), "`"), " cannot be added to the ",
+      "dates. Name a column of days alone, or with one of times like \"14:30\"."
+    )
+  }
+  if (inherits(periods$start, "POSIXct")) {
+    abort("time", "The dates have times of day already. Name their column without `", name, "`.")
+  }
+  distinct <- unique(text)
+  clocks <- lapply(split_clocks(paste("day", distinct)), `[`, match(text, distinct))
+  refuse <- date_refusal(text, name)
+  if (any(is.na(clocks$seconds) & !is.na(text))) {
+    refuse(is.na(clocks$seconds) & !is.na(text), "is not a time of day.")
+  }
+  for (minutes in columns[is_minute]) {
+    clocks$seconds <- clocks$seconds + 60 * ifelse(minutes %in% c(0:59, NA), minutes, Inf)
+  }
+  has_clock <- !is.na(clocks$seconds) & !is.na(periods$start) & periods$start == periods$end
+  # One time of day for all says nothing.
+  is_idle <- sum(has_clock) >= 10 && length(unique(clocks$seconds[has_clock])) == 1
+  if (is_idle || !any(has_clock)) periods else
+    list2DF(add_clocks(periods, clocks, has_clock, tz, refuse))
+}
+
+#' Give a zone to instants that have none, whatever the computer's is
+#'
+#' @param instants A `POSIXct`.
+#' @param name String: their column.
+#' @param zones Character vector: the zones in which midnights are expected. The first is the
+#'   default.
+#' @noRd
+with_zone <- function(instants, name, zones) {
+  distinct <- unique(as.double(instants[is.finite(instants)]))
+  tried <- .POSIXct(distinct[spread_rows(length(distinct))])
+  is_midnight <- function(zone) all(format(tried, "%T", zone) == "00:00:00")
+  zone <- Find(is_midnight, zones)
+  # Summer time gives midnight two or three times of day in UTC.
+  if (is.null(zone) && length(distinct) >= 4 && length(unique(distinct %% seconds_per_day)) <= 3) {
+    fitting <- Filter(is_midnight, OlsonNames())
+    zone <- fitting[which.min(vapply(fitting, function(zone) as.Date(tried[1], zone), 0))]
+    for (offset in vapply(zone, function(zone) format(tried[1], "%z", zone), "")) {
+      inform(
+        "dates", "Every time in `", name, "` is midnight in the zone UTC", offset,
+        ", and so stands for a day there."
+      )
+    }
+  }
+  .POSIXct(as.double(instants), c(zone, zones)[1])
+}

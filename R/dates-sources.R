@@ -1,0 +1,180 @@
+# The columns, or sets of columns, from which a table's dates could come.
+
+date_ranges <- list(c("date_start", "date_end"), c("start_date", "end_date"), c("start", "end"))
+
+known_date_columns <- c(
+  date_ranges, list(c("iyear", "imonth", "iday"), "event_date", "datetime", "date", "time")
+)
+
+# From the most trusted to the least.
+source_ranks <- c(
+  "date_start", "start_date", "iyear", "event_date", "datetime", "date", "year_month", "month",
+  "event", "unknown", "report", "year_week", "year", "plain", "time", "start", "other"
+)
+
+#' @param columns Integer vector.
+#' @param rank String among `source_ranks`.
+#' @param topic String: what it is the date of, as in `date_name_meanings()`.
+#' @param within Number below 1: its place within that rank.
+#' @param is_guess Logical: whether to tell the user of the choice.
+#' @noRd
+new_date_source <- function(columns, rank, topic = "event", within = 0, is_guess = FALSE) {
+  list(
+    columns = columns, kind = rank, rank = match(rank, source_ranks) + within, topic = topic,
+    is_guess = is_guess
+  )
+}
+
+#' @param table Data frame.
+#' @return A list of results of `new_date_source()`, the most trusted first.
+#' @noRd
+date_sources <- function(table) {
+  meanings <- date_name_meanings(names(table))
+  rows <- spread_rows(nrow(table))
+  glance <- lapply(table, function(column) if (is.null(dim(column))) column[rows])
+  is_dates <- as.logical(Map(looks_like_dates, glance, names(table), meanings$role))
+  parts <- part_sources(glance, meanings, is_dates)
+  known <- lapply(known_date_columns, function(set) {
+    new_date_source(date_columns_called(set, table), set[1])
+  })
+  known <- Filter(function(source) !anyNA(source$columns), known)
+  is_range <- function(source) {
+    is_classed <- vapply(glance[source$columns], inherits, TRUE, date_classes)
+    length(source$columns) == 2 && (source$kind != "start" || sum(is_classed) != 1)
+  }
+  taken <- unlist(c(
+    lapply(parts, function(source) source$columns[-1]), lapply(Filter(is_range, known), `[[`, 1)
+  ))
+  singles <- lapply(setdiff(seq_along(table), taken), function(k) {
+    single_source(k, glance[[k]], lapply(meanings, `[`, k), is_dates[k])
+  })
+  is_free <- function(source) length(source$columns) > 1 || !source$columns %in% taken
+  sources <- c(Filter(is_free, known), parts, Filter(length, singles))
+  is_empty <- function(k) all(is_blank(glance[[k]])) && all(is_blank(table[[k]]))
+  is_filled <- !vapply(sources, function(source) is_empty(source$columns[1]), TRUE)
+  sources <- sources[is_filled | !any(is_filled)]
+  sources <- sources[order(vapply(sources, `[[`, 0, "rank"))]
+  sources[!duplicated(lapply(sources, `[[`, "columns"))]
+}
+
+# Enough rows to tell what a column holds, from all parts of the table.
+spread_rows <- function(n, most = 200) {
+  if (n <= most) seq_len(n) else unique(ceiling(n * (seq_len(most) * 0.618033988749895) %% 1))
+}
+
+looks_like_dates <- function(values, name, role) {
+  if (inherits(values, date_classes)) {
+    return(!inherits(values, "POSIXct") || is.null(clock_of_cells(values)))
+  }
+  if (is.numeric(values)) {
+    is_id <- is.na(role) &&
+      (grepl("id|no|num|case|code", tolower(name)) || any(values > 3e7, na.rm = TRUE))
+    return(!is_id && !role %in% c("year", "code") && kind_of_numbers(values, name) != "plain")
+  }
+  text <- if (is.character(values) || is.factor(values)) as.character(values) else character()
+  text <- text[!is_blank(text)]
+  month <- paste0("(", paste(month.abb, collapse = "|"), ")[a-z]*")
+  spellings <- c(
+    "(19|20)\\d\\d[-/. ]?([01]?\\d([-/. ]?\\d\\d?)?|[wq]\\d\\d?)", "\\d\\d?[-/.]\\d\\d?[-/.]\\d{2,4}",
+    "\\d\\d?[-/]\\d{4}", paste0("([a-z]+,? )?[-\\d ]*(st|nd|rd|th)? ?", month, "[-/., ]*\\d[-\\d]*")
+  )
+  pattern <- paste0("^ *(", paste(spellings, collapse = "|"), ")(\\b|T|st|nd|rd|th)")
+  # Digits alone may be an identifier.
+  if (all(grepl("^[-0-9.]*$", text, useBytes = TRUE)) && is.na(role)) {
+    pattern <- "^(\\d{4}|\\d\\d?)[-.]\\d\\d?([-.]\\d{1,4})?$"
+  } else if (is_epoch_text(text)) {
+    return(looks_like_dates(as.numeric(text), name, role))
+  }
+  length(text) > 0 && mean(grepl(pattern, text, TRUE, perl = TRUE, useBytes = TRUE)) > 0.5
+}
+
+#' @param k Integer: a column.
+#' @param values Some of its values.
+#' @param meaning Its part of `date_name_meanings()`.
+#' @param is_dates Logical: whether the values look like dates.
+#' @return A source, or `NULL`.
+#' @noRd
+single_source <- function(k, values, meaning, is_dates) {
+  role <- meaning$role
+  is_own <- meaning$topic == "event"
+  is_named <- role %in% c("date", "datetime")
+  if (role %in% c("code", "year")) {
+    NULL
+  } else if (is_dates && is_own && role %in% "month") {
+    new_date_source(k, "month")
+  } else if (is_dates) {
+    is_classed <- inherits(values, date_classes)
+    within <- 0.4 * (role %in% c("week", "month", "quarter")) + 0.2 * !is_classed +
+      0.1 * !is_named + 0.05 * !role %in% "datetime"
+    is_plain <- is_classed || role %in% "time" && is_own
+    source <- new_date_source(k, meaning$topic, meaning$topic, within, is_guess = TRUE)
+    c(source, is_plain = is_plain, is_unnamed = is.na(role) && !is_classed)
+  } else if (role %in% "date" || role %in% "month" && is_own) {
+    rank <- if (meaning$topic == "other") "other" else "plain"
+    new_date_source(k, rank, "other", 0.9 + 0.05 * !is_named, is_guess = is_named)
+  }
+}
+
+#' A year with its month and day, week or quarter, for each stem that has a year
+#'
+#' @param glance List: some values of each column.
+#' @param meanings The result of `date_name_meanings()`.
+#' @param is_dates Logical vector: which columns hold whole dates.
+#' @noRd
+part_sources <- function(glance, meanings, is_dates) {
+  years <- which(meanings$role %in% "year" & meanings$topic != "other")
+  unlist(recursive = FALSE, lapply(years[!duplicated(meanings$stem[years])], function(year) {
+    own <- which(meanings$stem == meanings$stem[year] & !is_dates)
+    part <- function(role) own[match(role, meanings$role[own])]
+    month <- part("month")
+    is_day <- function(k) is_day_of_month(glance[[k]], glance[c(year, month)], any(is_dates))
+    day <- if (!is.na(month)) Find(is_day, stats::na.omit(part(c("day", "date"))))
+    is_counted <- function(k) is.numeric(glance[[k]]) && any(glance[[k]] %in% 32:366)
+    yday <- c(Find(is_counted, stats::na.omit(part("day"))), part("yday"))[1]
+    sets <- list(
+      year_month = c(year, month, day), year_month = c(year, yday),
+      year_week = c(year, part("week")), year_week = c(year, part("quarter")), year = year
+    )
+    is_own <- !nzchar(meanings$stem[year])
+    topic <- meanings$topic[year]
+    lapply(which(!vapply(sets, anyNA, TRUE) & (is_own | lengths(sets) > 1)), function(k) {
+      source <- new_date_source(
+        sets[[k]], if (is_own) names(sets)[k] else topic, topic, 0.8 + k / 100, is_guess = !is_own
+      )
+      c(source, is_parts = TRUE, unused_day = if (is.null(day)) part("day"))
+    })
+  }))
+}
+
+# A column "day" may hold the day of the week, by its name or its number.
+is_day_of_month <- function(values, year_and_month, has_full_dates) {
+  text <- trim(as.character(values))
+  days <- suppressWarnings(as.numeric(text[!is_missing_text(text)]))
+  months <- length(unique(do.call(paste, unname(year_and_month))))
+  isTRUE(mean(days %in% 0:31) > 0.9) &&
+    (any(days > 7, na.rm = TRUE) || !has_full_dates && (months <= 2 || length(days) < 7))
+}
+
+#' The columns with the time of day that belongs to a source
+#'
+#' @param source The result of `new_date_source()`.
+#' @param table Data frame.
+#' @return Integer vector: a clock; an hour and a minute; or nothing.
+#' @noRd
+clock_columns <- function(source, table) {
+  meanings <- date_name_meanings(names(table))
+  stem <- meanings$stem[source$columns[1]]
+  for (own in list(which(meanings$stem == stem), which(!nzchar(meanings$stem)))) {
+    own <- setdiff(own, source$columns)
+    for (role in list("time", c("datetime", NA), "hour")) {
+      is_found <- function(k) meanings$role[k] %in% role && is_clock(table[[k]], names(table)[k])
+      found <- Filter(is_found, own)
+      if (length(found) > 0) {
+        is_minute <- meanings$role[own] %in% "minute" & vapply(table[own], is.numeric, TRUE)
+        is_hour <- identical(role, "hour") && is.numeric(table[[found[1]]])
+        return(c(found[1], if (is_hour) utils::head(own[is_minute], 1)))
+      }
+    }
+  }
+  integer()
+}
