@@ -86,7 +86,7 @@ presume_window_crs <- function(box, xy, crs, projection) {
   if (!is_possible[best]) {
     abort(
       "window", "`window` has no coordinate system, and its coordinates are not degrees as the ",
-      "events' are. Restore its .prj file, or pass `sf::st_set_crs(sf::read_sf(path), code)`."
+      "events' are. Restore its .prj file, or pass `sf::st_set_crs(sf::st_read(path), code)`."
     )
   }
   systems[[best]]

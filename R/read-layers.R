@@ -84,7 +84,7 @@ choose_layer <- function(layers, kinds, arg) {
     abort(
       arg, "`", arg, "` has ", if (nrow(wanted) == 0) "no layers" else "several layers: ",
       if (nrow(wanted) > 0) quote_all(utils::head(wanted$name, 12)), ". Pass the one you mean, as ",
-      "`sf::read_sf(path, layer = )`."
+      "`sf::st_read(path, layer = )`."
     )
   }
   wanted
@@ -93,7 +93,7 @@ choose_layer <- function(layers, kinds, arg) {
 read_layer <- function(layer, arg) {
   with_gis(arg, reading(layer$source, arg, {
     # sf refuses a layer in which only some features have heights.
-    on_failure(sf::read_sf(layer$source, layer$name), function(cause) {
+    on_failure(read_gdal(layer$source, layer$name), function(cause) {
       read_flattened(layer$source, layer$name)
     })
   }))
@@ -105,7 +105,20 @@ read_flattened <- function(source, name) {
   on.exit(unlink(flat))
   options <- c("-f", "SQLite", "-dim", "XY", "-nlt", "CONVERT_TO_LINEAR", "-lco", "LAUNDER=NO")
   sf::gdal_utils("vectortranslate", source, flat, c(options, "-lco", "FID=spatmmc_fid", name))
-  sf::read_sf(flat)
+  read_gdal(flat)
+}
+
+# `sf::read_sf()` would need tibble. sf reads a time without a zone in the machine's, and forgets
+# which times had one, so all are read in UTC, where they show as they were written.
+read_gdal <- function(...) {
+  zone <- Sys.getenv("TZ", NA)
+  on.exit(if (is.na(zone)) Sys.unsetenv("TZ") else Sys.setenv(TZ = zone))
+  Sys.setenv(TZ = "UTC")
+  layer <- sf::st_read(..., quiet = TRUE, stringsAsFactors = FALSE, optional = TRUE)
+  for (k in which(vapply(layer, inherits, TRUE, "POSIXct"))) {
+    attr(layer[[k]], "tzone") <- "UTC"
+  }
+  layer
 }
 
 # Points and polygons from sp and terra, as sf.

@@ -47,7 +47,7 @@ jobs$polygon <- function() {
 }
 
 jobs$ged <- function() {
-  outline <- sf::st_transform(sf::read_sf(real_data("afg_outline.geojson")), 32642)
+  outline <- sf::st_transform(sf::st_read(real_data("afg_outline.geojson"), quiet = TRUE), 32642)
   events <- real_data("ged_afghanistan_2008_2009.csv")
   X <- unmark(read_events(events, sf::st_simplify(outline, dTolerance = 2000)))
   X <- shift(ppp(X$x, X$y, window = X$window, check = FALSE), origin = "centroid")
@@ -136,7 +136,7 @@ jobs$snapped <- function() {
 # spatstat has no interval for these, so the unit is one small fit of its own.
 jobs$intervals <- function() {
   X <- unmark(snap_points(clustered(1000), 45, 0.6))
-  districts <- sf::read_sf(real_data("afg_districts398.geojson"))
+  districts <- sf::st_read(real_data("afg_districts398.geojson"), quiet = TRUE)
   events <- suppressMessages(read_events(real_data("ged_afghanistan_2001_2016.csv"), districts))
   fits <- list(
     "square, n = 1,000" = fit_snapped(X, 45), "Afghanistan" = fit_snapped(events, districts),

@@ -63,6 +63,18 @@ declared() {
   done
 }
 
+# demo_packages [EVENTS [REGIONS]]: what tools/demo needs beyond the Imports.
+demo_packages() {
+  echo htmltools sf
+  # An archive or a folder may hold a workbook too.
+  if [ -d "${1:-}" ] || grep -qiE '[.](xls[xm]?|zip|tgz|tar([.][a-z0-9]+)?)$' <<<"${1:-}"; then
+    echo readxl
+  fi
+  if [ $# = 2 ] && [ ! -e "$2" ]; then
+    echo maps
+  fi
+}
+
 # Does nothing if the sources are those of the last build.
 build_package() {
   local stamp

@@ -5,8 +5,8 @@ options(warn = 1, showErrorCalls = FALSE)
 set.seed(1)
 
 find_regions <- function(name) {
-  countries <- sub(":.*", "", maps::map("world", plot = FALSE, namesonly = TRUE))
-  if (file.exists(name) || !name %in% countries) {
+  countries <- function() sub(":.*", "", maps::map("world", plot = FALSE, namesonly = TRUE))
+  if (file.exists(name) || !name %in% countries()) {
     return(name)
   }
   outline <- maps::map("world", paste0(name, "(:|$)"), fill = TRUE, plot = FALSE)

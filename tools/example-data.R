@@ -35,7 +35,7 @@ sf::write_sf(
   districts, districts_file, layer = "Simulated districts of an island that does not exist",
   layer_options = c("COORDINATE_PRECISION=4", "RFC7946=YES")
 )
-districts <- sf::st_transform(sf::read_sf(districts_file), plane)
+districts <- sf::st_transform(sf::st_read(districts_file, quiet = TRUE), plane)
 
 window <- spatstat.geom::as.owin(sf::st_set_crs(sf::st_union(districts), NA))
 lasting <- attr(simulate_lgcp(window, 6, 1, 0.1, eps = 0.5, field = TRUE), "field")

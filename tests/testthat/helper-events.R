@@ -83,7 +83,7 @@ write_workbook <- function(sheets, envir = parent.frame()) {
 
 example_districts <- function() {
   testthat::skip_if_not_installed("sf")
-  sf::read_sf(spatmmc_example("districts"))
+  sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 }
 
 example_events <- function() {

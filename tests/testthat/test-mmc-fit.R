@@ -59,7 +59,7 @@ test_that("the Afghan conflict events give the reference estimate", {
   xy <- sf::st_coordinates(to_km(
     sf::st_as_sf(events, coords = c("longitude", "latitude"), crs = 4326)
   ))
-  outline <- as.owin(to_km(sf::read_sf(shared_file("afg_outline.geojson"))))
+  outline <- as.owin(to_km(sf::st_read(shared_file("afg_outline.geojson"), quiet = TRUE)))
   expect_gt(length(vertices(outline)$x), 8000)
   X <- ppp(xy[, 1], xy[, 2], window = outline, check = FALSE)[outline]
   expect_close(coef(mmc(X, 17, lambda = kernel_adaptive(100))), c(19.4, 3.10), 0.1)

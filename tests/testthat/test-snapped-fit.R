@@ -120,7 +120,7 @@ test_that("it runs on the GED and police.uk files", {
     expect_equal(tabulate(fit$snapping$classes), tabulate(marks(events)$where_prec))
     expect_identical(fit$diagnosis, "sound")
     in_district <- to_sf(events[marks(events)$where_prec == 3])
-    cells <- sf::st_transform(sf::read_sf(districts), sf::st_crs(in_district))
+    cells <- sf::st_transform(sf::st_read(districts, quiet = TRUE), sf::st_crs(in_district))
     counts <- lengths(sf::st_intersects(cells, in_district))
     pairs <- quietly(fit_snapped(events, districts))$pairs
     own_cell <- subset(pairs, first == "3" & second == "3" & distance == 0)

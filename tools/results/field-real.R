@@ -110,7 +110,7 @@ parts$`field-2010` <- function() {
   new <- new[new$marks$year == 2010]
   files <- list("3" = given$partition, "4" = real_data("afg_provinces34.geojson"))
   regions <- Map(function(file, class) {
-    shapes <- sf::st_transform(sf::read_sf(file), sf::st_crs(to_sf(new)))
+    shapes <- sf::st_transform(sf::st_read(file, quiet = TRUE), sf::st_crs(to_sf(new)))
     region_of <- function(x) sf::st_nearest_feature(to_sf(x, like = new), shapes)
     list(
       of_event = as.character(region_of(new[new$marks$where_prec == class])),
@@ -153,10 +153,10 @@ parts$`field-2010` <- function() {
 parts$`field-afghanistan` <- function() {
   X <- real_events("Afghanistan 2008-09")$X
   districts <- merge(
-    sf::read_sf(real_data("afg_districts398.geojson")),
+    sf::st_read(real_data("afg_districts398.geojson"), quiet = TRUE),
     read.csv(real_data("afg_district_population.csv"))
   )
-  provinces <- sf::read_sf(real_data("afg_provinces34.geojson"))
+  provinces <- sf::st_read(real_data("afg_provinces34.geojson"), quiet = TRUE)
   fit <- once("field-afghanistan", seeded_field(
     X, list("3" = districts, "4" = provinces), lambda = ~ offset(log(population))
   ))

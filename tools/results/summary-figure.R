@@ -1,7 +1,7 @@
 # The README's picture, from the example data.
 parts$readme <- function() {
   set.seed(seed)
-  districts <- sf::read_sf(spatmmc_example("districts"))
+  districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
   X <- suppressMessages(read_events(spatmmc_example("events"), districts))
   fit <- fit_field(X, districts, lambda = ~ offset(log(population)))
   phi <- coef(fit)[["phi"]]

@@ -98,7 +98,7 @@ parts$`time-table` <- function() {
 parts$`time-real` <- function() {
   cells <- c(Memphis = "memphis_tracts.geojson", Medellin = "medellin_comunas.geojson")
   rows <- lapply(names(cells), function(name) {
-    partition <- sf::read_sf(real_data(cells[[name]]))
+    partition <- sf::st_read(real_data(cells[[name]]), quiet = TRUE)
     ratios <- function(X, ...) {
       without_remarks(near_repeat(X, ..., distances = 0:5 * 0.2, lags = 0:4 * 7, nsim = 0))$ratio
     }
