@@ -1,4 +1,4 @@
-# Times of day, and their zones.
+# Times of day, after a date or in a column of their own.
 
 #' @param text Character vector.
 #' @return A list: the `date`, as text; the `seconds` since midnight, or `NA`; and the `zone`.
@@ -21,12 +21,6 @@ split_clocks <- function(text) {
   list(date = date, seconds = replace(seconds, which(is_impossible), Inf), zone = part(6))
 }
 
-# In hours east of Greenwich.
-zone_offsets <- c(
-  Z = 0, UT = 0, UTC = 0, GMT = 0, WET = 0, WEST = 1, BST = 1, CET = 1, CEST = 2, EET = 2, EEST = 3,
-  EST = -5, EDT = -4, CST = -6, CDT = -5, MST = -7, MDT = -6, PST = -8, PDT = -7
-)
-
 add_clocks <- function(days, clocks, has_clock, tz, refuse) {
   periods <- as_instants(days, tz)
   wall <- as_instants(days)$start + clocks$seconds
@@ -48,22 +42,6 @@ add_clocks <- function(days, clocks, has_clock, tz, refuse) {
   lapply(periods, .POSIXct, tz)
 }
 
-# In seconds; `NA` for the name of a place.
-zone_offset <- function(zone) {
-  parts <- regmatches(zone, regexec("^([+-])(0?[0-9]|1[0-4]):?([0-5][0-9])?$", zone))[[1]]
-  if (length(parts) == 0) {
-    return(3600 * unname(zone_offsets[toupper(zone)]))
-  }
-  as.numeric(paste0(parts[2], 1)) * sum(c(3600, 60) * as.numeric(paste0("0", parts[3:4])))
-}
-
-in_zone <- function(wall, zone) {
-  if (zone == "UTC") {
-    return(wall)
-  }
-  as.POSIXct(format(wall, "%Y-%m-%d %H:%M:%OS3", "UTC"), zone, "%Y-%m-%d %H:%M:%OS")
-}
-
 #' The times of day in a column, as text, or `NULL` if it holds something else
 #'
 #' @param values A column.
@@ -73,20 +51,22 @@ clock_text <- function(values, name) {
   role <- date_name_meanings(name)$role
   is_timed <- role %in% c("time", "hour")
   if (inherits(values, "POSIXct")) {
-    return(clock_of_cells(values))
-  }
-  if (inherits(values, "difftime")) {
+    clock_of_cells(values)
+  } else if (inherits(values, "difftime")) {
     seconds <- as.numeric(values, units = "secs")
-    is_clock <- (is_timed || inherits(values, "hms")) && all(seconds <= 86400, na.rm = TRUE)
-    return(if (is_clock) format_clock(seconds))
+    is_meant <- is_timed || inherits(values, "hms")
+    if (is_meant && all(seconds <= seconds_per_day, na.rm = TRUE)) format_clock(seconds)
+  } else if (is.atomic(values)) {
+    clock_of_text(trim(iconv(as.character(values), "", "UTF-8", "?")), if (is_timed) role)
   }
-  text <- if (is.atomic(values) && is.null(dim(values))) as.character(values) else character()
-  text <- trim(iconv(text, "", "UTF-8", "?"))
+}
+
+clock_of_text <- function(text, role) {
   text[is_missing_text(text)] <- NA
   are_most <- function(pattern) isTRUE(mean(grepl(pattern, text[!is.na(text)], TRUE)) > 0.5)
   if (are_most("^[0-9]{1,2}([:h][0-9]{2}| ?[ap][.]?m)")) {
     sub("^([0-9]{1,2})( ?[ap])", "\\1:00\\2", sub("^([0-9]{1,2})h", "\\1:", text), TRUE)
-  } else if (is_timed && are_most("^[0-9.]+$")) {
+  } else if (!is.null(role) && are_most("^[0-9.]+$")) {
     clock_of_numbers(suppressWarnings(as.numeric(text)), role)
   }
 }
@@ -155,28 +135,21 @@ add_clock_columns <- function(periods, columns, tz) {
     list2DF(add_clocks(periods, clocks, has_clock, tz, refuse))
 }
 
-#' Give a zone to instants that have none, whatever the computer's is
+#' The columns with the time of day that belongs to a source
 #'
-#' @param instants A `POSIXct`.
-#' @param name String: their column.
-#' @param zones Character vector: the zones in which midnights are expected. The first is the
-#'   default.
+#' @param source The result of `new_date_source()`.
+#' @param table Data frame.
+#' @return Integer vector: a clock; an hour and a minute; or nothing.
 #' @noRd
-with_zone <- function(instants, name, zones) {
-  distinct <- unique(as.double(instants[is.finite(instants)]))
-  tried <- .POSIXct(distinct[spread_rows(length(distinct))])
-  is_midnight <- function(zone) all(format(tried, "%T", zone) == "00:00:00")
-  zone <- Find(is_midnight, zones)
-  # Summer time gives midnight two or three times of day in UTC.
-  if (is.null(zone) && length(distinct) >= 4 && length(unique(distinct %% seconds_per_day)) <= 3) {
-    fitting <- Filter(is_midnight, OlsonNames())
-    zone <- fitting[which.min(vapply(fitting, function(zone) as.Date(tried[1], zone), 0))]
-    for (offset in vapply(zone, function(zone) format(tried[1], "%z", zone), "")) {
-      inform(
-        "dates", "Every time in `", name, "` is midnight in the zone UTC", offset,
-        ", and so stands for a day there."
-      )
-    }
+clock_columns <- function(source, table) {
+  meanings <- date_name_meanings(names(table))
+  stems <- c(meanings$stem[source$columns[1]], "")
+  roles <- c("time", "datetime", NA, "hour")
+  ranked <- order(match(meanings$stem, stems), match(meanings$role, roles), na.last = NA)
+  found <- Find(function(k) is_clock(table[[k]], names(table)[k]), setdiff(ranked, source$columns))
+  if (!identical(meanings$role[found], "hour") || !is.numeric(table[[found]])) {
+    return(found)
   }
-  .POSIXct(as.double(instants), c(zone, zones)[1])
+  minutes <- which(meanings$role == "minute" & meanings$stem == meanings$stem[found])
+  c(found, Find(function(k) is.numeric(table[[k]]), minutes))
 }

@@ -51,19 +51,18 @@ kind_of_numbers <- function(values, name) {
   is_stamp <- is_day(known) | is_day(known %/% 1e4) & known %% 1e4 < 2400 | is_day(known %/% 1e6)
   least <- c(datetime = 1e4, date = 1e4, month = 1e5, week = 1e4, year = 1000)[role]
   is_named <- isTRUE(share(known >= least) > 0.5) && (role != "year" || all(known %% 1 == 0))
-  is_dated <- role %in% c("date", "datetime") || role %in% "time" && plain_name(name) != "time" &&
-    !grepl("start|end", tolower(name))
-  if (share(is_stamp) > 0.9) {
-    "spelled"
-  } else if (is_dated && !is.na(epoch_unit(known))) {
-    "epoch"
-  } else if (role %in% c("month", "week", "year") && is_named) {
-    "spelled"
-  } else if (share(is_numbered(53)) > 0.9) {
-    if (share(is_numbered(12)) > 0.9) "months" else "weeks"
-  } else {
-    if (is_named) "spelled" else "plain"
-  }
+  holds <- c(
+    spelled = share(is_stamp) > 0.9, epoch = may_be_epoch(name, role) && !is.na(epoch_unit(known)),
+    spelled = is_named && role %in% c("month", "week", "year"),
+    months = share(is_numbered(12)) > 0.9, weeks = share(is_numbered(53)) > 0.9,
+    spelled = is_named, plain = TRUE
+  )
+  names(which.max(holds))
+}
+
+# A plain `time`, `start` or `end` is in the user's own unit, as are the lags that go with it.
+may_be_epoch <- function(name, role) {
+  role %in% c("date", "datetime") || role %in% "time" && !grepl("^time$|start|end", tolower(name))
 }
 
 # The ticks in a second, if the numbers could be times from 1973 to 2096; otherwise `NA`.

@@ -11,32 +11,24 @@ periods_of <- function(values, name, style) {
   if (!inherits(values, "POSIXlt") && (!is.atomic(values) || !is.null(dim(values)))) {
     abort("time", "`", name, "` must be dates or numbers, not ", describe_value(values), ".")
   }
-  if (inherits(values, "difftime")) {
-    values <- as.numeric(values, units = "days")
-  }
-  periods <- if (inherits(values, "Date") || length(values) == 0 && !is.numeric(values)) {
-    data.frame(start = .Date(floor(as.double(values))), end = .Date(floor(as.double(values))))
-  } else if (inherits(values, "POSIXt")) {
-    periods_from_instants(as_zoned(values, name, style$tz))
-  } else if (is.numeric(values) && !is.object(values)) {
-    periods_from_numbers(values, name, style)
-  } else if (is_epoch_text(values)) {
-    periods_from_numbers(as.numeric(as.character(values)), name, style, is_dates = TRUE)
-  } else {
-    parse_periods(as.character(values), name, style)
-  }
+  periods <- periods_by_class(values, name, style)
   periods[!is.finite(periods$start), ] <- NA
   periods
 }
 
-# Without a zone, a `POSIXlt` is a time on the wall, and a `POSIXct` at midnight here was a day.
-as_zoned <- function(times, name, tz) {
-  if (isTRUE(nzchar(attr(times, "tzone")[1]))) {
-    as.POSIXct(times)
-  } else if (inherits(times, "POSIXlt")) {
-    as.POSIXct(format(times, "%F %H:%M:%OS3"), tz, "%F %H:%M:%OS")
+periods_by_class <- function(values, name, style) {
+  if (inherits(values, "difftime")) {
+    periods_from_numbers(as.numeric(values, units = "days"), name, style)
+  } else if (is.numeric(values) && !is.object(values)) {
+    periods_from_numbers(values, name, style)
+  } else if (inherits(values, "Date") || length(values) == 0) {
+    data.frame(start = .Date(floor(as.double(values))), end = .Date(floor(as.double(values))))
+  } else if (inherits(values, "POSIXt")) {
+    periods_from_instants(as_zoned(values, name, style$tz))
+  } else if (is_epoch_text(values)) {
+    periods_from_numbers(as.numeric(as.character(values)), name, style, is_dates = TRUE)
   } else {
-    with_zone(times, name, c(tz, ""))
+    parse_periods(as.character(values), name, style)
   }
 }
 
@@ -64,25 +56,33 @@ widen_regular_days <- function(periods, name) {
   }
   days <- sort(unique(periods$start))
   parts <- as.POSIXlt(days)
-  is_one <- function(values) length(days) >= 4 && all(values == values[1])
-  is_monthly <- is_one(parts$mday) || is_one(as.POSIXlt(days + 1)$mday)
-  is_weekly <- length(unique(parts$wday)) == 1 && grepl("week", name, ignore.case = TRUE) ||
-    is_one(parts$wday) && nrow(periods) >= max(2 * length(days), 20)
-  if (!is_monthly && !is_weekly) {
+  step <- regular_step(days, nrow(periods), name)
+  if (is.null(step)) {
     return(periods)
   }
-  step <- if (!is_monthly) "week" else if (is_one(parts$mon)) "year" else "month"
   inform(
     "dates", "Every date in `", name, "` is on one day of the ", step, ", and so stands for a ",
     "whole ", step, ". If they are true days, give `as.numeric()` of them."
   )
-  whole <- if (is_monthly) {
+  whole <- if (step != "week") {
     calendar_periods(parts$year + 1900, (parts$mon + 1) * (step == "month"), 0)
   } else {
     first <- days - 6 * grepl("week.?end|end.*week", name, ignore.case = TRUE)
     list(start = first, end = first + 6)
   }
   list2DF(lapply(whole, `[`, match(periods$start, days)))
+}
+
+# The period of which all the distinct `days` of `n` events are the same day, or `NULL`.
+regular_step <- function(days, n, name) {
+  parts <- as.POSIXlt(days)
+  is_one <- function(values, least = 4) length(days) >= least && all(values == values[1])
+  is_named <- grepl("week", name, ignore.case = TRUE)
+  if (is_one(parts$mday) || is_one(as.POSIXlt(days + 1)$mday)) {
+    if (is_one(parts$mon)) "year" else "month"
+  } else if (is_one(parts$wday, if (is_named) 1 else 4)) {
+    if (is_named || n >= max(2 * length(days), 20)) "week"
+  }
 }
 
 #' @param year,month,day Numeric vectors. A month or a day of 0 is unknown.

@@ -64,28 +64,40 @@ spread_rows <- function(n, most = 200) {
 
 looks_like_dates <- function(values, name, role) {
   if (inherits(values, date_classes)) {
-    return(!inherits(values, "POSIXct") || is.null(clock_of_cells(values)))
+    !inherits(values, "POSIXct") || is.null(clock_of_cells(values))
+  } else if (is.numeric(values)) {
+    are_date_numbers(values, name, role)
+  } else {
+    (is.character(values) || is.factor(values)) && is_date_text(as.character(values), name, role)
   }
-  if (is.numeric(values)) {
-    is_id <- is.na(role) &&
-      (grepl("id|no|num|case|code", tolower(name)) || any(values > 3e7, na.rm = TRUE))
-    return(!is_id && !role %in% c("year", "code") && kind_of_numbers(values, name) != "plain")
-  }
-  text <- if (is.character(values) || is.factor(values)) as.character(values) else character()
-  text <- text[!is_blank(text)]
-  month <- paste0("(", paste(month.abb, collapse = "|"), ")[a-z]*")
-  spellings <- c(
-    "(19|20)\\d\\d[-/. ]?([01]?\\d([-/. ]?\\d\\d?)?|[wq]\\d\\d?)", "\\d\\d?[-/.]\\d\\d?[-/.]\\d{2,4}",
-    "\\d\\d?[-/]\\d{4}", paste0("([a-z]+,? )?[-\\d ]*(st|nd|rd|th)? ?", month, "[-/., ]*\\d[-\\d]*")
+}
+
+are_date_numbers <- function(values, name, role) {
+  is_id <- is.na(role) &&
+    (grepl("id|no|num|case|code", tolower(name)) || any(values > 3e7, na.rm = TRUE))
+  !is_id && !role %in% c("year", "code") && kind_of_numbers(values, name) != "plain"
+}
+
+date_shapes <- paste0("^ *(", paste(collapse = "|", c(
+  "(19|20)\\d\\d[-/. ]?([01]?\\d([-/. ]?\\d\\d?)?|[wq]\\d\\d?)",
+  "\\d\\d?[-/.]\\d\\d?[-/.]\\d{2,4}", "\\d\\d?[-/]\\d{4}",
+  paste0(
+    "([a-z]+,? )?[-\\d ]*(st|nd|rd|th)? ?(", paste(month.abb, collapse = "|"),
+    ")[a-z]*[-/., ]*\\d[-\\d]*"
   )
-  pattern <- paste0("^ *(", paste(spellings, collapse = "|"), ")(\\b|T|st|nd|rd|th)")
-  # Digits alone may be an identifier.
-  if (all(grepl("^[-0-9.]*$", text, useBytes = TRUE)) && is.na(role)) {
-    pattern <- "^(\\d{4}|\\d\\d?)[-.]\\d\\d?([-.]\\d{1,4})?$"
-  } else if (is_epoch_text(text)) {
-    return(looks_like_dates(as.numeric(text), name, role))
+)), ")(\\b|T|st|nd|rd|th)")
+
+is_date_text <- function(text, name, role) {
+  text <- text[!is_blank(text)]
+  are_most <- function(pattern) {
+    isTRUE(mean(grepl(pattern, text, TRUE, perl = TRUE, useBytes = TRUE)) > 0.5)
   }
-  length(text) > 0 && mean(grepl(pattern, text, TRUE, perl = TRUE, useBytes = TRUE)) > 0.5
+  if (are_most("^[0-9]{5,}([.][0-9]*)?$")) {
+    return(are_date_numbers(suppressWarnings(as.numeric(iconv(text, "", "ASCII"))), name, role))
+  }
+  # Digits and dashes may be an identifier.
+  is_coded <- is.na(role) && are_most("^[-0-9.]*$")
+  are_most(if (is_coded) "^(\\d{4}|\\d\\d?)[-.]\\d\\d?([-.]\\d{1,4})?$" else date_shapes)
 }
 
 #' @param k Integer: a column.
@@ -95,24 +107,28 @@ looks_like_dates <- function(values, name, role) {
 #' @return A source, or `NULL`.
 #' @noRd
 single_source <- function(k, values, meaning, is_dates) {
-  role <- meaning$role
-  is_own <- meaning$topic == "event"
-  is_named <- role %in% c("date", "datetime")
-  if (role %in% c("code", "year")) {
+  is_month <- meaning$role %in% "month" && meaning$topic == "event"
+  if (meaning$role %in% c("code", "year")) {
     NULL
-  } else if (is_dates && is_own && role %in% "month") {
-    new_date_source(k, "month")
   } else if (is_dates) {
-    is_classed <- inherits(values, date_classes)
-    within <- 0.4 * (role %in% c("week", "month", "quarter")) + 0.2 * !is_classed +
-      0.1 * !is_named + 0.05 * !role %in% "datetime"
-    is_plain <- is_classed || role %in% "time" && is_own
-    source <- new_date_source(k, meaning$topic, meaning$topic, within, is_guess = TRUE)
-    c(source, is_plain = is_plain, is_unnamed = is.na(role) && !is_classed)
-  } else if (role %in% "date" || role %in% "month" && is_own) {
+    if (is_month) new_date_source(k, "month") else guessed_source(k, values, meaning)
+  } else if (meaning$role %in% "date" || is_month) {
     rank <- if (meaning$topic == "other") "other" else "plain"
-    new_date_source(k, rank, "other", 0.9 + 0.05 * !is_named, is_guess = is_named)
+    new_date_source(k, rank, "other", 0.9 + 0.05 * is_month, is_guess = !is_month)
   }
+}
+
+# Among columns of one topic, days come before longer periods, and R's dates before text.
+guessed_source <- function(k, values, meaning) {
+  role <- meaning$role
+  is_classed <- inherits(values, date_classes)
+  within <- 0.4 * (role %in% c("week", "month", "quarter")) + 0.2 * (!is_classed) +
+    0.1 * (!role %in% c("date", "datetime")) + 0.05 * (!role %in% "datetime")
+  c(
+    new_date_source(k, meaning$topic, meaning$topic, within, is_guess = TRUE),
+    is_plain = is_classed || role %in% "time" && meaning$topic == "event",
+    is_unnamed = is.na(role) && !is_classed
+  )
 }
 
 #' A year with its month and day, week or quarter, for each stem that has a year
@@ -153,28 +169,4 @@ is_day_of_month <- function(values, year_and_month, has_full_dates) {
   months <- length(unique(do.call(paste, unname(year_and_month))))
   isTRUE(mean(days %in% 0:31) > 0.9) &&
     (any(days > 7, na.rm = TRUE) || !has_full_dates && (months <= 2 || length(days) < 7))
-}
-
-#' The columns with the time of day that belongs to a source
-#'
-#' @param source The result of `new_date_source()`.
-#' @param table Data frame.
-#' @return Integer vector: a clock; an hour and a minute; or nothing.
-#' @noRd
-clock_columns <- function(source, table) {
-  meanings <- date_name_meanings(names(table))
-  stem <- meanings$stem[source$columns[1]]
-  for (own in list(which(meanings$stem == stem), which(!nzchar(meanings$stem)))) {
-    own <- setdiff(own, source$columns)
-    for (role in list("time", c("datetime", NA), "hour")) {
-      is_found <- function(k) meanings$role[k] %in% role && is_clock(table[[k]], names(table)[k])
-      found <- Filter(is_found, own)
-      if (length(found) > 0) {
-        is_minute <- meanings$role[own] %in% "minute" & vapply(table[own], is.numeric, TRUE)
-        is_hour <- identical(role, "hour") && is.numeric(table[[found[1]]])
-        return(c(found[1], if (is_hour) utils::head(own[is_minute], 1)))
-      }
-    }
-  }
-  integer()
 }

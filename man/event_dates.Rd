@@ -10,13 +10,14 @@ event_dates(x, columns = NULL, ..., order = NULL, tz = "UTC")
 \item{x}{A point pattern whose marks have the dates, such as one from \code{\link[=read_events]{read_events()}}; a data
 frame; or a vector.}
 
-\item{columns}{Character vector: one column; a start and an end; or a year, a month and a day.}
+\item{columns}{Character vector: one column; a start and an end; a date and a time of day; a
+year and a week; or a year, a month and a day.}
 
 \item{...}{Must be empty.}
 
 \item{order}{String: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}.}
 
-\item{tz}{String: the zone of times of day that name none.}
+\item{tz}{String: the zone of times of day that name none. The computer's zone plays no part.}
 }
 \value{
 A data frame with the \code{start} and the \code{end} of each event's period. They are its first
@@ -29,29 +30,43 @@ will use, or to settle an ambiguous spelling.
 }
 \section{Columns}{
 
-The first of these that a table has is used, in capitals or not:
+Unless you name the \code{columns}, the first of these that a table has is the starting point:
 \itemize{
 \item \code{date_start} and \code{date_end}, as in UCDP GED, or \code{start_date} and \code{end_date}. Naming the first
 brings the second with it.
 \item \code{iyear}, \code{imonth} and \code{iday}, as in the GTD. A 0 is unknown.
-\item \code{event_date}, \code{datetime} or \code{date}. ACLED's \code{time_precision} widens it to its week or month. A
-time of day in another column is not used, unless you \code{paste()} the two.
-\item \code{year}, \code{month} and \code{day}; \code{month}, as in police.uk's "2019-08".
-\item The only column of R's dates, or the only one with the word "date" in its name.
-\item \code{year} alone; \code{time}; or \code{start} and \code{end}.
+\item \code{event_date}, \code{datetime} or \code{date}.
+\item \code{year}, \code{month} and \code{day}; or \code{month} alone, as in police.uk's "2019-08".
+\item Another column of dates, with a message. A name like \code{incident_date} is preferred to one like
+\code{report_date}. One like \code{birth_date} or \code{last_update} is the last resort.
+\item \code{year} with \code{week} or \code{quarter}, or alone; \code{time}; or \code{start} and \code{end}.
 }
+
+If another column is more precise and agrees with that one, it is used instead, and a column with
+the time of day is added to it. If a more precise column cannot be used, a warning says why. The
+dates are then checked against the table's year, month and day, which also settle an ambiguous
+spelling and stand in for blank dates.
+
+Three codes widen a date to a period. ACLED's \code{time_precision} gives its week or month. The GTD's
+\code{approxdate} gives the range that it spells out. GED's \code{date_prec} gives the longest period that
+the code allows, where \code{date_end} is missing.
 }
 
 \section{Spellings}{
 
 Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
-"20190325", "2019-03" or "2019", or be an Excel serial such as "43549". Months are in English.
-One order of day, month and year must fit the whole column; if two do, the error asks for
-\code{order}. A year of two digits is the latest that is not in the future. A time of day may follow,
-with a zone such as "Z", "+01:00", "CET" or "Europe/Paris".
+"20190325", "2019-W13", "2019-03", "2019 Q1" or "2019", or be an Excel serial such as "43549".
+Months are in English. A time of day may follow, with a zone such as "Z", "+01:00", "CET" or
+"Europe/Paris". Weeks are ISO weeks, from Monday, unless the column's name has "epi", "MMWR" or
+"CDC" in it, which start on Sunday.
 
-Numbers are dates if they are like 20190325, or if their column is named for a date, a month or
-a year. Other numbers are times in a unit of your own.
+One order of day, month and year must fit the whole column; if two do, the error asks for
+\code{order}. A year of two digits is the latest that is not in the future, and may come first. That
+reading is only ruled out, with a message, if it would scatter the dates over many more years.
+
+Numbers are dates if they are like 20190325 or 201903, or if their column is named for a date, a
+week, a month or a year. In a column named like \code{date} or \code{timestamp}, large numbers are seconds
+or milliseconds since 1970. Other numbers are times in a unit of your own.
 
 Files often store a period as one of its days. So times that are all at midnight are days. Four
 or more dates that all fall on one day of the month, or of the year, are taken for months or

@@ -2,7 +2,8 @@ true_days <- as.Date("2021-11-03") + c(0, 17, 45, 101, 160, 222, 301)
 part <- function(code, days = true_days) as.integer(format(days, code))
 beside_parts <- function(...) data.frame(..., YEAR = part("%Y"), MONTH = part("%m"))
 expect_days <- function(table, days = true_days, ...) {
-  expect_equal(suppressMessages(event_dates(table, ...)), data.frame(start = days, end = days))
+  found <- suppressMessages(event_dates(table, ...))
+  testthat::expect_equal(found, data.frame(start = days, end = days))
 }
 
 test_that("whole dates are preferred to the parts that were derived from them", {

@@ -9,7 +9,8 @@ test_that("weeks are those that R's own formats count", {
     format(days, "%G-W%V"), data.frame(week = mondays), data.frame(week_ending = mondays + 6)
   )
   for (table in tables) {
-    expect_equal(suppressMessages(event_dates(table)), data.frame(start = mondays, end = mondays + 6))
+    found <- suppressMessages(event_dates(table))
+    expect_equal(found, data.frame(start = mondays, end = mondays + 6))
   }
   expect_equal(suppressMessages(event_dates(tables[[1]], "week"))$start, mondays)
   # The CDC's published calendar.
