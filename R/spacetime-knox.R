@@ -12,8 +12,9 @@
 #' day, lags are fractions of days, and only pairs at the same instant are tied.
 #'
 #' Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
-#' bands, and is shared among them by how likely each is. A band much narrower than the cells, or
-#' the dates, then gets a wide interval.
+#' bands, and is shared among them by how likely each is. A band much narrower than the cells then
+#' gets a wide interval. Bands of lag that are narrower than nine in ten of the dates cannot be told
+#' apart, so they are merged, with a message.
 #'
 #' The p-values are one-sided. They come from shuffling the dates among events of the same
 #' precision, so they hold even if geocoding improved over the years. The intervals come from
@@ -37,7 +38,9 @@
 #'   with its `lower` and `upper` limits, its `p_value`, and the `observed` and `expected` pairs.
 #'   `plot()` draws a heat map. It has two attributes:
 #'   * `p_value`: one test of any interaction, which allows for looking at many bands;
-#'   * `repeats`: the numbers of the events that repeat an earlier row's exact place and day.
+#'   * `repeats`: the numbers of the events that may be further rows of one incident. They repeat
+#'     an earlier row's exact place and day, or its incident number, or are implausibly close to
+#'     another event of their day.
 #' @references Knox, E. G. (1964) The detection of space-time interactions. *Applied Statistics* 13,
 #'   25-30.
 #'
@@ -66,6 +69,7 @@ near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags
     check_breaks(distances, "distances")
   }
   check_bands(distances, lags, events)
+  lags <- resolved_lags(lags, events$clock)
   found <- core(rs_knox(
     pattern$handle, snapping_for_core(events$snapping),
     knox_for_core(distances[-1], lags[-1], events$clock, nsim)
@@ -106,16 +110,34 @@ check_bands <- function(distances, lags, events) {
     abort(
       "distances", "`distances` must be in the window's unit, in which its diagonal is ",
       with_unit(diagonal, unit_label(events$pattern$X)), ", but they reach ",
-      format_number(max(distances)), "."
+      format_length(max(distances), events$X), "."
     )
   }
   span <- events$clock$span
   if (first(lags) >= span || first(lags) < 1e-9 * max(span, lags)) {
     abort(
       "lags", "`lags` must be in the unit of `time`, whose events span ",
-      with_unit(span, events$clock$unit), ", but the first is ", format_number(first(lags)), "."
+      with_unit(span, events$clock$unit), ", but the first is ",
+      with_unit(first(lags), events$clock$unit), "."
     )
   }
+}
+
+# Dates that are known to the month say nothing of one week against the next.
+resolved_lags <- function(lags, clock) {
+  least <- 0.9 * clock$resolution
+  if (least * clock$per_unit <= clock$tick || all(diff(lags) >= least)) {
+    return(lags)
+  }
+  keep <- function(kept, end) if (end - kept[length(kept)] >= least) c(kept, end) else kept
+  merged <- Reduce(keep, lags[-1], 0)
+  merged[max(length(merged), 2)] <- if (max(lags) >= least) max(lags) else clock$resolution
+  inform(
+    "merged_lags", "Nine in ten dates are known only to ", with_unit(clock$resolution, clock$unit),
+    " or worse, which cannot resolve narrower bands of lag. The bands are merged to the breaks ",
+    toString(format_number(merged)), "."
+  )
+  merged
 }
 
 # Weeks, as is usual, unless the dates are coarser or the period is short.

@@ -60,7 +60,9 @@ with its \code{lower} and \code{upper} limits, its \code{p_value}, and the \code
 \code{plot()} draws a heat map. It has two attributes:
 \itemize{
 \item \code{p_value}: one test of any interaction, which allows for looking at many bands;
-\item \code{repeats}: the numbers of the events that repeat an earlier row's exact place and day.
+\item \code{repeats}: the numbers of the events that may be further rows of one incident. They repeat
+an earlier row's exact place and day, or its incident number, or are implausibly close to
+another event of their day.
 }
 }
 \description{
@@ -77,8 +79,9 @@ breaks with 0 twice to give them bands of their own, as in \code{lags = c(0, 0, 
 day, lags are fractions of days, and only pairs at the same instant are tied.
 
 Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
-bands, and is shared among them by how likely each is. A band much narrower than the cells, or
-the dates, then gets a wide interval.
+bands, and is shared among them by how likely each is. A band much narrower than the cells then
+gets a wide interval. Bands of lag that are narrower than nine in ten of the dates cannot be told
+apart, so they are merged, with a message.
 
 The p-values are one-sided. They come from shuffling the dates among events of the same
 precision, so they hold even if geocoding improved over the years. The intervals come from

@@ -59,6 +59,49 @@ test_that("snapped places and vague dates give the exact table on average", {
   expect_lt(max(abs(over_snappings(half_vague) - 1)), 0.1)
 })
 
+# 100 towns, of which the first has a sixth of the events, mostly in three of eight years.
+town_events <- function() {
+  town <- c(rep(1, 130), sample(2:100, 670, TRUE))
+  year <- c(sample(2011:2013, 100, TRUE), sample(2014:2016, 30, TRUE), sample(2009:2016, 670, TRUE))
+  days <- as.Date(paste0(year, "-01-01")) + sample(0:364, 800, TRUE)
+  towns <- spatstat.random::runifpoint(100, spatstat.geom::square(300))
+  spatstat.geom::setmarks(towns[town], days)
+}
+
+test_that("vague dates at a busy place give the direct counts, and never more pairs than exist", {
+  withr::local_seed(3)
+  for (trial in 1:5) {
+    Y <- town_events()
+    pairs <- sum(dist(coords(Y)) == 0)
+    same_place <- function(spelling, lags) {
+      table <- quietly(near_repeat(Y, NULL, format(Y$marks, spelling), c(0, 0, 10), lags, nsim = 0))
+      table[table$distance == 0, ]
+    }
+    direct <- function(lags) {
+      with(knox_by_hand(Y, as.numeric(Y$marks), c(0, 0), lags), observed / expected)
+    }
+    expect_close(same_place("%Y", 365 * 0:3)$ratio, direct(365 * 0:3), 0.2)
+    expect_close(same_place("%Y-%m", 90 * 0:3)$ratio, direct(90 * 0:3), 0.1)
+    mostly_years <- ifelse(runif(800) < rep(c(0.9, 0.2), c(130, 670)), "%Y", "%F")
+    for (spelling in list("%Y", "%Y-%m", mostly_years)) {
+      expect_equal(sum(same_place(spelling, 365 * c(0, 1, 2, 4, 10))$observed), pairs)
+    }
+  }
+})
+
+test_that("bands that the dates cannot resolve are merged, with a message", {
+  Y <- withr::with_seed(1, town_events())
+  table_of <- function(spelling, lags) {
+    near_repeat(Y, NULL, format(Y$marks, spelling), 0:1, lags, snapped = FALSE, nsim = 0)
+  }
+  expect_message(
+    merged <- table_of("%Y-%m", c(0, 0, 7 * 1:9)), "only to 30 days.* 0, 28, 63[.]",
+    class = "spatmmc_message_merged_lags"
+  )
+  expect_identical(merged, expect_silent(table_of("%Y-%m", c(0, 28, 63))))
+  expect_identical(suppressMessages(table_of("%Y", 7 * 0:4))$lag, 365)
+})
+
 test_that("better geocoding over the years is no interaction", {
   skip_on_cran()
   p_values <- withr::with_seed(1, replicate(20, {

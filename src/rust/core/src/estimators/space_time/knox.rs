@@ -51,7 +51,7 @@ impl Knox {
         };
         let (timeline, lag_max) =
             (timeline_of(recorded, self.tick)?, self.lags[self.lags.len() - 1]);
-        let lag_ends = extended(from_zero(&self.lags), GROWTH, timeline.span());
+        let lag_ends = extended(from_zero(&self.lags), GROWTH, timeline.span() + timeline.blur());
         let rows = Rows::new(recorded, &from_zero(&self.distances), GROWTH)?;
         let table = Table::new(recorded, rows, timeline, &lag_ends, lag_max)?;
         let mut counts =
@@ -61,12 +61,14 @@ impl Knox {
         let unmixing = Unmixing::new(self, &table, &lag_ends, &null)?;
 
         let expected = unmixing.merged(&unmixing.shared(null.view()));
-        let excess = unmixing.excess(all.close.view(), &null);
+        let by_column = unmixing.by_column(null.view());
+        let excess = unmixing.excess(all.close.view(), &null, &by_column);
         let surprise =
             |close: ArrayView2<f64>| surprise(&unmixing.merged(&unmixing.shared(close)), &expected);
         let observed_surprise = surprise(all.close.view());
         let exceeded = table.sum_over_shuffles(self.shuffles, excess.len() + 1, &|close, sums| {
-            let found = unmixing.excess(close, &null).into_iter().chain([surprise(close)]);
+            let found =
+                unmixing.excess(close, &null, &by_column).into_iter().chain([surprise(close)]);
             for ((sum, found), own) in
                 sums.iter_mut().zip(found).zip(excess.iter().chain([&observed_surprise]))
             {
@@ -77,13 +79,14 @@ impl Knox {
         let without = Vec::from_iter(counts.iter().map(|counts| {
             let null = table.expected(counts);
             let expected = unmixing.merged(&unmixing.shared(null.view()));
-            let excess = unmixing.excess(counts.close.view(), &null);
+            let excess =
+                unmixing.excess(counts.close.view(), &null, &unmixing.by_column(null.view()));
             Vec::from_iter(excess.iter().zip(&expected).map(|(a, b)| a / b.max(1e-100)))
         }));
         let of_band = |band: usize| Vec::from_iter(without.iter().map(|ratios| ratios[band]));
         let by_band = Vec::from_iter((0..excess.len()).map(of_band));
         Ok(KnoxTable {
-            least_variances: unmixing.least_variances(&null),
+            least_variances: unmixing.least_variances(&by_column),
             expected: expected.into_iter().collect(),
             excess: excess.into_iter().collect(),
             variances: by_band.iter().map(|ratios| covariance(ratios, ratios)).collect(),

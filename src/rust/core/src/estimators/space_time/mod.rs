@@ -9,6 +9,7 @@ mod bands;
 mod blocks;
 mod columns;
 mod knox;
+mod lags;
 mod likelihood;
 mod passing;
 mod prediction;

@@ -62,6 +62,17 @@ impl Timeline {
         self.moments[self.moments.len() - 1].middle - self.moments[0].middle
     }
 
+    /// The mean length of the vaguest grade's periods, or 0 if all times are sharp.
+    pub fn blur(&self) -> f64 {
+        self.widths[1..].iter().copied().fold(0.0, f64::max)
+    }
+
+    /// The grade of the best dated tenth of the events.
+    pub fn best_grade(&self) -> usize {
+        let events = |grade: usize| self.sizes[..=grade].iter().sum::<f64>();
+        (0..GRADES).find(|&grade| 10.0 * events(grade) >= self.order.len() as f64).unwrap_or(0)
+    }
+
     /// The widths of the grades that have a tenth of the events, from the sharpest.
     pub fn common_widths(&self) -> impl Iterator<Item = f64> {
         let is_common = |&grade: &usize| 10.0 * self.sizes[grade] >= self.order.len() as f64;

@@ -1,14 +1,15 @@
 //! From the bins of recorded distance and lag to the bands of true ones.
 //!
 //! The excess in a bin is a known mixture of the excesses in the bands, so least squares unmixes
-//! it. What that leaves of a bin is then shared among its bands, which makes an exact pair count as
-//! it is. The whole is linear in the counts, and so has no bias but that of a weak prior.
+//! it. That tells each column's pairs by true distance: what it leaves of a bin is shared among the
+//! bin's bands, which makes an exact pair count as it is. This step is linear in the counts, and so
+//! has no bias but that of a weak prior. [`LagSharing`] then takes the columns to true lags.
 
 use ndarray::{Array1, Array2, ArrayView2, aview1};
 
 use super::bands::band_of;
-use super::columns::true_lags;
 use super::knox::Knox;
+use super::lags::LagSharing;
 use super::table::Table;
 use crate::numeric::linear::factor_and_invert;
 use crate::runtime::error::{Error, Result};
@@ -23,31 +24,32 @@ const MISFIT: f64 = 0.02;
 
 /// The bands are those that were asked for, with more at both ends.
 pub(super) struct Unmixing {
-    /// The share of each row in each band of distance, and of each column in each band of lag.
-    sharing: [Array2<f64>; 2],
+    /// The share of each row in each band of distance.
+    by_distance: Array2<f64>,
+    by_lag: LagSharing,
     /// Which of the wanted bands each is a part of.
     merging: [Array2<f64>; 2],
     /// Of each bin, against a Poisson count.
     weights: Array2<f64>,
     /// Of the ratios in the bands.
     covariance: Array2<f64>,
-    is_blurred: bool,
+    has_blurred_rows: bool,
 }
 
 impl Unmixing {
     pub fn new(knox: &Knox, table: &Table, lag_ends: &[f64], null: &Array2<f64>) -> Result<Self> {
-        let by_lag = lag_sharing(table, lag_ends, knox.tick);
+        let by_lag = LagSharing::new(table, lag_ends, knox.tick);
         let merging = |ends: &[f64], wanted: &[f64]| {
             Array2::from_shape_fn((ends.len(), wanted.len()), |(k, own)| {
                 f64::from(band_of(wanted, ends[k]) == own)
             })
         };
-        let (by_distance, lags) = (&table.rows.sharing, by_lag.ncols());
+        let (by_distance, lags) = (&table.rows.sharing, by_lag.shares.ncols());
         let mut precision = prior([by_distance.ncols(), lags]);
         let weights = Array2::from_shape_fn(null.dim(), |at| {
             1.0 / (1.0 + MISFIT * null[at] * f64::from(at.0 >= table.rows.exact_rows))
         });
-        for (column, shares) in by_lag.rows().into_iter().enumerate() {
+        for (column, shares) in by_lag.shares.rows().into_iter().enumerate() {
             let information = |row: usize| weights[(row, column)] * null[(row, column)];
             let weighted =
                 Array2::from_shape_fn(by_distance.dim(), |at| by_distance[at] * information(at.0));
@@ -67,9 +69,9 @@ impl Unmixing {
                 merging(&table.rows.ends, &knox.distances),
                 merging(&lag_ends[..lags], &knox.lags),
             ],
-            is_blurred: table.rows.exact_rows < null.nrows()
-                || table.timeline.sizes[1..].iter().any(|&size| size > 0.0),
-            sharing: [by_distance.clone(), by_lag],
+            has_blurred_rows: table.rows.exact_rows < null.nrows(),
+            by_distance: by_distance.clone(),
+            by_lag,
             weights,
             covariance,
         })
@@ -77,65 +79,51 @@ impl Unmixing {
 
     /// By band, as if there were no interaction.
     pub fn shared(&self, bins: ArrayView2<f64>) -> Array2<f64> {
-        self.sharing[0].t().dot(&bins.dot(&self.sharing[1]))
+        self.by_distance.t().dot(&bins.dot(&self.by_lag.shares))
     }
 
     pub fn merged(&self, bands: &Array2<f64>) -> Array2<f64> {
         self.merging[0].t().dot(&bands.dot(&self.merging[1]))
     }
 
-    /// In each wanted band.
-    pub fn excess(&self, close: ArrayView2<f64>, null: &Array2<f64>) -> Array2<f64> {
-        let cellwise =
-            |shape, value: &dyn Fn((usize, usize)) -> f64| Array2::from_shape_fn(shape, value);
-        if !self.is_blurred {
-            return self
-                .merged(&self.shared(cellwise(null.dim(), &|at| close[at] - null[at]).view()));
-        }
-        let scores = self
-            .shared(cellwise(null.dim(), &|at| self.weights[at] * (close[at] - null[at])).view());
-        let rises = self.covariance.dot(&Array1::from_iter(scores.iter().copied()));
-        let rises = rises.into_shape_with_order(scores.dim()).expect("one for each band");
-        let mixed = self.sharing[0].dot(&rises).dot(&self.sharing[1].t());
-        let left = cellwise(null.dim(), &|at| close[at] - null[at] * (1.0 + mixed[at]));
-        let [left, expected] = [&left, null].map(|bins| self.shared(bins.view()));
-        self.merged(&cellwise(rises.dim(), &|at| expected[at] * rises[at] + left[at]))
+    /// By band of distance and by column, as if there were no interaction.
+    pub fn by_column(&self, bins: ArrayView2<f64>) -> Array2<f64> {
+        self.by_distance.t().dot(&bins)
     }
 
-    pub fn least_variances(&self, null: &Array2<f64>) -> Vec<f64> {
-        let (expected, [by_distance, by_lag]) = (self.shared(null.view()), &self.merging);
+    /// In each wanted band. `expected` is the `null` by column.
+    pub fn excess(
+        &self,
+        close: ArrayView2<f64>,
+        null: &Array2<f64>,
+        expected: &Array2<f64>,
+    ) -> Array2<f64> {
+        let mut left = &close - null;
+        let mut excess = Array2::zeros(expected.dim());
+        if self.has_blurred_rows {
+            let scores = self.shared((&self.weights * &left).view());
+            let rises = self.covariance.dot(&Array1::from_iter(scores.iter().copied()));
+            let rises = rises.into_shape_with_order(scores.dim()).expect("one for each band");
+            let rises = rises.dot(&self.by_lag.shares.t());
+            left -= &(self.by_distance.dot(&rises) * null);
+            excess = rises * expected;
+        }
+        excess += &self.by_column(left.view());
+        self.merged(&self.by_lag.excess(&excess, expected))
+    }
+
+    /// `expected` is the null by column.
+    pub fn least_variances(&self, expected: &Array2<f64>) -> Vec<f64> {
+        let [by_distance, by_lag] = &self.merging;
         let variance = |(distance, lag): (usize, usize)| {
-            let part = |((k, l), pairs): ((usize, usize), &f64)| {
-                pairs * by_distance[(k, distance)] * by_lag[(l, lag)]
-            };
-            let parts = Vec::from_iter(expected.indexed_iter().map(part));
+            let parts = self.by_lag.dependence(expected, by_lag.column(lag));
+            let own = |((k, _), pairs): ((usize, usize), &f64)| pairs * by_distance[(k, distance)];
+            let parts = Vec::from_iter(parts.indexed_iter().map(own));
             let total: f64 = parts.iter().sum();
             self.covariance.dot(&aview1(&parts)).dot(&aview1(&parts)).max(total) / (total * total)
         };
         ndarray::indices((by_distance.ncols(), by_lag.ncols())).into_iter().map(variance).collect()
     }
-}
-
-/// The share of each counted column in each band of lag. The last band takes all longer lags.
-fn lag_sharing(table: &Table, ends: &[f64], tick: f64) -> Array2<f64> {
-    let counted = || table.columns.list.iter().enumerate().filter(|(k, _)| table.counted[*k] > 0.0);
-    let longest = counted().map(|(_, column)| column.end).fold(0.0, f64::max);
-    let bands = (band_of(ends, longest) + 2).min(ends.len());
-    let (mut sharing, lags) = (Array2::zeros((table.counted.len(), bands)), table.mean_lags());
-    for (k, column) in counted() {
-        if column.grades == [0, 0] {
-            sharing[(k, k)] = 1.0;
-            continue;
-        }
-        let widths =
-            column.grades.map(|grade| if grade == 0 { 0.0 } else { table.timeline.widths[grade] });
-        let possible = true_lags(lags[k], widths);
-        let share = 1.0 / possible.clone().count() as f64;
-        // A lag in whole ticks is the true one, rounded.
-        possible
-            .for_each(|lag| sharing[(k, band_of(ends, lag - 0.5 * tick).min(bands - 1))] += share);
-    }
-    sharing
 }
 
 /// The precision of ratios that change little from each band to the next.
