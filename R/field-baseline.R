@@ -35,7 +35,7 @@ formula_baseline <- function(formula, data, layers, pattern, snapping, eps) {
     data <- NULL
   }
   data <- grids_as_images(check_data(data), pattern$window)
-  zones <- find_zones(setdiff(all.vars(formula), names(data)), layers, pattern$window)
+  zones <- find_zones(setdiff(all.vars(formula), names(data)), layers, pattern$window, formula)
   covariates <- grids_as_images(find_covariates(formula, data), pattern$window)
   covariates <- covariates[!names(covariates) %in% names(zones$table)]
   check_no_vectors(covariates, layers)

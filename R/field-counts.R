@@ -13,12 +13,15 @@ is_polygon_layer <- function(x) {
 count_column <- function(X, counts, lambda) {
   numbers <- names(Filter(is.numeric, as.list(X)))
   response <- if (inherits(lambda, "formula") && length(lambda) == 3) deparse1(lambda[[2]])
-  usual <- numbers[tolower(numbers) %in% c("count", "counts", "n", "events", "cases")]
+  columns <- names(Filter(is.atomic, as.list(X)))
+  usual <- columns[tolower(columns) %in% c("count", "counts", "n", "events", "cases")]
+  usual <- if (any(usual %in% numbers)) intersect(usual, numbers) else usual
   column <- unique(c(if (!is.null(counts)) check_string(counts, "counts"), response))
   column <- if (is.null(column)) usual else column
-  if (length(column) != 1 || !column %in% numbers) {
+  if (length(column) != 1 || !column %in% columns) {
     abort(
-      "counts", "Name one column of the polygons as their counts, by `counts` or as in ",
+      "counts", if (length(column) == 1) paste0("The polygons have no column `", column, "`. "),
+      "Name one column of the polygons as their counts, by `counts` or as in ",
       "`lambda = cases ~ 1`. ",
       "The numeric ones are: ", if (length(numbers) == 0) "none" else list_names(numbers), "."
     )
@@ -27,13 +30,12 @@ count_column <- function(X, counts, lambda) {
 }
 
 check_counts <- function(counts, column) {
-  is_wrong <- !is.na(counts) & (counts < 0 | counts != round(counts) | is.infinite(counts))
-  if (any(is_wrong)) {
-    abort(
-      "counts", "`", column, "` must hold whole numbers of events, but row ", which(is_wrong)[1],
-      " has ", counts[is_wrong][1], ". For a rate, give the counts and an offset."
-    )
-  }
+  counts <- read_numbers(counts, column, "counts", is_whole = TRUE)
+  counts[is.nan(counts)] <- NA
+  check_whole_counts(
+    counts, column, "For a rate, give the counts and an offset. For an unknown count, write `NA`."
+  )
+  counts <- without_no_data(counts, column, least = 9999)
   if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
     abort(
       "counts", "`", column, "` must have events in at least two polygons, and at most ",
@@ -51,11 +53,11 @@ check_counts <- function(counts, column) {
 
 #' @param X `sf` polygons.
 #' @param column The result of `count_column()`.
-#' @return A list: `X`, a `ppp` whose marks are the rows of the polygons; the `partition`; and
-#'   each polygon's `counts` and `areas`.
+#' @return A list: `X`, a `ppp` whose marks are the rows of the polygons; the `partition`; each
+#'   polygon's `counts` and `areas`; and the whole `column`, as numbers.
 #' @noRd
 counts_as_events <- function(X, column) {
-  counts <- check_counts(as.double(X[[column]]), column)
+  counts <- check_counts(X[[column]], column)
   rows <- which(!is.na(counts))
   with_gis("X", {
     regions <- read_regions(X[rows, ], "X")
@@ -72,19 +74,20 @@ counts_as_events <- function(X, column) {
     list(
       X = as_events(set_table_marks(events, data.frame(row = rows[index])), NULL),
       partition = as_partition(regions, window), counts = counts[rows],
-      areas = sf::st_area(features$shapes)
+      areas = sf::st_area(features$shapes), column = counts
     )
   })
 }
 
 # Without a population to tell them apart, they have the intensity of their pixels.
-warn_if_too_small <- function(counts, areas, pixel) {
+warn_if_too_small <- function(counts, areas, pixel, window) {
   is_small <- areas < pixel^2 / 4
   if (sum(counts[is_small]) > 0.02 * sum(counts)) {
     warn(
       "small_polygons", format_percent(sum(counts[is_small]) / sum(counts)), " of the events are ",
-      "in ", count_of(sum(is_small), "polygon"), " far smaller than a pixel, and will be shared ",
-      "with their neighbours. Give the population as an offset, or lower `eps`."
+      "in ", count_of(sum(is_small), "polygon"), " far smaller than a pixel of ",
+      format_length(pixel, window, 3), ", and will be shared with their neighbours. ",
+      "Give the population as an offset, or lower `eps`."
     )
   }
 }

@@ -5,10 +5,11 @@
 #' @param names Character vector.
 #' @param layers A list of anything, named by argument.
 #' @param window An `owin`.
+#' @param formula The formula that uses them.
 #' @return A list: the `cells`, as in a partition, the same as sf `shapes`, and a `table` of those
 #'   columns.
 #' @noRd
-find_zones <- function(names, layers, window) {
+find_zones <- function(names, layers, window, formula) {
   columns <- lapply(layers, function(layer) {
     found <- if (inherits(layer, "sf")) setdiff(names(layer), attr(layer, "sf_column"))
     if ("." %in% names) found else intersect(names, found)
@@ -21,19 +22,19 @@ find_zones <- function(names, layers, window) {
   if (length(wanted) > 0 && is.na(first)) {
     abort("data", "The columns ", list_names(wanted), " must be of the same polygons. Join them.")
   }
-  if (length(wanted) > 0) as_zones(layers[[first]], wanted, window, names(layers)[first])
+  if (length(wanted) > 0) as_zones(layers[[first]], wanted, window, names(layers)[first], formula)
 }
 
-as_zones <- function(layer, columns, window, arg) {
+as_zones <- function(layer, columns, window, arg, formula) {
   for (name in names(Filter(Negate(is.atomic), as.list(layer)[columns]))) {
     abort(arg, "The column `", name, "` is a list. Give it one number or label for each polygon.")
   }
   features <- with_gis(arg, separate_features(read_regions(layer, arg), window, arg))
-  plain <- function(column) if (inherits(column, "units")) as.numeric(column) else column
+  read <- function(name) as_covariate_column(layer[[name]], name, formula, arg)[features$rows]
   list(
     cells = lapply(features$shapes, function(shape) list(rings = rings_of(shape))),
     shapes = features$shapes,
-    table = list2DF(lapply(as.list(layer)[columns], function(one) plain(one)[features$rows]))
+    table = list2DF(lapply(stats::setNames(nm = columns), read))
   )
 }
 

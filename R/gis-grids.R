@@ -6,7 +6,11 @@ is_grid <- function(x) {
 
 grids_as_images <- function(values, window) {
   if (length(values) > 0) {
-    values[] <- Map(grid_as_image, values, list(window), "data", names(values))
+    as_image <- function(value, name) {
+      if (inherits(value, "im")) image_without_no_data(value, name) else
+        grid_as_image(value, window, "data", name)
+    }
+    values[] <- Map(as_image, values, names(values))
   }
   values
 }
@@ -40,8 +44,13 @@ grid_as_image <- function(grid, window, arg, name = arg) {
       abort(arg, "The grid `", name, "` has no values in the window. Check its coordinate system.")
     }
     report_if_sampled(image, source, place, name)
-    image
+    image_without_no_data(image, name)
   })
+}
+
+image_without_no_data <- function(image, name) {
+  image$v <- without_no_data(image$v, name)
+  image
 }
 
 # The most pixels along a side. A fit reads a surface on fewer, so finer detail is only sampled.

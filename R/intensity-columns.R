@@ -13,7 +13,7 @@ with_partition_columns <- function(lambda, partition, data, window) {
   lacking <- setdiff(names(Filter(Negate(could_be_covariate), found)), names(data))
   if (length(lacking) > 0) {
     layers <- partition_layers(with_layers_read(partition, "partition"))
-    images <- columns_as_images(lacking, layers, window)
+    images <- columns_as_images(lacking, layers, window, lambda)
     environment(lambda) <- list2env(images, parent = environment(lambda))
   }
   lambda
@@ -28,8 +28,8 @@ could_be_covariate <- function(x) {
 #' @inheritParams find_zones
 #' @return A named list of images. Each has the attribute `areas`: an image of its polygons' areas.
 #' @noRd
-columns_as_images <- function(names, layers, window) {
-  zones <- find_zones(names, layers, window)
+columns_as_images <- function(names, layers, window, formula) {
+  zones <- find_zones(names, layers, window, formula)
   if (is.null(zones)) {
     return(list())
   }

@@ -24,7 +24,8 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
   is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
   places <- new_pattern(Map(c, centres, coordinates_of(pattern$X)), pattern$window)
   if (is_regions(data)) {
-    data <- columns_as_images(all.vars(lambda), list(data = as_layer(data, "data")), pattern$window)
+    layers <- list(data = as_layer(data, "data"))
+    data <- columns_as_images(all.vars(lambda), layers, pattern$window, lambda)
     data <- if (length(data) > 0) data
   }
   data <- grids_as_images(check_data(data), pattern$window)

@@ -33,6 +33,15 @@
 #' different kinds remain, choose with `members`. From a file with several layers, the only one of
 #' points gives the events, and the only one of polygons the window.
 #'
+#' @section Rows that are not one event:
+#' A row of ACLED's aggregated files is repeated as often as its `EVENTS` column says. For another
+#' table of counts at points, name the column as `counts`. A column that looks like such a count
+#' gives a warning until you do so, or set `counts = FALSE`.
+#'
+#' Police files often have a row for each victim of an incident, which looks like a tight cluster.
+#' The message says so if a column such as `incident_id` repeats at nearby places. Those rows are
+#' kept, since it is for you to choose whether to count victims or incidents.
+#'
 #' @section Projection:
 #' A planar system of the events or the window is kept if it is true to scale within 2%. Otherwise
 #' the window's UTM zone is used if it is true within 1%, and else an equal-area projection about
@@ -62,6 +71,8 @@
 #'   look like rows; or `""` if quotes never join fields or lines. The default finds out.
 #' @param members String: a regular expression for the names of the files to read from a folder or
 #'   an archive.
+#' @param counts String: a column with the number of events that each row stands for; or `FALSE` if
+#'   each row is one event.
 #' @return `read_events()` gives a `ppp`, with the other columns as its marks. `dropped_events()`
 #'   gives a data frame of the rows left out, with their `row` among the data, their `reason`, and
 #'   their `file` if several were read.
@@ -82,13 +93,15 @@
 #' dropped_events(X)
 #' @export
 read_events <- function(file, window, coords = NULL, crs = NULL, ..., projection = NULL,
-                        encoding = NULL, sheet = NULL, quote = NULL, members = NULL) {
+                        encoding = NULL, sheet = NULL, quote = NULL, members = NULL,
+                        counts = NULL) {
   check_dots_empty(...)
   check_given("file")
   options <- reading_options(coords, crs, encoding, sheet, quote, members)
+  counts <- check_counts_argument(counts)
   with_clock({
     events <- read_source(file, options)
-    events_to_pattern(events, if (!missing(window)) window, projection)
+    events_to_pattern(events, if (!missing(window)) window, projection, counts = counts)
   })
 }
 
@@ -122,8 +135,9 @@ dropped_events <- function(X) {
 #' @param events The result of `read_source()`.
 #' @param window,projection What the user gave, or `NULL`.
 #' @param in_km Logical: whether a planar system that is kept is rescaled to km.
+#' @param counts As for `row_counts()`.
 #' @noRd
-events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
+events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE, counts = NA) {
   xy <- events$xy
   is_missing <- is.na(xy[, 1]) | is.na(xy[, 2])
   if (all(is_missing)) {
@@ -146,14 +160,20 @@ events_to_pattern <- function(events, window, projection = NULL, in_km = TRUE) {
   is_kept <- is.na(reason)
   check_placement(xy, is_kept, is_missing, site)
 
-  X <- new_pattern(as_xy_list(planar[is_kept, , drop = FALSE]), site$window)
-  X <- set_table_marks(X, events$as_marks(events$table[is_kept, events$others, drop = FALSE]))
+  counted <- row_counts(events$table[events$others], counts, names(events$table))
+  reason[intersect(which(is_kept), which(counted$counts == 0))] <- "a count of 0"
+  is_kept <- is.na(reason)
+  rows <- if (is.null(counted)) which(is_kept) else rep(which(is_kept), counted$counts[is_kept])
+  X <- new_pattern(as_xy_list(planar[rows, , drop = FALSE]), site$window)
+  marks <- events$as_marks(events$table[is_kept, events$others, drop = FALSE])
+  X <- set_table_marks(X, if (is.null(counted)) marks else repeat_rows(marks, counted, is_kept))
   origin <- list(row = events$rows, reason = reason, file = events$files)
   dropped <- data.frame(
     lapply(Filter(length, origin), `[`, !is_kept), events$table[!is_kept, , drop = FALSE],
     row.names = NULL, check.names = FALSE
   )
-  report_reading(X, dropped, site, events$notes)
+  notes <- c(events$notes, if (is.null(counted)) note_on_incidents(X) else counted$note)
+  report_reading(X, dropped, site, notes)
   as_events(X, dropped)
 }
 

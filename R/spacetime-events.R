@@ -159,7 +159,7 @@ round_up <- function(x) {
   steps[steps >= x * (1 - 1e-9)][1]
 }
 
-#' Point out the events that repeat another's exact place and day
+#' Point out the events that may be further rows of another's incident
 #'
 #' @param events The result of `dated_events()`.
 #' @param consequence String: a sentence on what is done with them.
@@ -168,18 +168,39 @@ round_up <- function(x) {
 report_repeats <- function(events, consequence) {
   starts <- events$periods$start
   clock <- events$clock
+  X <- events$X
   day <- if (inherits(starts, "POSIXct")) as.double(as.Date(as.POSIXlt(starts))) else clock$start
+  when <- if (nzchar(clock$unit)) "day" else "time"
   judged <- which(class_widths(events$snapping) == 0 & clock$end - clock$start <= clock$tick)
   place <- core(rs_events(events$pattern$handle))$locations
   repeated <- judged[duplicated(place[judged] + events$pattern$n * (match(day, day)[judged] - 1))]
-  if (length(repeated) > 0) {
-    inform(
-      "repeats", "The exact place and the ", if (nzchar(clock$unit)) "day" else "time", " of ",
-      count_of(length(repeated), "event"), " repeat another's. Such rows are often one incident. ",
-      consequence
-    )
+  numbered <- numbered_copies(X)
+  more <- setdiff(numbered$rows, repeated)
+  others <- setdiff(judged, c(repeated, more))
+  near <- same_day_copies(X$x[others], X$y[others], day[others], incident_reach(X))
+  found <- c(
+    if (length(repeated) > 0) {
+      paste0(
+        "The exact place and the ", when, " of ", count_of(length(repeated), "event"),
+        " repeat another's."
+      )
+    },
+    if (length(more) > 0) {
+      paste0("`", numbered$column, "` repeats another's for ", count_of(length(more), "event"), ".")
+    },
+    if (!is.null(near)) {
+      paste0(
+        format_count(length(near$rows)), " events are within ",
+        with_unit(signif(near$distance, 2), unit_label(X)), " of another of the same ", when,
+        ", which is over ten times as many as for different ", when, "s."
+      )
+    }
+  )
+  if (length(found) > 0) {
+    found <- c(found, "Such rows are often one incident.", consequence)
+    inform("repeats", paste(found, collapse = " "))
   }
-  events$kept[repeated]
+  events$kept[sort(c(repeated, more, others[near$rows]))]
 }
 
 # Fewer than 19 could never give a p-value of 0.05.

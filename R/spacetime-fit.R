@@ -71,7 +71,7 @@ fit_dated <- function(events, given, call) {
     p_value = shuffled_p_value(found$exceeded, settings$nsim), settings = settings,
     X = pattern$X, periods = events$periods, counts = count_duplicates(pattern),
     snapping = events$snapping, clock = clock[c("unit", "resolution", "span")],
-    repeats = report_repeats(events, "Their pairs are left out."),
+    repeats = report_repeats(events, "Pairs with a lag of 0 are left out of the fit."),
     pairs = data.frame(
       distance = bins[, 1], lag = bins[, 2] / clock$per_unit, observed = bins[, 3],
       expected = bins[, 4], fitted = bins[, 5]
@@ -114,7 +114,7 @@ spacetime_settings <- function(events, rmax, lag_max, nsim) {
   if (lag_max > clock$span || lag_max < max(2 * clock$tick / clock$per_unit, 1e-9 * clock$span)) {
     abort(
       "lag_max", "`lag_max` must span a few steps of `time`, and at most its period of ",
-      with_unit(clock$span, clock$unit), ", not ", format_number(lag_max), "."
+      with_unit(clock$span, clock$unit), ", not ", with_unit(lag_max, clock$unit), "."
     )
   }
   list(

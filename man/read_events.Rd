@@ -15,7 +15,8 @@ read_events(
   encoding = NULL,
   sheet = NULL,
   quote = NULL,
-  members = NULL
+  members = NULL,
+  counts = NULL
 )
 
 dropped_events(X)
@@ -45,6 +46,9 @@ look like rows; or \code{""} if quotes never join fields or lines. The default f
 
 \item{members}{String: a regular expression for the names of the files to read from a folder or
 an archive.}
+
+\item{counts}{String: a column with the number of events that each row stands for; or \code{FALSE} if
+each row is one event.}
 
 \item{X}{The result of \code{read_events()}.}
 }
@@ -90,6 +94,17 @@ their columns. In a folder or an archive, files without coordinates are passed o
 police.uk's outcomes and searches beside its street crimes; the message names them. If tables of
 different kinds remain, choose with \code{members}. From a file with several layers, the only one of
 points gives the events, and the only one of polygons the window.
+}
+
+\section{Rows that are not one event}{
+
+A row of ACLED's aggregated files is repeated as often as its \code{EVENTS} column says. For another
+table of counts at points, name the column as \code{counts}. A column that looks like such a count
+gives a warning until you do so, or set \code{counts = FALSE}.
+
+Police files often have a row for each victim of an incident, which looks like a tight cluster.
+The message says so if a column such as \code{incident_id} repeats at nearby places. Those rows are
+kept, since it is for you to choose whether to count victims or incidents.
 }
 
 \section{Projection}{
