@@ -3,7 +3,7 @@
 report_page <- function(title, findings, sections) {
   tags <- htmltools::tags
   answers <- Map(function(question, answer) {
-    list(tags$dt(question), tags$dd(with_code_spans(answer)))
+    list(tags$dt(question), tags$dd(answer))
   }, names(findings), findings, USE.NAMES = FALSE)
   htmltools::tagList(
     tags$head(
@@ -43,16 +43,14 @@ html_section <- function(heading, ...) {
   htmltools::tags$section(htmltools::tags$h2(heading), ...)
 }
 
+# For our own prose only. Answers and remarks quote users' text, whose backticks are no markup.
 html_text <- function(...) {
-  htmltools::tags$p(with_code_spans(paste0(...)))
+  text <- gsub("`([^`]+)`", "<code>\\1</code>", htmltools::htmlEscape(paste0(...)))
+  htmltools::tags$p(htmltools::HTML(text))
 }
 
 html_remarks <- function(remarks) {
-  lapply(remarks, function(remark) htmltools::tags$p(class = "remark", with_code_spans(remark)))
-}
-
-with_code_spans <- function(text) {
-  htmltools::HTML(gsub("`([^`]+)`", "<code>\\1</code>", htmltools::htmlEscape(text)))
+  lapply(remarks, function(remark) htmltools::tags$p(class = "remark", remark))
 }
 
 html_printed <- function(x, folded = NULL) {

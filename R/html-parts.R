@@ -66,7 +66,7 @@ map_part <- function(given) {
     )
   )
   answers <- c(
-    if (is.null(top$value)) name_peak(fit, baseline) else name_leaders(top$value, baseline),
+    if (is.null(top$value)) name_peak(fit, baseline) else name_leaders(top$value, fit, baseline),
     explain_risk(fit),
     if (fit$diagnosis == "not_converged") "The sampler has not converged, so this may change."
   )

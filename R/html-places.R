@@ -1,12 +1,10 @@
 # Where the risk is highest, for `write_report()`.
 
-# A relative risk whose lower limit is above this.
-clearly_high <- 1.1
-
-name_leaders <- function(top, baseline) {
+name_leaders <- function(top, fit, baseline) {
   top <- top[attr(top, "is_clear"), ]
   if (nrow(top) == 0) {
-    return("No region's risk is clearly high.")
+    peak <- name_peak(fit, baseline, "No whole region's risk is clearly high, but it is so near")
+    return(if (startsWith(peak, "No place")) "No region's risk is clearly high." else peak)
   }
   others <- utils::head(paste0(top[-1, 1], " (", top[-1, 2], ")", recycle0 = TRUE), 2)
   paste0(
@@ -16,9 +14,9 @@ name_leaders <- function(top, baseline) {
 }
 
 # Without regions to name. As for those, the lower limit decides.
-name_peak <- function(fit, baseline) {
+name_peak <- function(fit, baseline, opening = "Near") {
   maps <- fit$maps
-  lower <- map_values(maps, "quantile", 0.025) / maps$baseline
+  lower <- lowest_risks(fit)
   if (max(lower, na.rm = TRUE) <= clearly_high) {
     return("No place's risk is clearly high.")
   }
@@ -26,7 +24,7 @@ name_peak <- function(fit, baseline) {
   pixels <- as.data.frame(field_image(fit, seq_along(lower)))
   place <- describe_place(pixels[pixels$value == peak, ], fit$X, pixel_side(fit))
   risk <- format_number(maps$mean[peak] / maps$baseline[peak], 2)
-  paste0("Near ", place, ", at ", risk, " times ", baseline, ".")
+  paste0(opening, " ", place, ", at ", risk, " times ", baseline, ".")
 }
 
 # In degrees where the projection is known; else to about `precision`.
@@ -43,12 +41,6 @@ describe_place <- function(at, X, precision) {
 # By the lower limit, since a small region's estimate can be high by chance. Where hardly anyone
 # lives or anything happens, the risk is arbitrary.
 riskiest_regions <- function(fit, regions, population) {
-  is_name <- function(column) {
-    (is.character(column) || is.factor(column)) && mean(duplicated(column)) < 0.1
-  }
-  columns <- Filter(is_name, sf::st_drop_geometry(regions))
-  columns <- columns[order(!grepl("name", names(columns), ignore.case = TRUE))]
-  names <- if (length(columns) > 0) columns[[1]] else paste("row", seq_len(nrow(regions)))
   found <- predict(fit, sf::st_geometry(regions))
   risks <- cbind(found$count, found$lower, found$upper) * found$relative_risk / found$count
   risks[population %in% c(0, NA), ] <- NA
@@ -57,10 +49,58 @@ riskiest_regions <- function(fit, regions, population) {
   rows <- rows[order(-risks[rows, 1])]
   shown <- function(column) format_number(risks[rows, column], 2)
   table <- data.frame(
-    Region = as.character(names[rows]), "Relative risk" = shown(1),
+    Region = region_labels(regions, rows, fit), "Relative risk" = shown(1),
     "95% interval" = paste(shown(2), "to", shown(3)),
     "Expected events" = format_number(found$count[rows], 3), check.names = FALSE
   )
   table$Population <- if (!is.null(population)) format_count(population[rows])
   structure(table, is_clear = risks[rows, 2] > clearly_high)
+}
+
+#' What to call some regions: by name, by number, or else by where they are
+#'
+#' @param regions `sf` polygons.
+#' @param rows Integer vector: which of them.
+#' @param fit A field fit.
+#' @noRd
+region_labels <- function(regions, rows, fit) {
+  columns <- Filter(is.atomic, sf::st_drop_geometry(regions))
+  ranks <- as.double(Map(label_rank, columns, names(columns)))
+  labels <- rep(NA_character_, nrow(regions))
+  if (any(ranks < Inf)) {
+    labels <- trim(as_text(columns[[which.min(ranks)]]))
+    is_bare <- !is_blank(labels) & !grepl("[^-0-9 ._/]", labels, useBytes = TRUE)
+    labels[is_bare] <- paste(names(columns)[which.min(ranks)], labels[is_bare])
+  }
+  vapply(rows, function(row) {
+    if (!is_blank(labels[row]) && sum(labels == labels[row], na.rm = TRUE) == 1) {
+      return(labels[row])
+    }
+    shape <- features_in_plane(read_regions(regions[row, ], "regions"), fit$X$window, "regions")
+    inner <- as_xy_list(sf::st_coordinates(sf::st_point_on_surface(shape)))
+    place <- describe_place(inner, fit$X, pixel_side(fit))
+    paste(if (is_blank(labels[row])) "the region" else labels[row], "near", place)
+  }, "")
+}
+
+# Names come before codes, and codes before the numbers that a GIS adds. Measures are no labels.
+label_rank <- function(values, name) {
+  text <- as_text(values)
+  repeats <- mean(duplicated(text) | is_blank(text))
+  is_named <- function(pattern) grepl(pattern, name, ignore.case = TRUE)
+  is_words <- mean(grepl("[[:alpha:]]{3}", iconv(text, "", "UTF-8", "?")) |
+                     grepl("[^ -~]{3}", text, useBytes = TRUE)) > 0.5
+  is_measure <- is_named("pop|shape|length|perim|total|count$|cases|events|rate|dens|resid|income")
+  is_code <- !any(grepl("^-|[0-9][ ,][0-9]{3}|[.][0-9]{3}", text, useBytes = TRUE)) && !is_measure
+  if (repeats >= if (is_named("name|nom")) 0.5 else 0.1) {
+    Inf
+  } else if (is_words && !is.logical(values)) {
+    2 - is_named("name|nom") + repeats
+  } else if (!is_code || is.numeric(values) && any(values %% 1 != 0, na.rm = TRUE)) {
+    Inf
+  } else if (is_named("^(object|f|g|o|ogc_f)id")) {
+    5
+  } else {
+    4 - is_named("id$|no$|num|code|name|precinct|pct|dist|ward|beat|tract|zone|zip|fips|sector")
+  }
 }

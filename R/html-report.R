@@ -14,7 +14,8 @@
 #' @param X The events: a pattern, as in [fit_field()], or anything that [read_events()] reads.
 #' @param regions `sf` polygons, or a file of them: the districts, or an outline. They are the
 #'   window of events that are not yet a pattern, and the report lists those with the highest risk.
-#' @param file String: the path to write. A file that is there is replaced.
+#' @param file String: the path to write. A file that is there is replaced, but only once the new
+#'   one is whole.
 #' @inheritParams fit_field
 #' @inheritParams near_repeat
 #' @param lambda The baseline of the map, as in [fit_field()]. If `regions` has a column named
@@ -37,7 +38,7 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   check_dots_empty(...)
   check_given("X", topic = "pattern")
   need_package("htmltools", "`write_report()`")
-  check_writable(file)
+  path <- writable_path(file)
   title <- check_string(title, "title")
   codes <- codes_of_call(match.call(), X, regions)
   own <- names(Filter(length, mget(c("partition", "snapped", "lambda", "data", "time"))))
@@ -61,7 +62,7 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
     clustering = clustering_part(given), time = time_part(given)
   )
   findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
-  htmltools::save_html(report_page(title, findings, lapply(parts, `[[`, "html")), file)
+  save_page(report_page(title, findings, lapply(parts, `[[`, "html")), path)
   results <- do.call(c, unname(lapply(parts, `[[`, "results")))
   invisible(c(list(file = file, findings = findings, X = X, partition = given$partition), results))
 }
@@ -75,20 +76,9 @@ codes_of_call <- function(call, X, regions) {
     codes$X <- paste0("read_events(", codes$X, if (!is.null(regions)) ", window = regions", ")")
   }
   if (is.character(regions)) {
-    codes$regions <- paste0("sf::read_sf(", codes$regions, ")")
+    codes$regions <- paste0("sf::st_read(", codes$regions, ")")
   }
   codes
-}
-
-# Before the analysis, which could take minutes.
-check_writable <- function(file) {
-  file <- check_string(file, "file")
-  if (!grepl("[.]html?$", file, ignore.case = TRUE)) {
-    abort("file", "`file` must end in .html, so that no other file is replaced. Rename it.")
-  }
-  if (dir.exists(file) || file.access(if (file.exists(file)) file else dirname(file), 2) != 0) {
-    abort("file", "`file` cannot be written: ", file, ". Give a path in a folder that you own.")
-  }
 }
 
 as_region_layer <- function(regions) {
@@ -146,7 +136,10 @@ is_snapped_to <- function(regions, X, has_code) {
 
 choose_baseline <- function(lambda, data, regions) {
   column <- names(regions)[tolower(names(regions)) == "population"][1]
-  is_per_head <- is.null(lambda) && isTRUE(!is.na(column)) && is.numeric(regions[[column]])
+  read <- if (is.null(lambda) && isTRUE(!is.na(column))) {
+    tryCatch(read_numbers(regions[[column]], column, "regions", TRUE), spatmmc_error = identity)
+  }
+  is_per_head <- is.numeric(read)
   if (is_per_head) {
     lambda <- stats::as.formula(paste0("~ offset(log(", column, "))"), asNamespace("stats"))
   }
@@ -155,9 +148,9 @@ choose_baseline <- function(lambda, data, regions) {
   list(
     lambda = lambda, data = if (uses_regions) regions else data,
     codes = c(lambda = if (is_per_head) deparse1(lambda), data = if (uses_regions) "regions"),
-    population = if (is_per_head) regions[[column]],
-    remark = if (is.null(lambda) && isTRUE(!is.na(column))) {
-      paste0("The column `", column, "` does not hold numbers, so the risk is not per head.")
+    population = if (is_per_head) in_silence(without_no_data(read, column)),
+    remark = if (inherits(read, "error")) {
+      paste("The risk is not per head, as the column does not hold numbers.", read$message)
     }
   )
 }

@@ -23,7 +23,8 @@ write_report(
 \item{regions}{\code{sf} polygons, or a file of them: the districts, or an outline. They are the
 window of events that are not yet a pattern, and the report lists those with the highest risk.}
 
-\item{file}{String: the path to write. A file that is there is replaced.}
+\item{file}{String: the path to write. A file that is there is replaced, but only once the new
+one is whole.}
 
 \item{...}{Must be empty.}
 

@@ -23,3 +23,18 @@ test_that("no place is named in noise", {
   fit <- quick_field(uniform_pattern(300, square(1)), NULL, snapped = FALSE)
   expect_match(name_peak(fit, "the mean"), "^No place")
 })
+
+test_that("a region is called by its name, its number or its place, and never by its row", {
+  skip_if_not_installed("sf")
+  squares <- sf::st_make_grid(sf::st_sfc(box_at(c(0, 40), c(0, 40))), 10)
+  fit <- quick_field(uniform_pattern(50, square(40)), eps = 10)
+  label <- function(...) region_labels(sf::st_sf(..., geometry = squares), 6, fit)
+  measures <- data.frame(population = 101:116, share = 1:16 / 7, state = "Ohio")
+  expect_identical(label(measures), "the region near x = 15, y = 15")
+  expect_identical(label(measures, OBJECTID = 1:16, Precinct = 16:1 * 1e5), "Precinct 1100000")
+  expect_identical(label(people = paste(11:26, "500"), beat = sprintf("%04d", 21:36)), "beat 0026")
+  towns <- paste("Al", LETTERS[1:16], "`Udayn")
+  expect_identical(label(code = 1:16, seat = rev(towns), NAME_2 = factor(towns)), towns[6])
+  expect_match(label(name = replace(towns, 1, towns[6])), "^Al F `Udayn near x = 15, y = 15$")
+  expect_match(label(name = replace(towns, 6, NA)), "^the region near")
+})

@@ -9,11 +9,12 @@ report_on <- function(...) {
 
 test_that("a report on a download stands alone, and its answers are those of its fits", {
   districts <- example_districts()
-  districts$district <- paste0("<b>", districts$district)
+  districts$district <- paste0("<b>`a` ", districts$district)
   report <- report_on(spatmmc_example("events"), districts)
   links <- regmatches(report$html, gregexpr("(src|href)=\"[^,\"]*", report$html))[[1]]
   expect_identical(links, rep("src=\"data:image/png;base64", 6))
   expect_no_match(report$html, "<b>", fixed = TRUE)
+  expect_match(report$html, "<dd>In &lt;b&gt;`a` ", fixed = TRUE)
   expect_match(report$html, "no coordinates (6)", fixed = TRUE)
   expect_length(report$findings, 4)
   risks <- predict(report$field, districts)
@@ -35,7 +36,7 @@ test_that("a part that the data do not allow says why, and the rest is written",
 
 test_that("no region is named in noise, and the calls that are shown repeat the analysis", {
   districts <- example_districts()
-  districts$population <- format(districts$population, big.mark = ",")
+  districts$population <- replace(districts$population, 2, "withheld")
   X <- example_events()[1:200]
   places <- uniform_pattern(200, X$window)
   X$x <- places$x
@@ -43,8 +44,15 @@ test_that("no region is named in noise, and the calls that are shown repeat the 
   marks(X) <- data.frame(start = seq_len(200), date = as.Date("2020-01-01"))
   report <- report_on(X, districts, time = "start")
   expect_match(report$findings[[2]], "^No region")
-  expect_match(report$html, "does not hold numbers")
+  expect_match(report$html, "does not hold numbers.*row 2 has \"withheld")
   expect_match(report$html, "near_repeat(X, partition, time = \"start\")", fixed = TRUE)
+})
+
+test_that("a population that is stored as text makes the risk one per head", {
+  districts <- example_districts()
+  wanted <- as.double(districts$population)
+  districts$population <- format(wanted, big.mark = ",")
+  expect_identical(choose_baseline(NULL, NULL, districts)$population, wanted)
 })
 
 test_that("the partition follows how the events were recorded", {
