@@ -12,7 +12,7 @@
 #' @return A `ggplot`.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)
 #' library(ggplot2)
-#' districts <- sf::read_sf(spatmmc_example("districts"))
+#' districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 #' X <- read_events(spatmmc_example("events"), window = districts)
 #' fit <- fit_field(X, districts, eps = 5, chains = 2, ess = 60)
 #' autoplot(fit) + geom_sf(data = districts, fill = NA)
@@ -164,7 +164,7 @@ gg_map <- function(picture) {
   window <- picture$window
   projection <- projection_of(window)
   native <- function(xy) data.frame(x = xy$x, y = xy$y) / c(projection$scale, 1)[1]
-  pixels <- as.data.frame(picture$image)
+  pixels <- with_gaps_bridged(as.data.frame(picture$image), picture$image)
   ends <- break_labels(picture$scale)
   classes <- c(
     paste("under", ends[1]), paste(utils::head(ends, -1), "to", ends[-1], recycle0 = TRUE),
@@ -186,12 +186,21 @@ gg_map <- function(picture) {
     ggplot2::annotate("path", at$x, at$y, linewidth = 0.7),
     ggplot2::annotate("text", at$x[2], at$y[2], label = bar$label, hjust = -0.2, size = 3),
     ggplot2::scale_fill_manual(
-      picture$label, values = picture$scale$colours, drop = FALSE,
-      guide = ggplot2::guide_legend(reverse = TRUE)
+      picture$label, values = picture$scale$colours, drop = FALSE, breaks = classes,
+      na.value = "transparent", guide = ggplot2::guide_legend(reverse = TRUE)
     ),
     if (is.null(projection)) ggplot2::coord_equal() else gg_anchor(at[1, ], projection),
     ggplot2::theme_void()
   )
+}
+
+# ggplot2 takes an empty row or column of pixels, as between islands, for uneven spacing.
+with_gaps_bridged <- function(pixels, image) {
+  lacking <- function(all, used) all[all > min(used) & all < max(used) & !all %in% used]
+  x <- lacking(image$xcol, pixels$x)
+  y <- lacking(image$yrow, pixels$y)
+  gaps <- list(x = c(x, 0 * y + pixels$x[1]), y = c(0 * x + pixels$y[1], y), value = c(x, y) + NA)
+  rbind(pixels, list2DF(gaps))
 }
 
 # The first sf layer sets a plot's coordinate system, and any later one would undo a `coord_sf()`.

@@ -51,7 +51,7 @@ map is in the coordinate system of the events, so \code{geom_sf()} lines up with
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 library(ggplot2)
-districts <- sf::read_sf(spatmmc_example("districts"))
+districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 X <- read_events(spatmmc_example("events"), window = districts)
 fit <- fit_field(X, districts, eps = 5, chains = 2, ess = 60)
 autoplot(fit) + geom_sf(data = districts, fill = NA)

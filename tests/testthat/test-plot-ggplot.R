@@ -51,3 +51,13 @@ test_that("the tables, fits and tests in time and space have plots too", {
   band <- drawn(ggplot2::autoplot(check, scale = "K"), "GeomRibbon")
   expect_close(band$ymax, check$curves$upper, 0)
 })
+
+test_that("a map of islands keeps its pixels in place, and the sea empty", {
+  islands <- union.owin(square(10), owin(c(30, 40), c(20, 30)))
+  field <- quick_field(uniform_pattern(100, islands), eps = 2)
+  pixels <- drawn(ggplot2::autoplot(field), "GeomRaster")
+  land <- pixels[pixels$fill != "transparent", ]
+  wanted <- as.data.frame(predict(field))
+  expect_equal(c(land$x, land$y), c(wanted$x, wanted$y))
+  expect_equal(pixels$xmax - pixels$xmin, rep(2, nrow(pixels)))
+})
