@@ -14,8 +14,8 @@ possible_remedies <- function(fit) {
     auto_kernel = if (is.null(fit$lambda)) {
       list(label = auto_kernel_label, changes = list(lambda = kernel_auto()))
     },
-    smaller_rmax = changed_setting("rmax", rmax / 5, "smaller"),
-    larger_rmax = changed_setting("rmax", 1.8 * rmax, "larger"),
+    smaller_rmax = changed_setting("rmax", rmax / 5, "smaller", fit),
+    larger_rmax = changed_setting("rmax", 1.8 * rmax, "larger", fit),
     default_rmax = if (rmax != check_rmax(NULL, fit$X$window)) {
       list(label = "the default `rmax`", changes = list(rmax = NULL))
     },
@@ -25,10 +25,10 @@ possible_remedies <- function(fit) {
   ))
 }
 
-changed_setting <- function(name, value, kind) {
+changed_setting <- function(name, value, kind, fit) {
   value <- signif(value, 2)
   list(
-    label = paste0("a ", kind, " `", name, "` (", format_number(value), ")"),
+    label = paste0("a ", kind, " `", name, "` (", format_length(value, fit$X), ")"),
     changes = stats::setNames(list(value), name)
   )
 }

@@ -70,9 +70,9 @@ cause_and_remedy <- function(fit, pattern, trend) {
 }
 
 describe_estimates <- function(fit) {
-  stats::setNames(
-    paste(names(fit$coefficients), "=", format_number(fit$coefficients, 3)), names(fit$coefficients)
-  )
+  names <- names(fit$coefficients)
+  units <- ifelse(names == scale_name(fit$model), unit_label(fit$X), "")
+  stats::setNames(paste(names, "=", with_unit(signif(fit$coefficients, 3), units)), names)
 }
 
 describe_symptom <- function(fit) {

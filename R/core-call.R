@@ -16,6 +16,24 @@ core <- function(call) {
   unwrap(call)
 }
 
+#' As `core()`, for work on pixels. The core knows no units, so its errors about `eps` gain them
+#'
+#' @inheritParams core
+#' @param eps Number, or `NULL` for the default.
+#' @param window An `owin`.
+#' @noRd
+core_on_pixels <- function(call, eps, window) {
+  withCallingHandlers(core(call), spatmmc_error = function(cause) {
+    if (grepl("`eps`", cause$message, fixed = TRUE)) {
+      cause$message <- paste0(
+        cause$message, " The window is ", format_length(max(sides_of(window)), window, 3), " wide",
+        if (!is.null(eps)) paste(", and `eps` is", format_length(eps, window)), "."
+      )
+      stop(cause)
+    }
+  })
+}
+
 configured <- new.env()
 
 unwrap <- function(result) {

@@ -12,10 +12,10 @@ covariance_names <- c("phi", "sigma2", "long_range", "long_variance", "nugget")
 #' @noRd
 survey_pieces <- function(pattern, snapping, eps, zones, varies) {
   outlines <- if (is.null(zones)) list() else list(zones["cells"])
-  survey <- core(rs_survey(
+  survey <- core_on_pixels(rs_survey(
     pattern$handle, snapping_for_core(snapping), as.double(eps),
     lapply(outlines, partition_for_core), varies
-  ))
+  ), eps, pattern$window)
   numbers <- survey$pieces$zone_numbers - 1L
   c(
     survey[c("areas", "zone_areas")],

@@ -6,26 +6,49 @@
 #' @return A list of sentences, named by topic.
 #' @noRd
 advise_on_field <- function(fit, doubts, stragglers) {
-  in_unit <- function(value) with_unit(signif(value, 3), unit_label(fit$X))
-  states <- fit$convergence[stragglers, , drop = FALSE]
   advise <- function(doubt) {
     switch(doubt,
       not_converged = paste0(
         "After ", format_count(fit$run$iterations), " iterations the chains have not converged ",
-        "for ", toString(stragglers), " (R-hat up to ", format_number(max(states[, "rhat"]), 3),
-        ", effective size down to ", round(min(states[, "ess"])), "). Raise `max_iter`, or raise ",
-        "`eps` for a quicker fit."
+        "for ", toString(stragglers), " (", describe_stragglers(fit, stragglers), "). Raise ",
+        "`max_iter`, or raise `eps` for a quicker fit."
       ),
-      no_clustering = "There is little or no clustering, so phi is only its prior.",
+      no_clustering = paste0(
+        "The data do not show clusters with a range of their own, so phi and sigma2 rest mostly ",
+        "on their priors. The map still holds, and `exceedance()` shows any hot spots in it."
+      ),
       unresolved = paste0(
-        "phi, ", in_unit(coef(fit)[["phi"]]), ", is below what pixels of ",
-        in_unit(pixel_side(fit)), " resolve, so it and sigma2 depend on the pixels. The map holds ",
-        "at that size. To resolve them, lower `eps` or fit a smaller window."
+        "phi, ", format_length(coef(fit)[["phi"]], fit$X, 3), ", is too short to measure: ",
+        describe_resolution(fit), ". It and sigma2 therefore depend on the pixels, but the map ",
+        "holds at that size. To resolve them, lower `eps` or fit a smaller window."
       ),
       prior = "The data say little about phi, which rests mostly on its prior. See `priors`."
     )
   }
   lapply(stats::setNames(nm = doubts), advise)
+}
+
+# Only what falls short is quoted.
+describe_stragglers <- function(fit, stragglers) {
+  rhat <- max(fit$convergence[stragglers, "rhat"])
+  ess <- min(fit$convergence[stragglers, "ess"])
+  needed <- min(100, fit$settings$ess)
+  toString(c(
+    if (!isTRUE(rhat < 1.05)) paste("R-hat up to", format_number(rhat, 3)),
+    if (!isTRUE(ess >= needed)) paste("effective size down to", floor(ess), "of", needed, "needed")
+  ))
+}
+
+describe_resolution <- function(fit) {
+  has_nugget <- "nugget" %in% names(fit$settings$priors)
+  paste0(
+    "pixels of ", format_length(pixel_side(fit), fit$X, 3), " resolve ranges above ",
+    if (has_nugget) {
+      paste(format_length(3 * pixel_side(fit), fit$X, 3), "(three pixels, as there is a nugget)")
+    } else {
+      "their own size"
+    }
+  )
 }
 
 pixel_side <- function(fit) {

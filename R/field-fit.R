@@ -32,6 +32,10 @@
 #' * Where an offset is zero, it is taken as 1% of its mean over the window, with a message. Events
 #'   happen where nobody lives, but their relative risk there is arbitrary.
 #' * Where a covariate is `NA`, its nearest value is used, with a warning.
+#' * A usual code for no data, such as -9999 or -3.4e38, is taken as `NA` if it is far from all
+#'   other values, with a warning.
+#' * Text such as "12 500" is read as a number where the formula needs one, with a message. A
+#'   withheld count such as "<5" is an error, since only you can say what to put in its place.
 #'
 #' A covariate that is as smooth as the field competes with it, and so gets a wide interval.
 #'
@@ -48,7 +52,8 @@
 #' \describe{
 #'   \item{`not_converged`}{For `phi`, `sigma2` or a coefficient, R-hat is 1.05 or more, or the
 #'     effective sample size is under 100 (or under `ess`, if that is less).}
-#'   \item{`no_clustering`}{`sigma2` is probably below 0.3, and the data have not narrowed `phi`.}
+#'   \item{`no_clustering`}{The data do not show that `sigma2` is above 0; or it is probably below
+#'     0.3, and they have not narrowed `phi`. The map may still have broad hot spots.}
 #'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
 #'     Other pixels would give another `phi`. The map still holds at this size.}
 #'   \item{`prior`}{The data have taken less than half off the prior's variance of `log(phi)`.}
@@ -69,9 +74,11 @@
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
 #'   is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
 #'   and not for piles at towns, which the nugget explains better.
-#' @param eps A number: the side of a pixel. The default puts about seven pixels in the window for
-#'   each event, and from about 1,600 to 30,000 in all. If the cells are squares, it is made to
-#'   divide their side or to be a multiple of it, and so should yours.
+#' @param eps A number: the side of a pixel, in the unit of the pattern. That is km for events from
+#'   [read_events()] and for polygons in degrees; other polygons with counts keep their own unit,
+#'   which is often the metre. The default puts about seven pixels in the window for each event, and
+#'   from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
+#'   to be a multiple of it, and so should yours.
 #' @param long Logical: whether the field has a long scale.
 #' @param nugget Logical: whether it has a nugget. By default it has if at least 2% of the events
 #'   repeat a place that is known to within a pixel.
@@ -89,7 +96,7 @@
 #' plot(fit)
 #' @examplesIf requireNamespace("sf", quietly = TRUE)
 #' # Sudden infant deaths in North Carolina's counties, per birth.
-#' counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
+#' counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
 #' fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 20)
 #' confint(fit, "trend")
 #' @export
@@ -108,10 +115,12 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   X <- as_sf_if_foreign(X, "X")
   if (is_polygon_layer(X)) {
     refuse_with_counts(partition = partition, snapped = snapped, radius = radius, window = window)
-    given$values[c("X", "counts")] <- list(X, count_column(X, counts, lambda))
+    column <- count_column(X, counts, lambda)
+    events <- counts_as_events(X, column)
+    X[[column]] <- events$column
+    given$values[c("X", "counts")] <- list(X, column)
     lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
-    events <- counts_as_events(X, given$values$counts)
-    layers <- list(X = X[names(X) != given$values$counts])
+    layers <- list(X = X[names(X) != column])
     pattern <- prepare_pattern(events$X)
     snapping <- as_snapping(pattern, list(events$partition), TRUE, 0)
   } else {
@@ -125,11 +134,11 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
   baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
   if (!is.null(given$values$counts) && diff(range(baseline$offsets)) == 0) {
-    warn_if_too_small(events$counts, events$areas, side_of(baseline$pieces))
+    warn_if_too_small(events$counts, events$areas, side_of(baseline$pieces), pattern$window)
   }
-  result <- core(rs_fit_field(
+  result <- core_on_pixels(rs_fit_field(
     pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()
-  ))
+  ), settings$eps, pattern$window)
   new_field(given, field_from_core(result, baseline), settings, pattern, snapping, baseline$lambda)
 }
 
@@ -205,21 +214,22 @@ field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_
   list(
     eps = if (!is.null(eps)) check_positive(eps, "eps"), long = long,
     nugget = if (is.null(priors$nugget)) nugget else TRUE,
-    priors = Map(check_prior, priors, names(priors), MoreArgs = list(sqrt(pattern$area))),
+    priors = Map(check_prior, priors, names(priors), MoreArgs = list(pattern)),
     chains = check_count(chains, "chains", 64), ess = check_count(ess, "ess", 4000),
     max_iter = check_count(max_iter, "max_iter", limits$replicates, least = 10)
   )
 }
 
-check_prior <- function(prior, name, width) {
-  medians <- if (name %in% c("phi", "long_range")) c(1e-5, 10) * width else c(1e-4, 100)
+check_prior <- function(prior, name, pattern) {
+  is_length <- name %in% c("phi", "long_range")
+  medians <- if (is_length) c(1e-5, 10) * sqrt(pattern$area) else c(1e-4, 100)
   is_usable <- is.numeric(prior) && length(prior) == 2 &&
     isTRUE(all(prior[1] >= medians[1], prior[2] > 0, prior <= c(medians[2], 3)))
   if (!is_usable) {
     abort(
       "priors", "The prior of ", name, " must be a median, from ",
-      paste(format_number(medians, 2), collapse = " to "), ", and the standard deviation of its ",
-      "log, which is above 0 and at most 3."
+      format_number(medians[1], 2), " to ", format_length(medians[2], if (is_length) pattern$X, 2),
+      ", and the standard deviation of its log, which is above 0 and at most 3."
     )
   }
   as.double(prior)

@@ -9,7 +9,8 @@ check_rmax <- function(rmax, window) {
   if (rmax > diagonal || rmax < 1e-9 * diagonal) {
     abort(
       "rmax", "`rmax` must be a distance within the window, whose diagonal is ",
-      format_number(diagonal), ", not ", format_number(rmax), ". Give it in the window's unit."
+      format_length(diagonal, window), ", not ", format_length(rmax, window),
+      ". Give it in the window's unit."
     )
   }
   rmax

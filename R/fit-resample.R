@@ -14,8 +14,8 @@ fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NU
     parameters <- c(phi = fit$settings$rmax / 4, sigma2 = 1e-12)
   } else if (is_too_short) {
     abort(
-      "limit", "A range of phi = ", format_number(parameters[["phi"]], 3), " is too short to ",
-      "simulate in this window. If the fit gave a warning, follow it; or use a smaller window."
+      "limit", "A range of phi = ", format_length(parameters[["phi"]], fit$X, 3), " is too short ",
+      "to simulate in this window. If the fit gave a warning, follow it; or use a smaller window."
     )
   }
   mean <- suppressWarnings(

@@ -52,8 +52,9 @@ select_bandwidth <- function(X, method = "CvL", ..., leave_out = c("location", "
                              range = NULL, window = NULL) {
   check_dots_empty(...)
   search <- bandwidth_search(method, leave_out, check_bandwidth_range(range))
-  choice <- core(rs_select_bandwidth(prepare_pattern(with_window(X, window))$handle, search))
-  warn_if_stuck(choice, search$selector, search$leave_out)
+  pattern <- prepare_pattern(with_window(X, window))
+  choice <- core(rs_select_bandwidth(pattern$handle, search))
+  warn_if_stuck(choice, search$selector, pattern$window, search$leave_out)
   choice$bandwidth
 }
 
@@ -92,15 +93,15 @@ check_bandwidth_range <- function(range) {
 #' @param choice What the core selected.
 #' @param method,leave_out Strings.
 #' @noRd
-warn_if_stuck <- function(choice, method, leave_out = "location") {
+warn_if_stuck <- function(choice, method, window, leave_out = "location") {
   if (is.null(choice$stuck_in)) {
     return(invisible())
   }
   is_low <- choice$bandwidth^2 < prod(choice$stuck_in)
   warn(
-    "bandwidth_range", "The \"", method, "\" bandwidth, ", format_number(choice$bandwidth),
+    "bandwidth_range", "The \"", method, "\" bandwidth, ", format_length(choice$bandwidth, window),
     ", is at the ", if (is_low) "lower" else "upper", " end of the range searched (",
-    paste(format_number(choice$stuck_in), collapse = " to "), "). ",
+    format_number(choice$stuck_in[1]), " to ", format_length(choice$stuck_in[2], window), "). ",
     if (!is_low) {
       "The intensity may be constant; or widen `range` in `select_bandwidth()`."
     } else if (leave_out == "event") {

@@ -118,8 +118,9 @@ fill_gaps <- function(values, name, places, is_pixel, area, margin) {
     warn(
       "covariate_na", "The covariate `", name, "` is NA ",
       if (!all(is_pixel)) paste0("at ", count_of(sum(is_gap & !is_pixel[lost]), "event"), " and "),
-      "on an area of ",
-      format_number(share * area, 3), " (", format_percent(share), " of the window). Its nearest ",
+      "on an area of ", format_number(share * area, 3),
+      if (nzchar(unit_label(places))) paste(" square", unit_label(places)),
+      " (", format_percent(share), " of the window). Its nearest ",
       "value is used there. To leave that area out instead, clip `X` to the rest."
     )
   }

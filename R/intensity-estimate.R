@@ -57,8 +57,9 @@ warn_if_pixels_coarse <- function(bandwidth, mask) {
   if (pixel > 2.5 * bandwidth) {
     enough <- ceiling(rev(sides_of(mask)) / bandwidth)
     warn(
-      "pixels", "The pixels, of side ", format_number(pixel, 3), ", are too wide for a kernel as ",
-      "narrow as ", format_number(bandwidth, 3), ", so the image misses or overstates its peaks. ",
+      "pixels", "The pixels, of side ", format_length(pixel, mask, 3), ", are too wide for a ",
+      "kernel as narrow as ", format_length(bandwidth, mask, 3), ", so the image misses or ",
+      "overstates its peaks. ",
       if (prod(enough) <= limits$pixels) paste0("Give `dimyx = c(", toString(enough), ")`.") else
         "Use a wider bandwidth, or `at = \"points\"` in `estimate_intensity()`."
     )

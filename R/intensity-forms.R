@@ -68,7 +68,7 @@ evaluate_lambda <- function(lambda, pattern, targets = NULL) {
   if (form == "kernel") {
     targets <- if (!is.null(targets)) points_for_core(targets)
     estimate <- core(rs_kernel_intensity(pattern$handle, kernel_for_core(lambda), targets))
-    warn_if_stuck(estimate$choice, lambda$bandwidth)
+    warn_if_stuck(estimate$choice, lambda$bandwidth, pattern$window)
     return(c(estimate[c("values", "narrowest")], list(bandwidth = estimate$choice$bandwidth)))
   }
   at <- if (is.null(targets)) coordinates_of(pattern$X) else targets

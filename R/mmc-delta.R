@@ -61,8 +61,9 @@ thirds_with_report <- function(partition, pattern) {
   deltas <- rule_of_thirds(c(partition$mean_area, median_area))
   if (max(deltas) > 1.2 * min(deltas)) {
     inform(
-      "skewed", "Cell areas are skewed: their mean gives delta = ", format_number(deltas[1], 3),
-      ", which is used, and their median ", format_number(deltas[2], 3),
+      "skewed", "Cell areas are skewed: their mean gives delta = ",
+      format_length(deltas[1], pattern$window, 3), ", which is used, and their median ",
+      format_length(deltas[2], pattern$window, 3),
       ". See `delta_profile()`, and `delta_thirds(weighted = TRUE)`."
     )
   }

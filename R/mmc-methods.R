@@ -82,7 +82,7 @@ own_remedies.spatmmc_mmc <- function(fit) {
     model_snapping = if (length(fit$partitions) > 0) {
       list(label = "`fit_snapped()`", estimator = fit_snapped)
     },
-    larger_delta = changed_setting("delta", max(2 * delta, fit$settings$rmax / 10), "larger"),
+    larger_delta = changed_setting("delta", max(2 * delta, fit$settings$rmax / 10), "larger", fit),
     no_delta = if (delta > 0) list(label = "`delta = 0`", changes = list(delta = 0))
   )
 }

@@ -13,8 +13,8 @@ contrast_settings <- function(window, model, delta, rmax = NULL, correction = "i
   rmax <- check_rmax(rmax, window)
   if (delta >= rmax) {
     abort(
-      "delta", "`delta` must be below `rmax`, but it is ", format_number(delta), " (",
-      delta_source, ") and `rmax` is ", format_number(rmax), ". Check that `delta` or ",
+      "delta", "`delta` must be below `rmax`, but it is ", format_length(delta, window), " (",
+      delta_source, ") and `rmax` is ", format_length(rmax, window), ". Check that `delta` or ",
       "`partition` is in the unit of the window, or raise `rmax`."
     )
   }

@@ -95,7 +95,9 @@ new_process <- function(window, mean, model, parameters, eps = NULL) {
 
 draw_patterns <- function(process, window, nsim, field = FALSE) {
   nsim <- check_count(nsim, "nsim", limits$replicates)
-  drawn <- core(rs_simulate(process_for_core(process), nsim, field, draw_seed()))
+  drawn <- core_on_pixels(
+    rs_simulate(process_for_core(process), nsim, field, draw_seed()), process$eps, window
+  )
   lapply(drawn, function(one) {
     X <- new_pattern(one$events, window)
     attr(X, "field") <- if (field) raster_to_image(one$field, window)

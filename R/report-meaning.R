@@ -74,14 +74,20 @@ explain_curve <- function(curve) {
 explain_field <- function(fit, table) {
   unit <- unit_label(fit$X)
   doubts <- names(fit$advice)
+  is_flat <- is_flat_map(fit)
   reach <- if ("not_converged" %in% doubts) {
     "The sampler has not converged, so these figures are not yet to be trusted."
+  } else if (is_flat) {
+    "There are no clear hot spots."
   } else if ("no_clustering" %in% doubts) {
-    "Beyond the broad trend, there are no clear hot spots."
+    paste0(
+      "The risk is clearly high in places, but the data show no range for those hot spots. They ",
+      "may be ", if ("nugget" %in% rownames(table)) "single pixels, or ", "part of a broad trend."
+    )
   } else if ("unresolved" %in% doubts) {
     paste0(
-      "Any hot spots are too fine for pixels of ", with_unit(signif(pixel_side(fit), 2), unit),
-      " to measure. For their range, use `fit_snapped()`, which has no pixels."
+      "The hot spots are too fine to measure, since ", describe_resolution(fit), ". For their ",
+      "range, use `fit_snapped()`, which has no pixels."
     )
   } else {
     paste0(
@@ -91,10 +97,28 @@ explain_field <- function(fit, table) {
     )
   }
   slopes <- table[-seq_along(fit$settings$priors), , drop = FALSE]
-  c(slopes = explain_slopes(slopes), risk = explain_risk(fit), reach = reach)
+  c(slopes = explain_slopes(slopes), risk = explain_risk(fit, is_flat), reach = reach)
 }
 
-explain_risk <- function(fit) {
+# A relative risk whose lower limit is above this.
+clearly_high <- 1.1
+
+lowest_risks <- function(fit) {
+  map_values(fit$maps, "quantile", 0.025) / fit$maps$baseline
+}
+
+# Independent events give a map with ups and downs too, but none of them is sure.
+is_flat_map <- function(fit) {
+  "no_clustering" %in% names(fit$advice) && max(lowest_risks(fit), na.rm = TRUE) <= clearly_high
+}
+
+explain_risk <- function(fit, is_flat = is_flat_map(fit)) {
+  if (is_flat) {
+    return(paste(
+      "The map's ups and downs about", if (is.null(fit$lambda)) "the average" else "the baseline",
+      "could be chance."
+    ))
+  }
   maps <- fit$maps
   # The running share of `weights`, from the highest of `values` down.
   from_top <- function(values, weights) cumsum(weights[order(-values)]) / sum(weights)

@@ -53,6 +53,11 @@ with_unit <- function(x, unit) {
   trimws(paste(format_number(x), unit))
 }
 
+# `X` is a `ppp`, an `owin` or an image, or `NULL` if the unit is not known.
+format_length <- function(x, X, digits = 4) {
+  with_unit(signif(x, digits), if (is.null(X)) "" else unit_label(X))
+}
+
 axis_label <- function(name, unit, power = "") {
   if (nzchar(unit)) paste0(name, " (", unit, power, ")") else name
 }

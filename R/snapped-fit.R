@@ -66,7 +66,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   lambda <- with_partition_columns(lambda, partition, data, pattern$window)
   lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
-  warn_if_stuck(result$choice, lambda$bandwidth)
+  warn_if_stuck(result$choice, lambda$bandwidth, pattern$window)
   classes <- names(snapping$precisions)
   pairs <- list2DF(c(
     list(first = classes[result$bins$first], second = classes[result$bins$second]),

@@ -50,7 +50,7 @@ simulate_spacetime <- function(window, phi, sigma2, tau, lambda, period, nsim = 
     pmax(diff(at_steps), 0), eps = if (is.null(eps)) phi / 5 else check_positive(eps, "eps")
   )
   one_or_many(lapply(seq_len(check_count(nsim, "nsim", limits$replicates)), function(k) {
-    drawn <- core(rs_simulate_spacetime(process, draw_seed()))
+    drawn <- core_on_pixels(rs_simulate_spacetime(process, draw_seed()), process$eps, window)
     reached <- stats::approx(0:steps / steps, at_steps, drawn$times)$y
     knot <- findInterval(reached, so_far, all.inside = TRUE)
     shares <- knots[knot] + knots[2] * (reached - so_far[knot]) / diff(so_far)[knot]

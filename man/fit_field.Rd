@@ -50,9 +50,11 @@ side of the formula, and need not be named if it is \code{count}, \code{counts},
 is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
 and not for piles at towns, which the nugget explains better.}
 
-\item{eps}{A number: the side of a pixel. The default puts about seven pixels in the window for
-each event, and from about 1,600 to 30,000 in all. If the cells are squares, it is made to
-divide their side or to be a multiple of it, and so should yours.}
+\item{eps}{A number: the side of a pixel, in the unit of the pattern. That is km for events from
+\code{\link[=read_events]{read_events()}} and for polygons in degrees; other polygons with counts keep their own unit,
+which is often the metre. The default puts about seven pixels in the window for each event, and
+from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
+to be a multiple of it, and so should yours.}
 
 \item{long}{Logical: whether the field has a long scale.}
 
@@ -108,6 +110,10 @@ then where the formula was written. All the columns must be of one set of polygo
 \item Where an offset is zero, it is taken as 1\% of its mean over the window, with a message. Events
 happen where nobody lives, but their relative risk there is arbitrary.
 \item Where a covariate is \code{NA}, its nearest value is used, with a warning.
+\item A usual code for no data, such as -9999 or -3.4e38, is taken as \code{NA} if it is far from all
+other values, with a warning.
+\item Text such as "12 500" is read as a number where the formula needs one, with a message. A
+withheld count such as "<5" is an error, since only you can say what to put in its place.
 }
 
 A covariate that is as smooth as the field competes with it, and so gets a wide interval.
@@ -129,7 +135,8 @@ the warning.
 \describe{
 \item{\code{not_converged}}{For \code{phi}, \code{sigma2} or a coefficient, R-hat is 1.05 or more, or the
 effective sample size is under 100 (or under \code{ess}, if that is less).}
-\item{\code{no_clustering}}{\code{sigma2} is probably below 0.3, and the data have not narrowed \code{phi}.}
+\item{\code{no_clustering}}{The data do not show that \code{sigma2} is above 0; or it is probably below
+0.3, and they have not narrowed \code{phi}. The map may still have broad hot spots.}
 \item{\code{unresolved}}{\code{phi} is below the side of a pixel; or below three, if there is a nugget.
 Other pixels would give another \code{phi}. The map still holds at this size.}
 \item{\code{prior}}{The data have taken less than half off the prior's variance of \code{log(phi)}.}
@@ -143,7 +150,7 @@ summary(fit)
 plot(fit)
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 # Sudden infant deaths in North Carolina's counties, per birth.
-counties <- sf::read_sf(system.file("shape/nc.shp", package = "sf"))
+counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
 fit <- fit_field(counties, lambda = SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74)), eps = 20)
 confint(fit, "trend")
 \dontshow{\}) # examplesIf}

@@ -57,3 +57,38 @@ test_that("a curve's reach survives one dip at the start, but not a hard core", 
   expect_match(explain(0), "out to 38 km")
   expect_match(explain(0:10), "at distances from 20 to 38 km")
 })
+
+summary_text <- function(fit) paste(capture.output(summary(fit)), collapse = " ")
+
+test_that("a field's summary describes no hot spots in independent events", {
+  skip_on_cran()
+  texts <- vapply(1:12, function(seed) {
+    X <- uniform_pattern(c(40, 100, 250)[seed %% 3 + 1], square(100), seed)
+    summary_text(withr::with_seed(seed, quietly(fit_field(X, eps = 4, chains = 2))))
+  }, "")
+  expect_gte(sum(grepl("could be chance. +There are no clear hot spots", texts)), 10)
+  expect_lte(sum(grepl("Hot spots have a range", texts)), 1)
+})
+
+test_that("it denies none that its map shows", {
+  skip_on_cran()
+  withr::local_seed(1)
+  X <- rpoispp(function(x, y) 0.2 * exp(1.2 * sin(x / 10)), win = square(60))
+  expect_warning(fit <- fit_field(X, eps = 3, max_iter = 4000), "map still holds")
+  expect_gt(max(exceedance(fit, 2)), 0.99)
+  expect_match(summary_text(fit), "riskiest tenth.*clearly high in places")
+})
+
+test_that("a warning about pixels agrees with its own numbers, and names their unit", {
+  X <- lgcp_pattern(1, phi = 60)
+  unitname(X) <- "km"
+  priors <- list(phi = c(60, 0.1), sigma2 = c(2, 0.1))
+  advice <- quick_field(X, eps = 30, nugget = TRUE, priors = priors)$advice$unresolved
+  lengths <- numbers_in(advice, "phi, (\\S+) km.* pixels of (\\S+) km .* above (\\S+) km")
+  expect_true(lengths[2] < lengths[1] && lengths[1] < lengths[3])
+  expect_refused(fit_field(X, eps = 0.1), "limit", "810 km wide, and `eps` is 0.1 km")
+  expect_refused(fit_field(X, eps = 5000), "eps", "`eps` is 5000 km")
+  expect_refused(simulate_lgcp(X$window, 5, 1, 1e-3, eps = 0.01), "limit", "`eps` is 0.01 km")
+  expect_refused(mmc(X, delta = 300), "delta", "300 km.*202.5 km")
+  expect_refused(mmc(X, rmax = 5000), "rmax", "1146 km, not 5000 km")
+})

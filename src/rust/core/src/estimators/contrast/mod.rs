@@ -84,8 +84,8 @@ impl CurveFitter {
                 "rmax",
                 format!(
                     "The empirical curve must be defined up to `rmax`, but with this edge correction \
-                 it is not from r = {:.4}. Lower `rmax`, or change `correction`.",
-                    r[k]
+                 it is not beyond {:.0}% of that distance. Lower `rmax`, or change `correction`.",
+                    (100.0 * r[k] / r[used.end - 1]).floor()
                 ),
             ));
         }

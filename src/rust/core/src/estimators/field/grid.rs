@@ -48,13 +48,7 @@ pub(super) fn frame(recorded: &Recorded, side: Option<f64>) -> Result<Pixels> {
         ));
     }
     if size.x.max(size.y) / wanted < 2.0 {
-        return Err(Error::new(
-            "eps",
-            format!(
-                "`eps` must be at most half of the window's width, which is {:.3e} in its unit.",
-                size.x.max(size.y)
-            ),
-        ));
+        return Err(Error::new("eps", "`eps` must be at most half of the window's width."));
     }
     // The default pixels shrink into the room that a fast length leaves.
     let whole = Grid::around(Pixels::with_side(bounds, wanted)).whole;

@@ -13,6 +13,10 @@ use crate::runtime::cancel::ascending;
 
 /// Below this variance, clusters whose range is only its prior count as absent.
 const FAINT_VARIANCE: f64 = 0.3;
+/// The standard errors by which the clusters' variance must exceed 0, as in a one-sided 5% test.
+const CLEAR_VARIANCE: f64 = 1.645;
+/// A prior that is narrower than this states that there are clusters, and hides what the data say.
+const FIRM_PRIOR: f64 = 0.5;
 /// The least range, in pixels, that does not depend on them. A nugget takes over the shortest
 /// distances, and how much of the clustering it takes depends on the pixels too.
 const RESOLVED_RANGE: f64 = 1.0;
@@ -104,13 +108,26 @@ impl FieldFit {
         0.5 * (draws[(draws.len() - 1) / 2] + draws[draws.len() / 2])
     }
 
+    /// Whether the data, and not the prior, keep the clusters' variance away from 0.
+    ///
+    /// Taking the prior off the posterior of its logarithm leaves the likelihood's slope and
+    /// curvature, and those give Wald's statistic for the variance itself.
+    fn shows_clusters(&self) -> bool {
+        let (prior, logs) =
+            (self.priors[1], Array1::from_iter(self.draws[1].iter().map(|v| v.ln())));
+        let slope = (logs.sum() / logs.len() as f64 - prior.median.ln()) / prior.log_sd.powi(2);
+        let information = 1.0 / logs.var(1.0) - prior.log_sd.powi(-2) + slope;
+        prior.log_sd < FIRM_PRIOR || information + slope > CLEAR_VARIANCE * information.sqrt()
+    }
+
     /// Every reason to doubt it, the gravest first.
     pub fn doubts(&self) -> Vec<Diagnosis> {
         let spread = self.draws[0].iter().map(|range| range.ln()).collect::<Array1<f64>>().var(1.0);
         let is_from_prior = spread > 0.5 * self.priors[0].log_sd.powi(2);
         let resolved =
             if self.priors[4].median > 0.0 { RESOLVED_RANGE_WITH_NUGGET } else { RESOLVED_RANGE };
-        let of_range = if is_from_prior && self.median(1) < FAINT_VARIANCE {
+        let is_faint = is_from_prior && self.median(1) < FAINT_VARIANCE;
+        let of_range = if is_faint || !self.shows_clusters() {
             Some(Diagnosis::NoClustering)
         } else if self.median(0) < resolved * self.maps.pixels().size().x {
             Some(Diagnosis::Unresolved)

@@ -157,8 +157,9 @@ pub(crate) fn check_bandwidth(bandwidth: f64, pattern: &Pattern) -> Result<()> {
     Err(Error::new(
         "bandwidth",
         format!(
-            "A bandwidth must be within a factor of 1e7 of the window's diagonal, {diagonal:.3e}, \
-             not {bandwidth:.3e}. Give it in the unit of the coordinates."
+            "A bandwidth must be within a factor of 1e7 of the window's diagonal, but is {:.1e} \
+             times it. Give it in the unit of the coordinates.",
+            bandwidth / diagonal
         ),
     ))
 }

@@ -41,8 +41,7 @@ impl Embedding {
                     "embedding",
                     format!(
                         "The Gaussian field has no valid circulant embedding within {MAX_TORUS} \
-                         pixels: its range is too long for pixels of side {:.3e}. Raise `eps`.",
-                        size.x
+                         pixels: its range is too long for pixels this small. Raise `eps`."
                     ),
                 ));
             }
