@@ -47,7 +47,8 @@ read_numbers <- function(values, name, topic, is_whole = FALSE) {
 number_readings <- function(text) {
   text <- sub("^'", "", trim(iconv(text, "", "UTF-8", "?")))
   is_known <- !is_missing_text(text) & !text %in% c("..", ":")
-  text <- sub("\\h*%$", "", chartr("\u2212\u2019", "-'", text), perl = TRUE)
+  text <- gsub("^[$\u00a3\u20ac]\\h*|\\h*[%\u20ac]$", "", text, perl = TRUE)
+  text <- chartr("\u2212\u2019", "-'", text)
   reading <- function(decimal, thousands) {
     gap <- paste0("[\\h'", thousands, "]")
     whole <- paste0("([0-9]*|[1-9][0-9]{0,2}(", gap, "[0-9]{3})+)")
@@ -58,15 +59,18 @@ number_readings <- function(text) {
   structure(list(point = reading(".", ","), comma = reading(",", ".")), is_known = is_known)
 }
 
-# Labels repeat, and codes often start with 0.
-is_measured_text <- function(values) {
-  if (!is.character(values)) {
-    return(FALSE)
-  }
-  readings <- number_readings(values)
+# Labels repeat, and codes often start with 0. Only a measure is withheld as "<5".
+looks_measured <- function(values) {
+  text <- as.character(values)
+  readings <- number_readings(text)
   is_number <- !is.na(readings$point) | !is.na(readings$comma)
-  length(unique(values[is_number])) > max(sum(attr(readings, "is_known")) / 2, 5) &&
-    !any(grepl("^0[0-9]", values[is_number]))
+  is_withheld <- grepl("^ *[<>]=? ?[0-9.]+ *$", text, useBytes = TRUE)
+  known <- sum(attr(readings, "is_known"))
+  distinct <- length(unique(text[is_number]))
+  is_likely <- distinct > 5 && sum(is_number | is_withheld) > known / 2 &&
+    !any(grepl("^0[0-9]", text[is_number]))
+  is_sure <- is.character(values) && (distinct > known / 2 || any(is_withheld))
+  if (!is_likely) "no" else if (is_sure) "yes" else "perhaps"
 }
 
 #' A column of polygons as a formula needs it
@@ -78,45 +82,86 @@ is_measured_text <- function(values) {
 #' @noRd
 as_covariate_column <- function(values, name, formula, topic) {
   uses <- uses_of_name(formula[[length(formula)]], name)
-  is_bare <- ("bare" %in% uses || length(uses) == 0) && is_measured_text(values)
-  if ((is.character(values) || is.factor(values)) && ("number" %in% uses || is_bare)) {
-    is_total <- name %in% variable_uses(formula)$offset
-    numbers <- read_numbers(values, name, topic, is_whole = is_total)
-    row <- which.max(nchar(as.character(values), "bytes") * !is.na(numbers))
-    inform(
-      "text_numbers", "`", name, "` is text, and is read as numbers: ",
-      describe_value(as.character(values[row])), " is ", format(numbers[row], scientific = FALSE),
-      ".", if (is_bare) " If they are labels, put it in `factor()`."
-    )
-    values <- numbers
+  if (is.character(values) || is.factor(values)) {
+    values <- text_as_needed(values, name, uses, name %in% variable_uses(formula)$offset, topic)
   }
-  without_no_data(if (inherits(values, "units")) as.numeric(values) else values, name)
+  values <- without_no_data(if (inherits(values, "units")) as.numeric(values) else values, name)
+  if ("log" %in% uses) check_not_negative(values, name, topic) else values
+}
+
+check_not_negative <- function(values, name, topic) {
+  for (row in utils::head(which(values < 0), 1)) {
+    abort(
+      c(topic, "lambda"), "`", name, "` has no logarithm, since row ", row, " has ", values[row],
+      ". If that is a code for a missing value, make it `NA`."
+    )
+  }
+  values
+}
+
+text_as_needed <- function(values, name, uses, is_total, topic) {
+  is_needed <- any(c("number", "log") %in% uses)
+  guess <- if (!is_needed && ("bare" %in% uses || length(uses) == 0)) looks_measured(values)
+  if (identical(guess, "perhaps")) {
+    inform(
+      "text_numbers", "`", name, "` is text, so its ", length(unique(values)), " values are taken ",
+      "as labels. If they are numbers, convert the column; if not, `factor()` confirms it."
+    )
+  }
+  if (!is_needed && !identical(guess, "yes")) {
+    return(values)
+  }
+  numbers <- read_numbers(values, name, topic, is_whole = is_total)
+  row <- which.max(nchar(as.character(values), "bytes") * !is.na(numbers))
+  inform(
+    "text_numbers", "`", name, "` is text, and is read as numbers: ",
+    describe_value(as.character(values[row])), " is ", format(numbers[row], scientific = FALSE),
+    ".", if (!is_needed) " If they are labels, put it in `factor()`."
+  )
+  numbers
 }
 
 formula_operators <- c("+", "-", "*", "/", ":", "^", "(", "%in%")
 numeric_functions <- c(
-  "+", "-", "*", "/", "^", "offset", "log", "log1p", "log2", "log10", "sqrt", "exp", "abs", "scale",
-  "poly", "ns", "bs", "cut", "pmax", "pmin", "mean", "median", "sd", "round"
+  "+", "-", "*", "/", "^", "%/%", "offset", "log1p", "sqrt", "exp", "abs", "asinh", "tanh",
+  "qlogis", "floor", "ceiling", "round", "scale", "poly", "ns", "bs", "cut", "pmax", "pmin", "mean",
+  "median", "sd", "min", "max", "sum", "quantile"
 )
 
-# Each use of a name in a formula: "bare", as a term; "number", in arithmetic; or "other".
+# Each use of a name in a formula: "bare", as a term; in a "log"; as another "number"; or "other".
 uses_of_name <- function(code, name, use = "bare") {
   if (!is.call(code)) {
     return(if (identical(code, as.name(name))) use)
   }
   called <- sub(".*::", "", deparse1(code[[1]]))
   arguments <- as.list(code)[-1]
-  is_compared <- called %in% c("<", "<=", ">", ">=") && !any(vapply(arguments, is.character, TRUE))
   if (called != "(" && (use != "bare" || !called %in% formula_operators)) {
-    use <- if (called %in% numeric_functions || is_compared) "number" else "other"
+    use <- use_within(called, arguments, use)
   }
   unlist(lapply(arguments, uses_of_name, name, use))
 }
 
-no_data_codes <- c(
-  -(10^(2:9) - 1), -999.9, -9999.9, -32767:-32768, -2^31 + 0:1, -111111111 * c(2, 3, 5, 6, 8),
-  255, 10^(3:9) - 1, 32767, 65535, 2^31 - 1, 2^32 - 1
-)
+use_within <- function(called, arguments, outer_use) {
+  is_literal <- function(code) length(all.vars(code)) == 0 && grepl("^-?[0-9.]", deparse1(code))
+  is_compared <- called %in% c("<", "<=", ">", ">=") && any(vapply(arguments, is_literal, TRUE))
+  is_passed_on <- called == "ifelse" && outer_use %in% c("number", "log")
+  if (called %in% c("log", "log2", "log10")) {
+    "log"
+  } else if (called %in% numeric_functions || is_compared || is_passed_on) {
+    "number"
+  } else {
+    "other"
+  }
+}
+
+# Runs of one digit, their neighbours below 10^k, and the limits of integer types.
+no_data_codes <- local({
+  runs <- c(outer((10^(3:9) - 1) / 9, c(2, 3, 5:9)), outer(10^(3:9), 2:3, "-"))
+  c(
+    -runs, runs[runs %% 10 > 6], -99, -outer(10^(2:5), c(0.1, 0.01), "-"),
+    255, 32767, 65535, 2^31 - 1, 2^32 - 1, -32767:-32768, -2^31 + 0:1
+  )
+})
 
 #' Take the usual codes for "no data" as missing, where they stand apart from all other values
 #'
@@ -129,13 +174,12 @@ without_no_data <- function(values, name, least = 0) {
     return(values)
   }
   ends <- range(values, finite = TRUE)
-  is_huge <- abs(ends) >= 1e30
+  is_huge <- abs(ends) >= 1e19
   # A grid of single precision holds -9999.9 inexactly.
-  is_usual <- (ends %in% no_data_codes | signif(ends, 7) %in% no_data_codes) &
-    (ends < 0 | ends >= least)
+  is_usual <- round(ends, 2) %in% round(no_data_codes, 2) & (ends < 0 | ends >= least)
   for (code in c(ends[is_huge], ends[is_usual])) {
     is_code <- values == code
-    if (stands_apart(code, values[which(!is_code & abs(values) < 1e30)])) {
+    if (stands_apart(code, values[which(!is_code & abs(values) < 1e19)])) {
       warn(
         "no_data", "`", name, "` has the value ", format(code, digits = 7), ", ",
         count_of(sum(is_code, na.rm = TRUE), "time"), ". It is far from all others, and a usual ",
@@ -148,12 +192,12 @@ without_no_data <- function(values, name, least = 0) {
 }
 
 stands_apart <- function(code, others) {
-  others <- others[!others %in% no_data_codes[no_data_codes < 0]]
+  others <- others[!others %in% no_data_codes[no_data_codes < 0 | no_data_codes > 900]]
   if (length(others) == 0) {
     return(FALSE)
   }
   ends <- range(others)
   gap <- max(ends[1] - code, code - ends[2])
-  code < 0 && ends[1] >= 0 || abs(code) >= 1e30 && gap > 1e6 * diff(ends) ||
+  code < 0 && ends[1] >= 0 || abs(code) >= 1e19 && gap > 1e6 * diff(ends) ||
     gap > (if (code < 0) 1 else 3) * diff(ends) && diff(ends) > 0
 }

@@ -47,14 +47,15 @@ announce_choice <- function(choice, table) {
 find_date_columns <- function(table) {
   sources <- date_sources(table)
   first <- first_clear_source(sources)
-  if (length(sources) == 1 || is_final(first)) {
+  kinds <- vapply(sources, `[[`, "", "kind")
+  if (length(sources) == 1 || is_final(first) && !any(kinds %in% named_days)) {
     return(first$columns)
   }
   table <- table[spread_rows(nrow(table)), , drop = FALSE]
   choose_dates(sources, table, list(tz = "UTC"))$chosen$columns
 }
 
-# Ranges and the GTD's parts are vague on purpose.
+# Ranges and the GTD's parts are vague on purpose, so no guess may refine them.
 is_final <- function(source) {
   isTRUE(source$kind %in% c("date_start", "start_date", "iyear"))
 }
@@ -94,6 +95,12 @@ read_date_sources <- function(sources, first, table, style) {
   is_wanted <- function(source) {
     identical(source, first) || if (is_final(first)) !source$is_guess else source$topic != "other"
   }
+  # Beside dates, a `time` that counts from 1970 is told by agreeing with them.
+  if (first$kind != "time") {
+    for (k in stats::na.omit(date_columns_called("time", table))) {
+      table[[k]] <- as_instants_if_epoch(table[[k]], style$tz)
+    }
+  }
   sources <- lapply(Filter(is_wanted, sources), read_date_source, table, style)
   sources <- lapply(sources, settle_order, Filter(is_witness, sources), table, style)
   # Parts in another language, say, need not stand in the way of whole dates.
@@ -102,8 +109,24 @@ read_date_sources <- function(sources, first, table, style) {
   sources[!(is_broken & has_days)]
 }
 
+named_days <- c("event_date", "datetime", "date")
+
+# A day that was made from the ends of a range is no more precise than the range.
+is_own_day <- function(source, range) {
+  if (!source$kind %in% named_days || !is_finer(source, range) || range$kind == "iyear") {
+    return(FALSE)
+  }
+  ends <- period_seconds(range)
+  made <- cbind(ends$start, (ends$start + ends$end) / 2, ends$end)
+  is_near <- abs(made - period_seconds(source)$start) <= seconds_per_day
+  max(colMeans(is_near, na.rm = TRUE)) < 0.9
+}
+
 refined_source <- function(source, sources) {
-  finer <- if (!is_final(source)) finer_source(source, sources)
+  if (is_final(source)) {
+    sources <- Filter(function(other) is_own_day(other, source), sources)
+  }
+  finer <- finer_source(source, sources)
   if (is.null(finer)) source else refined_source(finer, sources)
 }
 
@@ -149,7 +172,11 @@ finer_source <- function(current, sources) {
   is_vague <- vapply(finer, is_coarse, TRUE)
   score <- 100 * is_vague + floor(vapply(finer, `[[`, 0, "rank")) - shares / 2
   needed[is_vague] <- pmax(needed[is_vague], 0.9)
-  score[shares < needed | shares < 0.9 & !is_coarse(current)] <- Inf
+  # Much else happens on the day of an event, so only its own time of day will do.
+  if (!is_coarse(current)) {
+    needed <- ifelse(names(needed) %in% c("event", current$topic), pmax(needed, 0.9), Inf)
+  }
+  score[shares < needed] <- Inf
   best <- finer[score == min(score, Inf) & score < Inf]
   days <- lapply(best, function(source) as.double(as.Date(as.POSIXlt(source$periods$start))))
   if (length(unique(days)) == 1) best[[1]]

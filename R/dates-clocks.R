@@ -53,7 +53,7 @@ clock_text <- function(values, name) {
   if (inherits(values, "POSIXct")) {
     clock_of_cells(values)
   } else if (inherits(values, "difftime")) {
-    seconds <- as.numeric(values, units = "secs")
+    seconds <- difftime_in(values, "secs")
     is_meant <- is_timed || inherits(values, "hms")
     if (is_meant && all(seconds <= seconds_per_day, na.rm = TRUE)) format_clock(seconds)
   } else if (is.atomic(values)) {
@@ -98,8 +98,9 @@ format_clock <- function(seconds) {
 }
 
 is_clock <- function(values, name) {
-  is_minute <- is.numeric(values) && date_name_meanings(name)$role %in% "minute"
-  is_minute || !is.null(clock_text(values[spread_rows(length(values))], name))
+  role <- date_name_meanings(name)$role
+  is_part <- is.numeric(values) && role %in% "minute" || role %in% "half"
+  is_part || !is.null(clock_text(values[spread_rows(length(values))], name))
 }
 
 #' @param periods The result of `event_dates()`. Only single days gain a time.
@@ -107,8 +108,8 @@ is_clock <- function(values, name) {
 #' @param tz String: the zone.
 #' @noRd
 add_clock_columns <- function(periods, columns, tz) {
-  is_minute <- date_name_meanings(names(columns))$role %in% "minute"
-  name <- names(columns)[!is_minute]
+  roles <- date_name_meanings(names(columns))$role
+  name <- names(columns)[!roles %in% c("minute", "half")]
   text <- if (length(name) == 1) clock_text(columns[[name]], name)
   if (is.null(text) || is.numeric(periods$start)) {
     abort(
@@ -119,14 +120,12 @@ add_clock_columns <- function(periods, columns, tz) {
   if (inherits(periods$start, "POSIXct")) {
     abort("time", "The dates have times of day already. Name their column without `", name, "`.")
   }
+  text <- with_clock_parts(text, columns[roles %in% "minute"], columns[roles %in% "half"])
   distinct <- unique(text)
   clocks <- lapply(split_clocks(paste("day", distinct)), `[`, match(text, distinct))
-  refuse <- date_refusal(text, name)
+  refuse <- date_refusal(text, toString(names(columns)))
   if (any(is.na(clocks$seconds) & !is.na(text))) {
     refuse(is.na(clocks$seconds) & !is.na(text), "is not a time of day.")
-  }
-  for (minutes in columns[is_minute]) {
-    clocks$seconds <- clocks$seconds + 60 * ifelse(minutes %in% c(0:59, NA), minutes, Inf)
   }
   has_clock <- !is.na(clocks$seconds) & !is.na(periods$start) & periods$start == periods$end
   # One time of day for all says nothing.
@@ -152,4 +151,23 @@ clock_columns <- function(source, table) {
   }
   minutes <- which(meanings$role == "minute" & meanings$stem == meanings$stem[found])
   c(found, Find(function(k) is.numeric(table[[k]]), minutes))
+}
+
+# `minutes` and `halves` are lists of one column or none.
+with_clock_parts <- function(text, minutes, halves) {
+  for (minute in minutes) {
+    joined <- sprintf("%s:%02g", sub(":.*", "", text), minute)
+    text <- replace(joined, is.na(text) | is.na(minute), NA)
+  }
+  for (half in halves) {
+    text <- ifelse(is.na(text) | is_blank(half), text, paste(text, half))
+  }
+  text
+}
+
+# Adds the column that says "AM" or "PM".
+with_half_of_day <- function(clock, table) {
+  meanings <- date_name_meanings(names(table))
+  halves <- which(meanings$role == "half" & meanings$stem %in% c("", meanings$stem[clock]))
+  union(clock, utils::head(halves, 1))
 }

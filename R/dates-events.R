@@ -75,7 +75,17 @@ event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
   table <- as.data.frame(table)
   dates <- if (is.null(columns)) best_dates(table, style) else named_dates(columns, table, style)
   periods <- widen_by_codes(dates$periods, table, dates$columns)
-  if (length(dates$clock) > 0) add_clock_columns(periods, table[dates$clock], style$tz) else periods
+  if (length(dates$clock) == 0) {
+    return(periods)
+  }
+  clock <- table[with_half_of_day(dates$clock, table)]
+  tryCatch(add_clock_columns(periods, clock, style$tz), spatmmc_error_time = function(cause) {
+    if (!is.null(columns)) {
+      stop(cause)
+    }
+    warn(c("time", "coarse_dates"), "The dates are whole days. ", conditionMessage(cause))
+    periods
+  })
 }
 
 check_zone <- function(tz) {

@@ -5,11 +5,15 @@ date_roles <- c(
   code = "approx ?date|(date|time) ?prec.*", weekday = "day ?of ?week|week ?day|\\bdow\\b",
   datetime = "date ?time|time ?stamp|epoch|unix( time)?|\\bat$|\\bts$",
   date = "(?<!up|li|di|man)date(?!d)|\\bdt\\b|fecha|datum",
-  yday = "day ?of ?year|\\b(doy|yday)\\b", day = "day( ?of ?month)?\\b",
-  week = "(year ?)?(week( ?of ?year)?\\b|\\bwk\\b)",
-  month = "(year ?)?(month( ?of ?year)?\\b)|year ?mon\\b|yyyy ?mm|\\bym\\b",
-  quarter = "(year ?)?(quarter|\\bqtr)\\b", year = "year\\b|\\byr\\b",
+  yday = "day ?of ?year|\\b(doy|yday)\\b", day = "day( ?of ?month|num|no)?\\b|\\b(dd|dy|dom)\\b",
+  week = "(year ?)?(week( ?of ?year|num|no|number)?\\b|\\b(wk|woy|ww)\\b)",
+  month = paste0(
+    "(year ?)?month( ?of ?year|num|no|number|name)?\\b|year ?mon\\b|yyyy ?mm|",
+    "(?<!hh )\\b(ym|mm|mo|mon|mth|mnth)\\b"
+  ),
+  quarter = "(year ?)?(quarter|\\bqtr)\\b", year = "year\\b|\\b(yr|yyyy)\\b",
   hour = "hour( ?of ?day)?\\b|\\bhr\\b", minute = "minute\\b",
+  half = "\\b(am ?pm|meridie[mn])\\b",
   time = "time( ?of ?day)?\\b|\\btm\\b|clock|hh ?mm|\\bhora\\b"
 )
 

@@ -51,24 +51,32 @@ kind_of_numbers <- function(values, name) {
   is_stamp <- is_day(known) | is_day(known %/% 1e4) & known %% 1e4 < 2400 | is_day(known %/% 1e6)
   least <- c(datetime = 1e4, date = 1e4, month = 1e5, week = 1e4, year = 1000)[role]
   is_named <- isTRUE(share(known >= least) > 0.5) && (role != "year" || all(known %% 1 == 0))
+  # 200819 could be the 19th of August 2020.
+  is_short_day <- all(known %/% 100 %% 100 %in% 1:12 & known %% 100 <= 31)
   holds <- c(
     spelled = share(is_stamp) > 0.9, epoch = may_be_epoch(name, role) && !is.na(epoch_unit(known)),
     spelled = is_named && role %in% c("month", "week", "year"),
-    months = share(is_numbered(12)) > 0.9, weeks = share(is_numbered(53)) > 0.9,
-    spelled = is_named, plain = TRUE
+    months = share(is_numbered(12)) > 0.9,
+    weeks = share(is_numbered(53)) > 0.9 && !is_short_day, spelled = is_named, plain = TRUE
   )
   names(which.max(holds))
 }
 
 # A plain `time`, `start` or `end` is in the user's own unit, as are the lags that go with it.
 may_be_epoch <- function(name, role) {
-  role %in% c("date", "datetime") || role %in% "time" && !grepl("^time$|start|end", tolower(name))
+  role %in% c("date", "datetime") || grepl("^(occurred|when)$", tolower(name)) ||
+    role %in% "time" && !grepl("^time$|start|end", tolower(name))
 }
 
 # The ticks in a second, if the numbers could be times from 1973 to 2096; otherwise `NA`.
 epoch_unit <- function(values) {
   seconds <- stats::median(abs(values), na.rm = TRUE) / 1000^(0:3)
   1000^(match(TRUE, seconds >= 1e8 & seconds < 4e9) - 1)
+}
+
+as_instants_if_epoch <- function(values, tz) {
+  unit <- if (is.numeric(values) && !is.object(values)) epoch_unit(values) else NA
+  if (is.na(unit)) values else .POSIXct(values / unit, tz)
 }
 
 is_epoch_text <- function(values) {

@@ -18,7 +18,7 @@ periods_of <- function(values, name, style) {
 
 periods_by_class <- function(values, name, style) {
   if (inherits(values, "difftime")) {
-    periods_from_numbers(as.numeric(values, units = "days"), name, style)
+    periods_from_numbers(difftime_in(values, "days"), name, style)
   } else if (is.numeric(values) && !is.object(values)) {
     periods_from_numbers(values, name, style)
   } else if (inherits(values, "Date") || length(values) == 0) {
@@ -30,6 +30,11 @@ periods_by_class <- function(values, name, style) {
   } else {
     parse_periods(as.character(values), name, style)
   }
+}
+
+# The class of readr's times of day warns of any change of unit.
+difftime_in <- function(times, unit) {
+  as.numeric(.difftime(as.double(unclass(times)), units(times)), units = unit)
 }
 
 periods_from_instants <- function(instants) {

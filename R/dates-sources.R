@@ -73,7 +73,7 @@ looks_like_dates <- function(values, name, role) {
 }
 
 are_date_numbers <- function(values, name, role) {
-  is_id <- is.na(role) &&
+  is_id <- is.na(role) && !may_be_epoch(name, role) &&
     (grepl("id|no|num|case|code", tolower(name)) || any(values > 3e7, na.rm = TRUE))
   !is_id && !role %in% c("year", "code") && kind_of_numbers(values, name) != "plain"
 }
@@ -144,7 +144,7 @@ part_sources <- function(glance, meanings, is_dates) {
     part <- function(role) own[match(role, meanings$role[own])]
     month <- part("month")
     is_day <- function(k) is_day_of_month(glance[[k]], glance[c(year, month)], any(is_dates))
-    day <- if (!is.na(month)) Find(is_day, stats::na.omit(part(c("day", "date"))))
+    day <- if (!is.na(month)) Find(is_day, own[meanings$role[own] %in% c("day", "date")])
     is_counted <- function(k) is.numeric(glance[[k]]) && any(glance[[k]] %in% 32:366)
     yday <- c(Find(is_counted, stats::na.omit(part("day"))), part("yday"))[1]
     sets <- list(

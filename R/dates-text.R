@@ -19,7 +19,12 @@ parse_periods <- function(text, name, style, rows = seq_along(text)) {
   has_clock <- !is.na(clocks$seconds) & is_known
   if (any(clocks$seconds > 0 & has_clock)) {
     days <- add_clocks(days, clocks, has_clock, style$tz, refuse)
-    days <- if (all(has_clock == is_known)) periods_from_instants(days$start) else days
+    if (all(has_clock == is_known)) {
+      # A web service gives local midnights in UTC.
+      is_utc <- all(clocks$zone[has_clock] %in% c("Z", "+00", "+0000", "+00:00"))
+      instants <- if (is_utc) with_zone(days$start, name, style$tz) else days$start
+      days <- periods_from_instants(instants)
+    }
   }
   list2DF(lapply(days, `[`, match(text, written)))
 }

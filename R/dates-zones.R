@@ -29,7 +29,16 @@ as_zoned <- function(times, name, tz) {
   } else if (inherits(times, "POSIXlt")) {
     as.POSIXct(format(times, "%F %H:%M:%OS3"), tz, "%F %H:%M:%OS")
   } else {
-    with_zone(times, name, c(tz, ""))
+    zoned <- with_zone(times, name, c(tz, ""))
+    tried <- times[spread_rows(length(times))]
+    is_moved <- any(format(tried, "%R") != format(tried, "%R", tz), na.rm = TRUE)
+    if (is_moved && identical(attr(zoned, "tzone"), tz)) {
+      inform(
+        "dates", "The times in `", name, "` have no zone, so the same instants are given in ", tz,
+        ". For those on your own clock, give its zone as `tz` to `event_dates()`."
+      )
+    }
+    zoned
   }
 }
 

@@ -3,7 +3,7 @@
 #' The rows that repeat an earlier one's incident number, close to it
 #'
 #' @param X A `ppp`.
-#' @return `NULL`, or a list of the `column` and the `rows`.
+#' @return `NULL`, or a list of the `column`, the `rows`, and the `firsts` that they repeat.
 #' @noRd
 numbered_copies <- function(X) {
   names <- plain_name(if (is.data.frame(X$marks)) names(X$marks))
@@ -18,7 +18,7 @@ numbered_copies <- function(X) {
     gaps <- sqrt((X$x[rows] - X$x[first[rows]])^2 + (X$y[rows] - X$y[first[rows]])^2)
     # The number of a place repeats far more often.
     if (length(rows) < 0.6 * X$n && isTRUE(mean(gaps <= incident_reach(X)) > 0.9)) {
-      return(list(column = names(X$marks)[k], rows = rows))
+      return(list(column = names(X$marks)[k], rows = rows, firsts = first[rows]))
     }
   }
 }

@@ -35,7 +35,7 @@ check_counts <- function(counts, column) {
   check_whole_counts(
     counts, column, "For a rate, give the counts and an offset. For an unknown count, write `NA`."
   )
-  counts <- without_no_data(counts, column, least = 9999)
+  counts <- without_no_data(counts, column, least = 999)
   if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
     abort(
       "counts", "`", column, "` must have events in at least two polygons, and at most ",

@@ -83,24 +83,28 @@ region_labels <- function(regions, rows, fit) {
   }, "")
 }
 
-# Names come before codes, and codes before the numbers that a GIS adds. Measures are no labels.
+region_words <- paste0(
+  "precinct|pct|dist|ward|beat|tract|zone|zip|sector|boro|county|commun|comuna|munici|provinc|",
+  "region|town|city|parish|neighbo|barrio|adm"
+)
+measure_words <- "pop|shape|length|perim|total|count$|cases|events|rate|dens|resid|income|househ"
+
+# The lower, the better a column serves as the regions' label. Measures are no labels.
 label_rank <- function(values, name) {
-  text <- as_text(values)
-  repeats <- mean(duplicated(text) | is_blank(text))
+  text <- iconv(as_text(values), "", "UTF-8", "?")
   is_named <- function(pattern) grepl(pattern, name, ignore.case = TRUE)
-  is_words <- mean(grepl("[[:alpha:]]{3}", iconv(text, "", "UTF-8", "?")) |
-                     grepl("[^ -~]{3}", text, useBytes = TRUE)) > 0.5
-  is_measure <- is_named("pop|shape|length|perim|total|count$|cases|events|rate|dens|resid|income")
-  is_code <- !any(grepl("^-|[0-9][ ,][0-9]{3}|[.][0-9]{3}", text, useBytes = TRUE)) && !is_measure
-  if (repeats >= if (is_named("name|nom")) 0.5 else 0.1) {
-    Inf
-  } else if (is_words && !is.logical(values)) {
-    2 - is_named("name|nom") + repeats
-  } else if (!is_code || is.numeric(values) && any(values %% 1 != 0, na.rm = TRUE)) {
-    Inf
-  } else if (is_named("^(object|f|g|o|ogc_f)id")) {
-    5
-  } else {
-    4 - is_named("id$|no$|num|code|name|precinct|pct|dist|ward|beat|tract|zone|zip|fips|sector")
-  }
+  are_most <- function(pattern) mean(grepl(pattern, text, perl = TRUE)) > 0.5
+  is_fraction <- is.numeric(values) && any(values %% 1 != 0, na.rm = TRUE)
+  is_short <- are_most("^[A-Za-z]?[0-9][-0-9A-Z]{0,14}([.][0-9]{2})?$")
+  is_code <- is_short & !is_named(measure_words) & !is_fraction
+  is_words <- are_most("\\p{L}") & !is_short & !is.numeric(values) &
+    !are_most("://|^[-{}0-9a-fA-F]{16,}$")
+  is_own <- !identical(text, as.character(seq_along(text))) & !is_named("^(object|f|g|o)id")
+  fits <- c(
+    is_words & c(is_named("name|nom"), is_named(region_words)), is_code & is_named(region_words),
+    is_words, is_code & is_own & c(is_named("id$|no$|num|code|name|fips"), TRUE),
+    is_code & is_named("id|no$|num|code|name")
+  )
+  repeats <- mean(duplicated(text) | is_blank(text))
+  if (repeats < if (fits[1]) 0.5 else 0.1) c(which(fits), Inf)[1] + repeats else Inf
 }

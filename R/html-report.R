@@ -137,20 +137,24 @@ is_snapped_to <- function(regions, X, has_code) {
 choose_baseline <- function(lambda, data, regions) {
   column <- names(regions)[tolower(names(regions)) == "population"][1]
   read <- if (is.null(lambda) && isTRUE(!is.na(column))) {
-    tryCatch(read_numbers(regions[[column]], column, "regions", TRUE), spatmmc_error = identity)
+    formula <- stats::as.formula(paste0("~ offset(log(", column, "))"), asNamespace("stats"))
+    attempt(as_covariate_column(regions[[column]], column, formula, "regions"))
   }
-  is_per_head <- is.numeric(read)
+  is_per_head <- is.numeric(read$value)
   if (is_per_head) {
-    lambda <- stats::as.formula(paste0("~ offset(log(", column, "))"), asNamespace("stats"))
+    lambda <- formula
   }
   uses_regions <- is.null(data) && inherits(lambda, "formula") &&
     any(all.vars(lambda) %in% names(regions))
   list(
     lambda = lambda, data = if (uses_regions) regions else data,
     codes = c(lambda = if (is_per_head) deparse1(lambda), data = if (uses_regions) "regions"),
-    population = if (is_per_head) in_silence(without_no_data(read, column)),
-    remark = if (inherits(read, "error")) {
-      paste("The risk is not per head, as the column does not hold numbers.", read$message)
+    population = if (is_per_head) read$value,
+    remark = if (!is.null(read) && !is_per_head) {
+      paste0(
+        "The column `", column, "` does not hold numbers of people, so the risk is not per head. ",
+        sub(not_done, "", toString(read$remarks), fixed = TRUE)
+      )
     }
   )
 }
@@ -163,6 +167,8 @@ attempt <- function(expr, unless = NULL) {
     if (inherits(cause, paste0("spatmmc_error_", topics))) {
       stop(cause)
     }
-    list(value = NULL, remarks = paste("This could not be done.", conditionMessage(cause)))
+    list(value = NULL, remarks = paste0(not_done, conditionMessage(cause)))
   })
 }
+
+not_done <- "This could not be done. "

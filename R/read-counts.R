@@ -1,10 +1,12 @@
 # Rows that stand for several events.
 
-count_names <- c(
-  "events", "nevents", "numevents", "eventcount", "numberofevents", "incidents", "nincidents",
-  "incidentcount", "crimes", "crimecount", "cases", "ncases", "casecount", "numberofcases", "count",
-  "counts", "n", "freq", "frequency"
-)
+count_pattern <- local({
+  things <- "(event|incident|crime|case|offen[cs]e|attack|accident|crash|crashe)"
+  paste0(
+    "^(n|counts?|freq|frequency|(total|sum)?(n|num|no|nb|number|count)?(of)?", things, "s",
+    "(n|total)?|", things, "s?(count|cnt|total))$"
+  )
+})
 
 check_counts_argument <- function(counts) {
   if (is.null(counts) || isFALSE(counts)) counts else check_string(counts, "counts")
@@ -18,10 +20,11 @@ check_counts_argument <- function(counts) {
 #' @return `NULL` for one each; or a list of the `column`, the `counts` and a `note`.
 #' @noRd
 row_counts <- function(marks, counts, all_names) {
-  is_acled <- "events" %in% plain_name(names(marks)) &&
+  events <- match("events", plain_name(names(marks)))
+  is_acled <- !is.na(events) && length(plain_numbers(marks[[events]])) > 0 &&
     any(c("week", "centroidlatitude", "populationexposure") %in% plain_name(all_names))
   if (is.null(counts) && is_acled) {
-    counts <- names(marks)[plain_name(names(marks)) == "events"][1]
+    counts <- names(marks)[events]
   }
   if (!is.character(counts)) {
     return(if (!isFALSE(counts)) warn_if_counted(marks))
@@ -32,6 +35,7 @@ row_counts <- function(marks, counts, all_names) {
   }
   name <- names(marks)[column]
   numbers <- read_numbers(marks[[column]], name, "counts", is_whole = TRUE)
+  numbers <- without_no_data(numbers, name, least = 9999)
   check_whole_counts(replace(numbers, is.na(numbers), NaN), name, "Correct it, or drop the row.")
   if (sum(numbers) > limits$counted) {
     abort("counts", "`", name, "` adds up to over ", format_count(limits$counted), " events.")
@@ -64,12 +68,18 @@ check_whole_counts <- function(counts, column, remedy) {
   }
 }
 
+# Those of a column's values that are numbers of 0 or more.
+plain_numbers <- function(values) {
+  text <- if (is.atomic(values) && !is.numeric(values)) iconv(as.character(values), "", "ASCII")
+  numbers <- if (is.numeric(values)) values else suppressWarnings(as.numeric(text))
+  as.double(numbers[is.finite(numbers) & numbers >= 0])
+}
+
 warn_if_counted <- function(marks) {
-  for (k in which(plain_name(names(marks)) %in% count_names)) {
-    numbers <- if (is.atomic(marks[[k]])) suppressWarnings(as.numeric(as_text(marks[[k]])))
-    numbers <- numbers[!is.na(numbers)]
+  for (k in grep(count_pattern, plain_name(names(marks)))) {
+    numbers <- plain_numbers(marks[[k]])
     is_index <- length(numbers) > 2 && all(diff(numbers) == 1)
-    if (all(numbers >= 0 & numbers %% 1 == 0) && any(numbers != 1) && !is_index) {
+    if (all(numbers %% 1 == 0) && any(numbers != 1) && !is_index) {
       warn(
         "counted_rows", "Each row is taken as one event, but `", names(marks)[k], "` looks like a ",
         "count, and adds up to ", format_count(sum(numbers)), ". If it counts events, use ",

@@ -54,7 +54,7 @@ read_boundaries <- function(path, arg) {
 
 #' @param entry The result of `new_entry()`.
 #' @param arg String: the argument's name.
-#' @return A data frame of each layer's `source`, `name` and `kind`.
+#' @return A data frame of each layer's `source`, `driver`, `name` and `kind`.
 #' @noRd
 list_layers <- function(entry, arg) {
   need_package("sf", "Reading this kind of file")
@@ -69,7 +69,10 @@ list_layers <- function(entry, arg) {
     patterns <- c(polygon = "Polygon|Surface", point = "Point", line = "Line|Curve", any = "")
     if (is.na(type[1])) "table" else names(patterns)[vapply(patterns, grepl, TRUE, type[1])][1]
   }, "")
-  data.frame(source = rep(source, length(kinds)), name = layers$name, kind = unname(kinds))
+  each <- function(value) rep(value[1], length(kinds))
+  data.frame(
+    source = each(source), driver = each(layers$driver), name = layers$name, kind = unname(kinds)
+  )
 }
 
 #' The only layer of the kinds wanted; or the only layer, for the caller to refuse
@@ -93,10 +96,23 @@ choose_layer <- function(layers, kinds, arg) {
 read_layer <- function(layer, arg) {
   with_gis(arg, reading(layer$source, arg, {
     # sf refuses a layer in which only some features have heights.
-    on_failure(read_gdal(layer$source, layer$name), function(cause) {
+    on_failure(with_written_dates(read_gdal(layer$source, layer$name), layer), function(cause) {
       read_flattened(layer$source, layer$name)
     })
   }))
+}
+
+# GeoJSON has only text, and GDAL takes "16/04/23" in it for a day of 2016.
+with_written_dates <- function(table, layer) {
+  dated <- names(Filter(function(column) inherits(column, date_classes), as.list(table)))
+  if (length(dated) > 0 && layer$driver == "GeoJSON") {
+    written <- read_gdal(layer$source, layer$name, options = "DATE_AS_STRING=YES")
+    is_iso <- function(name) all(grepl("^[0-9]{4}", written[[name]]) | is_blank(written[[name]]))
+    for (name in Filter(Negate(is_iso), dated)) {
+      table[[name]] <- written[[name]]
+    }
+  }
+  table
 }
 
 # GDAL's own conversion to two dimensions and straight edges.

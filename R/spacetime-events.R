@@ -175,7 +175,7 @@ report_repeats <- function(events, consequence) {
   place <- core(rs_events(events$pattern$handle))$locations
   repeated <- judged[duplicated(place[judged] + events$pattern$n * (match(day, day)[judged] - 1))]
   numbered <- numbered_copies(X)
-  more <- setdiff(numbered$rows, repeated)
+  more <- setdiff(numbered$rows[day[numbered$rows] == day[numbered$firsts]], repeated)
   others <- setdiff(judged, c(repeated, more))
   near <- same_day_copies(X$x[others], X$y[others], day[others], incident_reach(X))
   found <- c(

@@ -17,7 +17,8 @@ test_that("numbers are read however they are written", {
 
 test_that("a code for no data is missing only where it stands apart", {
   rain <- seq(50, 150, length.out = 30)
-  for (code in list(-3.4e38, 9.96921e36, -9999, -32768, 65535, -99, c(-9999, -999, 1e35))) {
+  for (code in list(-3.4e38, 9.96921e36, -9999, -32768, 65535, -99, c(-9999, -999, 1e35), -888,
+                    -999.99, 1e20, c(9998, 9999))) {
     warnings <- capture_warnings(found <- without_no_data(c(rain, code), "rain"))
     expect_identical(found, c(rain, code + NA))
     expect_length(grep("`rain` has the value .*no data", warnings), length(code))
@@ -51,6 +52,9 @@ test_that("columns of text give the fit of their numbers, and labels stay labels
   expect_true("zone2" %in% colnames(fit$draws))
   expect_identical(residuals(fit), residuals(fit_areas()))
 
+  expect_message(fit_areas(z = paste(rep(1:8, 2)), lambda = cases ~ z), "8 values .* labels")
+  expect_silent(fit_areas(z = ordered(letters[1:4]), lambda = cases ~ I(z >= "c")))
+
   X <- uniform_pattern(300, square(40))
   trend <- function(layer) {
     coef(quietly(mmc(X, lambda = ~ I(z > -0.5) + log(people), data = layer)), "trend")
@@ -62,11 +66,13 @@ test_that("a withheld value is named, and a code for no data is not fitted", {
   expect_refused(fit_areas(cases = replace(areas$cases, 9, "<5")), "counts", "`cases`.*row 9.*<5")
   expect_refused(fit_areas(cases = replace(areas$cases, 9, -1)), "counts", "`cases`.*row 9 has -1")
   expect_refused(fit_areas(z = replace(areas$z, 3, "x")), "X", "`z`.*row 3 has \"x\"")
+  expect_refused(fit_areas(z = ifelse(areas$z < 0, "<0.5", areas$z)), "X", "`z`.*<0.5")
+  expect_refused(fit_areas(people = replace(areas$people, 3, -1)), "X", "`people`.*row 3 has -1")
   for (column in c("people", "z", "cases")) {
     fit_with <- function(value) {
       do.call(fit_areas, stats::setNames(list(replace(areas[[column]], 6, value)), column))
     }
-    code <- if (column == "cases") 99999 else -9999
+    code <- if (column == "cases") 999 else -9999
     expect_match(capture_warnings(fit <- fit_with(code))[1], paste0("`", column, "`.*", code))
     expect_identical(fit$draws, quietly(fit_with(NA))$draws)
   }

@@ -26,6 +26,26 @@ test_that("whole dates are preferred to the parts that were derived from them", 
   expect_days(data.frame(incident_date = true_days, year = part("%Y"), month = "enero"))
 })
 
+test_that("parts go by their short names too, and a count from 1970 by agreeing with them", {
+  expect_days(data.frame(yr = part("%Y"), mo = part("%m"), dy = part("%d")))
+  expect_days(data.frame(year = part("%Y"), monthnum = part("%m"), dd = part("%d")))
+  expect_days(beside_parts(day_name = weekdays(true_days), day = part("%d")))
+  for (name in c("time", "occurred")) {
+    expect_days(beside_parts(stats::setNames(data.frame(86400 * as.double(true_days)), name)))
+  }
+  weeks <- suppressMessages(event_dates(data.frame(year = 2021, WEEKNO = c(3, 9))))
+  expect_identical(format(weeks$start), c("2021-01-18", "2021-03-01"))
+})
+
+test_that("a range gives way to the event's own day, but not to one that was made from it", {
+  range <- data.frame(start_date = true_days - 10 * 1:7, end_date = true_days + 40)
+  expect_days(data.frame(range, event_date = true_days))
+  for (made in list(range$start_date, range$end_date - (40 + 10 * 1:7) / 2)) {
+    expect_identical(event_dates(data.frame(range, date = made)), event_dates(range))
+  }
+  expect_days(data.frame(date = true_days, created_at = paste0(true_days, " 1", 1:7, ":00")))
+})
+
 test_that("a day of the week is no day of the month", {
   for (day in list(NA, weekdays(true_days), part("%u"))) {
     expect_days(beside_parts(incident_date = true_days, day = day))

@@ -23,6 +23,7 @@ test_that("numbers like 201912 are months, and like 201945 weeks", {
   expect_equal(found, data.frame(start = firsts[-5], end = firsts[-1] - 1))
   expect_equal(suppressMessages(event_dates(data.frame(yearmonth = months, id = 1))), found)
   expect_refused(event_dates(data.frame(month = c(months, 201913))), "time", "event 5")
+  expect_refused(event_dates(data.frame(date = c(200819, 200903, 200315))), "time")
   expect_message(found <- event_dates(c(201945, 202001)), "years and weeks")
   expect_identical(format(found$start), c("2019-11-04", "2019-12-30"))
 })

@@ -19,6 +19,11 @@ test_that("another column of counts is pointed out until it is settled", {
   suppressMessages({
     expect_warning(read_counted(Count = c(3, 1, 2, 1)), "`Count`.*up to 7")
     expect_identical(read_counted(total = c("1,200", "1", "2", "1"), counts = "total")$n, 1203L)
+    for (name in c("num_cases", "Total Incidents", "offence_count", "Number of crimes", "N")) {
+      column <- stats::setNames(data.frame(c(3, -99, 2, 1)), name)
+      expect_warning(read_counted(column), class = "spatmmc_warning_counted_rows")
+    }
+    expect_no_warning(read_counted(week = 1, events = "Robbery", case_no = 7, incident_num = 8))
     expect_no_warning(read_counted(Count = 3, counts = FALSE))
     expect_no_warning(read_counted(n = 1:4, count = 1, fatalities = 5))
   })

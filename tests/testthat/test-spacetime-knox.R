@@ -82,6 +82,8 @@ test_that("vague dates at a busy place give the direct counts, and never more pa
     }
     expect_close(same_place("%Y", 365 * 0:3)$ratio, direct(365 * 0:3), 0.2)
     expect_close(same_place("%Y-%m", 90 * 0:3)$ratio, direct(90 * 0:3), 0.1)
+    weekly <- same_place(rep(c("%Y", "%F"), c(130, 670)), 7 * 0:4)
+    expect_close(weekly$ratio, direct(7 * 0:4), 0.75)
     mostly_years <- ifelse(runif(800) < rep(c(0.9, 0.2), c(130, 670)), "%Y", "%F")
     for (spelling in list("%Y", "%Y-%m", mostly_years)) {
       expect_equal(sum(same_place(spelling, 365 * c(0, 1, 2, 4, 10))$observed), pairs)

@@ -9,7 +9,6 @@
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use super::bands::band_of;
-use super::columns::true_lags;
 use super::table::Table;
 
 /// Each ratio is drawn towards that of the next longer band, as if by this many expected pairs.
@@ -41,11 +40,14 @@ impl LagSharing {
                 continue;
             }
             let widths = column.grades.map(|grade| f64::from(grade > 0) * timeline.widths[grade]);
-            let possible = true_lags(lags[k], widths);
-            let share = 1.0 / possible.clone().count() as f64;
-            // A lag in whole ticks is the true one, rounded.
-            for lag in possible {
-                shares[(k, band_of(ends, lag - 0.5 * tick).min(bands - 1))] += share;
+            let mut so_far = 0.0;
+            for (band, &end) in ends[..bands].iter().enumerate() {
+                // A lag in whole ticks is the true one, rounded.
+                let end = if band + 1 < bands { end + 0.5 * tick } else { f64::INFINITY };
+                let within =
+                    share_below(end - lags[k], widths) - share_below(-end - lags[k], widths);
+                shares[(k, band)] = (within - so_far).max(0.0);
+                so_far = within;
             }
         }
         let grade = timeline.best_grade();
@@ -94,6 +96,19 @@ impl LagSharing {
     }
 }
 
+/// The distribution function of a true lag less the recorded one, for times that are uniform in
+/// periods of a `narrow` and a `wide` length.
+fn share_below(gap: f64, [narrow, wide]: [f64; 2]) -> f64 {
+    if gap.abs() >= 0.5 * (narrow + wide) {
+        return f64::from(gap > 0.0);
+    }
+    if narrow == 0.0 {
+        return 0.5 + gap / wide;
+    }
+    let ramp = |shift: f64| (gap + 0.5 * shift).max(0.0).powi(2);
+    (ramp(wide + narrow) - ramp(wide - narrow) - ramp(narrow - wide)) / (2.0 * narrow * wide)
+}
+
 /// Positive ratios of `pairs` to `chance`. Bands beyond those that were counted repeat the last.
 fn steady_ratios(pairs: ArrayView1<f64>, chance: ArrayView1<f64>) -> Array1<f64> {
     let mut ratios = Array1::ones(pairs.len());
@@ -106,4 +121,21 @@ fn steady_ratios(pairs: ArrayView1<f64>, chance: ArrayView1<f64>) -> Array1<f64>
     let beyond = ratios[last];
     ratios.iter_mut().skip(last).for_each(|ratio| *ratio = beyond);
     ratios
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_share_below_a_gap_is_that_of_a_fine_grid_of_times() {
+        let times = |width: f64| (0..1000).map(move |k| width * (f64::from(k) / 999.0 - 0.5));
+        for widths in [[0.0, 30.0], [7.0, 30.0], [365.0, 365.0]] {
+            for gap in [-400.0, -17.0, -3.0, 0.0, 12.0, 18.0, 200.0] {
+                let below = |a: f64| times(widths[1]).filter(|b| a - b <= gap).count();
+                let counted = times(widths[0]).map(below).sum::<usize>() as f64 / 1e6;
+                assert!((share_below(gap, widths) - counted).abs() < 2e-3, "{widths:?} {gap}");
+            }
+        }
+    }
 }
