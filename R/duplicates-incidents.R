@@ -11,7 +11,7 @@ numbered_copies <- function(X) {
     "^(id|(incident|inc|case|event|crime|offen[cs]e|occurrence|report)",
     "(unique)?(id|no|nr|num|number|key|ref|reference))$"
   )
-  for (k in grep(pattern, names)) {
+  for (k in Filter(function(k) has_repeats(X$marks[[k]]), grep(pattern, names))) {
     ids <- X$marks[[k]]
     first <- match(ids, ids)
     rows <- which(first < seq_len(X$n) & !is_blank(ids))
@@ -21,6 +21,12 @@ numbered_copies <- function(X) {
       return(list(column = names(X$marks)[k], rows = rows, firsts = first[rows]))
     }
   }
+}
+
+# Numbers are often in order, which is far quicker to see.
+has_repeats <- function(ids) {
+  is_in_order <- is.numeric(ids) && isFALSE(is.unsorted(ids, strictly = TRUE))
+  is.atomic(ids) && !is_in_order && anyDuplicated(ids) > 0
 }
 
 incident_reach <- function(X) {

@@ -64,6 +64,7 @@ thirds_with_report <- function(partition, pattern) {
       "skewed", "Cell areas are skewed: their mean gives delta = ",
       format_length(deltas[1], pattern$window, 3), ", which is used, and their median ",
       format_length(deltas[2], pattern$window, 3),
+      if (is.null(pattern)) " (in the cells' own unit, or in km if that is the degree)",
       ". See `delta_profile()`, and `delta_thirds(weighted = TRUE)`."
     )
   }
