@@ -94,7 +94,10 @@ regular_step <- function(days, n, name) {
 #' @return A data frame of the first and the last days; `NA` where there is no such date.
 #' @noRd
 calendar_periods <- function(year, month, day) {
-  first_of <- function(months) as.Date(sprintf("%g-%g-1", months %/% 12, months %% 12 + 1), "%F")
+  first_of <- function(months) {
+    distinct <- unique(months)
+    as.Date(sprintf("%g-%g-1", distinct %/% 12, distinct %% 12 + 1), "%F")[match(months, distinct)]
+  }
   month <- rep_len(month, length(year))
   day <- (month != 0) * rep_len(day, length(year))
   months <- ifelse(year >= 1000 & year < 3000 & month <= 12, 12 * year + pmax(month - 1, 0), NA)

@@ -56,17 +56,19 @@ parse_days <- function(text, is_known, name, order, refuse) {
   distinct <- unique(text)
   words <- date_words(distinct)
   numbered <- numbered_periods(distinct, name)
-  orders <- if (is.null(order)) date_orders else order
+  # A long year that comes first leaves nothing to choose.
+  is_settled <- all(words$digits[, 1] == 4 | !nzchar(distinct))
+  orders <- if (!is.null(order)) order else if (is_settled) "ymd" else date_orders
   readings <- lapply(stats::setNames(nm = orders), function(order) {
     reading <- read_in_order(words, order)
-    reading[numbered$at, ] <- numbered$periods
+    if (!is.null(numbered)) reading[numbered$at, ] <- numbered$periods
     lapply(reading, `[`, match(text, distinct))
   })
   failures <- lapply(readings, function(reading) is_known & is.na(reading$start))
   if (any(Reduce(`&`, failures))) {
     refuse(Reduce(`&`, failures), "is not a date.")
   }
-  is_doubted <- is.null(order) && is_year_first_unlikely(readings, failures)
+  is_doubted <- length(orders) > 1 && is_year_first_unlikely(readings, failures)
   if (is_doubted) {
     failures$ymd <- NULL
   }
@@ -118,7 +120,7 @@ is_year_first_unlikely <- function(readings, failures) {
 #'
 #' @param text Character vector.
 #' @param name String: its column.
-#' @return A list: which of `text` they are `at`, and their `periods`.
+#' @return `NULL` if there are none; or a list: which of `text` they are `at`, and their `periods`.
 #' @noRd
 numbered_periods <- function(text, name) {
   is_weeks <- grepl("week|wk", name, ignore.case = TRUE)
@@ -127,6 +129,9 @@ numbered_periods <- function(text, name) {
   text <- if (is_weeks) sub("^([0-9]{4})[-/_ ]?([0-9]{1,2})$", "\\1w\\2", text) else text
   pattern <- "^([0-9]{4})[-/_ ]?([dwq])([0-9]{1,3})(-[1-7])?$"
   at <- grep(pattern, text)
+  if (length(at) == 0) {
+    return(NULL)
+  }
   part <- function(k) sub(pattern, paste0("\\", k), text[at])
   year <- as.numeric(part(1))
   count <- as.numeric(part(3))

@@ -54,12 +54,9 @@ matching_columns <- function(name, names, plain = function(text) tolower(trim(te
     return(which(names == name))
   }
   short <- suppressWarnings(c(abbreviate(name, 7), abbreviate(name, 5)))
-  for (form in c(name, substr(name, 1, 10), short)) {
-    if (plain(form) %in% plain(names)) {
-      return(which(plain(names) == plain(form)))
-    }
-  }
-  integer()
+  plain_names <- plain(names)
+  forms <- plain(c(name, substr(name, 1, 10), short))
+  which(plain_names %in% utils::head(intersect(forms, plain_names), 1))
 }
 
 find_coordinates <- function(names, coords) {
