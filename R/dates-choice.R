@@ -123,9 +123,10 @@ is_own_day <- function(source, range) {
 }
 
 refined_source <- function(source, sources) {
-  if (is_final(source)) {
-    sources <- Filter(function(other) is_own_day(other, source), sources)
+  may_refine <- function(other) {
+    if (is_final(source)) is_own_day(other, source) else !identical(other, source)
   }
+  sources <- Filter(may_refine, sources)
   finer <- finer_source(source, sources)
   if (is.null(finer)) source else refined_source(finer, sources)
 }

@@ -16,9 +16,9 @@
 #' * `year` with `week` or `quarter`, or alone; `time`; or `start` and `end`.
 #'
 #' If another column is more precise and agrees with that one, it is used instead, and a column with
-#' the time of day is added to it. If a more precise column cannot be used, a warning says why. The
-#' dates are then checked against the table's year, month and day, which also settle an ambiguous
-#' spelling and stand in for blank dates.
+#' the time of day is added to it. If a more precise column cannot be used, a warning or an error
+#' says why. The dates are then checked against the table's year, month and day, which also settle
+#' an ambiguous spelling and stand in for blank dates. Columns that you name are not checked.
 #'
 #' Three codes widen a date to a period. ACLED's `time_precision` gives its week or month. The GTD's
 #' `approxdate` gives the range that it spells out. GED's `date_prec` gives the longest period that

@@ -167,11 +167,16 @@ over_polygons <- function(fit, layer) {
   is_usable <- lengths(regions) > 0
   shapes <- lapply(regions[is_usable], function(one) shape_for_core(list(rings = rings_of(one))))
   columns <- matrix(NA_real_, 2 + map_count(maps), length(regions))
-  columns[, is_usable] <- core(rs_map_integrals(
-    maps_for_core(maps), shapes, shape_for_core(as_shape(fit$X$window)), c(maps$mean, maps$baseline)
-  ))
+  columns[, is_usable] <- integrals_over(fit, shapes)
   columns[, which(columns[2, ] == 0)] <- NA
   columns
+}
+
+integrals_over <- function(fit, shapes) {
+  maps <- fit$maps
+  core(rs_map_integrals(
+    maps_for_core(maps), shapes, shape_for_core(as_shape(fit$X$window)), c(maps$mean, maps$baseline)
+  ))
 }
 
 at_points <- function(fit, layer) {

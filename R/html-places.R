@@ -15,16 +15,12 @@ name_leaders <- function(top, fit, baseline) {
 
 # Without regions to name. As for those, the lower limit decides.
 name_peak <- function(fit, baseline, opening = "Near") {
-  maps <- fit$maps
-  lower <- lowest_risks(fit)
-  if (max(lower, na.rm = TRUE) <= clearly_high) {
+  peak <- surest_hot_spot(fit)
+  if (is.null(peak)) {
     return("No place's risk is clearly high.")
   }
-  peak <- which.max(lower)
-  pixels <- as.data.frame(field_image(fit, seq_along(lower)))
-  place <- describe_place(pixels[pixels$value == peak, ], fit$X, pixel_side(fit))
-  risk <- format_number(maps$mean[peak] / maps$baseline[peak], 2)
-  paste0(opening, " ", place, ", at ", risk, " times ", baseline, ".")
+  place <- describe_place(peak, fit$X, pixel_side(fit))
+  paste0(opening, " ", place, ", at ", format_number(peak$risk, 2), " times ", baseline, ".")
 }
 
 # In degrees where the projection is known; else to about `precision`.

@@ -100,16 +100,9 @@ explain_field <- function(fit, table) {
   c(slopes = explain_slopes(slopes), risk = explain_risk(fit, is_flat), reach = reach)
 }
 
-# A relative risk whose lower limit is above this.
-clearly_high <- 1.1
-
-lowest_risks <- function(fit) {
-  map_values(fit$maps, "quantile", 0.025) / fit$maps$baseline
-}
-
 # Independent events give a map with ups and downs too, but none of them is sure.
 is_flat_map <- function(fit) {
-  "no_clustering" %in% names(fit$advice) && max(lowest_risks(fit), na.rm = TRUE) <= clearly_high
+  "no_clustering" %in% names(fit$advice) && is.null(surest_hot_spot(fit))
 }
 
 explain_risk <- function(fit, is_flat = is_flat_map(fit)) {

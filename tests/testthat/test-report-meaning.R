@@ -92,3 +92,12 @@ test_that("a warning about pixels agrees with its own numbers, and names their u
   expect_refused(mmc(X, delta = 300), "delta", "300 km.*202.5 km")
   expect_refused(mmc(X, rmax = 5000), "rmax", "1146 km, not 5000 km")
 })
+
+test_that("a hot spot that is sure only as a whole district is not denied", {
+  skip_if_not_installed("sf")
+  counties <- sf::st_read(shared_file("scotland_lip_cancer.gpkg"), quiet = TRUE)
+  formula <- cases ~ AFF + offset(log(expected))
+  fit <- withr::with_seed(1, quietly(fit_field(counties, lambda = formula)))
+  expect_gt(max(exceedance(fit, 1.5, newdata = counties)$probability), 0.975)
+  expect_no_match(summary_text(fit), "could be chance|no clear hot spots")
+})
