@@ -70,7 +70,8 @@ list(
   })),
   "terra" = feature("terra", plain_field, quote(mmc(X, delta = 1, lambda = to_terra(fit)$mean))),
   "terra in a coordinate system" = feature(c("sf", "terra"), mapped_field, quote({
-    mmc(X, delta = 1, lambda = terra::project(to_terra(fit)$mean, "EPSG:4326", method = "near"))
+    risk <- terra::project(to_terra(fit)$mean, "EPSG:4326", method = "near")
+    fit_snapped(X, districts, lambda = ~ log(risk))
   })),
   "stars" = feature("stars", mapped_field, quote({
     mmc(X, delta = 1, lambda = to_stars(fit)["mean"])
