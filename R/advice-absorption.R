@@ -58,7 +58,7 @@ cluster_size <- function(fit) {
 }
 
 describe_kernel_fault <- function(fit, kernel) {
-  in_unit <- function(value) with_unit(signif(value, 3), unit_label(fit$X))
+  in_unit <- function(value) format_length(value, fit$X, 3)
   opening <- paste0("The trend's bandwidth, ", in_unit(fit$bandwidth), ", is ")
   if (!kernel$has_absorbed) {
     return(paste0(opening, "too wide to follow the trend."))

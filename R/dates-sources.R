@@ -59,7 +59,12 @@ date_sources <- function(table) {
 
 # Enough rows to tell what a column holds, from all parts of the table.
 spread_rows <- function(n, most = 200) {
-  if (n <= most) seq_len(n) else unique(ceiling(n * (seq_len(most) * 0.618033988749895) %% 1))
+  if (n <= most) seq_len(n) else unique(ceiling(n * even_fractions(most)))
+}
+
+# The golden ratio picks evenly, whatever the order of the rows, and draws no random numbers.
+even_fractions <- function(count) {
+  (seq_len(count) * 0.618033988749895) %% 1
 }
 
 looks_like_dates <- function(values, name, role) {

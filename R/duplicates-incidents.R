@@ -65,8 +65,7 @@ same_day_copies <- function(x, y, day, reach) {
     return(NULL)
   }
   within <- function(distances) findInterval(tried, distances)
-  # The golden ratio shuffles evenly, and leaves R's random numbers alone.
-  shuffled <- day[order((seq_along(day) * 0.618033988749895) %% 1)]
+  shuffled <- day[order(even_fractions(length(day)))]
   usual <- pmax(within(nearest(day %/% 2)) - within(own), within(nearest(shuffled)))
   surplus <- within(own) - 10 * usual
   if (max(surplus) < least) {

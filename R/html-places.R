@@ -3,8 +3,10 @@
 name_leaders <- function(top, fit, baseline) {
   top <- top[attr(top, "is_clear"), ]
   if (nrow(top) == 0) {
-    peak <- name_peak(fit, baseline, "No whole region's risk is clearly high, but it is so near")
-    return(if (startsWith(peak, "No place")) "No region's risk is clearly high." else peak)
+    return(name_peak(
+      fit, baseline, "No whole region's risk is clearly high, but it is so near",
+      otherwise = "No region's risk is clearly high."
+    ))
   }
   others <- utils::head(paste0(top[-1, 1], " (", top[-1, 2], ")", recycle0 = TRUE), 2)
   paste0(
@@ -14,10 +16,11 @@ name_leaders <- function(top, fit, baseline) {
 }
 
 # Without regions to name. As for those, the lower limit decides.
-name_peak <- function(fit, baseline, opening = "Near") {
+name_peak <- function(fit, baseline, opening = "Near",
+                      otherwise = "No place's risk is clearly high.") {
   peak <- surest_hot_spot(fit)
   if (is.null(peak)) {
-    return("No place's risk is clearly high.")
+    return(otherwise)
   }
   place <- describe_place(peak, fit$X, pixel_side(fit))
   paste0(opening, " ", place, ", at ", format_number(peak$risk, 2), " times ", baseline, ".")

@@ -138,7 +138,10 @@ choose_baseline <- function(lambda, data, regions) {
   column <- names(regions)[tolower(names(regions)) == "population"][1]
   read <- if (is.null(lambda) && isTRUE(!is.na(column))) {
     formula <- stats::as.formula(paste0("~ offset(log(", column, "))"), asNamespace("stats"))
-    attempt(as_covariate_column(regions[[column]], column, formula, "regions"))
+    tryCatch(
+      with_remarks(as_covariate_column(regions[[column]], column, formula, "regions")),
+      spatmmc_error = function(cause) list(refusal = conditionMessage(cause))
+    )
   }
   is_per_head <- is.numeric(read$value)
   if (is_per_head) {
@@ -153,7 +156,7 @@ choose_baseline <- function(lambda, data, regions) {
     remark = if (!is.null(read) && !is_per_head) {
       paste0(
         "The column `", column, "` does not hold numbers of people, so the risk is not per head. ",
-        sub(not_done, "", toString(read$remarks), fixed = TRUE)
+        read$refusal
       )
     }
   )
@@ -167,8 +170,6 @@ attempt <- function(expr, unless = NULL) {
     if (inherits(cause, paste0("spatmmc_error_", topics))) {
       stop(cause)
     }
-    list(value = NULL, remarks = paste0(not_done, conditionMessage(cause)))
+    list(value = NULL, remarks = paste("This could not be done.", conditionMessage(cause)))
   })
 }
-
-not_done <- "This could not be done. "

@@ -36,7 +36,7 @@ row_counts <- function(marks, counts, all_names) {
   name <- names(marks)[column]
   numbers <- read_numbers(marks[[column]], name, "counts", is_whole = TRUE)
   numbers <- without_no_data(numbers, name, least = 9999)
-  check_whole_counts(replace(numbers, is.na(numbers), NaN), name, "Correct it, or drop the row.")
+  check_whole_counts(numbers, name, "Correct it, or drop the row.", allows_na = FALSE)
   if (sum(numbers) > limits$counted) {
     abort("counts", "`", name, "` adds up to over ", format_count(limits$counted), " events.")
   }
@@ -56,14 +56,15 @@ repeat_rows <- function(marks, counted, is_kept) {
   list2DF(lapply(marks, `[`, rows))
 }
 
-# `NaN` is refused, and `NA` is not.
-check_whole_counts <- function(counts, column, remedy) {
-  is_wrong <- is.nan(counts) |
-    !is.na(counts) & (counts < 0 | counts != round(counts) | is.infinite(counts))
+check_whole_counts <- function(counts, column, remedy, allows_na = TRUE) {
+  is_wrong <- ifelse(
+    is.na(counts), !allows_na, counts < 0 | counts != round(counts) | is.infinite(counts)
+  )
   if (any(is_wrong)) {
+    value <- counts[is_wrong][1]
     abort(
       "counts", "`", column, "` must hold whole numbers of events, but row ", which(is_wrong)[1],
-      " has ", sub("NaN", "none", counts[is_wrong][1]), ". ", remedy
+      " has ", if (is.na(value)) "none" else value, ". ", remedy
     )
   }
 }

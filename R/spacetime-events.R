@@ -126,9 +126,8 @@ in_unit_of_time <- function(lags, arg, clock) {
 #' @param share Number. Pairs at one place are no part of it.
 #' @noRd
 distance_of_share <- function(X, share) {
-  # The golden ratio picks evenly, whatever the order of the rows.
   n <- length(X$x)
-  chosen <- unique(ceiling(n * (seq_len(min(4 * n, 700)) * 0.618033988749895) %% 1))
+  chosen <- unique(ceiling(n * even_fractions(min(4 * n, 700))))
   distances <- stats::dist(cbind(X$x[chosen], X$y[chosen]))
   distances <- distances[distances > 0]
   if (length(distances) == 0) {
@@ -191,7 +190,7 @@ report_repeats <- function(events, consequence) {
     if (!is.null(near)) {
       paste0(
         format_count(length(near$rows)), " events are within ",
-        with_unit(signif(near$distance, 2), unit_label(X)), " of another of the same ", when,
+        format_length(near$distance, X, 2), " of another of the same ", when,
         ", which is over ten times as many as for different ", when, "s."
       )
     }

@@ -139,7 +139,7 @@ advise_on_spacetime <- function(fit, lowest, highest) {
       ", so phi and tau mean nothing."
     )))
   }
-  in_space <- function(x) with_unit(signif(x, 3), unit_label(fit$X))
+  in_space <- function(x) format_length(x, fit$X, 3)
   in_time <- function(x) with_unit(signif(x, 3), fit$clock$unit)
   finest <- pmax(c(resolution_of(fit$snapping) / 4, fit$clock$resolution), 1.01 * lowest[c(1, 3)])
   is_far <- fit$coefficients[c(1, 3)] > c(fit$settings$rmax / 2, fit$settings$lag_max)

@@ -109,7 +109,7 @@ check_bands <- function(distances, lags, events) {
   if (first(distances) > diagonal || first(distances) < 1e-6 * max(diagonal, distances)) {
     abort(
       "distances", "`distances` must be in the window's unit, in which its diagonal is ",
-      with_unit(diagonal, unit_label(events$pattern$X)), ", but they reach ",
+      format_length(diagonal, events$X), ", but they reach ",
       format_length(max(distances), events$X), "."
     )
   }
