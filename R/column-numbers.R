@@ -138,7 +138,9 @@ uses_of_name <- function(code, name, use = "bare") {
   if (called != "(" && (use != "bare" || !called %in% formula_operators)) {
     use <- use_within(called, arguments, use)
   }
-  unlist(lapply(arguments, uses_of_name, name, use))
+  uses <- unlist(lapply(arguments, uses_of_name, name, use))
+  # A logarithm within `ifelse()` may never be taken of the negative values.
+  if (called == "ifelse") replace(uses, uses == "log", "number") else uses
 }
 
 use_within <- function(called, arguments, outer_use) {

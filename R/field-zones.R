@@ -30,7 +30,9 @@ as_zones <- function(layer, columns, window, arg, formula) {
     abort(arg, "The column `", name, "` is a list. Give it one number or label for each polygon.")
   }
   features <- with_gis(arg, separate_features(read_regions(layer, arg), window, arg))
-  read <- function(name) as_covariate_column(layer[[name]], name, formula, arg)[features$rows]
+  # Polygons outside the window may hold anything. Blanking them keeps the rows' numbers.
+  used <- replace(rep(NA_integer_, nrow(layer)), features$rows, features$rows)
+  read <- function(name) as_covariate_column(layer[[name]][used], name, formula, arg)[features$rows]
   list(
     cells = lapply(features$shapes, function(shape) list(rings = rings_of(shape))),
     shapes = features$shapes,

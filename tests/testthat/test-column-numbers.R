@@ -83,3 +83,14 @@ test_that("a withheld value is named, and a code for no data is not fitted", {
   expect_match(capture_warnings(fit <- with_rain(-3.4e38))[1], "`rain`.*-3.4e\\+38")
   expect_identical(fit$draws, quietly(with_rain(NA))$draws)
 })
+
+test_that("a negative value is no fault outside the window, or where `ifelse()` guards the log", {
+  X <- uniform_pattern(200, square(19))
+  trend <- function(layer) coef(quietly(mmc(X, lambda = ~ log(people), data = layer)), "trend")
+  coded <- areas
+  coded$people[16] <- -1
+  expect_identical(trend(coded), trend(areas))
+  guarded <- suppressWarnings(fit_areas(lambda = cases ~ ifelse(z > 0, log(z), 0)))
+  derived <- fit_areas(z = log(ifelse(areas$z > 0, areas$z, 1)), lambda = cases ~ z)
+  expect_identical(unname(guarded$draws), unname(derived$draws))
+})
