@@ -1,0 +1,35 @@
+#' @inheritParams fit_field
+#' @param pattern The result of `prepare_pattern()`.
+#' @return A list, with only the `priors` that were given.
+#' @noRd
+field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_iter) {
+  long <- check_flag(long, "long")
+  nugget <- if (!is.null(nugget)) check_flag(nugget, "nugget")
+  parts <- covariance_names[c(TRUE, TRUE, long, long, !isFALSE(nugget))]
+  is_named <- length(intersect(names(priors), parts)) == length(priors)
+  if (!is_named || !is.null(priors) && !is.list(priors)) {
+    abort("priors", "`priors` must be a list named from ", quote_all(parts), ".")
+  }
+  list(
+    eps = if (!is.null(eps)) check_positive(eps, "eps"), long = long,
+    nugget = if (is.null(priors$nugget)) nugget else TRUE,
+    priors = Map(check_prior, priors, names(priors), MoreArgs = list(pattern)),
+    chains = check_count(chains, "chains", 64), ess = check_count(ess, "ess", 4000),
+    max_iter = check_count(max_iter, "max_iter", limits$replicates, least = 10)
+  )
+}
+
+check_prior <- function(prior, name, pattern) {
+  is_length <- name %in% c("phi", "long_range")
+  medians <- if (is_length) c(1e-5, 10) * sqrt(pattern$area) else c(1e-4, 100)
+  is_usable <- is.numeric(prior) && length(prior) == 2 &&
+    isTRUE(all(prior[1] >= medians[1], prior[2] > 0, prior <= c(medians[2], 3)))
+  if (!is_usable) {
+    abort(
+      "priors", "The prior of ", name, " must be a median, from ",
+      format_number(medians[1], 2), " to ", format_length(medians[2], if (is_length) pattern$X, 2),
+      ", and the standard deviation of its log, which is above 0 and at most 3."
+    )
+  }
+  as.double(prior)
+}
