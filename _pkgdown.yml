@@ -10,7 +10,7 @@ figures:
 
 reference:
   - title: Start here
-    contents: [read_events, write_report, spatmmc_example, spatmmc-package]
+    contents: [read_events, set_snapping, write_report, spatmmc_example, spatmmc-package]
   - title: Find out how events were snapped
     contents: [describe_duplicates, infer_partition]
   - title: Map the risk

@@ -13,7 +13,7 @@ judge_kernel <- function(fit, pattern) {
     return(list(has_absorbed = FALSE, is_cured = FALSE))
   }
   auto <- in_silence(
-    settle_auto_kernel(pattern, presumed_snapping(fit, pattern), has_free_level(fit))
+    settle_auto_kernel(pattern, in_silence(snapping_of(fit, pattern)), has_free_level(fit))
   )
   clusters <- auto$clusters
   is_near <- !is.null(clusters) && fit$bandwidth < near_sizes * pilot_size(clusters, fit)

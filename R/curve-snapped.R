@@ -68,8 +68,8 @@ pcf_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = 
                         level = NULL, from = NULL, to = NULL, type = NULL, rmax = NULL,
                         radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
-  events <- choose_types(recorded_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("pcf", events, lambdas_by_type(events, lambda, partition, data), r, rmax, level)
+  events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
+  free_curve("pcf", events, lambdas_by_type(events, lambda, data), r, rmax, level)
 }
 
 #' @rdname pcf_snapped
@@ -78,31 +78,19 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
                       level = NULL, from = NULL, to = NULL, type = NULL, rmax = NULL,
                       radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
-  events <- choose_types(recorded_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("K", events, lambdas_by_type(events, lambda, partition, data), r, rmax, level)
-}
-
-recorded_events <- function(X, partition, snapped, radius, window) {
-  pattern <- prepare_pattern(with_window(X, window, partition))
-  is_unsaid <- all(lengths(list(partition, snapped, radius, precision_code(pattern$X))) == 0)
-  if (is_unsaid && pattern$n > 2 * length(pattern$counts)) {
-    inform(
-      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If ",
-      "they were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
-    )
-  }
-  list(pattern = pattern, snapping = snapping_with_repeats(pattern, partition, snapped, radius))
+  events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
+  free_curve("K", events, lambdas_by_type(events, lambda, data), r, rmax, level)
 }
 
 #' @param events The result of `choose_types()`.
-#' @param lambda,partition,data What the user gave.
+#' @param lambda,data What the user gave.
 #' @return A list with a result of `rule_for_pairs()` for each type; `NULL` for a constant.
 #' @noRd
-lambdas_by_type <- function(events, lambda, partition, data) {
+lambdas_by_type <- function(events, lambda, data) {
   if (is.null(lambda) && is.null(data)) {
     return(NULL)
   }
-  lambda <- with_partition_columns(lambda, partition, data, events$pattern$window)
+  lambda <- with_partition_columns(lambda, events, data)
   is_per_event <- lambda_form(lambda) == "values"
   if (is_per_event && !is.null(events$kept)) {
     lambda <- check_lambda_length(lambda, length(events$kept))[events$kept]

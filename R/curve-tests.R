@@ -40,10 +40,10 @@
 test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., nsim = 199,
                             level = 0.95, rmax = NULL, radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
-  events <- recorded_events(X, partition, snapped, radius, window)
+  events <- located_events(X, partition, snapped, radius, window)
   pattern <- events$pattern
   settings <- test_settings(pattern, nsim, level, rmax)
-  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
+  lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, events$snapping, has_free_level = TRUE)
   is_fitted <- lambda_form(lambda) == "trend"
   rule <- (if (is_fitted) intensity_rule else rule_for_pairs)(lambda, pattern)
@@ -62,7 +62,7 @@ test_labelling <- function(X, partition = NULL, snapped = NULL, ..., from, to, t
   check_dots_empty(...)
   check_given("from", "to")
   statistic <- check_choice(statistic, "statistic", c("difference", "cross"))
-  events <- choose_types(recorded_events(X, partition, snapped, radius, window), from, to, type)
+  events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
   if (is.null(events$types)) {
     abort("to", "`from` and `to` must name two different types.")
   }

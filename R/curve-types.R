@@ -2,7 +2,7 @@
 
 #' Keep the events that `from` and `to` name
 #'
-#' @param events A list: the `pattern`, from `prepare_pattern()`, and its `snapping`.
+#' @param events The result of `located_events()`.
 #' @param from,to,type What the user gave.
 #' @return `events` for those types, with their `labels`; and if there are two, the `types` of the
 #'   events, as 1 or 2, and which were `kept`.
@@ -42,11 +42,10 @@ check_types <- function(types, arg) {
 # `types` has a number for every event, or is `NULL`.
 select_events <- function(events, is_kept, types = NULL) {
   types <- if (isTRUE(any(types > 1))) types[is_kept]
-  events$snapping$classes <- events$snapping$classes[is_kept]
   X <- events$pattern$X[is_kept]
   list(
-    pattern = unchecked(prepare_pattern(X, least = 1, types = types)), snapping = events$snapping,
-    types = types
+    pattern = unchecked(prepare_pattern(X, least = 1, types = types)), given = events$given,
+    snapping = subset_snapping(events$snapping, is_kept), types = types
   )
 }
 

@@ -44,7 +44,8 @@
 #' years, with a message; and many events on one day of the week for the weeks that start there.
 #'
 #' @param x A point pattern whose marks have the dates, such as one from [read_events()]; a data
-#'   frame; or a vector.
+#'   frame; or a vector. With no other argument, a pattern from [set_snapping()] gives the dates
+#'   that it carries.
 #' @param columns Character vector: one column; a start and an end; a date and a time of day; a
 #'   year and a week; or a year, a month and a day.
 #' @param ... Must be empty.
@@ -60,6 +61,14 @@
 event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
   check_dots_empty(...)
   check_given("x")
+  is_stored <- is.null(columns) && is.null(order) && missing(tz) && !is.null(carried(x)$periods)
+  if (is_stored) {
+    return(carried(x)$periods)
+  }
+  read_dates(x, columns, order, tz)
+}
+
+read_dates <- function(x, columns, order, tz) {
   style <- list(
     order = if (!is.null(order)) check_choice(order, "order", date_orders), tz = check_zone(tz)
   )
@@ -86,6 +95,23 @@ event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
     warn(c("time", "coarse_dates"), "The dates are whole days. ", conditionMessage(cause))
     periods
   })
+}
+
+# The periods that a method's `time` stands for.
+check_times <- function(time, X) {
+  is_names <- is.character(time) && length(time) %in% 1:3 && length(time) != X$n
+  periods <- if (is.null(time) || is_names) {
+    event_dates(X, time)
+  } else {
+    event_dates(time, if (is.data.frame(time) && ncol(time) <= 3) names(time))
+  }
+  if (nrow(periods) != X$n) {
+    abort(
+      "time", "`time` must have a date for each of the ", count_of(X$n, "event"), ", not ",
+      format_count(nrow(periods)), ". Reading can leave rows out, so it is safer to name a column."
+    )
+  }
+  periods
 }
 
 check_zone <- function(tz) {

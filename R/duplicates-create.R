@@ -92,5 +92,5 @@ move_events <- function(X, result) {
   }
   X$x <- result$events$x
   X$y <- result$events$y
-  X
+  without_snapping(X)
 }

@@ -12,6 +12,8 @@
 #'   the window. An event in no cell stays, with a warning.
 #'
 #' @inheritParams snap_points
+#' @param partition The cells, in any form that [delta_thirds()] takes. The default is the finest
+#'   that [set_snapping()] stored with `X`.
 #' @param radius A number: the largest shift of a coordinate.
 #' @param ... Must be empty.
 #' @param keep_first Logical: whether the first event at each location stays. By default every
@@ -44,6 +46,9 @@ jitter_duplicates <- function(X, radius, ..., keep_first = FALSE) {
 #' @export
 redistribute_duplicates <- function(X, partition, ..., keep_first = FALSE) {
   check_dots_empty(...)
+  if (missing(partition)) {
+    partition <- carried_cells(X)
+  }
   pattern <- prepare_pattern(X, least = 0)
   cells <- partition_for_core(align_lattice(as_partition(partition, pattern$window), pattern))
   keep_first <- check_flag(keep_first, "keep_first")

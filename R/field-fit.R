@@ -62,7 +62,6 @@
 #' @inheritParams fit_snapped
 #' @param X The events, as in [fit_snapped()]; or `sf` polygons with a column of counts. Polygons
 #'   whose count is `NA` are left out, with a warning.
-#' @param partition The cells, as in [fit_snapped()], or `NULL` if every location is exact.
 #' @param lambda What the field varies about. `NULL` is a constant. A formula such as
 #'   `~ elev + offset(log(population))` has its slopes estimated. An image, a grid or a function of
 #'   x and y is an offset, whose level does not matter.
@@ -116,40 +115,30 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   if (is_polygon_layer(X)) {
     refuse_with_counts(partition = partition, snapped = snapped, radius = radius, window = window)
     column <- count_column(X, counts, lambda)
-    events <- counts_as_events(X, column)
-    X[[column]] <- events$column
+    counted <- counts_as_events(X, column)
+    X[[column]] <- counted$column
     given$values[c("X", "counts")] <- list(X, column)
     lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
+    events <- located_events(counted$X, counted$partition, TRUE, NULL, NULL)
     layers <- list(X = X[names(X) != column])
-    pattern <- prepare_pattern(events$X)
-    snapping <- as_snapping(pattern, list(events$partition), TRUE, 0)
   } else {
     if (!is.null(counts)) {
       abort("counts", "`counts` is for <sf> polygons as `X`. For events, leave it out.")
     }
-    layers <- partition_layers(partition)
-    pattern <- prepare_pattern(with_window(X, window, partition))
-    snapping <- snapping_with_repeats(pattern, partition, snapped, radius)
+    events <- located_events(X, partition, snapped, radius, window)
+    layers <- partition_layers(events)
   }
+  pattern <- events$pattern
+  snapping <- events$snapping
   settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
   baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
   if (!is.null(given$values$counts) && diff(range(baseline$offsets)) == 0) {
-    warn_if_too_small(events$counts, events$areas, side_of(baseline$pieces), pattern$window)
+    warn_if_too_small(counted$counts, counted$areas, side_of(baseline$pieces), pattern$window)
   }
   result <- core_on_pixels(rs_fit_field(
     pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()
   ), settings$eps, pattern$window)
   new_field(given, field_from_core(result, baseline), settings, pattern, snapping, baseline$lambda)
-}
-
-with_layers_read <- function(x, arg) {
-  if (is.list(x) && !is.object(x)) lapply(x, as_layer, arg) else as_layer(x, arg)
-}
-
-# As `find_zones()` takes them.
-partition_layers <- function(partition) {
-  layers <- if (is.object(partition)) list(partition) else as.list(partition)
-  stats::setNames(layers, rep("partition", length(layers)))
 }
 
 refuse_with_counts <- function(...) {

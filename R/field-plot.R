@@ -89,11 +89,8 @@ rings_around <- function(window, image) {
 # Paints over the parts of pixels that stick out.
 draw_outline <- function(window, image) {
   rings <- rings_around(window, image)
-  path <- function(rings, axis) utils::head(unlist(lapply(rings, function(r) c(r[[axis]], NA))), -1)
-  graphics::polypath(
-    path(rings, "x"), path(rings, "y"), col = "white", border = NA, rule = "evenodd"
-  )
-  graphics::polygon(path(rings[-1], "x"), path(rings[-1], "y"), border = "grey25")
+  paint_outside(window, rings[[1]])
+  graphics::polygon(joined_rings(rings[-1]), border = "grey25")
 }
 
 break_labels <- function(scale) {

@@ -27,15 +27,18 @@
 compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radius = NULL,
                             snapped = NULL, window = NULL, p = 2,
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
-  check_given("partition")
+  if (missing(partition)) {
+    partition <- require_snapping(X, "Give the cells")
+  }
   methods <- check_choice(methods, "methods", c(compared_methods, "field"), several = TRUE)
-  X <- prepare_pattern(with_window(X, window, partition))$X
-  partitions <- as_partitions(partition, X$window)
+  events <- read_geocoding(X, partition, snapped, window = window)
+  X <- events$pattern$X
+  partitions <- if (!is.null(partition)) events$partitions
   settings <- list(...)
   # A field reads the polygons' columns itself.
   for_field <- list(partition = partition, lambda = lambda)
-  lambda <- with_partition_columns(lambda, partition, settings$data, X$window)
-  partition <- as_partition(finest(partitions))
+  lambda <- with_partition_columns(lambda, events, settings$data)
+  partition <- as_partition(finest(events$partitions))
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
   if (is.numeric(lambda) && length(lambda) > 1) {
     abort(
@@ -43,9 +46,11 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       "kernel recipe, an image or a function."
     )
   }
-  as_recorded <- function(delta) mmc(X, delta, partitions, lambda, ..., snapped = snapped, p = p)
+  as_recorded <- function(delta) {
+    mmc(X, delta = delta, partitions, lambda, ..., snapped = snapped, p = p)
+  }
   remedied <- function(Y) {
-    fit <- function() mmc(Y, 0, lambda = lambda, ..., snapped = FALSE, p = p)
+    fit <- function() mmc(Y, delta = 0, lambda = lambda, ..., snapped = FALSE, p = p)
     suppressWarnings(fit(), classes = "spatmmc_warning_lambda_scale")
   }
   of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
@@ -53,7 +58,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   fits <- lapply(stats::setNames(nm = methods), function(method) {
     unchecked(without_diagnoses(switch(method,
       MC = as_recorded(0),
-      "MC-I" = remedied(delete_duplicates(X)),
+      "MC-I" = remedied(delete_duplicates(without_snapping(X))),
       "MC-II" = remedied(jitter_duplicates(X, radius)),
       "MC-III" = remedied(redistribute_duplicates(X, partition)),
       MMC = as_recorded(delta),

@@ -61,7 +61,7 @@ new_fit <- function(class, given, model, result, settings, pattern, ...) {
     settings = settings, X = pattern$X, counts = count_duplicates(pattern), ...
   )
   # These stay valid when files, or the formula's surroundings, are gone.
-  if (length(fit$partitions) > 0) {
+  if (length(fit$partitions) > 0 && !is.null(fit$arguments$partition)) {
     fit$arguments$partition <- fit$partitions
   }
   if (has_trend(fit)) {
@@ -94,6 +94,10 @@ current_fit_or_field <- function(fit) {
   makers <- "`fit_field()`, `fit_snapped()` or `mmc()`"
   check_fit_class(fit, c("spatmmc_fit", "spatmmc_field"), makers)
   if (inherits(fit, "spatmmc_field")) current_field(fit) else current_fit(fit)
+}
+
+current_any_fit <- function(fit) {
+  if (inherits(fit, "spatmmc_spacetime")) current_spacetime(fit) else current_fit_or_field(fit)
 }
 
 #' @inheritParams current_fit

@@ -44,7 +44,7 @@ auto_kernel_of <- function(fit, pattern) {
   if (is_auto_kernel(fit$lambda)) {
     return(fit$lambda)
   }
-  snapping <- presumed_snapping(fit, pattern)
+  snapping <- in_silence(snapping_of(fit, pattern))
   settle_auto_kernel(pattern, snapping, has_free_level(fit))$kernel
 }
 

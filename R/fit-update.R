@@ -54,7 +54,10 @@ formula.spatmmc_field <- formula.spatmmc_fit
 
 updated_arguments <- function(fit, trend, changes) {
   # A fit to polygons keeps them among its arguments.
-  arguments <- c(fit$arguments, list(X = fit$X, window = window_to_keep(fit, changes)))
+  arguments <- c(
+    fit$arguments, list(X = fit$X, window = window_to_keep(fit, changes)),
+    snapping_to_keep(fit, changes$X)
+  )
   arguments <- arguments[!duplicated(names(arguments))]
   if (!is.null(trend)) {
     arguments$lambda <- trend
@@ -76,6 +79,14 @@ updated_arguments <- function(fit, trend, changes) {
 stored_data <- function(fit) {
   named <- fit$lambda$in_data
   if (length(named) > 0) fit$lambda$covariates[named] else fit$arguments$data
+}
+
+# New events without a snapping of their own are located as the old ones were.
+snapping_to_keep <- function(fit, X) {
+  if (!is.null(X) && is.null(carried(X)) && !is_polygon_layer(X)) {
+    given <- carried(fit$X)$given
+    given[names(given) %in% names(formals(estimator_of(fit)))]
+  }
 }
 
 # A fit holds only the events inside its window.

@@ -53,10 +53,10 @@ html_remarks <- function(remarks) {
   lapply(remarks, function(remark) htmltools::tags$p(class = "remark", remark))
 }
 
-html_printed <- function(x, folded = NULL) {
+html_printed <- function(x, folded = NULL, show = print) {
   old <- options(width = 84)
   on.exit(options(old))
-  html_lines(utils::capture.output(print(x)), folded)
+  html_lines(utils::capture.output(show(x)), folded)
 }
 
 html_code <- function(...) {

@@ -15,24 +15,22 @@ data_part <- function(given, remarks) {
     "The data and their faults", html_remarks(remarks),
     html_text(
       "Events whose place is unknown are often put at the centre of their district. They then ",
-      "pile up, and a pile looks like a cluster. The circles are such piles."
+      "pile up, and a pile looks like a cluster. The circles are such piles. Each map shows the ",
+      "events that were located in one way, with the outlines of the cells."
     ),
-    html_plot(plot(duplicates), "A circle for each pile", map_height(X), c(0, 0, 2, 0)),
-    html_printed(duplicates),
+    html_plot(plot(X), "A circle for each pile", map_height(X), c(0, 0, 3, 0)),
+    html_printed(X, show = print_classes), html_printed(duplicates),
     html_code(
       if (!is.null(given$regions)) paste("regions <-", code_of(given, "regions")),
-      paste("X <-", code_of(given, "X")), "describe_duplicates(X)",
-      paste("partition <-", code_of(given, "partition"))
+      paste("X <-", code_of(given, "X")), code_to_locate(given), "X", "plot(X)",
+      "describe_duplicates(X)"
     )
   )
   list(html = html, findings = c("What is in the data?" = finding))
 }
 
 map_part <- function(given) {
-  tried <- attempt(
-    fit_field(given$X, given$partition, given$snapped, given$lambda, data = given$data),
-    unless = given$own
-  )
+  tried <- attempt(fit_field(given$X, lambda = given$lambda, data = given$data), unless = given$own)
   tried$remarks <- c(given$remark, tried$remarks)
   fit <- tried$value
   heading <- "The map of the risk"
@@ -58,7 +56,7 @@ map_part <- function(given) {
     html_printed(summary(fit), folded = "The fitted model"),
     html_code(
       paste0(
-        "field <- fit_field(", shared_arguments(given),
+        "field <- fit_field(X",
         if (!is.null(given$lambda)) paste(", lambda =", code_of(given, "lambda")),
         if (!is.null(given$data)) paste(", data =", code_of(given, "data")), ")"
       ),
@@ -75,9 +73,7 @@ map_part <- function(given) {
 }
 
 clustering_part <- function(given) {
-  run <- function(method, ...) {
-    attempt(method(given$X, given$partition, snapped = given$snapped, lambda = kernel_auto(), ...))
-  }
+  run <- function(method, ...) attempt(method(given$X, lambda = kernel_auto(), ...))
   curve <- run(pcf_snapped, level = 0.95)
   fit <- run(fit_snapped)
   summary <- if (!is.null(fit$value)) attempt(summary(fit$value))$value
@@ -104,8 +100,8 @@ clustering_part <- function(given) {
     if (!is.null(summary)) html_printed(summary),
     if (!is.null(comparison)) html_table(comparison_table(comparison), "What other methods find"),
     html_code(
-      paste0("pcf_snapped(", shared_arguments(given), ", lambda = kernel_auto(), level = 0.95)"),
-      paste0("summary(fit_snapped(", shared_arguments(given), ", lambda = kernel_auto()))")
+      "pcf_snapped(X, lambda = kernel_auto(), level = 0.95)",
+      "summary(fit_snapped(X, lambda = kernel_auto()))"
     )
   )
   answers <- c(
@@ -143,17 +139,15 @@ comparison_table <- function(comparison) {
 
 time_part <- function(given) {
   heading <- "The spread in time"
-  columns <- if (is.data.frame(given$X$marks)) find_date_columns(given$X$marks)
-  if (is.null(given$time) && length(columns) == 0) {
+  record <- carried(given$X)
+  if (is.null(record$periods) && is.null(record$why_undated)) {
     return(list(html = html_section(heading, html_text("No column of dates was found."))))
   }
-  run <- function(method) {
-    attempt(method(given$X, given$partition, given$time, snapped = given$snapped))
+  table <- attempt(near_repeat(given$X))
+  # The table has pointed out the repeats already.
+  fit <- if (!is.null(table$value)) {
+    attempt(suppressMessages(fit_spacetime(given$X), "spatmmc_message_repeats"))
   }
-  table <- run(near_repeat)
-  # The table has said so already.
-  quiet_fit <- function(...) suppressMessages(fit_spacetime(...), "spatmmc_message_repeats")
-  fit <- if (!is.null(table$value)) run(quiet_fit)
   summary <- if (!is.null(fit$value)) summary(fit$value)
   html <- html_section(
     heading, html_remarks(union(table$remarks, fit$remarks)),
@@ -168,10 +162,7 @@ time_part <- function(given) {
       html_plot(plot(fit$value), "The fitted fall with distance and with lag", 0.45),
       html_printed(summary)
     ),
-    if (!is.null(table$value)) html_code(
-      paste0("plot(near_repeat(", shared_arguments(given, "time"), "))"),
-      paste0("summary(fit_spacetime(", shared_arguments(given, "time"), "))")
-    )
+    if (!is.null(table$value)) html_code("plot(near_repeat(X))", "summary(fit_spacetime(X))")
   )
   finding <- if (!is.null(summary)) {
     c("How long does a hot spot last?" = explain_passing(fit$value, summary$coefficients))
@@ -180,9 +171,10 @@ time_part <- function(given) {
   list(html = html, findings = finding, results = results)
 }
 
-shared_arguments <- function(given, more = NULL) {
-  own <- intersect(c("snapped", more), given$own)
-  toString(c("X, partition", paste(own, "=", unlist(given$codes[own]), recycle0 = TRUE)))
+code_to_locate <- function(given) {
+  own <- intersect(c("snapped", "time"), given$own)
+  arguments <- c(given$codes$partition, paste(own, "=", unlist(given$codes[own]), recycle0 = TRUE))
+  if (length(arguments) > 0) paste0("X <- set_snapping(", toString(c("X", arguments)), ")")
 }
 
 code_of <- function(given, name) {

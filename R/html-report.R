@@ -5,9 +5,9 @@
 #' clustering, and the spread in time if the events are dated. Each part shows its warnings, and the
 #' calls that repeat it. A part that the data do not allow says why.
 #'
-#' Unless you give `partition`, the report chooses it, and says how. It is `regions` if a precision
-#' code or the events' places show that they were snapped to those. Otherwise it is the rounding or
-#' the piles that [infer_partition()] finds.
+#' Unless `X` is from [set_snapping()] or you give `partition`, the report chooses the cells, and
+#' says how. They are `regions` if a precision code or the events' places show that they were
+#' snapped to those. Otherwise they are the rounding or the piles that [infer_partition()] finds.
 #'
 #' It needs the htmltools package, and takes from seconds to a few minutes.
 #'
@@ -22,9 +22,9 @@
 #'   population, the default is that offset, which makes the risk one per head. `~ 1` has none.
 #' @param data The covariates of `lambda`, as in [fit_field()]. The default is `regions`.
 #' @param title String.
-#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
-#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat` and
-#'   `spacetime`, of which those that could not be had are `NULL`.
+#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X`, as from
+#'   [set_snapping()], and their `partition`; and the results `field`, `curve`, `fit`, `comparison`,
+#'   `near_repeat` and `spacetime`, of which those that could not be had are `NULL`.
 #' @examplesIf requireNamespace("htmltools") && requireNamespace("sf")
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
@@ -46,25 +46,27 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   reading <- with_remarks(
     if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions)
   )
-  X <- reading$value
-  if (!is.null(time)) {
-    suppressMessages(suppressWarnings(check_times(time, X)))
-  }
-  choice <- if (is.null(partition)) choose_partition(X, regions) else list(partition = partition)
+  is_settled <- !is.null(partition) || !is.null(carried(reading$value))
+  choice <- if (is_settled) list(partition = partition) else choose_partition(reading$value, regions)
+  locating <- with_remarks(suppressMessages(
+    set_snapping(reading$value, choice$partition, snapped, time = time), "spatmmc_message_piles"
+  ))
+  X <- locating$value
   baseline <- choose_baseline(lambda, data, regions)
   codes <- utils::modifyList(codes, c(list(), partition = choice$code, baseline$codes))
   given <- c(
-    list(X = X, regions = regions, snapped = snapped, time = time, own = own, codes = codes),
-    choice[c("partition", "reason")], baseline[c("lambda", "data", "population", "remark")]
+    list(X = X, regions = regions, own = own, codes = codes, reason = choice$reason),
+    baseline[c("lambda", "data", "population", "remark")]
   )
   parts <- list(
-    data = data_part(given, reading$remarks), map = map_part(given),
+    data = data_part(given, c(reading$remarks, locating$remarks)), map = map_part(given),
     clustering = clustering_part(given), time = time_part(given)
   )
   findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
   save_page(report_page(title, findings, lapply(parts, `[[`, "html")), path)
   results <- do.call(c, unname(lapply(parts, `[[`, "results")))
-  invisible(c(list(file = file, findings = findings, X = X, partition = given$partition), results))
+  partition <- carried(X)$given$partition
+  invisible(c(list(file = file, findings = findings, X = X, partition = partition), results))
 }
 
 # Each argument as the user wrote it, for the calls that the report shows.

@@ -18,7 +18,8 @@
 #' The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
 #' events are snapped, and a twentieth of the window's width (the root of its area). It is at most
 #' 0.35 of the window's diagonal. It does not depend on the model or the settings of a fit.
-#' Functions that have no `partition` take each pile as gathered from around its place.
+#' Functions that have no `partition` use what [set_snapping()] stored, or else take each pile as
+#' gathered from around its place.
 #'
 #' Data cannot say where trend ends and clustering begins, and real events cluster at many scales.
 #' [trend_profile()] shows how much the answer depends on that choice, and `vignette("bandwidth")`
@@ -57,7 +58,7 @@ is_auto_kernel <- function(lambda) {
 #' @noRd
 settle_auto_kernel <- function(pattern, snapping, has_free_level) {
   if (is.null(snapping)) {
-    snapping <- as_snapping(pattern, list(), FALSE)
+    snapping <- presumed_snapping(pattern)
   }
   chosen <- core(rs_auto_kernel(pattern$handle, snapping_for_core(snapping), has_free_level))
   kernel <- kernel_fixed(chosen$bandwidth, edge = chosen$edge)

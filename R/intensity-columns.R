@@ -2,21 +2,27 @@
 
 #' A formula that can also name the columns of the polygons in `partition`
 #'
-#' @param lambda,partition,data What the user gave. Any other `lambda` is returned as it is.
-#' @param window An `owin`.
+#' @param lambda,data What the user gave. Any other `lambda` is returned as it is.
+#' @param events The result of `read_geocoding()`.
 #' @noRd
-with_partition_columns <- function(lambda, partition, data, window) {
+with_partition_columns <- function(lambda, events, data) {
   if (!inherits(lambda, "formula") || is_regions(data)) {
     return(lambda)
   }
   found <- find_covariates(lambda, check_data(data))
   lacking <- setdiff(names(Filter(Negate(could_be_covariate), found)), names(data))
   if (length(lacking) > 0) {
-    layers <- partition_layers(with_layers_read(partition, "partition"))
-    images <- columns_as_images(lacking, layers, window, lambda)
+    images <- columns_as_images(lacking, partition_layers(events), events$pattern$window, lambda)
     environment(lambda) <- list2env(images, parent = environment(lambda))
   }
   lambda
+}
+
+# As `find_zones()` takes them.
+partition_layers <- function(events) {
+  partition <- events$given$partition
+  layers <- if (is.object(partition)) list(partition) else as.list(partition)
+  stats::setNames(layers, rep("partition", length(layers)))
 }
 
 # Anything else gives way to a column of that name: a copy of it, or a package's `area()`.

@@ -10,14 +10,14 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
     abort("lambda", "A formula as `lambda` has no left side. Write it as `~ elev`.")
   }
   if (is.null(snapping)) {
-    if (length(pattern$counts) < pattern$n) {
+    if (length(pattern$counts) < pattern$n && is.null(carried(pattern$X))) {
       warn(
         "covariate_at_pile", "`X` has duplicates, yet the covariates are read where events were ",
         "recorded, which biases the trend. Fit with `partition =`, or confirm with ",
         "`snapped = FALSE`."
       )
     }
-    snapping <- as_snapping(pattern, list(), FALSE)
+    snapping <- presumed_snapping(pattern)
   }
   mask <- square_pixels(pattern$window, 256)
   centres <- pixel_centres(mask)

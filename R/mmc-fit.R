@@ -59,11 +59,12 @@
 #' whether a kernel has absorbed the clusters.
 #'
 #' @inheritParams k_function
-#' @inheritParams delta_thirds
 #' @inheritParams model_k
-#' @param delta A number: the distance at which the contrast starts. The default is
-#'   [delta_thirds()] of `partition` (the finest, if it is a list as in [fit_snapped()]), or else 0
-#'   if `X` has no duplicates.
+#' @param X The events: the result of [set_snapping()], any other point pattern (`ppp`), or `sf`
+#'   points.
+#' @param delta A number, which you should name: the distance at which the contrast starts. The
+#'   default is [delta_thirds()] of the cells (the finest, if there are several sets), or else 0 if
+#'   `X` has no duplicates.
 #' @param rmax A number: the distance at which the contrast ends. The default is a quarter of the
 #'   shorter side of the window's frame.
 #' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
@@ -79,9 +80,8 @@
 #'   `lambda`) and functions of `x` and `y`; one grid with named layers; or `sf` polygons, or a file
 #'   of them. Others are looked for where the formula was written, and then among the columns of
 #'   `partition`. An offset from polygons is each one's total, as in [fit_field()].
-#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
-#'   of such a column of the marks. `NULL` uses the precision code, or infers it; see
-#'   [fit_snapped()].
+#' @param partition,snapped The cells, and which events were snapped to them, as in
+#'   [set_snapping()].
 #' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
 #' @inherit spatmmc-package references
 #' @examples
@@ -98,18 +98,23 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
                 window = NULL) {
   check_dots_empty(...)
   given <- as_given(match.call())
+  if (is.numeric(delta)) {
+    note_if_unnamed(delta, sys.call(), parent.frame())
+  }
   model <- as_model(model, covariance, nu, alpha, beta)
-  pattern <- prepare_pattern(with_window(X, window, partition))
-  partitions <- as_partitions(partition, pattern$window)
+  events <- read_geocoding(X, partition, snapped, window = window)
+  pattern <- events$pattern
+  partitions <- events$partitions
   delta <- choose_delta(delta, finest(partitions), pattern)
   settings <- contrast_settings(
     pattern$window, model, delta$value, rmax, correction, q, p, lower, upper, renormalise,
     statistic, bandwidth, delta_source = delta$source
   )
-  needs_snapping <- (inherits(lambda, "formula") || is_auto_kernel(lambda)) &&
-    length(partitions) > 0
-  snapping <- if (!is.null(snapped) || needs_snapping) as_snapping(pattern, partitions, snapped)
-  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
+  # The contrast itself needs no classes, and finding them can take longer than it does.
+  needs_snapping <- !is.null(events$settled) || !is.null(events$given$snapped) ||
+    length(partitions) > 0 && (inherits(lambda, "formula") || is_auto_kernel(lambda))
+  snapping <- if (needs_snapping) as_snapping(events, spreads_piles = TRUE)
+  lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, snapping)
   intensity <- event_intensity(lambda, pattern)
   warn_if_misscaled(lambda, pattern)
@@ -120,6 +125,18 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
     contrast = result$contrast, delta = delta$value, delta_source = delta$source,
     curve = c(result$curve, list(fitted = result$fitted))
   )
+}
+
+# The other methods take the cells second, so `mmc(X, 50)` is easily misread.
+note_if_unnamed <- function(delta, call, caller) {
+  names <- names(match.call(function(...) NULL, call, envir = caller))
+  if (length(delta) == 1 && !any(nzchar(names) & startsWith("delta", as.character(names)))) {
+    inform(
+      "unnamed_delta", "The unnamed ", format_number(delta), " is taken as `delta`, the distance ",
+      "at which the contrast starts. Write `delta = ` to confirm that, or `partition = ` if it is ",
+      "the side of the cells."
+    )
+  }
 }
 
 #' @param pattern The result of `prepare_pattern()`.

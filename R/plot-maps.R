@@ -38,28 +38,53 @@ plot_patterns <- function(patterns, titles) {
 #' @param legend Logical: whether to show a key to the sizes.
 #' @noRd
 plot_piles <- function(X, main, legend = FALSE) {
-  pattern <- unchecked(prepare_pattern(X, least = 0))
-  counts <- pattern$counts
-  places <- lapply(coordinates_of(X), `[`, is_first_at_location(pattern))
-  size <- function(count) sqrt(count) * min(0.4, 4 / sqrt(max(counts, 1)))
-  fill <- grDevices::adjustcolor(safe_colours[["orange"]], 0.6)
-  graphics::plot.new()
-  room <- if (legend) 0.2 * max(sides_of(X$window)) else 0
-  graphics::plot.window(X$window$xrange + c(0, room), X$window$yrange, asp = 1)
-  plot(X$window, add = TRUE, border = "grey40", box = FALSE, col = if (X$window$type == "mask") 8)
+  piles <- piles_of(X)
+  open_map(X$window, legend)
+  draw_piles(piles, X$window, max(piles$counts, 1), legend)
   graphics::title(main, cex.main = 1)
-  graphics::points(lapply(places, `[`, counts == 1), pch = 16, cex = 0.3)
-  piles <- order(-counts)[seq_len(sum(counts > 1))]
+}
+
+# The `x`, the `y` and the `counts` of the distinct locations.
+piles_of <- function(X) {
+  pattern <- unchecked(prepare_pattern(X, least = 0))
+  c(lapply(coordinates_of(X), `[`, is_first_at_location(pattern)), pattern["counts"])
+}
+
+open_map <- function(window, has_key) {
+  graphics::plot.new()
+  room <- if (has_key) 0.2 * max(sides_of(window)) else 0
+  graphics::plot.window(window$xrange + c(0, room), window$yrange, asp = 1)
+}
+
+# The `largest` pile sets the scale of the symbols, so that several maps can share one.
+draw_piles <- function(piles, window, largest, has_key) {
+  counts <- piles$counts
+  size <- function(count) pmax(sqrt(count) * min(0.4, 4 / sqrt(largest)), 0.4)
+  fill <- grDevices::adjustcolor(safe_colours[["orange"]], 0.6)
+  plot(spatstat.geom::as.polygonal(window), add = TRUE, border = "grey40")
+  graphics::points(piles$x[counts == 1], piles$y[counts == 1], pch = 16, cex = 0.3)
+  shown <- order(-counts)[seq_len(sum(counts > 1))]
   graphics::points(
-    lapply(places, `[`, piles), pch = 21, cex = pmax(size(counts[piles]), 0.4), bg = fill,
+    piles$x[shown], piles$y[shown], pch = 21, cex = size(counts[shown]), bg = fill,
     col = safe_colours[["vermillion"]], lwd = 0.5
   )
-  if (legend && length(piles) > 0) {
-    steps <- unique(round(exp(seq(log(2), log(max(counts)), length.out = 3))))
+  if (has_key && largest > 1) {
+    steps <- unique(round(exp(seq(log(2), log(largest), length.out = 3))))
     graphics::legend(
       "bottomright", format_count(c(1, steps)), title = "Events", bty = "n", y.intersp = 1.5,
-      pch = c(16, rep(21, length(steps))), pt.cex = c(0.3, pmax(size(steps), 0.4)), pt.bg = fill,
+      pch = c(16, rep(21, length(steps))), pt.cex = c(0.3, size(steps)), pt.bg = fill,
       col = c("black", rep(safe_colours[["vermillion"]], length(steps))), x.intersp = 1.6
     )
   }
+}
+
+# `frame` is a ring around the window.
+paint_outside <- function(window, frame) {
+  rings <- c(list(frame), spatstat.geom::as.polygonal(window)$bdry)
+  graphics::polypath(joined_rings(rings), col = "white", border = NA, rule = "evenodd")
+}
+
+joined_rings <- function(rings) {
+  path <- function(axis) utils::head(unlist(lapply(rings, function(ring) c(ring[[axis]], NA))), -1)
+  list(x = path("x"), y = path("y"))
 }

@@ -79,7 +79,8 @@ known_codes <- function(code) {
 }
 
 #' @param code The result of `precision_code()` or `given_code()`.
-#' @inheritParams as_snapping
+#' @param partitions The result of `as_partitions()`.
+#' @param pattern The result of `prepare_pattern()`.
 #' @return As from `as_snapping()`, but with no radii yet.
 #' @noRd
 coded_classes <- function(code, partitions, pattern) {
@@ -98,8 +99,12 @@ coded_classes <- function(code, partitions, pattern) {
   precisions <- with_places_first(precisions)
   list(
     classes = match(as.character(labels), names(precisions)), precisions = precisions,
-    source = paste0("from `", code$column, "`")
+    source = source_of(code)
   )
+}
+
+source_of <- function(code) {
+  paste0("from `", code$column, "`")
 }
 
 # A factor, in which missing codes form a class of their own.

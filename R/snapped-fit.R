@@ -13,30 +13,16 @@
 #' class. The estimate maximises \eqn{\sum_b w_b (N_b \log \mu_b - \mu_b)}. The weights fall with
 #' distance, at a rate that a pilot fit chooses. The result is deterministic.
 #'
-#' @section Which events were snapped:
-#' If `snapped` is `NULL` and the marks have a precision code, it gives the classes:
-#'
-#' | code | near the recorded place | in a cell of `partition` | in larger regions |
-#' |---|---|---|---|
-#' | GED `where_prec` | 1, 2 | 3 | 4 and above |
-#' | GTD `specificity` | 1 | 2, 3 | 4 |
-#' | ACLED `geo_precision` | 1 | 2 | 3 |
-#'
-#' Give the larger regions too, as in `partition = list("3" = districts, "4" = provinces)`, or the
-#' Dirichlet cells of their recorded places stand in for them.
-#'
-#' Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
-#' such event the largest pile does, since a recorded place need not be the centroid.
-#'
+#' @inheritParams set_snapping
 #' @inheritParams mmc
-#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, named by
-#'   the classes of `snapped` that were snapped to each. `NULL` says that none was.
+#' @param X The events: the result of [set_snapping()], which needs no `partition`; any other point
+#'   pattern (`ppp`); or `sf` points.
+#' @param partition,snapped The cells, and which events were snapped to them, as in
+#'   [set_snapping()]. For a plain pattern, `partition = NULL` says that none was.
 #' @param rmax A number: the largest recorded distance that can count. The default is a quarter of
 #'   the shorter side of the window's frame.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be. The default is 0 for a class without piles, and otherwise the radius
-#'   of a catchment that would make piles of that size, at most the median distance from a pile to
-#'   the next place.
+#'   is not in a cell may be. By default the piles of a class decide it; see [set_snapping()].
 #' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the
 #'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
 #'   scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
@@ -54,16 +40,16 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
                         covariance = NULL, nu = NULL, alpha = NULL, beta = NULL, window = NULL) {
   check_dots_empty(...)
   if (missing(partition)) {
-    abort("partition", "`partition` is missing. Give the cells, or `NULL` if nothing was snapped.")
+    partition <- require_snapping(X, "Give the cells, or `NULL` if nothing was snapped")
   }
   given <- as_given(match.call())
   model <- as_model(model, covariance, nu, alpha, beta)
-  pattern <- prepare_pattern(with_window(X, window, partition))
-  partitions <- as_partitions(partition, pattern$window)
+  events <- located_events(X, partition, snapped, radius, window, spreads_piles = TRUE)
+  pattern <- events$pattern
+  snapping <- events$snapping
   rmax <- check_rmax(rmax, pattern$window)
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
-  snapping <- as_snapping(pattern, partitions, snapped, radius)
-  lambda <- with_partition_columns(lambda, partition, data, pattern$window)
+  lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth, pattern$window)
@@ -74,7 +60,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   ))
   new_fit(
     "spatmmc_snapped", given, model, result, settings, pattern,
-    partitions = partitions, snapping = snapping, lambda = lambda,
+    partitions = events$partitions, snapping = snapping, lambda = lambda,
     bandwidth = result$choice$bandwidth, range = result$range, level = result$level, pairs = pairs
   )
 }

@@ -11,7 +11,7 @@ dated_events <- function(X, partition, time, snapped, radius, window) {
   if (is_dates) {
     abort("partition", "The second argument is the `partition`. Give the dates as `time =`.")
   }
-  events <- recorded_events(X, partition, snapped, radius, window)
+  events <- located_events(X, partition, snapped, radius, window)
   X <- events$pattern$X
   periods <- check_times(time, X)
   is_dated <- !is.na(periods$start)
@@ -20,7 +20,7 @@ dated_events <- function(X, partition, time, snapped, radius, window) {
   }
   if (!all(is_dated)) {
     warn("time_na", "The date is missing for ", count_of(sum(!is_dated), "event"), ", left out.")
-    events$snapping$classes <- events$snapping$classes[is_dated]
+    events$snapping <- subset_snapping(events$snapping, is_dated)
     periods <- periods[is_dated, ]
     X <- X[is_dated]
   }
@@ -43,22 +43,6 @@ warn_if_stray_dates <- function(starts) {
 with_clock_of <- function(events, infers_step = FALSE) {
   clock <- clock_of(events$periods, infers_step)
   c(events, list(clock = clock, pattern = unchecked(prepare_pattern(events$X, times = clock))))
-}
-
-check_times <- function(time, X) {
-  is_names <- is.character(time) && length(time) %in% 1:3 && length(time) != X$n
-  periods <- if (is.null(time) || is_names) {
-    event_dates(X, time)
-  } else {
-    event_dates(time, if (is.data.frame(time) && ncol(time) <= 3) names(time))
-  }
-  if (nrow(periods) != X$n) {
-    abort(
-      "time", "`time` must have a date for each of the ", count_of(X$n, "event"), ", not ",
-      format_count(nrow(periods)), ". Reading can leave rows out, so it is safer to name a column."
-    )
-  }
-  periods
 }
 
 #' The periods as the core takes them
@@ -142,10 +126,7 @@ distance_of_share <- function(X, share) {
 #' @param snapping The result of `as_snapping()`.
 #' @noRd
 class_widths <- function(snapping) {
-  widths <- vapply(snapping$precisions, function(precision) {
-    if (has_cells(precision)) sqrt(precision$partition$mean_area) else 2 * precision$radius
-  }, 0, USE.NAMES = FALSE)
-  widths[snapping$classes]
+  precision_widths(snapping$precisions)[snapping$classes]
 }
 
 resolution_of <- function(snapping) {

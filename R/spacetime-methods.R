@@ -120,11 +120,10 @@ spacetime_labels <- function(fit) {
 
 print_spacetime_heading <- function(fit) {
   unit <- unit_label(fit$X)
-  ends <- c(min(fit$periods$start), max(fit$periods$end))
   cat("Passing clusters, beyond lasting hot spots and seasons\n")
   print_rows(c(
     Data = describe_events(fit$counts), describe_snapping(fit$snapping, unit),
-    Period = paste(trimws(format(ends, digits = 4)), collapse = " to "),
+    Period = describe_period(fit$periods),
     Pairs = paste(
       "within", with_unit(fit$settings$rmax, unit), "and",
       with_unit(fit$settings$lag_max, fit$clock$unit)

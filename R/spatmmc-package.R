@@ -41,6 +41,6 @@
 #'   patterns. arXiv:2405.15192.
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
-#' @importFrom spatstat.geom as.owin Window unitname
+#' @importFrom spatstat.geom as.owin Window unitname marks<-
 #' @importFrom stats coef confint fitted formula nobs predict residuals simulate update vcov
 "_PACKAGE"

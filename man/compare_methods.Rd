@@ -21,19 +21,11 @@ compare_methods(
 \method{plot}{spatmmc_comparison}(x, what = c("K", "intensity", "patterns"), ..., scale = c("K", "L"))
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, any other point pattern (\code{ppp}), or \code{sf}
+points.}
 
-\item{partition}{The cells within which events were snapped. One of:
-\itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
-\item the result of \code{\link[=infer_partition]{infer_partition()}}.
-}}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}.}
 
 \item{...}{For \code{compare_methods()}, arguments of \code{\link[=mmc]{mmc()}} such as \code{rmax}. For \code{plot()}, graphical
 parameters of the K plot.}
@@ -57,16 +49,12 @@ then read as an image. Its values must be per unit area of \code{X}, not per pix
 K depends on its scale, so one that is far from giving the number of events brings a warning
 of class \code{spatmmc_warning_lambda_scale}.}
 
-\item{delta}{A number: the distance at which the contrast starts. The default is
-\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition} (the finest, if it is a list as in \code{\link[=fit_snapped]{fit_snapped()}}), or else 0
-if \code{X} has no duplicates.}
+\item{delta}{A number, which you should name: the distance at which the contrast starts. The
+default is \code{\link[=delta_thirds]{delta_thirds()}} of the cells (the finest, if there are several sets), or else 0 if
+\code{X} has no duplicates.}
 
 \item{radius}{A number: the largest shift in jittering. The default is 25/45 of the side of a
 square with the mean cell area, as in the paper.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points

@@ -22,16 +22,8 @@ redistribute_duplicates(X, partition, ..., keep_first = FALSE)
 \item{keep_first}{Logical: whether the first event at each location stays. By default every
 event that shares its location moves.}
 
-\item{partition}{The cells within which events were snapped. One of:
-\itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
-\item the result of \code{\link[=infer_partition]{infer_partition()}}.
-}}
+\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes. The default is the finest
+that \code{\link[=set_snapping]{set_snapping()}} stored with \code{X}.}
 }
 \value{
 A \code{ppp} with the marks of \code{X}. Jittering and redistributing keep every event, in order.

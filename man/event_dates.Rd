@@ -8,7 +8,8 @@ event_dates(x, columns = NULL, ..., order = NULL, tz = "UTC")
 }
 \arguments{
 \item{x}{A point pattern whose marks have the dates, such as one from \code{\link[=read_events]{read_events()}}; a data
-frame; or a vector.}
+frame; or a vector. With no other argument, a pattern from \code{\link[=set_snapping]{set_snapping()}} gives the dates
+that it carries.}
 
 \item{columns}{Character vector: one column; a start and an end; a date and a time of day; a
 year and a week; or a year, a month and a day.}

@@ -27,17 +27,15 @@ fit_field(
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
 whose count is \code{NA} are left out, with a warning.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{What the field varies about. \code{NULL} is a constant. A formula such as
 \code{~ elev + offset(log(population))} has its slopes estimated. An image, a grid or a function of
 x and y is an offset, whose level does not matter.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
 named layers; or \code{sf} polygons, or a file of them.}

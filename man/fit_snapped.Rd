@@ -24,15 +24,11 @@ fit_snapped(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, which needs no \code{partition}; any other point
+pattern (\code{ppp}); or \code{sf} points.}
 
-\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, named by
-the classes of \code{snapped} that were snapped to each. \code{NULL} says that none was.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
@@ -55,12 +51,11 @@ of class \code{spatmmc_warning_lambda_scale}.}
 
 \item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0 for a class without piles, and otherwise the radius
-of a catchment that would make piles of that size, at most the median distance from a pile to
-the next place.}
+is not in a cell may be. By default the piles of a class decide it; see \code{\link[=set_snapping]{set_snapping()}}.}
 
 \item{rmax}{A number: the largest recorded distance that can count. The default is a quarter of
 the shorter side of the window's frame.}
@@ -105,23 +100,6 @@ where \eqn{T_b} follows from the window, the cells, the intensity and the local 
 class. The estimate maximises \eqn{\sum_b w_b (N_b \log \mu_b - \mu_b)}. The weights fall with
 distance, at a rate that a pilot fit chooses. The result is deterministic.
 }
-\section{Which events were snapped}{
-
-If \code{snapped} is \code{NULL} and the marks have a precision code, it gives the classes:\tabular{llll}{
-   code \tab near the recorded place \tab in a cell of \code{partition} \tab in larger regions \cr
-   GED \code{where_prec} \tab 1, 2 \tab 3 \tab 4 and above \cr
-   GTD \code{specificity} \tab 1 \tab 2, 3 \tab 4 \cr
-   ACLED \code{geo_precision} \tab 1 \tab 2 \tab 3 \cr
-}
-
-
-Give the larger regions too, as in \code{partition = list("3" = districts, "4" = provinces)}, or the
-Dirichlet cells of their recorded places stand in for them.
-
-Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
-such event the largest pile does, since a recorded place need not be the centroid.
-}
-
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.8)
 fit <- fit_snapped(X, partition = 50)

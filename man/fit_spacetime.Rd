@@ -20,17 +20,15 @@ fit_spacetime(
 \arguments{
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
 columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
 marks are searched.}
 
-\item{...}{Must be empty.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{rmax, lag_max}{Numbers: the longest distance and lag to compare. By default they take in
 about a tenth of the pairs in space and a fifth of the period, and less of a large file.}

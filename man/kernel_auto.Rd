@@ -33,7 +33,8 @@ also uses the uniform edge correction, which leaves a flat intensity flat, in pl
 The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
 events are snapped, and a twentieth of the window's width (the root of its area). It is at most
 0.35 of the window's diagonal. It does not depend on the model or the settings of a fit.
-Functions that have no \code{partition} take each pile as gathered from around its place.
+Functions that have no \code{partition} use what \code{\link[=set_snapping]{set_snapping()}} stored, or else take each pile as
+gathered from around its place.
 
 Data cannot say where trend ends and clustering begins, and real events cluster at many scales.
 \code{\link[=trend_profile]{trend_profile()}} shows how much the answer depends on that choice, and \code{vignette("bandwidth")}

@@ -30,23 +30,15 @@ mmc(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, any other point pattern (\code{ppp}), or \code{sf}
+points.}
 
-\item{delta}{A number: the distance at which the contrast starts. The default is
-\code{\link[=delta_thirds]{delta_thirds()}} of \code{partition} (the finest, if it is a list as in \code{\link[=fit_snapped]{fit_snapped()}}), or else 0
-if \code{X} has no duplicates.}
+\item{delta}{A number, which you should name: the distance at which the contrast starts. The
+default is \code{\link[=delta_thirds]{delta_thirds()}} of the cells (the finest, if there are several sets), or else 0 if
+\code{X} has no duplicates.}
 
-\item{partition}{The cells within which events were snapped. One of:
-\itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
-\item the result of \code{\link[=infer_partition]{infer_partition()}}.
-}}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}.}
 
 \item{lambda}{The intensity, in events per unit area. One of:
 \itemize{
@@ -95,10 +87,6 @@ and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
 \code{lambda}) and functions of \code{x} and \code{y}; one grid with named layers; or \code{sf} polygons, or a file
 of them. Others are looked for where the formula was written, and then among the columns of
 \code{partition}. An offset from polygons is each one's total, as in \code{\link[=fit_field]{fit_field()}}.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
 
 \item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
 \code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}

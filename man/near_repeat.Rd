@@ -24,7 +24,8 @@ near_repeat(
 \arguments{
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
 columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
@@ -34,11 +35,8 @@ marks are searched.}
 are in days. By default there are five bands of distance and four of lag, as narrow as the
 number of events and their precision allow, and one more for repeats at exact places.}
 
-\item{...}{Must be empty.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
 for over 5,000 events, and 39 for over 100,000.}

@@ -42,18 +42,16 @@ k_snapped(
 \arguments{
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
 
 \item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
 from 0 to \code{rmax}.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{level}{A number, such as 0.95, for a confidence band; or \code{NULL} for none.}
 

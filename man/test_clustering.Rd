@@ -41,15 +41,13 @@ test_labelling(
 \arguments{
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
 \item{nsim}{A whole number: the simulated patterns, at least 19.}
 

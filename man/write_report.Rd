@@ -26,13 +26,11 @@ window of events that are not yet a pattern, and the report lists those with the
 \item{file}{String: the path to write. A file that is there is replaced, but only once the new
 one is whole.}
 
-\item{...}{Must be empty.}
+\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
+pattern. Otherwise it must be empty.}
 
-\item{partition}{The cells, as in \code{\link[=fit_snapped]{fit_snapped()}}, or \code{NULL} if every location is exact.}
-
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. \code{NULL} uses the precision code, or infers it; see
-\code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{partition, snapped}{The cells, and which events were snapped to them, as in
+\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{The baseline of the map, as in \code{\link[=fit_field]{fit_field()}}. If \code{regions} has a column named
 population, the default is that offset, which makes the risk one per head. \code{~ 1} has none.}
@@ -46,8 +44,9 @@ marks are searched.}
 \item{title}{String.}
 }
 \value{
-Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X} and their
-\code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat} and
+Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X}, as from
+\code{\link[=set_snapping]{set_snapping()}}, and their \code{partition};
+and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat} and
 \code{spacetime}, of which those that could not be had are \code{NULL}.
 }
 \description{
@@ -57,9 +56,9 @@ clustering, and the spread in time if the events are dated. Each part shows its 
 calls that repeat it. A part that the data do not allow says why.
 }
 \details{
-Unless you give \code{partition}, the report chooses it, and says how. It is \code{regions} if a precision
-code or the events' places show that they were snapped to those. Otherwise it is the rounding or
-the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
+Unless \code{X} is from \code{\link[=set_snapping]{set_snapping()}} or you give \code{partition}, the report chooses the cells, and
+says how. They are \code{regions} if a precision code or the events' places show that they were
+snapped to those. Otherwise they are the rounding or the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
 
 It needs the htmltools package, and takes from seconds to a few minutes.
 }

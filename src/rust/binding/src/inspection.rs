@@ -5,7 +5,7 @@ use spatmmc_core::geometry::{Point, Window, nearest_distances};
 use spatmmc_core::procedures::snapping::{Partition, detect_rounding};
 
 use crate::boundary::{compute, guard};
-use crate::lists::{read, tagged};
+use crate::lists::{mismatch, read, tagged};
 use crate::pattern::borrow;
 
 // Whether each point is in the window, by the test that a pattern must pass.
@@ -53,10 +53,23 @@ fn rs_cell_contents(pattern: Robj, cells: Robj) -> Robj {
     })
 }
 
+// For each edge of each listed cell, the x and y of one end and then of the other.
+#[extendr]
+fn rs_cell_edges(cells: Robj) -> Robj {
+    guard(|| match read::<Partition>(&cells)? {
+        Partition::Regions(regions) => {
+            let edges = regions.cells().iter().flat_map(|cell| cell.edges());
+            Ok(Vec::from_iter(edges.flat_map(|[a, b]| [a.x, a.y, b.x, b.y])))
+        }
+        Partition::Lattice { .. } => Err(mismatch("cells")),
+    })
+}
+
 extendr_module! {
     mod inspection;
     fn rs_covers;
     fn rs_nearest_distances;
     fn rs_detect_rounding;
     fn rs_cell_contents;
+    fn rs_cell_edges;
 }

@@ -1,23 +1,40 @@
-#' How each event was recorded
+#' Put the events into classes, each with a radius or with cells
 #'
-#' @param pattern The result of `prepare_pattern()`.
-#' @param partitions The result of `as_partitions()`.
-#' @param snapped,radius What the user gave.
-#' @param other_radii A number for the classes that were given no radius, or `NULL` to infer them.
-#' @return A list: `classes`, an index for each event; `precisions`, a named list with a `radius` or
-#'   a `partition` for each class, the first having a radius; and `source`, in words.
+#' @param events The result of `read_geocoding()`.
+#' @param infers_catchments Logical: whether they are wanted.
+#' @return As from `as_snapping()`, but with a radius of 0 for every class without cells. The
+#'   `catchments` are the radii that would explain the piles, of those classes that have any.
 #' @noRd
-as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL, other_radii = NULL) {
-  X <- pattern$X
-  code <- if (is.null(snapped)) precision_code(X) else given_code(snapped, X)
-  snapping <- if (is.null(code)) {
+classify <- function(events, infers_catchments) {
+  snapping <- events$settled
+  if (is.null(snapping)) {
+    snapping <- first_classes(events$pattern, events$partitions, events$given$snapped)
+    snapping <- settle_classes(snapping, events$pattern, infers_catchments)
+  }
+  snapping
+}
+
+first_classes <- function(pattern, partitions, snapped) {
+  if (length(partitions) == 0 && is.null(snapped)) {
+    warn_if_coded(pattern$X)
+    snapped <- FALSE
+  }
+  code <- if (is.null(snapped)) precision_code(pattern$X) else given_code(snapped, pattern$X)
+  if (is.null(code)) {
     inferred_classes(pattern, partitions)
   } else if (is.logical(code$values) && is.null(code$source)) {
     flagged_classes(check_event_flags(code$values, "snapped", pattern$n), partitions, pattern)
   } else {
     coded_classes(code, partitions, pattern)
   }
-  snapping$precisions <- set_radii(set_radii(snapping$precisions, other_radii), radius)
+}
+
+# The core finds the events that are in no cell, and a radius for each class that has none.
+settle_classes <- function(snapping, pattern, infers_catchments) {
+  exact <- set_radii(snapping$precisions, 0)
+  if (!infers_catchments) {
+    snapping$precisions <- exact
+  }
   settled <- core(rs_settle_classes(pattern$handle, snapping_for_core(snapping)))
   stranded <- sum(settled$classes != snapping$classes)
   if (stranded > 0) {
@@ -26,21 +43,10 @@ as_snapping <- function(pattern, partitions, snapped = NULL, radius = NULL, othe
       "to be where recorded. Check that it covers the window."
     )
   }
-  snapping$classes <- settled$classes
-  snapping$precisions <- Map(function(precision, radius) {
-    if (has_cells(precision)) precision else list(radius = radius)
-  }, snapping$precisions, settled$radii)
-  snapping
-}
-
-# As `as_snapping()`, but a class has a radius only if it is given one, so piles are repeats.
-snapping_with_repeats <- function(pattern, partition, snapped, radius) {
-  partitions <- as_partitions(partition, pattern$window)
-  if (length(partitions) == 0 && is.null(snapped)) {
-    warn_if_coded(pattern$X)
-    snapped <- FALSE
-  }
-  as_snapping(pattern, partitions, snapped, radius, other_radii = 0)
+  list(
+    classes = settled$classes, precisions = exact, source = snapping$source,
+    catchments = stats::setNames(settled$radii, names(exact))[settled$radii > 0]
+  )
 }
 
 warn_if_coded <- function(X) {
@@ -68,11 +74,10 @@ inferred_classes <- function(pattern, partitions) {
   cells <- stats::setNames(lapply(partitions, function(one) list(partition = one)), labels)
   classes <- core(rs_infer_classes(pattern$handle, lapply(partitions, partition_for_core)))
   note_if_unexplained(classes > 1, pattern)
-  list(
-    classes = classes, precisions = c(list(exact = list()), cells),
-    source = "inferred from the piles and the cells' centres"
-  )
+  list(classes = classes, precisions = c(list(exact = list()), cells), source = inferred_source)
 }
+
+inferred_source <- "inferred from the piles and the cells' centres"
 
 # Each cell claims its largest pile, even if nothing was snapped to it.
 note_if_unexplained <- function(is_snapped, pattern) {
@@ -117,53 +122,4 @@ set_radii <- function(precisions, radius) {
     list(radius = value)
   })
   precisions
-}
-
-#' The snapping behind a fit, which simulating it again needs
-#'
-#' @param fit A fit.
-#' @param pattern Its pattern, prepared.
-#' @noRd
-snapping_of <- function(fit, pattern) {
-  if (!is.null(fit$snapping)) {
-    return(fit$snapping)
-  }
-  is_suspect <- fit$counts[["extra_copies"]] > 0 || fit$settings$delta > 0
-  if (is_suspect && length(fit$partitions) == 0) {
-    abort(
-      "snapping_unknown", "This needs to know how the events were snapped, or it would leave out ",
-      "the error that snapping adds. Refit with `partition =` (`infer_partition(X)` may find it), ",
-      "or with `snapped = FALSE` if no event was."
-    )
-  }
-  as_snapping(pattern, fit$partitions, if (length(fit$partitions) == 0) FALSE)
-}
-
-#' As `snapping_of()`, but where it is unknown each pile is taken as gathered from around its place
-#'
-#' @inheritParams snapping_of
-#' @noRd
-presumed_snapping <- function(fit, pattern) {
-  known <- in_silence(snapping_of(fit, pattern))
-  if (is.null(known)) as_snapping(pattern, list(), FALSE) else known
-}
-
-#' @return A character vector, named by class.
-#' @noRd
-describe_snapping <- function(snapping, unit) {
-  counts <- tabulate(snapping$classes, length(snapping$precisions))
-  where <- vapply(snapping$precisions, function(precision) {
-    if (has_cells(precision)) {
-      paste0(
-        "in ",
-        if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
-        ", about ", with_unit(signif(sqrt(precision$partition$mean_area), 3), unit), " wide"
-      )
-    } else if (precision$radius > 0) {
-      paste("within", with_unit(signif(precision$radius, 3), unit), "of their places")
-    } else {
-      "at their places"
-    }
-  }, "")
-  stats::setNames(paste(format_count(counts), where), paste0("  ", names(where)))[counts > 0]
 }

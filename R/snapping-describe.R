@@ -1,0 +1,158 @@
+#' @rdname set_snapping
+#' @export
+snapping <- function(X) {
+  check_given("X", topic = "pattern")
+  UseMethod("snapping")
+}
+
+#' @export
+snapping.default <- function(X) {
+  abort("pattern", "`X` must be a point pattern or a fit, not ", describe_value(X), ".")
+}
+
+#' @export
+snapping.ppp <- function(X) {
+  events <- read_geocoding(X)
+  radius <- events$given$radius
+  snapping_table(with_radius(classify(events, infers_catchments = TRUE), radius), X, radius)
+}
+
+#' @param snapping The result of `classify()` or of `as_snapping()`.
+#' @param X The `ppp` that it is of.
+#' @param radius What the user gave.
+#' @noRd
+snapping_table <- function(snapping, X, radius) {
+  precisions <- snapping$precisions
+  widths <- precision_widths(precisions)
+  is_cell <- vapply(precisions, has_cells, TRUE)
+  table <- data.frame(
+    class = names(precisions), events = tabulate(snapping$classes, length(precisions)),
+    kind = ifelse(is_cell, "cell", ifelse(widths > 0, "near", "exact")), width = widths
+  )
+  table <- table[table$events > 0, ]
+  table$reason <- vapply(table$class, function(class) {
+    reasons <- c(explain_class(class, snapping, X), explain_extent(class, snapping, X, radius))
+    paste(reasons, collapse = " ")
+  }, "")
+  `row.names<-`(table, NULL)
+}
+
+# Why the events of a class are in it.
+explain_class <- function(class, snapping, X) {
+  is_cell <- vapply(snapping$precisions, has_cells, TRUE)
+  code <- precision_code(X)
+  if (!is.null(code) && identical(snapping$source, source_of(code))) {
+    explain_code(class, code)
+  } else if (!any(is_cell)) {
+    "No event is said to have been snapped to a cell."
+  } else if (snapping$source == inferred_source && is_cell[[class]]) {
+    "This is a guess: each is at the centre of its cell, or in the cell's largest pile."
+  } else if (snapping$source == inferred_source) {
+    "This is a guess: each is off the centre of its cell, and not in the pile taken as snapped."
+  } else {
+    paste0("The classes are ", sub("`snapped`", "the argument `snapped`", snapping$source), ".")
+  }
+}
+
+explain_code <- function(class, code) {
+  meaning <- precision_meanings[[code$source]]
+  if (!class %in% valid_codes) {
+    return(paste0("`", code$column, "` is missing or unknown, or the event is in no cell."))
+  }
+  paste0(
+    "In ", code$source, ", `", code$column, "` = ", class, " means ",
+    if (class %in% meaning$place) "a town or a more exact place." else
+      if (class %in% meaning$region) "that only the district is known." else
+        "that only a larger region is known."
+  )
+}
+
+# Where its cells or its radius come from.
+explain_extent <- function(class, snapping, X, radius) {
+  precision <- snapping$precisions[[class]]
+  catchment <- c(snapping$catchments, stats::setNames(0, class))[[class]]
+  if (isTRUE(precision$is_stand_in)) {
+    "Those regions were not given, so the area nearest to each recorded place stands in for one."
+  } else if (has_cells(precision)) {
+    NULL
+  } else if (!is.null(radius) && (is.null(names(radius)) || class %in% names(radius))) {
+    "The radius is as given."
+  } else if (precision$radius > 0) {
+    "Events pile up at these places, so each pile is taken as gathered from around its place."
+  } else if (catchment > 0) {
+    paste0(
+      "Events pile up at these places. `fit_snapped()` spreads each pile over ",
+      format_length(catchment, X, 2), " around its place; other methods take it as repeats."
+    )
+  }
+}
+
+precision_widths <- function(precisions) {
+  vapply(precisions, function(precision) {
+    if (has_cells(precision)) sqrt(precision$partition$mean_area) else 2 * precision$radius
+  }, 0, USE.NAMES = FALSE)
+}
+
+#' @return A character vector, named by class.
+#' @noRd
+describe_snapping <- function(snapping, unit) {
+  counts <- tabulate(snapping$classes, length(snapping$precisions))
+  where <- vapply(snapping$precisions, describe_precision, "", unit)
+  stats::setNames(paste(format_count(counts), where), paste0("  ", names(where)))[counts > 0]
+}
+
+describe_precision <- function(precision, unit) {
+  if (has_cells(precision)) {
+    paste0(
+      "in ", if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
+      ", about ", with_unit(signif(precision_widths(list(precision)), 3), unit), " wide"
+    )
+  } else if (precision$radius > 0) {
+    paste("within", with_unit(signif(precision$radius, 3), unit), "of their places")
+  } else {
+    "at their places"
+  }
+}
+
+#' @export
+print.spatmmc_geocoded <- function(x, ...) {
+  print(without_snapping(x), ...)
+  cat("\n")
+  if (has_moved(x)) {
+    cat("The events have moved since `set_snapping()`, which must be called again.\n")
+  } else {
+    print_classes(x)
+  }
+  invisible(x)
+}
+
+print_classes <- function(x) {
+  record <- carried(x)
+  table <- snapping_table(recorded_snapping(record), x, record$given$radius)
+  precisions <- recorded_snapping(record)$precisions[table$class]
+  where <- vapply(precisions, describe_precision, "", unit_label(x))
+  cat("Where the events may truly have been:\n")
+  for (k in seq_len(nrow(table))) {
+    events <- count_of(table$events[k], "event")
+    writeLines(paste0("  Class ", table$class[k], ": ", events, " ", where[k]))
+    writeLines(strwrap(table$reason[k], indent = 4, exdent = 4))
+  }
+  print_paragraphs(describe_dates(record))
+}
+
+describe_dates <- function(record) {
+  if (!is.null(record$why_undated)) {
+    return(paste("The dates could not be read.", record$why_undated))
+  }
+  is_dated <- !is.na(record$periods$start)
+  if (any(is_dated)) {
+    paste0(
+      "The dates run from ", describe_period(record$periods[is_dated, ]),
+      if (!all(is_dated)) paste(", and are missing for", count_of(sum(!is_dated), "event")), "."
+    )
+  }
+}
+
+describe_period <- function(periods) {
+  paste(trimws(format(c(min(periods$start), max(periods$end)), digits = 4)), collapse = " to ")
+}

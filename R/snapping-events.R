@@ -1,0 +1,110 @@
+# The one way from a method's arguments to where each event may truly have been. What a pattern
+# carries from `set_snapping()` stands in for the arguments that are not given.
+
+#' The events, with how each was located
+#'
+#' @inheritParams set_snapping
+#' @inheritParams as_snapping
+#' @return The result of `read_geocoding()`, with the `snapping`.
+#' @noRd
+located_events <- function(X, partition, snapped, radius, window, spreads_piles = FALSE) {
+  events <- read_geocoding(X, partition, snapped, radius, window)
+  if (!spreads_piles) {
+    note_if_piled(events)
+  }
+  events$snapping <- as_snapping(events, spreads_piles)
+  events
+}
+
+#' The part of `located_events()` that does not look at each event, for methods that may not need to
+#'
+#' @inheritParams set_snapping
+#' @return A list: the `pattern`, from `prepare_pattern()`; the `partition`, `snapped` and `radius`
+#'   that were `given`, with any file read; the `partitions`, from `as_partitions()`; and the
+#'   snapping that is `settled` already, if there is one.
+#' @noRd
+read_geocoding <- function(X, partition = NULL, snapped = NULL, radius = NULL, window = NULL) {
+  partition <- with_layers_read(partition, "partition")
+  pattern <- prepare_pattern(with_window(X, window, partition))
+  given <- list(partition = partition, snapped = snapped, radius = radius)
+  record <- carried(pattern$X)
+  if (!is.null(record)) {
+    is_absent <- vapply(given, is.null, TRUE)
+    given[is_absent] <- record$given[is_absent]
+  }
+  keeps_cells <- !is.null(record) && is.null(partition)
+  list(
+    pattern = pattern, given = given,
+    partitions = if (keeps_cells) record$partitions else as_partitions(partition, pattern$window),
+    settled = if (keeps_cells && is.null(snapped)) record$snapping
+  )
+}
+
+with_layers_read <- function(x, arg) {
+  if (is.list(x) && !is.object(x)) lapply(x, as_layer, arg) else as_layer(x, arg)
+}
+
+# For the methods whose `partition` has no default.
+require_snapping <- function(X, advice) {
+  check_given("X", topic = "pattern")
+  if (is.null(carried(X))) {
+    abort("partition", "`partition` is missing. ", advice, ", or call `set_snapping()` on `X`.")
+  }
+  NULL
+}
+
+carried_cells <- function(X) {
+  require_snapping(X, "Give the cells")
+  as_partition(finest(carried(X)$partitions))
+}
+
+note_if_piled <- function(events) {
+  pattern <- events$pattern
+  is_piled <- pattern$n > 2 * length(pattern$counts)
+  said <- c(events$given, list(events$settled, if (is_piled) precision_code(pattern$X)))
+  if (is_piled && all(lengths(said) == 0)) {
+    inform(
+      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If ",
+      "they were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
+    )
+  }
+}
+
+#' How each event was located, as the core and a saved fit take it
+#'
+#' @param events The result of `read_geocoding()`.
+#' @param spreads_piles Logical: whether a class with piles and no given radius takes that of its
+#'   catchments, as a model without repeats needs.
+#' @return A list: `classes`, an index for each event; `precisions`, a named list with a `radius` or
+#'   a `partition` for each class, the first having a radius; and `source`, in words.
+#' @noRd
+as_snapping <- function(events, spreads_piles) {
+  snapping <- classify(events, infers_catchments = spreads_piles)
+  if (spreads_piles && length(snapping$catchments) > 0) {
+    snapping$precisions <- set_radii(snapping$precisions, snapping$catchments)
+  }
+  with_radius(snapping, events$given$radius)[c("classes", "precisions", "source")]
+}
+
+with_radius <- function(snapping, radius) {
+  snapping$precisions <- set_radii(snapping$precisions, radius)
+  snapping
+}
+
+# The snapping that most methods take from a record, with its `catchments`.
+recorded_snapping <- function(record) {
+  with_radius(record$snapping, record$given$radius)
+}
+
+# What a method without `partition` or `snapped` takes: the pattern's own, or else no cells.
+presumed_snapping <- function(pattern) {
+  record <- carried(pattern$X)
+  given <- list(snapped = FALSE, radius = record$given$radius)
+  as_snapping(list(pattern = pattern, given = given, settled = record$snapping), TRUE)
+}
+
+# `is_kept` picks events as `[` does.
+subset_snapping <- function(snapping, is_kept) {
+  snapping$classes <- snapping$classes[is_kept]
+  snapping
+}

@@ -1,0 +1,110 @@
+#' Say how the events were located
+#'
+#' Many events are recorded at the centre of a district, and may truly have happened anywhere in it.
+#' Every method needs to know which events those are, and what the districts are. `set_snapping()`
+#' settles that once, and stores it with the events. Print and plot the result to check what was
+#' assumed. Then give it alone to [fit_field()], [fit_snapped()], [mmc()], [pcf_snapped()],
+#' [test_clustering()], [near_repeat()], [write_report()] or any other method.
+#'
+#' The events fall into *classes*, each of which is located in one way. An event is at its recorded
+#' place, or within some distance of it, or anywhere in the *cell* that holds it, such as its
+#' district. `snapping()` gives the classes as a table.
+#'
+#' @section Which events were snapped:
+#' If `snapped` is `NULL` and the marks have a precision code, the code gives the classes:
+#'
+#' | code | at the recorded place | in a cell of `partition` | in larger regions |
+#' |---|---|---|---|
+#' | GED `where_prec` | 1, 2 | 3 | 4 and above |
+#' | GTD `specificity` | 1 | 2, 3 | 4 |
+#' | ACLED `geo_precision` | 1 | 2 | 3 |
+#'
+#' Give the larger regions too, as in `partition = list("3" = districts, "4" = provinces)`.
+#' Otherwise the area nearest to each of their recorded places stands in for them.
+#'
+#' Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
+#' such event the largest pile does, since a recorded place need not be the centroid.
+#'
+#' @section Piles at exact places:
+#' Events that were not snapped to a cell can still share a place, such as an address or a town.
+#' The map, the curves, the tests and the methods in time take them as repeats at that place.
+#' [fit_snapped()] cannot, since its model has no repeats. It takes each pile as gathered from a
+#' disc that would hold a pile of that size, with a radius of at most the median distance from a
+#' pile to the next place. So do the intervals of [mmc()]. Give `radius` to make all methods agree.
+#'
+#' @section Changing the pattern:
+#' The classes, the cells and the dates stay with their events through `[`, `subset()`, `split()`,
+#' `unique()`, new marks and `saveRDS()`. They are not worked out again, so each part of a pattern
+#' is analysed as the whole was.
+#'
+#' Functions that build a new pattern, such as `shift()`, `rescale()`, `superimpose()` and
+#' `as.ppp()`, return a plain one. Call `set_snapping()` after those.
+#'
+#' A `partition`, `snapped`, `radius` or `time` that you give later, here or to any method, replaces
+#' the stored one. A new `partition` or `snapped` makes it work out the classes again.
+#'
+#' @param X The events: a point pattern (`ppp`), such as one from [read_events()], or `sf` points.
+#'   For `snapping()`, a pattern or any fit.
+#' @param partition The cells, in any form that [delta_thirds()] takes: `sf` polygons or a file of
+#'   them, a `tess`, the side of a square, snap points, or the guess of [infer_partition()]. It can
+#'   also be a list of those, named by the classes that were snapped to each. `NULL` says that no
+#'   event was snapped to a cell. A formula may later name the columns of the polygons.
+#' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
+#'   of such a column of the marks. By default it is worked out, as described below.
+#' @param ... For `plot()`, any argument of `spatstat.geom::plot.ppp()`, which then draws the plain
+#'   pattern. Otherwise it must be empty.
+#' @param radius A number, or numbers named by class: how far from its recorded place an event that
+#'   is not in a cell may be. Give it for events that were displaced on purpose (geomasking).
+#' @param time When the events happened: a vector of dates, date-times or numbers; the names of
+#'   columns of the marks; or the result of [event_dates()], which lists the forms. By default the
+#'   marks are searched, and need not have any dates.
+#' @inheritParams k_function
+#' @return `set_snapping()` gives `X`, which is still a `ppp`. `plot()` draws each of its classes:
+#'   the cells, and a circle for each pile of events. A large pile in an exact class, or piles far
+#'   from the middle of their cells, suggest that the cells or the classes are wrong.
+#'
+#'   `snapping()` gives a data frame with a row for each `class` that has events. It has their
+#'   number, `events`; their `kind`, which is `"exact"`, `"near"` or `"cell"`; the `width` of their
+#'   disc or of a square as large as their mean cell; and the `reason` for that choice.
+#' @examples
+#' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+#' X <- set_snapping(X, partition = 50)
+#' X
+#' plot(X)
+#' snapping(X[X$x < 500])
+#' coef(fit_snapped(X))
+#' @export
+set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL, time = NULL,
+                         window = NULL) {
+  check_dots_empty(...)
+  check_given("X", topic = "pattern")
+  if (is_polygon_layer(X)) {
+    abort("pattern", "Polygons with counts need no snapping. Give them to `fit_field()` as `X`.")
+  }
+  if (has_moved(X)) {
+    X <- without_snapping(X)
+  }
+  events <- read_geocoding(X, partition, snapped, radius, window)
+  X <- events$pattern$X
+  note_if_piled(events)
+  snapping <- classify(events, infers_catchments = TRUE)
+  # Refuses a radius for a class that is not there.
+  with_radius(snapping, events$given$radius)
+  with_snapping(X, c(
+    list(format_version = snapping_format_version, x = X$x, y = X$y, snapping = snapping),
+    events[c("given", "partitions")], dates_to_carry(X, time)
+  ))
+}
+
+# A map needs no dates, so a failure to read those that were not asked for is only recorded.
+dates_to_carry <- function(X, time) {
+  if (!is.null(time)) {
+    return(list(periods = check_times(time, X), why_undated = NULL))
+  }
+  has_dates <- !is.null(carried(X)$periods) || inherits(X$marks, date_classes) ||
+    is.data.frame(X$marks) && length(find_date_columns(X$marks)) > 0
+  tryCatch(
+    list(periods = if (has_dates) event_dates(X), why_undated = NULL),
+    spatmmc_error = function(cause) list(periods = NULL, why_undated = conditionMessage(cause))
+  )
+}
