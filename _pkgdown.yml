@@ -26,7 +26,7 @@ reference:
   - title: Set a trend aside
     contents: [kernel_auto, trend_profile, kernel_fixed, estimate_intensity, select_bandwidth]
   - title: Take results to other packages
-    contents: [spatmmc_autoplot, spatmmc_tidiers, to_sf, to_terra]
+    contents: [spatmmc_methods, spatmmc_autoplot, spatmmc_tidiers, to_sf, to_terra]
   - title: Use the paper's method
     contents: [mmc, delta_thirds, delta_profile, compare_methods, delete_duplicates, k_function,
                pair_correlation]

@@ -46,3 +46,26 @@ abort_unknown_argument <- function(name, known) {
     }
   )
 }
+
+#' Warn of whatever a caller's `...` caught, for methods to which other packages pass their options
+#'
+#' @param ... The caller's dots.
+#' @noRd
+warn_of_dots <- function(...) {
+  if (...length() > 0) {
+    names <- c(...names(), character(...length()))[seq_len(...length())]
+    labels <- ifelse(is.na(names) | !nzchar(names), "an unnamed one", paste0("`", names, "`"))
+    warn("unused", "These arguments are unknown here, and had no effect: ", toString(labels), ".")
+  }
+}
+
+#' Warn if the caller was given an argument that has no effect here
+#'
+#' @param arg String: its name.
+#' @param purpose String: what it is for.
+#' @noRd
+warn_if_given <- function(arg, purpose) {
+  if (!eval(call("missing", as.name(arg)), parent.frame())) {
+    warn("unused", "`", arg, "` has no effect here. It is for ", purpose, ".")
+  }
+}

@@ -46,6 +46,10 @@ check_positives <- function(x, arg, ...) {
   vapply(unname(x), check_positive, 0, arg, ...)
 }
 
+check_digits <- function(digits) {
+  check_count(digits, "digits", 22)
+}
+
 check_string <- function(x, arg) {
   if (!is.character(x) || length(x) != 1 || !all(!is.na(x), nzchar(x), validEnc(x))) {
     abort(arg, "`", arg, "` must be one string, not ", describe_value(x), ".")

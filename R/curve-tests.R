@@ -143,6 +143,7 @@ test_wording <- function(test) {
 
 #' @export
 print.spatmmc_test <- function(x, ...) {
+  warn_of_dots(...)
   wording <- test_wording(x)
   curves <- x$curves
   where <- function(sentence, is_out) {

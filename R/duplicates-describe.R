@@ -10,7 +10,7 @@
 #' \deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 #'
 #' @inheritParams k_function
-#' @param ... For `plot()`, `main`. Otherwise it must be empty.
+#' @param ... Must be empty.
 #' @param by The name of a column of the marks, or a vector with a value for each event, by which to
 #'   break the counts down. The default is the precision code of GED, the GTD or ACLED.
 #' @param near A number: the distance within which locations are near-duplicates. The default is
@@ -73,6 +73,7 @@ break_down <- function(pattern, by) {
 
 #' @export
 print.spatmmc_duplicates <- function(x, ...) {
+  warn_of_dots(...)
   with_share <- function(n) paste0(format_count(n), " (", format_percent(n / x$events), ")")
   cat(
     count_of(x$events, "event"), " at ", count_of(x$locations, "distinct location"), "\n", sep = ""
@@ -106,9 +107,11 @@ print.spatmmc_duplicates <- function(x, ...) {
 
 #' @rdname describe_duplicates
 #' @param x The result of `describe_duplicates()`.
+#' @param main String: the title.
 #' @export
-plot.spatmmc_duplicates <- function(x, ...) {
+plot.spatmmc_duplicates <- function(x, ..., main = NULL) {
+  warn_of_dots(...)
   title <- paste(count_of(x$events, "event"), "at", count_of(x$locations, "location"))
-  plot_piles(x$X, c(list(...)$main, title)[1], legend = TRUE)
+  plot_piles(x$X, c(main, title)[1], legend = TRUE)
   invisible(x)
 }

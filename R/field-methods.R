@@ -8,13 +8,18 @@
 #' @param which String: `"clustering"` for `phi` and `sigma2`, `"trend"` for the coefficients of a
 #'   formula, or `"all"`. The intercept makes the trend alone predict the number of events.
 #' @param parm Names or numbers among `coef(fit, "all")`, or a value of `which`.
-#' @param level,conf.level A number: the probability of an interval.
-#' @param conf.int Logical: whether to add the intervals.
-#' @param row.names,optional,... Unused.
+#' @param level A number: the probability of an interval.
+#' @param ... For `update()`, the arguments to change. Otherwise it must be empty.
+#' @inheritParams spatmmc_fit
+#' @inheritParams spatmmc_tidiers
 #' @return `coef()` gives a named vector, and `confint()` and `vcov()` matrices. `summary()` gives a
-#'   list whose matrix `coefficients` also has each parameter's R-hat and effective sample size.
-#'   `as.data.frame()` gives the draws, with their `.chain` and `.iteration`. broom's `tidy()` gives
-#'   a row for each parameter, and `glance()` one for the fit.
+#'   list whose matrix `coefficients` also has each parameter's R-hat, and its bulk and tail
+#'   effective sample sizes.
+#'
+#'   `as.data.frame()` gives the posterior draws of the parameters, with their `.chain` and
+#'   `.iteration`. `posterior::as_draws()` gives them to the posterior and bayesplot packages, and
+#'   `predict(fit, type = "draws")` gives the draws of the map.
+#' @seealso [spatmmc_methods], for all the methods.
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' confint(fit)
@@ -22,29 +27,9 @@
 #' @name spatmmc_field
 NULL
 
-#' @param fit A field fit.
-#' @param parm What the user gave.
-#' @return Integer vector: columns of the draws.
-#' @noRd
-field_terms <- function(fit, parm) {
-  terms <- colnames(fit$draws)
-  groups <- list(
-    clustering = match(c("phi", "sigma2"), terms), all = seq_along(terms),
-    trend = seq_along(terms)[-seq_along(fit$settings$priors)]
-  )
-  parm <- if (is.null(parm)) "clustering" else parm
-  is_group <- is.character(parm) && length(parm) == 1 && parm %in% names(groups)
-  if (!is_group) {
-    return(match_terms(parm, terms))
-  }
-  if (length(groups[[parm]]) == 0) {
-    abort_no_trend()
-  }
-  groups[[parm]]
-}
-
 field_draws <- function(fit, parm) {
-  current_field(fit)$draws[, field_terms(fit, parm), drop = FALSE]
+  fit <- current_field(fit)
+  fit$draws[, choose_terms(fit, parm), drop = FALSE]
 }
 
 # A new draw falls below these quantiles with their own probability.
@@ -54,9 +39,10 @@ central_limits <- function(draws, level) {
 
 #' @rdname spatmmc_field
 #' @export
-coef.spatmmc_field <- function(object, which = c("clustering", "trend", "all"), ...) {
-  which <- check_choice(which, "which", c("clustering", "trend", "all"))
-  apply(field_draws(object, which), 2, stats::median)
+coef.spatmmc_field <- function(object, which = c("clustering", "trend", "all"), ...,
+                               complete = TRUE) {
+  check_dots_empty(...)
+  apply(field_draws(object, choose_group(current_field(object), which, complete)), 2, stats::median)
 }
 
 #' @rdname spatmmc_field
@@ -74,47 +60,18 @@ vcov.spatmmc_field <- function(object, parm = NULL, ...) {
   stats::cov(field_draws(object, parm))
 }
 
-#' @export
-nobs.spatmmc_field <- function(object, ...) {
-  current_field(object)$X$n
-}
-
-# nolint start: object_name_linter. The generics set these names.
+# nolint start: object_name_linter. The generic sets these names.
 
 #' @rdname spatmmc_field
 #' @export
-as.data.frame.spatmmc_field <- function(x, row.names = NULL, optional = FALSE, ...) {
+as.data.frame.spatmmc_field <- function(x, row.names = NULL, optional = FALSE, ...,
+                                        stringsAsFactors = FALSE) {
+  check_dots_empty(...)
   chains <- current_field(x)$settings$chains
   each <- nrow(x$draws) / chains
   data.frame(
     x$draws, .chain = rep(seq_len(chains), each = each), .iteration = seq_len(each),
-    check.names = FALSE
+    row.names = row.names, check.names = FALSE
   )
-}
-
-#' @rdname spatmmc_field
-#' @method tidy spatmmc_field
-#' @exportS3Method generics::tidy spatmmc_field
-tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
-  columns <- unname(summary(x, level = conf.level)$coefficients)
-  is_trend <- seq_len(nrow(columns)) > length(x$settings$priors)
-  table <- data.frame(term = colnames(x$draws), component = ifelse(is_trend, "trend", "clustering"))
-  table[c("estimate", "std.error", "conf.low", "conf.high", "rhat", "ess")] <- columns
-  if (check_flag(conf.int, "conf.int")) table else table[!startsWith(names(table), "conf.")]
-}
-
-#' @rdname spatmmc_field
-#' @method glance spatmmc_field
-#' @exportS3Method generics::glance spatmmc_field
-glance.spatmmc_field <- function(x, ...) {
-  data.frame(
-    nobs = nobs(x), locations = x$counts[["locations"]], eps = pixel_side(x),
-    chains = x$settings$chains, iterations = x$run$iterations, diagnosis = x$diagnosis
-  )
-}
-
-#' @export
-Window.spatmmc_field <- function(X, ...) {
-  current_field(X)$X$window
 }
 # nolint end

@@ -8,7 +8,7 @@
 plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                ..., threshold = 2, main = NULL) {
   check_dots_empty(...)
-  picture <- map_picture(x, type, threshold)
+  picture <- map_picture(x, type, threshold, !missing(threshold))
   old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
   on.exit(graphics::par(old))
   do.call(draw_map, picture)
@@ -16,8 +16,11 @@ plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty
   invisible(x)
 }
 
-map_picture <- function(x, type, threshold) {
+map_picture <- function(x, type, threshold, has_threshold) {
   type <- check_choice(type, "type", c("relative_risk", "mean", "uncertainty", "exceedance"))
+  if (has_threshold && type != "exceedance") {
+    warn_if_given("threshold", "`type = \"exceedance\"`")
+  }
   unit <- unit_label(current_field(x)$X)
   quantiles <- function(prob) map_values(x$maps, "quantile", prob)
   image <- switch(type,

@@ -14,7 +14,8 @@
 #' @param newdata `sf` polygons or points, in any coordinate system, or a file of them. Polygons may
 #'   overlap. Only their parts inside the window count.
 #' @param type String. For a map: the intensity's `"mean"`, `"sd"` or `"quantile"`; the
-#'   `"relative_risk"`; or the baseline, `"trend"`. For residuals: as in a Poisson `glm()`.
+#'   `"relative_risk"`; or the baseline, `"trend"`. `"draws"` gives the plausible maps themselves,
+#'   with or without `newdata`. For residuals: as in a Poisson `glm()`.
 #' @param prob A number: the probability of the quantile.
 #' @param level A number: the probability of the intervals for `newdata`.
 #' @param threshold A number: a relative risk.
@@ -28,6 +29,10 @@
 #'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
 #'   What lies outside the window gets `NA`.
 #'
+#'   `type = "draws"` gives a list with an `im` of the intensity for each of the 200 maps. With
+#'   `newdata` it gives a matrix, with a row for each map and a column for each polygon or point.
+#'   Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
+#'
 #'   `fitted()` gives the expected count of each polygon that was fitted, or the intensity at each
 #'   event's recorded place. `residuals()` is for polygons. The field follows their counts, so these
 #'   are smaller than those of a `glm()`.
@@ -40,10 +45,17 @@ predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, pro
                                   type = c("mean", "sd", "quantile", "relative_risk", "trend")) {
   check_dots_empty(...)
   fit <- current_field(object)
-  if (is.null(newdata)) {
-    return(field_image(fit, map_values(fit$maps, type, prob)))
+  is_default <- missing(type)
+  types <- c("mean", "sd", "quantile", "relative_risk", "trend")
+  type <- check_choice(if (identical(type, types)) types[1] else type, "type", c(types, "draws"))
+  if (type != "quantile") {
+    warn_if_given("prob", "`type = \"quantile\"`")
   }
-  if (!missing(type)) {
+  if (is.null(newdata) || type == "draws") {
+    warn_if_given("level", "the intervals of `newdata`")
+    return(if (type == "draws") map_draws(fit, newdata) else field_map(fit, type, prob))
+  }
+  if (!is_default) {
     abort("type", "`type` is for maps. With `newdata`, all the results are columns.")
   }
   level <- check_level(level)
@@ -98,16 +110,29 @@ fitted.spatmmc_field <- function(object, ...) {
 residuals.spatmmc_field <- function(object, type = c("pearson", "response"), ...) {
   check_dots_empty(...)
   arguments <- current_field(object)$arguments
-  is_scaled <- check_choice(type, "type", c("pearson", "response")) == "pearson"
   if (is.null(arguments$counts)) {
-    abort("fit", "Only polygons with counts have residuals. For events, see `goodness_of_fit()`.")
+    refuse_residuals(object)
   }
-  expected <- stats::fitted(object)
-  (as.double(arguments$X[[arguments$counts]]) - expected) / if (is_scaled) sqrt(expected) else 1
+  count_residuals(as.double(arguments$X[[arguments$counts]]), stats::fitted(object), type)
+}
+
+field_map <- function(fit, type, prob) {
+  field_image(fit, map_values(fit$maps, type, prob))
+}
+
+map_draws <- function(fit, newdata) {
+  if (!is.null(newdata)) {
+    return(field_at(fit, newdata)$draws)
+  }
+  maps <- fit$maps
+  codes <- matrix(maps$codes, ncol = length(maps$inside))
+  spatstat.geom::as.solist(lapply(seq_len(nrow(codes)), function(draw) {
+    field_image(fit, exp(maps$lowest + maps$steps * as.integer(codes[draw, ])))
+  }))
 }
 
 map_values <- function(maps, type, prob) {
-  switch(check_choice(type, "type", c("mean", "sd", "quantile", "relative_risk", "trend")),
+  switch(type,
     mean = maps$mean,
     sd = maps$sd,
     relative_risk = maps$mean / maps$baseline,

@@ -97,6 +97,10 @@ compared_methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
 plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), ...,
                                     scale = c("K", "L")) {
   what <- check_choice(what, "what", c("K", "intensity", "patterns"))
+  if (what != "K") {
+    warn_of_dots(...)
+    warn_if_given("scale", "`what = \"K\"`")
+  }
   fits <- attr(x, "fits")[x$method]
   if (length(fits) == 0) {
     abort("x", "`x` has lost its fits. Pick rows with `x[rows, ]`, not `subset()`.")

@@ -14,12 +14,13 @@
 #' `update()` refits with changed arguments, of which `NULL` restores the default, and takes a
 #' formula such as `~ . + grad` or `. ~ . + grad` for the trend. The fit keeps the covariates and
 #' the functions that its formula named. See also [simulate.spatmmc_fit()], [goodness_of_fit()],
-#' [fitted_k()] and [spatmmc_tidiers].
+#' [fitted_k()] and [spatmmc_tidiers]. [spatmmc_methods] lists all the methods.
 #'
 #' @param x,object A fit from [mmc()] or [fit_snapped()].
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
-#'   arguments to change.
+#'   arguments to change. Otherwise it must be empty.
 #' @param which String: `"clustering"`, `"trend"` or `"all"`.
+#' @param complete Logical, as for `lm()`. A fit has no aliased terms, so both values give the same.
 #' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a
 #'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
 #'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
@@ -89,15 +90,29 @@ current_fit <- function(fit, class = "spatmmc_fit") {
   check_format_version(fit, fit_format_version, "fit")
 }
 
-# For the methods that a field shares with the other fits.
-current_fit_or_field <- function(fit) {
-  makers <- "`fit_field()`, `fit_snapped()` or `mmc()`"
-  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field"), makers)
-  if (inherits(fit, "spatmmc_field")) current_field(fit) else current_fit(fit)
+current_any_fit <- function(fit) {
+  makers <- "`fit_field()`, `fit_snapped()`, `mmc()` or `fit_spacetime()`"
+  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field", "spatmmc_spacetime"), makers)
+  if (inherits(fit, "spatmmc_spacetime")) {
+    current_spacetime(fit)
+  } else if (inherits(fit, "spatmmc_field")) {
+    current_field(fit)
+  } else {
+    current_fit(fit)
+  }
 }
 
-current_any_fit <- function(fit) {
-  if (inherits(fit, "spatmmc_spacetime")) current_spacetime(fit) else current_fit_or_field(fit)
+# For the methods that need a model of the places alone.
+current_fit_or_field <- function(fit) {
+  fit <- current_any_fit(fit)
+  if (inherits(fit, "spatmmc_spacetime")) {
+    abort(
+      c("unsupported", "fit"), "A fit in space and time leaves the lasting map out, so it has no ",
+      "model of the places alone. `predict()` gives its clustering at each distance and lag, and ",
+      "`goodness_of_fit()` tests it."
+    )
+  }
+  fit
 }
 
 #' @inheritParams current_fit
@@ -152,55 +167,18 @@ has_trend <- function(fit) {
 
 #' @rdname spatmmc_fit
 #' @export
-coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ...) {
+coef.spatmmc_fit <- function(object, which = c("clustering", "trend", "all"), ...,
+                             complete = TRUE) {
+  check_dots_empty(...)
   fit <- current_fit(object)
-  which <- check_choice(which, "which", c("clustering", "trend", "all"))
-  if (which == "trend" && !has_trend(fit)) {
-    abort_no_trend()
-  }
-  c(
-    if (which != "trend") fit$coefficients,
-    if (which != "clustering" && has_trend(fit)) fit$lambda$coefficients
-  )
+  estimates <- c(fit$coefficients, if (has_trend(fit)) fit$lambda$coefficients)
+  estimates[choose_group(fit, which, complete)]
 }
 
-abort_no_trend <- function() {
-  abort("which", "This fit has no trend coefficients. Give a formula as `lambda`.")
-}
-
-#' Which of `coef(fit, "all")` are meant?
-#'
-#' @param fit A fit.
-#' @param parm What the user gave.
-#' @noRd
-choose_terms <- function(fit, parm) {
-  terms <- names(coef(fit, "all"))
-  is_group <- is.character(parm) && length(parm) == 1 && parm %in% c("clustering", "trend", "all")
-  if (is.null(parm) || is_group) {
-    count <- length(coef(fit, c(parm, "clustering")[1]))
-    return(seq_len(count) + if (identical(parm, "trend")) length(fit$coefficients) else 0)
-  }
-  match_terms(parm, terms)
-}
-
-# By name, by number, or by the negative numbers of those to leave out.
-match_terms <- function(parm, terms) {
-  numbers <- seq_along(terms)
-  chosen <- if (is.numeric(parm)) {
-    if (all(parm %in% -numbers)) numbers[parm] else match(parm, numbers)
-  } else if (is.atomic(parm)) {
-    match(parm, terms)
-  }
-  if (length(chosen) == 0 || anyNA(chosen)) {
-    abort("parm", "`parm` must be among ", quote_all(terms), ", or \"trend\" or \"all\".")
-  }
-  chosen
-}
-
-#' @rdname spatmmc_fit
-#' @export
-nobs.spatmmc_fit <- function(object, ...) {
-  current_fit(object)$X$n
+# The count is always known, so `use.fallback` makes no difference.
+count_fitted_events <- function(object, ..., use.fallback = FALSE) { # nolint: object_name_linter.
+  check_dots_empty(...)
+  current_any_fit(object)$X$n
 }
 
 #' @rdname spatmmc_fit

@@ -10,7 +10,17 @@
 plot.spatmmc_fit <- function(x, ..., scale = c("K", "L"), show = c("curve", "pairs"),
                              recorded = TRUE) {
   fit <- current_fit(x)
-  if (check_choice(show, "show", c("curve", "pairs")) == "pairs" && !is.null(fit$pairs)) {
+  shows_pairs <- check_choice(show, "show", c("curve", "pairs")) == "pairs"
+  if (!identical(fit$settings$statistic, "K")) {
+    warn_if_given("scale", "a contrast on K")
+  }
+  if (is.null(fit$pairs) || shows_pairs) {
+    warn_if_given("recorded", "the curve of `fit_snapped()`")
+  }
+  if (is.null(fit$pairs) && shows_pairs) {
+    warn_if_given("show", "`fit_snapped()`")
+  }
+  if (shows_pairs && !is.null(fit$pairs)) {
     draw_pairs(fit, ...)
   } else {
     draw_curves(fit_picture(fit, scale, recorded), ...)

@@ -1,15 +1,18 @@
 #' @rdname spatmmc_fit
+#' @param digits A whole number: the significant digits of the estimates, also in a summary.
 #' @export
-print.spatmmc_fit <- function(x, ...) {
+print.spatmmc_fit <- function(x, ..., digits = 4) {
+  warn_of_dots(...)
   fit <- current_fit(x)
+  digits <- check_digits(digits)
   print_heading(fit, describe_fit(fit))
-  estimates <- format_number(fit$coefficients)
+  estimates <- format_number(fit$coefficients, digits)
   scale <- scale_name(fit$model)
-  estimates[scale] <- with_unit(fit$coefficients[[scale]], unit_label(fit$X))
+  estimates[scale] <- trimws(paste(estimates[scale], unit_label(fit$X)))
   print_rows(estimates)
   if (has_trend(fit)) {
     cat("\n")
-    print_rows(format_number(coef(fit, "trend")))
+    print_rows(format_number(coef(fit, "trend"), digits))
   }
   print_notes(fit)
   invisible(x)

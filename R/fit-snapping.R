@@ -21,22 +21,14 @@ snapping_of <- function(fit, pattern) {
   }
 }
 
-# nolint start: object_name_linter. The generic is in another file.
-
-#' @export
-snapping.spatmmc_fit <- function(X) {
+snapping_of_fit <- function(X) {
   fit <- current_any_fit(X)
-  given <- list(fit$arguments$radius, carried(fit$X)$given$radius)
+  snapping <- snapping_of(fit, unchecked(prepare_pattern(fit$X)))
   # Only the pair fits work out a radius, so any that the others have was given.
-  if (inherits(fit, "spatmmc_spacetime")) {
-    given <- list(unlist(lapply(fit$snapping$precisions, function(one) one$radius[one$radius > 0])))
+  given <- if (inherits(fit, "spatmmc_fit")) {
+    Find(length, list(fit$arguments$radius, carried(fit$X)$given$radius))
+  } else {
+    Filter(function(precision) isTRUE(precision$radius > 0), snapping$precisions)
   }
-  snapping_table(snapping_of(fit, unchecked(prepare_pattern(fit$X))), fit$X, Find(length, given))
+  snapping_table(snapping, fit$X, if (length(given) > 0) given)
 }
-
-#' @export
-snapping.spatmmc_field <- snapping.spatmmc_fit
-
-#' @export
-snapping.spatmmc_spacetime <- snapping.spatmmc_fit
-# nolint end

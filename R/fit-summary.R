@@ -66,13 +66,15 @@ describe_vague_limits <- function(table, fit) {
 }
 
 #' @export
-print.summary.spatmmc_fit <- function(x, ...) {
+print.summary.spatmmc_fit <- function(x, ..., digits = 4) {
+  warn_of_dots(...)
   fit <- current_fit(x$fit)
   print_heading(fit, c(describe_fit(fit), describe_details(fit)))
   table <- x$coefficients
   has_intervals <- ncol(table) > 1 && !all(is.na(table[, 2]))
   is_open <- is.na(table) | (col(table) > 2 & is_clustering(fit, row(table)) & table %in% c(0, Inf))
-  table[] <- ifelse(is_open, ifelse(col(table) == 2, "", "open"), format_number(table))
+  shown <- format_number(table, check_digits(digits))
+  table[] <- ifelse(is_open, ifelse(col(table) == 2, "", "open"), shown)
   scale <- scale_name(fit$model)
   rownames(table)[match(scale, rownames(table))] <- parameter_label(scale, unit_label(fit$X))
   rownames(table) <- paste0("  ", rownames(table))

@@ -40,17 +40,15 @@ updated_call <- function(fit, changes) {
   as.call(Filter(Negate(is.null), call))
 }
 
-#' @export
-formula.spatmmc_fit <- function(x, ...) {
-  fit <- current_fit_or_field(x)
+# `as.formula()` passes its `env`. A fit in space and time has no trend, like one with a constant.
+formula_of_fit <- function(x, ..., env = parent.frame()) {
+  check_dots_empty(...)
+  fit <- current_any_fit(x)
   if (!has_trend(fit) && !is.null(fit$lambda)) {
     abort("lambda", "This fit's `lambda` is no formula. `predict()` gives its intensity.")
   }
-  present_formula(fit, parent.frame())
+  present_formula(fit, env)
 }
-
-#' @export
-formula.spatmmc_field <- formula.spatmmc_fit
 
 updated_arguments <- function(fit, trend, changes) {
   # A fit to polygons keeps them among its arguments.

@@ -94,6 +94,7 @@ describe_kernel <- function(kernel, chosen = NULL) {
 
 #' @export
 print.spatmmc_kernel <- function(x, ...) {
+  warn_of_dots(...)
   cat("Intensity recipe: ", describe_kernel(x), "\n", sep = "")
   invisible(x)
 }

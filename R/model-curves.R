@@ -40,7 +40,8 @@
 #'   `"gencauchy"`. See [model_k()] for all the models.
 #' @param nu,alpha,beta Numbers: the shape parameters of those models that have them. They are held
 #'   fixed. `alpha` is from 0.1 to 2; `nu` from 0.05 (for `"vargamma"`, -0.48) to 40.
-#' @param fit A fit from [mmc()] or [fit_snapped()].
+#' @param fit A fit from [mmc()], [fit_snapped()] or [fit_field()]. A field's curve is that of its
+#'   clusters and its long scale, at their posterior medians.
 #' @return A number for each `r`; for a fit, a function of `r`. spatstat's `Kmodel()` and
 #'   `pcfmodel()` return the same functions.
 #' @references Baddeley, A., Rubak, E. and Turner, R. (2015) *Spatial Point Patterns: Methodology
@@ -69,13 +70,21 @@ model_pcf <- function(r, parameters, model = "lgcp", ..., covariance = NULL, nu 
 #' @rdname model_k
 #' @export
 fitted_k <- function(fit) {
-  curve_function(coef(current_fit(fit)), fit$model, "K")
+  fitted_curve(fit, "K")
 }
 
 #' @rdname model_k
 #' @export
 fitted_pcf <- function(fit) {
-  curve_function(coef(current_fit(fit)), fit$model, "pcf")
+  fitted_curve(fit, "pcf")
+}
+
+fitted_curve <- function(fit, statistic) {
+  fit <- current_fit_or_field(fit)
+  if (inherits(fit, "spatmmc_field")) {
+    return(function(r) curve_of(fit, check_curve_distances(r), statistic))
+  }
+  curve_function(coef(fit), fit$model, statistic)
 }
 
 curve_function <- function(parameters, model, statistic) {
@@ -83,11 +92,15 @@ curve_function <- function(parameters, model, statistic) {
   function(r) model_curve(r, parameters, model, statistic)
 }
 
-model_curve <- function(r, parameters, model, statistic) {
+check_curve_distances <- function(r) {
   if (!is.numeric(r) || !all(is.finite(r) & r >= 0)) {
     abort("r", "`r` must be finite distances of 0 or more, not ", describe_value(r), ".")
   }
-  grid <- sort(unique(as.double(r)))
+  as.double(r)
+}
+
+model_curve <- function(r, parameters, model, statistic) {
+  grid <- sort(unique(check_curve_distances(r)))
   parameters <- parameters_for_core(check_parameters(parameters, model), model)
   statistic <- statistic_for_core(list(statistic = statistic))
   core(rs_model_curve(model_for_core(model), parameters, statistic, grid))[match(r, grid)]

@@ -111,6 +111,7 @@ lattice_cells <- function(lattice, places, window) {
 
 #' @export
 print.spatmmc_inferred <- function(x, ...) {
+  warn_of_dots(...)
   describe_step <- function(step, kind) {
     unit <- if (kind == "degrees") "degrees" else x$unit
     trimws(paste(paste(unique(format_number(step)), collapse = " by "), unit))

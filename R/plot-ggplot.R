@@ -31,7 +31,7 @@ autoplot.spatmmc_field <- function(object,
                                    type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                    ..., threshold = 2) {
   check_dots_empty(...)
-  gg_map(map_picture(object, type, threshold))
+  gg_map(map_picture(object, type, threshold, !missing(threshold)))
 }
 
 #' @rdname spatmmc_autoplot
@@ -39,7 +39,11 @@ autoplot.spatmmc_field <- function(object,
 #' @exportS3Method ggplot2::autoplot spatmmc_fit
 autoplot.spatmmc_fit <- function(object, ..., scale = c("K", "L")) {
   check_dots_empty(...)
-  gg_curves(fit_picture(current_fit(object), scale))
+  fit <- current_fit(object)
+  if (!identical(fit$settings$statistic, "K")) {
+    warn_if_given("scale", "a contrast on K")
+  }
+  gg_curves(fit_picture(fit, scale))
 }
 
 #' @rdname spatmmc_autoplot

@@ -36,6 +36,7 @@ print.spatmmc_knox <- function(x, ...) {
   if (!is_whole_table(x)) {
     return(NextMethod())
   }
+  warn_of_dots(...)
   about <- attr(x, "spatmmc")
   ratios <- knox_matrix(x, "ratio")
   cat("Pairs of events, relative to those expected if place and time were unrelated\n\n")

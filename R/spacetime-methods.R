@@ -8,14 +8,18 @@
 #'
 #' @param x,object A fit from [fit_spacetime()].
 #' @param parm Names or numbers of parameters.
+#' @param which String: `"clustering"` or `"all"`, which are the same here.
+#' @param type String: `"pearson"`, or `"response"` for the observed less the fitted pairs.
 #' @param distance,lag Numeric vectors, which are recycled.
 #' @inheritParams spatmmc_field
+#' @inheritParams spatmmc_fit
 #' @param ... For `plot()`, graphical parameters. For `update()`, new values of `rmax`, `lag_max` or
-#'   `nsim`.
+#'   `nsim`. Otherwise it must be empty.
 #' @return `coef()` gives `phi`, `sigma2` and `tau`, and `confint()` and `vcov()` matrices.
 #'   `predict()` gives how many times likelier than usual an event is, at a `distance` and a `lag`
-#'   from another. `fitted()` and `residuals()` (Pearson's) are for the bins in `fit$pairs`.
-#'   broom's `tidy()` gives a row for each parameter, and `glance()` one for the fit.
+#'   from another. `fitted()` and `residuals()` are for the bins in `fit$pairs`. `formula()` is
+#'   always `~ 1`, since any trend cancels.
+#' @seealso [spatmmc_methods], for all the methods.
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
 #' fit <- fit_spacetime(X)
@@ -24,29 +28,35 @@
 #' @name spatmmc_spacetime
 NULL
 
+#' @rdname spatmmc_spacetime
 #' @export
-coef.spatmmc_spacetime <- function(object, ...) {
-  current_spacetime(object)$coefficients
+coef.spatmmc_spacetime <- function(object, which = c("clustering", "trend", "all"), ...,
+                                   complete = TRUE) {
+  check_dots_empty(...)
+  fit <- current_spacetime(object)
+  fit$coefficients[choose_group(fit, which, complete)]
 }
 
+#' @rdname spatmmc_spacetime
 #' @export
-vcov.spatmmc_spacetime <- function(object, ...) {
-  outer(coef(object), coef(object)) * object$log_covariance
+vcov.spatmmc_spacetime <- function(object, parm = NULL, ..., complete = TRUE) {
+  check_dots_empty(...)
+  estimates <- coef(object, complete = complete)
+  chosen <- choose_terms(object, parm)
+  (outer(estimates, estimates) * object$log_covariance)[chosen, chosen, drop = FALSE]
 }
 
 #' @export
 fitted.spatmmc_spacetime <- function(object, ...) {
+  check_dots_empty(...)
   current_spacetime(object)$pairs$fitted
 }
 
+#' @rdname spatmmc_spacetime
 #' @export
-residuals.spatmmc_spacetime <- function(object, ...) {
-  (object$pairs$observed - stats::fitted(object)) / sqrt(stats::fitted(object))
-}
-
-#' @export
-nobs.spatmmc_spacetime <- function(object, ...) {
-  current_spacetime(object)$X$n
+residuals.spatmmc_spacetime <- function(object, type = c("pearson", "response"), ...) {
+  check_dots_empty(...)
+  count_residuals(current_spacetime(object)$pairs$observed, stats::fitted(object), type)
 }
 
 #' @rdname spatmmc_spacetime
@@ -58,7 +68,7 @@ confint.spatmmc_spacetime <- function(object, parm = NULL, level = 0.95, ...) {
   half <- quantiles * sqrt(diag(object$log_covariance))
   half[is.na(half) | object$diagnosis == "no_interaction"] <- Inf
   limits <- `colnames<-`(estimates * exp(outer(half, c(-1, 1))), limit_labels(level))
-  limits[if (is.null(parm)) TRUE else match_terms(parm, names(estimates)), , drop = FALSE]
+  limits[choose_terms(object, parm), , drop = FALSE]
 }
 
 #' @rdname spatmmc_spacetime
@@ -73,7 +83,7 @@ predict.spatmmc_spacetime <- function(object, distance = 0, lag = 0, ...) {
 
 #' @rdname spatmmc_spacetime
 #' @export
-update.spatmmc_spacetime <- function(object, ...) {
+update.spatmmc_spacetime <- function(object, ..., evaluate = TRUE) {
   fit <- current_spacetime(object)
   changes <- list(...)
   if (sum(names(changes) %in% names(fit$given)) < length(changes)) {
@@ -81,13 +91,17 @@ update.spatmmc_spacetime <- function(object, ...) {
   }
   fit$given[names(changes)] <- changes
   call <- updated_call(fit, match.call(expand.dots = FALSE)$...)
+  if (!check_flag(evaluate, "evaluate")) {
+    return(call)
+  }
   fit_dated(c(fit[c("X", "periods", "snapping")], list(kept = seq_len(fit$X$n))), fit$given, call)
 }
 
 #' @export
-print.spatmmc_spacetime <- function(x, ...) {
+print.spatmmc_spacetime <- function(x, ..., digits = 3) {
+  warn_of_dots(...)
   print_spacetime_heading(current_spacetime(x))
-  print_rows(stats::setNames(format_number(coef(x), 3), spacetime_labels(x)))
+  print_rows(stats::setNames(format_number(coef(x), check_digits(digits)), spacetime_labels(x)))
   print_paragraphs(sprintf("Warning: %s", unlist(x$advice)))
   invisible(x)
 }
@@ -103,10 +117,11 @@ summary.spatmmc_spacetime <- function(object, ..., level = 0.95) {
 }
 
 #' @export
-print.summary.spatmmc_spacetime <- function(x, ...) {
+print.summary.spatmmc_spacetime <- function(x, ..., digits = 3) {
+  warn_of_dots(...)
   fit <- current_spacetime(x$fit)
   print_spacetime_heading(fit)
-  shown <- apply(x$coefficients, 2, format_number, 3)
+  shown <- apply(x$coefficients, 2, format_number, check_digits(digits))
   rownames(shown) <- paste0("  ", spacetime_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
   warnings <- sprintf("Warning: %s", unlist(fit$advice))
@@ -134,31 +149,3 @@ print_spacetime_heading <- function(fit) {
   ))
   cat("\n")
 }
-
-# nolint start: object_name_linter. The generics set these names.
-
-#' @rdname spatmmc_spacetime
-#' @method tidy spatmmc_spacetime
-#' @exportS3Method generics::tidy spatmmc_spacetime
-tidy.spatmmc_spacetime <- function(x, conf.int = FALSE, conf.level = 0.95, ...) {
-  table <- data.frame(term = names(coef(x)), component = "clustering")
-  table[c("estimate", "std.error", "conf.low", "conf.high")] <-
-    unname(summary(x, level = conf.level)$coefficients)
-  if (check_flag(conf.int, "conf.int")) table else table[1:4]
-}
-
-#' @rdname spatmmc_spacetime
-#' @method glance spatmmc_spacetime
-#' @exportS3Method generics::glance spatmmc_spacetime
-glance.spatmmc_spacetime <- function(x, ...) {
-  data.frame(
-    nobs = nobs(x), locations = x$counts[["locations"]], x$settings[c("rmax", "lag_max")],
-    p.value = x$p_value, diagnosis = x$diagnosis
-  )
-}
-
-#' @export
-Window.spatmmc_spacetime <- function(X, ...) {
-  current_spacetime(X)$X$window
-}
-# nolint end

@@ -42,5 +42,6 @@
 #' @keywords internal
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom as.owin Window unitname marks<-
-#' @importFrom stats coef confint fitted formula nobs predict residuals simulate update vcov
+#' @importFrom stats anova coef confint deviance extractAIC fitted formula logLik nobs predict
+#' @importFrom stats residuals simulate update vcov
 "_PACKAGE"

@@ -23,6 +23,7 @@
 #' summary(study)
 #' @export
 summary.spatmmc_study <- function(object, ...) {
+  check_dots_empty(...)
   labels <- c("scenario", "partition", "cell", "prop", "method", "delta")
   parameters <- study_parameters(object, c(labels, "red", "diagnosis"))
   keys <- object[c(labels, paste0(parameters, "_true"))]

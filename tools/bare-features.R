@@ -89,6 +89,7 @@ list(
   "tidy tables" = feature("generics", plain_field, quote({
     for (one in list(fit, mmc(X, delta = 1))) list(generics::tidy(one), generics::glance(one))
   })),
+  "posterior draws" = feature("posterior", plain_field, quote(posterior::as_draws_df(fit))),
   "scenario IH2" = feature(c("maps", "sf"), quote(paper_scenarios("IH2"))),
   "a fitted model as lambda" = feature("spatstat.model", plain_field, quote({
     mmc(X, delta = 1, lambda = spatstat.model::ppm(X, ~x))

@@ -1,0 +1,81 @@
+#' Which methods each fit has
+#'
+#' All four kinds of fit answer to the same functions, as a `glm()` does. Where a function has no
+#' meaning for a fit, the error has the class `spatmmc_error_unsupported` and says what to use.
+#'
+#' | function | [mmc()] | [fit_snapped()] | [fit_field()] | [fit_spacetime()] |
+#' |---|---|---|---|---|
+#' | `print()`, `summary()` | yes | yes | yes | yes |
+#' | `plot()`, `ggplot2::autoplot()` | yes | yes | yes | yes |
+#' | `coef()`, `confint()`, `vcov()`, `nobs()` | yes | yes | yes | yes |
+#' | `generics::tidy()`, `generics::glance()`, `as.data.frame()` | yes | yes | yes | yes |
+#' | `formula()`, `update()` | yes | yes | yes | yes |
+#' | `predict()`, `fitted()` | yes | yes | yes | yes |
+#' | `simulate()`, `goodness_of_fit()` | yes | yes | yes | yes |
+#' | `snapping()`, `Window()`, `as.owin()`, `unitname()` | yes | yes | yes | yes |
+#' | `spatstat.explore::envelope()` | yes | yes | yes | no |
+#' | `fitted_k()`, `spatstat.model::Kmodel()` | yes | yes | yes | no |
+#' | `fitted_pcf()`, `spatstat.model::pcfmodel()` | yes | yes | yes | no |
+#' | `residuals()` | no | no | for counts | yes |
+#' | `posterior::as_draws()` | no | no | yes | no |
+#' | `logLik()`, `AIC()`, `BIC()`, `extractAIC()` | no | no | no | no |
+#' | `deviance()`, `anova()` | no | no | no | no |
+#'
+#' [spatmmc_fit], [spatmmc_field] and [spatmmc_spacetime] say what each function gives.
+#'
+#' No argument is ignored. One that a method does not have is an error. One that it has but cannot
+#' use for this fit gives a warning of class `spatmmc_warning_unused`. `print()`, `tidy()` and
+#' `glance()` only warn of an unknown argument, since other packages pass their own options to them.
+#'
+#' @name spatmmc_methods
+#' @evalNamespace shared_method_directives()
+NULL
+
+# Saved fits share no class, so one function is registered for each class that it serves.
+shared_method_directives <- function() {
+  every <- c("fit", "field", "spacetime")
+  methods <- list(
+    list("nobs", "count_fitted_events", every), list("formula", "formula_of_fit", every),
+    list("Window", "window_of_fit", every), list("as.owin", "fit_as_window", every),
+    list("unitname", "unit_of_fit", every), list("snapping", "snapping_of_fit", every),
+    list("spatstat.explore::envelope", "envelope_of_fit", every),
+    list("spatstat.model::Kmodel", "k_of_model", every),
+    list("spatstat.model::pcfmodel", "pcf_of_model", every),
+    list("posterior::as_draws", "fit_as_draws", every),
+    list("residuals", "refuse_residuals", "fit"), list("logLik", "refuse_likelihood", every),
+    list("deviance", "refuse_likelihood", every), list("anova", "refuse_likelihood", every),
+    list("extractAIC", "refuse_criterion", every)
+  )
+  unlist(lapply(methods, function(one) {
+    sprintf("S3method(%s,spatmmc_%s,%s)", one[[1]], one[[3]], one[[2]])
+  }))
+}
+
+refuse_likelihood <- function(object, ...) {
+  abort(
+    "unsupported",
+    if (inherits(object, "spatmmc_field")) {
+      "A field is sampled from its posterior, and has no maximised likelihood, "
+    } else {
+      "This fit compares pairs of events, and has no likelihood, "
+    },
+    "so `logLik()`, `AIC()`, `BIC()`, `deviance()` and `anova()` do not apply. Judge a term by ",
+    "`confint(fit, \"all\")`, and the model by `goodness_of_fit()`."
+  )
+}
+
+refuse_criterion <- function(fit, scale, k = 2, ...) {
+  refuse_likelihood(fit)
+}
+
+refuse_residuals <- function(object, ...) {
+  abort(
+    c("unsupported", "fit"), "Single events have no residuals. `goodness_of_fit()` tests the ",
+    "model, and `plot()` shows the fit."
+  )
+}
+
+count_residuals <- function(observed, expected, type) {
+  is_scaled <- check_choice(type, "type", c("pearson", "response")) == "pearson"
+  (observed - expected) / if (is_scaled) sqrt(expected) else 1
+}

@@ -1,0 +1,125 @@
+#' A fit as a data frame
+#'
+#' broom's `tidy()` gives a row for each coefficient, and `glance()` one row for the whole fit.
+#' Packages that make tables of models, such as modelsummary, read a fit through them.
+#'
+#' `as.data.frame()` gives the rows of `tidy()` without errors or intervals. For a field it gives
+#' the posterior draws instead, as described in [spatmmc_field].
+#'
+#' @param x Any fit.
+#' @param row.names Character vector: the names of the rows, or `NULL`.
+#' @param optional,stringsAsFactors Logical, as in [as.data.frame()]. The columns always have names.
+#' @param ... Must be empty. `tidy()` and `glance()` only warn if it is not.
+#' @param conf.int Logical: whether to add intervals. For [mmc()] and [fit_snapped()] that takes a
+#'   simulation, which also gives the standard errors.
+#' @param conf.level,nsim Numbers, as `level` and `nsim` in [confint.spatmmc_fit()].
+#' @param exponentiate Logical: whether to give the coefficients of the trend, and their limits, as
+#'   rate ratios. As in broom, the standard errors stay on the log scale. The parameters of the
+#'   clustering, such as `phi`, are not logarithms, and stay as they are.
+#' @return A data frame. For coefficients it has `term`, `component` (`"clustering"` or `"trend"`),
+#'   `estimate`, and perhaps `std.error`, `conf.low` and `conf.high`. A field adds `rhat`, and the
+#'   bulk and tail effective sample sizes, `ess` and `ess_tail`.
+#' @seealso [spatmmc_methods]
+#' @examples
+#' fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
+#' as.data.frame(fit)
+#' @examplesIf requireNamespace("generics", quietly = TRUE)
+#' generics::tidy(fit, exponentiate = TRUE)
+#' @name spatmmc_tidiers
+NULL
+
+# nolint start: object_name_linter. The generics set these names.
+
+#' @rdname spatmmc_tidiers
+#' @export
+as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...,
+                                      stringsAsFactors = FALSE) {
+  check_dots_empty(...)
+  estimates <- coef(x, "all")
+  is_trend <- seq_along(estimates) %in% term_groups(current_any_fit(x))$trend
+  data.frame(
+    term = names(estimates), component = ifelse(is_trend, "trend", "clustering"),
+    estimate = unname(estimates), row.names = row.names, stringsAsFactors = stringsAsFactors
+  )
+}
+
+#' @export
+as.data.frame.spatmmc_spacetime <- as.data.frame.spatmmc_fit
+
+#' @rdname spatmmc_tidiers
+#' @method tidy spatmmc_fit
+#' @exportS3Method generics::tidy spatmmc_fit
+tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100, ...,
+                             exponentiate = FALSE) {
+  warn_of_dots(...)
+  if (!check_flag(conf.int, "conf.int")) {
+    warn_if_given("nsim", "`conf.int = TRUE`")
+  }
+  columns <- if (conf.int) coefficient_table(current_fit(x), conf.level, nsim)
+  tidy_rows(x, columns, conf.int, exponentiate)
+}
+
+#' @rdname spatmmc_tidiers
+#' @method tidy spatmmc_field
+#' @exportS3Method generics::tidy spatmmc_field
+tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE) {
+  warn_of_dots(...)
+  tidy_rows(x, summary(x, level = conf.level)$coefficients, conf.int, exponentiate)
+}
+
+#' @rdname spatmmc_tidiers
+#' @method tidy spatmmc_spacetime
+#' @exportS3Method generics::tidy spatmmc_spacetime
+tidy.spatmmc_spacetime <- tidy.spatmmc_field
+
+# `columns` is the matrix of a summary's coefficients, or `NULL` for the estimates alone.
+tidy_rows <- function(fit, columns, conf.int, exponentiate) {
+  table <- as.data.frame.spatmmc_fit(fit)
+  if (!is.null(columns)) {
+    names <- c("std.error", "conf.low", "conf.high", "rhat", "ess", "ess_tail")
+    table[names[seq_len(ncol(columns) - 1)]] <- unname(columns[, -1])
+  }
+  if (check_flag(exponentiate, "exponentiate")) {
+    is_trend <- table$component == "trend"
+    logs <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
+    table[logs] <- lapply(table[logs], function(column) ifelse(is_trend, exp(column), column))
+  }
+  if (check_flag(conf.int, "conf.int")) table else table[!startsWith(names(table), "conf.")]
+}
+
+#' @rdname spatmmc_tidiers
+#' @method glance spatmmc_fit
+#' @exportS3Method generics::glance spatmmc_fit
+glance.spatmmc_fit <- function(x, ...) {
+  warn_of_dots(...)
+  fit <- current_fit(x)
+  data.frame(
+    model = describe_model(fit$model), method = describe_method(fit), nobs = nobs(fit),
+    locations = fit$counts[["locations"]], delta = c(fit$settings$delta, NA_real_)[1],
+    rmax = fit$settings$rmax, contrast = c(fit[["contrast"]], NA_real_)[1],
+    diagnosis = fit$diagnosis
+  )
+}
+
+#' @rdname spatmmc_tidiers
+#' @method glance spatmmc_field
+#' @exportS3Method generics::glance spatmmc_field
+glance.spatmmc_field <- function(x, ...) {
+  warn_of_dots(...)
+  data.frame(
+    nobs = nobs(x), locations = x$counts[["locations"]], eps = pixel_side(x),
+    chains = x$settings$chains, iterations = x$run$iterations, diagnosis = x$diagnosis
+  )
+}
+
+#' @rdname spatmmc_tidiers
+#' @method glance spatmmc_spacetime
+#' @exportS3Method generics::glance spatmmc_spacetime
+glance.spatmmc_spacetime <- function(x, ...) {
+  warn_of_dots(...)
+  data.frame(
+    nobs = nobs(x), locations = x$counts[["locations"]], x$settings[c("rmax", "lag_max")],
+    p.value = x$p_value, diagnosis = x$diagnosis
+  )
+}
+# nolint end
