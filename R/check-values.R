@@ -121,3 +121,27 @@ need_package <- function(package, purpose) {
     )
   }
 }
+
+check_level <- function(level) {
+  if (!is_number(level) || level <= 0 || level >= 1) {
+    abort(
+      "level", "`level` must be between 0 and 1, such as 0.95, not ", describe_value(level), "."
+    )
+  }
+  level
+}
+
+# So that the most extreme of them reaches the level.
+least_replicates <- function(level) {
+  ceiling(1 / (1 - level) - 1 - 1e-9)
+}
+
+check_event_flags <- function(flags, arg, n) {
+  if (anyNA(flags) || !length(flags) %in% c(1, n)) {
+    abort(
+      arg, "A logical `", arg, "` must be TRUE or FALSE for each of the ", count_of(n, "event"),
+      ", but it ", if (anyNA(flags)) "has NA" else paste("has length", length(flags)), "."
+    )
+  }
+  rep_len(as.logical(flags), n)
+}

@@ -1,5 +1,4 @@
-# From the package's own objects, which users save, to the core's lists and back. This is the only
-# file that knows both.
+# From the package's own objects, which users save, to the core's lists and back.
 
 # Geometry ----
 
@@ -199,6 +198,12 @@ process_for_core <- function(process) {
 
 # Estimators ----
 
+grid_shares <- (0:512) / 512
+
+r_grid <- function(rmax) {
+  rmax * grid_shares
+}
+
 statistic_for_core <- function(settings) {
   if (settings$statistic == "K") {
     core_list("statistic/K")
@@ -295,35 +300,4 @@ batches_for_core <- function(pattern, snapping, process, seed) {
 
 is_failure <- function(result) {
   identical(result$tag, "failure")
-}
-
-#' @param spec The `spec` from `plan_scenario()`.
-#' @noRd
-study_for_core <- function(spec) {
-  treatments <- lapply(spec$treatments, function(one) {
-    core_list(
-      "treatment", name = one$name, partitions = one$partitions,
-      shares = shares_for_core(one$prop, one$split),
-      estimator = contrast_for_core(one$estimator, spec$process$model, one$estimator$intensity),
-      methods = lapply(one$methods, method_for_core)
-    )
-  })
-  core_list(
-    "study", name = spec$name, seed = spec$seed, process = process_for_core(spec$process),
-    partitions = lapply(spec$partitions, partition_for_core), treatments = treatments
-  )
-}
-
-method_for_core <- function(fit) {
-  switch(fit$method,
-    MC = ,
-    MMC = core_list("method/contrast", delta = as.double(fit$delta)),
-    "MC-I" = core_list("method/delete"),
-    "MC-II" = core_list("method/jitter", radius = fit$radius),
-    "MC-III" = core_list("method/redistribute"),
-    field = core_list("method/field", run = run_for_core(formals(fit_field))),
-    "MC-exact" = core_list("method/exact_only"),
-    snapped = ,
-    "snapped-inferred" = core_list("method/censored", infers_classes = fit$method != "snapped")
-  )
 }

@@ -122,12 +122,6 @@ empirical_curve <- function(pattern, intensity, r, settings) {
   )
 }
 
-grid_shares <- (0:512) / 512
-
-r_grid <- function(rmax) {
-  rmax * grid_shares
-}
-
 check_distances <- function(r, rmax, window) {
   # spatstat's `envelope()` passes on both the user's `rmax` and the `r` that it gave.
   if (!is.null(r) && !is.null(rmax) && !identical(r, r_grid(check_rmax(rmax, window)))) {

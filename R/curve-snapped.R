@@ -37,7 +37,6 @@
 #' @inheritParams fit_field
 #' @inheritParams k_function
 #' @inheritParams fit_snapped
-#' @param X The events, as in [fit_snapped()].
 #' @param lambda The trend, in any form that [fit_snapped()] takes. `NULL` is a constant.
 #' @param data The covariates of a formula, as in [fit_snapped()].
 #' @param level A number, such as 0.95, for a confidence band; or `NULL` for none.

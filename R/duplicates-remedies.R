@@ -59,3 +59,18 @@ redistribute_duplicates <- function(X, partition, ..., keep_first = FALSE) {
 default_radius <- function(partition) {
   25 / 45 * sqrt(partition$mean_area)
 }
+
+#' @param X A `ppp`.
+#' @param result What `rs_snap()`, `rs_jitter()` or `rs_redistribute()` returned.
+#' @noRd
+move_events <- function(X, result) {
+  if (result$stranded > 0) {
+    warn(
+      "stranded", count_of(result$stranded, "event"), " in no cell of `partition` could not be ",
+      "moved. Check that it covers the window."
+    )
+  }
+  X$x <- result$events$x
+  X$y <- result$events$y
+  without_snapping(X)
+}

@@ -86,14 +86,6 @@ piece_terms <- function(formula, covariates, zones, survey, pattern) {
   terms
 }
 
-# The names in a formula's offsets, and those in its other terms.
-variable_uses <- function(formula) {
-  parts <- as.list(attr(stats::terms(formula, allowDotAsName = TRUE), "variables"))[-1]
-  is_offset <- vapply(parts, function(part) identical(as.list(part)[[1]], quote(offset)), NA)
-  names_in <- function(parts) unlist(lapply(parts, all.vars))
-  list(offset = names_in(parts[is_offset]), term = names_in(parts[!is_offset]))
-}
-
 piece_side <- function(survey) {
   side_of(survey$pieces) / survey$pieces$division
 }
@@ -112,26 +104,4 @@ average_over <- function(image, side) {
   total <- function(values) t(rowsum(t(rowsum(values, rows, na.rm = TRUE)), columns))
   image$v[] <- (total(image$v + 0) / total(1 - is.na(image$v)))[rows, columns]
   image
-}
-
-floor_offsets <- function(offsets, areas) {
-  if (anyNA(offsets) || max(offsets) == Inf) {
-    abort(
-      "lambda", "The offset is infinite or the log of a negative number in part of the window. ",
-      "If that is a code for a missing value, make it `NA`."
-    )
-  }
-  is_zero <- offsets == -Inf
-  if (all(is_zero)) {
-    abort("lambda", "The offset is zero throughout the window. Check its values and its place.")
-  }
-  if (any(is_zero)) {
-    inform(
-      "zero_offset", "The offset is zero on ", format_percent(sum(areas[is_zero]) / sum(areas)),
-      " of the window. Events can happen there too, so it is taken as 1% of its mean."
-    )
-    top <- max(offsets)
-    offsets[is_zero] <- top + log(0.01 * stats::weighted.mean(exp(offsets - top), areas))
-  }
-  offsets
 }

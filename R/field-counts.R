@@ -1,10 +1,5 @@
 # Polygons with a column of counts, as events that were all snapped to them.
 
-is_polygon_layer <- function(x) {
-  inherits(x, "sf") && is.list(.subset2(x, attr(x, "sf_column"))) &&
-    any(vapply(.subset2(x, attr(x, "sf_column")), function(one) length(polygons_of(one)) > 0, TRUE))
-}
-
 #' Which column has the counts?
 #'
 #' @param X `sf` polygons.

@@ -146,11 +146,6 @@ map_values <- function(maps, type, prob) {
   )
 }
 
-field_images <- function(fit) {
-  types <- stats::setNames(nm = c("mean", "sd", "relative_risk", "trend"))
-  lapply(types, function(type) predict(fit, type = type))
-}
-
 # `values` has one for each pixel that meets the window.
 field_image <- function(fit, values) {
   maps <- fit$maps

@@ -43,9 +43,6 @@ refit_with_kernel <- function(fit, pattern, kernel) UseMethod("refit_with_kernel
 # The process to draw patterns from. A field has its own methods for these two.
 process_of <- function(fit, pattern, ...) UseMethod("process_of")
 
-#' @export
-process_of.spatmmc_fit <- function(fit, pattern, ...) fitted_process(fit, pattern)
-
 # How `goodness_of_fit()` compares K: a list of the distances `r`, those that it `judges`, the
 # `lambda`, and the function that `steadies` the variance of K, with its `inverse`.
 k_comparison <- function(fit) UseMethod("k_comparison")

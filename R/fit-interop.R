@@ -50,8 +50,8 @@ envelope_of_fit <- function(Y, fun = k_function, nsim = 99, ..., simulate = NULL
     simulate <- pattern_supply(fit, if (isTRUE(list(...)$global)) 2 * nsim else nsim)
   }
   spatstat.explore::envelope(
-    spatstat.geom::unmark(without_snapping(fit$X)), if (is.null(fun)) k_function else fun, nsim, ...,
-    simulate = simulate, Yname = c(Yname, deparse(substitute(Y), nlines = 1))[1],
+    spatstat.geom::unmark(without_snapping(fit$X)), if (is.null(fun)) k_function else fun, nsim,
+    ..., simulate = simulate, Yname = c(Yname, deparse(substitute(Y), nlines = 1))[1],
     envir.simul = envir.simul
   )
 }

@@ -65,3 +65,8 @@ resample_patterns <- function(task) core(rs_resample_patterns(task$batch))
 resample_fits <- function(task) core(rs_resample_fits(task$batch, task$estimator, task$clustering))
 
 resample_curves <- function(task) core(rs_resample_curves(task$batch, task$recipe, task$intensity))
+
+#' @export
+process_of.spatmmc_fit <- function(fit, pattern, ...) { # nolint: object_name_linter.
+  fitted_process(fit, pattern)
+}

@@ -152,3 +152,10 @@ points_in_plane <- function(points, window, arg) {
   if (is.null(place$crs)) points$xy * place$scale else
     project_xy(points$xy, place$crs, place$projection)
 }
+
+abort_no_overlap <- function() {
+  abort(
+    "partition", "`partition` does not overlap the window. Put both in the same coordinate ",
+    "system and unit."
+  )
+}

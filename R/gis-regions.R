@@ -4,7 +4,7 @@ is_regions <- function(x) {
 
 #' Read boundaries as they come
 #'
-#' @param x A path, or an `sf`, `sfc` or `sfg` of polygons.
+#' @param x An `sf`, `sfc` or `sfg` of polygons, as from `as_layer()`.
 #' @param arg String: the argument's name.
 #' @return An `sfc` of flat multipolygons with closed rings, not yet valid or planar. Its
 #'   coordinate system is `NA` unless it can be used.
@@ -12,7 +12,6 @@ is_regions <- function(x) {
 read_regions <- function(x, arg) {
   need_package("sf", paste0("Polygons as `", arg, "`"))
   with_gis(arg, {
-    x <- as_layer(x, arg)
     geometry <- if (inherits(x, c("sf", "sfc", "sfg"))) sf::st_geometry(x)
     parts <- lapply(geometry, function(one) close_rings(polygons_of(one), arg))
     if (all(lengths(parts) == 0)) {
@@ -144,4 +143,13 @@ union_of <- function(regions) {
   union <- sf::st_union(regions)
   is_held <- seq_along(regions) %in% sf::st_intersects(union, sf::st_point_on_surface(regions))[[1]]
   Reduce(sf::st_union, regions[!is_held], union[[1]])
+}
+
+is_polygon_layer <- function(x) {
+  inherits(x, "sf") && is.list(.subset2(x, attr(x, "sf_column"))) &&
+    any(vapply(.subset2(x, attr(x, "sf_column")), function(one) length(polygons_of(one)) > 0, TRUE))
+}
+
+is_point_layer <- function(x) {
+  inherits(if (inherits(x, "sf")) .subset2(x, attr(x, "sf_column")) else x, "sfc_POINT")
 }

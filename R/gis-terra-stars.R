@@ -91,3 +91,26 @@ open_stars <- function(grid, arg) {
     }
   )
 }
+
+# Points and polygons from sp and terra, as sf.
+as_sf_if_foreign <- function(x, arg) {
+  if (!is_foreign_layer(x)) {
+    return(x)
+  }
+  need_package("sf", "A spatial layer")
+  on_failure(
+    sf::st_as_sf(if (inherits(x, "PackedSpatVector")) terra::vect(x) else x),
+    function(cause) abort_lost_pointer(arg, cause)
+  )
+}
+
+abort_lost_pointer <- function(arg, cause) {
+  abort(
+    arg, "`", arg, "` cannot be opened (", conditionMessage(cause), "). A terra object that was ",
+    "saved with `saveRDS()` must be read from its own file again."
+  )
+}
+
+is_foreign_layer <- function(x) {
+  isS4(x) && inherits(x, c("Spatial", "SpatVector", "PackedSpatVector"))
+}

@@ -57,3 +57,8 @@ grid_to_export <- function(x, like) {
     xrange = images[[1]]$xrange / scale, yrange = images[[1]]$yrange / scale, wkt = projection$wkt
   )
 }
+
+field_images <- function(fit) {
+  types <- stats::setNames(nm = c("mean", "sd", "relative_risk", "trend"))
+  lapply(types, function(type) predict(fit, type = type))
+}

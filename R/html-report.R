@@ -16,6 +16,8 @@
 #'   window of events that are not yet a pattern, and the report lists those with the highest risk.
 #' @param file String: the path to write. A file that is there is replaced, but only once the new
 #'   one is whole.
+#' @param partition,snapped The cells, and which events were snapped to them, as in
+#'   [set_snapping()]. By default they are chosen as described below.
 #' @inheritParams fit_field
 #' @inheritParams near_repeat
 #' @param lambda The baseline of the map, as in [fit_field()]. If `regions` has a column named
@@ -46,8 +48,8 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   reading <- with_remarks(
     if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions)
   )
-  is_settled <- !is.null(partition) || !is.null(carried(reading$value))
-  choice <- if (is_settled) list(partition = partition) else choose_partition(reading$value, regions)
+  is_open <- is.null(partition) && is.null(carried(reading$value))
+  choice <- if (is_open) choose_partition(reading$value, regions) else list(partition = partition)
   locating <- with_remarks(suppressMessages(
     set_snapping(reading$value, choice$partition, snapped, time = time), "spatmmc_message_piles"
   ))

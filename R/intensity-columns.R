@@ -71,3 +71,25 @@ spread_totals <- function(offsets, formula, covariates, places, is_pixel, area) 
   areas <- in_silence(covariate_at(areas, "area", places, is_pixel, area))
   floor_offsets(offsets - log(areas), as.double(is_pixel))
 }
+
+floor_offsets <- function(offsets, areas) {
+  if (anyNA(offsets) || max(offsets) == Inf) {
+    abort(
+      "lambda", "The offset is infinite or the log of a negative number in part of the window. ",
+      "If that is a code for a missing value, make it `NA`."
+    )
+  }
+  is_zero <- offsets == -Inf
+  if (all(is_zero)) {
+    abort("lambda", "The offset is zero throughout the window. Check its values and its place.")
+  }
+  if (any(is_zero)) {
+    inform(
+      "zero_offset", "The offset is zero on ", format_percent(sum(areas[is_zero]) / sum(areas)),
+      " of the window. Events can happen there too, so it is taken as 1% of its mean."
+    )
+    top <- max(offsets)
+    offsets[is_zero] <- top + log(0.01 * stats::weighted.mean(exp(offsets - top), areas))
+  }
+  offsets
+}

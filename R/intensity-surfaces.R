@@ -38,10 +38,6 @@ intensity_rule <- function(lambda, pattern) {
   )
 }
 
-rule_kind <- function(rule) {
-  if (identical(rule$kernel$bandwidth, "auto")) "auto" else c(names(rule), "constant")[1]
-}
-
 #' An image as a plain list, which saved trends and scenarios hold
 #'
 #' Pixels on the boundary are partly inside the window, so those that are NA take the nearest value.

@@ -89,8 +89,3 @@ report_refits <- function(fit, refits, chosen, level = NULL) {
     )
   }
 }
-
-# So that the most extreme of them reaches the level.
-least_replicates <- function(level) {
-  ceiling(1 / (1 - level) - 1 - 1e-9)
-}

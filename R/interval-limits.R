@@ -62,15 +62,6 @@ vcov.spatmmc_fit <- function(object, parm = NULL, ..., nsim = 100) {
   outer(errors, errors) * correlations(fit, refits, chosen, which(errors > 0))
 }
 
-check_level <- function(level) {
-  if (!is_number(level) || level <= 0 || level >= 1) {
-    abort(
-      "level", "`level` must be between 0 and 1, such as 0.95, not ", describe_value(level), "."
-    )
-  }
-  level
-}
-
 #' @param fit A fit.
 #' @param refits The result of `bootstrap()`.
 #' @param level Number, checked.

@@ -78,10 +78,6 @@ cell_contents <- function(partition, pattern) {
   core(rs_cell_contents(pattern$handle, partition_for_core(partition)))
 }
 
-rule_of_thirds <- function(area) {
-  2 / 3 * sqrt(area / pi)
-}
-
 #' Settle delta for a fit
 #'
 #' @param delta What the user gave.

@@ -84,20 +84,8 @@ region_partition <- function(regions, window) {
   )
 }
 
-frames_meet <- function(a, b) {
-  meets <- function(a, b) a[1] < b[2] && b[1] < a[2]
-  meets(a$xrange, b$xrange) && meets(a$yrange, b$yrange)
-}
-
 check_overlap <- function(frame, window) {
   if (!is.null(window) && !frames_meet(frame, window)) {
     abort_no_overlap()
   }
-}
-
-abort_no_overlap <- function() {
-  abort(
-    "partition", "`partition` does not overlap the window. Put both in the same coordinate ",
-    "system and unit."
-  )
 }

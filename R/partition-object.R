@@ -40,14 +40,6 @@ as_partition <- function(partition, window = NULL) {
   structure(fields, class = "spatmmc_partition")
 }
 
-partition_kind <- function(partition) {
-  if (!is.null(partition$side)) "lattice" else if (!is.null(partition$sites)) "sites" else "cells"
-}
-
-is_point_layer <- function(x) {
-  inherits(if (inherits(x, "sf")) .subset2(x, attr(x, "sf_column")) else x, "sfc_POINT")
-}
-
 #' As `as_partition()`, for a function that can do without one
 #' @noRd
 optional_partition <- function(partition, window) {
@@ -80,4 +72,8 @@ align_lattice <- function(partition, pattern) {
     partition$origin <- core(rs_lattice_origin(pattern$handle, partition_for_core(partition)))
   }
   partition
+}
+
+rule_of_thirds <- function(area) {
+  2 / 3 * sqrt(area / pi)
 }

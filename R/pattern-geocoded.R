@@ -52,7 +52,8 @@ carried <- function(X) {
 #' @export
 subset.spatmmc_geocoded <- function(x, subset, ...) {
   plain <- without_snapping(x)
-  chosen <- if (missing(subset)) TRUE else eval(substitute(subset), as.data.frame(x), parent.frame())
+  chosen <- if (missing(subset)) TRUE else
+    eval(substitute(subset), as.data.frame(x), parent.frame())
   is_kept <- if (is.logical(chosen)) {
     rep_len(chosen %in% TRUE, x$n)
   } else {

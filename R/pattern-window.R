@@ -34,32 +34,6 @@ warn_if_unfit_plane <- function(regions, arg) {
   }
 }
 
-#' Any form of window as an `owin`
-#'
-#' @param window What the user gave.
-#' @noRd
-as_window <- function(window) {
-  if (missing(window)) {
-    abort("window", "`window` is missing. Give an <owin>, <sf> polygons or a file of them.")
-  }
-  if (inherits(window, "owin")) {
-    return(check_window(window, "`window`"))
-  }
-  if (is_regions(window)) {
-    return(with_gis("window", regions_as_window(read_regions(window, "window"))))
-  }
-  if (is_grid(window)) {
-    return(grid_as_window(window))
-  }
-  window <- on_failure(spatstat.geom::as.owin(window), function(cause) {
-    abort(
-      "window", "`window` must be an <owin>, <sf> polygons or a file of them, not ",
-      describe_value(window), "."
-    )
-  })
-  check_window(window, "`window`")
-}
-
 regions_as_window <- function(regions) {
   crs <- crs_of(regions)
   if (is_geographic(crs)) {
@@ -131,4 +105,8 @@ features_in_plane <- function(regions, window, arg) {
   parts <- rep(list(list()), length(shapes))
   parts[is_near] <- lapply(sf::st_make_valid(shapes[is_near]), polygons_of)
   as_multipolygons(parts)
+}
+
+window_covers <- function(window, xy) {
+  core(rs_covers(shape_for_core(as_shape(window)), points_for_core(as_xy_list(xy))))
 }

@@ -138,7 +138,3 @@ note_on_unread <- function(entries, parts) {
     paste0("Did not read ", count_of(length(unread), "other file"), ": ", list_names(unread), ".")
   }
 }
-
-list_names <- function(names) {
-  paste0(quote_all(utils::head(names, 5)), if (length(names) > 5) " and more")
-}

@@ -144,3 +144,9 @@ as_text <- function(values) {
   text <- if (is.numeric(values)) sprintf("%.15g", values) else as.character(values)
   replace(text, is.na(values), NA)
 }
+
+# Much quicker than rbind() on hundreds of data frames.
+bind_rows <- function(tables) {
+  tables <- Filter(Negate(is.null), unname(tables))
+  if (length(tables) > 0) list2DF(do.call(Map, c(list(f = c), tables)))
+}

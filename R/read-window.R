@@ -43,7 +43,7 @@ window_regions <- function(window) {
   if (inherits(window, "bbox") && !is.null(crs_of(window))) {
     window <- sf::st_as_sfc(window)
   }
-  if (is_regions(window)) read_regions(window, "window")
+  if (is_regions(window)) read_regions(as_layer(window, "window"), "window")
 }
 
 plain_site <- function(regions, frame, crs) {
@@ -147,4 +147,31 @@ frame_as_regions <- function(frame, crs, projection) {
   }
   km <- km_per_window_unit(frame)
   sf::st_set_crs(regions * if (is.null(km)) 1 else km / projection$scale, projection$wkt)
+}
+
+#' Any form of window as an `owin`
+#'
+#' @param window What the user gave.
+#' @noRd
+as_window <- function(window) {
+  if (missing(window)) {
+    abort("window", "`window` is missing. Give an <owin>, <sf> polygons or a file of them.")
+  }
+  if (inherits(window, "owin")) {
+    return(check_window(window, "`window`"))
+  }
+  if (is_regions(window)) {
+    regions <- read_regions(as_layer(window, "window"), "window")
+    return(with_gis("window", regions_as_window(regions)))
+  }
+  if (is_grid(window)) {
+    return(grid_as_window(window))
+  }
+  window <- on_failure(spatstat.geom::as.owin(window), function(cause) {
+    abort(
+      "window", "`window` must be an <owin>, <sf> polygons or a file of them, not ",
+      describe_value(window), "."
+    )
+  })
+  check_window(window, "`window`")
 }

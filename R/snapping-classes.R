@@ -61,10 +61,6 @@ warn_if_coded <- function(X) {
   }
 }
 
-has_cells <- function(precision) {
-  !is.null(precision$partition)
-}
-
 inferred_classes <- function(pattern, partitions) {
   partitions <- lapply(partitions, align_lattice, pattern)
   labels <- names(partitions)

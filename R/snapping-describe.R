@@ -12,9 +12,11 @@ snapping.default <- function(X) {
 
 #' @export
 snapping.ppp <- function(X) {
-  events <- read_geocoding(X)
-  radius <- events$given$radius
-  snapping_table(with_radius(classify(events, infers_catchments = TRUE), radius), X, radius)
+  record <- carried(X)
+  if (is.null(record)) {
+    record <- list(snapping = classify(read_geocoding(X), infers_catchments = TRUE))
+  }
+  snapping_table(recorded_snapping(record), X, record$given$radius)
 }
 
 #' @param snapping The result of `classify()` or of `as_snapping()`.
@@ -128,7 +130,7 @@ print.spatmmc_geocoded <- function(x, ...) {
 
 print_classes <- function(x) {
   record <- carried(x)
-  table <- snapping_table(recorded_snapping(record), x, record$given$radius)
+  table <- snapping(x)
   precisions <- recorded_snapping(record)$precisions[table$class]
   where <- vapply(precisions, describe_precision, "", unit_label(x))
   cat("Where the events may truly have been:\n")

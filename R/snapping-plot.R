@@ -13,8 +13,8 @@ plot.spatmmc_geocoded <- function(x, ..., main = NULL) {
   largest <- max(vapply(pictures, function(picture) max(picture$piles$counts), 0))
   if (length(shown) > 1) {
     old <- graphics::par(
-      mfrow = panel_layout(length(shown), x$window, graphics::par("din")), mar = c(0.3, 0.3, 3, 0.3),
-      oma = c(0, 0, if (is.null(main)) 0 else 2, 0)
+      mfrow = panel_layout(length(shown), x$window, graphics::par("din")),
+      mar = c(0.3, 0.3, 3, 0.3), oma = c(0, 0, if (is.null(main)) 0 else 2, 0)
     )
     on.exit(graphics::par(old))
   }

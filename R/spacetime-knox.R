@@ -26,8 +26,8 @@
 #'
 #' @inheritParams pcf_snapped
 #' @param time When the events happened: a vector of dates, date-times or numbers; the names of
-#'   columns of the marks; or the result of [event_dates()], which lists the forms. By default the
-#'   marks are searched.
+#'   columns of the marks; or the result of [event_dates()], which lists the forms. By default they
+#'   are the dates that [set_snapping()] stored, or else the marks are searched.
 #' @param distances,lags Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
 #'   are in days. By default there are five bands of distance and four of lag, as narrow as the
 #'   number of events and their precision allow, and one more for repeats at exact places.

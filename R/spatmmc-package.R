@@ -1,6 +1,7 @@
 #' @section Where to start:
-#' [read_events()] reads a download, [fit_field()] maps its risk, and [write_report()] runs the
-#' usual analysis. `vignette("spatmmc")` has an example, and the function for each question.
+#' [read_events()] reads a download, and [set_snapping()] says how its events were located. Then
+#' [fit_field()] maps the risk, and [write_report()] runs the usual analysis. `vignette("spatmmc")`
+#' has an example, and the function for each question.
 #'
 #' @section Options:
 #' \describe{

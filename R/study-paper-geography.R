@@ -12,7 +12,7 @@ paper_geography <- function(districts = NULL) {
     ring <- do.call(cbind, in_km(outline$x, outline$y))
     regions <- mend_regions(sf::st_sfc(sf::st_polygon(list(rbind(ring, ring[1, ])))), "window")
   } else {
-    regions <- read_regions(districts, "districts")
+    regions <- read_regions(as_layer(districts, "districts"), "districts")
     if (is.na(sf::st_crs(regions))) {
       abort("districts", "`districts` has no coordinate system. Set it with `sf::st_set_crs()`.")
     }

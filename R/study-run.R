@@ -93,9 +93,3 @@ run_batch <- function(task) {
     reason = ifelse(nzchar(result$reason), result$reason, NA_character_)
   )
 }
-
-# Much quicker than rbind() on hundreds of data frames.
-bind_rows <- function(tables) {
-  tables <- Filter(Negate(is.null), unname(tables))
-  if (length(tables) > 0) list2DF(do.call(Map, c(list(f = c), tables)))
-}

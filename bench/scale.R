@@ -18,8 +18,8 @@ jobs$piles <- function() {
     places <- clustered(n / 20)
     X <- places[sample(places$n, n, replace = TRUE)]
     rbind(
-      row(label(n, "events at a twentieth as many locations"), function() mmc(X, 5)),
-      row("those locations alone", function() mmc(places, 5)),
+      row(label(n, "events at a twentieth as many locations"), function() mmc(X, delta = 5)),
+      row("those locations alone", function() mmc(places, delta = 5)),
       row("one pass over those events, by duplicated()", function() duplicated(X$x))
     )
   })
@@ -44,7 +44,7 @@ jobs$vertices <- function() {
     window <- owin(poly = lapply(ring[c("x", "y")], function(v) v[seq(1, length(v), by = step)]))
     Y <- X[window]
     row(label(length(vertices(window)$x), "vertices, GED fit"), function() {
-      mmc(Y, 17, lambda = kernel_adaptive(100))
+      mmc(Y, delta = 17, lambda = kernel_adaptive(100))
     })
   }))
 }

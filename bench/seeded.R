@@ -38,7 +38,9 @@ cases <- alist(
   "mmc, kernel_auto" = in_full(mmc(X, partition = 45, lambda = kernel_auto())),
   "mmc, Thomas on g" = in_full(mmc(exact, lambda = slope, model = "thomas", statistic = "pcf")),
   "mmc, formula" = in_full(mmc(X, partition = 45, lambda = ~ x + y)),
-  "mmc, doubtful" = capture.output(summary(mmc(snap_points(exact, 90), 0, 90, kernel_adaptive()))),
+  "mmc, doubtful" = capture.output(summary(
+    mmc(snap_points(exact, 90), delta = 0, 90, kernel_adaptive())
+  )),
   "mmc, Afghanistan" = in_full(mmc(events, partition = districts, lambda = kernel_fixed(100))),
   "snapped, constant" = in_full(fit_snapped(X, 45)),
   "snapped, two partitions" = in_full(fit_snapped(
@@ -46,7 +48,7 @@ cases <- alist(
   )),
   "snapped, formula" = in_full(fit_snapped(X, 45, lambda = ~ poly(x, 2) + y)),
   "snapped, Afghanistan" = in_full(fit_snapped(events, districts, lambda = kernel_auto())),
-  profiles = with(list(fit = mmc(X, 17, 45)), list(delta_profile(fit), trend_profile(fit))),
+  profiles = with(list(fit = mmc(X, delta = 17, 45)), list(delta_profile(fit), trend_profile(fit))),
   comparison = as.data.frame(compare_methods(X, 45, lambda = kernel_fixed(200))),
   "the paper's study" = run_study(
     paper_scenarios(c("H.1", "IH1.2", "IH2.3"), cell = 45, prop = c(0, 0.6)), 4, seed = 1,

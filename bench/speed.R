@@ -18,7 +18,7 @@ jobs$fit <- function() {
     spatstat.options(fastK.lgcp = TRUE)
     rev(lgcp.estK(Kest(X, correction = "isotropic"), c(var = 2, scale = 20), rmin = 17)$par)
   }
-  race("whole fit, n = 1,000", function() coef(mmc(X, 17)), list(
+  race("whole fit, n = 1,000", function() coef(mmc(X, delta = 17)), list(
     "kppm, fastK.lgcp" = by_kppm(X, TRUE), "kppm, default" = by_kppm(X, FALSE),
     "Kest and lgcp.estK, good start" = bare
   ), 0.01)
@@ -62,7 +62,7 @@ jobs$ged <- function() {
   }
   race(
     paste("GED fit,", length(vertices(X$window)$x), "vertices"),
-    function() coef(mmc(X, 17, lambda = kernel_adaptive(100))),
+    function() coef(mmc(X, delta = 17, lambda = kernel_adaptive(100))),
     list("sparr, Kinhom, lgcp.estK" = peer), 0.1,
     list("with davies.baddeley" = function() peer(davies.baddeley = 0.05))
   )

@@ -18,14 +18,15 @@ fit_spacetime(
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
+whose count is \code{NA} are left out, with a warning.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
 \code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
-marks are searched.}
+columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
+are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
 pattern. Otherwise it must be empty.}

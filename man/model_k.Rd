@@ -48,7 +48,8 @@ fitted_pcf(fit)
 \item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
 fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
 
-\item{fit}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{fit}{A fit from \code{\link[=mmc]{mmc()}}, \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=fit_field]{fit_field()}}. A field's curve is that of its
+clusters and its long scale, at their posterior medians.}
 }
 \value{
 A number for each \code{r}; for a fit, a function of \code{r}. spatstat's \code{Kmodel()} and

@@ -22,14 +22,15 @@ near_repeat(
 \method{plot}{spatmmc_knox}(x, ...)
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
+whose count is \code{NA} are left out, with a warning.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
 \code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
-marks are searched.}
+columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
+are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
 
 \item{distances, lags}{Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
 are in days. By default there are five bands of distance and four of lag, as narrow as the

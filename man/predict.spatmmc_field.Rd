@@ -35,7 +35,8 @@ overlap. Only their parts inside the window count.}
 \item{prob}{A number: the probability of the quantile.}
 
 \item{type}{String. For a map: the intensity's \code{"mean"}, \code{"sd"} or \code{"quantile"}; the
-\code{"relative_risk"}; or the baseline, \code{"trend"}. For residuals: as in a Poisson \code{glm()}.}
+\code{"relative_risk"}; or the baseline, \code{"trend"}. \code{"draws"} gives the plausible maps themselves,
+with or without \code{newdata}. For residuals: as in a Poisson \code{glm()}.}
 
 \item{threshold}{A number: a relative risk.}
 }
@@ -48,6 +49,10 @@ or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; an
 limits are for the expected count, and leave out the chance in any one period's. From
 \code{exceedance()} the column is the \code{probability} that the relative risk is above \code{threshold}.
 What lies outside the window gets \code{NA}.
+
+\code{type = "draws"} gives a list with an \code{im} of the intensity for each of the 200 maps. With
+\code{newdata} it gives a matrix, with a row for each map and a column for each polygon or point.
+Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
 
 \code{fitted()} gives the expected count of each polygon that was fitted, or the intensity at each
 event's recorded place. \code{residuals()} is for polygons. The field follows their counts, so these

@@ -10,8 +10,9 @@ Maps the risk, and fits log-Gaussian Cox and cluster processes, for event data w
 }
 \section{Where to start}{
 
-\code{\link[=read_events]{read_events()}} reads a download, \code{\link[=fit_field]{fit_field()}} maps its risk, and \code{\link[=write_report]{write_report()}} runs the
-usual analysis. \code{vignette("spatmmc")} has an example, and the function for each question.
+\code{\link[=read_events]{read_events()}} reads a download, and \code{\link[=set_snapping]{set_snapping()}} says how its events were located. Then
+\code{\link[=fit_field]{fit_field()}} maps the risk, and \code{\link[=write_report]{write_report()}} runs the usual analysis. \code{vignette("spatmmc")}
+has an example, and the function for each question.
 }
 
 \section{Options}{

@@ -7,23 +7,23 @@
 \alias{confint.spatmmc_field}
 \alias{vcov.spatmmc_field}
 \alias{as.data.frame.spatmmc_field}
-\alias{tidy.spatmmc_field}
-\alias{glance.spatmmc_field}
 \alias{plot.spatmmc_field}
 \alias{summary.spatmmc_field}
 \title{Methods for a fitted field}
 \usage{
-\method{coef}{spatmmc_field}(object, which = c("clustering", "trend", "all"), ...)
+\method{coef}{spatmmc_field}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
 \method{confint}{spatmmc_field}(object, parm = NULL, level = 0.95, ...)
 
 \method{vcov}{spatmmc_field}(object, parm = NULL, ...)
 
-\method{as.data.frame}{spatmmc_field}(x, row.names = NULL, optional = FALSE, ...)
-
-\method{tidy}{spatmmc_field}(x, conf.int = FALSE, conf.level = 0.95, ...)
-
-\method{glance}{spatmmc_field}(x, ...)
+\method{as.data.frame}{spatmmc_field}(
+  x,
+  row.names = NULL,
+  optional = FALSE,
+  ...,
+  stringsAsFactors = FALSE
+)
 
 \method{plot}{spatmmc_field}(
   x,
@@ -39,15 +39,19 @@
 \item{which}{String: \code{"clustering"} for \code{phi} and \code{sigma2}, \code{"trend"} for the coefficients of a
 formula, or \code{"all"}. The intercept makes the trend alone predict the number of events.}
 
+\item{...}{For \code{update()}, the arguments to change. Otherwise it must be empty.}
+
+\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+
 \item{parm}{Names or numbers among \code{coef(fit, "all")}, or a value of \code{which}.}
 
-\item{level, conf.level}{A number: the probability of an interval.}
+\item{level}{A number: the probability of an interval.}
 
 \item{x, object}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
-\item{row.names, optional, ...}{Unused.}
+\item{row.names}{Character vector: the names of the rows, or \code{NULL}.}
 
-\item{conf.int}{Logical: whether to add the intervals.}
+\item{optional, stringsAsFactors}{Logical, as in \code{\link[=as.data.frame]{as.data.frame()}}. The columns always have names.}
 
 \item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
 \code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
@@ -59,9 +63,12 @@ formula, or \code{"all"}. The intercept makes the trend alone predict the number
 }
 \value{
 \code{coef()} gives a named vector, and \code{confint()} and \code{vcov()} matrices. \code{summary()} gives a
-list whose matrix \code{coefficients} also has each parameter's R-hat and effective sample size.
-\code{as.data.frame()} gives the draws, with their \code{.chain} and \code{.iteration}. broom's \code{tidy()} gives
-a row for each parameter, and \code{glance()} one for the fit.
+list whose matrix \code{coefficients} also has each parameter's R-hat, and its bulk and tail
+effective sample sizes.
+
+\code{as.data.frame()} gives the posterior draws of the parameters, with their \code{.chain} and
+\code{.iteration}. \code{posterior::as_draws()} gives them to the posterior and bayesplot packages, and
+\code{predict(fit, type = "draws")} gives the draws of the map.
 }
 \description{
 The estimates are posterior medians, and the intervals are central credible ones. A fit is a
@@ -72,4 +79,7 @@ plain list, which \code{saveRDS()} stores whole. \code{update()} refits it, as i
 fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 confint(fit)
 plot(sigma2 ~ phi, as.data.frame(fit), log = "xy")
+}
+\seealso{
+\link{spatmmc_methods}, for all the methods.
 }

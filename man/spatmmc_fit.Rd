@@ -4,7 +4,6 @@
 \name{spatmmc_fit}
 \alias{spatmmc_fit}
 \alias{coef.spatmmc_fit}
-\alias{nobs.spatmmc_fit}
 \alias{predict.spatmmc_fit}
 \alias{fitted.spatmmc_fit}
 \alias{plot.spatmmc_fit}
@@ -13,9 +12,7 @@
 \alias{update.spatmmc_fit}
 \title{Methods for a fit}
 \usage{
-\method{coef}{spatmmc_fit}(object, which = c("clustering", "trend", "all"), ...)
-
-\method{nobs}{spatmmc_fit}(object, ...)
+\method{coef}{spatmmc_fit}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
 \method{predict}{spatmmc_fit}(object, ..., dimyx = NULL)
 
@@ -23,7 +20,7 @@
 
 \method{plot}{spatmmc_fit}(x, ..., scale = c("K", "L"), show = c("curve", "pairs"), recorded = TRUE)
 
-\method{print}{spatmmc_fit}(x, ...)
+\method{print}{spatmmc_fit}(x, ..., digits = 4)
 
 \method{summary}{spatmmc_fit}(object, ..., level = 0.95, nsim = 100)
 
@@ -33,7 +30,9 @@
 \item{which}{String: \code{"clustering"}, \code{"trend"} or \code{"all"}.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{xlim}. For \code{update()}, the
-arguments to change.}
+arguments to change. Otherwise it must be empty.}
+
+\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
 
 \item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
 all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
@@ -50,6 +49,8 @@ of \code{\link[=pcf_snapped]{pcf_snapped()}}, with its band, and the recorded on
 fitted.}
 
 \item{recorded}{Logical: whether that picture has the curve of the recorded places.}
+
+\item{digits}{A whole number: the significant digits of the estimates, also in a summary.}
 
 \item{level}{A number: the confidence level.}
 
@@ -82,7 +83,7 @@ more pairs than the data, and how far the estimates move over plausible trends (
 \code{update()} refits with changed arguments, of which \code{NULL} restores the default, and takes a
 formula such as \code{~ . + grad} or \code{. ~ . + grad} for the trend. The fit keeps the covariates and
 the functions that its formula named. See also \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}},
-\code{\link[=fitted_k]{fitted_k()}} and \link{spatmmc_tidiers}.
+\code{\link[=fitted_k]{fitted_k()}} and \link{spatmmc_tidiers}. \link{spatmmc_methods} lists all the methods.
 }
 \examples{
 fit <- mmc(spatstat.data::chorley, partition = 0.1)

@@ -2,48 +2,57 @@
 % Please edit documentation in R/spacetime-methods.R, R/spacetime-plot.R
 \name{spatmmc_spacetime}
 \alias{spatmmc_spacetime}
+\alias{coef.spatmmc_spacetime}
+\alias{vcov.spatmmc_spacetime}
+\alias{residuals.spatmmc_spacetime}
 \alias{confint.spatmmc_spacetime}
 \alias{predict.spatmmc_spacetime}
 \alias{update.spatmmc_spacetime}
 \alias{summary.spatmmc_spacetime}
-\alias{tidy.spatmmc_spacetime}
-\alias{glance.spatmmc_spacetime}
 \alias{plot.spatmmc_spacetime}
 \title{Methods for a fit in space and time}
 \usage{
+\method{coef}{spatmmc_spacetime}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
+
+\method{vcov}{spatmmc_spacetime}(object, parm = NULL, ..., complete = TRUE)
+
+\method{residuals}{spatmmc_spacetime}(object, type = c("pearson", "response"), ...)
+
 \method{confint}{spatmmc_spacetime}(object, parm = NULL, level = 0.95, ...)
 
 \method{predict}{spatmmc_spacetime}(object, distance = 0, lag = 0, ...)
 
-\method{update}{spatmmc_spacetime}(object, ...)
+\method{update}{spatmmc_spacetime}(object, ..., evaluate = TRUE)
 
 \method{summary}{spatmmc_spacetime}(object, ..., level = 0.95)
-
-\method{tidy}{spatmmc_spacetime}(x, conf.int = FALSE, conf.level = 0.95, ...)
-
-\method{glance}{spatmmc_spacetime}(x, ...)
 
 \method{plot}{spatmmc_spacetime}(x, ...)
 }
 \arguments{
-\item{parm}{Names or numbers of parameters.}
-
-\item{level, conf.level}{A number: the probability of an interval.}
+\item{which}{String: \code{"clustering"} or \code{"all"}, which are the same here.}
 
 \item{...}{For \code{plot()}, graphical parameters. For \code{update()}, new values of \code{rmax}, \code{lag_max} or
-\code{nsim}.}
+\code{nsim}. Otherwise it must be empty.}
+
+\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+
+\item{parm}{Names or numbers of parameters.}
+
+\item{type}{String: \code{"pearson"}, or \code{"response"} for the observed less the fitted pairs.}
+
+\item{level}{A number: the probability of an interval.}
 
 \item{distance, lag}{Numeric vectors, which are recycled.}
 
-\item{x, object}{A fit from \code{\link[=fit_spacetime]{fit_spacetime()}}.}
+\item{evaluate}{Logical: whether to refit, or only to return the call.}
 
-\item{conf.int}{Logical: whether to add the intervals.}
+\item{x, object}{A fit from \code{\link[=fit_spacetime]{fit_spacetime()}}.}
 }
 \value{
 \code{coef()} gives \code{phi}, \code{sigma2} and \code{tau}, and \code{confint()} and \code{vcov()} matrices.
 \code{predict()} gives how many times likelier than usual an event is, at a \code{distance} and a \code{lag}
-from another. \code{fitted()} and \code{residuals()} (Pearson's) are for the bins in \code{fit$pairs}.
-broom's \code{tidy()} gives a row for each parameter, and \code{glance()} one for the fit.
+from another. \code{fitted()} and \code{residuals()} are for the bins in \code{fit$pairs}. \code{formula()} is
+always \code{~ 1}, since any trend cancels.
 }
 \description{
 A fit is a plain list, which \code{saveRDS()} stores whole. The intervals are symmetric in the
@@ -58,4 +67,7 @@ X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps
 fit <- fit_spacetime(X)
 confint(fit)
 predict(fit, distance = 0.2, lag = c(1, 7, 30))
+}
+\seealso{
+\link{spatmmc_methods}, for all the methods.
 }

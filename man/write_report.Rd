@@ -30,7 +30,7 @@ one is whole.}
 pattern. Otherwise it must be empty.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\code{\link[=set_snapping]{set_snapping()}}. By default they are chosen as described below.}
 
 \item{lambda}{The baseline of the map, as in \code{\link[=fit_field]{fit_field()}}. If \code{regions} has a column named
 population, the default is that offset, which makes the risk one per head. \code{~ 1} has none.}
@@ -38,16 +38,15 @@ population, the default is that offset, which makes the risk one per head. \code
 \item{data}{The covariates of \code{lambda}, as in \code{\link[=fit_field]{fit_field()}}. The default is \code{regions}.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
-marks are searched.}
+columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
+are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
 
 \item{title}{String.}
 }
 \value{
 Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X}, as from
-\code{\link[=set_snapping]{set_snapping()}}, and their \code{partition};
-and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat} and
-\code{spacetime}, of which those that could not be had are \code{NULL}.
+\code{\link[=set_snapping]{set_snapping()}}, and their \code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison},
+\code{near_repeat} and \code{spacetime}, of which those that could not be had are \code{NULL}.
 }
 \description{
 Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.

@@ -1,6 +1,7 @@
 # Fails if a file of R/ uses a function or a value of a layer above its own. The layers are read
-# from the table in docs/architecture.md, which lists their files as globs, from the top. A file
-# belongs to the longest glob that it matches. Dispatch through a generic is no use of its methods.
+# from the table in docs/architecture.md, which lists their files as globs, from the top. A file's
+# full name outranks a glob, and else the first glob that it matches places it. Calling a generic
+# does not count as using its methods.
 read_layers <- function(lines) {
   lines <- lines[-seq_len(grep("^[|] layer of R [|]", lines) + 1)]
   cells <- strsplit(lines[seq_len(match(FALSE, startsWith(lines, "|")) - 1)], " *[|] *")
@@ -27,11 +28,11 @@ names_in <- function(code) {
 
 # `code` is a list of parsed files, named by file.
 faults <- function(code, layers) {
-  layers <- layers[order(-nchar(layers$glob)), ]
+  layers <- layers[order(grepl("*", layers$glob, fixed = TRUE)), ]
   files <- names(code)
   row <- vapply(files, function(file) match(TRUE, vapply(layers$glob, matches, NA, file)), 0L)
   found <- lapply(code, names_in)
-  defined <- lapply(found, `[[`, "defines")
+  defined <- lapply(found, function(names) unique(names$defines))
   home <- stats::setNames(rep(files, lengths(defined)), unlist(defined))
   upward <- lapply(files, function(file) {
     used <- home[intersect(found[[file]]$uses, names(home))]

@@ -29,20 +29,20 @@ test_that("a kernel near the clusters' scale is named, and a wide one is not", {
 test_that("a collapse is blamed on duplicates only if they make the excess", {
   tight <- withr::with_seed(1, rThomas(0.02, 0.15, 20, square(40)))
   one_copy <- tight[c(seq_len(tight$n), 1)]
-  said <- warning_of(mmc(one_copy, 2, model = "thomas"))
+  said <- warning_of(mmc(one_copy, delta = 2, model = "thomas"))
   expect_s3_class(said, "spatmmc_warning_collapsed")
   expect_match(conditionMessage(said), "between distinct places")
-  expect_cured_by(said, "`delta = 0`", mmc(one_copy, 0, model = "thomas"))
+  expect_cured_by(said, "`delta = 0`", mmc(one_copy, delta = 0, model = "thomas"))
 
   piled <- snap_to_grid(lgcp_pattern(2, phi = 15), 45, 0.7)
-  said <- warning_of(mmc(piled, 0, 45))
+  said <- warning_of(mmc(piled, delta = 0, 45))
   expect_match(conditionMessage(said), "describes the duplicates")
   expect_cured_by(said, "`fit_snapped()`", fit_snapped(piled, 45))
 })
 
 test_that("a bound is blamed on the user or on a trend", {
-  said <- warning_of(mmc(X, 17, upper = c(sigma2 = 0.5)))
-  expect_cured_by(said, "the default bounds", mmc(X, 17))
+  said <- warning_of(mmc(X, delta = 17, upper = c(sigma2 = 0.5)))
+  expect_cured_by(said, "the default bounds", mmc(X, delta = 17))
   # Evenly spread over one island of two, so that K is twice Poisson's at most, and flat.
   half <- withr::with_seed(1, rstrat(square(1), 40))
   Window(half) <- union.owin(square(1), shift(square(1), c(2, 0)))
@@ -65,7 +65,9 @@ test_that("a summary gives the share of the close pairs that a few piles supply"
   heavy <- exact[c(seq_len(exact$n), rep(1:2, c(150, 140)))]
   distance <- signif(sqrt(810^2 / heavy$n), 2)
   share <- (151 * 150 + 141 * 140) / (sum(pairdist(heavy) <= distance) - heavy$n)
-  notes <- summary(quietly(mmc(heavy, 1)), nsim = 0) |> capture.output() |> paste(collapse = " ")
+  notes <- summary(quietly(mmc(heavy, delta = 1)), nsim = 0) |>
+    capture.output() |>
+    paste(collapse = " ")
   expect_match(notes, paste0("2 piles supply ", round(100 * share), "% of the pairs"))
   expect_false(any(grepl("pile", summary(fit_snapped(X, 45), nsim = 0)$notes)))
 })
@@ -86,7 +88,7 @@ test_that("a kernel is blamed only if changing it matters", {
     mmc(spatstat.data::bei, lambda = kernel_fixed()), class = "spatmmc_warning_absorbed"
   )
   piles <- withr::with_seed(1, rstrat(square(810), 15))[rep(1:225, 5)]
-  said <- warning_of(mmc(piles, 17, lambda = kernel_fixed(300)))
+  said <- warning_of(mmc(piles, delta = 17, lambda = kernel_fixed(300)))
   expect_false(inherits(said, "spatmmc_warning_absorbed"))
 })
 

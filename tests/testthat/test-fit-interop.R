@@ -2,7 +2,9 @@ bei <- spatstat.data::bei
 fit <- mmc(bei, lambda = ~elev, data = spatstat.data::bei.extra, model = "thomas")
 
 test_that("update() changes arguments and the formula", {
-  direct <- mmc(bei, 5, lambda = ~ elev + grad, data = spatstat.data::bei.extra, model = "thomas")
+  direct <- mmc(
+    bei, delta = 5, lambda = ~ elev + grad, data = spatstat.data::bei.extra, model = "thomas"
+  )
   expect_identical(coef(update(fit, ~ . + grad, delta = 5), "all"), coef(direct, "all"))
   expect_refused(update(fit, 5), "argument")
 })
@@ -68,7 +70,7 @@ test_that("a fit works in another R process", {
 
 test_that("a fit gives its window, its unit and its intensity at the events", {
   X <- spatstat.data::chorley
-  fit <- mmc(X, 0.1)
+  fit <- mmc(X, delta = 0.1)
   expect_identical(list(Window(fit), as.owin(fit), fit$delta), list(X$window, X$window, 0.1))
   expect_identical(unitname(fit), unitname(X))
   expect_close(fitted(fit), rep(X$n / area(X), X$n), 1e-12)

@@ -35,7 +35,7 @@ test_that("it is a fixed kernel that no unit, model or setting changes", {
   expect_close(in_metres$bandwidth, 1000 * fit$bandwidth, 1e-4)
   expect_output(print(fit), "bandwidth [0-9.]+ by kernel_auto")
   expect_refused(kernel_auto(50), "argument", "kernel_fixed")
-  expect_refused(confint(mmc(X, 17, lambda = kernel_auto())), "snapping_unknown")
+  expect_refused(confint(mmc(X, delta = 17, lambda = kernel_auto())), "snapping_unknown")
 })
 
 test_that("each row of a profile is that fit, and the summary gives their range", {

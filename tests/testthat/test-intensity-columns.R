@@ -9,7 +9,7 @@ X <- superimpose(
   uniform_pattern(300, owin(c(0, 25), c(0, 100))),
   uniform_pattern(100, owin(c(25, 100), c(0, 100))), W = square(100)
 )
-trend_of <- function(...) coef(quietly(mmc(X, 0, snapped = FALSE, ...)), "trend")
+trend_of <- function(...) coef(quietly(mmc(X, delta = 0, snapped = FALSE, ...)), "trend")
 
 test_that("an offset from polygons is each one's total, as in a Poisson regression", {
   counts <- data.frame(n = c(300, 100), sf::st_drop_geometry(halves))

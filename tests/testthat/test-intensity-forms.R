@@ -41,7 +41,7 @@ test_that("an intensity that cannot be divided by is refused, with the cause", {
   for (fault in names(faults)) {
     lambda <- replace(rep(1, X$n), c(7, 9), faults[[fault]])
     expect_refused(k_function(X, lambda), "lambda", paste(fault, "at 2 events.*number 7"))
-    expect_refused(mmc(X, 0.1, lambda = faults[[fault]]), "lambda", fault)
+    expect_refused(mmc(X, delta = 0.1, lambda = faults[[fault]]), "lambda", fault)
   }
   expect_refused(k_function(X, NA), "lambda", "NA")
   expect_refused(k_function(X, c(1, 2)), "lambda", "length 2")

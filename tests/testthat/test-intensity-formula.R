@@ -78,7 +78,7 @@ test_that("a trend is found when every event is snapped and they crowd into part
     expect_close(coef(quietly(mmc(X, partition = 1 / 32, lambda = ~x)), "trend")[2], slope, 0.005)
   }
   chorley <- unmark(spatstat.data::chorley)
-  as_exact <- coef(quietly(mmc(chorley, 0.1, lambda = ~x, snapped = FALSE)), "trend")
+  as_exact <- coef(quietly(mmc(chorley, delta = 0.1, lambda = ~x, snapped = FALSE)), "trend")
   expect_close(coef(quietly(mmc(chorley, partition = 0.1, lambda = ~x)), "trend"), as_exact, 0.05)
 })
 
@@ -95,7 +95,7 @@ test_that("the trend maximises the cells' likelihood, also where that is not con
     }
     near <- which.max(vapply(-10:10, likelihood, 0)) - 11
     best <- optimize(likelihood, near + c(-1, 1), maximum = TRUE, tol = 1e-8)$maximum
-    fit <- quietly(mmc(X, 0.05, 1 / 4, ~waves, data = list(waves = waves)))
+    fit <- quietly(mmc(X, delta = 0.05, 1 / 4, ~waves, data = list(waves = waves)))
     expect_close(coef(fit, "trend")[["waves"]], best, 1e-5)
   }
 })

@@ -115,7 +115,7 @@ test_that("an open interval is found without simulating, or from the first refit
   expect_output(print(summary(collapsed)), "phi cannot be identified by this fit")
   expect_identical(.Random.seed, before)
   # From delta = 90, the contrast cannot see a range of 15.
-  unstable <- quietly(mmc(X, 90, 40))
+  unstable <- quietly(mmc(X, delta = 90, 40))
   unstable$diagnosis <- "sound"
   refits <- bootstrap(unstable, 1000)
   expect_length(refits$outcomes, 20)

@@ -1,5 +1,5 @@
 X <- snap_to_grid(lgcp_pattern(1, 30), 45, 0.4)
-fit <- mmc(X, 17, lambda = kernel_fixed(300))
+fit <- mmc(X, delta = 17, lambda = kernel_fixed(300))
 
 test_that("each row is the fit at that delta and rmax", {
   profile <- delta_profile(fit, c(5, 30), c(90, 202.5))
@@ -15,7 +15,7 @@ test_that("K is computed at most once", {
     calls <<- calls + 1
     rep(1e-3, length(x))
   }
-  counted <- mmc(X, 17, lambda = counting)
+  counted <- mmc(X, delta = 17, lambda = counting)
   calls <- 0
   expect_identical(nrow(delta_profile(counted)), 41L)
   delta_profile(counted, rmax = c(80, 120, 160))

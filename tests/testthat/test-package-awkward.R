@@ -8,7 +8,7 @@ test_that("every event duplicated gives the right K, and a fit or a failed test"
   K <- data.frame(r = k_function(doubled)$r, theo = 0, expected)
   best <- optim(log(c(4, 1.5)), function(logs) contrast_at(K, 3, exp(logs[1]), exp(logs[2])),
                 control = list(reltol = 1e-14))
-  expect_close(coef(mmc(doubled, 3)), exp(best$par), 1e-4)
+  expect_close(coef(mmc(doubled, delta = 3)), exp(best$par), 1e-4)
   # Snapping cannot make every count even, and the envelope test says so.
   test <- withr::with_seed(1, goodness_of_fit(quietly(fit_snapped(doubled, 1)), 39))
   expect_lte(test$p_value, 0.05)
@@ -32,8 +32,9 @@ test_that("odd patterns and windows give a fit or a named cause, never another e
   )
   calls <- alist(
     plain = mmc(X), thomas = mmc(X, side, lambda = kernel_adaptive(), model = "thomas"),
-    snapped = fit_snapped(snap_to_cells(X, side), side), limits = confint(mmc(X, 0), nsim = 20),
-    on_g = mmc(X, 0, lambda = ~x, statistic = "pcf"), LSCV = select_bandwidth(X, "LSCV"),
+    snapped = fit_snapped(snap_to_cells(X, side), side),
+    limits = confint(mmc(X, delta = 0), nsim = 20),
+    on_g = mmc(X, delta = 0, lambda = ~x, statistic = "pcf"), LSCV = select_bandwidth(X, "LSCV"),
     BOOT = select_bandwidth(X, "BOOT"), inferred = infer_partition(X)$kind,
     compared = withr::with_seed(1, compare_methods(X, side))$phi
   )

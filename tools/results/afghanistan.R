@@ -12,8 +12,8 @@ parts$afghanistan <- function() {
   fits <- attr(comparison, "fits")
   variants <- list(
     "MMC" = fits$MMC,
-    "MMC, K not renormalised" = mmc(X, 17, partition, lambda, renormalise = FALSE),
-    "MMC, rmax = 100" = mmc(X, 17, partition, lambda, rmax = 100), "snapped" = fits$snapped,
+    "MMC, K not renormalised" = mmc(X, delta = 17, partition, lambda, renormalise = FALSE),
+    "MMC, rmax = 100" = mmc(X, delta = 17, partition, lambda, rmax = 100), "snapped" = fits$snapped,
     "snapped, radius 5 km (code 1) and 25 km (code 2)" =
       fit_snapped(X, partition, lambda = lambda, radius = c("1" = 5, "2" = 25))
   )

@@ -57,7 +57,9 @@ parts$coverage <- function() {
         spatstat.geom::square(810), case$phi, 2, if (is.null(lambda)) flat else sloping_mean
       )
       X <- snap_points(exact, 45, case$prop)
-      limits_of(if (case$method == "MMC") mmc(X, 17, 45) else fit_snapped(X, 45, lambda = lambda))
+      limits_of(
+        if (case$method == "MMC") mmc(X, delta = 17, 45) else fit_snapped(X, 45, lambda = lambda)
+      )
     })
     cbind(case[-2], coverage_of(limits, c(case$phi, 2)))
   })
@@ -66,7 +68,7 @@ parts$coverage <- function() {
 
 parts$bei <- function() {
   bei <- spatstat.data::bei
-  both <- function(X, delta) c(coef(mmc(X, delta)), coef(fit_snapped(X, 50)))
+  both <- function(X, delta) c(coef(mmc(X, delta = delta)), coef(fit_snapped(X, 50)))
   draws <- repeated("bei", 50, function() both(snap_points(bei, 50, 0.6), delta_thirds(50)))
   exact <- c(coef(mmc(bei)), coef(fit_snapped(bei, 50, snapped = FALSE)))
   store(data.frame(
@@ -82,7 +84,7 @@ parts$covariate <- function() {
   draws <- repeated("covariate", 400, function() {
     X <- snap_points(simulate_lgcp(spatstat.geom::square(810), 20, 2, rate), 45, 0.6)
     fit <- function(...) {
-      suppressWarnings(mmc(X, 17, lambda = ~waves, data = list(waves = waves), ...))
+      suppressWarnings(mmc(X, delta = 17, lambda = ~waves, data = list(waves = waves), ...))
     }
     integrated <- fit(partition = 45)
     c(

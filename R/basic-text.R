@@ -80,3 +80,7 @@ print_paragraphs <- function(paragraphs) {
 describe_events <- function(counts) {
   paste(count_of(counts[["events"]], "event"), "at", count_of(counts[["locations"]], "location"))
 }
+
+list_names <- function(names) {
+  paste0(quote_all(utils::head(names, 5)), if (length(names) > 5) " and more")
+}

@@ -7,41 +7,8 @@
 # - in a stand-in cell, if it means a larger region that was not given. All events of such a region
 #   share one place, so the Dirichlet cells of those places outline the regions roughly.
 
-# Each source's codes for the first two kinds. The rest are of the third.
-precision_meanings <- list(
-  GED = list(place = 1:2, region = 3), GTD = list(place = 1, region = 2:3),
-  ACLED = list(place = 1, region = 2)
-)
-
-precision_columns <- c(where_prec = "GED", specificity = "GTD", geo_precision = "ACLED")
-
-# GED's range, which is the widest of the three.
-valid_codes <- 1:7
-
 # The table of pairs grows as the square of the classes, and more suggest the wrong column.
 most_classes <- 12
-
-#' Find the precision code among the marks
-#'
-#' @param X A `ppp`.
-#' @return `NULL`, or a list of its `column`, its `source` and its `values`.
-#' @noRd
-precision_code <- function(X) {
-  if (!is.data.frame(X$marks)) {
-    return(NULL)
-  }
-  plain <- function(names) gsub("[^a-z]", "", tolower(names))
-  found <- vapply(names(precision_columns), function(name) {
-    matching_columns(name, names(X$marks), plain)[1]
-  }, 0L)
-  known <- match(FALSE, is.na(found))
-  if (!is.na(known)) {
-    list(
-      column = names(X$marks)[found[known]], source = precision_columns[[known]],
-      values = X$marks[[found[known]]]
-    )
-  }
-}
 
 #' As `precision_code()`, for the argument `snapped`
 #'

@@ -16,10 +16,6 @@ as_shape <- function(window) {
   )
 }
 
-shape_kind <- function(shape) {
-  if (!is.null(shape$rings)) "rings" else if (!is.null(shape$pixels)) "mask" else "rectangle"
-}
-
 coordinates_of <- function(points) {
   list(x = as.double(points$x), y = as.double(points$y))
 }
@@ -41,6 +37,7 @@ new_pattern <- function(points, window) {
   spatstat.geom::ppp(points$x, points$y, window = window, check = FALSE)
 }
 
-window_covers <- function(window, xy) {
-  core(rs_covers(shape_for_core(as_shape(window)), points_for_core(as_xy_list(xy))))
+frames_meet <- function(a, b) {
+  meets <- function(a, b) a[1] < b[2] && b[1] < a[2]
+  meets(a$xrange, b$xrange) && meets(a$yrange, b$yrange)
 }

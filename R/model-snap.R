@@ -49,16 +49,6 @@ flag_snapped <- function(X, is_snapped) {
   set_table_marks(X, marks)
 }
 
-check_event_flags <- function(flags, arg, n) {
-  if (anyNA(flags) || !length(flags) %in% c(1, n)) {
-    abort(
-      arg, "A logical `", arg, "` must be TRUE or FALSE for each of the ", count_of(n, "event"),
-      ", but it ", if (anyNA(flags)) "has NA" else paste("has length", length(flags)), "."
-    )
-  }
-  rep_len(as.logical(flags), n)
-}
-
 #' @param prop A number, a function or an `im`, unchecked.
 #' @param window An `owin`.
 #' @return A number or a raster.
@@ -78,19 +68,4 @@ as_share <- function(prop, window) {
     )
   }
   surface
-}
-
-#' @param X A `ppp`.
-#' @param result What `rs_snap()`, `rs_jitter()` or `rs_redistribute()` returned.
-#' @noRd
-move_events <- function(X, result) {
-  if (result$stranded > 0) {
-    warn(
-      "stranded", count_of(result$stranded, "event"), " in no cell of `partition` could not be ",
-      "moved. Check that it covers the window."
-    )
-  }
-  X$x <- result$events$x
-  X$y <- result$events$y
-  without_snapping(X)
 }
