@@ -27,6 +27,18 @@ parts$results <- function() {
   all(gaps <= 1e-10)
 }
 
+# Of about 60 gaps between equal posteriors, one is over 4 errors in under 1% of runs.
+parts$fields <- function() {
+  results <- on_both(function() source("bench/posteriors.R")$value)
+  worst <- Map(function(a, b) {
+    gaps <- abs(a[1, ] - b[1, ]) / sqrt(a[2, ]^2 + b[2, ]^2)
+    data.frame(quantities = length(gaps), worst = names(which.max(gaps)), errors = max(gaps))
+  }, results[[1]], results[[2]])
+  table <- do.call(rbind, worst)
+  print(knitr::kable(table, digits = 2))
+  all(table$errors <= 4)
+}
+
 # Our side of each row of one job of a benchmark, which is prepared but not run.
 collect_rows <- function(script, job) {
   code <- parse(script)

@@ -48,6 +48,16 @@ cases <- alist(
   )),
   "snapped, formula" = in_full(fit_snapped(X, 45, lambda = ~ poly(x, 2) + y)),
   "snapped, Afghanistan" = in_full(fit_snapped(events, districts, lambda = kernel_auto())),
+  "curves through the snapping" = list(
+    pcf_snapped(X, 45, level = 0.95), k_snapped(events, districts, lambda = kernel_auto()),
+    test_clustering(X, 45, nsim = 19),
+    test_labelling(X, 45, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)
+  ),
+  "space and time" = local({
+    dated <- simulate_spacetime(square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
+    dated <- snap_points(dated, 1, 0.6)
+    list(near_repeat(dated, 1, nsim = 19), unclass(fit_spacetime(dated, 1, nsim = 19)))
+  }),
   profiles = with(list(fit = mmc(X, delta = 17, 45)), list(delta_profile(fit), trend_profile(fit))),
   comparison = as.data.frame(compare_methods(X, 45, lambda = kernel_fixed(200))),
   "the paper's study" = run_study(

@@ -22,7 +22,7 @@ tour <- quote({
     k_snapped(X, 1, level = 0.9)$hi, test_clustering(X, 1, nsim = 19)$p_value,
     test_labelling(X, 1, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)$p_value,
     near_repeat(dated, 1, nsim = 19)$ratio, coef(fit_spacetime(dated, 1, nsim = 19)),
-    core(rs_cell_edges(partition_for_core(as_partition(X[1:9], X$window)))),
+    record_drawing(plot(set_snapping(X, X[1:9])))$C_segments,
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

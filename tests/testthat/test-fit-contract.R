@@ -4,7 +4,7 @@ promised_methods <- function() {
   rows <- strsplit(strsplit(sub(".*\\\\tabular\\{l+\\}\\{", "", page), "\\\\cr")[[1]], "\\\\tab")
   rows <- Filter(function(row) length(row) == 5, rows)[-1]
   do.call(rbind, lapply(rows, function(row) {
-    functions <- regmatches(row[1], gregexpr("[A-Za-z_.:]+(?=\\(\\))", row[1], perl = TRUE))[[1]]
+    functions <- regmatches(row[1], gregexpr("[A-Za-z0-9_.:]+(?=\\(\\))", row[1], perl = TRUE))[[1]]
     matrix(trimws(row[-1]), length(functions), 4, byrow = TRUE, dimnames = list(functions, NULL))
   }))
 }

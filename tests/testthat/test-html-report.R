@@ -45,7 +45,17 @@ test_that("no region is named in noise, and the calls that are shown repeat the 
   report <- report_on(X, districts, time = "start")
   expect_match(report$findings[[2]], "^No region")
   expect_match(report$html, "does not hold numbers.*row 2 has \"withheld")
-  expect_match(report$html, "near_repeat(X, partition, time = \"start\")", fixed = TRUE)
+  expect_match(report$html, "set_snapping(X, NULL, time = \"start\")", fixed = TRUE)
+})
+
+test_that("a report takes a pattern's own snapping, and gives what its arguments would", {
+  X <- snap_to_grid(lgcp_pattern(1)[square(400)], 40, 0.6)
+  own <- report_on(X, partition = 40)
+  located <- report_on(set_snapping(X, 40))
+  expect_identical(located$findings, own$findings)
+  expect_identical(located$field$draws, own$field$draws)
+  expect_identical(located$partition, 40)
+  expect_match(located$html, "Class snapped: [0-9]+ events in cells, about 40 wide")
 })
 
 test_that("a population that is stored as text makes the risk one per head", {

@@ -23,7 +23,7 @@ test_that("a refusal names its cause and its remedy", {
 
 test_that("a doubtful fit says what happened, and what works", {
   expect_snapshot({
-    show_condition(mmc(snap_to_grid(exact, 90, 1), 0, 90))
+    show_condition(mmc(snap_to_grid(exact, 90, 1), delta = 0, 90))
     show_condition(mmc(snapped, partition = 45, lambda = kernel_fixed(30)))
     show_condition(mmc(exact, upper = c(phi = 10)))
     show_condition(mmc(spatstat.data::cells))
