@@ -140,7 +140,8 @@ check_event_flags <- function(flags, arg, n) {
   if (anyNA(flags) || !length(flags) %in% c(1, n)) {
     abort(
       arg, "A logical `", arg, "` must be TRUE or FALSE for each of the ", count_of(n, "event"),
-      ", but it ", if (anyNA(flags)) "has NA" else paste("has length", length(flags)), "."
+      ", but it ", if (anyNA(flags)) "has NA" else paste("has length", length(flags)), ".",
+      if (arg == "snapped") " Reading can leave rows out, so it is safer to name a column."
     )
   }
   rep_len(as.logical(flags), n)

@@ -67,6 +67,7 @@ pcf_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = 
                         level = NULL, from = NULL, to = NULL, type = NULL, rmax = NULL,
                         radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
   free_curve("pcf", events, lambdas_by_type(events, lambda, data), r, rmax, level)
 }
@@ -77,6 +78,7 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
                       level = NULL, from = NULL, to = NULL, type = NULL, rmax = NULL,
                       radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
   free_curve("K", events, lambdas_by_type(events, lambda, data), r, rmax, level)
 }

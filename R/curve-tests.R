@@ -40,6 +40,7 @@
 test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., nsim = 199,
                             level = 0.95, rmax = NULL, radius = NULL, data = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   events <- located_events(X, partition, snapped, radius, window)
   pattern <- events$pattern
   settings <- test_settings(pattern, nsim, level, rmax)
@@ -60,6 +61,7 @@ test_labelling <- function(X, partition = NULL, snapped = NULL, ..., from, to, t
                            statistic = c("difference", "cross"), nsim = 199, level = 0.95,
                            rmax = NULL, radius = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   check_given("from", "to")
   statistic <- check_choice(statistic, "statistic", c("difference", "cross"))
   events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)

@@ -61,11 +61,10 @@
 event_dates <- function(x, columns = NULL, ..., order = NULL, tz = "UTC") {
   check_dots_empty(...)
   check_given("x")
-  is_stored <- is.null(columns) && is.null(order) && missing(tz) && !is.null(carried(x)$periods)
-  if (is_stored) {
-    return(carried(x)$periods)
+  stored <- if (is.null(columns) && is.null(order) && missing(tz) && !is_outdated(x)) {
+    carried(x)$dates$periods
   }
-  read_dates(x, columns, order, tz)
+  if (is.null(stored)) read_dates(x, columns, order, tz) else stored
 }
 
 read_dates <- function(x, columns, order, tz) {
@@ -99,8 +98,7 @@ read_dates <- function(x, columns, order, tz) {
 
 # The periods that a method's `time` stands for.
 check_times <- function(time, X) {
-  is_names <- is.character(time) && length(time) %in% 1:3 && length(time) != X$n
-  periods <- if (is.null(time) || is_names) {
+  periods <- if (is.null(time) || names_dates(time, X)) {
     event_dates(X, time)
   } else {
     event_dates(time, if (is.data.frame(time) && ncol(time) <= 3) names(time))
@@ -112,6 +110,10 @@ check_times <- function(time, X) {
     )
   }
   periods
+}
+
+names_dates <- function(time, X) {
+  is.character(time) && length(time) %in% 1:3 && length(time) != X$n
 }
 
 check_zone <- function(tz) {

@@ -103,6 +103,7 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
                       counts = NULL, radius = NULL, eps = NULL, long = TRUE, nugget = NULL,
                       priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   check_given("X", topic = "pattern")
   if (inherits(X, "formula") || inherits(partition, "formula")) {
     abort("lambda", "Name the formula, as in `fit_field(polygons, lambda = cases ~ 1)`.")

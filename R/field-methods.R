@@ -55,8 +55,9 @@ confint.spatmmc_field <- function(object, parm = NULL, level = 0.95, ...) {
 
 #' @rdname spatmmc_field
 #' @export
-vcov.spatmmc_field <- function(object, parm = NULL, ...) {
+vcov.spatmmc_field <- function(object, parm = NULL, ..., complete = TRUE) {
   check_dots_empty(...)
+  check_flag(complete, "complete")
   stats::cov(field_draws(object, parm))
 }
 

@@ -1,6 +1,9 @@
 # The arguments that make a fit again, with some changed: for `update()`, and for trying advice.
 
 updated_arguments <- function(fit, trend, changes) {
+  if (!is.null(carried(changes$X))) {
+    fit$arguments[c("partition", "snapped", "radius")] <- NULL
+  }
   # A fit to polygons keeps them among its arguments.
   arguments <- c(
     fit$arguments, list(X = fit$X, window = window_to_keep(fit, changes)),

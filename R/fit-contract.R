@@ -9,7 +9,7 @@
 #' | `plot()`, `ggplot2::autoplot()` | yes | yes | yes | yes |
 #' | `coef()`, `confint()`, `vcov()`, `nobs()` | yes | yes | yes | yes |
 #' | `generics::tidy()`, `generics::glance()`, `as.data.frame()` | yes | yes | yes | yes |
-#' | `formula()`, `update()` | yes | yes | yes | yes |
+#' | `formula()`, `terms()`, `update()` | yes | yes | yes | yes |
 #' | `predict()`, `fitted()` | yes | yes | yes | yes |
 #' | `simulate()`, `goodness_of_fit()` | yes | yes | yes | yes |
 #' | `snapping()`, `Window()`, `as.owin()`, `unitname()` | yes | yes | yes | yes |
@@ -19,7 +19,7 @@
 #' | `residuals()` | no | no | for counts | yes |
 #' | `posterior::as_draws()` | no | no | yes | no |
 #' | `logLik()`, `AIC()`, `BIC()`, `extractAIC()` | no | no | no | no |
-#' | `deviance()`, `anova()` | no | no | no | no |
+#' | `deviance()`, `anova()`, `step()` | no | no | no | no |
 #'
 #' [spatmmc_fit], [spatmmc_field] and [spatmmc_spacetime] say what each function gives.
 #'
@@ -36,6 +36,7 @@ shared_method_directives <- function() {
   every <- c("fit", "field", "spacetime")
   methods <- list(
     list("nobs", "count_fitted_events", every), list("formula", "formula_of_fit", every),
+    list("terms", "terms_of_fit", every),
     list("Window", "window_of_fit", every), list("as.owin", "fit_as_window", every),
     list("unitname", "unit_of_fit", every), list("snapping", "snapping_of_fit", every),
     list("spatstat.explore::envelope", "envelope_of_fit", every),

@@ -56,7 +56,7 @@ tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100,
     warn_if_given("nsim", "`conf.int = TRUE`")
   }
   columns <- if (conf.int) coefficient_table(current_fit(x), conf.level, nsim)
-  tidy_rows(x, columns, conf.int, exponentiate)
+  tidy_rows(x, columns, conf.int, conf.level, exponentiate)
 }
 
 #' @rdname spatmmc_tidiers
@@ -64,7 +64,7 @@ tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100,
 #' @exportS3Method generics::tidy spatmmc_field
 tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE) {
   warn_of_dots(...)
-  tidy_rows(x, summary(x, level = conf.level)$coefficients, conf.int, exponentiate)
+  tidy_rows(x, summary(x, level = conf.level)$coefficients, conf.int, conf.level, exponentiate)
 }
 
 #' @rdname spatmmc_tidiers
@@ -73,7 +73,11 @@ tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ..., expo
 tidy.spatmmc_spacetime <- tidy.spatmmc_field
 
 # `columns` is the matrix of a summary's coefficients, or `NULL` for the estimates alone.
-tidy_rows <- function(fit, columns, conf.int, exponentiate) {
+tidy_rows <- function(fit, columns, conf.int, conf.level, exponentiate) {
+  # Packages that make tables pass the default level whether or not they ask for intervals.
+  if (isFALSE(conf.int) && !identical(conf.level, 0.95)) {
+    warn_if_given("conf.level", "`conf.int = TRUE`")
+  }
   table <- as.data.frame.spatmmc_fit(fit)
   if (!is.null(columns)) {
     names <- c("std.error", "conf.low", "conf.high", "rhat", "ess", "ess_tail")

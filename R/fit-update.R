@@ -49,3 +49,8 @@ formula_of_fit <- function(x, ..., env = parent.frame()) {
   }
   present_formula(fit, env)
 }
+
+terms_of_fit <- function(x, ...) {
+  check_dots_empty(...)
+  stats::terms(formula_of_fit(x, env = parent.frame()))
+}

@@ -139,8 +139,8 @@ comparison_table <- function(comparison) {
 
 time_part <- function(given) {
   heading <- "The spread in time"
-  record <- carried(given$X)
-  if (is.null(record$periods) && is.null(record$why_undated)) {
+  dates <- carried(given$X)$dates
+  if (is.null(dates$periods) && is.null(dates$failure)) {
     return(list(html = html_section(heading, html_text("No column of dates was found."))))
   }
   table <- attempt(near_repeat(given$X))

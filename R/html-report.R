@@ -24,9 +24,9 @@
 #'   population, the default is that offset, which makes the risk one per head. `~ 1` has none.
 #' @param data The covariates of `lambda`, as in [fit_field()]. The default is `regions`.
 #' @param title String.
-#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X`, as from
-#'   [set_snapping()], and their `partition`; and the results `field`, `curve`, `fit`, `comparison`,
-#'   `near_repeat` and `spacetime`, of which those that could not be had are `NULL`.
+#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
+#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat` and
+#'   `spacetime`, of which those that could not be had are `NULL`.
 #' @examplesIf requireNamespace("htmltools") && requireNamespace("sf")
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
@@ -38,6 +38,7 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
                          snapped = NULL, lambda = NULL, data = NULL, time = NULL,
                          title = "Where and when the events cluster") {
   check_dots_empty(...)
+  note_null_partition(X)
   check_given("X", topic = "pattern")
   need_package("htmltools", "`write_report()`")
   path <- writable_path(file)
@@ -50,9 +51,10 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   )
   is_open <- is.null(partition) && is.null(carried(reading$value))
   choice <- if (is_open) choose_partition(reading$value, regions) else list(partition = partition)
-  locating <- with_remarks(suppressMessages(
-    set_snapping(reading$value, choice$partition, snapped, time = time), "spatmmc_message_piles"
-  ))
+  locating <- with_remarks(suppressMessages(classes = "spatmmc_message_piles", suppressWarnings(
+    set_snapping(reading$value, choice$partition, snapped, time = time),
+    "spatmmc_warning_null_partition"
+  )))
   X <- locating$value
   baseline <- choose_baseline(lambda, data, regions)
   codes <- utils::modifyList(codes, c(list(), partition = choice$code, baseline$codes))
@@ -67,8 +69,8 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
   save_page(report_page(title, findings, lapply(parts, `[[`, "html")), path)
   results <- do.call(c, unname(lapply(parts, `[[`, "results")))
-  partition <- carried(X)$given$partition
-  invisible(c(list(file = file, findings = findings, X = X, partition = partition), results))
+  events <- list(X = reading$value, partition = carried(X)$given$partition)
+  invisible(c(list(file = file, findings = findings), events, results))
 }
 
 # Each argument as the user wrote it, for the calls that the report shows.

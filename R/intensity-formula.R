@@ -18,6 +18,8 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
       )
     }
     snapping <- presumed_snapping(pattern)
+    events <- list(pattern = pattern, given = carried(pattern$X)$given)
+    lambda <- with_partition_columns(lambda, events, data)
   }
   mask <- square_pixels(pattern$window, 256)
   centres <- pixel_centres(mask)

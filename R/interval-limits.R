@@ -29,6 +29,7 @@
 #'   `"all"`. The default is the two clustering parameters.
 #' @param level A number: the confidence level.
 #' @param ... Must be empty.
+#' @inheritParams spatmmc_fit
 #' @param nsim A whole number: the simulated patterns, at least 20. Limits vary between runs by
 #'   about a tenth of their distance from the estimate at the default; raise it for a final result.
 #'   Too few for `level` bring a warning of class `spatmmc_warning_nsim`.
@@ -52,8 +53,9 @@ confint.spatmmc_fit <- function(object, parm = NULL, level = 0.95, ..., nsim = 1
 
 #' @rdname confint.spatmmc_fit
 #' @export
-vcov.spatmmc_fit <- function(object, parm = NULL, ..., nsim = 100) {
+vcov.spatmmc_fit <- function(object, parm = NULL, ..., nsim = 100, complete = TRUE) {
   check_dots_empty(...)
+  check_flag(complete, "complete")
   fit <- current_fit(object)
   chosen <- choose_terms(fit, parm)
   refits <- bootstrap(fit, nsim, chosen)

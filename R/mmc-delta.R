@@ -17,8 +17,8 @@
 #'     may be in any coordinate system, and otherwise they must be in the pattern's;
 #'   * snap points, as a `ppp` or `sf` points, each of which stands for the area nearest to it;
 #'   * the result of [infer_partition()].
-#' @param X A point pattern (`ppp`), into whose coordinates the partition is brought. If it is from
-#'   [set_snapping()], its finest cells are the default `partition`.
+#' @param X A point pattern (`ppp`), into whose coordinates the partition is brought. A pattern from
+#'   [set_snapping()] can be given alone, and then its finest cells are the `partition`.
 #' @param ... Must be empty.
 #' @param weighted Logical: whether to weight each cell by its events in `X`.
 #' @return A number, in the unit of `X`. Without `X` it is in the partition's own unit, or in km if
@@ -30,6 +30,9 @@
 #' @export
 delta_thirds <- function(partition, X = NULL, ..., weighted = FALSE) {
   check_dots_empty(...)
+  if (!missing(partition) && is.null(X) && !is.null(carried(partition))) {
+    return(delta_thirds(X = partition, weighted = weighted))
+  }
   if (missing(partition)) {
     partition <- carried_cells(X)
   }

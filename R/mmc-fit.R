@@ -97,6 +97,7 @@ mmc <- function(X, delta = NULL, partition = NULL, lambda = NULL, model = "lgcp"
                 snapped = NULL, covariance = NULL, nu = NULL, alpha = NULL, beta = NULL,
                 window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   given <- as_given(match.call())
   if (is.numeric(delta)) {
     note_if_unnamed(delta, sys.call(), parent.frame())

@@ -1,7 +1,8 @@
 # The record that `set_snapping()` stores with a pattern, and how it follows the events.
 #
-# It has the `x` and `y` that it is for; the arguments that were `given`; the `partitions`; the
-# `snapping`, from `classify()`; and the `periods` of the dates, or else perhaps `why_undated`.
+# It has the `x` and `y` that it is for, and the `columns` of the marks that it was read from; the
+# arguments that were `given`; the `partitions`, and the `area` of their window; the `snapping`,
+# from `classify()`; and the `dates`, from `dates_to_carry()`.
 
 snapping_format_version <- 1L
 
@@ -19,10 +20,22 @@ stored_record <- function(X) {
   if (!is.null(record)) check_format_version(record, snapping_format_version, "pattern's snapping")
 }
 
-# Some of spatstat's functions, such as `rjitter()`, change the coordinates and keep the attributes.
-has_moved <- function(X) {
+# The coordinates and the marks can be changed in ways that keep the attributes, as by `rjitter()`.
+# A column that is gone contradicts nothing.
+is_outdated <- function(X) {
   record <- stored_record(X)
-  !is.null(record) && !(identical(record$x, X$x) && identical(record$y, X$y))
+  if (is.null(record)) {
+    return(FALSE)
+  }
+  kept <- marks_named(X, names(record$columns))
+  !identical(list(X$x, X$y, kept), list(record$x, record$y, record$columns[names(kept)]))
+}
+
+# Those columns of the marks that have these names, as a list. A vector of dates is called "marks".
+marks_named <- function(X, names) {
+  columns <- if (is.data.frame(X$marks)) as.list(X$marks) else
+    list(marks = X$marks)[inherits(X$marks, c("Date", "POSIXt"))]
+  columns[intersect(names, names(columns))]
 }
 
 #' The record of a pattern, or `NULL` if it has none
@@ -30,10 +43,10 @@ has_moved <- function(X) {
 #' @param X Anything.
 #' @noRd
 carried <- function(X) {
-  if (has_moved(X)) {
+  if (is_outdated(X)) {
     abort(
-      "snapping_moved", "The events of `X` have moved since `set_snapping()`, so its classes no ",
-      "longer hold. Call it again, or use `as.ppp(X)` to do without them."
+      "snapping_outdated", "The places, the precision codes or the dates of `X` have changed since ",
+      "`set_snapping()`. Call it again, or use `as.ppp(X)` to do without it."
     )
   }
   stored_record(X)
@@ -68,23 +81,32 @@ subset.spatmmc_geocoded <- function(x, subset, ...) {
 
 #' @export
 `marks<-.spatmmc_geocoded` <- function(x, ..., value) { # nolint: object_name_linter.
-  marked <- NextMethod()
-  attributes(marked)[c("class", "spatmmc_dropped", "spatmmc_snapping")] <-
-    list(class(x), attr(x, "spatmmc_dropped"), attr(x, "spatmmc_snapping"))
+  with_attributes_of(NextMethod(), x)
+}
+
+#' @export
+cut.spatmmc_geocoded <- function(x, ...) {
+  with_attributes_of(NextMethod(), x)
+}
+
+# `marked` has the events of `X`, with other marks.
+with_attributes_of <- function(marked, X) {
+  own <- c("class", "spatmmc_dropped", "spatmmc_snapping")
+  attributes(marked)[own] <- lapply(own, attr, x = X)
   marked
 }
 
-# `part` has these `rows` of the events of `whole`. A record that has moved stays so.
+# `part` has these `rows` of the events of `whole`. A record that is outdated stays so.
 with_record_of <- function(part, whole, rows) {
   record <- stored_record(whole)
-  if (!is.null(record) && !has_moved(whole)) {
-    record[c("x", "y")] <- list(part$x, part$y)
+  if (!is.null(record) && !is_outdated(whole)) {
+    record[c("x", "y", "columns")] <- list(part$x, part$y, marks_named(part, names(record$columns)))
     record$snapping$classes <- record$snapping$classes[rows]
     if (length(record$given$snapped) > 1) {
       record$given$snapped <- record$given$snapped[rows]
     }
-    if (!is.null(record$periods)) {
-      record$periods <- `row.names<-`(record$periods[rows, ], NULL)
+    if (!is.null(record$dates$periods)) {
+      record$dates$periods <- `row.names<-`(record$dates$periods[rows, ], NULL)
     }
   }
   with_snapping(part, record)

@@ -71,7 +71,8 @@ draw_piles <- function(piles, window, largest, has_key) {
   if (has_key && largest > 1) {
     steps <- unique(round(exp(seq(log(2), log(largest), length.out = 3))))
     graphics::legend(
-      "bottomright", format_count(c(1, steps)), title = "Events", bty = "n", y.intersp = 1.5,
+      graphics::par("usr")[2], window$yrange[1], format_count(c(1, steps)), xjust = 1, yjust = 0,
+      title = "Events", bty = "n", y.intersp = 1.5,
       pch = c(16, rep(21, length(steps))), pt.cex = c(0.3, size(steps)), pt.bg = fill,
       col = c("black", rep(safe_colours[["vermillion"]], length(steps))), x.intersp = 1.6
     )

@@ -39,6 +39,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
                         radius = NULL, rmax = NULL, lower = NULL, upper = NULL, data = NULL,
                         covariance = NULL, nu = NULL, alpha = NULL, beta = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   if (missing(partition)) {
     partition <- require_snapping(X, "Give the cells, or `NULL` if nothing was snapped")
   }

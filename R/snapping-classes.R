@@ -84,7 +84,7 @@ note_if_unexplained <- function(is_snapped, pattern) {
       "partition_doubt", "The cells of `partition` explain only ",
       format_percent(explained / sum(copies)), " of the duplicates, yet ",
       count_of(sum(is_snapped), "event"), " will count as snapped to them. If none was, give ",
-      "`partition = NULL`; or say which with `snapped`."
+      "`snapped = FALSE`; or else say which were, with `snapped`."
     )
   }
 }
@@ -111,11 +111,12 @@ set_radii <- function(precisions, radius) {
   }
   places <- names(Filter(Negate(has_cells), precisions))
   chosen <- if (is.null(names(radius)) && length(radius) == 1) places else names(radius)
-  if (is.null(chosen) || !all(chosen %in% places)) {
+  # As for `partition`, one vector may serve several files, or the parts of one.
+  is_absent <- chosen %in% setdiff(valid_codes, names(precisions)) & any(places %in% valid_codes)
+  if (is.null(chosen) || !all(chosen %in% places | is_absent)) {
     abort("radius", "`radius` must be one number, or numbers named among ", quote_all(places), ".")
   }
-  precisions[chosen] <- lapply(check_positives(radius, "radius", zero = TRUE), function(value) {
-    list(radius = value)
-  })
+  values <- rep_len(check_positives(radius, "radius", zero = TRUE), length(chosen))
+  precisions[chosen[!is_absent]] <- lapply(values[!is_absent], function(one) list(radius = one))
   precisions
 }

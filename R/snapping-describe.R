@@ -62,7 +62,7 @@ explain_code <- function(class, code) {
     return(paste0("`", code$column, "` is missing or unknown, or the event is in no cell."))
   }
   paste0(
-    "In ", code$source, ", `", code$column, "` = ", class, " means ",
+    "In ", code$source, ", `", code$column, "` = ", class, " is taken to mean ",
     if (class %in% meaning$place) "a town or a more exact place." else
       if (class %in% meaning$region) "that only the district is known." else
         "that only a larger region is known."
@@ -76,14 +76,14 @@ explain_extent <- function(class, snapping, X, radius) {
   if (isTRUE(precision$is_stand_in)) {
     "Those regions were not given, so the area nearest to each recorded place stands in for one."
   } else if (has_cells(precision)) {
-    NULL
+    if (partition_kind(precision$partition) == "sites") "A cell is the area nearest to its centre."
   } else if (!is.null(radius) && (is.null(names(radius)) || class %in% names(radius))) {
     "The radius is as given."
   } else if (precision$radius > 0) {
-    "Events pile up at these places, so each pile is taken as gathered from around its place."
+    "The class has piles of events, and each is taken as gathered from around its place."
   } else if (catchment > 0) {
     paste0(
-      "Events pile up at these places. `fit_snapped()` spreads each pile over ",
+      "The class has piles of events. `fit_snapped()` spreads each pile over ",
       format_length(catchment, X, 2), " around its place; other methods take it as repeats."
     )
   }
@@ -120,8 +120,8 @@ describe_precision <- function(precision, unit) {
 print.spatmmc_geocoded <- function(x, ...) {
   print(without_snapping(x), ...)
   cat("\n")
-  if (has_moved(x)) {
-    cat("The events have moved since `set_snapping()`, which must be called again.\n")
+  if (is_outdated(x)) {
+    cat("The events have changed since `set_snapping()`, which must be called again.\n")
   } else {
     print_classes(x)
   }
@@ -133,23 +133,24 @@ print_classes <- function(x) {
   table <- snapping(x)
   precisions <- recorded_snapping(record)$precisions[table$class]
   where <- vapply(precisions, describe_precision, "", unit_label(x))
+  where[table$events == 1] <- sub("their places", "its place", where[table$events == 1])
   cat("Where the events may truly have been:\n")
   for (k in seq_len(nrow(table))) {
     events <- count_of(table$events[k], "event")
     writeLines(paste0("  Class ", table$class[k], ": ", events, " ", where[k]))
     writeLines(strwrap(table$reason[k], indent = 4, exdent = 4))
   }
-  print_paragraphs(describe_dates(record))
+  print_paragraphs(describe_dates(record$dates))
 }
 
-describe_dates <- function(record) {
-  if (!is.null(record$why_undated)) {
-    return(paste("The dates could not be read.", record$why_undated))
+describe_dates <- function(dates) {
+  if (!is.null(dates$failure)) {
+    return(paste("The dates could not be read.", dates$failure))
   }
-  is_dated <- !is.na(record$periods$start)
+  is_dated <- !is.na(dates$periods$start)
   if (any(is_dated)) {
     paste0(
-      "The dates run from ", describe_period(record$periods[is_dated, ]),
+      "The dates run from ", describe_period(dates$periods[is_dated, ]),
       if (!all(is_dated)) paste(", and are missing for", count_of(sum(!is_dated), "event")), "."
     )
   }

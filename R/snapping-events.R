@@ -26,18 +26,49 @@ located_events <- function(X, partition, snapped, radius, window, spreads_piles 
 read_geocoding <- function(X, partition = NULL, snapped = NULL, radius = NULL, window = NULL) {
   partition <- with_layers_read(partition, "partition")
   pattern <- prepare_pattern(with_window(X, window, partition))
-  given <- list(partition = partition, snapped = snapped, radius = radius)
   record <- carried(pattern$X)
-  if (!is.null(record)) {
-    is_absent <- vapply(given, is.null, TRUE)
-    given[is_absent] <- record$given[is_absent]
-  }
-  keeps_cells <- !is.null(record) && is.null(partition)
+  given <- list(partition = partition, snapped = snapped, radius = radius)
+  is_settled <- !is.null(record) && is.null(partition) && is.null(snapped)
+  given <- with_stored(given, record, if (!is_settled) pattern$X)
+  # The mean cell, which sets delta, is that of the present window.
+  keeps_cells <- is.null(partition) && identical(record$area, pattern$area)
   list(
-    pattern = pattern, given = given,
-    partitions = if (keeps_cells) record$partitions else as_partitions(partition, pattern$window),
-    settled = if (keeps_cells && is.null(snapped)) record$snapping
+    pattern = pattern, given = given, settled = if (is_settled) record$snapping, partitions =
+      if (keeps_cells) record$partitions else as_partitions(given$partition, pattern$window)
   )
+}
+
+#' Fill in the arguments that were not given
+#'
+#' @param given A list of `partition`, `snapped` and `radius`.
+#' @param record That of a pattern, or `NULL`.
+#' @param X The pattern, if its classes are to be worked out again; or else `NULL`.
+#' @noRd
+with_stored <- function(given, record, X) {
+  if (is.null(record)) {
+    return(given)
+  }
+  name <- if (!is.null(X) && is.null(given$snapped)) record$given$snapped
+  if (is.character(name) && length(name) == 1 && is.null(named_column(name, X))) {
+    abort(
+      "snapped", "`set_snapping()` took the classes from the column `", name, "`, which `X` no ",
+      "longer has. Give `snapped` again, or start afresh from `as.ppp(X)`."
+    )
+  }
+  is_absent <- vapply(given, is.null, TRUE)
+  given[is_absent] <- record$given[is_absent]
+  given
+}
+
+# For a method to call. For a plain pattern, `partition = NULL` says that nothing was snapped.
+note_null_partition <- function(X) {
+  is_null <- eval(quote(!missing(partition) && is.null(partition) && !missing(X)), parent.frame())
+  if (is_null && length(stored_record(X)$partitions) > 0) {
+    warn(
+      c("null_partition", "unused"), "`partition = NULL` leaves the cells that `set_snapping()` ",
+      "stored. To take every place as exact, give `snapped = FALSE`, or use `as.ppp(X)`."
+    )
+  }
 }
 
 with_layers_read <- function(x, arg) {
@@ -55,7 +86,14 @@ require_snapping <- function(X, advice) {
 
 carried_cells <- function(X) {
   require_snapping(X, "Give the cells")
-  as_partition(finest(carried(X)$partitions))
+  finest_cells(unchecked(read_geocoding(X)))
+}
+
+finest_cells <- function(events) {
+  if (length(events$partitions) == 0) {
+    abort("partition", "This needs the cells to which events were snapped. Give `partition`.")
+  }
+  finest(events$partitions)
 }
 
 note_if_piled <- function(events) {

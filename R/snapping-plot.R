@@ -23,7 +23,7 @@ plot.spatmmc_geocoded <- function(x, ..., main = NULL) {
     draw_cells(picture$cells, x$window)
     draw_discs(picture$piles, picture$radius)
     draw_piles(picture$piles, x$window, largest, has_key = identical(picture, pictures[[1]]))
-    graphics::title(picture$title, line = 0.5, cex.main = 0.95, font.main = 1)
+    draw_caption(picture$title, x$window)
   }
   graphics::title(main, line = if (length(shown) > 1) 0.5 else 3, outer = length(shown) > 1)
   invisible(x)
@@ -41,6 +41,15 @@ class_picture <- function(index, X, record) {
       describe_precision(precision, unit_label(X))
     )
   )
+}
+
+# Just above the window, which need not fill its panel, and never wider than the panel.
+draw_caption <- function(text, window) {
+  panel <- graphics::grconvertX(0:1, "nfc")
+  size <- min(1, 0.95 * diff(panel) / graphics::strwidth(text))
+  half <- graphics::strwidth(text, cex = size) / 2
+  middle <- max(mean(window$xrange), panel[1] + half)
+  graphics::text(middle, window$yrange[2], text, pos = 3, cex = size, xpd = NA)
 }
 
 # The rows and columns that make the maps largest on a page of this `size`.

@@ -38,21 +38,24 @@
 #' is analysed as the whole was.
 #'
 #' Functions that build a new pattern, such as `shift()`, `rescale()`, `superimpose()` and
-#' `as.ppp()`, return a plain one. Call `set_snapping()` after those.
+#' `as.ppp()`, return a plain one. Call `set_snapping()` after those. Call it again, too, if you
+#' change the coordinates, or the columns that gave the classes or the dates. The methods refuse the
+#' pattern until you do.
 #'
 #' A `partition`, `snapped`, `radius` or `time` that you give later, here or to any method, replaces
-#' the stored one. A new `partition` or `snapped` makes it work out the classes again.
+#' the stored one, unless it is `NULL`. A new `partition` or `snapped` makes it work out the classes
+#' again. To see what ignoring the snapping would give, use `snapped = FALSE`.
 #'
 #' @param X The events: a point pattern (`ppp`), such as one from [read_events()], or `sf` points.
 #'   For `snapping()`, a pattern or any fit.
 #' @param partition The cells, in any form that [delta_thirds()] takes: `sf` polygons or a file of
 #'   them, a `tess`, the side of a square, snap points, or the guess of [infer_partition()]. It can
-#'   also be a list of those, named by the classes that were snapped to each. `NULL` says that no
+#'   also be a list of those, named by the classes that were snapped to each. Leave it out if no
 #'   event was snapped to a cell. A formula may later name the columns of the polygons.
 #' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
 #'   of such a column of the marks. By default it is worked out, as described below.
 #' @param ... For `plot()`, any argument of `spatstat.geom::plot.ppp()`, which then draws the plain
-#'   pattern. Otherwise it must be empty.
+#'   pattern on one map. Use that if you want to add layers. Otherwise it must be empty.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
 #'   is not in a cell may be. Give it for events that were displaced on purpose (geomasking).
 #' @param time When the events happened: a vector of dates, date-times or numbers; the names of
@@ -81,30 +84,69 @@ set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL
   if (is_polygon_layer(X)) {
     abort("pattern", "Polygons with counts need no snapping. Give them to `fit_field()` as `X`.")
   }
-  if (has_moved(X)) {
-    X <- without_snapping(X)
+  note_null_partition(X)
+  earlier <- stored_record(X)
+  if (is_outdated(X)) {
+    given <- with_stored(list(partition = partition, snapped = snapped, radius = radius), earlier, X)
+    events <- do.call(read_geocoding, c(list(without_snapping(X), window = window), given))
+  } else {
+    events <- read_geocoding(X, partition, snapped, radius, window)
   }
-  events <- read_geocoding(X, partition, snapped, radius, window)
-  X <- events$pattern$X
+  X <- without_snapping(events$pattern$X)
   note_if_piled(events)
   snapping <- classify(events, infers_catchments = TRUE)
   # Refuses a radius for a class that is not there.
   with_radius(snapping, events$given$radius)
-  with_snapping(X, c(
-    list(format_version = snapping_format_version, x = X$x, y = X$y, snapping = snapping),
-    events[c("given", "partitions")], dates_to_carry(X, time)
+  dates <- dates_to_carry(X, time, earlier$dates)
+  read <- c(code_column(X, events), date_columns(X, dates$named))
+  with_snapping(X, list(
+    format_version = snapping_format_version, x = X$x, y = X$y, columns = marks_named(X, read),
+    given = events$given, partitions = events$partitions, area = events$pattern$area,
+    snapping = snapping, dates = dates
   ))
 }
 
-# A map needs no dates, so a failure to read those that were not asked for is only recorded.
-dates_to_carry <- function(X, time) {
-  if (!is.null(time)) {
-    return(list(periods = check_times(time, X), why_undated = NULL))
+# The name of the column of the marks that gives the classes, if any does.
+code_column <- function(X, events) {
+  snapped <- events$given$snapped
+  if (!is.null(snapped)) {
+    named_column(snapped, X)$column
+  } else if (length(events$partitions) > 0) {
+    precision_code(X)$column
   }
-  has_dates <- !is.null(carried(X)$periods) || inherits(X$marks, date_classes) ||
-    is.data.frame(X$marks) && length(find_date_columns(X$marks)) > 0
+}
+
+# The names of the marks that date the events. `named` is that of `dates_to_carry()`.
+date_columns <- function(X, named) {
+  if (!is.data.frame(X$marks)) {
+    return(if (is.null(named) && inherits(X$marks, date_classes)) "marks")
+  }
+  found <- if (is.null(named)) find_date_columns(X$marks) else date_columns_called(named, X$marks)
+  names(X$marks)[found[!is.na(found)]]
+}
+
+#' The dates for a record
+#'
+#' @param X A plain `ppp`.
+#' @param time What the user gave.
+#' @param earlier The result of this function for the record that `X` had, or `NULL`.
+#' @return A list: the `periods`, or `NULL`; the columns that were `named`, which are none if the
+#'   dates themselves were given, and `NULL` if the marks were searched; and any `failure` of that
+#'   search, which is not raised, since a map needs no dates.
+#' @noRd
+dates_to_carry <- function(X, time, earlier) {
+  if (is.null(time) && length(date_columns(X, earlier$named)) == 0) {
+    return(if (is.null(earlier)) list(periods = NULL, named = NULL, failure = NULL) else earlier)
+  }
+  time <- if (is.null(time)) earlier$named else time
+  named <- if (is.null(time) || names_dates(time, X)) time else character()
   tryCatch(
-    list(periods = if (has_dates) event_dates(X), why_undated = NULL),
-    spatmmc_error = function(cause) list(periods = NULL, why_undated = conditionMessage(cause))
+    list(periods = check_times(time, X), named = named, failure = NULL),
+    spatmmc_error = function(cause) {
+      if (!is.null(time)) {
+        stop(cause)
+      }
+      list(periods = NULL, named = NULL, failure = conditionMessage(cause))
+    }
   )
 }

@@ -46,6 +46,7 @@
 fit_spacetime <- function(X, partition = NULL, time = NULL, ..., snapped = NULL, rmax = NULL,
                           lag_max = NULL, nsim = NULL, radius = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   events <- dated_events(X, partition, time, snapped, radius, window)
   fit_dated(events, list(rmax = rmax, lag_max = lag_max, nsim = nsim), match.call())
 }

@@ -57,6 +57,7 @@
 near_repeat <- function(X, partition = NULL, time = NULL, distances = NULL, lags = NULL, ...,
                         snapped = NULL, nsim = NULL, level = 0.95, radius = NULL, window = NULL) {
   check_dots_empty(...)
+  note_null_partition(X)
   level <- check_level(level)
   events <- with_clock_of(dated_events(X, partition, time, snapped, radius, window))
   pattern <- events$pattern

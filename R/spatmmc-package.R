@@ -44,5 +44,5 @@
 #' @useDynLib spatmmc, .registration = TRUE
 #' @importFrom spatstat.geom as.owin Window unitname marks<-
 #' @importFrom stats anova coef confint deviance extractAIC fitted formula logLik nobs predict
-#' @importFrom stats residuals simulate update vcov
+#' @importFrom stats residuals simulate terms update vcov
 "_PACKAGE"

@@ -27,6 +27,7 @@
 compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radius = NULL,
                             snapped = NULL, window = NULL, p = 2,
                             methods = c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")) {
+  note_null_partition(X)
   if (missing(partition)) {
     partition <- require_snapping(X, "Give the cells")
   }
@@ -38,7 +39,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   # A field reads the polygons' columns itself.
   for_field <- list(partition = partition, lambda = lambda)
   lambda <- with_partition_columns(lambda, events, settings$data)
-  partition <- as_partition(finest(events$partitions))
+  partition <- finest_cells(events)
   radius <- if (is.null(radius)) default_radius(partition) else check_positive(radius, "radius")
   if (is.numeric(lambda) && length(lambda) > 1) {
     abort(
@@ -55,8 +56,11 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   }
   of_contrast <- setdiff(names(formals(mmc)), names(formals(fit_snapped)))
   modelled <- function(...) fit_snapped(X, partitions, snapped, lambda, ...)
+  quietly <- function(fit) {
+    suppressWarnings(unchecked(without_diagnoses(fit)), "spatmmc_warning_null_partition")
+  }
   fits <- lapply(stats::setNames(nm = methods), function(method) {
-    unchecked(without_diagnoses(switch(method,
+    quietly(switch(method,
       MC = as_recorded(0),
       "MC-I" = remedied(delete_duplicates(without_snapping(X))),
       "MC-II" = remedied(jitter_duplicates(X, radius)),
@@ -64,7 +68,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       MMC = as_recorded(delta),
       field = compared_field(X, for_field$partition, snapped, for_field$lambda, settings),
       snapped = do.call(modelled, settings[!names(settings) %in% of_contrast], quote = TRUE)
-    )))
+    ))
   })
   table <- data.frame(
     method = methods, do.call(rbind, lapply(fits, coef)),

@@ -7,7 +7,7 @@
 \usage{
 \method{confint}{spatmmc_fit}(object, parm = NULL, level = 0.95, ..., nsim = 100)
 
-\method{vcov}{spatmmc_fit}(object, parm = NULL, ..., nsim = 100)
+\method{vcov}{spatmmc_fit}(object, parm = NULL, ..., nsim = 100, complete = TRUE)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
@@ -22,6 +22,8 @@
 \item{nsim}{A whole number: the simulated patterns, at least 20. Limits vary between runs by
 about a tenth of their distance from the estimate at the default; raise it for a final result.
 Too few for \code{level} bring a warning of class \code{spatmmc_warning_nsim}.}
+
+\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
 }
 \value{
 \code{confint()} gives a matrix of lower and upper limits, and \code{vcov()} a covariance matrix.

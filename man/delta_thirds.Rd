@@ -18,8 +18,8 @@ may be in any coordinate system, and otherwise they must be in the pattern's;
 \item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
-\item{X}{A point pattern (\code{ppp}), into whose coordinates the partition is brought. If it is from
-\code{\link[=set_snapping]{set_snapping()}}, its finest cells are the default \code{partition}.}
+\item{X}{A point pattern (\code{ppp}), into whose coordinates the partition is brought. A pattern from
+\code{\link[=set_snapping]{set_snapping()}} can be given alone, and then its finest cells are the \code{partition}.}
 
 \item{...}{Must be empty.}
 

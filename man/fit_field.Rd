@@ -35,7 +35,7 @@ whose count is \code{NA} are left out, with a warning.}
 x and y is an offset, whose level does not matter.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
 named layers; or \code{sf} polygons, or a file of them.}

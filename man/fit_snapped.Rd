@@ -52,7 +52,7 @@ of class \code{spatmmc_warning_lambda_scale}.}
 \item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
 is not in a cell may be. By default the piles of a class decide it; see \code{\link[=set_snapping]{set_snapping()}}.}

@@ -29,7 +29,7 @@ columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}
 are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{rmax, lag_max}{Numbers: the longest distance and lag to compare. By default they take in
 about a tenth of the pairs in space and a fifth of the period, and less of a large file.}

@@ -37,7 +37,7 @@ are in days. By default there are five bands of distance and four of lag, as nar
 number of events and their precision allow, and one more for repeats at exact places.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
 for over 5,000 events, and 39 for over 100,000.}

@@ -52,7 +52,7 @@ whose count is \code{NA} are left out, with a warning.}
 from 0 to \code{rmax}.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{level}{A number, such as 0.95, for a confidence band; or \code{NULL} for none.}
 

@@ -28,13 +28,13 @@ For \code{snapping()}, a pattern or any fit.}
 \item{x}{The result of \code{set_snapping()}.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{main}{String: a title above all the classes.}
 
 \item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes: \code{sf} polygons or a file of
 them, a \code{tess}, the side of a square, snap points, or the guess of \code{\link[=infer_partition]{infer_partition()}}. It can
-also be a list of those, named by the classes that were snapped to each. \code{NULL} says that no
+also be a list of those, named by the classes that were snapped to each. Leave it out if no
 event was snapped to a cell. A formula may later name the columns of the polygons.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
@@ -105,10 +105,13 @@ The classes, the cells and the dates stay with their events through \code{[}, \c
 is analysed as the whole was.
 
 Functions that build a new pattern, such as \code{shift()}, \code{rescale()}, \code{superimpose()} and
-\code{as.ppp()}, return a plain one. Call \code{set_snapping()} after those.
+\code{as.ppp()}, return a plain one. Call \code{set_snapping()} after those. Call it again, too, if you
+change the coordinates, or the columns that gave the classes or the dates. The methods refuse the
+pattern until you do.
 
 A \code{partition}, \code{snapped}, \code{radius} or \code{time} that you give later, here or to any method, replaces
-the stored one. A new \code{partition} or \code{snapped} makes it work out the classes again.
+the stored one, unless it is \code{NULL}. A new \code{partition} or \code{snapped} makes it work out the classes
+again. To see what ignoring the snapping would give, use \code{snapped = FALSE}.
 }
 
 \examples{

@@ -15,7 +15,7 @@
 
 \method{confint}{spatmmc_field}(object, parm = NULL, level = 0.95, ...)
 
-\method{vcov}{spatmmc_field}(object, parm = NULL, ...)
+\method{vcov}{spatmmc_field}(object, parm = NULL, ..., complete = TRUE)
 
 \method{as.data.frame}{spatmmc_field}(
   x,

@@ -14,7 +14,7 @@ meaning for a fit, the error has the class \code{spatmmc_error_unsupported} and 
    \code{plot()}, \code{ggplot2::autoplot()} \tab yes \tab yes \tab yes \tab yes \cr
    \code{coef()}, \code{confint()}, \code{vcov()}, \code{nobs()} \tab yes \tab yes \tab yes \tab yes \cr
    \code{generics::tidy()}, \code{generics::glance()}, \code{as.data.frame()} \tab yes \tab yes \tab yes \tab yes \cr
-   \code{formula()}, \code{update()} \tab yes \tab yes \tab yes \tab yes \cr
+   \code{formula()}, \code{terms()}, \code{update()} \tab yes \tab yes \tab yes \tab yes \cr
    \code{predict()}, \code{fitted()} \tab yes \tab yes \tab yes \tab yes \cr
    \code{simulate()}, \code{goodness_of_fit()} \tab yes \tab yes \tab yes \tab yes \cr
    \code{snapping()}, \code{Window()}, \code{as.owin()}, \code{unitname()} \tab yes \tab yes \tab yes \tab yes \cr
@@ -24,7 +24,7 @@ meaning for a fit, the error has the class \code{spatmmc_error_unsupported} and 
    \code{residuals()} \tab no \tab no \tab for counts \tab yes \cr
    \code{posterior::as_draws()} \tab no \tab no \tab yes \tab no \cr
    \code{logLik()}, \code{AIC()}, \code{BIC()}, \code{extractAIC()} \tab no \tab no \tab no \tab no \cr
-   \code{deviance()}, \code{anova()} \tab no \tab no \tab no \tab no \cr
+   \code{deviance()}, \code{anova()}, \code{step()} \tab no \tab no \tab no \tab no \cr
 }
 
 

@@ -42,7 +42,7 @@ test_labelling(
 \item{x}{The result of a test.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
 whose count is \code{NA} are left out, with a warning.}

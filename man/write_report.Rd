@@ -27,7 +27,7 @@ window of events that are not yet a pattern, and the report lists those with the
 one is whole.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern. Otherwise it must be empty.}
+pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
 \code{\link[=set_snapping]{set_snapping()}}. By default they are chosen as described below.}
@@ -44,9 +44,9 @@ are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else t
 \item{title}{String.}
 }
 \value{
-Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X}, as from
-\code{\link[=set_snapping]{set_snapping()}}, and their \code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison},
-\code{near_repeat} and \code{spacetime}, of which those that could not be had are \code{NULL}.
+Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X} and their
+\code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat} and
+\code{spacetime}, of which those that could not be had are \code{NULL}.
 }
 \description{
 Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.

@@ -31,7 +31,7 @@ results <- local({
     nobs = function(found, fit) found == fit$X$n,
     tidy = function(found, fit) identical(found$estimate, unname(coef(fit, "all"))),
     glance = function(found, fit) identical(found$nobs, nobs(fit)),
-    as.data.frame = is_a("data.frame"), formula = is_a("formula"),
+    as.data.frame = is_a("data.frame"), formula = is_a("formula"), terms = is_a("terms"),
     update = function(found, fit) identical(class(found), class(fit)),
     predict = is_a(c("im", "numeric")), fitted = function(found, fit) all(found >= 0),
     simulate = function(found, fit) identical(found[[1]]$window, Window(fit)),
@@ -94,6 +94,7 @@ test_that("no method of the package drops its dots", {
 })
 
 test_that("an argument that a fit cannot use gets a warning", {
+  skip_if_not_installed("generics")
   withr::local_pdf(NULL)
   fits <- every_fit()
   expect_unused <- function(code) expect_warning(code, class = "spatmmc_warning_unused")
@@ -103,6 +104,7 @@ test_that("an argument that a fit cannot use gets a warning", {
   expect_unused(plot(fits[[3]], threshold = 3))
   expect_unused(predict(fits[[3]], prob = 0.9))
   expect_unused(predict(fits[[3]], level = 0.9))
+  expect_unused(generics::tidy(fits[[4]], conf.level = 0.5))
   expect_silent(plot(fits[[3]], "exceedance", threshold = 3))
   for (fit in fits) {
     shown <- format(signif(coef(fit)[["sigma2"]], 7), digits = 7)

@@ -37,6 +37,7 @@ test_that("they do not depend on the marks", {
   kept <- c("type", "flag")
   expect_follows(subset(X, type == 1, select = kept), X$marks[X$marks$type == 1, ])
   expect_follows(unmark(X), X$marks)
+  expect_follows(cut(X, "x", breaks = 2), X$marks)
   typed <- X
   marks(typed) <- X$marks$type
   expect_follows(split(typed)[["2"]], X$marks[X$marks$type == 2, ])
@@ -62,9 +63,25 @@ test_that("events that have moved lose their classes, or are refused", {
   }
   shaken <- X
   shaken$x <- rev(X$x)
-  expect_refused(pcf_snapped(shaken), "snapping_moved")
-  expect_refused(pcf_snapped(shaken[1:100]), "snapping_moved")
-  expect_output(print(shaken), "have moved")
+  expect_refused(pcf_snapped(shaken), "snapping_outdated")
+  expect_refused(pcf_snapped(shaken[1:100]), "snapping_outdated")
+  expect_output(print(shaken), "have changed")
   expect_identical(k_function(shaken), k_function(as.ppp(shaken)))
   expect_identical(snapping(set_snapping(shaken, snapped = FALSE))$kind, "exact")
+})
+
+test_that("a change to the column of the classes or the dates is refused, until it is set again", {
+  plain <- as.ppp(labelled())
+  for (time in list(NULL, "day")) {
+    X <- quietly(set_snapping(plain, 45, "flag", time = time))
+    marks(X)$other <- 1
+    expect_follows(X)
+    for (change in list(list(day = rev(X$marks$day)), list(flag = X$marks$flag & X$x < 400))) {
+      edited <- X
+      edited$marks[names(change)] <- change
+      expect_refused(near_repeat(edited[1:500]), "snapping_outdated")
+      expect_follows(quietly(set_snapping(edited)))
+    }
+  }
+  expect_refused(fit_snapped(unmark(X), 90), "snapped", "no longer has")
 })

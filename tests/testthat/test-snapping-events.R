@@ -104,3 +104,37 @@ test_that("an unnamed number as the second argument of mmc() is pointed out", {
   expect_silent(mmc(X, del = 17, 45))
   expect_silent(update(fit, rmax = 150))
 })
+
+test_that("a NULL partition does not drop the stored cells, and says so", {
+  X <- set_snapping(snap_to_grid(lgcp_pattern(1), 45, 0.6), 45)
+  expect_warning(fit <- fit_snapped(X, NULL), "snapped = FALSE", class = "spatmmc_warning_unused")
+  expect_identical(coef(fit), coef(fit_snapped(X)))
+  expect_silent(compare_methods(X, methods = c("MMC", "snapped")))
+})
+
+test_that("new events with their own snapping keep it in a refit", {
+  X <- snap_to_grid(lgcp_pattern(1), 45, 0.6)
+  other <- set_snapping(snap_to_grid(lgcp_pattern(2), 30, 0.6), 30)
+  expect_identical(coef(update(fit_snapped(X, 45), X = other)), coef(fit_snapped(other)))
+})
+
+test_that("delta is that of the cells in the present window", {
+  districts <- example_districts()
+  X <- example_events()
+  located <- set_snapping(X, districts)
+  delta <- function(...) quietly(mmc(...))$delta
+  west <- intersect.owin(X$window, owin(c(X$window$xrange[1], median(X$x)), X$window$yrange))
+  expect_identical(delta(located[west]), delta(X[west], partition = districts))
+  expect_true(delta(located[west]) != delta(located))
+  expect_identical(quietly(delta_thirds(located)), delta(located))
+})
+
+test_that("functions without a partition take the stored classes and columns", {
+  districts <- example_districts()
+  X <- example_events()
+  trend <- ~ log(population)
+  expect_identical(
+    c(quietly(estimate_intensity(set_snapping(X, districts), trend, "points"))),
+    fitted(quietly(fit_snapped(X, districts, lambda = trend)))
+  )
+})
