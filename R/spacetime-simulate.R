@@ -45,7 +45,7 @@ simulate_spacetime <- function(window, phi, sigma2, tau, lambda, period, nsim = 
   middles <- as_time(ends[1] + diff(ends) * (knots[-1] - knots[2] / 2))
   so_far <- cumsum(c(0, season_rates(season, middles)))
   at_steps <- stats::approx(knots, so_far, 0:steps / steps)$y
-  process <- passing_for_core(
+  process <- transient_for_core(
     window, as_surface(lambda, without_events(window)), parameters / c(1, 1, diff(ends)),
     pmax(diff(at_steps), 0), eps = if (is.null(eps)) phi / 5 else check_positive(eps, "eps")
   )

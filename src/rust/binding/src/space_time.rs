@@ -1,11 +1,11 @@
-//! The Knox table, the fit of passing clusters, and their simulator.
+//! The Knox table, the fit of transient clusters, and their simulator.
 
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::space_time::{Knox, PassingClusters, Shuffles};
+use spatmmc_core::estimators::space_time::{Knox, Shuffles, TransientClusters};
 use spatmmc_core::geometry::Point;
-use spatmmc_core::procedures::simulation::{Domain, PassingProcess};
+use spatmmc_core::procedures::simulation::{Domain, TransientProcess};
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
@@ -31,7 +31,7 @@ impl FromR for Knox {
     }
 }
 
-impl FromR for PassingClusters {
+impl FromR for TransientClusters {
     const TYPE: &'static str = "spacetime";
 
     fn from_r(fields: &Fields) -> Result<Self> {
@@ -45,7 +45,7 @@ impl FromR for PassingClusters {
     }
 }
 
-impl FromR for PassingProcess {
+impl FromR for TransientProcess {
     const TYPE: &'static str = "passing";
 
     fn from_r(fields: &Fields) -> Result<Self> {
@@ -81,7 +81,7 @@ fn rs_knox(pattern: Robj, snapping: Robj, knox: Robj) -> Robj {
 fn rs_fit_spacetime(pattern: Robj, snapping: Robj, estimator: Robj) -> Robj {
     guard(|| {
         let recorded = recorded(borrow(&pattern)?, &snapping)?;
-        let estimator: PassingClusters = read(&estimator)?;
+        let estimator: TransientClusters = read(&estimator)?;
         let fit = compute(|| estimator.fit(&recorded))?;
         Ok(tagged!(
             "fit/spacetime",
@@ -99,7 +99,7 @@ fn rs_fit_spacetime(pattern: Robj, snapping: Robj, estimator: Robj) -> Robj {
 #[extendr]
 fn rs_simulate_spacetime(process: Robj, seed: f64) -> Robj {
     guard(|| {
-        let (process, seed) = (read::<PassingProcess>(&process)?, lists::seed(seed));
+        let (process, seed) = (read::<TransientProcess>(&process)?, lists::seed(seed));
         let events = compute(|| process.simulate(seed))?;
         let (places, times): (Vec<Point>, Vec<f64>) = events.into_iter().unzip();
         Ok(tagged!("dated", events = points_to_r(&places), times = times))

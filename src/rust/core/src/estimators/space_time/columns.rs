@@ -6,7 +6,7 @@
 use ndarray::{Array1, Array2};
 
 use super::bands::Bands;
-use super::kind_of;
+use super::kinds::kind_of;
 use super::timeline::{GRADES, Timeline};
 use crate::runtime::cancel::stop_if_cancelled;
 

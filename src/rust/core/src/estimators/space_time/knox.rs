@@ -58,7 +58,8 @@ impl Knox {
             table.counts(&Blocks::new(recorded, &table.rows.sites, &table.timeline, lag_max));
         let all = counts.pop().expect("the last has all events");
         let null = table.expected(&all);
-        let unmixing = Unmixing::new(self, &table, &lag_ends, &null)?;
+        let unmixing =
+            Unmixing::new([&self.distances, &self.lags], self.tick, &table, &lag_ends, &null)?;
 
         let expected = unmixing.merged(&unmixing.shared(null.view()));
         let by_column = unmixing.by_column(null.view());

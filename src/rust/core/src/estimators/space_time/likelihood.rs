@@ -1,4 +1,4 @@
-//! The quasi-likelihood of a table under the model of passing clusters, in the parameters'
+//! The quasi-likelihood of a table under the model of transient clusters, in the parameters'
 //! logarithms.
 
 use ndarray::{Array1, Array2};

@@ -1,4 +1,4 @@
-//! The pairs that a model of passing clusters expects in each bin, given the table's margins.
+//! The pairs that a model of transient clusters expects in each bin, given the table's margins.
 //!
 //! The model multiplies the pairs at distance r and lag u by G = exp(σ² exp(-r / φ - u / τ)). The
 //! margins have that factor in them too: a place that had a cluster looks like a lasting hot spot,

@@ -6,7 +6,7 @@
 use ndarray::Array2;
 
 use super::bands::{Bands, band_of, extended};
-use super::kind_of;
+use super::kinds::kind_of;
 use crate::components::intensity::Intensity;
 use crate::components::pair_table::{Layout, Member, Members, PairTable, Pairs, Smooth};
 use crate::procedures::snapping::Recorded;

@@ -2,9 +2,9 @@ use rand::Rng;
 
 use super::bands::extended;
 use super::blocks::Blocks;
+use super::knox::Knox;
 use super::rows::Rows;
-use super::table::{Table, timeline_of};
-use super::{Knox, Shuffles};
+use super::table::{Shuffles, Table, timeline_of};
 use crate::data::marks::{Marks, Period};
 use crate::data::pattern::Pattern;
 use crate::geometry::{Point, Rect, Window};

@@ -8,7 +8,6 @@
 use ndarray::{Array1, Array2, ArrayView2, aview1};
 
 use super::bands::band_of;
-use super::knox::Knox;
 use super::lags::LagSharing;
 use super::table::Table;
 use crate::numeric::linear::factor_and_invert;
@@ -37,15 +36,22 @@ pub(super) struct Unmixing {
 }
 
 impl Unmixing {
-    pub fn new(knox: &Knox, table: &Table, lag_ends: &[f64], null: &Array2<f64>) -> Result<Self> {
-        let by_lag = LagSharing::new(table, lag_ends, knox.tick);
+    /// `distances` and `lags` are the upper ends of the wanted bands.
+    pub fn new(
+        [distances, lags]: [&[f64]; 2],
+        tick: f64,
+        table: &Table,
+        lag_ends: &[f64],
+        null: &Array2<f64>,
+    ) -> Result<Self> {
+        let by_lag = LagSharing::new(table, lag_ends, tick);
         let merging = |ends: &[f64], wanted: &[f64]| {
             Array2::from_shape_fn((ends.len(), wanted.len()), |(k, own)| {
                 f64::from(band_of(wanted, ends[k]) == own)
             })
         };
-        let (by_distance, lags) = (&table.rows.sharing, by_lag.shares.ncols());
-        let mut precision = prior([by_distance.ncols(), lags]);
+        let (by_distance, lag_bands) = (&table.rows.sharing, by_lag.shares.ncols());
+        let mut precision = prior([by_distance.ncols(), lag_bands]);
         let weights = Array2::from_shape_fn(null.dim(), |at| {
             1.0 / (1.0 + MISFIT * null[at] * f64::from(at.0 >= table.rows.exact_rows))
         });
@@ -57,7 +63,7 @@ impl Unmixing {
             let used = || shares.iter().enumerate().filter(|(_, share)| **share > 0.0);
             for ((l, a), (m, b)) in used().flat_map(|a| used().map(move |b| (a, b))) {
                 block.indexed_iter().for_each(|((j, k), sum)| {
-                    precision[(j * lags + l, k * lags + m)] += a * b * sum
+                    precision[(j * lag_bands + l, k * lag_bands + m)] += a * b * sum
                 });
             }
         }
@@ -65,10 +71,7 @@ impl Unmixing {
             Error::new("distances", "The bands cannot be told apart. Widen them.")
         })?;
         Ok(Self {
-            merging: [
-                merging(&table.rows.ends, &knox.distances),
-                merging(&lag_ends[..lags], &knox.lags),
-            ],
+            merging: [merging(&table.rows.ends, distances), merging(&lag_ends[..lag_bands], lags)],
             has_blurred_rows: table.rows.exact_rows < null.nrows(),
             by_distance: by_distance.clone(),
             by_lag,

@@ -2,13 +2,13 @@
 
 mod cluster;
 mod cox;
-mod passing;
+mod transient;
 
 use std::sync::Arc;
 
 pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
-pub use passing::PassingProcess;
+pub use transient::TransientProcess;
 
 use crate::data::raster::Raster;
 use crate::geometry::{Point, Window};

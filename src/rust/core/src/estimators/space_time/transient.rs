@@ -7,7 +7,7 @@ use ndarray::ArrayView2;
 
 use super::bands::extended;
 use super::blocks::{Blocks, covariance, freedom};
-use super::kind_of;
+use super::kinds::kind_of;
 use super::likelihood::Problem;
 use super::prediction::Predictor;
 use super::rows::Rows;
@@ -26,7 +26,7 @@ const STRETCH: f64 = 6.0;
 
 /// The estimator with all its settings.
 #[derive(Debug, Clone, Copy)]
-pub struct PassingClusters {
+pub struct TransientClusters {
     /// The longest true distance that is compared.
     pub rmax: f64,
     /// The longest true lag.
@@ -41,7 +41,7 @@ pub struct PassingClusters {
 
 /// Its result. Parameters are in the order phi, sigma2, tau.
 #[derive(Debug, Clone)]
-pub struct PassingFit {
+pub struct TransientFit {
     /// The estimate.
     pub parameters: [f64; 3],
     /// The lowest values that were searched, and the highest.
@@ -57,9 +57,9 @@ pub struct PassingFit {
     pub bins: Vec<[f64; 5]>,
 }
 
-impl PassingClusters {
+impl TransientClusters {
     /// Only the test is random.
-    pub fn fit(&self, recorded: &Recorded) -> Result<PassingFit> {
+    pub fn fit(&self, recorded: &Recorded) -> Result<TransientFit> {
         let timeline = timeline_of(recorded, self.tick)?;
         let shortest = [self.rmax * SHORTEST, (self.lag_max * SHORTEST).max(self.tick)];
         let lag_ends = self.lag_ends(shortest[1], timeline.span());
@@ -96,7 +96,7 @@ impl PassingClusters {
         let blocks =
             Blocks::new(recorded, &table.rows.sites, &table.timeline, STRETCH * parameters[2]);
         let shifts = problem.jackknife(logs, &blocks);
-        Ok(PassingFit {
+        Ok(TransientFit {
             parameters,
             bounds,
             covariance: (0..9).map(|k| covariance(&shifts[k / 3], &shifts[k % 3])).collect(),

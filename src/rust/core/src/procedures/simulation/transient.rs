@@ -15,7 +15,7 @@ use crate::runtime::progress::Tracker;
 
 /// A process on the times from 0 to 1.
 #[derive(Debug, Clone)]
-pub struct PassingProcess {
+pub struct TransientProcess {
     /// Its mean is over all times.
     pub domain: Domain,
     /// The range, the variance and the duration of the field.
@@ -24,7 +24,7 @@ pub struct PassingProcess {
     pub shares: Vec<f64>,
 }
 
-impl PassingProcess {
+impl TransientProcess {
     /// Each event's place and time, in order of time.
     pub fn simulate(&self, seed: Seed) -> Result<Vec<(Point, f64)>> {
         let ([phi, variance, tau], steps) = (self.parameters, self.shares.len() as f64);
