@@ -46,4 +46,6 @@ rs_redistribute <- function(pattern, partition, keeps_first, seed) .Call(wrap__r
 rs_knox <- function(pattern, snapping, knox) .Call(wrap__rs_knox, pattern, snapping, knox)
 rs_fit_spacetime <- function(pattern, snapping, estimator) .Call(wrap__rs_fit_spacetime, pattern, snapping, estimator)
 rs_simulate_spacetime <- function(process, seed) .Call(wrap__rs_simulate_spacetime, process, seed)
+rs_simulate_dated_fit <- function(pattern, snapping, parameters, tick, count, snaps, seed) .Call(wrap__rs_simulate_dated_fit, pattern, snapping, parameters, tick, count, snaps, seed)
+rs_compare_dated_fit <- function(pattern, snapping, parameters, bands) .Call(wrap__rs_compare_dated_fit, pattern, snapping, parameters, bands)
 rs_study <- function(study, replicates) .Call(wrap__rs_study, study, replicates)

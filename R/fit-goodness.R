@@ -12,12 +12,31 @@
 #' make clusters like the data's. It compares the logarithm of K, without the baseline, from two
 #' pixels on.
 #'
-#' @param fit A fit from [fit_field()], [fit_snapped()] or [mmc()].
+#' @section Fits in space and time:
+#' For [fit_spacetime()] the test asks whether one range, one strength and one duration describe how
+#' place and time interact. It rejects, for example, if brief clusters on one street lie within slow
+#' ones that cover a district. The patterns are those of [simulate.spatmmc_spacetime()] with
+#' `snap = TRUE`.
+#'
+#' The pairs are counted in up to eight bands of distance and four of lag, as far as the fit's `rmax`
+#' and `lag_max`. Each count is divided by the count that is expected if place and time were
+#' unrelated, and the logarithms of these ratios are compared, in all bands at once. Pairs with the
+#' same day or instant are left out, and so is a band that expects less than one pair. The
+#' distance of a pair with a snapped event is the root mean square over its cell. A band of distance
+#' with over a million pairs uses a random part of the events.
+#'
+#' The plot has a line for each band of lag. It shows how far the data's ratio is from the simulated
+#' ones, in standard deviations. A line above the envelope means that the data have more pairs there
+#' than the model gives.
+#'
+#' @param fit A fit from [fit_field()], [fit_snapped()], [fit_spacetime()] or [mmc()].
 #' @param nsim A whole number: the simulated patterns, at least 19.
 #' @param level A number: the envelope's coverage.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
 #' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the
-#'   `observed`, `central`, `lower` and `upper` K.
+#'   `observed`, `central`, `lower` and `upper` K. For a fit in space and time, `curves` has a row
+#'   for each band, with its upper ends `r` and `lag`; those four columns are ratios of pairs, and
+#'   `deviation` is the height in the plot.
 #' @references Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global
 #'   envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #' @examples
@@ -25,12 +44,25 @@
 #' test <- goodness_of_fit(fit_snapped(X, partition = 50), nsim = 39)
 #' test
 #' plot(test)
+#'
+#' dated <- simulate_spacetime(spatstat.geom::square(20), 0.5, 1, 14, 5, c(0, 365), eps = 0.25)
+#' plot(goodness_of_fit(fit_spacetime(dated), nsim = 39))
 #' @export
 goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   check_dots_empty(...)
-  fit <- current_fit_or_field(fit)
+  makers <- "`fit_field()`, `fit_snapped()`, `fit_spacetime()` or `mmc()`"
+  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field", "spatmmc_spacetime"), makers)
   level <- check_level(level)
   nsim <- check_count(nsim, "nsim", 1e5, least = least_replicates(level))
+  envelope <- if (inherits(fit, "spatmmc_spacetime")) {
+    interaction_envelope(current_spacetime(fit), nsim, level)
+  } else {
+    k_envelope(current_fit_or_field(fit), nsim, level)
+  }
+  structure(envelope, class = "spatmmc_envelope")
+}
+
+k_envelope <- function(fit, nsim, level) {
   pattern <- unchecked(prepare_pattern(fit$X))
   snapping <- snapping_of(fit, pattern)
   comparison <- k_comparison(fit)
@@ -40,12 +72,9 @@ goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   curves <- data.frame(
     r = comparison$r[comparison$judges], observed, lapply(envelope$limits, comparison$inverse)
   )
-  structure(
-    list(
-      p_value = envelope$p_value, nsim = ncol(values) - 1L, level = level,
-      curves = stats::na.omit(curves), unit = unit_label(fit$X)
-    ),
-    class = "spatmmc_envelope"
+  list(
+    p_value = envelope$p_value, nsim = ncol(values) - 1L, level = level,
+    curves = stats::na.omit(curves), unit = unit_label(fit$X)
   )
 }
 
@@ -76,6 +105,10 @@ without_failures <- function(curves) {
 
 #' @export
 print.spatmmc_envelope <- function(x, ...) {
+  if (has_lags(x)) {
+    print_interaction_envelope(x)
+    return(invisible(x))
+  }
   cat(
     "Global envelope test of K, from ", x$nsim, " simulations snapped as the data were\n",
     "  p = ", format_number(x$p_value, 2), "\n", sep = ""
@@ -85,7 +118,8 @@ print.spatmmc_envelope <- function(x, ...) {
 
 #' @rdname goodness_of_fit
 #' @param x The result of `goodness_of_fit()`.
-#' @param scale String: `"L"` or `"K"`, as in [plot.spatmmc_fit()].
+#' @param scale String: `"L"` or `"K"`, as in [plot.spatmmc_fit()]. The test of a fit in space and
+#'   time has no K-function, so it refuses this argument.
 #' @export
 plot.spatmmc_envelope <- function(x, ..., scale = c("L", "K")) {
   draw_curves(envelope_picture(x, scale), ...)
@@ -93,6 +127,9 @@ plot.spatmmc_envelope <- function(x, ..., scale = c("L", "K")) {
 }
 
 envelope_picture <- function(x, scale) {
+  if (has_lags(x)) {
+    return(interaction_picture(x, scale))
+  }
   curves <- x$curves
   k_picture(
     curves$r, cbind(Observed = curves$observed, "Simulated mean" = curves$central),

@@ -10,7 +10,7 @@ goodness_of_fit(fit, nsim = 199, level = 0.95, ...)
 \method{plot}{spatmmc_envelope}(x, ..., scale = c("L", "K"))
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=mmc]{mmc()}}.}
+\item{fit}{A fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=fit_spacetime]{fit_spacetime()}} or \code{\link[=mmc]{mmc()}}.}
 
 \item{nsim}{A whole number: the simulated patterns, at least 19.}
 
@@ -20,11 +20,14 @@ goodness_of_fit(fit, nsim = 199, level = 0.95, ...)
 
 \item{x}{The result of \code{goodness_of_fit()}.}
 
-\item{scale}{String: \code{"L"} or \code{"K"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
+\item{scale}{String: \code{"L"} or \code{"K"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}. The test of a fit in space and
+time has no K-function, so it refuses this argument.}
 }
 \value{
 A list that prints and plots, with the \code{p_value} and a data frame \code{curves} of \code{r} and the
-\code{observed}, \code{central}, \code{lower} and \code{upper} K.
+\code{observed}, \code{central}, \code{lower} and \code{upper} K. For a fit in space and time, \code{curves} has a row
+for each band, with its upper ends \code{r} and \code{lag}; those four columns are ratios of pairs, and
+\code{deviation} is the height in the plot.
 }
 \description{
 Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
@@ -40,11 +43,33 @@ For \code{\link[=fit_field]{fit_field()}} each pattern has a new field, so the t
 make clusters like the data's. It compares the logarithm of K, without the baseline, from two
 pixels on.
 }
+\section{Fits in space and time}{
+
+For \code{\link[=fit_spacetime]{fit_spacetime()}} the test asks whether one range, one strength and one duration describe how
+place and time interact. It rejects, for example, if brief clusters on one street lie within slow
+ones that cover a district. The patterns are those of \code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}} with
+\code{snap = TRUE}.
+
+The pairs are counted in up to eight bands of distance and four of lag, as far as the fit's \code{rmax}
+and \code{lag_max}. Each count is divided by the count that is expected if place and time were
+unrelated, and the logarithms of these ratios are compared, in all bands at once. Pairs with the
+same recorded date or time are left out, and so is a band that expects less than one pair. The
+distance of a pair with a snapped event is the root mean square over its cell. A band of distance
+with over a million pairs uses a random part of the events.
+
+The plot has a line for each band of lag. It shows how far the data's ratio is from the simulated
+ones, in standard deviations. A line above the envelope means that the data have more pairs there
+than the model gives.
+}
+
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 test <- goodness_of_fit(fit_snapped(X, partition = 50), nsim = 39)
 test
 plot(test)
+
+dated <- simulate_spacetime(spatstat.geom::square(20), 0.5, 1, 14, 5, c(0, 365), eps = 0.25)
+plot(goodness_of_fit(fit_spacetime(dated), nsim = 39))
 }
 \references{
 Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global

@@ -4,17 +4,23 @@
 //! ([`columns`]). If place and time were unrelated, that [`table`] would be the product of its
 //! margins, whatever the lasting hot spots and the seasons. [`knox`] gives the ratio to that
 //! product for bands of true distance and lag, and [`transient`] fits a model of it.
+//! [`simulation`] draws patterns from that fit, and [`goodness`] compares them with the data.
 
 mod bands;
 mod blocks;
 mod columns;
+mod goodness;
 mod kinds;
 mod knox;
 mod lags;
+mod lasting_map;
 mod likelihood;
+mod matching;
 mod prediction;
 mod rows;
 mod scan;
+mod season;
+mod simulation;
 mod sweep;
 mod table;
 #[cfg(test)]
@@ -23,6 +29,8 @@ mod timeline;
 mod transient;
 mod unmixing;
 
+pub use goodness::{BandCounts, PairBands};
 pub use knox::{Knox, KnoxTable};
+pub use simulation::{FittedProcess, MOST_CANDIDATES, SimulatedEvent};
 pub use table::Shuffles;
 pub use transient::{TransientClusters, TransientFit};

@@ -1,11 +1,13 @@
 //! Simulating point processes.
 
+mod binned_field;
 mod cluster;
 mod cox;
 mod transient;
 
 use std::sync::Arc;
 
+pub(crate) use binned_field::{BATCH, BinnedField};
 pub(crate) use cluster::ClusterSimulator;
 pub(crate) use cox::CoxSimulator;
 pub use transient::TransientProcess;
