@@ -1,8 +1,18 @@
+# `draw` gives the p-values of a pattern for which the null hypothesis holds. The rejections in 100
+# are binomial. A test of size 5% has at most 14 with probability pbinom(14, 100, 0.05) = 99.99%,
+# and one of size 25% has more with probability 1 - pbinom(14, 100, 0.25) = 99.5%.
+expect_right_size <- function(draw) {
+  p_values <- rbind(replicate(100, draw()))
+  expect_lte(max(rowSums(p_values <= 0.05)), 14)
+  # The mean of 1/20 to 20/20, which a test that hardly ever rejects would miss.
+  expect_mean(p_values, 0.525)
+}
+
 test_that("snapped independent events pass the test of clustering, and clusters fail it", {
   withr::local_seed(1)
-  p_value <- function(X, ...) test_clustering(X, 45, nsim = 19, ...)$p_value
-  p <- replicate(40, p_value(snap_points(runifpoint(400, square(810)), 45, 0.6)))
-  expect_mean(p, 0.525)
+  expect_right_size(function() {
+    test_clustering(snap_points(runifpoint(100, square(360)), 45, 0.6), 45, nsim = 19)$p_value
+  })
   test <- test_clustering(snap_to_grid(lgcp_pattern(1), 45, 1), 45, nsim = 39)
   expect_identical(test$p_value, 1 / 40)
   expect_output(print(test), "Events cluster at distances")
@@ -11,26 +21,25 @@ test_that("snapped independent events pass the test of clustering, and clusters 
 
 test_that("a trend that is given is not taken for clustering", {
   withr::local_seed(2)
-  trend <- function(x, y) 2e-4 * exp(x / 300)
-  draws <- replicate(15, {
-    X <- snap_points(rpoispp(trend, win = square(810)), 45, 0.6)
-    vapply(list(NULL, trend), function(one) test_clustering(X, 45, NULL, one, nsim = 19)$p_value, 0)
-  })
-  expect_identical(unique(draws[1, ]), 0.05)
-  expect_mean(draws[2, ], 0.525)
+  trend <- function(x, y) 2e-4 * exp(x / 120)
+  p_value <- function(lambda) {
+    X <- snap_points(rpoispp(trend, trend(360), square(360)), 45, 0.6)
+    test_clustering(X, 45, NULL, lambda, nsim = 19)$p_value
+  }
+  expect_identical(unique(replicate(15, p_value(NULL))), 0.05)
+  expect_right_size(function() p_value(trend))
 })
 
 test_that("random labels pass their test when one type is snapped more often", {
   withr::local_seed(3)
-  exact <- lgcp_pattern(2)
-  p <- replicate(40, {
+  exact <- lgcp_pattern(2)[square(360)]
+  expect_right_size(function() {
     type <- sample(c("case", "control"), exact$n, TRUE)
     is_snapped <- runif(exact$n) < ifelse(type == "case", 0.3, 0.8)
     X <- superimpose(exact[!is_snapped], snap_to_grid(exact[is_snapped], 45, 1), check = FALSE)
     marks(X) <- type[order(is_snapped)]
     test_labelling(X, 45, from = "case", to = "control", nsim = 19)$p_value
   })
-  expect_mean(p, 0.525)
 })
 
 test_that("the contrasts of two types are spatstat's, but for the edge correction", {
@@ -54,13 +63,13 @@ test_that("the contrasts of two types are spatstat's, but for the edge correctio
 
 test_that("repeats at independent places are no clustering", {
   skip_on_cran()
-  p_values <- withr::with_seed(1, replicate(30, {
-    Y <- runifpoint(200, square(20))[sample(200, 500, TRUE)]
-    is_snapped <- (seq_len(200) %% 2 == 0)[match(Y$x, unique(Y$x))]
+  withr::local_seed(1)
+  expect_right_size(function() {
+    Y <- runifpoint(60, square(10))[sample(60, 150, TRUE)]
+    is_snapped <- (seq_len(60) %% 2 == 0)[match(Y$x, unique(Y$x))]
     c(
-      test_clustering(Y, snapped = FALSE, nsim = 39)$p_value,
-      test_clustering(snap_points(Y, 1, is_snapped), 1, is_snapped, nsim = 39)$p_value
+      test_clustering(Y, snapped = FALSE, nsim = 19)$p_value,
+      test_clustering(snap_points(Y, 1, is_snapped), 1, is_snapped, nsim = 19)$p_value
     )
-  }))
-  expect_mean(p_values, 0.5)
+  })
 })

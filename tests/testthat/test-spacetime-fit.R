@@ -16,6 +16,24 @@ test_that("the truth is found through hot spots, seasons, cells and months", {
   expect_lt(max(apply(logs, 1, sd)), 0.4)
 })
 
+test_that("the errors and the intervals match the spread of the estimates", {
+  skip_on_cran()
+  year <- as.Date(c("2021-01-01", "2021-12-31"))
+  fits <- withr::with_seed(1, lapply(
+    simulate_spacetime(square(12), 0.5, 1, 10, function(x, y) 4 + x, year, 80, eps = 0.25),
+    function(Y) quietly(fit_spacetime(Y, nsim = 0))
+  ))
+  each <- function(of) vapply(fits, of, numeric(3))
+  spread <- apply(log(each(coef)), 1, sd)
+  stated <- c(
+    rowMeans(each(function(fit) sqrt(diag(vcov(fit))) / coef(fit))),
+    rowMeans(each(function(fit) log(confint(fit)) %*% c(-1, 1))) / (2 * qnorm(0.975))
+  )
+  # The log of a spread of 80 has a standard error of 0.08. The limit is four of those from a right
+  # width, and as far from one that is doubled or halved.
+  expect_lt(max(abs(log(stated / spread))), log(2) / 2)
+})
+
 test_that("the fit does not depend on the units or the threads", {
   years <- as.numeric(X$marks$time) / 365 + 1e-3
   in_years <- coef(fit_spacetime(X, 1, years, lag_max = 0.2, nsim = 0))
@@ -75,7 +93,7 @@ test_that("the methods agree with each other", {
 
 test_that("a fit of format 1 opens", {
   stored <- readRDS(test_path("fixtures", "spacetime-v1.rds"))
-  expect_output(print(summary(stored)), "Passing clusters")
+  expect_output(print(summary(stored)), "clusters, beyond lasting hot spots")
   expect_no_error(record_drawing(plot(stored)))
   expect_close(coef(quietly(update(stored, nsim = 0))), coef(stored), 0.1)
   stored$format_version <- 2L

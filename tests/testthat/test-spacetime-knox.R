@@ -115,6 +115,22 @@ test_that("better geocoding over the years is no interaction", {
   expect_lt(max(p_values[2, ]), 0.05)
 })
 
+test_that("the intervals match the spread of the ratios", {
+  skip_on_cran()
+  year <- as.Date(c("2021-01-01", "2021-12-31"))
+  tables <- withr::with_seed(1, lapply(
+    simulate_spacetime(square(12), 0.5, 1, 10, function(x, y) 4 + x, year, 100, eps = 0.25), bands
+  ))
+  each <- function(column) vapply(tables, `[[`, numeric(6), column)
+  stated <- rowMeans(each("upper") - each("lower")) / (2 * qnorm(0.975))
+  widths <- stated / apply(each("ratio"), 1, sd)
+  # The intervals are never narrower than for independent pairs, which makes them 1.1 to 1.3 times
+  # as wide as the spread needs. A spread of 100 is known to 7%, and each limit is four times that
+  # from those widths, and from them doubled or halved.
+  expect_gt(min(widths), 0.83)
+  expect_lt(max(widths), 1.7)
+})
+
 test_that("a seed decides the table, whatever the threads", {
   table_of <- function() withr::with_seed(1, bands(X, 1, nsim = 99))
   table <- table_of()
