@@ -18,16 +18,19 @@
 #' ones that cover a district. The patterns are those of [simulate.spatmmc_spacetime()] with
 #' `snap = TRUE`.
 #'
-#' The pairs are counted in up to eight bands of distance and four of lag, as far as the fit's `rmax`
-#' and `lag_max`. Each count is divided by the count that is expected if place and time were
-#' unrelated, and the logarithms of these ratios are compared, in all bands at once. Pairs with the
-#' same day or instant are left out, and so is a band that expects less than one pair. The
-#' distance of a pair with a snapped event is the root mean square over its cell. A band of distance
-#' with over a million pairs uses a random part of the events.
+#' The pairs are counted in up to eight bands of distance, and within each of up to four lags, as
+#' far as the fit's `rmax` and `lag_max`. Each count is divided by the count that is expected if
+#' place and time were unrelated, after adding half a pair to both. The square roots of these ratios
+#' are compared, all at once. Pairs of the same day or instant are left out, and so is a count that
+#' expects less than one pair. The distance of a pair with a snapped event is the root mean square
+#' over its cell. A band of distance with over a million pairs uses a random part of the events.
 #'
-#' The plot has a line for each band of lag. It shows how far the data's ratio is from the simulated
-#' ones, in standard deviations. A line above the envelope means that the data have more pairs there
-#' than the model gives.
+#' The plot has a line for each lag. It shows how far the data's ratio is from the simulated ones,
+#' in standard deviations. A line above the envelope means that the data have more pairs there than
+#' the model gives.
+#'
+#' The test takes `nsim` times as long as one simulation. That is seconds for a few thousand events,
+#' but it can be minutes for tens of thousands, or if `sigma2` is above 3.
 #'
 #' @param fit A fit from [fit_field()], [fit_snapped()], [fit_spacetime()] or [mmc()].
 #' @param nsim A whole number: the simulated patterns, at least 19.
@@ -35,8 +38,8 @@
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
 #' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the
 #'   `observed`, `central`, `lower` and `upper` K. For a fit in space and time, `curves` has a row
-#'   for each band, with its upper ends `r` and `lag`; those four columns are ratios of pairs, and
-#'   `deviation` is the height in the plot.
+#'   for each count, with its longest distance `r` and `lag`; those four columns are ratios of
+#'   pairs, and `deviation` is the height in the plot.
 #' @references Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global
 #'   envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #' @examples

@@ -4,29 +4,29 @@
 #' as many events as the data. Use them to see what the model implies, or to try an analysis where
 #' the truth is known. To choose every part of the model yourself, use [simulate_spacetime()].
 #'
-#' A fit has no lasting map and no season, so they are kernel estimates from the data. The data's own
-#' clusters would look like hot spots and busy weeks there, and so would count twice. To prevent
+#' A fit has no lasting map and no season, so they are kernel estimates from the data. The data's
+#' own clusters would look like hot spots and busy weeks there, and so would count twice. To prevent
 #' that, each estimate is smoothed until the simulated patterns have about as many close pairs as
 #' the data, with a bandwidth of up to three times `phi` or `tau`. Exact places with several events,
-#' such as an address or a town, remain points of the map. Vague dates remain in their periods. Those
-#' two are not smoothed, so they keep their part of the data's clusters.
+#' such as an address or a town, remain points of the map. Vague dates remain in their periods.
+#' Those two are not smoothed, so they keep their part of the data's clusters.
 #'
-#' The field needs no grid, so `phi` and `tau` may be tiny against the window and the period. It is a
-#' sum of 34 independent random mosaics, which has the model's covariance and is nearly Gaussian.
+#' The field needs no grid, so `phi` and `tau` may be tiny against the window and the period. It is
+#' a sum of 34 independent random mosaics, which has the model's covariance and is nearly Gaussian.
 #' Candidate events are thinned by it. The time taken is in proportion to the number of events, and
 #' grows quickly with `sigma2`. The rate in a cluster is at most 5,000 times the usual one. That
-#' matters if `sigma2` is above about 4, and a warning of class `spatmmc_warning_truncated` then says
-#' so.
+#' matters if `sigma2` is above about 4, and a warning of class `spatmmc_warning_truncated` then
+#' says so.
 #'
 #' @inheritParams simulate.spatmmc_fit
 #' @param object A fit from [fit_spacetime()].
-#' @param snap Logical: whether to record the events as the data were recorded. Each event then takes
-#'   the class of precision of an event of the data nearby, and is snapped to that class's cells. Its
-#'   date is as vague as that of an event of the class at about that time.
-#' @return A `solist` of `ppp`, whose attribute `"seed"` is as in [stats::simulate()]. The marks have
-#'   the column `time`, with dates, date-times or numbers as in the data. With `snap = TRUE` they also
-#'   have the logical column `snapped`, and if the data have vague dates, `start` and `end` replace
-#'   `time`. [fit_spacetime()] and [near_repeat()] find the dates in either form.
+#' @param snap Logical: whether to record the events as the data were recorded. Each event then
+#'   takes the class of precision of an event of the data nearby, and is snapped to that class's
+#'   cells. Its date is as vague as that of an event of the class at about that time.
+#' @return A `solist` of `ppp`, whose attribute `"seed"` is as in [stats::simulate()]. The marks
+#'   have the column `time`, with dates, date-times or numbers as in the data. With `snap = TRUE`
+#'   they also have the logical column `snapped`, and if the data have vague dates, `start` and
+#'   `end` replace `time`. [fit_spacetime()] and [near_repeat()] find the dates in either form.
 #' @seealso [goodness_of_fit()], which compares such patterns with the data.
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)

@@ -13,27 +13,30 @@ interaction_envelope <- function(fit, nsim, level) {
     knox_for_core(distances, lags, model$clock, nsim)
   ))
   warn_if_truncated(found$truncation, fit)
-  is_judged <- rowMeans(matrix(found$expected, ncol = nsim + 1)) >= 1
+  # Pairs up to each lag show a misfit far more often than those of each band of lag alone.
+  pairs <- lapply(found[c("observed", "expected")], function(counts) {
+    matrix(lower.tri(diag(length(lags)), TRUE) %*% matrix(counts, length(lags)), ncol = nsim + 1)
+  })
+  is_judged <- rowMeans(pairs$expected) >= 1
   if (!any(is_judged)) {
     abort(
       "fit", "Too few pairs with different dates are within the fit's `rmax` and `lag_max` for a ",
       "test. Raise them with `update()`."
     )
   }
-  # Half a pair keeps the logarithm of an empty band finite.
-  logs <- matrix(log((found$observed + 0.5) / (found$expected + 0.5)), ncol = nsim + 1)
-  logs <- logs[is_judged, , drop = FALSE]
-  envelope <- global_envelope(logs, level)
-  residuals <- logs - envelope$limits$central
+  # The root steadies the variance of a count, and half a pair that of an almost empty band.
+  roots <- sqrt((pairs$observed + 0.5) / (pairs$expected + 0.5))[is_judged, , drop = FALSE]
+  envelope <- global_envelope(roots, level)
+  residuals <- roots - envelope$limits$central
   spread <- pmax(sqrt(rowMeans(residuals^2)), .Machine$double.xmin)
   bands <- data.frame(r = rep(distances, each = length(lags)), lag = lags)[is_judged, ]
   list(
     p_value = envelope$p_value, nsim = as.integer(nsim), level = level,
     curves = data.frame(
-      bands, observed = exp(logs[, 1]), lapply(envelope$limits, exp),
+      bands, observed = roots[, 1]^2, lapply(envelope$limits, function(root) pmax(root, 0)^2),
       deviation = residuals[, 1] / spread, row.names = NULL
     ),
-    unit = unit_label(fit$X), lag_unit = fit$clock$unit, lags = lags,
+    unit = unit_label(fit$X), lag_unit = fit$clock$unit,
     critical = max((envelope$limits$upper - envelope$limits$central) / spread)
   )
 }
@@ -74,12 +77,6 @@ has_lags <- function(envelope) {
   !is.null(envelope$curves$lag)
 }
 
-# "0 to 7 days", for each of the upper ends `lags`.
-lag_band_labels <- function(envelope, lags) {
-  starts <- c(0, envelope$lags)[match(lags, envelope$lags)]
-  paste(format_number(starts), "to", with_unit(lags, envelope$lag_unit))
-}
-
 print_interaction_envelope <- function(x) {
   cat(
     "Global envelope test of the interaction of place and time\n",
@@ -89,7 +86,7 @@ print_interaction_envelope <- function(x) {
   if (x$p_value <= 1 - x$level + 1e-9) {
     worst <- x$curves[which.max(abs(x$curves$deviation)), ]
     print_paragraphs(paste0(
-      "The model is furthest from the data at lags of ", lag_band_labels(x, worst$lag),
+      "The model is furthest from the data at lags up to ", with_unit(worst$lag, x$lag_unit),
       ", in the band of distance that ends at ", with_unit(worst$r, x$unit), ". The data have ",
       format_number(worst$observed, 3), " times the pairs that chance gives there, and the model ",
       format_number(worst$central, 3), " times."
@@ -97,7 +94,7 @@ print_interaction_envelope <- function(x) {
   }
 }
 
-# In standard deviations, so that one envelope serves all the bands of lag.
+# In standard deviations, so that one envelope serves all the lags.
 interaction_picture <- function(x, scale) {
   if (!identical(scale, c("L", "K"))) {
     abort("scale", "The test of a fit in space and time has no K-function. Leave out `scale`.")
@@ -105,11 +102,12 @@ interaction_picture <- function(x, scale) {
   curves <- x$curves
   r <- unique(curves$r)
   colours <- safe_colours[c("vermillion", "orange", "green", "blue")]
-  lines <- lapply(sort(unique(curves$lag)), function(lag) {
+  lags <- sort(unique(curves$lag))
+  lines <- Map(function(lag, colour) {
     own <- curves[curves$lag == lag, ]
-    heights <- own$deviation[match(r, own$r)]
-    curve_line(paste("Lags", lag_band_labels(x, lag)), r, heights, colours[[match(lag, x$lags)]])
-  })
+    label <- paste("Within", with_unit(lag, x$lag_unit))
+    curve_line(label, r, own$deviation[match(r, own$r)], colour)
+  }, lags, colours[seq_along(lags)])
   curve_picture(
     lines,
     list(
@@ -118,7 +116,7 @@ interaction_picture <- function(x, scale) {
     ),
     list(
       main = paste("p =", format_number(x$p_value, 2)), xlab = axis_label("Distance", x$unit),
-      ylab = "Pairs above the model (standard deviations)", log = "x"
+      ylab = "Excess pairs (standard deviations)", log = "x"
     ),
     chance = 0
   )

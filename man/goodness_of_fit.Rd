@@ -26,8 +26,8 @@ time has no K-function, so it refuses this argument.}
 \value{
 A list that prints and plots, with the \code{p_value} and a data frame \code{curves} of \code{r} and the
 \code{observed}, \code{central}, \code{lower} and \code{upper} K. For a fit in space and time, \code{curves} has a row
-for each band, with its upper ends \code{r} and \code{lag}; those four columns are ratios of pairs, and
-\code{deviation} is the height in the plot.
+for each count, with its longest distance \code{r} and \code{lag}; those four columns are ratios of
+pairs, and \code{deviation} is the height in the plot.
 }
 \description{
 Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
@@ -50,16 +50,19 @@ place and time interact. It rejects, for example, if brief clusters on one stree
 ones that cover a district. The patterns are those of \code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}} with
 \code{snap = TRUE}.
 
-The pairs are counted in up to eight bands of distance and four of lag, as far as the fit's \code{rmax}
-and \code{lag_max}. Each count is divided by the count that is expected if place and time were
-unrelated, and the logarithms of these ratios are compared, in all bands at once. Pairs with the
-same recorded date or time are left out, and so is a band that expects less than one pair. The
-distance of a pair with a snapped event is the root mean square over its cell. A band of distance
-with over a million pairs uses a random part of the events.
+The pairs are counted in up to eight bands of distance, and within each of up to four lags, as
+far as the fit's \code{rmax} and \code{lag_max}. Each count is divided by the count that is expected if
+place and time were unrelated, after adding half a pair to both. The square roots of these ratios
+are compared, all at once. Pairs of the same day or instant are left out, and so is a count that
+expects less than one pair. The distance of a pair with a snapped event is the root mean square
+over its cell. A band of distance with over a million pairs uses a random part of the events.
 
-The plot has a line for each band of lag. It shows how far the data's ratio is from the simulated
-ones, in standard deviations. A line above the envelope means that the data have more pairs there
-than the model gives.
+The plot has a line for each lag. It shows how far the data's ratio is from the simulated ones,
+in standard deviations. A line above the envelope means that the data have more pairs there than
+the model gives.
+
+The test takes \code{nsim} times as long as one simulation. That is seconds for a few thousand events,
+but it can be minutes for tens of thousands, or if \code{sigma2} is above 3.
 }
 
 \examples{

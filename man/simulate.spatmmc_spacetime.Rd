@@ -15,15 +15,15 @@
 
 \item{...}{Must be empty.}
 
-\item{snap}{Logical: whether to record the events as the data were recorded. Each event then takes
-the class of precision of an event of the data nearby, and is snapped to that class's cells. Its
-date is as vague as that of an event of the class at about that time.}
+\item{snap}{Logical: whether to record the events as the data were recorded. Each event then
+takes the class of precision of an event of the data nearby, and is snapped to that class's
+cells. Its date is as vague as that of an event of the class at about that time.}
 }
 \value{
-A \code{solist} of \code{ppp}, whose attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}. The marks have
-the column \code{time}, with dates, date-times or numbers as in the data. With \code{snap = TRUE} they also
-have the logical column \code{snapped}, and if the data have vague dates, \code{start} and \code{end} replace
-\code{time}. \code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} find the dates in either form.
+A \code{solist} of \code{ppp}, whose attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}. The marks
+have the column \code{time}, with dates, date-times or numbers as in the data. With \code{snap = TRUE}
+they also have the logical column \code{snapped}, and if the data have vague dates, \code{start} and
+\code{end} replace \code{time}. \code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} find the dates in either form.
 }
 \description{
 Draws dated patterns with the fit's transient clusters, in new places and at new times. Each has
@@ -31,19 +31,19 @@ as many events as the data. Use them to see what the model implies, or to try an
 the truth is known. To choose every part of the model yourself, use \code{\link[=simulate_spacetime]{simulate_spacetime()}}.
 }
 \details{
-A fit has no lasting map and no season, so they are kernel estimates from the data. The data's own
-clusters would look like hot spots and busy weeks there, and so would count twice. To prevent
+A fit has no lasting map and no season, so they are kernel estimates from the data. The data's
+own clusters would look like hot spots and busy weeks there, and so would count twice. To prevent
 that, each estimate is smoothed until the simulated patterns have about as many close pairs as
 the data, with a bandwidth of up to three times \code{phi} or \code{tau}. Exact places with several events,
-such as an address or a town, remain points of the map. Vague dates remain in their periods. Those
-two are not smoothed, so they keep their part of the data's clusters.
+such as an address or a town, remain points of the map. Vague dates remain in their periods.
+Those two are not smoothed, so they keep their part of the data's clusters.
 
-The field needs no grid, so \code{phi} and \code{tau} may be tiny against the window and the period. It is a
-sum of 34 independent random mosaics, which has the model's covariance and is nearly Gaussian.
+The field needs no grid, so \code{phi} and \code{tau} may be tiny against the window and the period. It is
+a sum of 34 independent random mosaics, which has the model's covariance and is nearly Gaussian.
 Candidate events are thinned by it. The time taken is in proportion to the number of events, and
 grows quickly with \code{sigma2}. The rate in a cluster is at most 5,000 times the usual one. That
-matters if \code{sigma2} is above about 4, and a warning of class \code{spatmmc_warning_truncated} then says
-so.
+matters if \code{sigma2} is above about 4, and a warning of class \code{spatmmc_warning_truncated} then
+says so.
 }
 \examples{
 X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)

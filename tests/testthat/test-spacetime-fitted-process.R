@@ -27,9 +27,14 @@ test_that("the pairs follow the model when its scales are tiny against the windo
   addresses <- runifpoint(50, square(1e4))[rep(1:50, 60)]
   tiny <- with_parameters(fit_to(addresses, time = runif(3000, 0, 1000)), c(0.01, 1, 0.5))
   lags <- c(0.25, 1, 4)
+  later_within <- function(time, lag) findInterval(time + lag, time) - seq_along(time)
   ratios <- vapply(simulate(tiny, 40), function(Y) {
-    gaps <- unlist(lapply(split(Y$marks$time, Y$x), dist))
-    vapply(lags, function(lag) mean(gaps <= lag) / (2 * lag / 1000), 0)
+    soon <- function(time) vapply(lags, function(lag) sum(later_within(sort(time), lag)), 0)
+    groups <- split(Y$marks$time, Y$x)
+    same <- rowSums(vapply(groups, soon, lags))
+    pairs <- sum(choose(lengths(groups), 2))
+    # Pairs at different addresses have the season alone.
+    (same / pairs) / ((soon(Y$marks$time) - same) / (choose(Y$n, 2) - pairs))
   }, lags)
   wanted <- vapply(lags, function(lag) integrate(function(u) exp(exp(-2 * u)), 0, lag)$value, 0)
   expect_mean(ratios, wanted / lags)
@@ -38,7 +43,7 @@ test_that("the pairs follow the model when its scales are tiny against the windo
 test_that("the map and the season are the data's, without its clusters twice", {
   skip_on_cran()
   withr::local_seed(1)
-  # These clusters last so long that they add a half to the close pairs of the whole year.
+  # These clusters last so long that they add a quarter to the close pairs of the whole year.
   data <- simulate_spacetime(
     square(20), 0.6, 1.5, 60, function(x, y) 1 + 0.4 * x, c(0, 365), 10, eps = 0.3,
     season = function(t) 1 + t / 100

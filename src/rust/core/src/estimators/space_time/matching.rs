@@ -1,8 +1,8 @@
 //! How much to smooth the places or the times of the data, before new clusters are added to them.
 //!
-//! The data's own clusters look like hot spots on the map, and like peaks in the season. Unsmoothed,
-//! a simulated pattern would have those and its new ones, and so too many close pairs. The bandwidth
-//! is therefore the least at which it has about as many close pairs as the data.
+//! The data's own clusters look like hot spots on the map, and like peaks in the season.
+//! Unsmoothed, a simulated pattern would have those and its new ones, and so too many close pairs.
+//! The bandwidth is therefore the least at which it has about as many close pairs as the data.
 
 use foldhash::HashMap;
 use rand::Rng;

@@ -1,7 +1,7 @@
 //! Patterns from a fit of transient clusters.
 //!
-//! Candidates are drawn from the [`LastingMap`] and the [`Season`], and each is kept with a chance in
-//! proportion to the exponential of the field there, until the pattern has the data's size.
+//! Candidates are drawn from the [`LastingMap`] and the [`Season`], and each is kept with a chance
+//! in proportion to the exponential of the field there, until the pattern has the data's size.
 
 use std::sync::Arc;
 
@@ -49,7 +49,8 @@ pub struct SimulatedEvent {
 }
 
 impl FittedProcess {
-    /// The `parameters` are phi, sigma2 and tau. `recorded` must have times, and two events or more.
+    /// The `parameters` are phi, sigma2 and tau. `recorded` must have times, and two events or
+    /// more.
     pub fn new(recorded: &Recorded, parameters: [f64; 3], tick: f64, seed: Seed) -> Self {
         let (pattern, [phi, _, tau]) = (recorded.pattern(), parameters);
         let (places, mut rng) = (plausible_places(recorded, seed.named("places")), seed.rng());
