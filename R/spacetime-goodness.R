@@ -105,14 +105,14 @@ interaction_picture <- function(x, scale) {
   lags <- sort(unique(curves$lag))
   lines <- Map(function(lag, colour) {
     own <- curves[curves$lag == lag, ]
-    label <- paste("Within", with_unit(lag, x$lag_unit))
+    label <- paste0(if (lag == lags[1]) "Within ", with_unit(lag, x$lag_unit))
     curve_line(label, r, own$deviation[match(r, own$r)], colour)
   }, lags, colours[seq_along(lags)])
   curve_picture(
     lines,
     list(
       x = range(r), lower = rep(-x$critical, 2), upper = rep(x$critical, 2),
-      label = paste(format_percent(x$level), "global envelope")
+      label = paste(format_percent(x$level), "envelope")
     ),
     list(
       main = paste("p =", format_number(x$p_value, 2)), xlab = axis_label("Distance", x$unit),
