@@ -3,9 +3,9 @@
 # and one of size 25% has more with probability 1 - pbinom(14, 100, 0.25) = 99.5%.
 expect_right_size <- function(draw) {
   p_values <- rbind(replicate(100, draw()))
-  expect_lte(max(rowSums(p_values <= 0.05)), 14)
+  testthat::expect_lte(max(rowSums(p_values <= 0.05)), 14)
   # The mean of 1/20 to 20/20, which a test that hardly ever rejects would miss.
-  expect_mean(p_values, 0.525)
+  expect_mean(p_values, 0.525) # nolint: object_usage_linter. It is a helper.
 }
 
 test_that("snapped independent events pass the test of clustering, and clusters fail it", {

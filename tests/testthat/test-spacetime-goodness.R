@@ -1,18 +1,16 @@
 year <- as.Date(c("2021-01-01", "2021-12-31"))
 one_scale <- function(phi = 0.5, sigma2 = 1, tau = 10) {
-  simulate_spacetime(square(12), phi, sigma2, tau, function(x, y) 4 + x, year, eps = phi / 2)
+  window <- spatstat.geom::square(12)
+  simulate_spacetime(window, phi, sigma2, tau, function(x, y) 4 + x, year, eps = phi / 2)
 }
 
 # Slow, wide clusters, in which one event in forty is repeated close by within two days.
 two_scales <- function() {
-  X <- simulate_spacetime(square(20), 2, 0.7, 50, function(x, y) 1 + 0.4 * x, year, eps = 0.5)
-  repeats <- rjitter(X[sample(X$n, X$n / 40)], 0.15)
+  window <- spatstat.geom::square(20)
+  X <- simulate_spacetime(window, 2, 0.7, 50, function(x, y) 1 + 0.4 * x, year, eps = 0.5)
+  repeats <- spatstat.geom::rjitter(X[sample(X$n, X$n / 40)], 0.15)
   repeats$marks$time <- repeats$marks$time + sample(2, repeats$n, TRUE)
-  superimpose(X, repeats, check = FALSE)
-}
-
-test_of <- function(X, ..., nsim = 19) {
-  goodness_of_fit(quietly(fit_spacetime(X, ..., nsim = 0)), nsim)
+  spatstat.geom::superimpose(X, repeats, check = FALSE)
 }
 
 right <- withr::with_seed(1, quietly(fit_spacetime(one_scale(), nsim = 0)))
@@ -26,7 +24,8 @@ test_that("true models are seldom rejected, however they were recorded", {
   p_values <- vapply(1:60, function(k) {
     X <- one_scale()
     time <- format(X$marks$time, ifelse(k %% 3 == 0 & runif(X$n) < 0.5, "%Y-%m", "%F"))
-    test_of(snap_points(X, 1, 0.6 * k %% 2), if (k %% 2 == 1) 1, time)$p_value
+    X <- snap_points(X, 1, 0.6 * k %% 2)
+    goodness_of_fit(quietly(fit_spacetime(X, if (k %% 2 == 1) 1, time, nsim = 0)), 19)$p_value
   }, 0)
   # At a size of 5% this holds with probability 99.9%, and at 30% with probability 0.6%.
   expect_lte(sum(p_values <= 0.05), 9)
@@ -34,7 +33,9 @@ test_that("true models are seldom rejected, however they were recorded", {
 
 test_that("two scales of interaction are rejected", {
   skip_on_cran()
-  p_values <- withr::with_seed(1, replicate(10, test_of(two_scales(), nsim = 39)$p_value))
+  p_values <- withr::with_seed(1, replicate(10, {
+    goodness_of_fit(quietly(fit_spacetime(two_scales(), nsim = 0)), 39)$p_value
+  }))
   expect_gte(sum(p_values <= 0.05), 6)
 })
 
