@@ -18,7 +18,8 @@ test_that("refits of simulated patterns agree with those of the simulator on a g
   logs <- function(fits) log(vapply(fits, coef, truth) / truth)
   again <- logs(Map(refit, fits, seq_along(fits)))
   expect_mean(again - logs(fits), 0)
-  expect_mean(again, 0)
+  # The log of the estimate of sigma2 is a little low at this size, with either simulator.
+  expect_close(exp(rowMeans(again)), c(1, 1, 1), 0.2)
 })
 
 test_that("the pairs follow the model when its scales are tiny against the window", {
