@@ -22,7 +22,8 @@ reference:
     contents: [fit_snapped, spatmmc_fit, confint.spatmmc_fit, goodness_of_fit,
                simulate.spatmmc_fit, model_k]
   - title: Follow the spread in time
-    contents: [near_repeat, fit_spacetime, spatmmc_spacetime, event_dates]
+    contents: [near_repeat, fit_spacetime, spatmmc_spacetime, simulate.spatmmc_spacetime,
+               event_dates]
   - title: Set a trend aside
     contents: [kernel_auto, trend_profile, kernel_fixed, estimate_intensity, select_bandwidth]
   - title: Take results to other packages

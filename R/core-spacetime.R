@@ -22,12 +22,3 @@ transient_for_core <- function(window, mean, parameters, rates, eps) {
     parameters = parameters, shares = rates / sum(rates), eps = eps
   )
 }
-
-# What the core needs to simulate from a fit, and the `clock` of its times.
-dated_fit_for_core <- function(fit) {
-  events <- with_clock_of(fit[c("X", "periods")], infers_step = TRUE)
-  list(
-    handle = events$pattern$handle, snapping = snapping_for_core(fit$snapping),
-    parameters = unname(coef(fit)) * c(1, 1, events$clock$per_unit), clock = events$clock
-  )
-}

@@ -53,16 +53,11 @@
 #' @export
 goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
   check_dots_empty(...)
-  makers <- "`fit_field()`, `fit_snapped()`, `fit_spacetime()` or `mmc()`"
-  check_fit_class(fit, c("spatmmc_fit", "spatmmc_field", "spatmmc_spacetime"), makers)
+  fit <- current_any_fit(fit)
   level <- check_level(level)
   nsim <- check_count(nsim, "nsim", 1e5, least = least_replicates(level))
-  envelope <- if (inherits(fit, "spatmmc_spacetime")) {
-    interaction_envelope(current_spacetime(fit), nsim, level)
-  } else {
-    k_envelope(current_fit_or_field(fit), nsim, level)
-  }
-  structure(envelope, class = "spatmmc_envelope")
+  test <- if (inherits(fit, "spatmmc_spacetime")) interaction_envelope else k_envelope
+  structure(test(fit, nsim, level), class = "spatmmc_envelope")
 }
 
 k_envelope <- function(fit, nsim, level) {
@@ -108,6 +103,7 @@ without_failures <- function(curves) {
 
 #' @export
 print.spatmmc_envelope <- function(x, ...) {
+  warn_of_dots(...)
   if (has_lags(x)) {
     print_interaction_envelope(x)
     return(invisible(x))

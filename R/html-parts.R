@@ -165,7 +165,7 @@ time_part <- function(given) {
     if (!is.null(table$value)) html_code("plot(near_repeat(X))", "summary(fit_spacetime(X))")
   )
   finding <- if (!is.null(summary)) {
-    c("How long does a hot spot last?" = explain_passing(fit$value, summary$coefficients))
+    c("How long does a hot spot last?" = explain_transient(fit$value, summary$coefficients))
   }
   results <- list(near_repeat = table$value, spacetime = fit$value)
   list(html = html, findings = finding, results = results)

@@ -1,4 +1,4 @@
-#' How far do passing clusters reach, and how long do they last?
+#' How far do transient clusters reach, and how long do they last?
 #'
 #' Sums up the table of [near_repeat()] in three numbers: the range `phi` of clusters that come and
 #' go, their strength `sigma2`, and their duration `tau`. Lasting hot spots and seasons cancel, so
@@ -12,7 +12,7 @@
 #' \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 #'
 #' The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
-#' given the totals by distance and by lag. The fit allows for the part of the passing clusters that
+#' given the totals by distance and by lag. The fit allows for the part of the transient clusters that
 #' is in those totals. Pairs on one day are left out, since they are often one incident; with other
 #' times, only ties at one exact place are. The errors are from a jackknife over stretches of time,
 #' or over tiles if the period is short against `tau`.
@@ -163,7 +163,7 @@ advise_on_spacetime <- function(fit, lowest, highest) {
         in_time(fit$settings$lag_max), ", are too close to show where ",
         toString(names(which(is_far))), " ends. Raise ",
         quote_all(c("rmax", "lag_max")[is_far], "`"),
-        "; if the estimate follows, hot spots are drifting rather than passing."
+        "; if the estimate follows, hot spots are drifting rather than coming and going."
       )
     },
     unidentified = if (is_vague || estimates$sigma2 > 0.99 * highest[[2]]) {

@@ -90,3 +90,12 @@ warn_if_truncated <- function(truncation, fit) {
     )
   }
 }
+
+# What the core needs to simulate from a fit, and the `clock` of its times.
+dated_fit_for_core <- function(fit) {
+  events <- with_clock_of(fit[c("X", "periods")], infers_step = TRUE)
+  list(
+    handle = events$pattern$handle, snapping = snapping_for_core(fit$snapping),
+    parameters = unname(coef(fit)) * c(1, 1, events$clock$per_unit), clock = events$clock
+  )
+}

@@ -19,7 +19,7 @@
 #'   `predict()` gives how many times likelier than usual an event is, at a `distance` and a `lag`
 #'   from another. `fitted()` and `residuals()` are for the bins in `fit$pairs`. `formula()` is
 #'   always `~ 1`, since any trend cancels.
-#' @seealso [spatmmc_methods], for all the methods.
+#' @seealso [simulate.spatmmc_spacetime()], [goodness_of_fit()]; [spatmmc_methods], for all the methods.
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
 #' fit <- fit_spacetime(X)
@@ -125,7 +125,7 @@ print.summary.spatmmc_spacetime <- function(x, ..., digits = 3) {
   rownames(shown) <- paste0("  ", spacetime_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
   warnings <- sprintf("Warning: %s", unlist(fit$advice))
-  print_paragraphs(c(warnings, explain_passing(fit, x$coefficients)))
+  print_paragraphs(c(warnings, explain_transient(fit, x$coefficients)))
   invisible(x)
 }
 
@@ -135,7 +135,7 @@ spacetime_labels <- function(fit) {
 
 print_spacetime_heading <- function(fit) {
   unit <- unit_label(fit$X)
-  cat("Passing clusters, beyond lasting hot spots and seasons\n")
+  cat("Transient clusters, beyond lasting hot spots and seasons\n")
   print_rows(c(
     Data = describe_events(fit$counts), describe_snapping(fit$snapping, unit),
     Period = describe_period(fit$periods),

@@ -99,7 +99,7 @@ field_doubts <- paste0(
 )
 
 # About 2,000 events in a year, with a lasting slope and a season.
-passing_pattern <- function(seed, tau = 12) {
+transient_pattern <- function(seed, tau = 12) {
   withr::with_seed(seed, simulate_spacetime(
     spatstat.geom::square(20), 0.6, 1.5, tau, function(x, y) 1 + 0.4 * x,
     as.Date(c("2021-01-01", "2021-12-31")), eps = 0.2,

@@ -23,6 +23,8 @@ tour <- quote({
     test_labelling(X, 1, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)$p_value,
     near_repeat(dated, 1, nsim = 19)$ratio, coef(fit_spacetime(dated, 1, nsim = 19)),
     record_drawing(plot(set_snapping(X, X[1:9])))$C_segments,
+    simulate(fit_spacetime(dated, 1, nsim = 0), 2, snap = TRUE),
+    goodness_of_fit(fit_spacetime(dated, 1, nsim = 0), 19),
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

@@ -11,7 +11,7 @@ promised_methods <- function() {
 
 every_fit <- function() {
   X <- spatmmc::set_snapping(snap_to_grid(lgcp_pattern(1), 45, 0.6), 45)
-  dated <- spatmmc::snap_points(passing_pattern(1), 1, 0.5)
+  dated <- spatmmc::snap_points(transient_pattern(1), 1, 0.5)
   list(
     spatmmc::mmc(X, lambda = ~x), spatmmc::fit_snapped(X, lambda = ~x),
     quick_field(X, lambda = ~x, eps = 45), quietly(spatmmc::fit_spacetime(dated, 1, nsim = 0))

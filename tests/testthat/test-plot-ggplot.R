@@ -39,12 +39,12 @@ test_that("a map has the field's values, and lines up with sf layers", {
 
 test_that("the tables, fits and tests in time and space have plots too", {
   withr::local_seed(1)
-  dated <- passing_pattern(1)
+  dated <- transient_pattern(1)
   table <- quietly(near_repeat(dated, nsim = 0))
   cells <- drawn(ggplot2::autoplot(table), "GeomText")
   expect_identical(cells$label[order(cells$y, cells$x)], sprintf("%.2f", table$ratio))
-  passing <- quietly(fit_spacetime(dated, nsim = 0))
-  expect_identical(nlevels(drawn(ggplot2::autoplot(passing), "GeomPath")$PANEL), 2L)
+  transient <- quietly(fit_spacetime(dated, nsim = 0))
+  expect_identical(nlevels(drawn(ggplot2::autoplot(transient), "GeomPath")$PANEL), 2L)
   test <- test_clustering(X, 45, nsim = 19)
   expect_close(10^drawn(ggplot2::autoplot(test), "GeomRibbon")$ymax, test$curves$upper, 1e-9)
   check <- goodness_of_fit(fit, 19)

@@ -24,7 +24,7 @@ test_that("without a number, copies are found by being too close on one day", {
 
 test_that("contagion and uneven days are not taken for copies", {
   for (tau in c(2, 12)) {
-    expect_silent(near_repeat(passing_pattern(2, tau), nsim = 0))
+    expect_silent(near_repeat(transient_pattern(2, tau), nsim = 0))
   }
   days <- .Date(c(rep(7 * 1:3, 300), 30:129))
   expect_silent(near_repeat(uniform_pattern(1000, square(10)), time = days, nsim = 0))

@@ -1,4 +1,4 @@
-exact <- passing_pattern(1)
+exact <- transient_pattern(1)
 X <- withr::with_seed(1, snap_points(exact, 1, 0.6))
 fit <- withr::with_seed(1, quietly(fit_spacetime(X, 1)))
 
@@ -7,7 +7,7 @@ test_that("the truth is found through hot spots, seasons, cells and months", {
   # Against this period tau is long, so the totals absorb much of the clusters.
   truth <- c(0.6, 1.5, 60)
   logs <- vapply(1:12, function(seed) {
-    Y <- passing_pattern(seed, truth[3])
+    Y <- transient_pattern(seed, truth[3])
     snapped <- withr::with_seed(seed, snap_points(Y, 1, 0.6))
     blurred <- quietly(fit_spacetime(snapped, 1, format(Y$marks$time, "%Y-%m"), nsim = 0))
     log(c(coef(quietly(fit_spacetime(Y, nsim = 0))), coef(blurred)) / truth)

@@ -1,4 +1,4 @@
-exact <- passing_pattern(1)
+exact <- transient_pattern(1)
 fit <- quietly(fit_spacetime(exact, nsim = 0))
 fit_to <- function(...) quietly(fit_spacetime(..., nsim = 0))
 

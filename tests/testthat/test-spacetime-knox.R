@@ -7,7 +7,7 @@ knox_by_hand <- function(X, time, distances, lags) {
   list(observed = inner(counts), expected = inner(by_chance))
 }
 
-exact <- passing_pattern(1)
+exact <- transient_pattern(1)
 X <- withr::with_seed(1, snap_points(exact, 1, 0.6))
 bands <- function(X, ..., nsim = 0) {
   suppressMessages(

@@ -1,7 +1,7 @@
 # The accuracy of near_repeat() and fit_spacetime(). They were tuned on other seeds.
 
 # About 3,000 events on the square, in two lasting towns, with a yearly season.
-passing_events <- function(sigma2, tau, years) {
+transient_events <- function(sigma2, tau, years) {
   bump <- function(x, y, at, s) exp(-((x - at[1])^2 + (y - at[2])^2) / (2 * s^2))
   towns <- spatstat.geom::as.im(W = spatstat.geom::square(810), dimyx = 203, function(x, y) {
     0.1 + bump(x, y, c(250, 250), 110) + 0.7 * bump(x, y, c(600, 550), 90)
@@ -25,7 +25,7 @@ parts$`time-fit` <- function() {
     truth <- c(phi = 20, sigma2 = 2, tau = design$tau)
     cases <- data.frame(tau = design$tau, dates = design$dates, prop = design$prop)
     draws <- repeated(paste0("time-fit-", name), 200, function() {
-      X <- passing_events(2, design$tau, design$years)
+      X <- transient_events(2, design$tau, design$years)
       c(mapply(function(dates, prop) {
         time <- format(X$marks$time, if (dates == "months") "%Y-%m" else "%Y-%m-%d")
         Y <- snap_points(X, 45, prop)
@@ -51,7 +51,7 @@ parts$`time-fit` <- function() {
 parts$`time-size` <- function() {
   chances <- list("0%" = 0, "60%" = 0.6, "100%" = 1, "90 to 20%" = c(0.9, 0.2))
   draws <- repeated("time-size", 1000, function() {
-    exact <- passing_events(0, 14, 2)
+    exact <- transient_events(0, 14, 2)
     along <- as.numeric(exact$marks$time - as.Date("2020-01-01")) / 730
     c(vapply(chances, function(chance) {
       is_snapped <- runif(exact$n) < chance[1] + (chance[length(chance)] - chance[1]) * along
@@ -73,7 +73,7 @@ parts$`time-size` <- function() {
 parts$`time-table` <- function() {
   props <- c(0, 0.6, 1)
   draws <- repeated("time-table", 200, function() {
-    X <- passing_events(2, 14, 2)
+    X <- transient_events(2, 14, 2)
     table_of <- function(prop, partition = if (prop > 0) 45) {
       without_remarks(near_repeat(
         snap_points(X, 45, prop), partition, distances = 0:4 * 20, lags = 0:4 * 7, nsim = 0

@@ -147,12 +147,12 @@ explain_slopes <- function(table) {
 #' @param fit A fit from `fit_spacetime()`.
 #' @inherit explain_pair_fit params return
 #' @noRd
-explain_passing <- function(fit, table) {
+explain_transient <- function(fit, table) {
   if (fit$diagnosis == "no_interaction") {
     return("There is no clear sign that one event makes another likelier nearby.")
   }
   if (fit$diagnosis != "sound") {
-    return("The fit is doubtful, so the data do not settle how long a passing hot spot lasts.")
+    return("The fit is doubtful, so the data do not settle how long a transient hot spot lasts.")
   }
   sigma2 <- coef(fit)[["sigma2"]]
   peak <- exp(sigma2)
@@ -163,7 +163,7 @@ explain_passing <- function(fit, table) {
     paste(word[1], with_unit(lengths[1], units[1]), word[2], with_unit(lengths[2], units[2]))
   }
   paste0(
-    "A passing hot spot lasts ", state_estimate(table, "tau", units[2]), ", and has a range of ",
+    "A transient hot spot lasts ", state_estimate(table, "tau", units[2]), ", and has a range of ",
     state_estimate(table, "phi", units[1]), ". Right after an event, another at the same spot is ",
     format_factor(peak), " times as likely as is usual for that place and season. That excess ",
     "halves ", reach((1 + peak) / 2, c("at a distance of", "or after")),
