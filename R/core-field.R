@@ -1,6 +1,15 @@
 # The field's lists for the core, and its results.
 
-covariance_names <- c("phi", "sigma2", "long_range", "long_variance", "nugget")
+#' The core's table of the parameters that a field may have
+#'
+#' @param names Character vector: the rows that are wanted, or `NULL` for all.
+#' @return A data frame: each parameter's `name` and `part`; whether it `is_length`; whether it
+#'   `is_judged` for convergence; and the `resolved_range`, in pixels, that its part leaves phi.
+#' @noRd
+field_parameters <- function(names = NULL) {
+  table <- list2DF(core(rs_field_parameters())[-1])
+  if (is.null(names)) table else table[match(names, table$name), ]
+}
 
 #' @param pattern The result of `prepare_pattern()`.
 #' @param snapping The result of `as_snapping()`.
@@ -43,17 +52,24 @@ run_for_core <- function(settings) {
 #' @param baseline The result of `resolve_baseline()`.
 #' @noRd
 field_for_core <- function(settings, baseline) {
-  given <- function(name) c(settings$priors[[name]], NA_real_, NA_real_)[1:2]
-  priors <- vapply(covariance_names, given, c(0, 0))
   core_list(
     "field",
     baseline = core_list(
       "baseline", pieces = pieces_for_core(baseline$pieces), areas = baseline$areas,
       offsets = as.double(baseline$offsets), terms = as.double(baseline$terms),
-      coefficients = as.double(if (!is.null(baseline$basis)) t(baseline$basis))
+      coefficients = as.double(if (!is.null(baseline$basis)) t(baseline$basis)),
+      names = enc2utf8(as.character(rownames(baseline$basis)))
     ),
-    long = settings$long, nugget = as.logical(settings$nugget), medians = priors[1, ],
-    log_sds = priors[2, ], run = run_for_core(settings)
+    parts = parts_for_core(settings), run = run_for_core(settings)
+  )
+}
+
+parts_for_core <- function(settings) {
+  switches <- part_switches(settings)
+  priors <- vapply(unname(settings$priors), identity, c(0, 0))
+  core_list(
+    "parts", switched = as.character(names(switches)), are_on = as.logical(switches),
+    parameters = as.character(names(settings$priors)), medians = priors[1, ], log_sds = priors[2, ]
   )
 }
 
@@ -61,14 +77,9 @@ field_for_core <- function(settings, baseline) {
 #' @inheritParams field_for_core
 #' @noRd
 field_from_core <- function(fit, baseline) {
-  terms <- c(covariance_names, rownames(baseline$basis))
-  # A part that is left out has a median of 0.
-  is_used <- c(fit$medians > 0, rep(TRUE, NROW(baseline$basis)))
-  priors <- stats::setNames(Map(c, fit$medians, fit$log_sds), covariance_names)
   list(
-    priors = priors[fit$medians > 0], doubts = fit$doubts, stragglers = terms[fit$stragglers],
-    draws = matrix(fit$draws, ncol = length(terms), dimnames = list(NULL, terms))[, is_used],
-    convergence = `rownames<-`(cbind(rhat = fit$rhat, ess = fit$ess), terms)[is_used, ],
+    priors = stats::setNames(Map(c, fit$medians, fit$log_sds), fit$parameters), doubts = fit$doubts,
+    draws = matrix(fit$draws, ncol = length(fit$names), dimnames = list(NULL, fit$names)),
     run = fit[c("iterations", "divergences", "gradients")],
     maps = c(
       fit$maps$pieces[-1], baseline$pieces["zones"],
@@ -89,6 +100,7 @@ field_process_for_core <- function(process) {
   maps <- process$maps
   core_list(
     "process/field", window = shape_for_core(process$window), maps = maps_for_core(maps),
-    baseline = maps$baseline, parameters = as.double(process$parameters)
+    baseline = maps$baseline, parameters = as.character(colnames(process$draws)),
+    draws = as.double(process$draws)
   )
 }

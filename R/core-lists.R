@@ -63,19 +63,25 @@ core_fields <- local({
       frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
       squares = "integer", zone_numbers = "integer"
     ),
-    baseline = c(pieces = "pieces", numeric("areas", "offsets", "terms", "coefficients")),
-    run = numeric("chains", "ess", "max_iter"),
-    field = c(
-      baseline = "baseline", long = "logical", nugget = "logical", numeric("medians", "log_sds"),
-      run = "run"
+    baseline = c(
+      pieces = "pieces", numeric("areas", "offsets", "terms", "coefficients"), names = "character"
     ),
+    parts = c(
+      switched = "character", are_on = "logical", parameters = "character",
+      numeric("medians", "log_sds")
+    ),
+    run = numeric("chains", "ess", "max_iter"),
+    field = c(baseline = "baseline", parts = "parts", run = "run"),
     maps = c(
       pieces = "pieces", inside = "integer",
       numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw"
     ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
-    "process/field" = c(window = "shape", maps = "maps", numeric("baseline", "parameters")),
+    "process/field" = c(
+      window = "shape", maps = "maps", numeric("baseline"), parameters = "character",
+      numeric("draws")
+    ),
     passing = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),
     batch = c(
       pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),

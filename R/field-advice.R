@@ -2,16 +2,20 @@
 #'
 #' @param fit A field fit.
 #' @param doubts Character vector: the topics of the warning.
-#' @param stragglers Character vector: the parameters that have not converged.
+#' @param chains The result of `judge_chains()`.
 #' @return A list of sentences, named by topic.
 #' @noRd
-advise_on_field <- function(fit, doubts, stragglers) {
+advise_on_field <- function(fit, doubts, chains) {
   advise <- function(doubt) {
     switch(doubt,
       not_converged = paste0(
         "After ", format_count(fit$run$iterations), " iterations the chains have not converged ",
-        "for ", toString(stragglers), " (", describe_stragglers(fit, stragglers), "). Raise ",
-        "`max_iter`, or raise `eps` for a quicker fit."
+        "for ", describe_unconverged(chains), ". ",
+        if (fit$run$iterations < fit$settings$max_iter) {
+          "An earlier version of spatmmc stopped them too soon, so refit with `update()`."
+        } else {
+          "Raise `max_iter`, or raise `eps` for a quicker fit."
+        }
       ),
       no_clustering = paste0(
         "The data do not show clusters with a range of their own, so phi and sigma2 rest mostly ",
@@ -22,29 +26,23 @@ advise_on_field <- function(fit, doubts, stragglers) {
         describe_resolution(fit), ". It and sigma2 therefore depend on the pixels, but the map ",
         "holds at that size. To resolve them, lower `eps` or fit a smaller window."
       ),
-      prior = "The data say little about phi, which rests mostly on its prior. See `priors`."
+      prior = "The data say little about phi, which rests mostly on its prior. See `priors`.",
+      divergent = "PLACEHOLDER"
     )
   }
   lapply(stats::setNames(nm = doubts), advise)
 }
 
-# Only what falls short is quoted.
-describe_stragglers <- function(fit, stragglers) {
-  rhat <- max(fit$convergence[stragglers, "rhat"])
-  ess <- min(fit$convergence[stragglers, "ess"])
-  needed <- min(100, fit$settings$ess)
-  toString(c(
-    if (!isTRUE(rhat < 1.05)) paste("R-hat up to", format_number(rhat, 3)),
-    if (!isTRUE(ess >= needed)) paste("effective size down to", floor(ess), "of", needed, "needed")
-  ))
-}
-
 describe_resolution <- function(fit) {
-  has_nugget <- "nugget" %in% names(fit$settings$priors)
+  parameters <- field_parameters(names(fit$settings$priors))
+  coarsest <- parameters[which.max(parameters$resolved_range), ]
   paste0(
     "pixels of ", format_length(pixel_side(fit), fit$X, 3), " resolve ranges above ",
-    if (has_nugget) {
-      paste(format_length(3 * pixel_side(fit), fit$X, 3), "(three pixels, as there is a nugget)")
+    if (coarsest$resolved_range > 1) {
+      paste0(
+        format_length(coarsest$resolved_range * pixel_side(fit), fit$X, 3), " (",
+        coarsest$resolved_range, " pixels, as there is a ", coarsest$part, ")"
+      )
     } else {
       "their own size"
     }

@@ -12,9 +12,10 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
       list(
         format_version = field_format_version, call = given$call, arguments = given$values,
         X = pattern$X, counts = count_duplicates(pattern), snapping = snapping, lambda = lambda,
-        settings = settings, diagnosis = c(result$doubts, "sound")[1]
+        settings = settings, diagnosis = c(result$doubts, "sound")[1], draws = result$draws,
+        convergence = NULL
       ),
-      result[c("draws", "convergence", "run", "maps")]
+      result[c("run", "maps")]
     ),
     class = "spatmmc_field"
   )
@@ -23,17 +24,48 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
   } else if (is_grid(fit$arguments$lambda)) {
     fit$arguments$lambda <- lambda
   }
-  fit$advice <- advise_on_field(fit, result$doubts, result$stragglers)
+  chains <- judge_chains(fit)
+  fit$convergence <- chains$table
+  fit$advice <- advise_on_field(fit, result$doubts, chains)
   if (length(fit$advice) > 0 && !isTRUE(advising$is_off)) {
     warn(names(fit$advice), paste(fit$advice, collapse = " "))
   }
   fit
 }
 
-field_format_version <- 1L
+field_format_version <- 2L
 
 # Every method passes its fit through here, which is where a migration belongs.
 current_field <- function(fit) {
   check_fit_class(fit, "spatmmc_field", "`fit_field()`")
+  if (identical(fit$format_version, 1L)) {
+    fit <- migrate_field_1(fit)
+  }
   check_format_version(fit, field_format_version, "fit")
+}
+
+# Format 1 had plain R-hat and no tail sizes. Its verdict on the chains is made again from its
+# draws, so that it agrees with the figures that are shown.
+migrate_field_1 <- function(fit) {
+  chains <- judge_chains(fit)
+  fit$convergence <- chains$table
+  fit$advice <- c(
+    if (any(chains$is_unconverged)) advise_on_field(fit, "not_converged", chains),
+    fit$advice[names(fit$advice) != "not_converged"]
+  )
+  fit$diagnosis <- c(names(fit$advice), "sound")[1]
+  fit$format_version <- 2L
+  fit
+}
+
+#' A flag of `field_parameters()`, for each column of a fit's draws
+#'
+#' @param fit A field fit.
+#' @param flag String: its name.
+#' @param otherwise Logical: its value for a coefficient, even one that is named like a parameter.
+#' @noRd
+column_flags <- function(fit, flag, otherwise) {
+  parameters <- field_parameters(names(fit$settings$priors))
+  flags <- rep(otherwise, ncol(fit$draws))
+  replace(flags, match(parameters$name, colnames(fit$draws)), parameters[[flag]])
 }

@@ -1,9 +1,9 @@
 #' @export
 print.spatmmc_field <- function(x, ...) {
-  print_field_heading(current_field(x))
-  estimates <- coef(x, "all")
-  print_rows(stats::setNames(format_number(estimates, 3), field_labels(x)))
-  print_paragraphs(sprintf("Warning: %s", unlist(x$advice)))
+  fit <- current_field(x)
+  print_field_heading(fit)
+  print_rows(stats::setNames(format_number(coef(fit, "all"), 3), field_labels(fit)))
+  print_paragraphs(sprintf("Warning: %s", unlist(fit$advice)))
   invisible(x)
 }
 
@@ -14,7 +14,8 @@ summary.spatmmc_field <- function(object, ..., level = 0.95) {
   fit <- current_field(object)
   table <- cbind(
     Estimate = coef(fit, "all"), "Std. Error" = apply(fit$draws, 2, stats::sd),
-    confint(fit, "all", level), "R-hat" = fit$convergence[, "rhat"], ESS = fit$convergence[, "ess"]
+    confint(fit, "all", level), "R-hat" = fit$convergence[, "rhat"], ESS = fit$convergence[, "ess"],
+    "Tail ESS" = fit$convergence[, "ess_tail"]
   )
   structure(list(fit = fit, coefficients = table), class = "summary.spatmmc_field")
 }
@@ -29,7 +30,8 @@ print.summary.spatmmc_field <- function(x, ...) {
   }, "")
   shown <- cbind(
     apply(table[, 1:4], 2, format_number, 3), "R-hat" = sprintf("%.2f", table[, "R-hat"]),
-    ESS = round(table[, "ESS"]), "95% of prior" = c(priors, rep("", nrow(table) - length(priors)))
+    ESS = round(table[, "ESS"]), Tail = round(table[, "Tail ESS"]),
+    "95% of prior" = c(priors, rep("", nrow(table) - length(priors)))
   )
   rownames(shown) <- paste0("  ", field_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
@@ -39,8 +41,7 @@ print.summary.spatmmc_field <- function(x, ...) {
 
 field_labels <- function(fit) {
   terms <- colnames(fit$draws)
-  is_length <- seq_along(terms) %in% which(names(fit$settings$priors) %in% c("phi", "long_range"))
-  ifelse(is_length, axis_label(terms, unit_label(fit$X)), terms)
+  ifelse(column_flags(fit, "is_length", FALSE), axis_label(terms, unit_label(fit$X)), terms)
 }
 
 print_field_heading <- function(fit) {

@@ -5,10 +5,12 @@
 field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_iter) {
   long <- check_flag(long, "long")
   nugget <- if (!is.null(nugget)) check_flag(nugget, "nugget")
-  parts <- covariance_names[c(TRUE, TRUE, long, long, !isFALSE(nugget))]
-  is_named <- length(intersect(names(priors), parts)) == length(priors)
+  table <- field_parameters()
+  switches <- part_switches(list(long = long, nugget = nugget))
+  allowed <- table$name[!table$part %in% names(switches)[!switches]]
+  is_named <- length(intersect(names(priors), allowed)) == length(priors)
   if (!is_named || !is.null(priors) && !is.list(priors)) {
-    abort("priors", "`priors` must be a list named from ", quote_all(parts), ".")
+    abort("priors", "`priors` must be a list named from ", quote_all(allowed), ".")
   }
   list(
     eps = if (!is.null(eps)) check_positive(eps, "eps"), long = long,
@@ -19,8 +21,13 @@ field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_
   )
 }
 
+# A setting that has the name of a part switches it on or off, unless it is `NULL`.
+part_switches <- function(settings) {
+  unlist(settings[intersect(names(settings), field_parameters()$part)])
+}
+
 check_prior <- function(prior, name, pattern) {
-  is_length <- name %in% c("phi", "long_range")
+  is_length <- field_parameters(name)$is_length
   medians <- if (is_length) c(1e-5, 10) * sqrt(pattern$area) else c(1e-4, 100)
   is_usable <- is.numeric(prior) && length(prior) == 2 &&
     isTRUE(all(prior[1] >= medians[1], prior[2] > 0, prior <= c(medians[2], 3)))

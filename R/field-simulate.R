@@ -27,10 +27,8 @@ simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FA
 
 #' @export
 process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE) {
-  parameters <- matrix(0, length(covariance_names), nrow(fit$draws))
-  used <- seq_along(fit$settings$priors)
-  parameters[match(names(fit$settings$priors), covariance_names), ] <- t(fit$draws[, used])
-  list(window = as_shape(pattern$window), maps = fit$maps, parameters = if (is_new) parameters)
+  draws <- if (is_new) fit$draws[, names(fit$settings$priors), drop = FALSE]
+  list(window = as_shape(pattern$window), maps = fit$maps, draws = draws)
 }
 
 # Events are uniform within a pixel, and a new field can change K tenfold.

@@ -1,7 +1,6 @@
 //! The one way into the core and back: threads, interrupts and failures.
 
 use std::any::Any;
-use std::ffi::c_int;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -15,14 +14,10 @@ use spatmmc_core::runtime::error::{Error, Result};
 use spatmmc_core::runtime::progress::progress;
 
 use crate::console::{show_progress, wipe_progress};
+use crate::interrupts::wants_to_stop;
 use crate::lists::tagged;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
-
-unsafe extern "C" {
-    /// Lets R handle an interrupt or a time limit. Nonzero if R wants to jump.
-    fn spatmmc_poll() -> c_int;
-}
 
 struct Workers {
     process: u32,
@@ -81,8 +76,7 @@ fn run_on_pool(work: Box<dyn FnOnce() + Send + '_>) {
         loop {
             match receiver.recv_timeout(POLL_INTERVAL) {
                 Ok(outcome) => return outcome,
-                // SAFETY: this is R's thread, and the C function stops any jump before it returns.
-                Err(RecvTimeoutError::Timeout) if unsafe { spatmmc_poll() } == 0 => {
+                Err(RecvTimeoutError::Timeout) if !wants_to_stop() => {
                     if shows_progress {
                         show_progress(start.elapsed().as_secs_f64(), progress());
                     }
@@ -99,14 +93,6 @@ fn run_on_pool(work: Box<dyn FnOnce() + Send + '_>) {
         wipe_progress();
     }
     outcome.unwrap_or_else(|payload| std::panic::resume_unwind(payload))
-}
-
-/// For long work on R's own thread: unwinds if R wants to stop.
-pub fn allow_interrupt() {
-    // SAFETY: only R's thread makes R objects, and the C function stops any jump before it returns.
-    if unsafe { spatmmc_poll() } != 0 {
-        std::panic::resume_unwind(Box::new(Cancelled));
-    }
 }
 
 // Zero threads means one for each available core.
@@ -135,7 +121,17 @@ fn rs_configure(threads: usize, simd: bool, shows_progress: bool) -> Robj {
     })
 }
 
+// Zero seconds wipes the line.
+#[extendr]
+fn rs_show_progress(seconds: f64, share: Option<f64>) -> Robj {
+    guard(|| {
+        show_progress(seconds, share);
+        Ok(())
+    })
+}
+
 extendr_module! {
     mod boundary;
     fn rs_configure;
+    fn rs_show_progress;
 }

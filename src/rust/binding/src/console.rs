@@ -4,8 +4,6 @@ use std::cell::RefCell;
 
 use extendr_api::prelude::*;
 
-use crate::boundary::guard;
-
 /// Calls of fewer seconds show no progress.
 const PATIENCE: f64 = 2.0;
 
@@ -26,18 +24,4 @@ pub fn show_progress(seconds: f64, share: Option<f64>) {
 
 pub fn wipe_progress() {
     show_progress(0.0, None);
-}
-
-// Zero seconds wipes the line.
-#[extendr]
-fn rs_show_progress(seconds: f64, share: Option<f64>) -> Robj {
-    guard(|| {
-        show_progress(seconds, share);
-        Ok(())
-    })
-}
-
-extendr_module! {
-    mod console;
-    fn rs_show_progress;
 }

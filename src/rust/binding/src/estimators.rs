@@ -28,6 +28,7 @@ pub fn diagnosis_name(diagnosis: Diagnosis) -> &'static str {
         Diagnosis::Unresolved => "unresolved",
         Diagnosis::OnBound => "on_bound",
         Diagnosis::FromPrior => "prior",
+        Diagnosis::Divergent => "divergent",
         Diagnosis::Sound => "sound",
     }
 }

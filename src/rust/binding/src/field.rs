@@ -1,28 +1,16 @@
 //! Fitting the latent field.
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::field::{Baseline, FieldFit, LatentField, Parts, Prior, Run, Survey};
+use spatmmc_core::estimators::field::{Baseline, Coefficient, FieldFit, LatentField, Parts, Prior, Survey};
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
 use crate::estimators::diagnosis_name;
 use crate::geometry::points_to_r;
-use crate::lists::{self, Fields, FromR, indices_to_r, mismatch, read, read_each, tagged};
+use crate::lists::{self, Fields, FromR, read, read_each, tagged};
 use crate::maps::{maps_to_r, pieces_to_r};
 use crate::pattern::borrow;
 use crate::snapping::recorded;
-
-impl FromR for Run {
-    const TYPE: &'static str = "run";
-
-    fn from_r(fields: &Fields) -> Result<Self> {
-        Ok(Self {
-            chains: fields.scalar("chains")?,
-            effective_size: fields.scalar("ess")?,
-            most_iterations: fields.scalar("max_iter")?,
-        })
-    }
-}
 
 impl FromR for Baseline {
     const TYPE: &'static str = "baseline";
@@ -33,13 +21,28 @@ impl FromR for Baseline {
         };
         let areas = fields.numbers("areas")?;
         let terms = columns("terms", areas.len())?;
+        let weights = columns("coefficients", terms.len() + 1)?;
+        let coefficients = fields.strings("names")?.into_iter().zip(weights);
         Ok(Self {
             pieces: fields.child("pieces")?,
             areas,
             offsets: fields.numbers("offsets")?,
-            coefficients: columns("coefficients", terms.len() + 1)?,
+            coefficients: coefficients.map(|(name, weights)| Coefficient { name, weights }).collect(),
             terms,
         })
+    }
+}
+
+impl FromR for Parts {
+    const TYPE: &'static str = "parts";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let priors = fields.numbers("medians")?.into_iter().zip(fields.numbers("log_sds")?);
+        let priors = priors.map(|(median, log_sd)| Prior { median, log_sd });
+        let mut parts = Self::default();
+        parts.switches.extend(fields.strings("switched")?.into_iter().zip(fields.flags("are_on")?));
+        parts.priors.extend(fields.strings("parameters")?.into_iter().zip(priors));
+        Ok(parts)
     }
 }
 
@@ -47,15 +50,11 @@ impl FromR for LatentField {
     const TYPE: &'static str = "field";
 
     fn from_r(fields: &Fields) -> Result<Self> {
-        let given =
-            |(median, log_sd): (f64, f64)| (!median.is_nan()).then_some(Prior { median, log_sd });
-        let priors = fields.numbers("medians")?.into_iter().zip(fields.numbers("log_sds")?);
-        let parts = Parts {
-            has_long: fields.scalar("long")?,
-            has_nugget: fields.optional("nugget", Fields::scalar)?,
-            priors: Vec::from_iter(priors.map(given)).try_into().map_err(|_| mismatch("priors"))?,
-        };
-        Ok(Self { baseline: fields.child("baseline")?, parts, run: fields.child("run")? })
+        Ok(Self {
+            baseline: fields.child("baseline")?,
+            parts: fields.child("parts")?,
+            run: fields.child("run")?,
+        })
     }
 }
 
@@ -63,12 +62,11 @@ fn fit_to_r(fit: FieldFit) -> Robj {
     tagged!(
         "fit/field",
         doubts = fit.doubts().into_iter().map(diagnosis_name).collect_robj(),
-        medians = fit.priors.map(|prior| prior.median),
-        log_sds = fit.priors.map(|prior| prior.log_sd),
-        draws = fit.draws.concat(),
-        rhat = fit.convergence.iter().map(|state| state.rhat).collect_robj(),
-        ess = fit.convergence.iter().map(|state| state.effective_size).collect_robj(),
-        stragglers = indices_to_r(fit.stragglers),
+        parameters = fit.priors.iter().map(|(name, _)| name.as_str()).collect_robj(),
+        medians = fit.priors.iter().map(|(_, prior)| prior.median).collect_robj(),
+        log_sds = fit.priors.iter().map(|(_, prior)| prior.log_sd).collect_robj(),
+        names = fit.quantities.iter().map(|quantity| quantity.name.as_str()).collect_robj(),
+        draws = Vec::from_iter(fit.quantities.into_iter().flat_map(|quantity| quantity.draws)),
         maps = maps_to_r(fit.maps),
         areas = fit.areas,
         mean = fit.mean,
@@ -78,6 +76,22 @@ fn fit_to_r(fit: FieldFit) -> Robj {
         divergences = fit.divergences as f64,
         gradients = fit.gradients as f64
     )
+}
+
+// Every parameter that a field may have, as columns.
+#[extendr]
+fn rs_field_parameters() -> Robj {
+    guard(|| {
+        let rows = Parts::default().list();
+        Ok(tagged!(
+            "parameters",
+            name = rows.iter().map(|row| row.parameter.name.as_str()).collect_robj(),
+            part = rows.iter().map(|row| row.part.as_str()).collect_robj(),
+            is_length = rows.iter().map(|row| row.parameter.is_length).collect_robj(),
+            is_judged = rows.iter().map(|row| row.parameter.is_judged).collect_robj(),
+            resolved_range = rows.iter().map(|row| row.resolved_range).collect_robj()
+        ))
+    })
 }
 
 // `eps` and the list `zones` may be empty.
@@ -107,6 +121,7 @@ fn rs_fit_field(pattern: Robj, snapping: Robj, field: Robj, seed: f64) -> Robj {
 
 extendr_module! {
     mod field;
+    fn rs_field_parameters;
     fn rs_survey;
     fn rs_fit_field;
 }

@@ -8,7 +8,7 @@ use spatmmc_core::numeric::random::Seed;
 use spatmmc_core::runtime::error::{Error, Result};
 use spatmmc_core::runtime::memory::check_memory;
 
-use crate::boundary::allow_interrupt;
+use crate::interrupts::allow_interrupt;
 
 /// A list for R, with its tag and its named fields.
 macro_rules! tagged {
@@ -114,6 +114,10 @@ impl Fields {
         let values = self.get(name)?;
         check_room_for(values.len())?;
         Ok(numbers(&values, name)?.to_vec())
+    }
+
+    pub fn strings(&self, name: &str) -> Result<Vec<String>> {
+        self.get(name)?.as_string_vector().ok_or_else(|| mismatch(name))
     }
 
     pub fn pair(&self, name: &str) -> Result<[f64; 2]> {

@@ -1,5 +1,6 @@
 //! The maps of a fitted field, and what is asked of them.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
@@ -81,7 +82,9 @@ pub fn maps_to_r(maps: Maps) -> Robj {
 
 /// From the fields of a "process/field".
 pub fn field_simulator(fields: &Fields, window: Arc<Window>) -> Result<FieldSimulator> {
-    let parameters = pulp::as_arrays(&fields.numbers("parameters")?).0.to_vec();
+    let (names, draws) = (fields.strings("parameters")?, fields.numbers("draws")?);
+    let columns = draws.chunks((draws.len() / names.len().max(1)).max(1)).map(Vec::from);
+    let parameters = BTreeMap::from_iter(names.into_iter().zip(columns));
     let (maps, baseline) = (fields.child("maps")?, fields.numbers("baseline")?);
     let new_fields = (!parameters.is_empty()).then_some(NewFields { baseline, parameters });
     Ok(compute(|| FieldSimulator::new(window, maps, new_fields)))

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use extendr_api::prelude::*;
 use spatmmc_core::components::models::Model;
-use spatmmc_core::estimators::field::COVARIANCE_PARAMETERS;
 use spatmmc_core::geometry::{Window, uniform_points};
 use spatmmc_core::numeric::random::Seed;
 use spatmmc_core::procedures::simulation::{Domain, Simulator, check_output, simulate_many};
@@ -30,7 +29,8 @@ impl FromR for Process {
         let window: Arc<Window> = Arc::new(fields.child("window")?);
         if fields.variant() == "field" {
             let simulator = Box::new(field_simulator(fields, window.clone())?);
-            return Ok(Self { window, simulator, parameter_count: COVARIANCE_PARAMETERS });
+            let parameter_count = fields.strings("parameters")?.len();
+            return Ok(Self { window, simulator, parameter_count });
         }
         let domain = Domain {
             window,

@@ -59,6 +59,8 @@ pub enum Diagnosis {
     OnBound,
     /// The scale rests mostly on its prior.
     FromPrior,
+    /// So many of a sampler's paths broke down that it may have missed a part of the posterior.
+    Divergent,
     /// None of the above.
     Sound,
 }

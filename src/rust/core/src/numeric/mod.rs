@@ -2,10 +2,10 @@
 
 pub mod box_search;
 pub(crate) mod brent;
-pub mod convergence;
 pub(crate) mod line_search;
 pub(crate) mod linear;
 pub(crate) mod order;
 pub(crate) mod quadrature;
 pub mod random;
+pub mod sampler;
 pub mod simd;

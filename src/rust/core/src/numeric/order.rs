@@ -1,4 +1,5 @@
-//! One sort for every caller that is not in a hurry, since each copy of a sort weighs over 10 kB.
+//! Order statistics, and one sort for every caller that is not in a hurry, since each copy of a
+//! sort weighs over 10 kB.
 
 use crate::runtime::cancel::ascending;
 
@@ -13,4 +14,16 @@ pub(crate) fn sort_by_number<T: Clone>(items: &mut [T], key: impl Fn(&T) -> f64)
 fn order(mut keys: Vec<(f64, usize)>) -> Vec<(f64, usize)> {
     keys.sort_unstable_by(|a, b| ascending(&a.0, &b.0).then(a.1.cmp(&b.1)));
     keys
+}
+
+/// R's default quantile of sorted values.
+pub(crate) fn quantile(sorted: &[f64], probability: f64) -> f64 {
+    let position = probability * (sorted.len() - 1) as f64;
+    let (below, above) = (sorted[position as usize], sorted[position.ceil() as usize]);
+    below + position.fract() * (above - below)
+}
+
+/// Of sorted values, rounded as R's is.
+pub(crate) fn median(sorted: &[f64]) -> f64 {
+    0.5 * (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2])
 }

@@ -7,10 +7,11 @@ use crate::components::intensity::Intensity;
 use crate::data::pattern::Pattern;
 use crate::estimators::censored::CensoredPairs;
 use crate::estimators::contrast::{Curve, MinimumContrast};
-use crate::estimators::field::{Baseline, LatentField, Parts, Run, Survey};
+use crate::estimators::field::{Baseline, LatentField, Parts, Survey};
 use crate::estimators::{Estimate, Estimator};
 use crate::geometry::Window;
 use crate::numeric::random::Seed;
+use crate::numeric::sampler::Run;
 use crate::procedures::simulation::Simulator;
 use crate::procedures::snapping::{
     Partition, Recorded, Scheme, Selection, infer_classes, jitter, redistribute,

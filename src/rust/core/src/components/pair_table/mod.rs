@@ -4,12 +4,12 @@
 //! ([`pairs`]). A bin's expected count is linear in the pair correlation at the true distance
 //! ([`expected`]). So one table serves every model, and an estimator never sees the geometry.
 
+mod calibration;
 mod expected;
 mod labelled;
 mod layout;
 mod members;
 mod pairs;
-mod rehearsal;
 mod sizes;
 mod smooth;
 mod spline;
@@ -86,14 +86,14 @@ impl PairTable {
         Self::build(pairs, effort, false)
     }
 
-    /// For a free curve, with what the exact events show of the blurring: see [`rehearsal`].
+    /// For a free curve, with what the exact events show of the blurring: see [`calibration`].
     pub fn rehearsed(pairs: &Pairs) -> Result<Self> {
         /// It would follow more of the noise in the expected counts than a model does.
         const EFFORT: f64 = 2.0;
         Self::build(pairs, EFFORT, true)
     }
 
-    fn build(pairs: &Pairs, effort: f64, is_rehearsed: bool) -> Result<Self> {
+    fn build(pairs: &Pairs, effort: f64, is_calibrated: bool) -> Result<Self> {
         let (layout, recorded) = (pairs.layout, pairs.first.recorded);
         let reach = layout.rmax + 2.0 * pairs.first.largest_offset();
         let rings = (BANDS..).find(|&ring| {
@@ -103,8 +103,8 @@ impl PairTable {
             (0..=rings.expect("the edges grow")).map(|ring| layout.edge(ring)).collect();
         let (observed, mut integrals) =
             rayon::join(|| pairs.observed(), || Expected::new(pairs, &edges, effort));
-        if is_rehearsed {
-            rehearsal::rehearse(&mut integrals, pairs, &edges, &observed);
+        if is_calibrated {
+            calibration::calibrate(&mut integrals, pairs, &edges, &observed);
         }
 
         let least_hits = MIN_HITS * effort.min(1.0);

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::detail::{Detail, Part};
+use super::ground::detail::{Detail, Part};
 use crate::geometry::{Pixels, Point, Rect, Window};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::{map_tasks, map_with};

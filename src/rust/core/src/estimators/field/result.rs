@@ -2,13 +2,15 @@
 
 use ndarray::Array1;
 
-use super::baseline::Surface;
-use super::covariance::COVARIANCE_PARAMETERS;
+use super::ground::baseline::Surface;
 use super::maps::Maps;
-use super::priors::Prior;
-use super::run::{MAPS, Run, Sample};
+use super::model::parameters::Prior;
+use super::model::part::Model;
+use super::parts::clusters::{RANGE, VARIANCE};
+use super::sampling::{Draws, MAPS, Quantity};
 use crate::estimators::{Diagnosis, Estimate};
-use crate::numeric::convergence::Convergence;
+use crate::numeric::order::median;
+use crate::numeric::sampler::Run;
 use crate::runtime::cancel::ascending;
 
 /// Below this variance, clusters whose range is only its prior count as absent.
@@ -17,22 +19,18 @@ const FAINT_VARIANCE: f64 = 0.3;
 const CLEAR_VARIANCE: f64 = 1.645;
 /// A prior that is narrower than this states that there are clusters, and hides what the data say.
 const FIRM_PRIOR: f64 = 0.5;
-/// The least range, in pixels, that does not depend on them. A nugget takes over the shortest
-/// distances, and how much of the clustering it takes depends on the pixels too.
-const RESOLVED_RANGE: f64 = 1.0;
-const RESOLVED_RANGE_WITH_NUGGET: f64 = 3.0;
+/// Of the transitions.
+const DIVERGENT_SHARE: f64 = 0.01;
 
 /// A fitted field. Each surface has a value for each pixel of `maps` that is inside.
 #[derive(Debug, Clone)]
 pub struct FieldFit {
-    /// Those that were used.
-    pub priors: [Prior; COVARIANCE_PARAMETERS],
-    /// For the covariance's parameters and then the trend's, evenly spaced draws, chain by chain.
-    pub draws: Vec<Vec<f64>>,
-    /// For each of those parameters.
-    pub convergence: Vec<Convergence>,
-    /// Those that had to converge, and have not.
-    pub stragglers: Vec<usize>,
+    /// Those that were used, by the name of their parameter.
+    pub priors: Vec<(String, Prior)>,
+    /// The parameters, and then the coefficients.
+    pub quantities: Vec<Quantity>,
+    /// What the sampler was asked for.
+    pub run: Run,
     /// Plausible intensities.
     pub maps: Maps,
     /// The area of each pixel that is in the window.
@@ -45,21 +43,23 @@ pub struct FieldFit {
     pub baseline: Vec<f64>,
     /// The transitions of each chain, after warming up.
     pub iterations: usize,
-    /// Those of all chains whose path broke down.
+    /// Those of all chains whose path broke down even with smaller steps.
     pub divergences: usize,
     /// The gradients that were computed in all.
     pub gradients: usize,
+    /// The least range of the clusters, in pixels, that does not depend on the pixels.
+    resolved_range: f64,
 }
 
 impl FieldFit {
     pub(super) fn new(
-        sample: &Sample,
+        Draws { quantities, records, sample }: Draws,
         run: Run,
         surface: &Surface,
-        priors: [Prior; COVARIANCE_PARAMETERS],
+        model: &Model,
         events: f64,
     ) -> Self {
-        let (records, pixels) = (&sample.records, surface.pieces.pixels);
+        let pixels = surface.pieces.pixels;
         let inside =
             Vec::from_iter((0..pixels.count()).filter(|&pixel| surface.shares[pixel] > 0.0));
         let on_inside =
@@ -67,7 +67,7 @@ impl FieldFit {
         let pixel_area = pixels.cell_at(0).area();
         let to_intensity = |pixel: usize| surface.means[pixel] / pixel_area;
 
-        let count = (records.len() * records[0].draws) as f64;
+        let count = (records.len() * sample.iterations) as f64;
         let moment = |pixel: usize, k: usize| {
             records.iter().map(|record| record.moments[pixel][k]).sum::<f64>() / count
         };
@@ -81,12 +81,11 @@ impl FieldFit {
             events / trend.iter().zip(&areas).map(|(trend, area)| trend * area).sum::<f64>();
 
         let maps: Vec<&Vec<f32>> = records.iter().flat_map(|record| &record.maps.items).collect();
-        let (kept, parameters) = (maps.len().min(MAPS), 0..sample.parameter_count());
+        let kept = maps.len().min(MAPS);
         Self {
-            priors,
-            draws: parameters.clone().map(|k| sample.traces(k).concat()).collect(),
-            convergence: parameters.map(|k| sample.convergence(k)).collect(),
-            stragglers: run.stragglers(sample),
+            priors: model.parameters.iter().map(|(it, prior)| (it.name.clone(), *prior)).collect(),
+            quantities,
+            run,
             mean: on_inside(&|pixel| moment(pixel, 0) * to_intensity(pixel)),
             sd: on_inside(&|pixel| {
                 (moment(pixel, 1) - moment(pixel, 0).powi(2)).max(0.0).sqrt() * to_intensity(pixel)
@@ -96,16 +95,36 @@ impl FieldFit {
             maps: Maps::new(inside, surface.detail(), kept, &|pixel, draw| {
                 f64::from(maps[draw * maps.len() / kept][pixel]) + to_intensity(pixel).ln()
             }),
-            iterations: records[0].draws,
-            divergences: records.iter().map(|record| record.divergences).sum(),
+            iterations: sample.iterations,
+            divergences: sample.divergences,
             gradients: sample.gradients,
+            resolved_range: model.resolved_range(),
         }
     }
 
-    fn median(&self, parameter: usize) -> f64 {
-        let mut draws = self.draws[parameter].clone();
+    /// A coefficient may have a parameter's name, but comes after it.
+    fn draws(&self, parameter: &str) -> &[f64] {
+        let quantity = self.quantities.iter().find(|quantity| quantity.name == parameter);
+        &quantity.expect("every field has clusters").draws
+    }
+
+    fn prior(&self, parameter: &str) -> Prior {
+        self.priors.iter().find(|(name, _)| name == parameter).expect("every field has clusters").1
+    }
+
+    fn logs(&self, parameter: &str) -> Array1<f64> {
+        self.draws(parameter).iter().map(|x| x.ln()).collect()
+    }
+
+    fn median(&self, parameter: &str) -> f64 {
+        let mut draws = self.draws(parameter).to_vec();
         draws.sort_unstable_by(ascending);
-        0.5 * (draws[(draws.len() - 1) / 2] + draws[draws.len() / 2])
+        median(&draws)
+    }
+
+    /// Whether a quantity had to converge, and has not.
+    pub fn is_unconverged(&self, quantity: &Quantity) -> bool {
+        quantity.is_judged && !self.run.has_converged(quantity.convergence)
     }
 
     /// Whether the data, and not the prior, keep the clusters' variance away from 0.
@@ -114,7 +133,7 @@ impl FieldFit {
     /// curvature, and those give Wald's statistic for the variance itself.
     fn shows_clusters(&self) -> bool {
         let (prior, logs) =
-            (self.priors[1], Array1::from_iter(self.draws[1].iter().map(|v| v.ln())));
+            (self.prior(VARIANCE), self.logs(VARIANCE));
         let slope = (logs.sum() / logs.len() as f64 - prior.median.ln()) / prior.log_sd.powi(2);
         let information = 1.0 / logs.var(1.0) - prior.log_sd.powi(-2) + slope;
         prior.log_sd < FIRM_PRIOR || information + slope > CLEAR_VARIANCE * information.sqrt()
@@ -122,28 +141,27 @@ impl FieldFit {
 
     /// Every reason to doubt it, the gravest first.
     pub fn doubts(&self) -> Vec<Diagnosis> {
-        let spread = self.draws[0].iter().map(|range| range.ln()).collect::<Array1<f64>>().var(1.0);
-        let is_from_prior = spread > 0.5 * self.priors[0].log_sd.powi(2);
-        let resolved =
-            if self.priors[4].median > 0.0 { RESOLVED_RANGE_WITH_NUGGET } else { RESOLVED_RANGE };
-        let is_faint = is_from_prior && self.median(1) < FAINT_VARIANCE;
+        let is_from_prior = self.logs(RANGE).var(1.0) > 0.5 * self.prior(RANGE).log_sd.powi(2);
+        let transitions = (self.run.chains * self.iterations) as f64;
+        let is_faint = is_from_prior && self.median(VARIANCE) < FAINT_VARIANCE;
         let of_range = if is_faint || !self.shows_clusters() {
             Some(Diagnosis::NoClustering)
-        } else if self.median(0) < resolved * self.maps.pixels().size().x {
+        } else if self.median(RANGE) < self.resolved_range * self.maps.pixels().size().x {
             Some(Diagnosis::Unresolved)
         } else {
             is_from_prior.then_some(Diagnosis::FromPrior)
         };
-        (!self.stragglers.is_empty())
+        self.quantities.iter().any(|quantity| self.is_unconverged(quantity))
             .then_some(Diagnosis::NotConverged)
             .into_iter()
             .chain(of_range)
+            .chain((self.divergences as f64 > DIVERGENT_SHARE * transitions).then_some(Diagnosis::Divergent))
             .collect()
     }
 
     /// The medians of the clusters' range and variance.
     pub fn estimate(&self) -> Estimate {
         let diagnosis = self.doubts().first().copied().unwrap_or(Diagnosis::Sound);
-        Estimate { parameters: vec![self.median(0), self.median(1)], diagnosis }
+        Estimate { parameters: vec![self.median(RANGE), self.median(VARIANCE)], diagnosis }
     }
 }

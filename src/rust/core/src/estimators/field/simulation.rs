@@ -1,22 +1,23 @@
 //! Drawing events from a fitted field: new ones, or true places for those that were snapped.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rand::Rng;
-use rand_distr::{Poisson, StandardNormal};
+use rand_distr::Poisson;
 
-use super::covariance::{Covariance, LENGTHS, Parameters};
-use super::detail::Part;
-use super::grid::Grid;
+use super::choice::Parts;
+use super::ground::detail::Part;
+use super::ground::pieces::Pieces;
+use super::likelihood::regions::region_of;
 use super::maps::Maps;
-use super::regions::region_of;
+use super::model::parameters::Parameter;
 use crate::geometry::{Point, Window};
 use crate::numeric::random::{Random, Seed, choose, running_totals};
 use crate::procedures::simulation::{Realisation, Simulator};
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 use crate::runtime::parallel::{map_tasks, map_with};
-use crate::spatial::gaussian_field::cosine::{CosineBasis, CosineScratch};
 
 impl Maps {
     /// For each of `draws`, a place for every event: in its region, with that map's intensity.
@@ -59,12 +60,31 @@ pub struct FieldSimulator {
     new_fields: Option<NewFields>,
 }
 
-/// Fields that share only the baseline and the covariance with a fit.
+/// Fields that share only the baseline and the parameters with a fit.
 pub struct NewFields {
     /// For each pixel inside. Every intensity is scaled to its integral.
     pub baseline: Vec<f64>,
-    /// Each field has one of these draws of the covariance's parameters.
-    pub parameters: Vec<Parameters>,
+    /// By name, as many draws of each parameter. Each field has one draw, and the parts that it names.
+    pub parameters: BTreeMap<String, Vec<f64>>,
+}
+
+impl NewFields {
+    /// A log intensity on the whole grid, from those of the `parts` that the parameters name.
+    pub(super) fn draw(&self, parts: &Parts, pieces: &Pieces, rng: &mut Random) -> Vec<f32> {
+        let (grid, count) = (pieces.grid(), self.parameters.values().map(Vec::len).min());
+        let (draw, mut field) = (rng.random_range(0..count.unwrap_or(1)), vec![0.0; grid.whole.count()]);
+        let value = |parameter: &Parameter| {
+            Some(self.parameters.get(&parameter.name)?[draw] / parameter.unit(grid.side()))
+        };
+        for part in &parts.candidates {
+            let parameters = part.parameters();
+            let values = parameters.iter().map(|it| Some((&it.name[..], value(it)?)));
+            if let Some(values) = values.collect() {
+                part.draw(&values, pieces, rng, &mut field);
+            }
+        }
+        field
+    }
 }
 
 impl FieldSimulator {
@@ -74,20 +94,10 @@ impl FieldSimulator {
     }
 
     fn new_intensities(&self, fields: &NewFields, rng: &mut Random) -> Vec<f64> {
-        let grid = Grid::around(self.maps.pixels());
-        let mut parameters = fields.parameters[rng.random_range(0..fields.parameters.len())];
-        LENGTHS.into_iter().for_each(|k| parameters[k] /= grid.side());
-        let mut waves = Covariance::new(grid.whole).at(parameters).totals();
-        waves.iter_mut().for_each(|x| *x = x.sqrt() * rng.sample::<f32, _>(StandardNormal));
-        let mut field = vec![0.0; waves.len()];
-        CosineBasis::new(grid.whole.columns, grid.whole.rows).synthesise(
-            &waves,
-            &mut field,
-            &mut CosineScratch::default(),
-        );
+        let pieces = &self.maps.detail.pieces;
+        let (grid, field) = (pieces.grid(), fields.draw(&Parts::default(), pieces, rng));
         let intensity = |(&pixel, baseline): (&usize, &f64)| {
-            let nugget = parameters[4].sqrt() * rng.sample::<f64, _>(StandardNormal);
-            baseline * (f64::from(field[grid.place(pixel)]) + nugget).exp()
+            baseline * f64::from(field[grid.place(pixel)]).exp()
         };
         let intensities =
             Vec::from_iter(self.maps.inside.iter().zip(&fields.baseline).map(intensity));

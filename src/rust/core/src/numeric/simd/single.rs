@@ -5,11 +5,20 @@
 
 use std::hint::black_box;
 
+use aligned_vec::{AVec, ConstAlign};
+
 use super::arch;
 
 /// The length of every slice here is a multiple of this.
 pub(crate) const BLOCK: usize = 16;
 pub(crate) type Block = [f32; BLOCK];
+
+/// Values whose blocks each fill one cache line. One that straddles two takes twice as long.
+pub(crate) type Aligned = AVec<f32, ConstAlign<64>>;
+
+pub(crate) fn zeros(length: usize) -> Aligned {
+    Aligned::from_iter(0, std::iter::repeat_n(0.0, length))
+}
 
 /// Runs `work` with the best instructions. It and all that it calls must be `#[inline(always)]`.
 #[inline(always)]

@@ -1,6 +1,7 @@
 //! Rules of thumb from the spread of the coordinates.
 
 use crate::data::pattern::Pattern;
+use crate::numeric::order::quantile;
 use crate::runtime::cancel::ascending;
 use crate::runtime::error::{Error, Result};
 
@@ -40,11 +41,4 @@ fn axes(pattern: &Pattern) -> [Vec<f64>; 2] {
 
 fn standard_deviation(values: &[f64]) -> f64 {
     ndarray::aview1(values).std(1.0)
-}
-
-/// R's default quantile of sorted values.
-fn quantile(sorted: &[f64], probability: f64) -> f64 {
-    let position = probability * (sorted.len() - 1) as f64;
-    let (below, above) = (sorted[position as usize], sorted[position.ceil() as usize]);
-    below + position.fract() * (above - below)
 }

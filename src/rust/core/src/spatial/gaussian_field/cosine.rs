@@ -69,12 +69,12 @@ impl CosineBasis {
 }
 
 struct Line {
-    /// What makes each wave's length 1.
+    /// What makes each cosine's length 1.
     norms: Vec<f32>,
     /// For each halving, from the first: 1 / 2 cos at each place of the half.
     secants: Vec<Vec<f32>>,
     leaf: usize,
-    /// By place and then wave.
+    /// By place and then frequency.
     leaf_cosines: Vec<f32>,
 }
 
@@ -88,7 +88,7 @@ impl Line {
             leaf /= 2;
         }
         let cosine = |k: usize| (angle(k / leaf, leaf) * (k % leaf) as f64).cos() as f32;
-        let norm = |wave: usize| (if wave == 0 { 1.0 } else { 2.0 } / length as f32).sqrt();
+        let norm = |k: usize| (if k == 0 { 1.0 } else { 2.0 } / length as f32).sqrt();
         Self {
             norms: (0..length).map(norm).collect(),
             secants,

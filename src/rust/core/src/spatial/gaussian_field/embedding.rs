@@ -7,7 +7,7 @@ use ndarray::{Array2, s};
 use rand_distr::{Distribution, StandardNormal};
 use rustfft::num_complex::Complex64;
 
-use super::spectrum::{Correlation, wave_variances};
+use super::spectrum::{Correlation, spectral_variances};
 use super::torus::Torus;
 use crate::geometry::Pixels;
 use crate::numeric::random::Seed;
@@ -23,7 +23,7 @@ const BYTES_PER_NODE: f64 = 32.0;
 
 pub(crate) struct Embedding {
     torus: Torus,
-    /// The standard deviation of each wave.
+    /// The standard deviation of each spectral coefficient.
     amplitudes: Array2<f64>,
 }
 
@@ -55,7 +55,7 @@ impl Embedding {
     }
 
     fn on_torus(torus: Torus, correlation: Correlation) -> Option<Self> {
-        let variances = wave_variances(&torus, correlation);
+        let variances = spectral_variances(&torus, correlation);
         // No correlation changes by more than the negative variance that is left out.
         let deficit: f64 = variances.iter().map(|variance| -variance.min(0.0)).sum();
         (deficit <= 0.5 * TOLERANCE).then(|| Self {
@@ -71,14 +71,14 @@ impl Embedding {
 
     /// A field with mean 0 and variance 1, column by column.
     pub fn draw(&self, seed: Seed) -> Vec<f64> {
-        self.torus.sum_waves(|rows, waves| {
+        self.torus.synthesise(|rows, coefficients| {
             let mut rng = seed.child(rows.start as u64).rng();
             let amplitudes = self.amplitudes.slice(s![rows, ..]);
-            for (wave, amplitude) in
-                waves.iter_mut().zip(amplitudes.to_slice().expect("whole rows"))
+            for (coefficient, amplitude) in
+                coefficients.iter_mut().zip(amplitudes.to_slice().expect("whole rows"))
             {
                 let [re, im] = [(); 2].map(|()| StandardNormal.sample(&mut rng));
-                *wave = Complex64::new(re, im) * amplitude;
+                *coefficient = Complex64::new(re, im) * amplitude;
             }
         })
     }

@@ -10,7 +10,7 @@ fn sum(a: Block, b: Block) -> Block {
     each(|lane| a[lane] + b[lane])
 }
 
-/// Even waves are symmetric about the middle, and odd ones change sign.
+/// Even cosines are symmetric about the middle, and odd ones change sign.
 #[inline(always)]
 fn unfolded(even: Block, odd: Block, secant: f32) -> [Block; 2] {
     let odd = each(|lane| odd[lane] * secant);
@@ -23,20 +23,20 @@ fn folded(near: Block, far: Block, secant: f32) -> [Block; 2] {
     [sum(near, far), each(|lane| (near[lane] - far[lane]) * secant)]
 }
 
-/// An odd wave times 2 cos is the sum of its even neighbours, so both halves have even waves only.
+/// An odd cosine times 2 cos is the sum of its even neighbours, so both halves have even ones only.
 #[inline(always)]
-pub(super) fn split(waves: &[Block], parts: &mut [Block]) {
-    let (half, mut previous) = (waves.len() / 2, [0.0; BLOCK]);
-    for (k, &[even, odd]) in pulp::as_arrays(waves).0.iter().enumerate() {
+pub(super) fn split(coefficients: &[Block], parts: &mut [Block]) {
+    let (half, mut previous) = (coefficients.len() / 2, [0.0; BLOCK]);
+    for (k, &[even, odd]) in pulp::as_arrays(coefficients).0.iter().enumerate() {
         (parts[k], parts[half + k], previous) = (even, sum(odd, previous), odd);
     }
 }
 
 #[inline(always)]
-pub(super) fn split_twice(waves: &[Block], parts: &mut [Block]) {
-    let quarter = waves.len() / 4;
+pub(super) fn split_twice(coefficients: &[Block], parts: &mut [Block]) {
+    let quarter = coefficients.len() / 4;
     let [mut last_two, mut last_three, mut last_odd] = [[0.0; BLOCK]; 3];
-    for (k, &[zero, one, two, three]) in pulp::as_arrays(waves).0.iter().enumerate() {
+    for (k, &[zero, one, two, three]) in pulp::as_arrays(coefficients).0.iter().enumerate() {
         let odd = sum(three, one);
         (parts[k], parts[quarter + k]) = (zero, sum(two, last_two));
         (parts[2 * quarter + k], parts[3 * quarter + k]) =
@@ -47,18 +47,18 @@ pub(super) fn split_twice(waves: &[Block], parts: &mut [Block]) {
 
 /// The transpose of [`split`].
 #[inline(always)]
-pub(super) fn join(parts: &[Block], waves: &mut [Block]) {
-    let (half, mut next) = (waves.len() / 2, [0.0; BLOCK]);
-    for (k, pair) in pulp::as_arrays_mut(waves).0.iter_mut().enumerate().rev() {
+pub(super) fn join(parts: &[Block], coefficients: &mut [Block]) {
+    let (half, mut next) = (coefficients.len() / 2, [0.0; BLOCK]);
+    for (k, pair) in pulp::as_arrays_mut(coefficients).0.iter_mut().enumerate().rev() {
         (*pair, next) = ([parts[k], sum(parts[half + k], next)], parts[half + k]);
     }
 }
 
 #[inline(always)]
-pub(super) fn join_twice(parts: &[Block], waves: &mut [Block]) {
-    let quarter = waves.len() / 4;
+pub(super) fn join_twice(parts: &[Block], coefficients: &mut [Block]) {
+    let quarter = coefficients.len() / 4;
     let [mut next_one, mut next_two, mut next_three] = [[0.0; BLOCK]; 3];
-    for (k, four) in pulp::as_arrays_mut(waves).0.iter_mut().enumerate().rev() {
+    for (k, four) in pulp::as_arrays_mut(coefficients).0.iter_mut().enumerate().rev() {
         let (one, two, three) =
             (parts[quarter + k], parts[2 * quarter + k], parts[3 * quarter + k]);
         let odd = sum(three, next_three);

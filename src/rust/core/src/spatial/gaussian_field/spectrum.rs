@@ -1,4 +1,4 @@
-//! How a field's variance is shared among the waves on a torus.
+//! How a field's variance is shared among the spectral coefficients on a torus.
 
 use ndarray::Array2;
 
@@ -8,9 +8,9 @@ use crate::numeric::simd::Column;
 /// Sets its second argument to the correlation at the lags in its first.
 pub(crate) type Correlation<'a> = &'a (dyn Fn(&Column, &mut Column) + Sync);
 
-/// The variance of each wave, for a field of variance 1. They sum to 1, and some are negative if
+/// That of each coefficient, for a field of variance 1. They sum to 1, and some are negative if
 /// the torus is too small for this correlation. O(nodes log nodes).
-pub(crate) fn wave_variances(torus: &Torus, correlation: Correlation) -> Array2<f64> {
+pub(crate) fn spectral_variances(torus: &Torus, correlation: Correlation) -> Array2<f64> {
     let (size, half, [columns, rows]) = (torus.pixels.size(), torus.half_height(), torus.shape());
     let mut variances = torus.even_transform(|column| {
         let x = column as f64 * size.x;

@@ -60,14 +60,14 @@ impl Torus {
         Array2::from_shape_vec((half, columns), by_row).expect("a line for each row")
     }
 
-    /// The real part of a sum of waves on the pixels, column by column. `waves` sets the complex
+    /// The real part of a Fourier sum on the pixels, column by column. `coefficients` sets the complex
     /// amplitudes of some rows of frequencies; it gets the same ranges on any number of threads.
-    pub fn sum_waves(&self, waves: impl Fn(Range<usize>, &mut [Complex64]) + Sync) -> Vec<f64> {
+    pub fn synthesise(&self, coefficients: impl Fn(Range<usize>, &mut [Complex64]) + Sync) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
         let summed_across = map_each((0..half).step_by(LINES), |first| {
             let own = first..half.min(first + LINES);
             let mut lines = vec![Complex64::ZERO; own.len() * self.along_x.len()];
-            waves(own, &mut lines);
+            coefficients(own, &mut lines);
             self.along_x.process(&mut lines);
             // Turned now, while it is in the cache.
             let mut by_column = vec![[Complex64::ZERO; LINES]; columns];
@@ -172,9 +172,9 @@ mod tests {
         let torus = Torus::new(pixels, [13, 21]);
         let [width, height] = torus.shape();
         let amplitude = |ky: usize, kx: usize| Complex64::cis((ky * ky + 3 * kx * kx) as f64);
-        let field = torus.sum_waves(|rows, lines| {
-            for (k, wave) in lines.iter_mut().enumerate() {
-                *wave = amplitude(rows.start + k / width, k % width);
+        let field = torus.synthesise(|rows, lines| {
+            for (k, coefficient) in lines.iter_mut().enumerate() {
+                *coefficient = amplitude(rows.start + k / width, k % width);
             }
         });
         for ((x, y), value) in pixels.indices().zip(field) {

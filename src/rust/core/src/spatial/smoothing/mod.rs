@@ -1,7 +1,9 @@
 //! Sums of Gaussian kernels.
 
 mod direct;
+mod evaluation;
 mod lattice;
 mod mixture;
 
-pub(crate) use mixture::{Mixture, smooth};
+pub(crate) use evaluation::smooth;
+pub(crate) use mixture::Mixture;

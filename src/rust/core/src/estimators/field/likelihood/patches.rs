@@ -1,0 +1,119 @@
+//! What the data say of the smooth field, pooled into a few hundred observations of its local mean.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use ndarray::Array1;
+
+use crate::estimators::field::ground::cover::{Cover, weighted_sum};
+use super::counts::Counts;
+use crate::estimators::field::ground::grid::Grid;
+use super::sites::Sites;
+
+/// Smaller ones gain little, and the square of their number is a cost of every step.
+const PRECISION_PER_PATCH: f64 = 8.0;
+const PATCH_COUNTS: [f64; 2] = [16.0, 256.0];
+/// Pixels that say little are thinned out, to leave about this many.
+const MOST_PIXELS: f32 = 3000.0;
+
+/// An observation of the field: one pixel's, one region's, or that of a group of them.
+pub(crate) struct Patch {
+    /// The weights of the mean that it observes.
+    pub cover: Cover,
+    /// Without a nugget, this is about its events.
+    pub precision: f64,
+}
+
+/// A patch, and where it is, in pixels.
+type Placed = (Patch, [f64; 2]);
+
+/// Keeps halving the group with the most precision, so patches are small where events are dense.
+/// `nugget` is the variance that is independent from pixel to pixel.
+pub(crate) fn patches(grid: Grid, counts: &Counts, sites: &Sites, nugget: f32) -> Vec<Patch> {
+    let rows = grid.whole.rows as u32;
+    let placed = |patch: Patch| {
+        let mean = |of: &dyn Fn(u32) -> u32| {
+            patch
+                .cover
+                .iter()
+                .map(|&(pixel, weight)| f64::from(weight) * f64::from(of(pixel)))
+                .sum()
+        };
+        let place = [mean(&|pixel| pixel / rows), mean(&|pixel| pixel % rows)];
+        (patch, place)
+    };
+    let mut sources: Vec<Placed> =
+        sources(counts, sites, nugget).into_iter().map(placed).collect();
+    let wanted =
+        (precision(&sources) / PRECISION_PER_PATCH).clamp(PATCH_COUNTS[0], PATCH_COUNTS[1]);
+    // A single source cannot be halved, so it comes last. The bits of positive numbers are in order.
+    let entry = |part: &[Placed], start: usize| {
+        (if part.len() > 1 { precision(part).to_bits() } else { 0 }, Reverse(start), part.len())
+    };
+    let mut heap = BinaryHeap::from([entry(&sources, 0)]);
+    while heap.len() < (wanted as usize).min(sources.len()) {
+        let (_, Reverse(start), length) = heap.pop().expect("it is never empty");
+        let part = &mut sources[start..start + length];
+        let middle = halve(part);
+        heap.extend([entry(&part[..middle], start), entry(&part[middle..], start + middle)]);
+    }
+    heap.into_iter().map(|(_, Reverse(start), length)| pool(&sources[start..][..length])).collect()
+}
+
+fn precision(part: &[Placed]) -> f64 {
+    part.iter().map(|(patch, _)| patch.precision).sum()
+}
+
+/// Each pixel and each region. A nugget passes on only a share of what happens to the smooth field.
+fn sources(counts: &Counts, sites: &Sites, nugget: f32) -> Vec<Patch> {
+    let share = |pixel: usize| 1.0 / (1.0 + nugget * sites.precisions[pixel]);
+    let of_pixel = |pixel: usize| {
+        let share = share(pixel);
+        share * (share * sites.own[pixel] + (1.0 - share) * sites.precisions[pixel])
+    };
+    let least = (0..sites.own.len()).map(of_pixel).sum::<f32>() / MOST_PIXELS;
+    let (mut sources, mut carried) = (Vec::new(), 0.0);
+    for pixel in 0..sites.own.len() {
+        carried += of_pixel(pixel);
+        if carried > least {
+            let precision = std::mem::take(&mut carried).into();
+            sources.push(Patch { cover: vec![(pixel as u32, 1.0)], precision });
+        }
+    }
+    for region in &counts.snapped {
+        let passed = |&(pixel, weight): &(u32, f32)| {
+            (pixel, weight * sites.intensities[pixel as usize] * share(pixel as usize))
+        };
+        let total: f32 = region.cover.iter().map(|part| passed(part).1).sum();
+        let mean_share = total / weighted_sum(&region.cover, &sites.intensities);
+        sources.push(Patch {
+            cover: region.cover.iter().map(passed).map(|(pixel, x)| (pixel, x / total)).collect(),
+            precision: (region.events * mean_share * mean_share).into(),
+        });
+    }
+    sources
+}
+
+/// Sorts along the axis of greatest spread, and returns where half of the precision is passed.
+fn halve(part: &mut [Placed]) -> usize {
+    let spread =
+        |axis: usize| part.iter().map(|source| source.1[axis]).collect::<Array1<f64>>().var(0.0);
+    let axis = usize::from(spread(1) > spread(0));
+    part.sort_unstable_by(|a, b| a.1[axis].total_cmp(&b.1[axis]));
+    let mut left = 0.5 * precision(part);
+    let is_before = |(patch, _): &&Placed| {
+        left -= patch.precision;
+        left + 0.5 * patch.precision > 0.0
+    };
+    part.iter().take_while(is_before).count().clamp(1, part.len() - 1)
+}
+
+fn pool(part: &[Placed]) -> Patch {
+    let (precision, mut weights) = (precision(part), BTreeMap::new());
+    for (patch, _) in part {
+        for &(pixel, weight) in &patch.cover {
+            *weights.entry(pixel).or_default() += weight * (patch.precision / precision) as f32;
+        }
+    }
+    Patch { cover: weights.into_iter().collect(), precision }
+}

@@ -1,0 +1,226 @@
+//! A term for any effects that are independent and normal, with variances that follow parameters.
+//!
+//! Effect k is `centre + amplitude × u`, which is called partial centring. The centre is near the
+//! posterior mean, so a change of the parameters leaves the well-known peaks where they are. The
+//! amplitude is the prior's standard deviation where the data say little; where they say much, it
+//! hardly follows the parameters.
+
+use std::sync::Arc;
+
+use super::parameters::Values;
+use super::term::{Basis, Guide, Term};
+use crate::numeric::simd::single::{
+    Aligned, BLOCK, Block, blocks, blocks_mut, dot, each, sum_logs, vectorised, zeros,
+};
+use crate::spatial::gaussian_field::cosine::CosineScratch;
+
+/// No variance is below this, so that each can be divided by.
+const FLOOR: f32 = 1e-8;
+
+/// One source of prior variance for the effects. Those of several add up.
+pub(crate) trait Variances: Send + Sync {
+    /// Adds its variance of each effect to `totals`, and writes down its `derivatives`.
+    fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives);
+
+    /// An effect whose prior is flat, and the value at which it starts. Its variance then only scales
+    /// it for the sampler.
+    fn flat_effect(&self) -> Option<(usize, f32)> {
+        None
+    }
+}
+
+/// For each parameter of one source, the derivative of each variance in the parameter's log.
+#[derive(Clone, Default)]
+pub(crate) struct Derivatives(Vec<(String, Aligned)>);
+
+impl Derivatives {
+    /// Room for the first `length` effects, in whole blocks. Beyond those the derivatives are 0. The
+    /// room may hold old values, and the `names` must be the same each time.
+    pub fn of<const N: usize>(&mut self, names: [&str; N], length: usize) -> [&mut [f32]; N] {
+        if self.0.is_empty() {
+            self.0.extend(names.map(|name| (name.into(), zeros(0))));
+        }
+        let mut rooms = self.0.iter_mut();
+        names.map(|_| {
+            let (_, room) = rooms.next().expect("each name has one");
+            room.resize(length, 0.0);
+            &mut room[..]
+        })
+    }
+}
+
+/// What gives u its meaning.
+struct Centring {
+    centres: Aligned,
+    /// About what the data add to the precision of each effect.
+    information: Aligned,
+    /// Makes each amplitude that of the prior at the typical parameters.
+    gains: Aligned,
+}
+
+impl Centring {
+    /// A prior variance is the posterior's plus the square of the mean, so the centres show what
+    /// share of it the data have taken. That share is pooled over each of the `bands`.
+    fn new(centres: &[f32], variances: &[f32], bands: &[Vec<usize>]) -> Self {
+        const MOST_TAKEN: f32 = 0.9;
+        let mut information = zeros(centres.len());
+        for band in bands {
+            let taken = band.iter().map(|&k| centres[k].powi(2) / variances[k]).sum::<f32>();
+            let taken = (taken / band.len() as f32).min(MOST_TAKEN);
+            band.iter().for_each(|&k| information[k] = taken / (1.0 - taken) / variances[k]);
+        }
+        let gain = |(variance, information): (&f32, &f32)| (1.0 + information * variance).sqrt();
+        let gains = Aligned::from_iter(0, variances.iter().zip(information.iter()).map(gain));
+        Self { centres: Aligned::from_slice(0, centres), information, gains }
+    }
+}
+
+/// What the parameters make of a block of effects.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Scales {
+    amplitude: Block,
+    /// 1 / variance.
+    precision: Block,
+    /// The share of the variance that the information leaves.
+    freedom: Block,
+}
+
+#[derive(Clone)]
+pub(crate) struct NormalEffects {
+    basis: Arc<dyn Basis>,
+    sources: Arc<[Box<dyn Variances>]>,
+    bands: Arc<[Vec<usize>]>,
+    centring: Arc<Centring>,
+    effects: Aligned,
+    scales: Vec<Scales>,
+    derivatives: Vec<Derivatives>,
+    /// Room for the variances, and then for the gradient in them.
+    room: Aligned,
+    scratch: CosineScratch,
+}
+
+impl NormalEffects {
+    /// Each of the `bands` lists effects of which the data say about as much. An effect in none of
+    /// them is taken to be unknown.
+    pub fn new(
+        basis: Arc<dyn Basis>,
+        sources: Vec<Box<dyn Variances>>,
+        bands: Vec<Vec<usize>>,
+    ) -> Self {
+        let size = basis.size();
+        Self {
+            basis,
+            derivatives: vec![Derivatives::default(); sources.len()],
+            sources: sources.into(),
+            bands: bands.into(),
+            centring: Arc::new(Centring::new(&zeros(size), &zeros(size), &[])),
+            effects: zeros(size),
+            scales: vec![Scales::default(); size / BLOCK],
+            room: zeros(size),
+            scratch: CosineScratch::default(),
+        }
+    }
+
+    fn add_up_variances(&mut self, values: &Values) {
+        let totals = blocks_mut(&mut self.room);
+        vectorised(
+            #[inline(always)]
+            || totals.fill([FLOOR; BLOCK]),
+        );
+        for (source, derivatives) in self.sources.iter().zip(&mut self.derivatives) {
+            source.add(values, &mut self.room, derivatives);
+        }
+    }
+}
+
+impl Term for NormalEffects {
+    fn tune(&mut self, centres: &[f32], guide: &Guide) {
+        self.add_up_variances(guide.values);
+        self.centring = Arc::new(Centring::new(centres, &self.room, &self.bands));
+    }
+
+    fn set(&mut self, values: &Values, u: &[f32], eta: &mut [f32]) {
+        self.add_up_variances(values);
+        let Centring { centres, information, gains } = self.centring.as_ref();
+        let [variances, centres, information, gains, u] =
+            [&self.room[..], centres, information, gains, u].map(blocks);
+        let (effects, scales) = (blocks_mut(&mut self.effects), &mut self.scales[..]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, scales) in scales.iter_mut().enumerate() {
+                    let (variance, information, gain) = (variances[k], information[k], gains[k]);
+                    let pull = each(|lane| 1.0 + information[lane] * variance[lane]);
+                    // One division serves for both reciprocals.
+                    let both = each(|lane| 1.0 / (pull[lane] * variance[lane]));
+                    let precision = each(|lane| both[lane] * pull[lane]);
+                    let freedom = each(|lane| both[lane] * variance[lane]);
+                    let amplitude =
+                        each(|lane| gain[lane] * (variance[lane] * freedom[lane]).sqrt());
+                    let (centre, u) = (centres[k], u[k]);
+                    effects[k] = each(|lane| centre[lane] + amplitude[lane] * u[lane]);
+                    *scales = Scales { amplitude, precision, freedom };
+                }
+            },
+        );
+        for (k, _) in self.sources.iter().filter_map(|source| source.flat_effect()) {
+            self.scales[k / BLOCK].precision[k % BLOCK] = 0.0;
+        }
+        self.basis.predict(&self.effects, eta, &mut self.scratch);
+    }
+
+    fn differentiate(&mut self, u: &[f32], by_eta: &mut [f32], by_u: &mut [f32], by_logs: &mut Values) {
+        self.basis.attribute(by_eta, by_u, &mut self.scratch);
+        let ([u, effects], scales) = ([u, &self.effects].map(blocks), &self.scales[..]);
+        let [gradient, by_variances] = [by_u, &mut self.room].map(blocks_mut);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (k, scales) in scales.iter().enumerate() {
+                    let (z, u, given) = (effects[k], u[k], gradient[k]);
+                    let pull = each(|lane| z[lane] * scales.precision[lane]);
+                    let by_u = each(|lane| scales.amplitude[lane] * (given[lane] - pull[lane]));
+                    let by_variance = each(|lane| {
+                        let moved = scales.freedom[lane] * (by_u[lane] * u[lane] + 1.0);
+                        0.5 * (moved - 1.0 + z[lane] * pull[lane]) * scales.precision[lane]
+                    });
+                    (gradient[k], by_variances[k]) = (by_u, by_variance);
+                }
+            },
+        );
+        for (name, derivatives) in self.derivatives.iter().flat_map(|source| &source.0) {
+            by_logs[name] += dot(derivatives, &self.room);
+        }
+    }
+
+    fn log_density(&self) -> f64 {
+        let square = |(scales, z): (&Scales, &Block)| {
+            f64::from(
+                z.iter().zip(scales.precision).map(|(z, precision)| z * z * precision).sum::<f32>(),
+            )
+        };
+        let squares: f64 = self.scales.iter().zip(blocks(&self.effects)).map(square).sum();
+        0.5 * (sum_logs(self.scales.iter().map(|scales| scales.freedom)) - squares)
+    }
+
+    fn effects(&self) -> &[f32] {
+        &self.effects
+    }
+
+    fn amplitudes(&self) -> Vec<f32> {
+        self.scales.iter().flat_map(|scales| scales.amplitude).collect()
+    }
+
+    fn basis(&self) -> Option<Arc<dyn Basis>> {
+        Some(self.basis.clone())
+    }
+
+    fn start(&self) -> Vec<f32> {
+        let mut effects = vec![0.0; self.effects.len()];
+        for (k, start) in self.sources.iter().filter_map(|source| source.flat_effect()) {
+            effects[k] = start;
+        }
+        effects
+    }
+}

@@ -1,0 +1,55 @@
+//! The overall level, which has a flat prior. It is the constant spectral coefficient.
+//!
+//! Where the likelihood integrates the level out, that coefficient is idle and keeps a normal prior.
+
+use crate::estimators::field::ground::pieces::Pieces;
+use crate::estimators::field::likelihood::counts;
+use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
+use crate::estimators::field::model::parameters::{Data, Parameter, Values};
+use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::numeric::random::Random;
+
+/// It only scales the level for the sampler.
+const VARIANCE: f32 = 0.25;
+
+#[derive(Debug)]
+pub(super) struct Level;
+
+impl Part for Level {
+    fn name(&self) -> &str {
+        "level"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    fn is_default(&self, _: &Data) -> bool {
+        true
+    }
+
+    fn form(&self, Setting { grid, counts, .. }: &Setting) -> Form {
+        let rate = counts.total as f32 / counts.exposures.iter().sum::<f32>();
+        let start = rate.ln() * (grid.whole.count() as f32).sqrt();
+        let is_sampled = counts.level == counts::Level::Sampled;
+        Form::Spectrum(Box::new(Constant { start: is_sampled.then_some(start) }))
+    }
+
+    /// A flat prior has no draws. A new field is scaled to the fit's number of events instead.
+    fn draw(&self, _: &Values, _: &Pieces, _: &mut Random, _: &mut [f32]) {}
+}
+
+struct Constant {
+    /// The coefficient of a flat field, if the level is sampled.
+    start: Option<f32>,
+}
+
+impl Variances for Constant {
+    fn add(&self, _: &Values, totals: &mut [f32], _: &mut Derivatives) {
+        totals[0] += VARIANCE * totals.len() as f32;
+    }
+
+    fn flat_effect(&self) -> Option<(usize, f32)> {
+        self.start.map(|start| (0, start))
+    }
+}

@@ -1,0 +1,23 @@
+//! The parts that a field can have, one in each file.
+
+pub(super) mod clusters;
+mod level;
+mod long_scale;
+mod nugget;
+pub(super) mod trend;
+
+use std::sync::Arc;
+
+use super::model::part::Part;
+
+/// In the order of their parameters in a fit. The nugget's coordinates allow for the parts before
+/// it, so it mixes best as the last.
+pub(super) fn catalogue() -> Vec<Arc<dyn Part>> {
+    vec![
+        Arc::new(level::Level),
+        Arc::new(clusters::Clusters),
+        Arc::new(long_scale::LongScale),
+        Arc::new(trend::Trend),
+        Arc::new(nugget::Nugget),
+    ]
+}

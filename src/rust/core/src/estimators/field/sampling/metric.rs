@@ -1,0 +1,206 @@
+//! The sampler's mass matrix: an approximation to the posterior's precision.
+//!
+//! Real events pile up in a few towns. The field is then known a hundred times better there than in
+//! the desert, and no scaling of its coefficients suits both: the towns force tiny steps, at which the
+//! desert never moves. So each [`Patch`] is taken as a Gaussian observation, and the mass is the
+//! prior's precision plus theirs, I + JᵀWJ. Woodbury's identity inverts it, for two more transforms.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ndarray::{Array1, Array2, Axis, aview1};
+use rand::Rng;
+use rand_distr::StandardNormal;
+
+use crate::estimators::field::ground::cover::CoverMatrix;
+use crate::estimators::field::likelihood::counts::Level;
+use crate::estimators::field::likelihood::patches::Patch;
+use crate::estimators::field::model::posterior::{Placed, Posterior, Vector};
+use crate::estimators::field::model::term::Basis;
+use crate::numeric::linear::factor_and_invert;
+use crate::numeric::random::Random;
+use crate::numeric::sampler::Mass;
+use crate::numeric::simd::single::{Aligned, add_scaled, vectorised, zeros};
+use crate::runtime::error::{Error, Result};
+use crate::runtime::parallel::map_with;
+use crate::spatial::gaussian_field::cosine::CosineScratch;
+
+/// Of a patch's prior variance. A smaller posterior one would be lost in single precision.
+const LEAST_VARIANCE: f64 = 1e-5;
+
+pub(crate) struct Metric {
+    /// The terms that J takes in, and where their coordinates are.
+    bases: Vec<(Range<usize>, Arc<dyn Basis>)>,
+    /// For each coordinate of the effects, whether it gets any momentum.
+    moving: Vec<bool>,
+    level: Level,
+    pixel_count: usize,
+    zero: Vector,
+    covers: CoverMatrix,
+    /// W, by patch.
+    precisions: Vec<f64>,
+    /// Those of the effects at a typical position.
+    amplitudes: Aligned,
+    /// (W⁻¹ + JJᵀ)⁻¹. It takes nearly all off the stiffest direction, so it needs double precision.
+    correction: Array2<f64>,
+    /// For the parameters' scores: the Cholesky factor of their mass, and its inverse.
+    score_mass: [Array2<f64>; 2],
+}
+
+/// Room for applying a metric.
+pub(crate) struct MetricScratch {
+    effects: Aligned,
+    eta: Aligned,
+    transform: CosineScratch,
+}
+
+impl Default for MetricScratch {
+    fn default() -> Self {
+        Self { effects: zeros(0), eta: zeros(0), transform: CosineScratch::default() }
+    }
+}
+
+impl Metric {
+    pub fn new(
+        posterior: &Posterior,
+        patches: &[Patch],
+        amplitudes: &[f32],
+        score_mass: &Array2<f64>,
+    ) -> Result<Self> {
+        let factors = |matrix: &Array2<f64>| {
+            factor_and_invert(matrix.view()).ok_or_else(|| {
+                Error::new(
+                    "sampler",
+                    "The sampler cannot be tuned to these data. Narrow the `priors`, or raise `eps`.",
+                )
+            })
+        };
+        let basis = |placed: &Placed| Some((placed.range.clone(), placed.term.basis()?));
+        let mut metric = Self {
+            bases: posterior.terms.iter().filter_map(basis).collect(),
+            moving: posterior.terms.iter().flat_map(|placed| placed.term.moving()).collect(),
+            level: posterior.counts.level,
+            pixel_count: posterior.grid.whole.count(),
+            zero: posterior.zero(),
+            covers: CoverMatrix::new(patches.iter().map(|patch| &patch.cover)),
+            precisions: vec![0.0; patches.len()],
+            amplitudes: Aligned::from_slice(0, amplitudes),
+            correction: Array2::zeros((0, 0)),
+            score_mass: factors(score_mass)?,
+        };
+        let mut covariance = metric.prior_covariance();
+        for (k, patch) in patches.iter().enumerate() {
+            let noise = patch.precision.recip().max(LEAST_VARIANCE * covariance[(k, k)]);
+            metric.precisions[k] = noise.recip();
+            covariance[(k, k)] += noise;
+        }
+        [_, metric.correction] = factors(&covariance)?;
+        if metric.level == Level::Integrated {
+            // The patches then say nothing of their common mean.
+            let sums = metric.correction.sum_axis(Axis(0)).insert_axis(Axis(1));
+            metric.correction -= &(&sums * &sums.t() / sums.sum());
+        }
+        Ok(metric)
+    }
+
+    /// JJᵀ: that of the patches' means.
+    fn prior_covariance(&self) -> Array2<f64> {
+        let count = self.precisions.len();
+        let rows = map_with(&Vec::from_iter(0..count), |scratch: &mut MetricScratch, &patch| {
+            let unit: Vec<f32> = (0..count).map(|k| f32::from(k == patch)).collect();
+            let mut vector = vec![0.0; self.amplitudes.len()];
+            self.add_attributed(&unit, &mut vector, scratch);
+            self.means(&vector, scratch)
+        });
+        Array2::from_shape_fn((count, count), |(i, j)| 0.5 * f64::from(rows[i][j] + rows[j][i]))
+    }
+
+    /// J times `vector`.
+    fn means(&self, vector: &[f32], scratch: &mut MetricScratch) -> Vec<f32> {
+        let MetricScratch { effects, eta, transform } = scratch;
+        effects.resize(self.amplitudes.len(), 0.0);
+        eta.resize(self.pixel_count, 0.0);
+        for (range, basis) in &self.bases {
+            let effects = &mut effects[range.clone()];
+            let parts = vector[range.clone()].iter().zip(&self.amplitudes[range.clone()]);
+            vectorised(
+                #[inline(always)]
+                || effects.iter_mut().zip(parts).for_each(|(effect, (u, unit))| *effect = u * unit),
+            );
+            basis.predict(effects, eta, transform);
+        }
+        self.covers.sums(eta)
+    }
+
+    /// Adds Jᵀ times `amounts` to `vector`.
+    fn add_attributed(&self, amounts: &[f32], vector: &mut [f32], scratch: &mut MetricScratch) {
+        let MetricScratch { effects, eta, transform } = scratch;
+        effects.resize(self.amplitudes.len(), 0.0);
+        eta.resize(self.pixel_count, 0.0);
+        eta.fill(0.0);
+        self.covers.spread(amounts, eta);
+        for (range, basis) in &self.bases {
+            let (effects, sums) = (&mut effects[range.clone()], &mut vector[range.clone()]);
+            basis.attribute(eta, effects, transform);
+            let parts = effects.iter().zip(&self.amplitudes[range.clone()]);
+            vectorised(
+                #[inline(always)]
+                || sums.iter_mut().zip(parts).for_each(|(sum, (effect, unit))| *sum += effect * unit),
+            );
+        }
+    }
+}
+
+impl Mass<Vector> for Metric {
+    type Scratch = MetricScratch;
+
+    fn drift(
+        &self,
+        position: &mut Vector,
+        time: f64,
+        momentum: &Vector,
+        scratch: &mut MetricScratch,
+    ) {
+        let means = self.means(&momentum.effects, scratch);
+        let mut amounts = vec![0.0; means.len()];
+        let rows = self.correction.as_slice().expect("standard layout").chunks(means.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (&mean, row) in means.iter().zip(rows) {
+                    amounts.iter_mut().zip(row).for_each(|(sum, x)| *sum -= f64::from(mean) * x);
+                }
+            },
+        );
+        let amounts: Vec<f32> = amounts.iter().map(|amount| (time * amount) as f32).collect();
+        add_scaled(&mut position.effects, time as f32, &momentum.effects);
+        self.add_attributed(&amounts, &mut position.effects, scratch);
+        for (score, row) in position.scores.iter_mut().zip(self.score_mass[1].rows()) {
+            *score += time * row.dot(&aview1(&momentum.scores));
+        }
+    }
+
+    fn velocity(&self, momentum: &Vector, scratch: &mut MetricScratch) -> Vector {
+        let mut velocity = self.zero.clone();
+        self.drift(&mut velocity, 1.0, momentum, scratch);
+        velocity
+    }
+
+    fn momentum(&self, rng: &mut Random, scratch: &mut MetricScratch) -> Vector {
+        let mut momentum = self.zero.clone();
+        let moving = momentum.effects.iter_mut().zip(&self.moving).filter(|pair| *pair.1);
+        moving.for_each(|(effect, _)| *effect = rng.sample(StandardNormal));
+        let noise = |precision: &f64| precision.sqrt() * rng.sample::<f64, _>(StandardNormal);
+        let noises = Vec::from_iter(self.precisions.iter().map(noise));
+        let common = match self.level {
+            Level::Sampled => 0.0,
+            Level::Integrated => noises.iter().sum::<f64>() / self.precisions.iter().sum::<f64>(),
+        };
+        let amounts =
+            noises.iter().zip(&self.precisions).map(|(noise, w)| (noise - w * common) as f32);
+        self.add_attributed(&Vec::from_iter(amounts), &mut momentum.effects, scratch);
+        let normal = Array1::from_shape_fn(momentum.scores.len(), |_| rng.sample(StandardNormal));
+        momentum.scores = self.score_mass[0].dot(&normal).to_vec();
+        momentum
+    }
+}

@@ -1,0 +1,102 @@
+//! Data and models that the field's tests share.
+
+mod calibration;
+mod districts;
+mod posterior;
+
+use std::sync::Arc;
+
+use super::model::parameters::Data;
+use super::model::part::Model;
+use super::model::posterior::Posterior;
+use super::{Baseline, Coefficient, LatentField, Parts, Prior, Survey};
+use crate::data::pattern::Pattern;
+use crate::geometry::Point;
+use crate::numeric::random::Seed;
+use crate::numeric::sampler::Run;
+use crate::procedures::snapping::{Partition, Precision, Recorded, Regions, Scheme, Shares};
+use crate::testing::{archipelago, events_with_piles, on_threads, scatter};
+
+/// The prior median of each parameter that a model is to have.
+type Medians<'a> = &'a [(&'a str, f64)];
+
+const LOG_SD: f64 = 0.5;
+
+fn snapped(exact: &Pattern, side: f64, radius: f64, seed: Seed) -> Recorded {
+    let cells = Partition::Lattice { origin: Point::default(), side };
+    let precisions = vec![Precision::Near(Some(radius)), Precision::Cell(cells)];
+    Scheme { precisions, shares: Shares::Overall(vec![0.6]) }.apply(exact, seed)
+}
+
+fn on_islands() -> Recorded {
+    let window = Arc::new(archipelago(31));
+    let exact = Pattern::new(window.clone(), events_with_piles(&window, 300, 32)).unwrap();
+    snapped(&exact, 2.3, 0.5, Seed(33))
+}
+
+/// It has an offset, a term, and a dozen zones.
+fn baseline_of(recorded: &Recorded, side: f64) -> Baseline {
+    let bounds = recorded.pattern().window().bounds();
+    let zones = Regions::nearest_to(&scatter(bounds, 12, 42), bounds).unwrap();
+    let survey = Survey::new(recorded, Some(side), None, false).unwrap();
+    let terms = vec![survey.places.iter().map(|p| 0.1 * p.x.cos()).collect()];
+    let coefficients = vec![Coefficient { name: "slope".into(), weights: vec![0.0, 1.0] }];
+    let mut offset = Baseline::known(survey, |p| 1.0 + 0.5 * p.y.sin());
+    offset.pieces.zones = Some(Partition::Regions(Arc::new(zones)));
+    Baseline { terms, coefficients, ..offset }
+}
+
+/// The package's parts and the tests' own, of which a field has only those that get a prior here.
+fn parts_with(medians: Medians) -> Parts {
+    let mut parts = Parts::default();
+    let before_nugget = parts.candidates.iter().position(|part| part.name() == "nugget").unwrap();
+    parts.candidates.insert(before_nugget, Arc::new(districts::Districts));
+    let prior = |&(name, median): &(&str, f64)| (name.into(), Prior { median, log_sd: LOG_SD });
+    parts.priors.extend(medians.iter().map(prior));
+    for listed in parts.list().into_iter().filter(|it| !parts.priors.contains_key(&it.parameter.name)) {
+        parts.switches.insert(listed.part, false);
+    }
+    parts
+}
+
+fn posterior_of(recorded: &Recorded, side: f64, pilot: f64, medians: Medians) -> (Model, Posterior) {
+    let baseline = &baseline_of(recorded, side);
+    let model = parts_with(medians).settle(&Data { recorded, baseline });
+    let posterior = Posterior::new(recorded, &mut baseline.at(vec![pilot]), &model);
+    (model, posterior)
+}
+
+#[test]
+fn a_part_that_is_switched_off_is_not_in_the_model() {
+    let recorded = &on_islands();
+    let names = |parts: &Parts| {
+        let model = parts.settle(&Data { recorded, baseline: &baseline_of(recorded, 0.6) });
+        Vec::from_iter(model.parameters.into_iter().map(|(parameter, _)| parameter.name)).join(" ")
+    };
+    let mut parts = Parts::default();
+    assert_eq!(names(&parts), "phi sigma2 long_range long_variance nugget");
+    parts.switches.insert("long".into(), false);
+    assert_eq!(names(&parts), "phi sigma2 nugget");
+}
+
+#[test]
+fn no_two_parts_or_parameters_share_a_name() {
+    let parts = Parts::default();
+    let of_parts = Vec::from_iter(parts.candidates.iter().map(|part| part.name().to_string()));
+    for names in [of_parts, parts.list().into_iter().map(|it| it.parameter.name).collect()] {
+        assert_eq!(std::collections::BTreeSet::from_iter(&names).len(), names.len());
+    }
+}
+
+#[test]
+fn is_identical_for_any_number_of_threads() {
+    let field = LatentField {
+        baseline: baseline_of(&on_islands(), 0.6),
+        parts: Parts::default(),
+        run: Run { chains: 3, effective_size: 1e9, most_iterations: 20 },
+    };
+    let [one, five] =
+        [1, 5].map(|threads| on_threads(threads, || field.fit(&on_islands(), Seed(38)).unwrap()));
+    assert!(one.quantities.iter().zip(&five.quantities).all(|(a, b)| a.draws == b.draws));
+    assert_eq!((one.mean, one.maps.codes), (five.mean, five.maps.codes));
+}
