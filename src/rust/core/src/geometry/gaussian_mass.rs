@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::condensed::panel;
 use super::outline::Content;
+use super::window::Masses;
 use super::{Point, Rect, Window};
 use crate::numeric::order::sort_by_number;
 use crate::numeric::simd::{Column, arch, splat, steps};
@@ -66,13 +67,6 @@ impl Window {
         });
         masses
     }
-}
-
-#[derive(Debug, Clone)]
-pub(super) struct Masses {
-    centres: Vec<Point>,
-    bandwidth: f64,
-    masses: Vec<f64>,
 }
 
 fn rectangle_mass(bounds: Rect, centre: Point, bandwidth: f64) -> f64 {

@@ -2,7 +2,6 @@
 
 use std::sync::OnceLock;
 
-use super::gaussian_mass::Masses;
 use super::outline::Outline;
 use super::winding::Nudge;
 use super::{Point, Rect, mask};
@@ -17,6 +16,14 @@ pub struct Window {
     area: f64,
     is_rectangle: bool,
     pub(super) first_masses: OnceLock<Masses>,
+}
+
+/// The mass inside a window of a Gaussian at each of some centres.
+#[derive(Debug, Clone)]
+pub(super) struct Masses {
+    pub centres: Vec<Point>,
+    pub bandwidth: f64,
+    pub masses: Vec<f64>,
 }
 
 impl Window {

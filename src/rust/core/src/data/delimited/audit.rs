@@ -1,7 +1,7 @@
 //! Whether a record can be taken as exactly one row of the table.
 
+use super::layout::{Quotes, TextLayout};
 use super::records::{Dialect, Quoting, Record};
-use super::{Quotes, TextLayout};
 
 /// Why it cannot.
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -7,9 +7,11 @@
 
 mod audit;
 mod cells;
+mod layout;
 mod records;
 
 pub use cells::{Cells, Values};
+pub use layout::{Quotes, TextLayout};
 
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
@@ -19,30 +21,6 @@ use records::{Dialect, Quoting, Record, Records};
 
 /// Two readings of the text, its cells' offsets and its numbers, and R's copy of them.
 const BYTES_PER_BYTE: f64 = 8.0;
-
-/// What a double quote means.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Quotes {
-    /// Whatever makes the table regular.
-    Guess,
-    /// It encloses a field, even one whose lines look like rows.
-    Enclose,
-    /// It never joins fields or lines.
-    Text,
-}
-
-/// What is known of a text before it is read. Its first record is the header.
-#[derive(Debug, Clone, Copy)]
-pub struct TextLayout {
-    /// An ASCII character.
-    pub separator: u8,
-    /// The two columns of coordinates, by which a row is recognised.
-    pub coordinates: [usize; 2],
-    /// What a double quote means.
-    pub quotes: Quotes,
-    /// The lines of the file above the text, for messages.
-    pub lines_above: usize,
-}
 
 /// A table, and an account of what was odd in it. Rows count from 1.
 #[derive(Debug, Default)]

@@ -2,7 +2,7 @@
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::Quotes;
+use super::layout::Quotes;
 
 /// How a quote is written inside a quoted field.
 #[derive(Debug, Clone, Copy, PartialEq)]

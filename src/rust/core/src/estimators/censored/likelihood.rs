@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use ndarray::aview1;
 use pulp::Simd;
 
-use super::{BinSummary, CensoredFit};
+use super::result::{BinSummary, CensoredFit};
 use crate::components::models::{KCurve, Model, SCALE, model_k};
 use crate::components::pair_table::PairTable;
 use crate::estimators::{Diagnosis, Estimate};

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::LeaveOut;
+use super::choice::LeaveOut;
 use super::integrals::Integrals;
 use crate::data::pattern::Pattern;
 use crate::geometry::NearestPoints;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use pulp::Simd;
 
-use super::{Choice, LeaveOut};
+use super::choice::{Choice, LeaveOut};
 use crate::data::pattern::Pattern;
 use crate::numeric::brent::Probe;
 use crate::numeric::line_search::even_grid;

@@ -1,11 +1,14 @@
 //! The eight bandwidth selectors that the paper compares.
 
 mod bootstrap;
+mod choice;
 mod cross_validation;
 mod cvl;
 mod diggle;
 mod integrals;
 mod rules;
+
+pub use choice::{Choice, LeaveOut};
 
 use crate::data::pattern::Pattern;
 use crate::geometry::nearest_distances;
@@ -35,15 +38,6 @@ pub enum Selector {
     Oversmoothing,
 }
 
-/// What cross-validation hides from the estimate at an event.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum LeaveOut {
-    /// Every event at its location.
-    Location,
-    /// That event only. Its duplicates then pull the bandwidth towards zero.
-    Event,
-}
-
 /// A selector with its settings.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct BandwidthSearch {
@@ -53,15 +47,6 @@ pub struct BandwidthSearch {
     pub leave_out: LeaveOut,
     /// The bandwidths to search; by default from the data.
     pub range: Option<[f64; 2]>,
-}
-
-/// A selected bandwidth.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Choice {
-    /// The bandwidth.
-    pub bandwidth: f64,
-    /// The range that was searched, if the best value is at one of its ends.
-    pub stuck_in: Option<[f64; 2]>,
 }
 
 type Criterion<'a> = Box<dyn Fn(f64) -> f64 + Sync + 'a>;
