@@ -27,7 +27,13 @@ advise_on_field <- function(fit, doubts, chains) {
         "holds at that size. To resolve them, lower `eps` or fit a smaller window."
       ),
       prior = "The data say little about phi, which rests mostly on its prior. See `priors`.",
-      divergent = "PLACEHOLDER"
+      divergent = paste0(
+        format_count(fit$run$divergences), " of the sampler's ",
+        format_count(fit$run$iterations * fit$settings$chains), " transitions diverged, so it may ",
+        "have missed a part of the posterior, and the intervals may be too narrow. This happens ",
+        "when the data say little of a variance. Narrow its `priors`, or leave out a part of the ",
+        "field that the data do not call for."
+      )
     )
   }
   lapply(stats::setNames(nm = doubts), advise)

@@ -1,7 +1,9 @@
 //! Fitting the latent field.
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::field::{Baseline, Coefficient, FieldFit, LatentField, Parts, Prior, Survey};
+use spatmmc_core::estimators::field::{
+    Baseline, Coefficient, FieldFit, LatentField, Parts, Prior, Survey,
+};
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
@@ -27,7 +29,9 @@ impl FromR for Baseline {
             pieces: fields.child("pieces")?,
             areas,
             offsets: fields.numbers("offsets")?,
-            coefficients: coefficients.map(|(name, weights)| Coefficient { name, weights }).collect(),
+            coefficients: coefficients
+                .map(|(name, weights)| Coefficient { name, weights })
+                .collect(),
             terms,
         })
     }

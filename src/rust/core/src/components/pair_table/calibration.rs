@@ -66,7 +66,8 @@ pub(super) fn calibrate(expected: &mut Expected, pairs: &Pairs, edges: &[f64], o
 fn count_empirical(pairs: &Pairs, edges: &[f64]) -> Option<Array2<f64>> {
     let (firsts, others) = (exact_places(&pairs.first), pairs.other.as_ref().map(exact_places));
     let seconds = others.as_ref().unwrap_or(&firsts);
-    let is_blurred = |exact: &ExactPlace| exact.records.iter().any(|(record, _)| record.centre != exact.place);
+    let is_blurred =
+        |exact: &ExactPlace| exact.records.iter().any(|(record, _)| record.centre != exact.place);
     if firsts.is_empty() || seconds.is_empty() || !firsts.iter().chain(seconds).any(is_blurred) {
         return None;
     }

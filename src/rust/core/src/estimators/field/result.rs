@@ -19,7 +19,8 @@ const FAINT_VARIANCE: f64 = 0.3;
 const CLEAR_VARIANCE: f64 = 1.645;
 /// A prior that is narrower than this states that there are clusters, and hides what the data say.
 const FIRM_PRIOR: f64 = 0.5;
-/// Of the transitions.
+/// The share of the transitions that may diverge. A stray one marks a rare corner of the posterior,
+/// which hardly moves a 95% interval.
 const DIVERGENT_SHARE: f64 = 0.01;
 
 /// A fitted field. Each surface has a value for each pixel of `maps` that is inside.
@@ -29,8 +30,6 @@ pub struct FieldFit {
     pub priors: Vec<(String, Prior)>,
     /// The parameters, and then the coefficients.
     pub quantities: Vec<Quantity>,
-    /// What the sampler was asked for.
-    pub run: Run,
     /// Plausible intensities.
     pub maps: Maps,
     /// The area of each pixel that is in the window.
@@ -49,6 +48,7 @@ pub struct FieldFit {
     pub gradients: usize,
     /// The least range of the clusters, in pixels, that does not depend on the pixels.
     resolved_range: f64,
+    run: Run,
 }
 
 impl FieldFit {
@@ -123,7 +123,7 @@ impl FieldFit {
     }
 
     /// Whether a quantity had to converge, and has not.
-    pub fn is_unconverged(&self, quantity: &Quantity) -> bool {
+    fn is_unconverged(&self, quantity: &Quantity) -> bool {
         quantity.is_judged && !self.run.has_converged(quantity.convergence)
     }
 
@@ -132,8 +132,7 @@ impl FieldFit {
     /// Taking the prior off the posterior of its logarithm leaves the likelihood's slope and
     /// curvature, and those give Wald's statistic for the variance itself.
     fn shows_clusters(&self) -> bool {
-        let (prior, logs) =
-            (self.prior(VARIANCE), self.logs(VARIANCE));
+        let (prior, logs) = (self.prior(VARIANCE), self.logs(VARIANCE));
         let slope = (logs.sum() / logs.len() as f64 - prior.median.ln()) / prior.log_sd.powi(2);
         let information = 1.0 / logs.var(1.0) - prior.log_sd.powi(-2) + slope;
         prior.log_sd < FIRM_PRIOR || information + slope > CLEAR_VARIANCE * information.sqrt()
@@ -151,11 +150,16 @@ impl FieldFit {
         } else {
             is_from_prior.then_some(Diagnosis::FromPrior)
         };
-        self.quantities.iter().any(|quantity| self.is_unconverged(quantity))
+        self.quantities
+            .iter()
+            .any(|quantity| self.is_unconverged(quantity))
             .then_some(Diagnosis::NotConverged)
             .into_iter()
             .chain(of_range)
-            .chain((self.divergences as f64 > DIVERGENT_SHARE * transitions).then_some(Diagnosis::Divergent))
+            .chain(
+                (self.divergences as f64 > DIVERGENT_SHARE * transitions)
+                    .then_some(Diagnosis::Divergent),
+            )
             .collect()
     }
 

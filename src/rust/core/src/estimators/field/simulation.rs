@@ -72,7 +72,8 @@ impl NewFields {
     /// A log intensity on the whole grid, from those of the `parts` that the parameters name.
     pub(super) fn draw(&self, parts: &Parts, pieces: &Pieces, rng: &mut Random) -> Vec<f32> {
         let (grid, count) = (pieces.grid(), self.parameters.values().map(Vec::len).min());
-        let (draw, mut field) = (rng.random_range(0..count.unwrap_or(1)), vec![0.0; grid.whole.count()]);
+        let (draw, mut field) =
+            (rng.random_range(0..count.unwrap_or(1)), vec![0.0; grid.whole.count()]);
         let value = |parameter: &Parameter| {
             Some(self.parameters.get(&parameter.name)?[draw] / parameter.unit(grid.side()))
         };

@@ -100,8 +100,8 @@ fn variances(halves: &Array2<f64>) -> [f64; 2] {
         return [f64::NAN; 2];
     }
     let length = halves.ncols() as f64;
-    let within = halves.rows().into_iter().map(|half| half.var(1.0)).sum::<f64>()
-        / halves.nrows() as f64;
+    let within =
+        halves.rows().into_iter().map(|half| half.var(1.0)).sum::<f64>() / halves.nrows() as f64;
     let between = (halves.sum_axis(Axis(1)) / length).var(1.0);
     [within, within * (length - 1.0) / length + between]
 }

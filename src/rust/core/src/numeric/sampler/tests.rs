@@ -142,7 +142,11 @@ fn a_skewed_and_a_heavy_tailed_target_have_their_moments() {
     let moments =
         Traced(|x| vec![x[0].exp(), (2.0 * x[0]).exp(), x[1].atan(), f64::from(x[1].abs() > 2.0)]);
     let beyond_2 = 1.0 - 2.0 / 6f64.sqrt();
-    check_means(&target(formula, array![[2.0, 0.0], [0.0, 0.3]]), moments, &[2.0, 6.0, 0.0, beyond_2]);
+    check_means(
+        &target(formula, array![[2.0, 0.0], [0.0, 0.3]]),
+        moments,
+        &[2.0, 6.0, 0.0, beyond_2],
+    );
 }
 
 #[test]
@@ -166,39 +170,42 @@ fn the_adapted_step_accepts_most_paths_from_any_start() {
     }
 }
 
-/// The first coordinate is standard normal. The others are normal given it, with a frequency that
-/// rises from 1 to `stiffest` as it passes 0.
-fn funnel(stiffest: f64) -> impl Formula {
-    move |x: &Point| {
-        let share = 1.0 / (1.0 + (-3.0 * x[0]).exp());
-        let (log_frequency, rise) =
-            (stiffest.ln() * share, stiffest.ln() * 3.0 * share * (1.0 - share));
-        let precision = (2.0 * log_frequency).exp();
-        let (others, squares) = (x.len() as f64 - 1.0, x.iter().skip(1).map(|x| x * x).sum::<f64>());
-        let mut gradient = x * -precision;
-        gradient[0] = rise * (others - precision * squares) - x[0];
-        (others * log_frequency - 0.5 * (precision * squares + x[0] * x[0]), gradient)
-    }
+/// How much narrower than the standard normal the spike of [`spiked`] is.
+const STIFFNESS: f64 = 5.0;
+
+/// An even mixture of a standard normal and a narrow one.
+fn spiked(x: &Point) -> (f64, Point) {
+    let (square, precision) = (Vector::dot(x, x), STIFFNESS * STIFFNESS);
+    let odds = STIFFNESS.powi(x.len() as i32) * (0.5 * (1.0 - precision) * square).exp();
+    (odds.ln_1p() - 0.5 * square, x * -((1.0 + odds * precision) / (1.0 + odds)))
 }
 
-/// The step is far too long for the stiff half, so only a retry can enter or leave its depths. With
-/// no retry the chains stay out of it, and with one that is not reversible they settle elsewhere.
+/// The step is too long for the spike. Chains that start from the target must stay true to it, which
+/// they do not if a retry is irreversible. They must also forget their start, which takes retries.
 #[test]
 fn retries_give_a_stiff_region_its_due() {
-    const CHAINS: u64 = 4000;
-    let target = target(funnel(5.0), Array2::eye(2));
-    let (mut retries, mut ends) = (0, Vec::new());
-    for index in 0..CHAINS {
-        let mut chain = Chain::new(&target.density, array![-1.0, 0.5], Seed(index).rng(), 0.7);
-        retries += (0..100).filter(|_| chain.advance(&target, 3.0).path == Path::Retried).count();
-        ends.push(chain.position[0]);
-    }
-    for (limit, truth) in [(-1.0, 0.841_345), (0.0, 0.5), (1.0, 0.158_655)] {
-        let share = ends.iter().filter(|&&x| x > limit).count() as f64 / CHAINS as f64;
-        let error = f64::sqrt(truth * (1.0 - truth) / CHAINS as f64);
-        assert!((share - truth).abs() < 4.0 * error, "{share} above {limit}, for {truth}");
-    }
-    assert!(retries > 10 * CHAINS as usize, "{retries} retries");
+    const CHAINS: u64 = 2000;
+    const SQUARED_RADIUS: f64 = 0.25;
+    let target = target(spiked, Array2::eye(4));
+    let mut retries = 0;
+    let [from_spike, from_outside] = [(0, STIFFNESS), (1, 1.0)].map(|(branch, stiffness)| {
+        let ends_near_centre = |index: &u64| {
+            let mut rng = Seed(branch).child(*index).rng();
+            let start = Point::from_shape_fn(4, |_| rng.sample(StandardNormal)) / stiffness;
+            let mut chain = Chain::new(&target.density, start, rng, 0.8);
+            retries +=
+                (0..100).filter(|_| chain.advance(&target, 2.0).path == Path::Retried).count();
+            Vector::dot(&chain.position, &chain.position) < SQUARED_RADIUS
+        };
+        (0..CHAINS).filter(ends_near_centre).count() as f64 / CHAINS as f64
+    });
+    let chi_square_4 = |x: f64| 1.0 - (1.0 + 0.5 * x) * (-0.5 * x).exp();
+    let truth =
+        0.5 * (chi_square_4(SQUARED_RADIUS) + chi_square_4(SQUARED_RADIUS * STIFFNESS.powi(2)));
+    let (share, error) = (0.5 * (from_spike + from_outside), 0.5 / f64::sqrt(2.0 * CHAINS as f64));
+    assert!((share - truth).abs() < 4.0 * error, "{share} for {truth}");
+    assert!(from_spike - from_outside < 0.35, "{from_spike} and {from_outside}");
+    assert!(retries > 20 * CHAINS as usize, "{retries} retries");
 }
 
 #[test]
@@ -251,8 +258,9 @@ fn each_diagnostic_can_deny_convergence() {
 
 #[test]
 fn is_identical_for_any_number_of_threads() {
-    let target = target(funnel(3.0), Array2::eye(3));
+    let target = target(spiked, Array2::eye(3));
     let run = Run { chains: 5, effective_size: 200.0, most_iterations: 500 };
-    let draws = |threads| on_threads(threads, || sample(&target, run, Traced(|x| x.to_vec())).draws(0));
+    let draws =
+        |threads| on_threads(threads, || sample(&target, run, Traced(|x| x.to_vec())).draws(0));
     assert_eq!(draws(1), draws(3));
 }

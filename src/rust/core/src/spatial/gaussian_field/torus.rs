@@ -60,9 +60,12 @@ impl Torus {
         Array2::from_shape_vec((half, columns), by_row).expect("a line for each row")
     }
 
-    /// The real part of a Fourier sum on the pixels, column by column. `coefficients` sets the complex
-    /// amplitudes of some rows of frequencies; it gets the same ranges on any number of threads.
-    pub fn synthesise(&self, coefficients: impl Fn(Range<usize>, &mut [Complex64]) + Sync) -> Vec<f64> {
+    /// The real part of a Fourier sum on the pixels, column by column. `coefficients` fills in
+    /// those of some rows of frequencies; it gets the same ranges on any number of threads.
+    pub fn synthesise(
+        &self,
+        coefficients: impl Fn(Range<usize>, &mut [Complex64]) + Sync,
+    ) -> Vec<f64> {
         let (Pixels { columns, rows, .. }, half) = (self.pixels, self.half_height());
         let summed_across = map_each((0..half).step_by(LINES), |first| {
             let own = first..half.min(first + LINES);

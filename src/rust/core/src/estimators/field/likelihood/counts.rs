@@ -5,10 +5,10 @@
 //!
 //! The overall [`Level`] has a flat prior, and so can be integrated out.
 
+use super::regions::group_covers;
 use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::grid::Grid;
-use super::regions::group_covers;
 use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised};
 use crate::procedures::snapping::Recorded;
 

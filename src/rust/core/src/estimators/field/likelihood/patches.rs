@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 
 use ndarray::Array1;
 
-use crate::estimators::field::ground::cover::{Cover, weighted_sum};
 use super::counts::Counts;
-use crate::estimators::field::ground::grid::Grid;
 use super::sites::Sites;
+use crate::estimators::field::ground::cover::{Cover, weighted_sum};
+use crate::estimators::field::ground::grid::Grid;
 
 /// Smaller ones gain little, and the square of their number is a cost of every step.
 const PRECISION_PER_PATCH: f64 = 8.0;
@@ -42,8 +42,7 @@ pub(crate) fn patches(grid: Grid, counts: &Counts, sites: &Sites, nugget: f32) -
         let place = [mean(&|pixel| pixel / rows), mean(&|pixel| pixel % rows)];
         (patch, place)
     };
-    let mut sources: Vec<Placed> =
-        sources(counts, sites, nugget).into_iter().map(placed).collect();
+    let mut sources: Vec<Placed> = sources(counts, sites, nugget).into_iter().map(placed).collect();
     let wanted =
         (precision(&sources) / PRECISION_PER_PATCH).clamp(PATCH_COUNTS[0], PATCH_COUNTS[1]);
     // A single source cannot be halved, so it comes last. The bits of positive numbers are in order.

@@ -26,7 +26,11 @@ pub(crate) fn frequencies(count: usize) -> impl Iterator<Item = f64> + Clone {
 /// The term that all stationary parts share. It must be a model's first, since it overwrites η.
 pub(super) fn spectral_term(pixels: Pixels, spectra: Vec<Box<dyn Variances>>) -> NormalEffects {
     let transform = CosineBasis::new(pixels.columns, pixels.rows);
-    NormalEffects::new(Arc::new(Cosines { transform, size: pixels.count() }), spectra, bands(pixels))
+    NormalEffects::new(
+        Arc::new(Cosines { transform, size: pixels.count() }),
+        spectra,
+        bands(pixels),
+    )
 }
 
 /// Adds a draw with this `spectrum` to a `field` on the `pixels`.

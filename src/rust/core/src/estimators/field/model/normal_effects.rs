@@ -170,7 +170,13 @@ impl Term for NormalEffects {
         self.basis.predict(&self.effects, eta, &mut self.scratch);
     }
 
-    fn differentiate(&mut self, u: &[f32], by_eta: &mut [f32], by_u: &mut [f32], by_logs: &mut Values) {
+    fn differentiate(
+        &mut self,
+        u: &[f32],
+        by_eta: &mut [f32],
+        by_u: &mut [f32],
+        by_logs: &mut Values,
+    ) {
         self.basis.attribute(by_eta, by_u, &mut self.scratch);
         let ([u, effects], scales) = ([u, &self.effects].map(blocks), &self.scales[..]);
         let [gradient, by_variances] = [by_u, &mut self.room].map(blocks_mut);

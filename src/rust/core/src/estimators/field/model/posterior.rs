@@ -173,7 +173,8 @@ impl Density for Posterior {
         self.counts.exponentiate(&at.eta, &mut at.intensities);
         self.counts.score(&at.intensities, &mut at.by_eta);
         for Placed { range, term, .. } in at.terms.iter_mut().rev() {
-            let (u, by_u) = (&position.effects[range.clone()], &mut at.gradient.effects[range.clone()]);
+            let (u, by_u) =
+                (&position.effects[range.clone()], &mut at.gradient.effects[range.clone()]);
             term.differentiate(u, &mut at.by_eta, by_u, &mut by_logs);
         }
         at.gradient.scores = self.priors.gradient(&position.scores, &by_logs);

@@ -42,7 +42,13 @@ pub(crate) trait Term: CloneTerm + Send + Sync {
 
     /// Takes the gradient in η, and leaves in `by_eta` that in the η of the earlier terms. Fills in
     /// the gradient in `u`, and adds to that in the logs of its parameters.
-    fn differentiate(&mut self, u: &[f32], by_eta: &mut [f32], by_u: &mut [f32], by_logs: &mut Values);
+    fn differentiate(
+        &mut self,
+        u: &[f32],
+        by_eta: &mut [f32],
+        by_u: &mut [f32],
+        by_logs: &mut Values,
+    );
 
     /// The prior of the effects, and the Jacobian of u.
     fn log_density(&self) -> f64;

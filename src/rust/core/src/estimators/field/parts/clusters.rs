@@ -109,8 +109,10 @@ impl Spectrum {
 impl Variances for Spectrum {
     fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives) {
         let range = values[RANGE];
-        let (range2, peak) = ((range * range) as f32, (TAU * values[VARIANCE] * range * range) as f32);
-        let [by_range, by_variance] = derivatives.of([RANGE, VARIANCE], totals.len()).map(blocks_mut);
+        let (range2, peak) =
+            ((range * range) as f32, (TAU * values[VARIANCE] * range * range) as f32);
+        let [by_range, by_variance] =
+            derivatives.of([RANGE, VARIANCE], totals.len()).map(blocks_mut);
         let [frequencies2, kept, aliases2] =
             [&self.frequencies2[..], &self.kept, &self.aliases2].map(blocks);
         let totals = blocks_mut(totals);
@@ -118,7 +120,8 @@ impl Variances for Spectrum {
             #[inline(always)]
             || {
                 for (k, total) in totals.iter_mut().enumerate() {
-                    let (frequency2, kept, alias2, rest) = (frequencies2[k], kept[k], aliases2[k], *total);
+                    let (frequency2, kept, alias2, rest) =
+                        (frequencies2[k], kept[k], aliases2[k], *total);
                     let own_root = each(|lane| (1.0 + range2 * frequency2[lane]).sqrt());
                     let alias_root = each(|lane| (1.0 + range2 * alias2[lane]).sqrt());
                     // One division serves for both reciprocals.
@@ -132,7 +135,8 @@ impl Variances for Spectrum {
                     let variance = each(|lane| of_own[lane] + of_alias[lane]);
                     by_range[k] = each(|lane| {
                         let (own, alias) = (own[lane], alias[lane]);
-                        3.0 * (of_own[lane] * own * own + of_alias[lane] * alias * alias) - variance[lane]
+                        3.0 * (of_own[lane] * own * own + of_alias[lane] * alias * alias)
+                            - variance[lane]
                     });
                     by_variance[k] = variance;
                     *total = each(|lane| rest[lane] + variance[lane]);

@@ -66,7 +66,8 @@ impl Variances for Spectrum {
             for (column, (x, of_column)) in across.iter().enumerate().skip(usize::from(row == 0)) {
                 let (k, variance) = (row * columns + column, peak * of_row * of_column);
                 totals[k] += variance as f32;
-                (by_range[k], by_variance[k]) = ((2.0 * (1.0 + x + y) * variance) as f32, variance as f32);
+                (by_range[k], by_variance[k]) =
+                    ((2.0 * (1.0 + x + y) * variance) as f32, variance as f32);
             }
         }
     }

@@ -90,7 +90,8 @@ impl Term for Nuggets {
         self.variance = values[VARIANCE] as f32;
         let (variance, active) = (self.variance, &self.counts.active[..]);
         let [precisions, pulls, u] = [&self.sites.precisions[..], &self.sites.pulls, u].map(blocks);
-        let [values, spreads, eta] = [&mut self.effects[..], &mut self.spreads, eta].map(blocks_mut);
+        let [values, spreads, eta] =
+            [&mut self.effects[..], &mut self.spreads, eta].map(blocks_mut);
         vectorised(
             #[inline(always)]
             || {
@@ -109,7 +110,13 @@ impl Term for Nuggets {
         );
     }
 
-    fn differentiate(&mut self, u: &[f32], by_eta: &mut [f32], by_u: &mut [f32], by_logs: &mut Values) {
+    fn differentiate(
+        &mut self,
+        u: &[f32],
+        by_eta: &mut [f32],
+        by_u: &mut [f32],
+        by_logs: &mut Values,
+    ) {
         let [values, spreads, u] = [&self.effects[..], &self.spreads, u].map(blocks);
         let (precision, active) = (1.0 / self.variance, &self.counts.active[..]);
         let [scores, by_u] = [by_eta, by_u].map(blocks_mut);
@@ -175,7 +182,10 @@ impl Term for Nuggets {
         const FEW_EVENTS: f64 = 0.05;
         for (pixel, moments) in moments.iter_mut().enumerate() {
             let (exposure, [intensity, _]) = (f64::from(self.counts.exposures[pixel]), *moments);
-            if self.counts.exact[pixel] == 0.0 && exposure > 0.0 && intensity * exposure < FEW_EVENTS {
+            if self.counts.exact[pixel] == 0.0
+                && exposure > 0.0
+                && intensity * exposure < FEW_EVENTS
+            {
                 let rest = eta[pixel] - self.effects[pixel];
                 *moments = moments_below(FEW_EVENTS / exposure, rest.into(), self.variance.into());
             }

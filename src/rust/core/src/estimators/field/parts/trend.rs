@@ -37,7 +37,8 @@ impl Part for Trend {
     }
 
     fn form(&self, &Setting { grid, surface, counts }: &Setting) -> Form {
-        let columns = Columns(surface.terms.iter().map(|term| grid.pad(term.iter().copied())).collect());
+        let columns =
+            Columns(surface.terms.iter().map(|term| grid.pad(term.iter().copied())).collect());
         let size = columns.size();
         let mut pilots = Vec::from_iter(surface.slopes.iter().map(|&slope| slope as f32));
         pilots.resize(size, 0.0);

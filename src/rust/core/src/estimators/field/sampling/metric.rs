@@ -145,7 +145,11 @@ impl Metric {
             let parts = effects.iter().zip(&self.amplitudes[range.clone()]);
             vectorised(
                 #[inline(always)]
-                || sums.iter_mut().zip(parts).for_each(|(sum, (effect, unit))| *sum += effect * unit),
+                || {
+                    sums.iter_mut()
+                        .zip(parts)
+                        .for_each(|(sum, (effect, unit))| *sum += effect * unit)
+                },
             );
         }
     }

@@ -34,7 +34,11 @@ const PATCH_SWING: [f64; 2] = [1.0, 0.25];
 /// The chains start up to this many of the prior's standard deviations from its median.
 const DISPERSION: f64 = 0.5;
 
-pub(super) fn warm_up(posterior: &Posterior, chains: usize, seed: Seed) -> Result<(Target, Vec<Chain>)> {
+pub(super) fn warm_up(
+    posterior: &Posterior,
+    chains: usize,
+    seed: Seed,
+) -> Result<(Target, Vec<Chain>)> {
     let mut target = first_tuning(posterior)?.target(posterior)?;
     let mut chains: Vec<Chain> =
         (0..chains as u64).map(|index| start(&target, seed.child(index))).collect();
@@ -43,7 +47,8 @@ pub(super) fn warm_up(posterior: &Posterior, chains: usize, seed: Seed) -> Resul
         let step = pooled_step(&Vec::from_iter(seen.iter().map(|window| window.step)));
         if index + 1 < WINDOWS.len() {
             // The first step says more of the first tuning than of the posterior.
-            target = retune(posterior, &seen, if index > 0 { step } else { 1.0 }).target(posterior)?;
+            target =
+                retune(posterior, &seen, if index > 0 { step } else { 1.0 }).target(posterior)?;
         }
         chains = map_each(chains, |chain| {
             let position = target.density.locate(&chain.at.effects(), &chain.position.scores);
@@ -81,7 +86,8 @@ impl Window {
     fn run(chain: &mut Chain, target: &Target, window: (usize, f64)) -> Self {
         let counts = &target.density.counts;
         let mut summed_effects = vec![0.0; chain.position.effects.len()];
-        let (mut tally, mut scores, mut score_gradients) = (Tally::new(counts), Vec::new(), Vec::new());
+        let (mut tally, mut scores, mut score_gradients) =
+            (Tally::new(counts), Vec::new(), Vec::new());
         let step = chain.adapt(target, window, |chain| {
             // Were the posterior normal, a Newton step would land on its mean from any draw.
             let steps = chain.newton_step(&target.mass).effects;

@@ -17,7 +17,8 @@ use crate::procedures::snapping::Recorded;
 use crate::runtime::parallel::map_tasks;
 use crate::testing::on_threads;
 
-const SMOOTH: Medians = &[("phi", 2.0), ("sigma2", 1.0), ("long_range", 5.0), ("long_variance", 0.3)];
+const SMOOTH: Medians =
+    &[("phi", 2.0), ("sigma2", 1.0), ("long_range", 5.0), ("long_variance", 0.3)];
 
 /// Among 9 nearly independent draws, the rank of the true values of the clusters' parameters, of the
 /// last of the `medians`, of the slope, and of the contrast between two pixels.
@@ -25,7 +26,8 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let window = Arc::new(Window::rectangle(Rect::new([0.0, 10.0], [0.0, 10.0])).unwrap());
     let mut rng = seed.named("truth").rng();
     let mut normal = || rng.sample::<f64, _>(StandardNormal);
-    let value = |&(name, median): &(&str, f64)| (name.into(), vec![median * (LOG_SD * normal()).exp()]);
+    let value =
+        |&(name, median): &(&str, f64)| (name.into(), vec![median * (LOG_SD * normal()).exp()]);
     let truth = NewFields { baseline: Vec::new(), parameters: medians.iter().map(value).collect() };
     let slope = 5.0 * normal();
     let any = Recorded::as_exact(Pattern::new(window.clone(), [Point::default()]).unwrap());
@@ -34,7 +36,8 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let field = truth.draw(&parts_with(medians), &baseline.pieces, &mut rng);
     let field = |pixel: usize| f64::from(field[grid.place(pixel)]);
 
-    let masses = (0..grid.frame.count()).map(|k| field(k).exp() * surface.shares[k] * surface.means[k]);
+    let masses =
+        (0..grid.frame.count()).map(|k| field(k).exp() * surface.shares[k] * surface.means[k]);
     let pixel = WeightedIndex::new(masses).unwrap();
     let event = |_| uniform_in(grid.frame.cell_at(rng.sample(&pixel)), &mut rng);
     let exact = Pattern::new(window, (0..150).map(event).collect::<Vec<_>>()).unwrap();

@@ -11,6 +11,7 @@ use super::model::part::Model;
 use super::model::posterior::Posterior;
 use super::{Baseline, Coefficient, LatentField, Parts, Prior, Survey};
 use crate::data::pattern::Pattern;
+use crate::estimators::Diagnosis;
 use crate::geometry::Point;
 use crate::numeric::random::Seed;
 use crate::numeric::sampler::Run;
@@ -53,13 +54,20 @@ fn parts_with(medians: Medians) -> Parts {
     parts.candidates.insert(before_nugget, Arc::new(districts::Districts));
     let prior = |&(name, median): &(&str, f64)| (name.into(), Prior { median, log_sd: LOG_SD });
     parts.priors.extend(medians.iter().map(prior));
-    for listed in parts.list().into_iter().filter(|it| !parts.priors.contains_key(&it.parameter.name)) {
+    for listed in
+        parts.list().into_iter().filter(|it| !parts.priors.contains_key(&it.parameter.name))
+    {
         parts.switches.insert(listed.part, false);
     }
     parts
 }
 
-fn posterior_of(recorded: &Recorded, side: f64, pilot: f64, medians: Medians) -> (Model, Posterior) {
+fn posterior_of(
+    recorded: &Recorded,
+    side: f64,
+    pilot: f64,
+    medians: Medians,
+) -> (Model, Posterior) {
     let baseline = &baseline_of(recorded, side);
     let model = parts_with(medians).settle(&Data { recorded, baseline });
     let posterior = Posterior::new(recorded, &mut baseline.at(vec![pilot]), &model);
@@ -67,14 +75,15 @@ fn posterior_of(recorded: &Recorded, side: f64, pilot: f64, medians: Medians) ->
 }
 
 #[test]
-fn a_part_that_is_switched_off_is_not_in_the_model() {
+fn a_prior_brings_its_part_in_and_a_switch_leaves_one_out() {
     let recorded = &on_islands();
     let names = |parts: &Parts| {
         let model = parts.settle(&Data { recorded, baseline: &baseline_of(recorded, 0.6) });
         Vec::from_iter(model.parameters.into_iter().map(|(parameter, _)| parameter.name)).join(" ")
     };
     let mut parts = Parts::default();
-    assert_eq!(names(&parts), "phi sigma2 long_range long_variance nugget");
+    assert_eq!(names(&parts), "phi sigma2 long_range long_variance");
+    parts.priors.insert("nugget".into(), Prior { median: 1.0, log_sd: LOG_SD });
     parts.switches.insert("long".into(), false);
     assert_eq!(names(&parts), "phi sigma2 nugget");
 }
@@ -86,6 +95,21 @@ fn no_two_parts_or_parameters_share_a_name() {
     for names in [of_parts, parts.list().into_iter().map(|it| it.parameter.name).collect()] {
         assert_eq!(std::collections::BTreeSet::from_iter(&names).len(), names.len());
     }
+}
+
+#[test]
+fn divergences_are_a_doubt_once_they_pass_a_share_of_the_transitions() {
+    let field = LatentField {
+        baseline: baseline_of(&on_islands(), 0.6),
+        parts: Parts::default(),
+        run: Run { chains: 2, effective_size: 1e9, most_iterations: 100 },
+    };
+    let mut fit = field.fit(&on_islands(), Seed(44)).unwrap();
+    let is_doubted = |divergences| {
+        fit.divergences = divergences;
+        fit.doubts().contains(&Diagnosis::Divergent)
+    };
+    assert_eq!([0, 2, 3].map(is_doubted), [false, false, true]);
 }
 
 #[test]

@@ -49,7 +49,8 @@ fn first_of(posterior: &Posterior, name: &str) -> Option<usize> {
 
 /// Those that a random field gives.
 fn any_sites(posterior: &Posterior, rng: &mut impl Rng) -> Sites {
-    let (at, mut tally) = (posterior.at(&normal(posterior, 0.3, rng)), Tally::new(&posterior.counts));
+    let (at, mut tally) =
+        (posterior.at(&normal(posterior, 0.3, rng)), Tally::new(&posterior.counts));
     tally.add(&posterior.counts, &at.eta, &at.intensities);
     Sites::from_draws(&posterior.counts, &[&tally])
 }
@@ -68,7 +69,8 @@ fn the_gradient_agrees_with_finite_differences() {
         let mut rng = rng(34);
         let posterior = retuned(&posterior, &mut rng);
         let mut position = normal(&posterior, 0.7, &mut rng);
-        let [constant, slope] = [SPECTRAL, trend::NAME].map(|name| first_of(&posterior, name).unwrap());
+        let [constant, slope] =
+            [SPECTRAL, trend::NAME].map(|name| first_of(&posterior, name).unwrap());
         // Far from its best, so that its derivative is well above the noise.
         position.effects[slope] = 1.8;
         position.scores.iter_mut().zip([-0.4, 0.5, 0.3, -0.6, 0.7, -0.5]).for_each(|(x, y)| *x = y);
@@ -80,7 +82,9 @@ fn the_gradient_agrees_with_finite_differences() {
             direction.scores[k] = 1.0;
             directions.push((name.clone(), direction));
         }
-        for k in [constant, constant + 1, slope].into_iter().chain(first_of(&posterior, "districts")) {
+        for k in
+            [constant, constant + 1, slope].into_iter().chain(first_of(&posterior, "districts"))
+        {
             let mut direction = posterior.zero();
             direction.effects[k] = 1.0;
             directions.push((format!("effect {k}"), direction));
@@ -131,7 +135,8 @@ fn momenta_have_the_mass_that_the_velocities_invert() {
         };
         let metric = tuning.target(&posterior).unwrap().mass;
         let scratch = &mut MetricScratch::default();
-        let others = [trend::NAME, "districts"].into_iter().filter_map(|name| first_of(&posterior, name));
+        let others =
+            [trend::NAME, "districts"].into_iter().filter_map(|name| first_of(&posterior, name));
         // Along any direction d, the variance of d·M⁻¹p must be d·M⁻¹d.
         for index in [0, 1, 17].into_iter().chain(others) {
             let mut direction = posterior.zero();
@@ -164,11 +169,16 @@ fn the_cells_share_out_each_pixel_exactly() {
 /// The variance of each spectral coefficient, from the clusters and the long scale.
 fn spectrum(pixels: Pixels, values: &Values) -> Vec<f32> {
     let (recorded, mut totals) = (on_islands(), vec![0.0; pixels.count()]);
-    let (baseline, counts) = (baseline_of(&recorded, 0.6), posterior_of(&recorded, 0.6, 0.0, ALL).1.counts);
+    let (baseline, counts) =
+        (baseline_of(&recorded, 0.6), posterior_of(&recorded, 0.6, 0.0, ALL).1.counts);
     let mut grid = Grid::around(pixels);
     grid.whole = pixels;
     let setting = Setting { grid, surface: &baseline.at(vec![0.0]), counts: &counts };
-    for part in Parts::default().candidates.iter().filter(|part| ["clusters", "long"].contains(&part.name())) {
+    for part in Parts::default()
+        .candidates
+        .iter()
+        .filter(|part| ["clusters", "long"].contains(&part.name()))
+    {
         let Form::Spectrum(spectrum) = part.form(&setting) else { panic!("it is stationary") };
         spectrum.add(values, &mut totals, &mut Default::default());
     }
@@ -184,8 +194,13 @@ fn the_spectrum_gives_the_covariance_of_pixel_means() {
     // One frequency stands for all the aliases, which is roughest for a range well under a pixel.
     let cases = [[0.3, 0.0, 0.05], [1.0, 0.0, 0.02], [3.0, 0.5, 0.02]];
     for [range, long_variance, tolerance] in cases {
-        let values = [("phi", range), ("sigma2", 2.0), ("long_range", 5.0), ("long_variance", long_variance)];
- let spectrum = spectrum(pixels, &Values::from_iter(values));
+        let values = [
+            ("phi", range),
+            ("sigma2", 2.0),
+            ("long_range", 5.0),
+            ("long_variance", long_variance),
+        ];
+        let spectrum = spectrum(pixels, &Values::from_iter(values));
         let cosine = |k: usize, at: usize| {
             (if k == 0 { 1.0 } else { 2.0 } / 64f64).sqrt()
                 * (std::f64::consts::PI * k as f64 * (at as f64 + 0.5) / 64.0).cos()
