@@ -49,10 +49,10 @@ current_field <- function(fit) {
 migrate_field_1 <- function(fit) {
   chains <- judge_chains(fit)
   fit$convergence <- chains$table
-  fit$advice <- c(
-    if (any(chains$is_unconverged)) advise_on_field(fit, "not_converged", chains),
-    fit$advice[names(fit$advice) != "not_converged"]
-  )
+  fit$advice$not_converged <- NULL
+  if (any(chains$is_unconverged)) {
+    fit$advice <- c(advise_on_field(fit, "not_converged", chains), fit$advice)
+  }
   fit$diagnosis <- c(names(fit$advice), "sound")[1]
   fit$format_version <- 2L
   fit

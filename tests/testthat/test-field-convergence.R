@@ -3,7 +3,8 @@ judge <- function(draws, name = "phi") {
   spatmmc:::judge_chains(list(
     draws = matrix(as.double(draws), dimnames = list(NULL, name)),
     settings = list(
-      chains = ncol(draws), ess = 150, max_iter = 1000, priors = stats::setNames(list(1:2), name)
+      chains = as.double(ncol(draws)), ess = 150, max_iter = 1000,
+      priors = stats::setNames(list(1:2), name)
     )
   ))
 }
@@ -80,5 +81,6 @@ test_that("a fit runs until its tails have the size that was asked for", {
   fit <- quietly(fit_field(spatstat.data::redwood, lambda = ~x, eps = 0.1, chains = 3, ess = 300))
   peer <- apply(fit$draws, 2, function(draws) posterior::ess_tail(matrix(draws, ncol = 3)))
   expect_equal(summary(fit)$coefficients[, "Tail ESS"], peer)
-  expect_gte(min(fit$convergence[c("phi", "sigma2", "(Intercept)", "x"), c("ess", "ess_tail")]), 300)
+  judged <- c("phi", "sigma2", "(Intercept)", "x")
+  expect_gte(min(fit$convergence[judged, c("ess", "ess_tail")]), 300)
 })

@@ -54,3 +54,18 @@ test_that("a covariate that is named like a parameter is still a coefficient", {
   fit <- quick_field(X, lambda = ~phi, data = list(phi = function(x, y) x), eps = 0.1, long = FALSE)
   expect_identical(spatmmc:::field_labels(fit), c("phi (km)", "sigma2", "(Intercept)", "phi"))
 })
+
+test_that("many divergences give a warning of their own class, with their count and a remedy", {
+  fit <- read_field(2)
+  result <- c(fit[c("draws", "maps")], list(
+    priors = fit$settings$priors, doubts = "divergent", run = replace(fit$run, "divergences", 9)
+  ))
+  given <- list(call = fit$call, values = fit$arguments)
+  pattern <- spatmmc:::prepare_pattern(fit$X)
+  expect_warning(
+    doubted <- spatmmc:::new_field(given, result, fit$settings, pattern, fit$snapping, fit$lambda),
+    "9 of the sampler's 200 transitions diverged.*`priors`", class = "spatmmc_warning_divergent"
+  )
+  expect_identical(doubted$diagnosis, "divergent")
+  expect_output(print(doubted), "of which 9 diverged")
+})
