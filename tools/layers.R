@@ -77,7 +77,8 @@ imports <- function(sources) {
       } else if (child %in% names(code)) {
         module <- child
       } else if (step %in% names(aliases) && aliases[[step]] != step) {
-        return(owner(paste(c(aliases[[step]], steps[-seq_len(index)]), collapse = "::"), module, TRUE))
+        whole <- paste(c(aliases[[step]], steps[-seq_len(index)]), collapse = "::")
+        return(owner(whole, module, is_used = TRUE))
       } else {
         break
       }
@@ -97,7 +98,8 @@ imports <- function(sources) {
 # `sources` has the lines of each file of a crate, by its path.
 circles <- function(sources) {
   sources <- sources[!grepl("(^|/)(tests|testing)([.]rs$|/)", names(sources))]
-  reaches <- vapply(imports(sources), `%in%`, logical(length(sources)), x = module_of(names(sources)))
+  modules <- module_of(names(sources))
+  reaches <- vapply(imports(sources), function(used) modules %in% used, logical(length(modules)))
   for (via in seq_along(sources)) {
     reaches <- reaches | outer(reaches[, via], reaches[via, ], `&`)
   }

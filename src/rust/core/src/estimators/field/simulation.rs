@@ -64,7 +64,8 @@ pub struct FieldSimulator {
 pub struct NewFields {
     /// For each pixel inside. Every intensity is scaled to its integral.
     pub baseline: Vec<f64>,
-    /// By name, as many draws of each parameter. Each field has one draw, and the parts that it names.
+    /// By name, as many draws of each parameter. Each field has one draw, and the parts that it
+    /// names.
     pub parameters: BTreeMap<String, Vec<f64>>,
 }
 

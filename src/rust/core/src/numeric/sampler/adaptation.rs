@@ -8,7 +8,8 @@ const ACCEPTANCE: f64 = 0.78;
 
 impl<D: Density, M: Mass<D::Vector>> Chain<D, M> {
     /// Makes `length` transitions with paths of about this `time`, and adapts the step after each.
-    /// The first quarter only settle in. `observe` sees the others, and their mean step is returned.
+    /// The first quarter only settle in. `observe` sees the others, and their mean step is
+    /// returned.
     pub fn adapt(
         &mut self,
         target: &Target<D, M>,

@@ -78,8 +78,8 @@ impl<D: Density, M: Mass<D::Vector>> Chain<D, M> {
     /// varies, so that no direction comes back to where it began each time.
     ///
     /// A chain would stick where the density is stiff, so a path that breaks down is tried again
-    /// with smaller steps. That is reversible if the coarse path back breaks down too (Modi, Barnett
-    /// and Carpenter 2024).
+    /// with smaller steps. That is reversible if the coarse path back breaks down too (Modi,
+    /// Barnett and Carpenter 2024).
     pub(super) fn advance(&mut self, target: &Target<D, M>, time: f64) -> Transition {
         let step = (self.step * self.rng.random_range(0.7..1.2)).min(1.0);
         let steps =

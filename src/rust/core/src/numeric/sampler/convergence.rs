@@ -25,7 +25,8 @@ pub struct Convergence {
 }
 
 impl Convergence {
-    /// The `draws` go chain by chain, and the chains have one length. O(draws × the lags that matter).
+    /// The `draws` go chain by chain, and the chains have one length. O(draws × the lags that
+    /// matter).
     pub fn new(draws: &[f64], chains: usize) -> Self {
         if draws.len() < 4 * chains || !draws.iter().all(|x| x.is_finite()) {
             return Self { rhat: f64::NAN, bulk_size: f64::NAN, tail_size: f64::NAN };

@@ -180,8 +180,9 @@ fn spiked(x: &Point) -> (f64, Point) {
     (odds.ln_1p() - 0.5 * square, x * -((1.0 + odds * precision) / (1.0 + odds)))
 }
 
-/// The step is too long for the spike. Chains that start from the target must stay true to it, which
-/// they do not if a retry is irreversible. They must also forget their start, which takes retries.
+/// The step is too long for the spike. Chains that start from the target must stay true to it,
+/// which they do not if a retry is irreversible. They must also forget their start, which takes
+/// retries.
 #[test]
 fn retries_give_a_stiff_region_its_due() {
     const CHAINS: u64 = 2000;
@@ -210,8 +211,8 @@ fn retries_give_a_stiff_region_its_due() {
 
 #[test]
 fn only_a_path_that_breaks_down_twice_is_a_divergence() {
-    // Leapfrog steps are stable below 2 over the frequency. These are from 0.35 to 0.6, and a retry's
-    // are a third of that.
+    // Leapfrog steps are stable below 2 over the frequency. These are from 0.35 to 0.6, and a
+    // retry's are a third of that.
     let divergences = |frequency: f64| {
         let target = target(normal(array![[frequency * frequency]]), Array2::eye(1));
         let start = |index| Chain::new(&target.density, array![0.01], Seed(index).rng(), 0.5);

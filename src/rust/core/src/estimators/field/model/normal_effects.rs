@@ -22,8 +22,8 @@ pub(crate) trait Variances: Send + Sync {
     /// Adds its variance of each effect to `totals`, and writes down its `derivatives`.
     fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives);
 
-    /// An effect whose prior is flat, and the value at which it starts. Its variance then only scales
-    /// it for the sampler.
+    /// An effect whose prior is flat, and the value at which it starts. Its variance then only
+    /// scales it for the sampler.
     fn flat_effect(&self) -> Option<(usize, f32)> {
         None
     }
@@ -34,8 +34,8 @@ pub(crate) trait Variances: Send + Sync {
 pub(crate) struct Derivatives(Vec<(String, Aligned)>);
 
 impl Derivatives {
-    /// Room for the first `length` effects, in whole blocks. Beyond those the derivatives are 0. The
-    /// room may hold old values, and the `names` must be the same each time.
+    /// Room for the first `length` effects, in whole blocks. Beyond those the derivatives are 0.
+    /// The room may hold old values, and the `names` must be the same each time.
     pub fn of<const N: usize>(&mut self, names: [&str; N], length: usize) -> [&mut [f32]; N] {
         if self.0.is_empty() {
             self.0.extend(names.map(|name| (name.into(), zeros(0))));

@@ -32,7 +32,8 @@ pub(crate) struct Guide<'a> {
 }
 
 /// Each evaluation has its own clone, which holds the last position, so what is large and constant
-/// belongs in an `Arc`. A position is [`set`](Self::set) term by term, and differentiated in reverse.
+/// belongs in an `Arc`. A position is [`set`](Self::set) term by term, and differentiated in
+/// reverse.
 pub(crate) trait Term: CloneTerm + Send + Sync {
     /// Chooses coordinates for a posterior whose effects lie about these `centres`.
     fn tune(&mut self, centres: &[f32], guide: &Guide);

@@ -1,6 +1,7 @@
 //! Clusters, with an exponential covariance.
 //!
-//! A pixel holds their mean over its area, so their variance is that at a point, whatever the pixels.
+//! A pixel holds their mean over its area, so their variance is that at a point, whatever the
+//! pixels.
 
 use std::f64::consts::TAU;
 

@@ -1,6 +1,7 @@
 //! The overall level, which has a flat prior. It is the constant spectral coefficient.
 //!
-//! Where the likelihood integrates the level out, that coefficient is idle and keeps a normal prior.
+//! Where the likelihood integrates the level out, that coefficient is idle and keeps a normal
+//! prior.
 
 use crate::estimators::field::ground::pieces::Pieces;
 use crate::estimators::field::likelihood::counts;

@@ -175,8 +175,8 @@ impl Term for Nuggets {
         values[VARIANCE]
     }
 
-    /// Where next to no events are expected, the data say next to nothing of a nugget. Its rare large
-    /// draws would speckle the map of the mean, so there it is integrated out.
+    /// Where next to no events are expected, the data say next to nothing of a nugget. Its rare
+    /// large draws would speckle the map of the mean, so there it is integrated out.
     fn integrate_out(&self, eta: &[f32], moments: &mut [[f64; 2]]) {
         /// The likelihood changes by at most about this share over such pixels.
         const FEW_EVENTS: f64 = 0.05;
@@ -193,8 +193,8 @@ impl Term for Nuggets {
     }
 }
 
-/// For a pixel that is below `cap` with this nugget, the mean of its intensity and of the square over
-/// all nuggets that would leave it so. `rest` is its log intensity without one.
+/// For a pixel that is below `cap` with this nugget, the mean of its intensity and of the square
+/// over all nuggets that would leave it so. `rest` is its log intensity without one.
 fn moments_below(cap: f64, rest: f64, variance: f64) -> [f64; 2] {
     let (sd, room) = (variance.sqrt(), (cap.ln() - rest) / variance.sqrt());
     let below = |z: f64| libm::erfc(-z * std::f64::consts::FRAC_1_SQRT_2);

@@ -20,8 +20,8 @@ use crate::testing::on_threads;
 const SMOOTH: Medians =
     &[("phi", 2.0), ("sigma2", 1.0), ("long_range", 5.0), ("long_variance", 0.3)];
 
-/// Among 9 nearly independent draws, the rank of the true values of the clusters' parameters, of the
-/// last of the `medians`, of the slope, and of the contrast between two pixels.
+/// Among 9 nearly independent draws, the rank of the true values of the clusters' parameters, of
+/// the last of the `medians`, of the slope, and of the contrast between two pixels.
 fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let window = Arc::new(Window::rectangle(Rect::new([0.0, 10.0], [0.0, 10.0])).unwrap());
     let mut rng = seed.named("truth").rng();
