@@ -18,7 +18,7 @@ expect_as_posterior <- function(draws) {
     rhat = posterior::rhat(draws), ess = posterior::ess_bulk(draws),
     ess_tail = posterior::ess_tail(draws)
   ))
-  expect_equal(judge(draws)$table["phi", ], peer, tolerance = 1e-11)
+  testthat::expect_equal(judge(draws)$table["phi", ], peer, tolerance = 1e-11)
 }
 
 test_that("R-hat and the sizes are the posterior package's, for any length and memory", {
