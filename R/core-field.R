@@ -104,3 +104,8 @@ field_process_for_core <- function(process) {
     draws = as.double(process$draws)
   )
 }
+
+# A setting that has the name of a part switches it on or off, unless it is `NULL`.
+part_switches <- function(settings) {
+  unlist(settings[intersect(names(settings), field_parameters()$part)])
+}

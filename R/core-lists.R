@@ -82,7 +82,7 @@ core_fields <- local({
       window = "shape", maps = "maps", numeric("baseline"), parameters = "character",
       numeric("draws")
     ),
-    passing = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),
+    transient = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),
     batch = c(
       pattern = "pattern", snapping = "snapping", process = "process", numeric("seed"),
       replicates = "integer"

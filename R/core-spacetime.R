@@ -18,7 +18,7 @@ spacetime_for_core <- function(settings, clock) {
 # The core's time runs from 0 to 1, and `rates` has one for each of its steps.
 transient_for_core <- function(window, mean, parameters, rates, eps) {
   core_list(
-    "passing", window = shape_for_core(as_shape(window)), mean = raster_for_core(mean),
+    "transient", window = shape_for_core(as_shape(window)), mean = raster_for_core(mean),
     parameters = parameters, shares = rates / sum(rates), eps = eps
   )
 }

@@ -6,13 +6,8 @@
 #' [impute_locations()] plausible true places. `vignette("field")` has an example and its accuracy.
 #'
 #' The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
-#' pixels: a log-Gaussian Cox process. That effect, the *field*, has up to three parts.
-#'
-#' | part | its variance | how far it reaches |
-#' |---|---|---|
-#' | clusters | `sigma2` | `phi`, over which their correlation falls to 37% |
-#' | a long scale, in place of a trend | `long_variance` | `long_range`, likewise |
-#' | a nugget, for piles at towns | `nugget` | one pixel |
+#' pixels: a log-Gaussian Cox process. That effect, the *field*, has several parts, which are
+#' listed below. The fit is Bayesian.
 #'
 #' An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
 #' the log of the cell's summed intensity. A cell that covers under a quarter of a pixel counts as
@@ -39,24 +34,20 @@
 #'
 #' A covariate that is as smooth as the field competes with it, and so gets a wide interval.
 #'
-#' @section Priors:
-#' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
-#' `priors = list(phi = c(10, 0.5))`. `summary()` prints those in use. By default `phi` is about the
-#' mean spacing of the events. `long_range` is held near a quarter of the window's width, since real
-#' events cluster at every scale, and it would otherwise trade places with `phi`. A slope's prior is
-#' normal, with a standard deviation of 5 for a standardised covariate.
-#'
 #' @section Warnings:
 #' `fit$diagnosis` is `"sound"`, or the first of these that applies, which also ends the class of
 #' the warning.
 #' \describe{
-#'   \item{`not_converged`}{For `phi`, `sigma2` or a coefficient, R-hat is 1.05 or more, or the
-#'     effective sample size is under 100 (or under `ess`, if that is less).}
+#'   \item{`not_converged`}{For `phi`, `sigma2` or a coefficient, the rank-normalised R-hat is 1.05
+#'     or more, or the bulk or the tail effective sample size is under 100 (or under `ess`, if that
+#'     is less). These are the diagnostics of Vehtari et al. (2021), as in the posterior package.}
 #'   \item{`no_clustering`}{The data do not show that `sigma2` is above 0; or it is probably below
 #'     0.3, and they have not narrowed `phi`. The map may still have broad hot spots.}
 #'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
 #'     Other pixels would give another `phi`. The map still holds at this size.}
 #'   \item{`prior`}{The data have taken less than half off the prior's variance of `log(phi)`.}
+#'   \item{`divergent`}{More than 1% of the sampler's transitions diverged, even with smaller steps,
+#'     so the intervals may be too narrow. Narrow the `priors`, or leave out a part of the field.}
 #' }
 #'
 #' @inheritParams fit_snapped
@@ -84,10 +75,14 @@
 #' @param priors A named list, of two numbers for each parameter that is to have another prior.
 #' @param chains A whole number: the chains, which share the threads.
 #' @param ess,max_iter Whole numbers. The chains stop when they agree and have this effective sample
-#'   size, or after this many iterations each.
+#'   size, both in the bulk and in the tails, or after this many iterations each.
 #' @return A fit of class `spatmmc_field`; see [spatmmc_field] for its methods.
 #' @references Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox
 #'   processes. *Scandinavian Journal of Statistics* 25, 451-482.
+#'
+#'   Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021)
+#'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#'   MCMC. *Bayesian Analysis* 16, 667-718.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 #' fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)

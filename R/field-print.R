@@ -1,8 +1,10 @@
 #' @export
-print.spatmmc_field <- function(x, ...) {
+print.spatmmc_field <- function(x, ..., digits = 3) {
+  warn_of_dots(...)
   fit <- current_field(x)
   print_field_heading(fit)
-  print_rows(stats::setNames(format_number(coef(fit, "all"), 3), field_labels(fit)))
+  estimates <- format_number(coef(fit, "all"), check_digits(digits))
+  print_rows(stats::setNames(estimates, field_labels(fit)))
   print_paragraphs(sprintf("Warning: %s", unlist(fit$advice)))
   invisible(x)
 }
@@ -21,7 +23,8 @@ summary.spatmmc_field <- function(object, ..., level = 0.95) {
 }
 
 #' @export
-print.summary.spatmmc_field <- function(x, ...) {
+print.summary.spatmmc_field <- function(x, ..., digits = 3) {
+  warn_of_dots(...)
   fit <- current_field(x$fit)
   print_field_heading(fit)
   table <- x$coefficients
@@ -29,8 +32,9 @@ print.summary.spatmmc_field <- function(x, ...) {
     paste(format_number(prior[1] * exp(c(-1.96, 1.96) * prior[2]), 2), collapse = " to ")
   }, "")
   shown <- cbind(
-    apply(table[, 1:4], 2, format_number, 3), "R-hat" = sprintf("%.2f", table[, "R-hat"]),
-    ESS = round(table[, "ESS"]), Tail = round(table[, "Tail ESS"]),
+    apply(table[, 1:4], 2, format_number, check_digits(digits)),
+    "R-hat" = sprintf("%.2f", fit$convergence[, "rhat"]), ESS = round(fit$convergence[, "ess"]),
+    Tail = round(fit$convergence[, "ess_tail"]),
     "95% of prior" = c(priors, rep("", nrow(table) - length(priors)))
   )
   rownames(shown) <- paste0("  ", field_labels(fit))

@@ -21,11 +21,6 @@ field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_
   )
 }
 
-# A setting that has the name of a part switches it on or off, unless it is `NULL`.
-part_switches <- function(settings) {
-  unlist(settings[intersect(names(settings), field_parameters()$part)])
-}
-
 check_prior <- function(prior, name, pattern) {
   is_length <- field_parameters(name)$is_length
   medians <- if (is_length) c(1e-5, 10) * sqrt(pattern$area) else c(1e-4, 100)

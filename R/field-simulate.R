@@ -39,14 +39,11 @@ k_comparison.spatmmc_field <- function(fit) {
   list(r = r, judges = r >= least, lambda = NULL, steadies = log, inverse = exp)
 }
 
-# At the medians. The nugget is left out, like the repeats that it stands for.
+# At the posterior medians.
 #' @export
 curve_of.spatmmc_field <- function(fit, r, statistic) {
-  medians <- utils::modifyList(list(long_range = 1, long_variance = 0), as.list(coef(fit, "all")))
-  g <- function(r) {
-    long <- medians$long_variance * exp(-(r / medians$long_range)^2)
-    model_pcf(r, coef(fit)) * exp(long)
-  }
+  medians <- as.list(coef(fit, "all")[names(fit$settings$priors)])
+  g <- function(r) exp(field_covariance(medians, r))
   if (statistic == "pcf") {
     return(g(r))
   }

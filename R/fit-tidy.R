@@ -110,9 +110,10 @@ glance.spatmmc_fit <- function(x, ...) {
 #' @exportS3Method generics::glance spatmmc_field
 glance.spatmmc_field <- function(x, ...) {
   warn_of_dots(...)
+  fit <- current_field(x)
   data.frame(
-    nobs = nobs(x), locations = x$counts[["locations"]], eps = pixel_side(x),
-    chains = x$settings$chains, iterations = x$run$iterations, diagnosis = x$diagnosis
+    nobs = nobs(fit), locations = fit$counts[["locations"]], eps = pixel_side(fit),
+    chains = fit$settings$chains, iterations = fit$run$iterations, diagnosis = fit$diagnosis
   )
 }
 

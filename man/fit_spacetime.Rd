@@ -2,7 +2,7 @@
 % Please edit documentation in R/spacetime-fit.R
 \name{fit_spacetime}
 \alias{fit_spacetime}
-\title{How far do passing clusters reach, and how long do they last?}
+\title{How far do transient clusters reach, and how long do they last?}
 \usage{
 fit_spacetime(
   X,
@@ -61,7 +61,7 @@ by the factor
 \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 
 The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
-given the totals by distance and by lag. The fit allows for the part of the passing clusters that
+given the totals by distance and by lag. The fit allows for the part of the transient clusters that
 is in those totals. Pairs on one day are left out, since they are often one incident; with other
 times, only ties at one exact place are. The errors are from a jackknife over stretches of time,
 or over tiles if the period is short against \code{tau}.

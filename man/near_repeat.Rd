@@ -87,7 +87,7 @@ precision, so they hold even if geocoding improved over the years. The intervals
 leaving out each stretch of time in turn (a jackknife), or each part of the map if the period is
 short. They are never narrower than independent pairs would give.
 
-A ratio above 1 does not prove contagion. Anything local and passing gives one, such as an
+A ratio above 1 does not prove contagion. Any short-lived local cause raises it too, such as an
 offensive, a festival, or a change in reporting.
 }
 \examples{

@@ -95,7 +95,7 @@ quick_field <- function(X, ...) {
 }
 
 field_doubts <- paste0(
-  "spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior")
+  "spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior", "divergent")
 )
 
 # About 2,000 events in a year, with a lasting slope and a season.

@@ -50,7 +50,7 @@ impl FromR for TransientClusters {
 }
 
 impl FromR for TransientProcess {
-    const TYPE: &'static str = "passing";
+    const TYPE: &'static str = "transient";
 
     fn from_r(fields: &Fields) -> Result<Self> {
         let domain = Domain {

@@ -87,7 +87,7 @@ impl PairTable {
     }
 
     /// For a free curve, with what the exact events show of the blurring: see [`calibration`].
-    pub fn rehearsed(pairs: &Pairs) -> Result<Self> {
+    pub fn calibrated(pairs: &Pairs) -> Result<Self> {
         /// It would follow more of the noise in the expected counts than a model does.
         const EFFORT: f64 = 2.0;
         Self::build(pairs, EFFORT, true)

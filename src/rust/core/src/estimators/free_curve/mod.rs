@@ -68,7 +68,7 @@ impl FreeCurve {
             first: members(0)?,
             other: (sets.len() > 1).then(|| members(1)).transpose()?,
         };
-        self.of(&pairs, &mut PairTable::rehearsed(&pairs)?)
+        self.of(&pairs, &mut PairTable::calibrated(&pairs)?)
     }
 
     fn of(&self, pairs: &Pairs, table: &mut PairTable) -> Result<Curve> {

@@ -93,7 +93,7 @@ impl Rows {
 }
 
 fn lasting(pairs: &Pairs) -> Result<(PairTable, Smooth)> {
-    let mut table = PairTable::rehearsed(pairs)?;
+    let mut table = PairTable::calibrated(pairs)?;
     let smooth = table.smoothed(pairs, pairs.exact_pairs(&[0.0]).repeats > 0.0)?;
     Ok((table, smooth))
 }
