@@ -187,8 +187,8 @@ count_fitted_events <- function(object, ..., use.fallback = FALSE) { # nolint: o
 predict.spatmmc_fit <- function(object, ..., dimyx = NULL) {
   if (...length() == 1 && c(...names(), "")[1] %in% c("", "newdata")) {
     abort(
-      c("unsupported", "argument"), "This fit takes no `newdata`: `predict(fit)` gives its trend as ",
-      "an image. For the events expected in polygons, use `fit_field()`."
+      c("unsupported", "argument"), "This fit takes no `newdata`: `predict(fit)` gives its trend ",
+      "as an image. For the events expected in polygons, use `fit_field()`."
     )
   }
   check_dots_empty(...)

@@ -30,12 +30,17 @@
 #' @export
 delta_thirds <- function(partition, X = NULL, ..., weighted = FALSE) {
   check_dots_empty(...)
-  if (!missing(partition) && is.null(X) && !is.null(carried(partition))) {
-    return(delta_thirds(X = partition, weighted = weighted))
-  }
   if (missing(partition)) {
-    partition <- carried_cells(X)
+    return(thirds_of_cells(carried_cells(X), X, weighted))
   }
+  if (is.null(X) && !is.null(carried(partition))) {
+    return(thirds_of_cells(carried_cells(partition), partition, weighted))
+  }
+  thirds_of_cells(partition, X, weighted)
+}
+
+thirds_of_cells <- function(partition, X, weighted) {
+  force(partition)
   if (check_flag(weighted, "weighted") && is.null(X)) {
     abort("pattern", "Weighting cells by their events needs the events. Give them as `X`.")
   }

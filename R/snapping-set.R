@@ -87,7 +87,8 @@ set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL
   note_null_partition(X)
   earlier <- stored_record(X)
   if (is_outdated(X)) {
-    given <- with_stored(list(partition = partition, snapped = snapped, radius = radius), earlier, X)
+    given <- list(partition = partition, snapped = snapped, radius = radius)
+    given <- with_stored(given, earlier, X)
     events <- do.call(read_geocoding, c(list(without_snapping(X), window = window), given))
   } else {
     events <- read_geocoding(X, partition, snapped, radius, window)

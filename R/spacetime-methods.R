@@ -19,7 +19,8 @@
 #'   `predict()` gives how many times likelier than usual an event is, at a `distance` and a `lag`
 #'   from another. `fitted()` and `residuals()` are for the bins in `fit$pairs`. `formula()` is
 #'   always `~ 1`, since any trend cancels.
-#' @seealso [simulate.spatmmc_spacetime()], [goodness_of_fit()]; [spatmmc_methods], for all the methods.
+#' @seealso [simulate.spatmmc_spacetime()], [goodness_of_fit()], and [spatmmc_methods] for all
+#'   the methods.
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
 #' fit <- fit_spacetime(X)

@@ -61,10 +61,10 @@ by the factor
 \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 
 The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
-given the totals by distance and by lag. The fit allows for the part of the transient clusters that
-is in those totals. Pairs on one day are left out, since they are often one incident; with other
-times, only ties at one exact place are. The errors are from a jackknife over stretches of time,
-or over tiles if the period is short against \code{tau}.
+given the totals by distance and by lag. The fit allows for the part of the transient clusters
+that is in those totals. Pairs on one day are left out, since they are often one incident; with
+other times, only ties at one exact place are. The errors are from a jackknife over stretches of
+time, or over tiles if the period is short against \code{tau}.
 
 Real events often interact at several scales. The estimates then depend on \code{rmax} and \code{lag_max},
 and the plot shows the misfit.

@@ -69,5 +69,6 @@ confint(fit)
 predict(fit, distance = 0.2, lag = c(1, 7, 30))
 }
 \seealso{
-\code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}; \link{spatmmc_methods}, for all the methods.
+\code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}, and \link{spatmmc_methods} for all
+the methods.
 }

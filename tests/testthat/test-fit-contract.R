@@ -9,14 +9,14 @@ promised_methods <- function() {
   }))
 }
 
-every_fit <- function() {
-  X <- spatmmc::set_snapping(snap_to_grid(lgcp_pattern(1), 45, 0.6), 45)
-  dated <- spatmmc::snap_points(transient_pattern(1), 1, 0.5)
+fits <- local({
+  X <- set_snapping(snap_to_grid(lgcp_pattern(1), 45, 0.6), 45)
+  dated <- withr::with_seed(1, snap_points(transient_pattern(1), 1, 0.5))
   list(
-    spatmmc::mmc(X, lambda = ~x), spatmmc::fit_snapped(X, lambda = ~x),
-    quick_field(X, lambda = ~x, eps = 45), quietly(spatmmc::fit_spacetime(dated, 1, nsim = 0))
+    mmc(X, lambda = ~x), fit_snapped(X, lambda = ~x), quick_field(X, lambda = ~x, eps = 45),
+    quietly(fit_spacetime(dated, 1, nsim = 0))
   )
-}
+})
 
 # What each function must give, beside the fit.
 results <- local({
@@ -57,7 +57,6 @@ test_that("every fit has the methods that the help promises, and none ignores an
   }
   withr::local_pdf(NULL)
   table <- promised_methods()
-  fits <- every_fit()
   expect_setequal(sub(".*:", "", rownames(table))[rowSums(table == "yes") > 0], names(results))
   for (full_name in rownames(table)) {
     method <- eval(str2lang(full_name))
@@ -96,7 +95,6 @@ test_that("no method of the package drops its dots", {
 test_that("an argument that a fit cannot use gets a warning", {
   skip_if_not_installed("generics")
   withr::local_pdf(NULL)
-  fits <- every_fit()
   expect_unused <- function(code) expect_warning(code, class = "spatmmc_warning_unused")
   expect_unused(plot(fits[[1]], show = "pairs"))
   expect_unused(plot(fits[[1]], recorded = FALSE))
@@ -116,7 +114,7 @@ test_that("an argument that a fit cannot use gets a warning", {
 
 test_that("exponentiating changes the trend's rows and nothing else", {
   skip_if_not_installed("generics")
-  for (fit in every_fit()[2:4]) {
+  for (fit in fits[2:4]) {
     tidied <- function(...) withr::with_seed(1, quietly(generics::tidy(fit, conf.int = TRUE, ...)))
     expected <- tidied()
     rows <- expected$term %in% c("(Intercept)", "x")
@@ -143,7 +141,7 @@ test_that("the draws keep their chains, and the maps' draws give its limits", {
 })
 
 test_that("the residuals in time are of the type that was asked for", {
-  fit <- every_fit()[[4]]
+  fit <- fits[[4]]
   raw <- fit$pairs$observed - fit$pairs$fitted
   expect_identical(residuals(fit, type = "response"), raw)
   expect_identical(residuals(fit), raw / sqrt(fit$pairs$fitted))

@@ -1,10 +1,10 @@
 # Each event's own class and date are also among its marks, to compare with.
-labelled <- function() {
+labelled <- local({
   X <- withr::with_seed(2, snap_points(lgcp_pattern(1), 45, 0.5))
   days <- as.Date("2020-01-01") + seq_len(X$n) %% 300
   marks(X) <- data.frame(flag = marks(X), day = days, type = factor(seq_len(X$n) %% 3))
   set_snapping(X, 45, X$marks$flag, time = days)
-}
+})
 
 expect_follows <- function(part, truth = part$marks) {
   testthat::expect_s3_class(part, "ppp")
@@ -16,7 +16,7 @@ expect_follows <- function(part, truth = part$marks) {
 }
 
 test_that("classes and dates follow their events through every kind of subset", {
-  X <- labelled()
+  X <- labelled
   half <- square(400)
   limit <- 300
   parts <- list(
@@ -33,7 +33,7 @@ test_that("classes and dates follow their events through every kind of subset", 
 })
 
 test_that("they do not depend on the marks", {
-  X <- labelled()
+  X <- labelled
   kept <- c("type", "flag")
   expect_follows(subset(X, type == 1, select = kept), X$marks[X$marks$type == 1, ])
   expect_follows(unmark(X), X$marks)
@@ -57,7 +57,7 @@ test_that("a saved pattern opens whole, and one from a later release is refused"
 })
 
 test_that("events that have moved lose their classes, or are refused", {
-  X <- labelled()
+  X <- labelled
   for (moved in list(jitter_duplicates(X, 5), snap_points(X, 90), shift(X, c(1, 1)))) {
     expect_false(inherits(moved, "spatmmc_geocoded"))
   }
@@ -71,7 +71,7 @@ test_that("events that have moved lose their classes, or are refused", {
 })
 
 test_that("a change to the column of the classes or the dates is refused, until it is set again", {
-  plain <- as.ppp(labelled())
+  plain <- as.ppp(labelled)
   for (time in list(NULL, "day")) {
     X <- quietly(set_snapping(plain, 45, "flag", time = time))
     marks(X)$other <- 1

@@ -1,6 +1,7 @@
 # All that a result holds, but for how it was asked for.
 outcome <- function(method, ...) {
-  result <- withr::with_seed(1, quietly(method(...)))
+  withr::local_seed(1)
+  result <- suppressMessages(suppressWarnings(method(...), "spatmmc_warning"))
   if (inherits(result, "spatmmc_comparison")) {
     return(structure(result, fits = NULL))
   }
