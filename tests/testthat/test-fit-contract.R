@@ -47,7 +47,7 @@ results <- local({
 quick_arguments <- function(name, fit) {
   switch(name,
     summary = , confint = , vcov = if (inherits(fit, "spatmmc_fit")) list(nsim = 20),
-    goodness_of_fit = list(nsim = 19), envelope = list(nsim = 2, verbose = FALSE)
+    goodness_of_fit = list(nsim = 19), envelope = list(nsim = 3, verbose = FALSE)
   )
 }
 
