@@ -71,7 +71,15 @@ partition_for_core <- function(partition) {
       "partition/sites", x = partition$sites$x, y = partition$sites$y, xrange = partition$xrange,
       yrange = partition$yrange
     ),
-    cells = core_list("partition/cells", cells = lapply(partition$cells, shape_for_core))
+    places = core_list(
+      "partition/places", x = partition$sites$x, y = partition$sites$y, xrange = partition$xrange,
+      yrange = partition$yrange, reaches = partition$reaches, spacing = partition$spacing
+    ),
+    cells = core_list(
+      "partition/cells", cells = lapply(partition$cells, shape_for_core),
+      x = as.double(partition$claims$x), y = as.double(partition$claims$y),
+      owners = as.integer(partition$claims$cell)
+    )
   )
 }
 

@@ -24,7 +24,8 @@ core_fields <- local({
 
     "partition/lattice" = numeric("side", "origin"),
     "partition/sites" = c(xy, frame),
-    "partition/cells" = c(cells = "list"),
+    "partition/places" = c(xy, frame, numeric("reaches", "spacing")),
+    "partition/cells" = c(cells = "list", xy, owners = "integer"),
     "precision/near" = numeric("radius"),
     "precision/cell" = c(partition = "partition"),
     snapping = c(classes = "integer", precisions = "list"),

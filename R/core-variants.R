@@ -1,7 +1,8 @@
 # Which variant of the core's lists each of the package's plain lists stands for.
 
 partition_kind <- function(partition) {
-  if (!is.null(partition$side)) "lattice" else if (!is.null(partition$sites)) "sites" else "cells"
+  if (!is.null(partition$side)) "lattice" else if (!is.null(partition$reaches)) "places" else
+    if (!is.null(partition$sites)) "sites" else "cells"
 }
 
 has_cells <- function(precision) {

@@ -56,12 +56,11 @@ fn rs_cell_contents(pattern: Robj, cells: Robj) -> Robj {
 // For each edge of each listed cell, the x and y of one end and then of the other.
 #[extendr]
 fn rs_cell_edges(cells: Robj) -> Robj {
-    guard(|| match read::<Partition>(&cells)? {
-        Partition::Regions(regions) => {
-            let edges = regions.cells().iter().flat_map(|cell| cell.edges());
-            Ok(Vec::from_iter(edges.flat_map(|[a, b]| [a.x, a.y, b.x, b.y])))
-        }
-        Partition::Lattice { .. } => Err(mismatch("cells")),
+    guard(|| {
+        let cells = read::<Partition>(&cells)?;
+        let regions = cells.regions().ok_or_else(|| mismatch("cells"))?;
+        let edges = regions.cells().iter().flat_map(|cell| cell.edges());
+        Ok(Vec::from_iter(edges.flat_map(|[a, b]| [a.x, a.y, b.x, b.y])))
     })
 }
 

@@ -33,10 +33,20 @@ impl FromR for Partition {
                 let (sites, bounds) = (fields.points()?, fields.rect()?);
                 compute(|| Regions::nearest_to(&sites, bounds))?
             }
+            "places" => {
+                let (sites, bounds, reaches) =
+                    (fields.points()?, fields.rect()?, fields.numbers("reaches")?);
+                let listed = compute(|| Regions::within_reach(&sites, bounds, |k| reaches[k]))?;
+                return Ok(Self::Places {
+                    listed: listed.into(),
+                    spacing: fields.scalar("spacing")?,
+                });
+            }
             "cells" => {
                 let shapes = fields.children::<Shape>("cells")?.into_iter();
                 let cells = shapes.map(|shape| shape.index().map(Arc::new));
-                compute(|| Regions::new(cells.collect::<Result<_>>()?))?
+                let claims = fields.points()?.into_iter().zip(fields.indices("owners")?);
+                compute(|| Regions::new(cells.collect::<Result<_>>()?))?.with_claims(claims)
             }
             _ => return fields.unknown_variant(),
         };
@@ -98,7 +108,7 @@ fn rs_infer_classes(pattern: Robj, partitions: Robj) -> Robj {
 fn rs_lattice_origin(pattern: Robj, lattice: Robj) -> Robj {
     guard(|| match read::<Partition>(&lattice)?.aligned_to(borrow(&pattern)?) {
         Partition::Lattice { origin, .. } => Ok([origin.x, origin.y]),
-        Partition::Regions(_) => Err(mismatch("lattice")),
+        _ => Err(mismatch("lattice")),
     })
 }
 

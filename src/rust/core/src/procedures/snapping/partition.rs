@@ -12,6 +12,15 @@ use crate::runtime::parallel::map_with;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct CellId(pub i64, pub i64);
 
+/// In place of a row, this tells the catchment of a listed place from a square beside it.
+const LISTED: i64 = i64::MIN;
+
+/// What one cell is.
+enum Shape<'a> {
+    Square(Rect),
+    Region(&'a Regions, usize),
+}
+
 /// Cells that need not cover the window, and may stick out of it.
 #[derive(Debug, Clone)]
 pub enum Partition {
@@ -24,6 +33,14 @@ pub enum Partition {
     },
     /// Polygons.
     Regions(Arc<Regions>),
+    /// The catchments of named places.
+    Places {
+        /// Those of the places that are known.
+        listed: Arc<Regions>,
+        /// The ground beyond them belongs to places that are not. Squares of this side, from the
+        /// origin, stand for their catchments.
+        spacing: f64,
+    },
 }
 
 impl Partition {
@@ -54,56 +71,86 @@ impl Partition {
     #[inline]
     pub fn locate(&self, p: Point) -> Option<CellId> {
         match self {
-            Self::Lattice { origin, side } => {
-                let steps = (p - *origin) * (1.0 / side);
-                let floor = |steps: f64| steps as i64 - i64::from(steps < (steps as i64) as f64);
-                Some(CellId(floor(steps.x), floor(steps.y)))
-            }
+            Self::Lattice { origin, side } => Some(square_at(p - *origin, *side)),
             Self::Regions(regions) => regions.locate(p).map(|index| CellId(index as i64, 0)),
+            Self::Places { listed, spacing } => Some(
+                listed.locate(p).map_or(square_at(p, *spacing), |at| CellId(at as i64, LISTED)),
+            ),
         }
     }
 
-    /// The cell of an event. One on the window's top or right side belongs to the cell within.
+    /// The cell of an event that is recorded at `p`, which another cell may have claimed. One on the
+    /// window's top or right side belongs to the square within.
     pub fn locate_in(&self, p: Point, window: &Window) -> Option<CellId> {
-        let Self::Lattice { side, .. } = self else { return self.locate(p) };
-        let inner = window.bounds().max - Point::new(1e-6 * side, 1e-6 * side);
-        self.locate(Point::new(p.x.min(inner.x), p.y.min(inner.y)))
+        match self {
+            Self::Lattice { side, .. } => {
+                let inner = window.bounds().max - Point::new(1e-6 * side, 1e-6 * side);
+                self.locate(Point::new(p.x.min(inner.x), p.y.min(inner.y)))
+            }
+            Self::Regions(regions) => regions.owner(p).map(|index| CellId(index as i64, 0)),
+            Self::Places { .. } => self.locate(p),
+        }
+    }
+
+    /// The cells that are listed, which a lattice's are not.
+    pub fn regions(&self) -> Option<&Regions> {
+        match self {
+            Self::Lattice { .. } => None,
+            Self::Regions(regions) | Self::Places { listed: regions, .. } => Some(regions),
+        }
+    }
+
+    #[inline]
+    fn shape(&self, cell: CellId) -> Shape<'_> {
+        let square = |origin: Point, side: f64| {
+            let min = origin + Point::new(cell.0 as f64, cell.1 as f64) * side;
+            Shape::Square(Rect { min, max: min + Point::new(side, side) })
+        };
+        match self {
+            Self::Lattice { origin, side } => square(*origin, *side),
+            Self::Places { spacing, .. } if cell.1 != LISTED => square(Point::default(), *spacing),
+            Self::Regions(regions) | Self::Places { listed: regions, .. } => {
+                Shape::Region(regions, cell.0 as usize)
+            }
+        }
     }
 
     pub(crate) fn bounds(&self, cell: CellId) -> Rect {
-        match self {
-            Self::Lattice { origin, side } => {
-                let min = *origin + Point::new(cell.0 as f64, cell.1 as f64) * *side;
-                Rect { min, max: min + Point::new(*side, *side) }
-            }
-            Self::Regions(regions) => regions.cells()[cell.0 as usize].bounds(),
+        match self.shape(cell) {
+            Shape::Square(bounds) => bounds,
+            Shape::Region(regions, index) => regions.cells()[index].bounds(),
         }
     }
 
     /// The cell's centroid, or the snap point that was given for it.
     #[inline]
     pub(crate) fn centre(&self, cell: CellId) -> Point {
-        match self {
-            Self::Lattice { .. } => self.bounds(cell).centre(),
-            Self::Regions(regions) => regions.centres[cell.0 as usize],
+        match self.shape(cell) {
+            Shape::Square(bounds) => bounds.centre(),
+            Shape::Region(regions, index) => regions.centres[index],
         }
     }
 
     #[inline]
     pub(crate) fn area(&self, cell: CellId) -> f64 {
-        match self {
-            Self::Lattice { side, .. } => side * side,
-            Self::Regions(regions) => regions.cells()[cell.0 as usize].area(),
+        match (self, self.shape(cell)) {
+            (_, Shape::Region(regions, index)) => regions.cells()[index].area(),
+            (Self::Lattice { side, .. } | Self::Places { spacing: side, .. }, _) => side * side,
+            (_, Shape::Square(bounds)) => bounds.area(),
         }
     }
 
     /// How far any point can be from the centre of its cell.
     pub(crate) fn largest_offset(&self) -> f64 {
-        let count =
-            if let Self::Regions(regions) = self { regions.cells().len() as i64 } else { 1 };
-        let offset2 =
-            |index: i64| self.bounds(CellId(index, 0)).farthest2(self.centre(CellId(index, 0)));
-        (0..count).map(offset2).fold(0.0, f64::max).sqrt()
+        let listed = self.regions().into_iter().flat_map(|regions| {
+            regions
+                .cells()
+                .iter()
+                .zip(&regions.centres)
+                .map(|(cell, &p)| cell.bounds().farthest2(p))
+        });
+        let first = CellId(0, 0);
+        listed.fold(self.bounds(first).farthest2(self.centre(first)), f64::max).sqrt()
     }
 
     pub(crate) fn holds(&self, cell: CellId, window: &Window, p: Point) -> bool {
@@ -114,11 +161,11 @@ impl Partition {
     /// window, which is sampled where the boundary cuts it. A lattice lists no cells.
     pub fn contents(&self, pattern: &Pattern) -> (Vec<f64>, Vec<f64>) {
         const SAMPLES: usize = 1024;
-        let Self::Regions(regions) = self else { return Default::default() };
+        let Some(regions) = self.regions() else { return Default::default() };
         let (window, mut events) = (pattern.window(), vec![0.0; regions.cells().len()]);
         for (&p, count) in pattern.locations().iter().zip(pattern.counts()) {
             stop_if_cancelled();
-            regions.locate(p).into_iter().for_each(|index| events[index] += count);
+            regions.owner(p).into_iter().for_each(|index| events[index] += count);
         }
         let areas = map_with(regions.cells(), |(): &mut (), cell| {
             let (bounds, radius) = (cell.bounds(), 0.5 * cell.bounds().size().norm());
@@ -151,4 +198,12 @@ impl Partition {
         let middle = Point::mean(&inside);
         inside.into_iter().min_by(|&a, &b| (a - middle).norm2().total_cmp(&(b - middle).norm2()))
     }
+}
+
+/// Of the lattice that has a corner at the origin.
+#[inline]
+fn square_at(p: Point, side: f64) -> CellId {
+    let steps = p * (1.0 / side);
+    let floor = |steps: f64| steps as i64 - i64::from(steps < (steps as i64) as f64);
+    CellId(floor(steps.x), floor(steps.y))
 }

@@ -172,6 +172,17 @@ impl Recorded {
         Self::new(self.pattern.select(&events), &classes, self.precisions.clone())
     }
 
+    /// One place where a group's events may have happened: the recorded one, unless their cell has
+    /// claimed that from another.
+    pub(crate) fn home(&self, group: &Group) -> Point {
+        let elsewhere = |&(cells, cell): &(&Partition, CellId)| {
+            cells.regions().is_some() && cells.locate(group.recorded) != Some(cell)
+        };
+        (self.cell_of(group).filter(elsewhere))
+            .and_then(|(cells, cell)| cells.anchor(cell, self.pattern.window()))
+            .unwrap_or(group.recorded)
+    }
+
     /// The cell of a group, if it is known only to one.
     #[inline]
     pub(crate) fn cell_of(&self, group: &Group) -> Option<(&Partition, CellId)> {

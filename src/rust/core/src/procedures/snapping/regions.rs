@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
+
 use super::voronoi::voronoi_cells;
 use crate::geometry::{Pixels, Point, Rect, Window};
 use crate::runtime::cancel::stop_if_cancelled;
@@ -20,6 +22,7 @@ pub struct Regions {
     cells: Vec<Arc<Window>>,
     /// The points to snap to.
     pub(super) centres: Vec<Point>,
+    claims: HashMap<[u64; 2], usize>,
     buckets: Pixels,
     entries: Vec<u32>,
     /// Lists of the regions that may hold part of a bucket, each ended by `NO_REGION`.
@@ -35,7 +38,8 @@ impl Regions {
         let side = (bounds.area() / wanted).sqrt().max(bounds.size().norm() / wanted);
         let buckets = Pixels::with_side(bounds, side);
         let centres = cells.iter().map(|cell| cell.centroid()).collect();
-        let mut regions = Self { cells, centres, buckets, entries: Vec::new(), lists: Vec::new() };
+        let (claims, entries, lists) = Default::default();
+        let mut regions = Self { cells, centres, claims, buckets, entries, lists };
         regions.fill_buckets();
         Ok(regions)
     }
@@ -43,11 +47,31 @@ impl Regions {
     /// The Dirichlet cells of the distinct `sites` within `bounds`, which must hold them.
     /// Events are snapped to the sites.
     pub fn nearest_to(sites: &[Point], bounds: Rect) -> Result<Self> {
+        Self::within_reach(sites, bounds, |_| f64::INFINITY)
+    }
+
+    /// The same, each cut to a disc whose radius is the positive `reach` of its site.
+    pub fn within_reach(
+        sites: &[Point],
+        bounds: Rect,
+        reach: impl Fn(usize) -> f64 + Sync,
+    ) -> Result<Self> {
         check_memory(BYTES_PER_REGION * sites.len() as f64, "Use fewer snap points.")?;
-        let cells = voronoi_cells(sites, bounds)
+        let cells = voronoi_cells(sites, bounds, reach)
             .into_iter()
             .map(|ring| Window::polygon(vec![ring]).map(Arc::new));
         Ok(Self { centres: sites.to_vec(), ..Self::new(cells.collect::<Result<_>>()?)? })
+    }
+
+    /// Events that are recorded at each of these places belong to the cell with that index,
+    /// wherever the place is.
+    pub fn with_claims(self, claims: impl IntoIterator<Item = (Point, usize)>) -> Self {
+        Self { claims: claims.into_iter().map(|(p, cell)| (bits(p), cell)).collect(), ..self }
+    }
+
+    /// The index of the cell of an event that is recorded at `p`.
+    pub(crate) fn owner(&self, p: Point) -> Option<usize> {
+        self.claims.get(&bits(p)).copied().or_else(|| self.locate(p))
     }
 
     fn fill_buckets(&mut self) {
@@ -113,6 +137,11 @@ impl Regions {
     pub fn cells(&self) -> &[Arc<Window>] {
         &self.cells
     }
+}
+
+/// Adding 0 makes the two zeros alike.
+fn bits(p: Point) -> [u64; 2] {
+    [(p.x + 0.0).to_bits(), (p.y + 0.0).to_bits()]
 }
 
 /// Marks the buckets that an edge crosses, and a few more beside it.

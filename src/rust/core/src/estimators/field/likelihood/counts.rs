@@ -49,8 +49,9 @@ impl Counts {
                 cover.iter_mut().for_each(|(pixel, _)| *pixel = grid.place(*pixel as usize) as u32);
                 snapped.push(Snapped { cover, events: group.count as f32 });
             } else {
-                let pixel =
-                    cover.first().map_or(grid.frame.index(group.recorded), |only| only.0 as usize);
+                let pixel = cover
+                    .first()
+                    .map_or_else(|| grid.frame.index(recorded.home(group)), |only| only.0 as usize);
                 exact[pixel] += group.count;
                 surface.admit(pixel);
             }
