@@ -66,9 +66,12 @@ counts_as_events <- function(X, column) {
     inner <- sf::st_point_on_surface(features$shapes)
     index <- rep(seq_along(rows), counts[rows])
     events <- new_pattern(as_xy_list(sf::st_coordinates(inner)[index, , drop = FALSE]), window)
+    # These events were put in their polygons just now, so their places need no second look.
+    partition <- as_partition(regions, window)
+    partition$claims <- list()
     list(
       X = as_events(set_table_marks(events, data.frame(row = rows[index])), NULL),
-      partition = as_partition(regions, window), counts = counts[rows],
+      partition = partition, counts = counts[rows],
       areas = sf::st_area(features$shapes), column = counts
     )
   })

@@ -7,7 +7,8 @@
 #'
 #' Unless `X` is from [set_snapping()] or you give `partition`, the report chooses the cells, and
 #' says how. They are `regions` if a precision code or the events' places show that they were
-#' snapped to those. Otherwise they are the rounding or the piles that [infer_partition()] finds.
+#' snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
+#' the piles that [infer_partition()] finds.
 #'
 #' It needs the htmltools package, and takes from seconds to a few minutes.
 #'
@@ -128,16 +129,6 @@ choose_partition <- function(X, regions) {
   } else {
     chosen(NULL, "NULL", "Nothing shows that the events were snapped, so they are taken as exact.")
   }
-}
-
-# An outline is no partition, and nor are districts to which nothing was snapped.
-is_snapped_to <- function(regions, X, has_code) {
-  delta <- suppressMessages(delta_thirds(regions, X, weighted = TRUE))
-  if (delta > sqrt(spatstat.geom::area(X)) / 8) {
-    return(FALSE)
-  }
-  centres <- in_silence(snap_points(X, regions))
-  has_code || mean(sqrt((centres$x - X$x)^2 + (centres$y - X$y)^2) < delta / 50) > 0.05
 }
 
 choose_baseline <- function(lambda, data, regions) {

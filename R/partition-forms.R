@@ -59,9 +59,9 @@ tess_partition <- function(tess) {
   list(cells = cells, areas = areas, mean_area = mean(areas), median_area = stats::median(areas))
 }
 
-region_partition <- function(regions, window) {
-  regions <- read_regions(regions, "partition")
-  regions <- regions_in_plane(regions, window, "partition")
+region_partition <- function(layer, window) {
+  features <- read_regions(layer, "partition")
+  regions <- regions_in_plane(features, window, "partition")
   boxes <- lapply(regions, frame_of_regions)
   if (!is.null(window)) {
     check_overlap(frame_of_regions(regions), window)
@@ -78,10 +78,32 @@ region_partition <- function(regions, window) {
   if (!any(is_counted)) {
     is_counted <- TRUE
   }
-  list(
+  partition <- list(
     cells = lapply(regions, function(region) list(rings = rings_of(region))), areas = areas,
     mean_area = mean(areas[is_counted]), median_area = stats::median(areas[is_counted])
   )
+  labels <- if (inherits(layer, "sf") && !is.null(window)) text_columns(layer)
+  if (length(labels) > 0) {
+    partition$labels <- lapply(labels, `[`, source_rows(regions, features, window))
+  }
+  partition
+}
+
+#' Which feature each region came from, since those far away or without area were left out
+#'
+#' @param regions A planar `sfc`, in the coordinates of `window`.
+#' @param features The result of `read_regions()`.
+#' @param window An `owin`.
+#' @noRd
+source_rows <- function(regions, features, window) {
+  if (length(regions) == length(features)) {
+    return(seq_along(features))
+  }
+  shapes <- in_silence(features_in_plane(features, window, "partition"))
+  holders <- sf::st_intersects(sf::st_point_on_surface(regions), shapes)
+  areas <- sf::st_area(shapes)
+  most_alike <- function(rows, area) rows[which.min(abs(areas[rows] - area))][1]
+  unlist(Map(most_alike, holders, sf::st_area(regions)))
 }
 
 check_overlap <- function(frame, window) {

@@ -4,7 +4,7 @@
 #' @param window An `owin`, or `NULL` if only the areas are needed.
 #' @return A list of class `spatmmc_partition`, which saved fits hold. It has `mean_area` and one
 #'   of: `side` and `origin`; `sites` with their frame; or `cells`, each as from
-#'   `as_shape()`, with their `areas` and `median_area`.
+#'   `as_shape()`, with their `areas`, their `median_area` and any text columns as `labels`.
 #' @noRd
 as_partition <- function(partition, window = NULL) {
   if (missing(partition)) {

@@ -9,6 +9,7 @@ classify <- function(events, infers_catchments) {
   snapping <- events$settled
   if (is.null(snapping)) {
     snapping <- first_classes(events$pattern, events$partitions, events$given$snapped)
+    snapping <- with_districts(snapping, events$pattern)
     snapping <- settle_classes(snapping, events$pattern, infers_catchments)
   }
   snapping
@@ -74,20 +75,6 @@ inferred_classes <- function(pattern, partitions) {
 }
 
 inferred_source <- "inferred from the piles and the cells' centres"
-
-# Each cell claims its largest pile, even if nothing was snapped to it.
-note_if_unexplained <- function(is_snapped, pattern) {
-  copies <- pattern$counts - 1
-  explained <- sum(copies[is_snapped[is_first_at_location(pattern)]])
-  if (explained > 0 && sum(copies) >= 20 && explained < 0.6 * sum(copies)) {
-    inform(
-      "partition_doubt", "The cells of `partition` explain only ",
-      format_percent(explained / sum(copies)), " of the duplicates, yet ",
-      count_of(sum(is_snapped), "event"), " will count as snapped to them. If none was, give ",
-      "`snapped = FALSE`; or else say which were, with `snapped`."
-    )
-  }
-}
 
 flagged_classes <- function(flags, partitions, pattern) {
   if (any(flags) && length(partitions) != 1) {

@@ -34,7 +34,7 @@ snapping_table <- function(snapping, X, radius) {
   table <- table[table$events > 0, ]
   table$reason <- vapply(table$class, function(class) {
     reasons <- c(explain_class(class, snapping, X), explain_extent(class, snapping, X, radius))
-    paste(reasons, collapse = " ")
+    paste(c(reasons, explain_districts(class, snapping, X)), collapse = " ")
   }, "")
   `row.names<-`(table, NULL)
 }

@@ -23,7 +23,28 @@
 #' Otherwise the area nearest to each of their recorded places stands in for them.
 #'
 #' Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
-#' such event the largest pile does, since a recorded place need not be the centroid.
+#' such event the largest pile does, since the recorded place may be the district's capital. Each
+#' rule is used only if the whole pattern supports it: far more places must be at the centres than
+#' chance would put there, and the large piles must come one to a cell.
+#'
+#' @section Which district an event belongs to:
+#' A snapped event belongs to the polygon that holds its recorded place, with two exceptions. Both
+#' are counted in the printed result, and a message says when they change an event's district.
+#'
+#' * **The event names its district.** If a text column of the marks, such as GED's `adm_2` or
+#'   ACLED's `admin2`, repeats the names in a text column of the polygons, the name decides. Case,
+#'   accents, punctuation and words such as "district" are ignored. A column of provinces tells
+#'   districts of one name apart. A name that is still ambiguous, or that shares only its consonants
+#'   with a polygon's, counts only if that polygon is near the recorded place. Events of one class
+#'   at one place all follow their commonest name. To ignore the names, give
+#'   `sf::st_geometry(districts)`.
+#' * **The event is at a centroid that lies outside its district,** as that of a ring around a city
+#'   does. It then belongs to that district.
+#'
+#' Boundaries change, so give those that the source used. A warning of class
+#' `spatmmc_warning_partition_doubt` says when the piles suggest that districts were split or merged
+#' since, or when most of the names contradict the coordinates. It can miss a few changed districts,
+#' above all if the events were recorded at capitals.
 #'
 #' @section Piles at exact places:
 #' Events that were not snapped to a cell can still share a place, such as an address or a town.
@@ -99,7 +120,7 @@ set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL
   # Refuses a radius for a class that is not there.
   with_radius(snapping, events$given$radius)
   dates <- dates_to_carry(X, time, earlier$dates)
-  read <- c(code_column(X, events), date_columns(X, dates$named))
+  read <- c(code_column(X, events), date_columns(X, dates$named), name_columns(snapping))
   with_snapping(X, list(
     format_version = snapping_format_version, x = X$x, y = X$y, columns = marks_named(X, read),
     given = events$given, partitions = events$partitions, area = events$pattern$area,

@@ -86,7 +86,31 @@ Give the larger regions too, as in \code{partition = list("3" = districts, "4" =
 Otherwise the area nearest to each of their recorded places stands in for them.
 
 Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
-such event the largest pile does, since a recorded place need not be the centroid.
+such event the largest pile does, since the recorded place may be the district's capital. Each
+rule is used only if the whole pattern supports it: far more places must be at the centres than
+chance would put there, and the large piles must come one to a cell.
+}
+
+\section{Which district an event belongs to}{
+
+A snapped event belongs to the polygon that holds its recorded place, with two exceptions. Both
+are counted in the printed result, and a message says when they change an event's district.
+\itemize{
+\item \strong{The event names its district.} If a text column of the marks, such as GED's \code{adm_2} or
+ACLED's \code{admin2}, repeats the names in a text column of the polygons, the name decides. Case,
+accents, punctuation and words such as "district" are ignored. A column of provinces tells
+districts of one name apart. A name that is still ambiguous, or that shares only its consonants
+with a polygon's, counts only if that polygon is near the recorded place. Events of one class
+at one place all follow their commonest name. To ignore the names, give
+\code{sf::st_geometry(districts)}.
+\item \strong{The event is at a centroid that lies outside its district,} as that of a ring around a city
+does. It then belongs to that district.
+}
+
+Boundaries change, so give those that the source used. A warning of class
+\code{spatmmc_warning_partition_doubt} says when the piles suggest that districts were split or merged
+since, or when most of the names contradict the coordinates. It can miss a few changed districts,
+above all if the events were recorded at capitals.
 }
 
 \section{Piles at exact places}{

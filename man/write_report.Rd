@@ -57,7 +57,8 @@ calls that repeat it. A part that the data do not allow says why.
 \details{
 Unless \code{X} is from \code{\link[=set_snapping]{set_snapping()}} or you give \code{partition}, the report chooses the cells, and
 says how. They are \code{regions} if a precision code or the events' places show that they were
-snapped to those. Otherwise they are the rounding or the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
+snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
+the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
 
 It needs the htmltools package, and takes from seconds to a few minutes.
 }

@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::geometry::{Point, Window, nearest_distances};
-use spatmmc_core::procedures::snapping::{Partition, detect_rounding};
+use spatmmc_core::procedures::snapping::{Mismatch, Partition, detect_rounding, survey};
 
 use crate::boundary::{compute, guard};
 use crate::lists::{mismatch, read, tagged};
@@ -53,6 +53,31 @@ fn rs_cell_contents(pattern: Robj, cells: Robj) -> Robj {
     })
 }
 
+// The polygon that holds and that owns each snapped event, or 0; and any sign of the wrong polygons.
+#[extendr]
+fn rs_survey_cells(pattern: Robj, is_snapped: Logicals, is_exact: Logicals, cells: Robj) -> Robj {
+    guard(|| {
+        let (pattern, cells) = (borrow(&pattern)?, read::<Partition>(&cells)?);
+        let [snapped, exact] = [is_snapped, is_exact].map(|flags| {
+            Vec::from_iter(
+                (0..pattern.event_count())
+                    .zip(flags.iter())
+                    .filter_map(|(k, flag)| flag.is_true().then_some(k)),
+            )
+        });
+        let found = compute(|| survey(&pattern.select(&snapped), &pattern.select(&exact), &cells));
+        let [holders, owners] = [found.holders, found.owners]
+            .map(|cells| Vec::from_iter(cells.iter().map(|c| c.map_or(0, |k| k as i32 + 1))));
+        let (sign, count) = match found.mismatch {
+            None => ("none", 0),
+            Some(Mismatch::Split(count)) => ("split", count),
+            Some(Mismatch::Gaps(count)) => ("gaps", count),
+            Some(Mismatch::Merged(count)) => ("merged", count),
+        };
+        Ok(tagged!("survey", holders = holders, owners = owners, sign = sign, count = count as f64))
+    })
+}
+
 // For each edge of each listed cell, the x and y of one end and then of the other.
 #[extendr]
 fn rs_cell_edges(cells: Robj) -> Robj {
@@ -70,5 +95,6 @@ extendr_module! {
     fn rs_nearest_distances;
     fn rs_detect_rounding;
     fn rs_cell_contents;
+    fn rs_survey_cells;
     fn rs_cell_edges;
 }

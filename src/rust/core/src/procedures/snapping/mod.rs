@@ -1,5 +1,7 @@
 //! Partitions, snapping events to their cells, and the paper's remedies for the duplicates.
 
+mod boundaries;
+mod centres;
 mod inference;
 mod moves;
 mod partition;
@@ -10,6 +12,7 @@ mod scheme;
 mod shares;
 mod voronoi;
 
+pub use boundaries::{Mismatch, Survey, survey};
 pub use inference::infer_classes;
 pub use moves::{Moved, Selection, jitter, redistribute, snap};
 pub use partition::{CellId, Partition};

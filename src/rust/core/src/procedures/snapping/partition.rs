@@ -189,7 +189,9 @@ impl Partition {
         const TRIALS: usize = 2048;
         stop_if_cancelled();
         let centre = self.centre(cell);
-        if self.locate(centre) == Some(cell) && window.covers(centre) {
+        // Another cell may have claimed the centre as a recorded place.
+        let is_own = self.regions().is_none() || self.locate_in(centre, window) == Some(cell);
+        if self.locate(centre) == Some(cell) && is_own && window.covers(centre) {
             return Some(centre);
         }
         let area = self.bounds(cell).intersection(window.bounds());
