@@ -30,14 +30,33 @@ shape_for_core <- function(shape) {
 #' @param factor Number by which to multiply it.
 #' @noRd
 raster_for_core <- function(raster, factor = 1) {
-  core_list(
-    "raster", xrange = raster$xrange, yrange = raster$yrange, rows = as.integer(raster$rows),
-    values = if (factor == 1) raster$values else raster$values * factor
+  with_pixels <- function(tag, ...) {
+    core_list(
+      tag, xrange = raster$xrange, yrange = raster$yrange, rows = as.integer(raster$rows),
+      values = if (factor == 1) raster$values else raster$values * factor, ...
+    )
+  }
+  if (is.null(raster$pieces)) with_pixels("raster") else with_pixels(
+    "raster/cut", pieces = cuts_for_core(raster$pieces), on_pieces = raster$on_pieces * factor
   )
 }
 
-raster_from_core <- function(raster) {
-  raster[c("xrange", "yrange", "rows", "values")]
+#' @param pixels A list of `xrange`, `yrange`, `columns` and `rows`.
+#' @noRd
+pixels_for_core <- function(pixels) {
+  core_list(
+    "pixels", xrange = pixels$xrange, yrange = pixels$yrange, columns = pixels$columns,
+    rows = pixels$rows
+  )
+}
+
+#' @param pieces The result of `cut_pixels()`.
+#' @noRd
+cuts_for_core <- function(pieces) {
+  core_list(
+    "cuts", pixels = pixels_for_core(pieces$pixels), zones = partition_for_core(pieces["cells"]),
+    pixel = pieces$pixel, zone = pieces$zone, area = pieces$area, x = pieces$x, y = pieces$y
+  )
 }
 
 #' @inheritParams prepare_pattern
@@ -134,10 +153,14 @@ kernel_for_core <- function(kernel) {
 #' @param design The `design` from `resolve_formula()`.
 #' @noRd
 trend_for_core <- function(design) {
-  core_list(
-    "trend", xrange = design$xrange, yrange = design$yrange, rows = as.integer(design$rows),
-    inside = design$inside, nearest = design$nearest, terms = design$terms
-  )
+  with_terms <- function(tag, ...) {
+    core_list(
+      tag, xrange = design$xrange, yrange = design$yrange, rows = as.integer(design$rows),
+      inside = design$inside, nearest = design$nearest, terms = design$terms, ...
+    )
+  }
+  if (is.null(design$pieces)) with_terms("trend") else
+    with_terms("trend/cut", pieces = cuts_for_core(design$pieces))
 }
 
 #' @param rule The result of `intensity_rule()`.

@@ -9,13 +9,21 @@ core_fields <- local({
   frame <- numeric("xrange", "yrange")
   bounded <- c(model = "model", numeric("lower", "upper"))
   kernel <- c(bandwidth = "bandwidth", edge = "character")
+  raster <- c(frame, rows = "integer", numeric("values"))
+  trend <- c(frame, rows = "integer", inside = "integer", nearest = "integer", numeric("terms"))
 
   lapply(FUN = as.list, list(
     points = xy,
     "shape/rectangle" = frame,
     "shape/rings" = c(xy, lasts = "integer"),
     "shape/mask" = c(frame, rows = "integer", inside = "logical"),
-    raster = c(frame, rows = "integer", numeric("values")),
+    pixels = c(frame, columns = "integer", rows = "integer"),
+    cuts = c(
+      pixels = "pixels", zones = "partition", pixel = "integer", zone = "integer", numeric("area"),
+      xy
+    ),
+    raster = raster,
+    "raster/cut" = c(raster, pieces = "cuts", numeric("on_pieces")),
     pattern = c(xy, window = "shape", types = "integer", numeric("starts", "ends")),
     layout = c(
       separator = "character", coordinates = "integer", quotes = "character",
@@ -37,7 +45,8 @@ core_fields <- local({
     "bandwidth/selected" = c(search = "search"),
     "kernel/fixed" = kernel,
     "kernel/adaptive" = c(kernel, numeric("pilot", "trim")),
-    trend = c(frame, rows = "integer", inside = "integer", nearest = "integer", numeric("terms")),
+    trend = trend,
+    "trend/cut" = c(trend, pieces = "cuts"),
     "intensity/constant" = NULL,
     "intensity/auto" = NULL,
     "intensity/kernel" = c(kernel = "kernel"),

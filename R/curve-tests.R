@@ -46,7 +46,9 @@ test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, 
   settings <- test_settings(pattern, nsim, level, rmax)
   lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, events$snapping, has_free_level = TRUE)
-  is_fitted <- lambda_form(lambda) == "trend"
+  # An intercept alone leaves the shape of a trend, which is all that counts, as it is.
+  is_fitted <- lambda_form(lambda) == "trend" &&
+    !identical(names(lambda$coefficients), "(Intercept)")
   rule <- (if (is_fitted) intensity_rule else rule_for_pairs)(lambda, pattern)
   found <- core(rs_test_clustering(
     pattern$handle, snapping_for_core(events$snapping),

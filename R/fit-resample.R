@@ -21,10 +21,7 @@ fitted_process <- function(fit, pattern, parameters = fit$coefficients, eps = NU
   mean <- suppressWarnings(
     as_surface(fit$lambda, pattern), classes = "spatmmc_warning_bandwidth_range"
   )
-  level <- if (length(mean$values) == 1) mean$values else
-    base::mean(read_raster(mean, pixel_centres(square_pixels(pattern$window, 256))))
-  mean$values <- mean$values * pattern$n / (level * pattern$area)
-  new_process(pattern$window, mean, fit$model, parameters, eps)
+  new_process(pattern$window, scaled_to_events(mean, pattern), fit$model, parameters, eps)
 }
 
 #' Simulate, snap again and analyse, in batches

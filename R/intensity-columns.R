@@ -12,8 +12,8 @@ with_partition_columns <- function(lambda, events, data) {
   found <- find_covariates(lambda, check_data(data))
   lacking <- setdiff(names(Filter(Negate(could_be_covariate), found)), names(data))
   if (length(lacking) > 0) {
-    images <- columns_as_images(lacking, partition_layers(events), events$pattern$window, lambda)
-    environment(lambda) <- list2env(images, parent = environment(lambda))
+    columns <- polygon_columns(lacking, partition_layers(events), events$pattern, lambda)
+    environment(lambda) <- list2env(columns, parent = environment(lambda))
   }
   lambda
 }
@@ -28,32 +28,63 @@ partition_layers <- function(events) {
 # Anything else gives way to a column of that name: a copy of it, or a package's `area()`.
 could_be_covariate <- function(x) {
   is_own_function <- is.function(x) && !is.primitive(x) && !isNamespace(environment(x))
-  is_own_function || inherits(x, "im") || is_grid(x)
+  is_own_function || inherits(x, "im") || is_grid(x) || is_polygon_column(x)
 }
 
 #' @inheritParams find_zones
-#' @return A named list of images. Each has the attribute `areas`: an image of its polygons' areas.
+#' @param pattern The result of `prepare_pattern()`.
+#' @return A named list of `spatmmc_column`: the polygons' `cells` and their `values`. Each has the
+#'   attribute `areas`, which is the column of their areas.
 #' @noRd
-columns_as_images <- function(names, layers, window, formula) {
-  zones <- find_zones(names, layers, window, formula)
+polygon_columns <- function(names, layers, pattern, formula) {
+  zones <- find_zones(names, layers, pattern$window, formula)
   if (is.null(zones)) {
     return(list())
   }
-  mask <- square_pixels(window, 256)
-  centres <- pixel_centres(mask)
-  holders <- sf::st_intersects(sf::st_as_sf(as.data.frame(centres), coords = 1:2), zones$shapes)
-  zone <- close_slivers(
-    vapply(holders, `[`, 0L, 1), new_pattern(centres, window), rep(1, length(holders))
-  )
-  numbers <- fill_mask(mask, zone)$v
-  as_image <- function(column) {
-    values <- (if (is.numeric(column)) as.double else factor)(column)[numbers]
-    spatstat.geom::im(`dim<-`(values, dim(numbers)), mask$xcol, mask$yrow)
-  }
   areas <- as.numeric(sf::st_area(zones$shapes))
+  # A neighbour that was digitised apart may poke into the window, and its values may be anything.
+  pieces <- cut_pixels(square_pixels(pattern$window, 256), zones$cells, pattern)
+  inside <- tapply(pieces$area, factor(pieces$zone, seq_along(areas)), sum, default = 0)
+  is_kept <- inside >= pmin(0.5 * pattern$area / 256^2, 0.1 * areas)
+  if (!any(is_kept)) {
+    abort("data", "The polygons of `lambda` do not overlap the window. Check their system.")
+  }
+  as_column <- function(values) {
+    values <- (if (is.numeric(values)) as.double else factor)(values)[is_kept]
+    structure(list(cells = zones$cells[is_kept], values = values), class = "spatmmc_column")
+  }
   lapply(zones$table, function(column) {
-    structure(as_image(column), areas = as_image(replace(areas, is.na(column), NA)))
+    structure(as_column(column), areas = as_column(replace(areas, is.na(column), NA)))
   })
+}
+
+is_polygon_column <- function(x) {
+  inherits(x, "spatmmc_column")
+}
+
+#' @param column A `spatmmc_column`.
+#' @param places A `ppp`.
+#' @param areas Numeric vector: that for which each of them stands.
+#' @noRd
+read_column <- function(column, places, areas) {
+  zone <- core(rs_zones_at(partition_for_core(column["cells"]), points_for_core(places)))
+  column$values[close_slivers(replace(zone, zone > length(column$cells), NA), places, areas)]
+}
+
+#' The pieces into which polygons cut the pixels of a window
+#'
+#' @param mask An `owin` of type mask.
+#' @param cells The polygons, as in a partition.
+#' @inheritParams polygon_columns
+#' @return A list of the `pixels` and the `cells`, and for each piece its `pixel`, its `zone`, its
+#'   `area`, and a place `x` and `y` in it. The zone after the last stands for none.
+#' @noRd
+cut_pixels <- function(mask, cells, pattern) {
+  pixels <- c(frame_of(mask), list(columns = ncol(mask$m), rows = nrow(mask$m)))
+  pieces <- core(
+    rs_cut_pixels(pattern$handle, pixels_for_core(pixels), partition_for_core(list(cells = cells)))
+  )
+  c(list(pixels = pixels, cells = cells), pieces[c("pixel", "zone", "area", "x", "y")])
 }
 
 #' Spread an offset that is each polygon's total over that polygon
@@ -64,12 +95,11 @@ columns_as_images <- function(names, layers, window, formula) {
 spread_totals <- function(offsets, formula, covariates, places, is_pixel, area) {
   in_offset <- covariates[intersect(variable_uses(formula)$offset, names(covariates))]
   areas <- Find(Negate(is.null), lapply(in_offset, attr, "areas"))
-  if (is.null(areas)) {
-    return(offsets)
+  if (!is.null(areas)) {
+    # The column itself has warned of any gaps.
+    offsets <- offsets - log(in_silence(covariate_at(areas, "area", places, is_pixel, area)))
   }
-  # The column itself has warned of any gaps.
-  areas <- in_silence(covariate_at(areas, "area", places, is_pixel, area))
-  floor_offsets(offsets - log(areas), as.double(is_pixel))
+  floor_offsets(offsets, areas_of_places(is_pixel, area))
 }
 
 floor_offsets <- function(offsets, areas) {

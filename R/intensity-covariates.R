@@ -41,7 +41,7 @@ find_covariates <- function(formula, data) {
 #' @param covariates The result of `find_covariates()`.
 #' @param places A `ppp` of the pixel centres and the events.
 #' @param is_pixel Logical vector: which is which.
-#' @param area Number: the window's.
+#' @param area Number: the window's. If the pixels are cut into pieces, that of each piece.
 #' @return A matrix, with attributes `factors`, a data frame, and `formula`, as text with no dot.
 #' @noRd
 trend_terms <- function(formula, covariates, places, is_pixel, area) {
@@ -90,6 +90,8 @@ covariate_at <- function(covariate, name, places, is_pixel, area) {
   is_image <- inherits(covariate, "im")
   values <- if (is_image) {
     covariate[coordinates_of(places), drop = FALSE]
+  } else if (is_polygon_column(covariate)) {
+    read_column(covariate, places, areas_of_places(is_pixel, area))
   } else if (is.function(covariate)) {
     evaluating_lambda(covariate(places$x, places$y))
   }
@@ -99,9 +101,15 @@ covariate_at <- function(covariate, name, places, is_pixel, area) {
       "values in the window. Give it in `data`, in the coordinates of `X`."
     )
   }
-  margin <- if (is_image) 1.5 * max(covariate$xstep, covariate$ystep) else 0
-  values <- fill_gaps(values, name, places, is_pixel, area, margin)
+  step <- if (is_image) max(covariate$xstep, covariate$ystep) else
+    is_polygon_column(covariate) * sqrt(sum(area)) / 256
+  values <- fill_gaps(values, name, places, is_pixel, area, 1.5 * step)
   if (is.factor(values)) droplevels(values) else values
+}
+
+# Events stand for no area.
+areas_of_places <- function(is_pixel, area) {
+  replace(as.double(is_pixel), is_pixel, if (length(area) == 1) area / sum(is_pixel) else area)
 }
 
 # The ragged edge of an image is no gap in the data, and is filled without a warning.
@@ -114,11 +122,11 @@ fill_gaps <- function(values, name, places, is_pixel, area, margin) {
   nearest <- spatstat.geom::nncross(places[lost], places[known])
   is_gap <- nearest$dist > margin | spatstat.geom::bdist.points(places[lost]) > margin
   if (any(is_gap)) {
-    share <- sum(is_gap & is_pixel[lost]) / sum(is_pixel)
+    share <- sum(areas_of_places(is_pixel, area)[lost[is_gap]]) / sum(area)
     warn(
       "covariate_na", "The covariate `", name, "` is NA ",
       if (!all(is_pixel)) paste0("at ", count_of(sum(is_gap & !is_pixel[lost]), "event"), " and "),
-      "on an area of ", format_number(share * area, 3),
+      "on an area of ", format_number(share * sum(area), 3),
       if (nzchar(unit_label(places))) paste(" square", unit_label(places)),
       " (", format_percent(share), " of the window). Its nearest ",
       "value is used there. To leave that area out instead, clip `X` to the rest."

@@ -21,43 +21,98 @@ resolve_formula <- function(lambda, data, pattern, snapping) {
     events <- list(pattern = pattern, given = carried(pattern$X)$given)
     lambda <- with_partition_columns(lambda, events, data)
   }
-  mask <- square_pixels(pattern$window, 256)
-  centres <- pixel_centres(mask)
-  is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
-  places <- new_pattern(Map(c, centres, coordinates_of(pattern$X)), pattern$window)
   if (is_regions(data)) {
     layers <- list(data = as_layer(data, "data"))
-    data <- columns_as_images(all.vars(lambda), layers, pattern$window, lambda)
+    data <- polygon_columns(all.vars(lambda), layers, pattern, lambda)
     data <- if (length(data) > 0) data
   }
   data <- grids_as_images(check_data(data), pattern$window)
   covariates <- grids_as_images(find_covariates(lambda, data), pattern$window)
-  terms <- trend_terms(lambda, covariates, places, is_pixel, pattern$area)
+  fit_on <- function(mask) fit_trend(lambda, covariates, mask, pattern, snapping)
+  fit <- fit_on(square_pixels(pattern$window, 256))
+  images <- Filter(spatstat.geom::is.im, covariates)
+  # Events that a pixel's value misjudges pass for clusters, and raise K by about this misfit.
+  if (length(images) > 0 && fit$misfit > 0.02) {
+    # The first fit has given the warnings, and stands if a flaw shows only on the finer pixels.
+    finer <- in_silence(fit_on(pixels_of_finest(images, pattern$window)))
+    fit <- if (is.null(finer)) fit else finer
+  }
+  structure(
+    append(remember_formula(lambda, fit$formula, covariates, data), fit$trend, after = 2),
+    class = "spatmmc_trend"
+  )
+}
+
+#' Fit a formula on some pixels, which are cut by the polygons of any column in it
+#'
+#' @inheritParams trend_terms
+#' @inheritParams resolve_lambda
+#' @param mask An `owin` of type mask.
+#' @return A list: the `formula` as text, the fields of the `trend`, and the `misfit`, which is the
+#'   mean squared relative error of the surface at the events.
+#' @noRd
+fit_trend <- function(formula, covariates, mask, pattern, snapping) {
+  cells <- Find(is_polygon_column, covariates)$cells
+  pieces <- if (!is.null(cells)) cut_pixels(mask, cells, pattern)
+  centres <- if (is.null(pieces)) pixel_centres(mask) else pieces[c("x", "y")]
+  area <- if (is.null(pieces)) pattern$area else pieces$area
+  is_pixel <- rep(c(TRUE, FALSE), c(length(centres$x), pattern$n))
+  places <- new_pattern(Map(c, centres, coordinates_of(pattern$X)), pattern$window)
+  terms <- trend_terms(formula, covariates, places, is_pixel, area)
   terms[, ncol(terms)] <-
-    spread_totals(terms[, ncol(terms)], lambda, covariates, places, is_pixel, pattern$area)
+    spread_totals(terms[, ncol(terms)], formula, covariates, places, is_pixel, area)
   check_finite_terms(terms)
   factors <- attr(terms, "factors")
-  formula <- attr(terms, "formula")
+  text <- attr(terms, "formula")
   # The core's solver needs columns of similar size, as `poly()` gives and `x^2` in metres does not.
   basis <- orthonormal_basis(terms[is_pixel, -ncol(terms), drop = FALSE])
   terms <- cbind(terms[, -ncol(terms), drop = FALSE] %*% basis, terms[, ncol(terms)])
 
-  nearest <- spatstat.geom::nearestValue(fill_mask(mask, seq_len(sum(is_pixel))))
-  design <- c(frame_of(nearest), list(
-    rows = nrow(mask$m), inside = which(mask$m), nearest = as.integer(nearest$v),
-    terms = c(terms[is_pixel, ])
-  ))
+  design <- c(design_rows(mask, pieces), list(terms = c(terms[is_pixel, ])))
+  design$pieces <- pieces
   fit <- core(rs_fit_trend(
     pattern$handle, snapping_for_core(snapping), trend_for_core(design), c(terms[!is_pixel, ])
   ))
-  check_levels(factors[is_pixel, , drop = FALSE], fit$surface$values[design$inside])
-  structure(
-    append(remember_formula(lambda, formula, covariates, data), after = 2, list(
-      coefficients = drop(basis %*% fit$coefficients), basis = basis,
-      surface = raster_from_core(fit$surface), at_events = fit$at_events, design = design
-    )),
-    class = "spatmmc_trend"
+  check_levels(factors[is_pixel, , drop = FALSE], fit$values * area)
+  surface <- c(
+    design[c("xrange", "yrange")], list(rows = as.double(design$rows)),
+    list(values = fit$values[design$nearest]),
+    if (!is.null(pieces)) list(pieces = pieces, on_pieces = fit$values)
   )
+  exact <- exp(drop(terms[!is_pixel, , drop = FALSE] %*% c(fit$coefficients, 1)))
+  list(
+    formula = text,
+    misfit = mean((exact / read_raster(surface, coordinates_of(pattern$X)) - 1)^2, na.rm = TRUE),
+    trend = list(
+      coefficients = drop(basis %*% fit$coefficients), basis = basis, surface = surface,
+      at_events = fit$at_events, design = design
+    )
+  )
+}
+
+# The pixel of each row of a design, and the row nearest to each pixel: its own largest, if any.
+design_rows <- function(mask, pieces) {
+  inside <- if (is.null(pieces)) which(mask$m) else pieces$pixel
+  by_size <- if (is.null(pieces)) seq_along(inside) else order(pieces$area)
+  rows <- array(NA_real_, dim(mask$m))
+  rows[inside[by_size]] <- by_size
+  nearest <- spatstat.geom::nearestValue(spatstat.geom::im(rows, mask$xcol, mask$yrow))
+  c(frame_of(nearest), list(rows = nrow(rows), inside = inside, nearest = as.integer(nearest$v)))
+}
+
+# Its pixels over the window, each divided if they are coarser than the usual ones.
+pixels_of_finest <- function(images, window) {
+  image <- images[[which.min(vapply(images, function(image) image$xstep * image$ystep, 0))]]
+  usual <- sqrt(prod(sides_of(window))) / 256
+  along <- function(range, origin, step) {
+    step <- step / ceiling(step / usual)
+    ends <- c(floor((range[1] - origin) / step + 1e-6), ceiling((range[2] - origin) / step - 1e-6))
+    list(range = range(origin + step * ends, range), count = diff(ends))
+  }
+  x <- along(window$xrange, image$xrange[1], image$xstep)
+  y <- along(window$yrange, image$yrange[1], image$ystep)
+  framed <- spatstat.geom::rebound.owin(window, spatstat.geom::owin(x$range, y$range))
+  pixel_mask(framed, c(y$count, x$count))
 }
 
 # What `update()` needs of a formula, whose `text` has no dot.

@@ -51,8 +51,27 @@ as_raster <- function(image) {
   c(frame_of(image), list(rows = nrow(image$v), values = as.double(image$v)))
 }
 
+# That of a trend on polygons also has `pieces` of its pixels, and its values `on_pieces`.
 read_raster <- function(raster, at) {
-  raster_to_image(raster)[at, drop = FALSE]
+  if (is.null(raster$pieces)) {
+    return(raster_to_image(raster)[at, drop = FALSE])
+  }
+  core(rs_raster_at(raster_for_core(raster), points_for_core(at)))
+}
+
+# A raster whose integral is the number of events.
+scaled_to_events <- function(raster, pattern) {
+  level <- if (!is.null(raster$pieces)) {
+    stats::weighted.mean(raster$on_pieces, raster$pieces$area)
+  } else if (length(raster$values) > 1) {
+    mean(read_raster(raster, pixel_centres(square_pixels(pattern$window, 256))))
+  } else {
+    raster$values
+  }
+  for (name in intersect(c("values", "on_pieces"), names(raster))) {
+    raster[[name]] <- raster[[name]] * pattern$n / (level * pattern$area)
+  }
+  raster
 }
 
 raster_to_image <- function(raster, window = NULL) {

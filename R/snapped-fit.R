@@ -88,6 +88,6 @@ rule_for_pairs <- function(lambda, pattern) {
   # Refuses an intensity that is not positive at the events.
   event_intensity(lambda, pattern)
   surface <- as_surface(lambda, pattern)
-  is_flat <- diff(range(surface$values)) <= 1e-9 * max(surface$values)
+  is_flat <- diff(range(surface$values, surface$on_pieces)) <= 1e-9 * max(surface$values)
   if (is_flat) list() else list(surface = surface)
 }

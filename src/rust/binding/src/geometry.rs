@@ -1,6 +1,9 @@
 //! Points, windows and rasters.
 
+use std::sync::Arc;
+
 use extendr_api::prelude::*;
+use spatmmc_core::components::intensity::Pieces;
 use spatmmc_core::data::raster::Raster;
 use spatmmc_core::geometry::{Pixels, Point, Rect, Window};
 use spatmmc_core::runtime::error::Result;
@@ -56,7 +59,12 @@ impl FromR for Raster {
 
     fn from_r(fields: &Fields) -> Result<Self> {
         let values = fields.numbers("values")?;
-        Ok(Self::new(fields.pixels(values.len())?, values))
+        let on_pixels = Self::new(fields.pixels(values.len())?, values);
+        if fields.variant() != "cut" {
+            return Ok(on_pixels);
+        }
+        Ok(Arc::new(fields.child::<Pieces>("pieces")?)
+            .surface(fields.numbers("on_pieces")?, on_pixels))
     }
 }
 

@@ -2,17 +2,18 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::components::intensity::{
-    Bandwidth, Intensity, Kernel, KernelEdge, Level, Smoothing, Trend,
+    Bandwidth, Intensity, Kernel, KernelEdge, Level, Piece, Pieces, Smoothing, Trend, cut_pixels,
+    zone_at,
 };
 use spatmmc_core::data::raster::Raster;
-use spatmmc_core::geometry::Point;
+use spatmmc_core::geometry::{Pixels, Point};
+use spatmmc_core::procedures::snapping::Partition;
 use spatmmc_core::runtime::error::Result;
 use spatmmc_core::workflows::auto_kernel::{AutoKernel, auto_kernel};
 
 use crate::bandwidth::choice_to_r;
 use crate::boundary::{compute, guard};
-use crate::geometry::raster_to_r;
-use crate::lists::{Fields, FromR, mismatch, numbers, read, tagged};
+use crate::lists::{Fields, FromR, indices_to_r, mismatch, numbers, read, tagged};
 use crate::pattern::borrow;
 use crate::snapping::recorded;
 
@@ -41,8 +42,71 @@ impl FromR for Trend {
 
     fn from_r(fields: &Fields) -> Result<Self> {
         let (inside, nearest) = (fields.indices("inside")?, fields.indices("nearest")?);
-        Ok(Self::new(fields.pixels(nearest.len())?, &fields.numbers("terms")?, inside, nearest))
+        let pixels = fields.pixels(nearest.len())?;
+        let trend = Self::new(pixels, &fields.numbers("terms")?, &inside, nearest);
+        match fields.variant() {
+            "cut" => Ok(trend.on_pieces(fields.child("pieces")?)),
+            _ => Ok(trend),
+        }
     }
+}
+
+impl FromR for Pixels {
+    const TYPE: &'static str = "pixels";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let (columns, rows) = (fields.scalar("columns")?, fields.scalar("rows")?);
+        Ok(Self { bounds: fields.rect()?, columns, rows })
+    }
+}
+
+impl FromR for Pieces {
+    const TYPE: &'static str = "cuts";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let (pixels, zones) = (fields.indices("pixel")?, fields.indices("zone")?);
+        let sizes = fields.numbers("area")?.into_iter().zip(fields.points()?);
+        let piece = |((pixel, zone), (area, place))| Piece { pixel, zone, area, place };
+        let all = pixels.into_iter().zip(zones).zip(sizes).map(piece).collect();
+        Ok(Self::new(fields.child("pixels")?, fields.child("zones")?, all))
+    }
+}
+
+// The zone after the last stands for none.
+#[extendr]
+fn rs_cut_pixels(pattern: Robj, pixels: Robj, zones: Robj) -> Robj {
+    guard(|| {
+        let (window, pixels) = (borrow(&pattern)?.window(), read::<Pixels>(&pixels)?);
+        let zones = read::<Partition>(&zones)?;
+        let pieces = compute(|| cut_pixels(pixels, window, &zones));
+        let column = |value: fn(&Piece) -> f64| pieces.iter().map(value).collect_robj();
+        Ok(tagged!(
+            "cut",
+            pixel = indices_to_r(pieces.iter().map(|piece| piece.pixel)),
+            zone = indices_to_r(pieces.iter().map(|piece| piece.zone)),
+            area = column(|piece| piece.area),
+            x = column(|piece| piece.place.x),
+            y = column(|piece| piece.place.y)
+        ))
+    })
+}
+
+// Likewise.
+#[extendr]
+fn rs_zones_at(zones: Robj, points: Robj) -> Robj {
+    guard(|| {
+        let (zones, points) = (read::<Partition>(&zones)?, read::<Vec<Point>>(&points)?);
+        let found = compute(|| Vec::from_iter(points.iter().map(|&p| zone_at(&zones, p))));
+        Ok(indices_to_r(found.into_iter()))
+    })
+}
+
+#[extendr]
+fn rs_raster_at(raster: Robj, points: Robj) -> Robj {
+    guard(|| {
+        let (raster, points) = (read::<Raster>(&raster)?, read::<Vec<Point>>(&points)?);
+        Ok(Robj::from(compute(|| Vec::from_iter(points.iter().map(|&p| raster.at(p))))))
+    })
 }
 
 impl FromR for Kernel {
@@ -83,7 +147,7 @@ fn rs_fit_trend(pattern: Robj, snapping: Robj, trend: Robj, at_events: Robj) -> 
         Ok(tagged!(
             "fit/trend",
             coefficients = fit.coefficients,
-            surface = raster_to_r(&fit.surface),
+            values = fit.values,
             at_events = fit.at_events
         ))
     })
@@ -136,4 +200,7 @@ extendr_module! {
     fn rs_kernel_intensity;
     fn rs_auto_kernel;
     fn rs_fit_trend;
+    fn rs_cut_pixels;
+    fn rs_zones_at;
+    fn rs_raster_at;
 }

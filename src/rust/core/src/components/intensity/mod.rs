@@ -1,10 +1,12 @@
 //! The intensity of a pattern: kernel estimates, trends in covariates, and known surfaces.
 
 mod kernel;
+mod pieces;
 mod poisson;
 mod source;
 mod trend;
 
 pub use kernel::{Bandwidth, Kernel, KernelEdge, KernelEstimate, Smoothing};
+pub use pieces::{Piece, Pieces, cut_pixels, zone_at};
 pub use source::{Intensity, Level};
 pub use trend::{Trend, TrendFit};

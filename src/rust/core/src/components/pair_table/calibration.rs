@@ -10,9 +10,7 @@ use super::expected::Expected;
 use super::layout::Member;
 use super::members::Members;
 use super::pairs::Pairs;
-use crate::data::raster::Raster;
 use crate::geometry::{Neighbours, Point, PointGrid};
-use crate::procedures::snapping::local_shares;
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
 
@@ -102,7 +100,7 @@ fn exact_places(members: &Members) -> Vec<ExactPlace> {
     if exact.is_empty() || exact.len() == recorded.groups.len() {
         return Vec::new();
     }
-    let shares: Vec<Raster> = local_shares(recorded);
+    let shares = members.shares();
     let mut totals = vec![0.0; shares.len()];
     let groups = exact.iter().step_by(exact.len().div_ceil(MOST_PLACES)).enumerate();
     let mut places = Vec::from_iter(groups.map(|(index, group)| {
@@ -111,8 +109,7 @@ fn exact_places(members: &Members) -> Vec<ExactPlace> {
             shares.iter().zip(&is_exact).filter(|(_, is)| **is).map(|(s, _)| s.at(place)).sum();
         let records = shares.iter().enumerate().filter_map(|(class, share)| {
             let member = members.as_recorded(place, class, index)?;
-            let amount =
-                group.count * members.weight(member.centre) * share.at(place) / share_exact;
+            let amount = group.count * members.weight(&member) * share.at(place) / share_exact;
             totals[class] += amount;
             (amount > 0.0).then_some((member, amount))
         });

@@ -19,10 +19,10 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use super::layout::Member;
 use super::members::Members;
 use super::pairs::Pairs;
-use crate::data::raster::Raster;
+use super::patches::Patches;
 use crate::geometry::{Point, evenly_spread};
 use crate::numeric::order::sort_by_number;
-use crate::procedures::snapping::{Group, local_shares};
+use crate::procedures::snapping::Group;
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
 
@@ -31,6 +31,8 @@ use crate::runtime::parallel::sum_vectors;
 const BASE_DRAWS: f64 = 2048.0;
 const BASE_EVENTS: f64 = 1000.0;
 const MOST_GROWTH: f64 = 32.0;
+/// A second event may then weigh far more, or far less, than is usual in its cell.
+const PATCHY_EFFORT: f64 = 4.0;
 /// Each task has its own sums, which would outweigh the work of fewer draws.
 const DRAWS_PER_TASK: usize = 512;
 /// Places in the window over which the intensity is averaged, and the tries at finding them.
@@ -101,8 +103,6 @@ pub(super) struct Imagined<'a> {
 pub(super) struct Integral<'a> {
     pairs: &'a Pairs<'a>,
     edges: &'a [f64],
-    /// For each class, the chance that an event at each place belongs to it.
-    pub shares: Vec<Raster>,
     /// For each class, the factor that makes the intensity predict its events' total weight.
     levels: Vec<f64>,
     /// Each group, with the weight of the events up to and including it.
@@ -130,11 +130,11 @@ impl<'a> Integral<'a> {
         };
         let cumulative = order.into_iter().map(add).collect();
         let growth = (recorded.pattern().event_count() as f64 / BASE_EVENTS).sqrt();
+        let effort = effort * if pairs.second().patches.is_some() { PATCHY_EFFORT } else { 1.0 };
         let draws = (effort * BASE_DRAWS * growth.clamp(1.0, MOST_GROWTH)) as usize;
-        let shares = local_shares(pairs.second().recorded);
-        let levels = pairs.second().levels(&shares);
+        let levels = pairs.second().levels();
         let per_draw = total / draws as f64;
-        Self { pairs, edges, shares, levels, cumulative, first_index, draws, per_draw }
+        Self { pairs, edges, levels, cumulative, first_index, draws, per_draw }
     }
 
     /// Calls `add` on `length` sums for every imagined pair.
@@ -188,12 +188,12 @@ impl<'a> Integral<'a> {
             }
         }
         for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0) {
+            let share = &members.shares()[class];
             for &(ring, place, events) in places.iter() {
                 let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
                     continue;
                 };
-                let share = self.shares[class].at(place);
-                let value = events * level * share * members.weight(second.centre);
+                let value = events * level * share.at(place) * members.weight(&second);
                 let bin = self.pairs.layout.bin(first, &second);
                 pairs.push(Imagined { first, second, ring, bin, value });
             }
@@ -243,23 +243,31 @@ impl Spiral {
 
 impl Members<'_> {
     /// For each class, its events' total weight over the total that the intensity predicts.
-    fn levels(&self, shares: &[Raster]) -> Vec<f64> {
-        let window = self.recorded.pattern().window();
+    fn levels(&self) -> Vec<f64> {
+        let (window, shares) = (self.recorded.pattern().window(), self.shares());
         let is_flat = self.intensity.is_constant() && shares[0].is_constant();
-        let places = self.window_places(if is_flat { 1 } else { WINDOW_PLACES });
-        let level = |(class, share): (usize, &Raster)| {
+        let places = self.masses(&self.window_places(if is_flat { 1 } else { WINDOW_PLACES }));
+        let level = |class: usize| {
             let observed = self.moment(Some(class), 1);
-            let weight_at = |p: Point| {
-                self.as_recorded(p, class, 0).map_or(0.0, |member| self.weight(member.centre))
-            };
-            let density = |&p: &Point| {
-                self.intensity.at(p) * share.at(p) * if is_flat { 1.0 } else { weight_at(p) }
+            let weight_at =
+                |p: Point| self.as_recorded(p, class, 0).map_or(0.0, |member| self.weight(&member));
+            let density = |&(p, mass): &(Point, f64)| {
+                mass * shares[class].at(p) * if is_flat { 1.0 } else { weight_at(p) }
             };
             let predicted =
                 window.area() * places.iter().map(density).sum::<f64>() / places.len() as f64;
             if observed > 0.0 && predicted > 0.0 { observed / predicted } else { 0.0 }
         };
-        shares.iter().enumerate().map(level).collect()
+        (0..shares.len()).map(level).collect()
+    }
+
+    /// Places over which to average, each with the intensity for which it stands. Places that fill
+    /// the window `evenly` serve, unless they would miss the peaks of a patchy intensity.
+    pub(super) fn masses(&self, evenly: &[Point]) -> Vec<(Point, f64)> {
+        match &self.patches {
+            Some(patches) => patches.places().map(|p| (p, patches.mean_in_window)).collect(),
+            None => evenly.iter().map(|&p| (p, self.intensity.at(p))).collect(),
+        }
     }
 
     /// At most `count` places that fill the window evenly.
@@ -283,6 +291,11 @@ impl Members<'_> {
             let place = group.recorded + in_disc(self.radii[group.class], draw);
             return if window.contains(place) { place } else { group.recorded };
         };
+        let among_patches =
+            |patches: &Patches| patches.place_in(group.class, cells.centre(cell), draw);
+        if let Some(place) = self.patches.as_deref().and_then(among_patches) {
+            return place;
+        }
         let area = cells.bounds(cell).intersection(window.bounds());
         let places = (0..CELL_TRIES)
             .map(|attempt| area.at(evenly_spread(draw + attempt * TRY_STRIDE)))

@@ -1,9 +1,11 @@
 //! What was recorded of each group of events, and what it weighs in a pair.
 
+use std::sync::{Arc, OnceLock};
+
 use super::layout::Member;
+use super::patches::Patches;
 use crate::data::raster::Raster;
-use crate::geometry::Point;
-use crate::procedures::snapping::{Group, Recorded};
+use crate::procedures::snapping::{Group, Recorded, local_shares};
 use crate::runtime::error::{Error, Result};
 
 /// In a weight, the intensity counts as at least this share of its mean over the events.
@@ -18,10 +20,26 @@ pub(crate) struct Members<'a> {
     pub of_groups: Vec<Member>,
     pub weights: Vec<f64>,
     mean_intensity: f64,
+    /// If the intensity is patchy, and some class has cells.
+    pub(super) patches: Option<Arc<Patches>>,
+    shares: OnceLock<Vec<Raster>>,
 }
 
 impl<'a> Members<'a> {
     pub fn new(recorded: &'a Recorded, intensity: &'a Raster) -> Result<Self> {
+        Self::with_patches(recorded, intensity, Patches::new(recorded, intensity).map(Arc::new))
+    }
+
+    /// Other events in the same classes and cells, whose intensity has the same patches.
+    pub fn alike<'b>(&self, recorded: &'b Recorded, intensity: &'b Raster) -> Result<Members<'b>> {
+        Members::with_patches(recorded, intensity, self.patches.clone())
+    }
+
+    fn with_patches(
+        recorded: &'a Recorded,
+        intensity: &'a Raster,
+        patches: Option<Arc<Patches>>,
+    ) -> Result<Self> {
         let member = |group: &Group| match recorded.cell_of(group) {
             Some((cells, cell)) => {
                 Member { class: group.class, centre: cells.centre(cell), area: cells.area(cell) }
@@ -29,11 +47,11 @@ impl<'a> Members<'a> {
             None => Member { class: group.class, centre: group.recorded, area: 0.0 },
         };
         let of_groups: Vec<Member> = recorded.groups.iter().map(member).collect();
-        let at_events = recorded
-            .groups
-            .iter()
-            .map(|group| group.count * intensity.at(group.recorded))
-            .sum::<f64>();
+        let of_group = |(group, member): (&Group, &Member)| {
+            let in_cell = patches.as_ref().and_then(|patches| patches.mean(member, intensity));
+            group.count * in_cell.unwrap_or_else(|| intensity.at(group.recorded))
+        };
+        let at_events = recorded.groups.iter().zip(&of_groups).map(of_group).sum::<f64>();
         if at_events <= 0.0 {
             return Err(Error::new("lambda", "The intensity is zero at the events."));
         }
@@ -45,20 +63,39 @@ impl<'a> Members<'a> {
             of_groups,
             weights: Vec::new(),
             mean_intensity,
+            patches,
+            shares: OnceLock::new(),
         };
-        members.weights =
-            members.of_groups.iter().map(|member| members.weight(member.centre)).collect();
+        members.weights = members.of_groups.iter().map(|member| members.weight(member)).collect();
         Ok(members)
     }
 
     /// The reciprocal intensity, as in the inhomogeneous K, but capped so that a few events in
     /// empty country cannot decide the fit.
     #[inline]
-    pub fn weight(&self, centre: Point) -> f64 {
+    pub fn weight(&self, member: &Member) -> f64 {
         if self.intensity.is_constant() {
             return 1.0;
         }
-        1.0 / (self.intensity.at(centre) / self.mean_intensity).max(LEAST_INTENSITY)
+        let in_cell = self.patches.as_ref().and_then(|cells| cells.mean(member, self.intensity));
+        let intensity = in_cell.unwrap_or_else(|| self.intensity.at(member.centre));
+        1.0 / (intensity / self.mean_intensity).max(LEAST_INTENSITY)
+    }
+
+    /// Whether the weights undo the intensity, so that weighted events fill the window evenly. They
+    /// do not where they are capped.
+    pub fn is_levelled(&self) -> bool {
+        const PLACES: usize = 2048;
+        /// K is then too high by at most this share.
+        const MOST_CAPPED: f64 = 0.005;
+        let places = self.window_places(if self.intensity.is_constant() { 0 } else { PLACES });
+        let is_capped = |&&p: &&_| self.intensity.at(p) < LEAST_INTENSITY * self.mean_intensity;
+        places.iter().filter(is_capped).count() as f64 <= MOST_CAPPED * places.len() as f64
+    }
+
+    /// For each class, the chance that an event at each place belongs to it.
+    pub fn shares(&self) -> &[Raster] {
+        self.shares.get_or_init(|| local_shares(self.recorded))
     }
 
     /// The mean weight of a close pair, itself weighted. An event of weight w has neighbours of

@@ -10,6 +10,7 @@ mod labelled;
 mod layout;
 mod members;
 mod pairs;
+mod patches;
 mod sizes;
 mod smooth;
 mod spline;

@@ -46,7 +46,7 @@ impl WithoutTiles {
         let (integral, places) =
             (Integral::new(pairs, &table.edges, EFFORT), pairs.first.window_places(PLACES));
         let holdings = Vec::from_iter(
-            (integral.shares.iter().enumerate())
+            (pairs.second().shares().iter().enumerate())
                 .map(|class| holdings(pairs.second(), class, &places, tiles)),
         );
         // A bin has a sum for each class that its second event may have. The last row is the total.
@@ -100,9 +100,9 @@ fn holdings(
 ) -> Vec<[f64; 2]> {
     let own = members.groups().zip(&members.of_groups).filter(|(_, member)| member.class == class);
     let observed = own.map(|((group, weight), member)| (member.centre, group.count * weight));
-    let predicted = places.iter().filter_map(|&p| {
-        let centre = members.as_recorded(p, class, 0)?.centre;
-        Some((centre, members.intensity.at(p) * share.at(p) * members.weight(centre)))
+    let predicted = members.masses(places).into_iter().filter_map(|(p, mass)| {
+        let member = members.as_recorded(p, class, 0)?;
+        Some((member.centre, mass * share.at(p) * members.weight(&member)))
     });
     shares_by_tile(observed, tiles).zip(shares_by_tile(predicted, tiles)).map(Into::into).collect()
 }

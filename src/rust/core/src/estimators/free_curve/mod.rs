@@ -13,7 +13,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2};
 
 use crate::components::intensity::Intensity;
-use crate::components::pair_table::{Layout, Members, PairTable, Pairs, Smooth, middle};
+use crate::components::pair_table::{Bin, Layout, Members, PairTable, Pairs, Smooth, middle};
 use crate::data::raster::Raster;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::{Error, Result};
@@ -78,19 +78,36 @@ impl FreeCurve {
         }
         let smooth = table.smoothed(pairs, exact.repeats > 0.0)?;
         let sharing = Sharing::new(pairs, table, &smooth.correlations, smooth.repeats);
-        let blurred = Array1::from_iter(
-            table.bins.iter().map(|bin| if bin.label.is_exact { 0.0 } else { bin.observed }),
-        );
-        let (edges, of_blurred) =
-            (table.edges_to_rmax(), (sharing.weights.dot(&blurred) + &sharing.unseen).to_vec());
+        // Ripley's estimate takes the weighted events to fill the window evenly. If they do not,
+        // the exact pairs too are measured against those that the table expects.
+        let is_levelled = pairs.first.is_levelled() && pairs.other.iter().all(Members::is_levelled);
+        let is_shared = |bin: &Bin| !bin.label.is_exact || !(is_levelled || bin.holds_repeats());
+        let counts = |is_counted: &dyn Fn(&Bin) -> bool| {
+            Array1::from_iter(
+                table.bins.iter().map(|bin| bin.observed * f64::from(is_counted(bin))),
+            )
+        };
+        let (blurred, shared) = (counts(&|bin| !bin.label.is_exact), counts(&is_shared));
+        let (edges, of_shared) =
+            (table.edges_to_rmax(), (sharing.weights.dot(&shared) + &sharing.unseen).to_vec());
         let value = |(k, &r): (usize, &f64)| match self.is_k {
-            true => exact.k[k] + interpolate(edges, &of_blurred, r, 2),
+            true if is_levelled || exact.k[k].is_nan() => {
+                exact.k[k] + interpolate(edges, &of_shared, r, 2)
+            }
+            true => interpolate(edges, &of_shared, r, 2),
             false => smooth.at(r),
+        };
+        let of_repeats = match is_levelled {
+            true => exact.repeats,
+            false => {
+                exact.repeats * sharing.per_first_pair * pairs.total()
+                    / pairs.first.recorded.pattern().window().area()
+            }
         };
         Ok(Curve {
             values: self.r.iter().enumerate().map(value).collect(),
             errors: self.wants_errors.then(|| self.errors(pairs, table, &smooth, &sharing)),
-            repeats: exact.repeats + sharing.as_repeats.dot(&blurred),
+            repeats: of_repeats + sharing.as_repeats.dot(&blurred),
             resolved: RESOLVED_SHARE * table.resolution,
             recorded: [edges.to_vec(), recorded_k(pairs, table)],
         })

@@ -17,6 +17,8 @@ pub(crate) struct Sharing {
     pub unseen: Array1<f64>,
     /// What a pair in each bin adds to K at 0, by the chance that it is a repeat.
     pub as_repeats: Array1<f64>,
+    /// What a pair that is known to be in the first ring adds to K.
+    pub per_first_pair: f64,
 }
 
 impl Sharing {
@@ -44,7 +46,12 @@ impl Sharing {
             weights.row_mut(ring + 1).assign(&row);
             unseen[ring + 1] = unseen[ring] + g * table.unseen[ring] * per_pair(ring);
         }
-        Self { weights, unseen, as_repeats: of_ring(0, repeats) }
+        Self {
+            weights,
+            unseen,
+            as_repeats: of_ring(0, repeats),
+            per_first_pair: per_pair(0) / scale,
+        }
     }
 }
 

@@ -83,7 +83,11 @@ impl PairTest {
             let (places, classes) = scatter.events(&mut self.seed.child(replicate as u64).rng())?;
             let drawn = scheme.record(&Pattern::unchecked(window.clone(), places), &classes);
             let surface = intensity.surface(&drawn)?.0;
-            Ok(curve_of(&Pairs { layout, first: Members::new(&drawn, &surface)?, other: None }))
+            Ok(curve_of(&Pairs {
+                layout,
+                first: pairs.first.alike(&drawn, &surface)?,
+                other: None,
+            }))
         };
         let stand_ins = map_tasks(&Vec::from_iter(0..self.replicates), stand_in);
         Ok(Curves {

@@ -5,7 +5,7 @@ use rand::seq::IndexedRandom;
 
 use crate::data::raster::Raster;
 use crate::geometry::{Point, Window, uniform_in};
-use crate::numeric::random::{Random, choose, running_totals};
+use crate::numeric::random::{Random, choose};
 use crate::procedures::snapping::{Recorded, local_shares};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
@@ -23,12 +23,8 @@ pub(super) struct Scatter<'a> {
 
 impl<'a> Scatter<'a> {
     pub fn new(recorded: &'a Recorded, intensity: &'a Raster) -> Self {
-        let (window, pixels) = (recorded.pattern().window(), intensity.pixels());
-        let mass = |(pixel, value): (usize, &f64)| {
-            let size = pixels.cell_at(pixel).intersection(window.bounds()).size();
-            value * size.x.max(0.0) * size.y.max(0.0)
-        };
-        let totals = running_totals(intensity.values().iter().enumerate().map(mass));
+        let window = recorded.pattern().window();
+        let totals = intensity.running_masses(window.bounds());
         let with_largest = |share: Raster| (share.max_over(window.bounds()), share);
         let shares = local_shares(recorded).into_iter().map(with_largest);
         Self { window, recorded, intensity, totals, shares: shares.collect() }
@@ -64,9 +60,11 @@ impl<'a> Scatter<'a> {
         stop_if_cancelled();
         let ((largest, share), cells) = (&self.shares[class], self.recorded.cells(class));
         let attempt = |_| {
-            let pixel = self.intensity.pixels().cell_at(choose(&self.totals, rng)?);
-            let p = uniform_in(pixel.intersection(self.window.bounds()), rng);
-            let is_kept = rng.random::<f64>() * largest < share.at(p)
+            let pixel = choose(&self.totals, rng)?;
+            let area = self.intensity.pixels().cell_at(pixel).intersection(self.window.bounds());
+            let p = uniform_in(area, rng);
+            let fullness = self.intensity.at(p) / self.intensity.values()[pixel];
+            let is_kept = rng.random::<f64>() * largest < share.at(p) * fullness
                 && self.window.contains(p)
                 && cells.is_none_or(|cells| cells.locate(p).is_some());
             is_kept.then_some(p)

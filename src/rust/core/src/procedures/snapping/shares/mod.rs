@@ -1,5 +1,7 @@
 //! The share of the events in each class of precision: drawing it, and estimating it.
 
+mod by_cell;
+
 use std::f64::consts::PI;
 
 use rand::Rng;
@@ -9,6 +11,11 @@ use crate::data::raster::Raster;
 use crate::geometry::{Pixels, Point};
 use crate::numeric::random::Seed;
 use crate::spatial::smoothing::smooth;
+
+/// In log-likelihood: how much better a share that varies must do than one that does not.
+const CLEARLY: f64 = 4.0;
+/// The bandwidth of shares that differ from cell to cell.
+const BY_CELL: f64 = 0.0;
 
 /// How many events get snapped to each of some classes.
 #[derive(Debug, Clone)]
@@ -58,8 +65,27 @@ impl Shares {
 
 /// For each class, the probability that an event at each place belongs to it.
 pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
-    let (tally, bounds) = (Tally::new(recorded), recorded.pattern().window().bounds());
-    let h = recorded.share_bandwidth.unwrap_or_else(|| choose_bandwidth(recorded, &tally));
+    estimate(recorded).1
+}
+
+/// The bandwidth of those probabilities. It is infinite if they do not vary, and [`BY_CELL`] if no
+/// kernel can follow them.
+pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
+    estimate(recorded).0
+}
+
+fn estimate(recorded: &Recorded) -> (f64, Vec<Raster>) {
+    let tally = Tally::new(recorded);
+    if let Some(h) = recorded.share_bandwidth.filter(|&h| h != BY_CELL) {
+        return (h, smooth_shares(recorded, &tally, h));
+    }
+    let h = choose_bandwidth(recorded, &tally);
+    let shares = smooth_shares(recorded, &tally, h);
+    by_cell::refine(recorded, &shares).map_or((h, shares), |refined| (BY_CELL, refined))
+}
+
+fn smooth_shares(recorded: &Recorded, tally: &Tally, h: f64) -> Vec<Raster> {
+    let bounds = recorded.pattern().window().bounds();
     if h.is_infinite() {
         return tally.overall.iter().map(|&share| Raster::constant(bounds, share)).collect();
     }
@@ -71,17 +97,10 @@ pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
     nearby.iter().map(|counts| Raster::new(pixels, share(counts))).collect()
 }
 
-/// The bandwidth of those probabilities, which is infinite if they do not vary.
-pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
-    recorded.share_bandwidth.unwrap_or_else(|| choose_bandwidth(recorded, &Tally::new(recorded)))
-}
-
 /// Given the locations, classes are independent, so leaving one event out is a fair test of a
 /// kernel regression. It replaces the overall shares only if it predicts clearly better.
 fn choose_bandwidth(recorded: &Recorded, tally: &Tally) -> f64 {
     const BANDWIDTHS: [f64; 3] = [0.25, 0.125, 0.0625];
-    /// In log-likelihood.
-    const CLEARLY: f64 = 4.0;
     if tally.overall.iter().filter(|&&share| share > 0.0).count() < 2 {
         return f64::INFINITY;
     }
