@@ -12,7 +12,7 @@ reference:
   - title: Start here
     contents: [read_events, set_snapping, write_report, spatmmc_example, spatmmc-package]
   - title: Find out how events were snapped
-    contents: [describe_duplicates, infer_partition]
+    contents: [describe_duplicates, infer_partition, near_places]
   - title: Map the risk
     contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations,
                simulate.spatmmc_field]

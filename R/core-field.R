@@ -96,12 +96,28 @@ maps_for_core <- function(maps) {
   )
 }
 
+#' The maps, with what refines them within their busy pixels
+#'
+#' @param maps Those of a fit.
+#' @param fit That fit, or `NULL` if whole pixels will do.
+#' @noRd
+refined_for_core <- function(maps, fit) {
+  if (is.null(fit)) {
+    return(core_list("refined/none", maps = maps_for_core(maps)))
+  }
+  core_list(
+    "refined/events", maps = maps_for_core(maps), pattern = pattern_for_core(fit$X),
+    snapping = snapping_for_core(fit$snapping), phi = stats::median(fit$draws[, "phi"]),
+    sigma2 = stats::median(fit$draws[, "sigma2"])
+  )
+}
+
 field_process_for_core <- function(process) {
   maps <- process$maps
   core_list(
-    "process/field", window = shape_for_core(process$window), maps = maps_for_core(maps),
-    baseline = maps$baseline, parameters = as.character(colnames(process$draws)),
-    draws = as.double(process$draws)
+    "process/field", window = shape_for_core(process$window),
+    maps = refined_for_core(maps, process$fit), baseline = maps$baseline,
+    parameters = as.character(colnames(process$draws)), draws = as.double(process$draws)
   )
 }
 

@@ -86,10 +86,14 @@ core_fields <- local({
       pieces = "pieces", inside = "integer",
       numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw"
     ),
+    "refined/none" = c(maps = "maps"),
+    "refined/events" = c(
+      maps = "maps", pattern = "pattern", snapping = "snapping", numeric("phi", "sigma2")
+    ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
     "process/field" = c(
-      window = "shape", maps = "maps", numeric("baseline"), parameters = "character",
+      window = "shape", maps = "refined", numeric("baseline"), parameters = "character",
       numeric("draws")
     ),
     transient = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),

@@ -18,10 +18,10 @@
 #' `lambda` matters, and not its level.
 #'
 #' @section Repeats:
-#' Events that share an exact place, as at one address or one town, are left out of both curves, and
-#' so are the repeats expected among the snapped ones. Add `attr(x, "repeats")` to K to count them.
-#' If such a place stands for the land around it, give a `radius` instead. Coordinates that were
-#' rounded are recognised, and the curve is smoothed over their step.
+#' Events that share an exact place, as at one address, are left out of both curves, and so are the
+#' repeats expected among the snapped ones. Add `attr(x, "repeats")` to K to count them. Places that
+#' stand for the land around them, as towns do, are cells instead; see [near_places()]. Coordinates
+#' that were rounded are recognised, and the curve is smoothed over their step.
 #'
 #' @section Two types:
 #' `from = "a", to = "b"` asks whether events of type b gather near those of type a. The types may
@@ -69,7 +69,7 @@ pcf_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = 
   check_dots_empty(...)
   note_null_partition(X)
   events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("pcf", events, lambdas_by_type(events, lambda, data), r, rmax, level)
+  free_curve("pcf", with_rules(events, lambda, data), r, rmax, level)
 }
 
 #' @rdname pcf_snapped
@@ -80,40 +80,40 @@ k_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NU
   check_dots_empty(...)
   note_null_partition(X)
   events <- choose_types(located_events(X, partition, snapped, radius, window), from, to, type)
-  free_curve("K", events, lambdas_by_type(events, lambda, data), r, rmax, level)
+  free_curve("K", with_rules(events, lambda, data), r, rmax, level)
 }
 
 #' @param events The result of `choose_types()`.
 #' @param lambda,data What the user gave.
-#' @return A list with a result of `rule_for_pairs()` for each type; `NULL` for a constant.
+#' @return `events`, with `rules` unless `lambda` is constant: a result of `rule_for_pairs()` for
+#'   each type.
 #' @noRd
-lambdas_by_type <- function(events, lambda, data) {
+with_rules <- function(events, lambda, data) {
   if (is.null(lambda) && is.null(data)) {
-    return(NULL)
+    return(events)
   }
   lambda <- with_partition_columns(lambda, events, data)
   is_per_event <- lambda_form(lambda) == "values"
   if (is_per_event && !is.null(events$kept)) {
     lambda <- check_lambda_length(lambda, length(events$kept))[events$kept]
   }
-  of_set <- function(set, lambda) {
-    rule_for_pairs(resolve_lambda(lambda, data, set$pattern, set$snapping, TRUE), set$pattern)
-  }
-  if (is.null(events$types)) {
-    return(list(of_set(events, lambda)))
-  }
-  lapply(1:2, function(k) {
-    is_own <- events$types == k
-    of_set(select_events(events, is_own), if (is_per_event) lambda[is_own] else lambda)
-  })
+  sets <- if (is.null(events$types)) list(events) else
+    lapply(1:2, function(k) select_events(events, events$types == k))
+  lambdas <- Map(function(set, k) {
+    own <- if (is_per_event && length(sets) > 1) lambda[events$types == k] else lambda
+    resolve_lambda(own, data, set$pattern, set$snapping, TRUE)
+  }, sets, seq_along(sets))
+  events$rules <- Map(function(own, set) rule_for_pairs(own, set$pattern), lambdas, sets)
+  events$snapping <- with_room_under(events$snapping, lambdas[[1]], events$pattern)
+  events
 }
 
 #' @param statistic String: "K" or "pcf".
-#' @param events The result of `choose_types()`.
-#' @param rules The result of `lambdas_by_type()`.
+#' @param events The result of `with_rules()`.
 #' @param r,rmax,level What the user gave.
 #' @noRd
-free_curve <- function(statistic, events, rules, r, rmax, level) {
+free_curve <- function(statistic, events, r, rmax, level) {
+  rules <- events$rules
   pattern <- events$pattern
   if (pattern$n < 10) {
     abort("pattern", "A curve needs at least 10 events, but there are ", pattern$n, ". Pool more.")

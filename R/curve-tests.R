@@ -11,7 +11,8 @@
 #'
 #' `test_clustering()` scatters independent events by `lambda`, as many of each precision as the
 #' data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
-#' formula again on each pattern.
+#' formula again on each pattern. If the events are at named places, and you have not given
+#' [near_places()] all of them, only distances beyond two catchments' width are compared.
 #'
 #' `test_labelling()` shuffles the types among events of the same precision. So it holds when one
 #' type is snapped more often than the other, unless that difference itself varies from place to
@@ -50,11 +51,29 @@ test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, 
   is_fitted <- lambda_form(lambda) == "trend" &&
     !identical(names(lambda$coefficients), "(Intercept)")
   rule <- (if (is_fitted) intensity_rule else rule_for_pairs)(lambda, pattern)
+  # The null has no empty ground, so every simulated event needs a recorded place to go to.
+  snapping <- with_new_reaches(events$snapping, pattern$X, function(...) Inf)
   found <- core(rs_test_clustering(
-    pattern$handle, snapping_for_core(events$snapping),
-    pair_test_for_core(settings$rmax, settings$nsim), intensity_for_core(rule)
+    pattern$handle, snapping_for_core(snapping), pair_test_for_core(settings$rmax, settings$nsim),
+    intensity_for_core(rule)
   ))
+  found <- beyond_catchments(found, snapping, pattern$X)
   new_test(found, settings, "clustering", NULL, sqrt, function(root) pmax(root, 0)^2)
+}
+
+# A file shows no place without an event, so its counts vary less than chance would have them. In
+# simulations, that evens out over the width of two catchments.
+beyond_catchments <- function(found, snapping, X) {
+  least <- 2 * sqrt(max(0, vapply(guessed_catchments(snapping), `[[`, 0, "median_area")))
+  if (max(found$r) < least) {
+    warn(
+      "rmax", "The events are at named places, and within ", format_length(least, X, 2), " they ",
+      "seem more evenly spread than they are. Raise `rmax` beyond that, or give `near_places()` ",
+      "all the places."
+    )
+  }
+  is_judged <- found$r >= min(least, max(found$r))
+  list(r = found$r[is_judged], values = matrix(found$values, length(found$r))[is_judged, ])
 }
 
 #' @rdname test_clustering

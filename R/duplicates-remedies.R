@@ -50,7 +50,8 @@ redistribute_duplicates <- function(X, partition, ..., keep_first = FALSE) {
     partition <- carried_cells(X)
   }
   pattern <- prepare_pattern(X, least = 0)
-  cells <- partition_for_core(align_lattice(as_partition(partition, pattern$window), pattern))
+  cells <- as_partition(partition, pattern$window, pattern$X)
+  cells <- partition_for_core(align_lattice(cells, pattern))
   keep_first <- check_flag(keep_first, "keep_first")
   move_events(X, core(rs_redistribute(pattern$handle, cells, keep_first, draw_seed())))
 }

@@ -71,21 +71,7 @@ counts_as_events <- function(X, column) {
     partition$claims <- list()
     list(
       X = as_events(set_table_marks(events, data.frame(row = rows[index])), NULL),
-      partition = partition, counts = counts[rows],
-      areas = sf::st_area(features$shapes), column = counts
+      partition = partition, column = counts
     )
   })
-}
-
-# Without a population to tell them apart, they have the intensity of their pixels.
-warn_if_too_small <- function(counts, areas, pixel, window) {
-  is_small <- areas < pixel^2 / 4
-  if (sum(counts[is_small]) > 0.02 * sum(counts)) {
-    warn(
-      "small_polygons", format_percent(sum(counts[is_small]) / sum(counts)), " of the events are ",
-      "in ", count_of(sum(is_small), "polygon"), " far smaller than a pixel of ",
-      format_length(pixel, window, 3), ", and will be shared with their neighbours. ",
-      "Give the population as an offset, or lower `eps`."
-    )
-  }
 }

@@ -10,8 +10,8 @@
 #' listed below. The fit is Bayesian.
 #'
 #' An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-#' the log of the cell's summed intensity. A cell that covers under a quarter of a pixel counts as
-#' its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use `set.seed()` to
+#' the log of the cell's summed intensity. So does one at a named place, whose cell is its catchment
+#' ([near_places()]). The posterior is sampled by Hamiltonian Monte Carlo, so use `set.seed()` to
 #' repeat a fit. Time follows the number of pixels, not of events.
 #'
 #' `sigma2` is set by the empty areas as much as by the hot spots. On real data it is often well
@@ -62,8 +62,8 @@
 #'   side of the formula, and need not be named if it is `count`, `counts`, `n`, `events` or
 #'   `cases`.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
-#'   and not for piles at towns, which the nugget explains better.
+#'   is not in a cell may be; see [set_snapping()]. Around piles of events, the discs are cut where
+#'   they meet.
 #' @param eps A number: the side of a pixel, in the unit of the pattern. That is km for events from
 #'   [read_events()] and for polygons in degrees; other polygons with counts keep their own unit,
 #'   which is often the metre. The default puts about seven pixels in the window for each event, and
@@ -125,11 +125,12 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
     layers <- partition_layers(events)
   }
   pattern <- events$pattern
-  snapping <- events$snapping
+  snapping <- without_overlaps(events$snapping, pattern$X)
   settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
   baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
-  if (!is.null(given$values$counts) && diff(range(baseline$offsets)) == 0) {
-    warn_if_too_small(counted$counts, counted$areas, side_of(baseline$pieces), pattern$window)
+  if (diff(range(baseline$offsets)) > 0) {
+    people <- exp(baseline$offsets - max(baseline$offsets)) * baseline$areas
+    snapping <- with_room_for(snapping, pattern$X, baseline$places, people)
   }
   result <- core_on_pixels(rs_fit_field(
     pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()

@@ -46,7 +46,7 @@ risks_of_squares <- function(fit, across) {
     y <- maps$yrange[1] + corners[k, 2] + c(0, 0, side, side)
     shape_for_core(list(rings = list(list(x = x, y = y))))
   })
-  columns <- matrix(integrals_over(fit, squares), ncol = length(firsts))
+  columns <- matrix(integrals_over(fit, squares, is_refined = FALSE), ncol = length(firsts))
   lower <- apply(columns[-(1:2), , drop = FALSE], 2, stats::quantile, 0.025, na.rm = TRUE)
   data.frame(pixels[firsts, c("x", "y")], cbind(risk = columns[1, ], lower) / columns[2, ])
 }

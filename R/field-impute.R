@@ -4,8 +4,14 @@
 #' Any analysis that needs exact locations can then be repeated over such patterns, and the spread
 #' of its results shows what the snapping leaves unknown.
 #'
-#' An event with a `radius` moves within that distance. Within a pixel of the fit, places follow
-#' only the baseline, so clustering at shorter distances is understated.
+#' An event at a named place moves within its catchment, and one with a `radius` within that
+#' distance. Only in busy pixels does the map vary by more than the baseline, so clustering at
+#' shorter distances than a pixel is understated elsewhere.
+#'
+#' Vague events need not lie as the better placed ones do, since remote events tend to be the vague
+#' ones. Where their share differs between cells by more than chance, they are allowed to stray from
+#' the map within cells too. Events at named places always are, the more so the more clustered the
+#' map is. That widens the limits of counts, and adds a little clustering to each pattern.
 #'
 #' @param fit A fit from [fit_field()].
 #' @param nsim A whole number: the patterns. Up to 200, each has its own map.
@@ -23,7 +29,8 @@ impute_locations <- function(fit, nsim = 1) {
   core(rs_check_output(2 * pattern$n, nsim))
   draws <- rep_len(sample.int(map_count(fit$maps)), nsim)
   places <- core(rs_impute(
-    pattern$handle, snapping_for_core(fit$snapping), maps_for_core(fit$maps), draws, draw_seed()
+    pattern$handle, snapping_for_core(fit$snapping), refined_for_core(fit$maps, fit), draws,
+    draw_seed()
   ))
   one_or_many(lapply(places, function(one) move_events(fit$X, list(events = one, stranded = 0))))
 }

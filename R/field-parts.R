@@ -4,7 +4,7 @@
 #' |---|---|---|
 #' | clusters | `sigma2` | `phi`, over which their correlation falls to 37% |
 #' | a long scale, in place of a trend | `long_variance` | `long_range`, likewise |
-#' | a nugget, for piles at towns | `nugget` | one pixel |
+#' | a nugget, for piles at exact places | `nugget` | one pixel |
 #'
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in

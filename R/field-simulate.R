@@ -3,7 +3,7 @@
 #' By default each pattern is another period like the one observed: it has its own plausible map of
 #' the risk, and new events. With `field = "new"` the hot spots are new too, and only the baseline,
 #' the kind of clustering and the expected number of events are the fit's. Within a pixel, events
-#' follow the baseline.
+#' then follow only the baseline.
 #'
 #' @inheritParams simulate.spatmmc_fit
 #' @param object A fit from [fit_field()].
@@ -28,7 +28,7 @@ simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FA
 #' @export
 process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE) {
   draws <- if (is_new) fit$draws[, names(fit$settings$priors), drop = FALSE]
-  list(window = as_shape(pattern$window), maps = fit$maps, draws = draws)
+  list(window = as_shape(pattern$window), maps = fit$maps, draws = draws, fit = if (!is_new) fit)
 }
 
 # Events are uniform within a pixel, and a new field can change K tenfold.

@@ -34,7 +34,7 @@
 #' @name spatmmc_fit
 NULL
 
-fit_format_version <- 3L
+fit_format_version <- 4L
 
 #' An estimator's call, and the values of its arguments for `update()`
 #'
@@ -86,6 +86,10 @@ current_fit <- function(fit, class = "spatmmc_fit") {
   }
   if (identical(fit$format_version, 2L)) {
     fit <- fit_from_format_2(fit)
+  }
+  # Format 4 only adds kinds of partition and of trend, which an older release would misread.
+  if (identical(fit$format_version, 3L)) {
+    fit$format_version <- 4L
   }
   check_format_version(fit, fit_format_version, "fit")
 }

@@ -14,9 +14,9 @@ data_part <- function(given, remarks) {
   html <- html_section(
     "The data and their faults", html_remarks(remarks),
     html_text(
-      "Events whose place is unknown are often put at the centre of their district. They then ",
+      "An event is often put at the centre of its district, or at the nearest town. Events then ",
       "pile up, and a pile looks like a cluster. The circles are such piles. Each map shows the ",
-      "events that were located in one way, with the outlines of the cells."
+      "events that were located in one way, with the outlines of the areas that they may be in."
     ),
     html_plot(plot(X), "A circle for each pile", map_height(X), c(0, 0, 3, 0)),
     html_printed(X, show = print_classes), html_printed(duplicates),

@@ -113,22 +113,29 @@ choose_partition <- function(X, regions) {
     return(chosen(regions, "regions", "A snapped event is taken to be anywhere in its region."))
   }
   found <- infer_partition(X)
-  copies <- count_duplicates(prepare_pattern(X))[["extra_copies"]]
-  if (found$kind %in% c("lattice", "degrees")) {
+  # Snap points whose coordinates were then rounded lie on a lattice too, but seldom side by side.
+  is_rounded <- found$kind %in% c("lattice", "degrees") &&
+    (found$adjacency > 0.25 || !has_piles(X, naming_shares[["unstated"]]))
+  if (is_rounded) {
     chosen(found, "infer_partition(X)", "The places were rounded, which is allowed for.")
   } else if (found$kind == "dirichlet" && has_code) {
     chosen(
       found, "infer_partition(X)", "The districts of the snapped events were not given, so the ",
       "area nearest to each pile stands in for one. Give the real ones if you can."
     )
-  } else if (copies > X$n / 3) {
-    chosen(
-      X, "X", "No lattice, region or precision code explains the duplicates. Each recorded place ",
-      "is taken to stand for the area nearest to it, as in police.uk data."
-    )
   } else {
-    chosen(NULL, "NULL", "Nothing shows that the events were snapped, so they are taken as exact.")
+    chosen(NULL, "NULL", "Nothing shows that the events were snapped to districts or a grid.")
   }
+}
+
+# An outline is no partition, and nor are districts to which little was snapped.
+is_snapped_to <- function(regions, X, has_code) {
+  pattern <- unchecked(prepare_pattern(X))
+  partition <- suppressMessages(as_partition(regions, pattern$window))
+  if (delta_thirds(partition, X, weighted = TRUE) > sqrt(pattern$area) / 8) {
+    return(FALSE)
+  }
+  has_code || mean(suppressMessages(inferred_classes(pattern, list(partition)))$classes > 1) > 0.05
 }
 
 choose_baseline <- function(lambda, data, regions) {

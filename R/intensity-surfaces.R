@@ -81,3 +81,18 @@ raster_to_image <- function(raster, window = NULL) {
   )
   if (is.null(window) || window$type == "rectangle") image else image[window, drop = FALSE]
 }
+
+#' As `with_room_for()`, if `lambda` says where people are
+#'
+#' @param snapping The result of `as_snapping()`.
+#' @inheritParams evaluate_lambda
+#' @noRd
+with_room_under <- function(snapping, lambda, pattern) {
+  has_offset <- lambda_form(lambda) %in% c("image", "function") ||
+    lambda_form(lambda) == "trend" && "offset" %in% all.names(str2lang(lambda$formula))
+  if (!has_offset || length(guessed_catchments(snapping)) == 0) {
+    return(snapping)
+  }
+  ground <- pixel_centres(square_pixels(pattern$window, 512))
+  with_room_for(snapping, pattern$X, ground, read_raster(as_surface(lambda, pattern), ground))
+}

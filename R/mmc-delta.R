@@ -49,7 +49,7 @@ thirds_of_cells <- function(partition, X, weighted) {
   } else if (inherits(partition, "ppp") && length(partition$x) > 0) {
     prepare_pattern(partition, least = 1)
   }
-  partition <- as_partition(partition, pattern$window)
+  partition <- as_partition(partition, pattern$window, pattern$X)
   if (!weighted || partition_kind(partition) == "lattice") {
     return(thirds_with_report(partition, pattern))
   }

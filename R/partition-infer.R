@@ -40,6 +40,7 @@ infer_partition <- function(X) {
   } else if (!is.null(lattice)) {
     list(
       kind = lattice$kind, side = lattice$step, share = lattice$share,
+      adjacency = lattice$adjacency,
       confidence = if (lattice$share >= 0.9 && lattice$chance < 1e-6) "high" else "moderate",
       partition = lattice_cells(lattice, places, pattern$window)
     )
@@ -71,7 +72,7 @@ find_lattices <- function(places, window) {
   }
   lattices <- lapply(systems, function(system) {
     found <- core(rs_detect_rounding(points_for_core(as_xy_list(system$from_plane(places)))))
-    c(system, found[c("step", "node", "share", "chance", "crowding")])
+    c(system, found[c("step", "node", "share", "chance", "crowding", "adjacency")])
   })
   Filter(function(lattice) !is.null(lattice$step), lattices)
 }

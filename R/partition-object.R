@@ -2,11 +2,13 @@
 #'
 #' @param partition What the user gave.
 #' @param window An `owin`, or `NULL` if only the areas are needed.
+#' @param events A list of `x` and `y`: the recorded places, if `near_places()` may take those.
 #' @return A list of class `spatmmc_partition`, which saved fits hold. It has `mean_area` and one
-#'   of: `side` and `origin`; `sites` with their frame; or `cells`, each as from
-#'   `as_shape()`, with their `areas`, their `median_area` and any text columns as `labels`.
+#'   of: `side` and `origin`; `sites` with their frame, and any fields of `with_catchments()`; or
+#'   `cells`, each as from `as_shape()`, with their `areas`, their `median_area` and any text
+#'   columns as `labels`.
 #' @noRd
-as_partition <- function(partition, window = NULL) {
+as_partition <- function(partition, window = NULL, events = NULL) {
   if (missing(partition)) {
     abort("partition", "`partition` is missing. Give the cells within which events are snapped.")
   }
@@ -19,8 +21,14 @@ as_partition <- function(partition, window = NULL) {
   if (inherits(partition, "spatmmc_partition")) {
     return(partition)
   }
+  structure(partition_fields(partition, window, events), class = "spatmmc_partition")
+}
+
+partition_fields <- function(partition, window, events) {
   partition <- as_layer(partition, "partition")
-  fields <- if (is.numeric(partition)) {
+  if (inherits(partition, "spatmmc_near_places")) {
+    places_partition(partition, window, events)
+  } else if (is.numeric(partition)) {
     lattice_partition(check_positive(partition, "partition"), window)
   } else if (inherits(partition, "ppp")) {
     site_partition(partition, window)
@@ -34,28 +42,27 @@ as_partition <- function(partition, window = NULL) {
   } else {
     abort(
       "partition", "`partition` must be a cell's side, a <tess>, <sf> polygons or a file of them, ",
-      "or a <ppp> of snap points, not ", describe_value(partition), "."
+      "a <ppp> of snap points, or `near_places()`, not ", describe_value(partition), "."
     )
   }
-  structure(fields, class = "spatmmc_partition")
 }
 
 #' As `as_partition()`, for a function that can do without one
 #' @noRd
-optional_partition <- function(partition, window) {
+optional_partition <- function(partition, window, events = NULL) {
   is_absent <- is.null(partition) ||
     (inherits(partition, "spatmmc_inferred") && partition$kind == "none")
-  if (!is_absent) as_partition(partition, window)
+  if (!is_absent) as_partition(partition, window, events)
 }
 
 #' One partition or several, as a list
 #'
-#' @param partition What the user gave.
-#' @param window An `owin`.
+#' @inheritParams as_partition
 #' @noRd
-as_partitions <- function(partition, window) {
+as_partitions <- function(partition, window, events = NULL) {
   is_several <- is.list(partition) && !is.object(partition) && length(partition) > 0
-  partitions <- lapply(if (is_several) partition else list(partition), optional_partition, window)
+  partitions <- if (is_several) partition else list(partition)
+  partitions <- lapply(partitions, optional_partition, window, events)
   partitions[lengths(partitions) > 0]
 }
 

@@ -1,9 +1,10 @@
 # The codes by which conflict data say how well each event was placed.
 
-# Each source's codes for a town or better, and for a district. The rest mean larger regions.
+# Each source's codes for a town or better, and for a district; and any that can mean `either`.
+# The rest mean larger regions.
 precision_meanings <- list(
   GED = list(place = 1:2, region = 3), GTD = list(place = 1, region = 2:3),
-  ACLED = list(place = 1, region = 2)
+  ACLED = list(place = 1, region = 2, either = 2)
 )
 
 precision_columns <- c(where_prec = "GED", specificity = "GTD", geo_precision = "ACLED")

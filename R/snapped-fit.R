@@ -22,7 +22,7 @@
 #' @param rmax A number: the largest recorded distance that can count. The default is a quarter of
 #'   the shorter side of the window's frame.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be. By default the piles of a class decide it; see [set_snapping()].
+#'   is not in a cell may be. By default the repeats of a class decide it; see [set_snapping()].
 #' @return A fit of class `spatmmc_snapped`; see [spatmmc_fit] for its methods. It gives the
 #'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
 #'   scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
@@ -52,6 +52,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
   lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
+  snapping <- with_room_under(snapping, lambda, pattern)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth, pattern$window)
   classes <- names(snapping$precisions)

@@ -38,8 +38,8 @@ describe_misfit.spatmmc_snapped <- function(fit, pattern) {
 #' @export
 fit_picture.spatmmc_snapped <- function(fit, scale, recorded = TRUE) {
   events <- list(pattern = unchecked(prepare_pattern(fit$X)), snapping = fit$snapping)
-  rules <- if (!is.null(fit$lambda)) list(rule_for_pairs(fit$lambda, events$pattern))
-  curve <- free_curve("pcf", events, rules, NULL, fit$settings$rmax, 0.95)
+  events$rules <- if (!is.null(fit$lambda)) list(rule_for_pairs(fit$lambda, events$pattern))
+  curve <- free_curve("pcf", events, NULL, fit$settings$rmax, 0.95)
   picture <- free_curve_picture(curve, recorded, fit)
   picture$axes$main <- fit_title(fit)
   picture

@@ -1,27 +1,32 @@
 #' Put the events into classes, each with a radius or with cells
 #'
 #' @param events The result of `read_geocoding()`.
-#' @param infers_catchments Logical: whether they are wanted.
+#' @param infers_radii Logical: whether the `pile_radii` are wanted.
 #' @return As from `as_snapping()`, but with a radius of 0 for every class without cells. The
-#'   `catchments` are the radii that would explain the piles, of those classes that have any.
+#'   `pile_radii` are those that would explain the piles, of the classes that have any; and `named`
+#'   is from `find_named()`.
 #' @noRd
-classify <- function(events, infers_catchments) {
+classify <- function(events, infers_radii) {
   snapping <- events$settled
   if (is.null(snapping)) {
-    snapping <- first_classes(events$pattern, events$partitions, events$given$snapped)
-    snapping <- with_districts(snapping, events$pattern)
-    snapping <- settle_classes(snapping, events$pattern, infers_catchments)
+    pattern <- events$pattern
+    partitions <- lapply(events$partitions, as_places_if_own, pattern)
+    snapping <- first_classes(pattern, partitions, events$given$snapped)
+    snapping <- settle_classes(with_districts(snapping, pattern), pattern, infers_radii)
+    # One radius for all classes leaves nothing to guess.
+    is_stated <- length(events$given$radius) == 1 && is.null(names(events$given$radius))
+    snapping$named <- (if (is_stated) suppressMessages else identity)(
+      find_named(snapping, pattern, events$given$snapped)
+    )
   }
   snapping
 }
 
 first_classes <- function(pattern, partitions, snapped) {
-  if (length(partitions) == 0 && is.null(snapped)) {
-    warn_if_coded(pattern$X)
-    snapped <- FALSE
-  }
   code <- if (is.null(snapped)) precision_code(pattern$X) else given_code(snapped, pattern$X)
-  if (is.null(code)) {
+  if (is.null(code) && length(partitions) == 0) {
+    flagged_classes(logical(pattern$n), partitions, pattern)
+  } else if (is.null(code)) {
     inferred_classes(pattern, partitions)
   } else if (is.logical(code$values) && is.null(code$source)) {
     flagged_classes(check_event_flags(code$values, "snapped", pattern$n), partitions, pattern)
@@ -31,9 +36,9 @@ first_classes <- function(pattern, partitions, snapped) {
 }
 
 # The core finds the events that are in no cell, and a radius for each class that has none.
-settle_classes <- function(snapping, pattern, infers_catchments) {
+settle_classes <- function(snapping, pattern, infers_radii) {
   exact <- set_radii(snapping$precisions, 0)
-  if (!infers_catchments) {
+  if (!infers_radii) {
     snapping$precisions <- exact
   }
   settled <- core(rs_settle_classes(pattern$handle, snapping_for_core(snapping)))
@@ -46,32 +51,34 @@ settle_classes <- function(snapping, pattern, infers_catchments) {
   }
   list(
     classes = settled$classes, precisions = exact, source = snapping$source,
-    catchments = stats::setNames(settled$radii, names(exact))[settled$radii > 0]
+    pile_radii = stats::setNames(settled$radii, names(exact))[settled$radii > 0]
   )
 }
 
-warn_if_coded <- function(X) {
-  code <- precision_code(X)
-  vague <- if (!is.null(code)) setdiff(valid_codes, precision_meanings[[code$source]]$place)
-  if (any(code$values %in% vague)) {
-    warn(
-      "code_unused", "Without a `partition` every location is taken as exact, but `", code$column,
-      "` puts ", count_of(sum(code$values %in% vague), "event"), " only in a region. Give the ",
-      "districts, or `infer_partition(X)` to guess them; or confirm with `snapped = FALSE`."
-    )
-  }
-}
-
 inferred_classes <- function(pattern, partitions) {
-  partitions <- lapply(partitions, align_lattice, pattern)
+  is_places <- vapply(partitions, is_named_places, TRUE)
+  if (sum(is_places) > 1) {
+    abort("partition", "To tell two `near_places()` apart, give each event's class as `snapped`.")
+  }
   labels <- names(partitions)
   if (is.null(labels)) {
-    labels <- sprintf("snapped%s", if (length(partitions) == 1) "" else seq_along(partitions))
+    numbers <- if (sum(!is_places) > 1) cumsum(!is_places)
+    labels <- ifelse(is_places, "named", paste0("snapped", numbers))
   }
-  cells <- stats::setNames(lapply(partitions, function(one) list(partition = one)), labels)
-  classes <- core(rs_infer_classes(pattern$handle, lapply(partitions, partition_for_core)))
-  note_if_unexplained(classes > 1, pattern)
-  list(classes = classes, precisions = c(list(exact = list()), cells), source = inferred_source)
+  cells <- lapply(partitions[!is_places], align_lattice, pattern)
+  classes <- core(rs_infer_classes(pattern$handle, lapply(cells, partition_for_core)))
+  precisions <- lapply(cells, function(one) list(partition = one))
+  if (any(is_places)) {
+    named <- cell_precision(partitions[is_places][[1]], classes == 1, pattern)
+    precisions <- c(precisions, list(named))
+    classes[classes == 1] <- length(precisions) + 1L
+  } else {
+    note_if_unexplained(classes > 1, pattern)
+  }
+  names(precisions) <- labels[order(is_places)]
+  list(
+    classes = classes, precisions = c(list(exact = list()), precisions), source = inferred_source
+  )
 }
 
 inferred_source <- "inferred from the piles and the cells' centres"
@@ -84,12 +91,26 @@ flagged_classes <- function(flags, partitions, pattern) {
   list(classes = flags + 1L, precisions = c(list(exact = list()), cells), source = "as given")
 }
 
-cell_precision <- function(partition, is_member, pattern) {
+#' @param partition The result of `as_partition()`, which is fitted to the members.
+#' @param is_member Logical vector, for each event.
+#' @param pattern The result of `prepare_pattern()`.
+#' @param limit As in `with_catchments()`.
+#' @noRd
+cell_precision <- function(partition, is_member, pattern, limit = Inf) {
   if (partition_kind(partition) == "lattice") {
     members <- unchecked(prepare_pattern(spatstat.geom::unmark(pattern$X)[is_member], least = 0))
     partition <- align_lattice(partition, members)
+  } else if (is_named_places(partition) && any(is_member)) {
+    members <- events_where(pattern$X, is_member)
+    partition <- with_catchments(partition, members, pattern$window, limit)
   }
   list(partition = partition)
+}
+
+# The names of those that `radius` is for. One number is for all that have no cells.
+classes_given_radius <- function(precisions, radius) {
+  places <- names(Filter(Negate(has_cells), precisions))
+  if (is.null(names(radius)) && length(radius) == 1) places else intersect(names(radius), places)
 }
 
 set_radii <- function(precisions, radius) {

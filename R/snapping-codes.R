@@ -2,7 +2,7 @@
 #
 # Conflict data say how well each event was placed. Each code becomes one of three kinds of class:
 #
-# - near its recorded place, if the code means a town or better, or says nothing;
+# - at or near its recorded place, if the code means a town or better, or says nothing;
 # - in a cell of the user's partition, if the code means the regions that people usually give;
 # - in a stand-in cell, if it means a larger region that was not given. All events of such a region
 #   share one place, so the Dirichlet cells of those places outline the regions roughly.
@@ -53,10 +53,19 @@ known_codes <- function(code) {
 coded_classes <- function(code, partitions, pattern) {
   labels <- class_labels(code)
   meaning <- if (!is.null(code$source)) precision_meanings[[code$source]]
-  partitions <- partitions_by_class(partitions, levels(labels), meaning)
+  meaning <- with_towns_as_places(meaning, labels, partitions, pattern)
+  if (length(partitions) > 0 || is.null(meaning)) {
+    partitions <- partitions_by_class(partitions, levels(labels), meaning)
+  } else {
+    warn_of_stand_ins(code, !labels %in% c(meaning$place, "NA"))
+  }
+  limit <- reach_limit(meaning, pattern$window)
   precisions <- lapply(stats::setNames(nm = levels(labels)), function(label) {
-    if (label %in% names(partitions)) {
-      cell_precision(partitions[[label]], labels == label, pattern)
+    own <- partitions[[label]]
+    if (!is.null(own)) {
+      # Classes of one list of places share their catchments.
+      alike <- if (is_named_places(own)) names(Filter(function(x) identical(x, own), partitions))
+      cell_precision(own, labels %in% c(label, alike), pattern, limit)
     } else if (is.null(meaning) || label %in% c(meaning$place, "NA")) {
       list()
     } else {
@@ -68,6 +77,37 @@ coded_classes <- function(code, partitions, pattern) {
     classes = match(as.character(labels), names(precisions)), precisions = precisions,
     source = source_of(code)
   )
+}
+
+# ACLED's code 2 is a district's capital in some files, and any nearby town in others. A district
+# has only one place of its own.
+with_towns_as_places <- function(meaning, labels, partitions, pattern) {
+  cells <- Find(Negate(is_named_places), partitions)
+  is_unclear <- labels %in% meaning$either
+  if (!any(is_unclear) || any(meaning$either %in% names(partitions))) {
+    return(meaning)
+  }
+  places <- unchecked(prepare_pattern(spatstat.geom::unmark(pattern$X)[is_unclear], least = 0))
+  if (is.null(cells) || length(places$counts) > 2 * occupied_cells(cells, places)) {
+    meaning$place <- c(meaning$place, meaning$either)
+  }
+  meaning
+}
+
+occupied_cells <- function(partition, pattern) {
+  cells <- partition_for_core(align_lattice(partition, pattern))
+  centres <- core(rs_snap(pattern$handle, cells, rep(TRUE, pattern$n)))$events
+  length(unique(complex(real = centres$x, imaginary = centres$y)))
+}
+
+warn_of_stand_ins <- function(code, is_regional) {
+  if (any(is_regional)) {
+    warn(
+      "code_unused", "`", code$column, "` puts ", count_of(sum(is_regional), "event"), " only in ",
+      "a region, but there is no `partition`. The area nearest to each of their places stands in ",
+      "for one. Give the districts if you can, or `snapped = FALSE` to take every place as exact."
+    )
+  }
 }
 
 source_of <- function(code) {
@@ -106,9 +146,12 @@ with_places_first <- function(precisions) {
 #' @noRd
 partitions_by_class <- function(partitions, labels, meaning) {
   regional <- if (!is.null(meaning)) meaning$region else if (all(labels %in% 0:1)) 1
-  if (is.null(names(partitions)) && length(partitions) == 1 && !is.null(regional)) {
-    warn_if_unused(regional, labels)
-    return(stats::setNames(rep(partitions, length(regional)), regional))
+  is_places <- vapply(partitions, is_named_places, TRUE) & !is.null(meaning)
+  is_plain <- is.null(names(partitions)) && length(partitions) > 0 && !anyDuplicated(is_places)
+  if (is_plain && !is.null(regional)) {
+    codes <- list(setdiff(regional, meaning$place), meaning$place)[is_places + 1]
+    Map(warn_if_unused, codes, list(labels))
+    return(stats::setNames(rep(partitions, lengths(codes)), unlist(codes)))
   }
   # One list may serve several files, so it may name a valid code that this one lacks.
   if (!any(names(partitions) %in% labels) || !all(names(partitions) %in% c(labels, valid_codes))) {
@@ -120,11 +163,12 @@ partitions_by_class <- function(partitions, labels, meaning) {
   partitions
 }
 
-warn_if_unused <- function(regional, labels) {
-  if (!any(regional %in% labels)) {
+warn_if_unused <- function(codes, labels) {
+  if (!any(codes %in% labels)) {
     warn(
-      "precision_code", "No event has code ", paste(regional, collapse = " or "), ", so ",
-      "`partition` is not used. Name its code, as in `list(\"4\" = provinces)`."
+      "precision_code", if (length(codes) == 0) "The events are at towns, many to a district" else
+        paste("No event has code", paste(codes, collapse = " or ")),
+      ", so `partition` is not used. Name its code, as in `list(\"4\" = provinces)`."
     )
   }
 }

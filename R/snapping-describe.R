@@ -14,9 +14,9 @@ snapping.default <- function(X) {
 snapping.ppp <- function(X) {
   record <- carried(X)
   if (is.null(record)) {
-    record <- list(snapping = classify(read_geocoding(X), infers_catchments = TRUE))
+    record <- list(snapping = classify(read_geocoding(X), infers_radii = TRUE))
   }
-  snapping_table(recorded_snapping(record), X, record$given$radius)
+  snapping_table(recorded_snapping(record, X), X, record$given$radius)
 }
 
 #' @param snapping The result of `classify()` or of `as_snapping()`.
@@ -26,10 +26,9 @@ snapping.ppp <- function(X) {
 snapping_table <- function(snapping, X, radius) {
   precisions <- snapping$precisions
   widths <- precision_widths(precisions)
-  is_cell <- vapply(precisions, has_cells, TRUE)
   table <- data.frame(
     class = names(precisions), events = tabulate(snapping$classes, length(precisions)),
-    kind = ifelse(is_cell, "cell", ifelse(widths > 0, "near", "exact")), width = widths
+    kind = vapply(precisions, precision_kind, "", USE.NAMES = FALSE), width = widths
   )
   table <- table[table$events > 0, ]
   table$reason <- vapply(table$class, function(class) {
@@ -39,14 +38,23 @@ snapping_table <- function(snapping, X, radius) {
   `row.names<-`(table, NULL)
 }
 
+precision_kind <- function(precision) {
+  if (!has_cells(precision)) {
+    if (precision$radius > 0) "near" else "exact"
+  } else {
+    if (is_named_places(precision$partition)) "place" else "cell"
+  }
+}
+
 # Why the events of a class are in it.
 explain_class <- function(class, snapping, X) {
-  is_cell <- vapply(snapping$precisions, has_cells, TRUE)
+  kinds <- vapply(snapping$precisions, precision_kind, "")
+  is_cell <- kinds == "cell"
   code <- precision_code(X)
   if (!is.null(code) && identical(snapping$source, source_of(code))) {
-    explain_code(class, code)
+    explain_code(class, code, is_cell[[class]])
   } else if (!any(is_cell)) {
-    "No event is said to have been snapped to a cell."
+    if (kinds[[class]] != "place") "No event is said to have been snapped to a cell."
   } else if (snapping$source == inferred_source && is_cell[[class]]) {
     "This is a guess: each is at the centre of its cell, or in the cell's largest pile."
   } else if (snapping$source == inferred_source) {
@@ -56,14 +64,14 @@ explain_class <- function(class, snapping, X) {
   }
 }
 
-explain_code <- function(class, code) {
+explain_code <- function(class, code, is_cell) {
   meaning <- precision_meanings[[code$source]]
   if (!class %in% valid_codes) {
     return(paste0("`", code$column, "` is missing or unknown, or the event is in no cell."))
   }
   paste0(
     "In ", code$source, ", `", code$column, "` = ", class, " is taken to mean ",
-    if (class %in% meaning$place) "a town or a more exact place." else
+    if (class %in% c(meaning$place, if (!is_cell) meaning$either)) "a town or a finer place." else
       if (class %in% meaning$region) "that only the district is known." else
         "that only a larger region is known."
   )
@@ -72,8 +80,10 @@ explain_code <- function(class, code) {
 # Where its cells or its radius come from.
 explain_extent <- function(class, snapping, X, radius) {
   precision <- snapping$precisions[[class]]
-  catchment <- c(snapping$catchments, stats::setNames(0, class))[[class]]
-  if (isTRUE(precision$is_stand_in)) {
+  pile_radius <- c(snapping$pile_radii, stats::setNames(0, class))[[class]]
+  if (precision_kind(precision) == "place") {
+    explain_catchments(precision$partition)
+  } else if (isTRUE(precision$is_stand_in)) {
     "Those regions were not given, so the area nearest to each recorded place stands in for one."
   } else if (has_cells(precision)) {
     if (partition_kind(precision$partition) == "sites") "A cell is the area nearest to its centre."
@@ -81,10 +91,10 @@ explain_extent <- function(class, snapping, X, radius) {
     "The radius is as given."
   } else if (precision$radius > 0) {
     "The class has piles of events, and each is taken as gathered from around its place."
-  } else if (catchment > 0) {
+  } else if (pile_radius > 0) {
     paste0(
       "The class has piles of events. `fit_snapped()` spreads each pile over ",
-      format_length(catchment, X, 2), " around its place; other methods take it as repeats."
+      format_length(pile_radius, X, 2), " around its place; other methods take it as repeats."
     )
   }
 }
@@ -104,7 +114,9 @@ describe_snapping <- function(snapping, unit) {
 }
 
 describe_precision <- function(precision, unit) {
-  if (has_cells(precision)) {
+  if (precision_kind(precision) == "place") {
+    paste("near named places,", describe_reach(precision$partition, unit))
+  } else if (has_cells(precision)) {
     paste0(
       "in ", if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
       ", about ", with_unit(signif(precision_widths(list(precision)), 3), unit), " wide"
@@ -131,7 +143,7 @@ print.spatmmc_geocoded <- function(x, ...) {
 print_classes <- function(x) {
   record <- carried(x)
   table <- snapping(x)
-  precisions <- recorded_snapping(record)$precisions[table$class]
+  precisions <- recorded_snapping(record, x)$precisions[table$class]
   where <- vapply(precisions, describe_precision, "", unit_label(x))
   where[table$events == 1] <- sub("their places", "its place", where[table$events == 1])
   cat("Where the events may truly have been:\n")

@@ -18,20 +18,12 @@ with_districts <- function(snapping, pattern) {
       found <- core(rs_survey_cells(
         pattern$handle, is_member, is_exact, partition_for_core(partition)
       ))
-      if (!are_at_towns(snapping, pattern$X)) {
-        warn_of_boundaries(found, name)
-      }
+      warn_of_boundaries(found, name)
       snapping$precisions[[class]]$partition <-
         with_claims(partition, found, pattern, is_member, name)
     }
   }
   snapping
-}
-
-# ACLED records even its vague events at towns, of which a district may have any number.
-are_at_towns <- function(snapping, X) {
-  code <- precision_code(X)
-  identical(code$source, "ACLED") && identical(snapping$source, source_of(code))
 }
 
 #' @param partition The result of `as_partition()`.
@@ -183,14 +175,4 @@ note_if_unexplained <- function(is_snapped, pattern) {
       "`snapped`, or give the cells that they were snapped to."
     )
   }
-}
-
-# An outline is no partition, and nor are districts to which little was snapped.
-is_snapped_to <- function(regions, X, has_code) {
-  pattern <- unchecked(prepare_pattern(X))
-  partition <- suppressMessages(as_partition(regions, pattern$window))
-  if (delta_thirds(partition, X, weighted = TRUE) > sqrt(pattern$area) / 8) {
-    return(FALSE)
-  }
-  has_code || mean(suppressMessages(inferred_classes(pattern, list(partition)))$classes > 1) > 0.05
 }

@@ -9,9 +9,6 @@
 #' @noRd
 located_events <- function(X, partition, snapped, radius, window, spreads_piles = FALSE) {
   events <- read_geocoding(X, partition, snapped, radius, window)
-  if (!spreads_piles) {
-    note_if_piled(events)
-  }
   events$snapping <- as_snapping(events, spreads_piles)
   events
 }
@@ -33,8 +30,9 @@ read_geocoding <- function(X, partition = NULL, snapped = NULL, radius = NULL, w
   # The mean cell, which sets delta, is that of the present window.
   keeps_cells <- is.null(partition) && identical(record$area, pattern$area)
   list(
-    pattern = pattern, given = given, settled = if (is_settled) record$snapping, partitions =
-      if (keeps_cells) record$partitions else as_partitions(given$partition, pattern$window)
+    pattern = pattern, given = given, settled = if (is_settled) record$snapping,
+    partitions = if (keeps_cells) record$partitions else
+      as_partitions(given$partition, pattern$window, pattern$X)
   )
 }
 
@@ -96,42 +94,26 @@ finest_cells <- function(events) {
   finest(events$partitions)
 }
 
-note_if_piled <- function(events) {
-  pattern <- events$pattern
-  is_piled <- pattern$n > 2 * length(pattern$counts)
-  said <- c(events$given, list(events$settled, if (is_piled) precision_code(pattern$X)))
-  if (is_piled && all(lengths(said) == 0)) {
-    inform(
-      "piles", "The ", describe_events(count_duplicates(pattern)), " are taken to be exact. If ",
-      "they were snapped, give `partition`; if not, `snapped = FALSE` confirms it."
-    )
-  }
-}
-
 #' How each event was located, as the core and a saved fit take it
 #'
 #' @param events The result of `read_geocoding()`.
-#' @param spreads_piles Logical: whether a class with piles and no given radius takes that of its
-#'   catchments, as a model without repeats needs.
+#' @param spreads_piles Logical: whether a class that is taken as exact, but has some piles, gets a
+#'   radius that would explain them, as a model without repeats needs.
 #' @return A list: `classes`, an index for each event; `precisions`, a named list with a `radius` or
 #'   a `partition` for each class, the first having a radius; and `source`, in words.
 #' @noRd
 as_snapping <- function(events, spreads_piles) {
-  snapping <- classify(events, infers_catchments = spreads_piles)
-  if (spreads_piles && length(snapping$catchments) > 0) {
-    snapping$precisions <- set_radii(snapping$precisions, snapping$catchments)
+  snapping <- classify(events, infers_radii = spreads_piles)
+  if (spreads_piles && length(snapping$pile_radii) > 0) {
+    snapping$precisions <- set_radii(snapping$precisions, snapping$pile_radii)
   }
-  with_radius(snapping, events$given$radius)[c("classes", "precisions", "source")]
+  snapping <- with_extents(snapping, events$given$radius, events$pattern$X)
+  snapping[c("classes", "precisions", "source")]
 }
 
-with_radius <- function(snapping, radius) {
-  snapping$precisions <- set_radii(snapping$precisions, radius)
-  snapping
-}
-
-# The snapping that most methods take from a record, with its `catchments`.
-recorded_snapping <- function(record) {
-  with_radius(record$snapping, record$given$radius)
+# The snapping that most methods take from the record of `X`, with its `pile_radii`.
+recorded_snapping <- function(record, X) {
+  with_extents(record$snapping, record$given$radius, X)
 }
 
 # What a method without `partition` or `snapped` takes: the pattern's own, or else no cells.

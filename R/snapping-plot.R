@@ -8,8 +8,9 @@ plot.spatmmc_geocoded <- function(x, ..., main = NULL) {
     return(invisible(plot(without_snapping(x), ..., main = title)))
   }
   record <- carried(x)
-  shown <- sort(unique(record$snapping$classes))
-  pictures <- lapply(shown, class_picture, x, record)
+  snapping <- recorded_snapping(record, x)
+  shown <- sort(unique(snapping$classes))
+  pictures <- lapply(shown, class_picture, x, snapping, finest(record$partitions))
   largest <- max(vapply(pictures, function(picture) max(picture$piles$counts), 0))
   if (length(shown) > 1) {
     old <- graphics::par(
@@ -30,14 +31,14 @@ plot.spatmmc_geocoded <- function(x, ..., main = NULL) {
 }
 
 # A class without cells is drawn over the finest ones, where a pile at a centre shows a wrong guess.
-class_picture <- function(index, X, record) {
-  precision <- recorded_snapping(record)$precisions[[index]]
-  members <- without_snapping(spatstat.geom::unmark(X))[record$snapping$classes == index]
+class_picture <- function(index, X, snapping, finest_cells) {
+  precision <- snapping$precisions[[index]]
+  members <- without_snapping(spatstat.geom::unmark(X))[snapping$classes == index]
   list(
     piles = piles_of(members), radius = precision$radius,
-    cells = if (has_cells(precision)) precision$partition else finest(record$partitions),
+    cells = if (has_cells(precision)) precision$partition else finest_cells,
     title = paste0(
-      "Class ", names(record$snapping$precisions)[index], ": ", count_of(members$n, "event"), "\n",
+      "Class ", names(snapping$precisions)[index], ": ", count_of(members$n, "event"), "\n",
       describe_precision(precision, unit_label(X))
     )
   )

@@ -7,20 +7,21 @@
 #' [test_clustering()], [near_repeat()], [write_report()] or any other method.
 #'
 #' The events fall into *classes*, each of which is located in one way. An event is at its recorded
-#' place, or within some distance of it, or anywhere in the *cell* that holds it, such as its
-#' district. `snapping()` gives the classes as a table.
+#' place, or within some distance of it, or near a named place such as a town, or anywhere in the
+#' *cell* that holds it, such as its district. `snapping()` gives the classes as a table.
 #'
 #' @section Which events were snapped:
 #' If `snapped` is `NULL` and the marks have a precision code, the code gives the classes:
 #'
-#' | code | at the recorded place | in a cell of `partition` | in larger regions |
+#' | code | at a town or a finer place | in a cell of `partition` | in larger regions |
 #' |---|---|---|---|
 #' | GED `where_prec` | 1, 2 | 3 | 4 and above |
 #' | GTD `specificity` | 1 | 2, 3 | 4 |
 #' | ACLED `geo_precision` | 1 | 2 | 3 |
 #'
 #' Give the larger regions too, as in `partition = list("3" = districts, "4" = provinces)`.
-#' Otherwise the area nearest to each of their recorded places stands in for them.
+#' Otherwise the area nearest to each of their recorded places stands in for them. ACLED's code 2
+#' means a town instead if its places are more than two to a district, or no districts are given.
 #'
 #' Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
 #' such event the largest pile does, since the recorded place may be the district's capital. Each
@@ -46,12 +47,23 @@
 #' since, or when most of the names contradict the coordinates. It can miss a few changed districts,
 #' above all if the events were recorded at capitals.
 #'
+#' @section Named places:
+#' Events that were not snapped to a cell often still pile up, because each was given the
+#' coordinates of the nearest town or street. Taking those as exact would map the list of towns, and
+#' not the risk. So each such event is taken to have happened in the catchment of its place, as
+#' [near_places()] describes. A message gives the reach of the catchments.
+#'
+#' This is the default if over 15% of those events repeat a place and a precision code says that
+#' they are at towns; or if over a third do, without such a code. To ask for it yourself, or to give
+#' a gazetteer, add `near_places()` to `partition`. To say that the places are exact, give
+#' `radius = 0`, or `radius = c("1" = 0)` for one class.
+#'
 #' @section Piles at exact places:
-#' Events that were not snapped to a cell can still share a place, such as an address or a town.
-#' The map, the curves, the tests and the methods in time take them as repeats at that place.
-#' [fit_snapped()] cannot, since its model has no repeats. It takes each pile as gathered from a
+#' Events that are taken as exact can still share a place, such as an address. The map, the curves,
+#' the tests and the methods in time take them as repeats at that place. [fit_snapped()] cannot,
+#' since its model has no repeats. Unless you give `radius`, it takes each pile as gathered from a
 #' disc that would hold a pile of that size, with a radius of at most the median distance from a
-#' pile to the next place. So do the intervals of [mmc()]. Give `radius` to make all methods agree.
+#' pile to the next place. So do the intervals of [mmc()].
 #'
 #' @section Changing the pattern:
 #' The classes, the cells and the dates stay with their events through `[`, `subset()`, `split()`,
@@ -70,15 +82,17 @@
 #' @param X The events: a point pattern (`ppp`), such as one from [read_events()], or `sf` points.
 #'   For `snapping()`, a pattern or any fit.
 #' @param partition The cells, in any form that [delta_thirds()] takes: `sf` polygons or a file of
-#'   them, a `tess`, the side of a square, snap points, or the guess of [infer_partition()]. It can
-#'   also be a list of those, named by the classes that were snapped to each. Leave it out if no
-#'   event was snapped to a cell. A formula may later name the columns of the polygons.
+#'   them, a `tess`, the side of a square, snap points, [near_places()], or the guess of
+#'   [infer_partition()]. It can also be a list of those, named by the classes that were snapped to
+#'   each. Leave it out if no event was snapped to a cell. A formula may later name the columns of
+#'   the polygons.
 #' @param snapped Which events were snapped: a logical vector, a class for each event, or the name
 #'   of such a column of the marks. By default it is worked out, as described below.
 #' @param ... For `plot()`, any argument of `spatstat.geom::plot.ppp()`, which then draws the plain
 #'   pattern on one map. Use that if you want to add layers. Otherwise it must be empty.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be. Give it for events that were displaced on purpose (geomasking).
+#'   is not in a cell may be. Give it for events that were displaced on purpose (geomasking). For
+#'   named places it is their reach, and 0 says that they are exact.
 #' @param time When the events happened: a vector of dates, date-times or numbers; the names of
 #'   columns of the marks; or the result of [event_dates()], which lists the forms. By default the
 #'   marks are searched, and need not have any dates.
@@ -88,8 +102,9 @@
 #'   from the middle of their cells, suggest that the cells or the classes are wrong.
 #'
 #'   `snapping()` gives a data frame with a row for each `class` that has events. It has their
-#'   number, `events`; their `kind`, which is `"exact"`, `"near"` or `"cell"`; the `width` of their
-#'   disc or of a square as large as their mean cell; and the `reason` for that choice.
+#'   number, `events`; their `kind`, which is `"exact"`, `"near"`, `"place"` or `"cell"`; the
+#'   `width` of their disc, or of a square as large as their mean cell or catchment; and the
+#'   `reason` for that choice.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 #' X <- set_snapping(X, partition = 50)
@@ -115,10 +130,9 @@ set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL
     events <- read_geocoding(X, partition, snapped, radius, window)
   }
   X <- without_snapping(events$pattern$X)
-  note_if_piled(events)
-  snapping <- classify(events, infers_catchments = TRUE)
+  snapping <- classify(events, infers_radii = TRUE)
   # Refuses a radius for a class that is not there.
-  with_radius(snapping, events$given$radius)
+  set_radii(snapping$precisions, events$given$radius)
   dates <- dates_to_carry(X, time, earlier$dates)
   read <- c(code_column(X, events), date_columns(X, dates$named), name_columns(snapping))
   with_snapping(X, list(
@@ -133,7 +147,7 @@ code_column <- function(X, events) {
   snapped <- events$given$snapped
   if (!is.null(snapped)) {
     named_column(snapped, X)$column
-  } else if (length(events$partitions) > 0) {
+  } else {
     precision_code(X)$column
   }
 }

@@ -151,7 +151,9 @@ report_repeats <- function(events, consequence) {
   X <- events$X
   day <- if (inherits(starts, "POSIXct")) as.double(as.Date(as.POSIXlt(starts))) else clock$start
   when <- if (nzchar(clock$unit)) "day" else "time"
-  judged <- which(class_widths(events$snapping) == 0 & clock$end - clock$start <= clock$tick)
+  kinds <- vapply(events$snapping$precisions, precision_kind, "")
+  is_placed <- (kinds %in% c("exact", "place"))[events$snapping$classes]
+  judged <- which(is_placed & clock$end - clock$start <= clock$tick)
   place <- core(rs_events(events$pattern$handle))$locations
   repeated <- judged[duplicated(place[judged] + events$pattern$n * (match(day, day)[judged] - 1))]
   numbered <- numbered_copies(X)
@@ -161,7 +163,7 @@ report_repeats <- function(events, consequence) {
   found <- c(
     if (length(repeated) > 0) {
       paste0(
-        "The exact place and the ", when, " of ", count_of(length(repeated), "event"),
+        "The place and the ", when, " of ", count_of(length(repeated), "event"),
         " repeat another's."
       )
     },

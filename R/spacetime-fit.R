@@ -86,11 +86,15 @@ fit_dated <- function(events, given, call) {
   fit
 }
 
-spacetime_format_version <- 1L
+spacetime_format_version <- 2L
 
 # Every method passes its fit through here, which is where a migration belongs.
 current_spacetime <- function(fit) {
   check_fit_class(fit, "spatmmc_spacetime", "`fit_spacetime()`")
+  # Format 2 only adds kinds of partition, which an older release would misread.
+  if (identical(fit$format_version, 1L)) {
+    fit$format_version <- 2L
+  }
   check_format_version(fit, spacetime_format_version, "fit")
 }
 

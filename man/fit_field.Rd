@@ -45,8 +45,8 @@ side of the formula, and need not be named if it is \code{count}, \code{counts},
 \code{cases}.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0. Give it for events that were displaced on purpose,
-and not for piles at towns, which the nugget explains better.}
+is not in a cell may be; see \code{\link[=set_snapping]{set_snapping()}}. Around piles of events, the discs are cut where
+they meet.}
 
 \item{eps}{A number: the side of a pixel, in the unit of the pattern. That is km for events from
 \code{\link[=read_events]{read_events()}} and for polygons in degrees; other polygons with counts keep their own unit,
@@ -85,8 +85,8 @@ pixels: a log-Gaussian Cox process. That effect, the \emph{field}, has several p
 listed below. The fit is Bayesian.
 
 An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-the log of the cell's summed intensity. A cell that covers under a quarter of a pixel counts as
-its recorded place. The posterior is sampled by Hamiltonian Monte Carlo, so use \code{set.seed()} to
+the log of the cell's summed intensity. So does one at a named place, whose cell is its catchment
+(\code{\link[=near_places]{near_places()}}). The posterior is sampled by Hamiltonian Monte Carlo, so use \code{set.seed()} to
 repeat a fit. Time follows the number of pixels, not of events.
 
 \code{sigma2} is set by the empty areas as much as by the hot spots. On real data it is often well
@@ -135,7 +135,7 @@ so the intervals may be too narrow. Narrow the \code{priors}, or leave out a par
    part \tab its variance \tab how far it reaches \cr
    clusters \tab \code{sigma2} \tab \code{phi}, over which their correlation falls to 37\% \cr
    a long scale, in place of a trend \tab \code{long_variance} \tab \code{long_range}, likewise \cr
-   a nugget, for piles at towns \tab \code{nugget} \tab one pixel \cr
+   a nugget, for piles at exact places \tab \code{nugget} \tab one pixel \cr
 }
 }
 

@@ -55,7 +55,7 @@ of class \code{spatmmc_warning_lambda_scale}.}
 pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. By default the piles of a class decide it; see \code{\link[=set_snapping]{set_snapping()}}.}
+is not in a cell may be. By default the repeats of a class decide it; see \code{\link[=set_snapping]{set_snapping()}}.}
 
 \item{rmax}{A number: the largest recorded distance that can count. The default is a quarter of
 the shorter side of the window's frame.}

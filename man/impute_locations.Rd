@@ -20,8 +20,14 @@ Any analysis that needs exact locations can then be repeated over such patterns,
 of its results shows what the snapping leaves unknown.
 }
 \details{
-An event with a \code{radius} moves within that distance. Within a pixel of the fit, places follow
-only the baseline, so clustering at shorter distances is understated.
+An event at a named place moves within its catchment, and one with a \code{radius} within that
+distance. Only in busy pixels does the map vary by more than the baseline, so clustering at
+shorter distances than a pixel is understated elsewhere.
+
+Vague events need not lie as the better placed ones do, since remote events tend to be the vague
+ones. Where their share differs between cells by more than chance, they are allowed to stray from
+the map within cells too. Events at named places always are, the more so the more clustered the
+map is. That widens the limits of counts, and adds a little clustering to each pattern.
 }
 \examples{
 X <- snap_points(spatstat.data::redwood, partition = 0.1, prop = 0.6)

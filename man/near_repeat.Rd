@@ -60,8 +60,8 @@ with its \code{lower} and \code{upper} limits, its \code{p_value}, and the \code
 \itemize{
 \item \code{p_value}: one test of any interaction, which allows for looking at many bands;
 \item \code{repeats}: the numbers of the events that may be further rows of one incident. They repeat
-an earlier row's exact place and day, or its incident number, or are implausibly close to
-another event of their day.
+an earlier row's exact or named place and its day, or its incident number, or are implausibly
+close to another event of their day.
 }
 }
 \description{
@@ -75,7 +75,8 @@ many. Lasting hot spots and seasons cancel, so no trend is needed. The bands are
 A band includes its upper end, and the first includes 0: "0-7" has the lags 0 to 7, and "7-14"
 has 8 to 14. So pairs at one place, and pairs on one day, count in the first bands. Start the
 breaks with 0 twice to give them bands of their own, as in \code{lags = c(0, 0, 7, 14)}. With times of
-day, lags are fractions of days, and only pairs at the same instant are tied.
+day, lags are fractions of days, and only pairs at the same instant are tied. A band of its
+own for pairs at one place takes named places (\code{\link[=near_places]{near_places()}}) as exact, in every band.
 
 Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
 bands, and is shared among them by how likely each is. A band much narrower than the cells then

@@ -104,10 +104,10 @@ that are small where events are dense, as real districts are, are allowed for. O
 }
 \section{Repeats}{
 
-Events that share an exact place, as at one address or one town, are left out of both curves, and
-so are the repeats expected among the snapped ones. Add \code{attr(x, "repeats")} to K to count them.
-If such a place stands for the land around it, give a \code{radius} instead. Coordinates that were
-rounded are recognised, and the curve is smoothed over their step.
+Events that share an exact place, as at one address, are left out of both curves, and so are the
+repeats expected among the snapped ones. Add \code{attr(x, "repeats")} to K to count them. Places that
+stand for the land around them, as towns do, are cells instead; see \code{\link[=near_places]{near_places()}}. Coordinates
+that were rounded are recognised, and the curve is smoothed over their step.
 }
 
 \section{Two types}{

@@ -67,6 +67,11 @@ The \emph{intensity} is the expected number of events per unit area, over the pe
 \emph{relative risk} is the intensity over a baseline: the covariates and the offset if there are any,
 and else the mean over the window. The baseline is scaled to the number of events.
 
+Events crowd into districts that are smaller than a pixel. So for polygons, a busy pixel's events
+are shared within it by where its own events were: it is cut into quarters again and again, and
+each quarter's share is estimated with its uncertainty (a Pólya tree). Maps and points show the
+pixels' means.
+
 Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
 maps that the fit keeps, so a probability is known to about 0.04 at worst.
 }

@@ -33,15 +33,17 @@ pattern on one map. Use that if you want to add layers. Otherwise it must be emp
 \item{main}{String: a title above all the classes.}
 
 \item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes: \code{sf} polygons or a file of
-them, a \code{tess}, the side of a square, snap points, or the guess of \code{\link[=infer_partition]{infer_partition()}}. It can
-also be a list of those, named by the classes that were snapped to each. Leave it out if no
-event was snapped to a cell. A formula may later name the columns of the polygons.}
+them, a \code{tess}, the side of a square, snap points, \code{\link[=near_places]{near_places()}}, or the guess of
+\code{\link[=infer_partition]{infer_partition()}}. It can also be a list of those, named by the classes that were snapped to
+each. Leave it out if no event was snapped to a cell. A formula may later name the columns of
+the polygons.}
 
 \item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
 of such a column of the marks. By default it is worked out, as described below.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. Give it for events that were displaced on purpose (geomasking).}
+is not in a cell may be. Give it for events that were displaced on purpose (geomasking). For
+named places it is their reach, and 0 says that they are exact.}
 
 \item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
 columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
@@ -57,8 +59,9 @@ the cells, and a circle for each pile of events. A large pile in an exact class,
 from the middle of their cells, suggest that the cells or the classes are wrong.
 
 \code{snapping()} gives a data frame with a row for each \code{class} that has events. It has their
-number, \code{events}; their \code{kind}, which is \code{"exact"}, \code{"near"} or \code{"cell"}; the \code{width} of their
-disc or of a square as large as their mean cell; and the \code{reason} for that choice.
+number, \code{events}; their \code{kind}, which is \code{"exact"}, \code{"near"}, \code{"place"} or \code{"cell"}; the
+\code{width} of their disc, or of a square as large as their mean cell or catchment; and the
+\code{reason} for that choice.
 }
 \description{
 Many events are recorded at the centre of a district, and may truly have happened anywhere in it.
@@ -69,13 +72,13 @@ assumed. Then give it alone to \code{\link[=fit_field]{fit_field()}}, \code{\lin
 }
 \details{
 The events fall into \emph{classes}, each of which is located in one way. An event is at its recorded
-place, or within some distance of it, or anywhere in the \emph{cell} that holds it, such as its
-district. \code{snapping()} gives the classes as a table.
+place, or within some distance of it, or near a named place such as a town, or anywhere in the
+\emph{cell} that holds it, such as its district. \code{snapping()} gives the classes as a table.
 }
 \section{Which events were snapped}{
 
 If \code{snapped} is \code{NULL} and the marks have a precision code, the code gives the classes:\tabular{llll}{
-   code \tab at the recorded place \tab in a cell of \code{partition} \tab in larger regions \cr
+   code \tab at a town or a finer place \tab in a cell of \code{partition} \tab in larger regions \cr
    GED \code{where_prec} \tab 1, 2 \tab 3 \tab 4 and above \cr
    GTD \code{specificity} \tab 1 \tab 2, 3 \tab 4 \cr
    ACLED \code{geo_precision} \tab 1 \tab 2 \tab 3 \cr
@@ -83,7 +86,8 @@ If \code{snapped} is \code{NULL} and the marks have a precision code, the code g
 
 
 Give the larger regions too, as in \code{partition = list("3" = districts, "4" = provinces)}.
-Otherwise the area nearest to each of their recorded places stands in for them.
+Otherwise the area nearest to each of their recorded places stands in for them. ACLED's code 2
+means a town instead if its places are more than two to a district, or no districts are given.
 
 Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
 such event the largest pile does, since the recorded place may be the district's capital. Each
@@ -113,13 +117,26 @@ since, or when most of the names contradict the coordinates. It can miss a few c
 above all if the events were recorded at capitals.
 }
 
+\section{Named places}{
+
+Events that were not snapped to a cell often still pile up, because each was given the
+coordinates of the nearest town or street. Taking those as exact would map the list of towns, and
+not the risk. So each such event is taken to have happened in the catchment of its place, as
+\code{\link[=near_places]{near_places()}} describes. A message gives the reach of the catchments.
+
+This is the default if over 15\% of those events repeat a place and a precision code says that
+they are at towns; or if over a third do, without such a code. To ask for it yourself, or to give
+a gazetteer, add \code{near_places()} to \code{partition}. To say that the places are exact, give
+\code{radius = 0}, or \code{radius = c("1" = 0)} for one class.
+}
+
 \section{Piles at exact places}{
 
-Events that were not snapped to a cell can still share a place, such as an address or a town.
-The map, the curves, the tests and the methods in time take them as repeats at that place.
-\code{\link[=fit_snapped]{fit_snapped()}} cannot, since its model has no repeats. It takes each pile as gathered from a
+Events that are taken as exact can still share a place, such as an address. The map, the curves,
+the tests and the methods in time take them as repeats at that place. \code{\link[=fit_snapped]{fit_snapped()}} cannot,
+since its model has no repeats. Unless you give \code{radius}, it takes each pile as gathered from a
 disc that would hold a pile of that size, with a radius of at most the median distance from a
-pile to the next place. So do the intervals of \code{\link[=mmc]{mmc()}}. Give \code{radius} to make all methods agree.
+pile to the next place. So do the intervals of \code{\link[=mmc]{mmc()}}.
 }
 
 \section{Changing the pattern}{

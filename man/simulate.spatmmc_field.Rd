@@ -34,7 +34,7 @@ Its attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate
 By default each pattern is another period like the one observed: it has its own plausible map of
 the risk, and new events. With \code{field = "new"} the hot spots are new too, and only the baseline,
 the kind of clustering and the expected number of events are the fit's. Within a pixel, events
-follow the baseline.
+then follow only the baseline.
 }
 \examples{
 fit <- fit_field(spatstat.data::redwood)

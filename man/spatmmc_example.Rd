@@ -18,8 +18,9 @@ simulated.} The island does not exist, and lies in the open South Atlantic.
 }
 \details{
 \code{"events"} is a CSV file of three years of protests and riots, with the columns \code{date}, \code{type},
-\code{latitude}, \code{longitude} and \code{where_prec}. As in UCDP GED, that code is 1 for an exact place, and
-3 for an event that was put at the centre of its district, as 55\% were. Six rows have no place.
+\code{latitude}, \code{longitude} and \code{where_prec}. As in UCDP GED, that code is 3 for an event that was
+put at the centre of its district, as 55\% were. It is 1 for one that was put at the nearest of
+700 villages. So no event is at its true place, and six rows have no place at all.
 
 \code{"districts"} is a GeoJSON file of 80 polygons, with the columns \code{district} and \code{population}.
 

@@ -94,7 +94,8 @@ Distances are the true ones, but snapped pairs are blurred, which weakens the cu
 
 \code{test_clustering()} scatters independent events by \code{lambda}, as many of each precision as the
 data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
-formula again on each pattern.
+formula again on each pattern. If the events are at named places, and you have not given
+\code{\link[=near_places]{near_places()}} all of them, only distances beyond two catchments' width are compared.
 
 \code{test_labelling()} shuffles the types among events of the same precision. So it holds when one
 type is snapped more often than the other, unless that difference itself varies from place to

@@ -56,6 +56,10 @@ is_snapped <- runif(X$n) < 0.55
 places <- sf::st_geometry(sf::st_as_sf(data.frame(X$x, X$y), coords = 1:2, crs = plane))
 homes <- sf::st_nearest_feature(places, districts)
 places[is_snapped] <- sf::st_centroid(sf::st_geometry(districts))[homes[is_snapped]]
+# The rest are recorded at the nearest village. Villages are denser where people are.
+villages <- candidates[sample(nrow(candidates), 700, prob = density_at(candidates)), 1:2]
+villages <- sf::st_geometry(sf::st_as_sf(as.data.frame(villages), coords = 1:2, crs = plane))
+places[!is_snapped] <- villages[sf::st_nearest_feature(places[!is_snapped], villages)]
 degrees <- round(sf::st_coordinates(sf::st_transform(places, 4326)), 4)
 events <- data.frame(
   date = X$marks$time, type = ifelse(is_riot, "riot", "protest"), latitude = degrees[, 2],

@@ -18,7 +18,7 @@ centroids_of <- function(districts) {
 
 # Uniform events, of which a `share` are recorded at their district's row of `places`.
 coded_to <- function(districts, places = centroids_of(districts), n = 1000, share = 0.6) {
-  X <- uniform_pattern(n, spatstat.geom::square(100))
+  X <- withr::with_seed(1, spatstat.random::runifpoint(n, spatstat.geom::square(100)))
   own <- district_of(X, districts)
   is_snapped <- seq_len(n) <= share * n
   X$x[is_snapped] <- places[own[is_snapped], 1]
@@ -35,4 +35,35 @@ counts_by_district <- function(X, class = "3") {
 
 true_counts <- function(X, districts) {
   as.double(tabulate(X$marks$own[X$marks$where_prec == 3], NROW(districts)))
+}
+
+# The last but one surrounds the last, which holds its centroid.
+with_city <- function(city = box_of(47, 47, 55, 54)) {
+  squares <- square_districts()
+  c(squares[-13], sf::st_difference(squares[13], city), city)
+}
+
+capitals_of <- function(districts, spread = 5) {
+  centroids_of(districts) + withr::with_seed(2, stats::runif(2 * NROW(districts), -spread, spread))
+}
+
+named_districts <- function() {
+  syllables <- c("Bar", "Kul", "Mes", "Tig", "Zon")
+  sf::st_sf(
+    name = paste0(syllables, rep(tolower(syllables), each = 5)),
+    province = rep(c("South", "North"), c(10, 15)), geometry = square_districts()
+  )
+}
+
+# District 1 has its events recorded at `place`.
+misplaced <- function(districts, place = c(23, 6)) {
+  X <- coded_to(districts, rbind(place, centroids_of(districts)[-1, ]))
+  X$marks$adm_1 <- paste(districts$province[X$marks$own], "province")
+  X$marks$adm_2 <- paste(toupper(districts$name[X$marks$own]), "district")
+  X
+}
+
+expect_right_districts <- function(X, districts) {
+  located <- suppressMessages(suppressWarnings(set_snapping(X, districts)))
+  testthat::expect_identical(counts_by_district(located), true_counts(X, districts))
 }

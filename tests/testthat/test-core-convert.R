@@ -6,6 +6,7 @@ tour <- quote({
   with_trend <- mmc(X, partition = X[1:30], lambda = ~x)
   field <- fit_field(X, 1, eps = 2, chains = 2, max_iter = 10)
   dated <- snap_points(simulate_spacetime(square(8), 1, 2, 0.2, 5, 0:1, eps = 1), 1, 0.6)
+  halves <- sf::st_sf(people = 1:2, geometry = sf::st_make_grid(sf::st_as_sfc(X$window), n = 2:1))
   design <- subset(paper_scenarios("H.1", cell = 54, prop = 0.6), partition == "tessellation")
   list(
     patterns, fit$pairs, coef(with_trend, "all"), confint(with_trend, "all", nsim = 20),
@@ -25,6 +26,8 @@ tour <- quote({
     record_drawing(plot(set_snapping(X, X[1:9])))$C_segments,
     simulate(fit_spacetime(dated, 1, nsim = 0), 2, snap = TRUE),
     goodness_of_fit(fit_spacetime(dated, 1, nsim = 0), 19),
+    coef(fit_snapped(snap_points(X, X[1:40]), near_places(), lambda = function(x, y) 20 + x)),
+    coef(fit_snapped(X, quadrats(X, 8), TRUE, ~ offset(log(people)), data = halves)),
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )

@@ -14,7 +14,9 @@ test_that("the core goes by the tag, and not by the fields that are there", {
   origin_of <- function(...) core(rs_lattice_origin(handle, utils::modifyList(lattice, list(...))))
   expect_identical(origin_of(sites = 1), origin_of())
   expect_refused(origin_of(origin = 0), "internal", "origin")
-  cells <- core_list("partition/cells", cells = list(lattice))
+  cells <- core_list(
+    "partition/cells", cells = list(lattice), x = double(), y = double(), owners = integer()
+  )
   expect_refused(core(rs_cell_contents(handle, cells)), "internal", "shape")
   for (tag in list(NULL, "partition/sites", "partition/hexagons", "raster")) {
     expect_refused(origin_of(tag = tag), "internal")

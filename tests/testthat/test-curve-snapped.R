@@ -107,8 +107,10 @@ test_that("cells that are drawn around the clusters do not bias the curve", {
   skip_on_cran()
   withr::local_seed(1)
   # A town spills over the edge of its small cells, into the near side of the large ones.
-  town <- rpoispp(function(x, y) 0.3 + 300 * exp(-(x^2 + y^2) / 4), win = square(c(-10, 10)))
-  cells <- tess(xgrid = c(-10, -1, 0, 1, 10), ygrid = c(-10, -1, 0, 1, 10))
+  town <- rpoispp(function(x, y) 0.3 + 300 * exp(-(x^2 + y^2) / 4), win = square(c(-14, 14)))
+  # The outermost cells keep the window's edge, and its correction, away from those.
+  cuts <- c(-14, -10, -1, 0, 1, 10, 14)
+  cells <- tess(xgrid = cuts, ygrid = cuts)
   r <- c(0.5, 1, 2, 4)
   found <- rowMeans(replicate(5, k_snapped(snap_points(town, cells, 0.6), cells, r = r)$est))
   expect_close(found, k_snapped(town, r = r)$est, 0.03)
@@ -151,4 +153,18 @@ test_that("far beyond police snap points, the curve is that of the recorded plac
   told <- numbers_in(printed(summary(fit, nsim = 0)), "is (\\S+) times as likely at \\D+(\\S+) km")
   free <- pcf_snapped(crimes, crimes, lambda = fit$lambda, r = c(told[2], 10))
   expect_close(told[1], free$est[1], 0.3)
+})
+
+test_that("a snapped share that differs from cell to cell does not pass for clustering", {
+  withr::local_seed(1)
+  patchy <- function(x, y) ifelse((x %/% 10 + y %/% 10) %% 2 == 0, 0.15, 0.85)
+  found <- vapply(1:8, function(seed) {
+    X <- snap_points(uniform_pattern(1500, square(100), seed), 10, patchy)
+    c(
+      pcf_snapped(X, 10, marks(X), r = c(0, 3, 12))$est[-1],
+      quietly(fit_snapped(X, 10, marks(X)))$diagnosis == "sound"
+    )
+  }, c(0, 0, 0))
+  expect_close(rowMeans(found[1:2, ]), c(1, 1), 0.06)
+  expect_lte(sum(found[3, ]), 2)
 })

@@ -69,7 +69,7 @@ test_that("repeats at independent places are no clustering", {
     is_snapped <- (seq_len(60) %% 2 == 0)[match(Y$x, unique(Y$x))]
     c(
       test_clustering(Y, snapped = FALSE, nsim = 19)$p_value,
-      test_clustering(snap_points(Y, 1, is_snapped), 1, is_snapped, nsim = 19)$p_value
+      test_clustering(snap_points(Y, 1, is_snapped), 1, is_snapped, nsim = 19, radius = 0)$p_value
     )
   })
 })

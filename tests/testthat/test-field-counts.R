@@ -79,11 +79,12 @@ test_that("counts that cannot be used are refused, or left out with a warning", 
   expect_close(area(events$X), 3600 - sf::st_area(counties)[1], 1e-9)
 })
 
-test_that("towns within a pixel are named if no offset tells them apart", {
-  expect_warning(
-    suppressWarnings(fit_field(counties, eps = 6, max_iter = 10), classes = field_doubts),
-    "36 polygons", class = "spatmmc_warning_small_polygons"
-  )
+test_that("towns far smaller than a pixel keep their own events, with no offset to place them", {
+  found <- predict(quick_field(counties, eps = 6), counties, level = 0.9)
+  is_town <- seq_len(72) > 36
+  expect_close(sum(found$count[is_town]), sum(counties$cases[is_town]), 0.03)
+  truth <- 0.01 * counties$population * exp(0.5 * counties$z)
+  expect_gt(mean((found$lower <= truth & truth <= found$upper)[is_town]), 0.75)
 })
 
 test_that("a polygon that crosses itself is mended, and a column of the user's is kept", {

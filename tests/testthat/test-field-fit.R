@@ -51,7 +51,7 @@ test_that("cells far smaller than a pixel are as good as exact", {
   expect_identical(draws(snap_points(exact, 810 / 243), 810 / 243), draws(exact))
 })
 
-test_that("piles at towns go to a nugget, and leave the clusters' range alone", {
+test_that("piles at exact places go to a nugget, and leave the clusters' range alone", {
   skip_on_cran()
   withr::local_seed(4)
   has_nugget <- function(fit) "nugget" %in% names(coef(fit, "all"))
@@ -59,9 +59,9 @@ test_that("piles at towns go to a nugget, and leave the clusters' range alone", 
   estimates <- vapply(1:5, function(seed) {
     Y <- lgcp_pattern(seed, phi = 60, sigma2 = 1)
     towns <- Y[rep(seq_len(Y$n), rpois(Y$n, exp(rnorm(Y$n, -1, 1.4))))]
-    fit <- quick_field(towns, eps = 12)
+    fit <- quick_field(towns, radius = 0, eps = 12)
     expect_true(has_nugget(fit))
-    c(coef(fit)[["phi"]], coef(quick_field(towns, eps = 12, nugget = FALSE))[["phi"]])
+    c(coef(fit)[["phi"]], coef(quick_field(towns, radius = 0, eps = 12, nugget = FALSE))[["phi"]])
   }, c(0, 0))
   expect_true(all(estimates[2, ] < 20))
   expect_lt(abs(mean(log(estimates[1, ] / 60))), log(1.6))
@@ -72,7 +72,7 @@ test_that("with a nugget, the map of the mean has the events that the draws have
   expect_close(integral(predict(fit)), fit$X$n, 0.02)
 })
 
-test_that("a precision code is not ignored in silence, and only a named class gets a radius", {
+test_that("a precision code is not ignored in silence, and a radius is only for its class", {
   coded <- X
   coded$marks <- data.frame(id = 1, where_prec = ifelse(X$marks, 3, 1 + seq_len(X$n) %% 2))
   coded$markformat <- "dataframe"
@@ -81,7 +81,8 @@ test_that("a precision code is not ignored in silence, and only a named class ge
     paste(sum(X$marks), "events only in a region"), class = "spatmmc_warning_code_unused"
   )
   fit <- quick_field(coded[rep(seq_len(X$n), 2)], 45, eps = 45, radius = c("2" = 30))
-  expect_identical(unname(unlist(fit$snapping$precisions[c("1", "2")])), c(0, 30))
+  reaches <- lapply(fit$snapping$precisions[c("1", "2")], function(one) one$partition$given_reach)
+  expect_identical(reaches, list("1" = NULL, "2" = 30))
 })
 
 test_that("update() refits as the call would, from a fit that has been saved", {

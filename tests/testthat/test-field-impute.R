@@ -22,3 +22,17 @@ test_that("an event with a radius stays within it, and in the window", {
   expect_true(all(moves > 0 & moves <= 0.5) && all_inside(Y))
   expect_mean(moves[bdist.points(X) > 0.5], 0.5 * 2 / 3)
 })
+
+test_that("vague events stray from the map only if their share differs between cells", {
+  withr::local_seed(3)
+  exact <- uniform_pattern(6000, square(810))
+  # Of the imputed counts in quarters of the cells, over that of events that are scattered evenly.
+  spread <- function(prop) {
+    X <- snap_points(exact, 90, prop)
+    patterns <- impute_locations(quick_field(X, 90, marks(X), eps = 45), 40)
+    counts <- vapply(patterns, function(Y) c(quadratcount(Y[marks(X)], 18)), numeric(18^2))
+    mean(apply(counts, 1, var)) / (0.75 * mean(counts))
+  }
+  expect_close(spread(0.5), 1, 0.25)
+  expect_gt(spread(function(x, y) ifelse((x %/% 90 + y %/% 90) %% 2 == 0, 0.2, 0.8)), 3)
+})

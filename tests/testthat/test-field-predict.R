@@ -43,8 +43,10 @@ test_that("on the Afghan file, districts in degrees get their own counts", {
   districts <- shared_file("afg_districts398.geojson")
   events <- read_quietly(shared_file("ged_afghanistan_2008_2009.csv"), districts)
   fit <- withr::with_seed(1, quietly(fit_field(events, districts, eps = 20, max_iter = 30)))
+  expect_close(sum(predict(fit, districts)$count), events$n, 0.02)
+  # With no variance, nothing is refined within the pixels, which is all that the map shows.
+  fit$draws[, "sigma2"] <- 0
   found <- predict(fit, districts)
-  expect_close(sum(found$count), events$n, 0.02)
   busiest <- found[order(-found$count)[1:5], ]
   in_km <- sf::st_geometry(sf::st_transform(busiest, sf::st_crs(to_sf(events)))) / 1000
   map <- predict(fit)
@@ -53,4 +55,30 @@ test_that("on the Afghan file, districts in degrees get their own counts", {
     mean(map[rasterxy.mask(as.mask(window, dimyx = 300), drop = TRUE)]) * area(window)
   }, 0)
   expect_close(busiest$count, integrals, 0.05)
+})
+
+test_that("a city that is smaller than a pixel gets its own events, with Poisson limits", {
+  withr::local_seed(1)
+  X <- superimpose(
+    spatstat.random::runifpoint(150, owin(c(52, 55), c(53, 57))), uniform_pattern(200, square(100))
+  )
+  city <- sf::st_sfc(box_at(c(52, 55), c(53, 57)))
+  ring <- sf::st_difference(sf::st_sfc(box_at(c(45, 65), c(45, 65))), city)
+  fit <- quick_field(X, eps = 10)
+  found <- predict(fit, c(city, ring))
+  # By its area it would get 18. Its edges are blurred over about the distance between its events.
+  expect_close(found$count[1], 150, 0.2)
+  expect_close(found$upper[1] - found$lower[1], diff(poisson.test(150)$conf.int), 0.3)
+  expect_lt(found$count[2], 40)
+  expect_identical(predict(fit, c(city, ring)), found)
+  in_city <- vapply(simulate(fit, 20), function(Y) Y[owin(c(52, 55), c(53, 57))]$n, 0L)
+  expect_close(mean(in_city), found$count[1], 0.1)
+})
+
+test_that("where risk is even within a pixel, its parts are not given the noise of their counts", {
+  withr::local_seed(1)
+  fit <- quick_field(uniform_pattern(4000, square(100)), eps = 10)
+  found <- predict(fit, sf::st_make_grid(box_at(c(0, 100), c(0, 100)), 5))
+  # Each expects 10 events, so its own count would be off by 3.2.
+  expect_lt(sqrt(mean((found$count - 10)^2)), 1.2)
 })

@@ -75,7 +75,7 @@ test_that("the partition follows how the events were recorded", {
   expect_identical(choose(exact, districts), "NULL")
   expect_identical(choose(X, sf::st_union(districts)), "infer_partition(X)")
   expect_identical(choose(spatstat.data::chorley, NULL), "infer_partition(X)")
-  expect_identical(choose(snap_points(exact, exact[1:150]), NULL), "X")
+  expect_identical(choose(snap_points(exact, exact[1:150]), NULL), "NULL")
 })
 
 test_that("bad arguments are refused, not reported on", {

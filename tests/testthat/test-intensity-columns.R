@@ -52,3 +52,29 @@ test_that("an empty district is floored with a message, and an unknown column is
   halves$income <- list(1, 2:3)
   expect_refused(mmc(X, lambda = ~income, data = halves), "data", "a list")
 })
+
+test_that("districts far smaller than a pixel, and far denser, do not pass for clusters", {
+  withr::local_seed(1)
+  cuts <- c(0, 30, 50, 50.3, 50.6, 50.9, 75, 100)
+  at <- expand.grid(i = 1:7, j = 1:7)
+  boxes <- Map(function(i, j) box_at(cuts[i + 0:1], cuts[j + 0:1]), at$i, at$j)
+  districts <- sf::st_sf(people = ifelse((at$i + at$j) %% 2 == 0, 4, 1), geometry = boxes)
+  draw <- function() {
+    k <- sample(49, 2000, TRUE, districts$people)
+    along <- function(index) runif(2000, cuts[index], cuts[index + 1])
+    ppp(along(at$i[k]), along(at$j[k]), window = square(100))
+  }
+  per_head <- function(method, X, ...) {
+    quietly(method(X, ..., lambda = ~ offset(log(people)), data = districts))
+  }
+  r <- c(0, 5, 15)
+  for (prop in c(0, 0.6)) {
+    curves <- replicate(5, {
+      X <- snap_points(draw(), districts, prop)
+      per_head(k_snapped, X, districts, marks(X), r = r)$est[-1]
+    })
+    expect_close(rowMeans(curves), pi * r[-1]^2, 0.15)
+  }
+  p_values <- replicate(10, per_head(test_clustering, draw(), nsim = 19)$p_value)
+  expect_lte(sum(p_values <= 0.05), 3)
+})

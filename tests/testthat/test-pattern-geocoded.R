@@ -46,6 +46,7 @@ test_that("they do not depend on the marks", {
 test_that("a saved pattern opens whole, and one from a later release is refused", {
   stored <- readRDS(test_path("fixtures", "snapping-v1.rds"))
   expect_identical(snapping(stored$X)[1:4], stored$classes)
+  expect_identical(snapping(stored$named)[1:4], stored$named_classes)
   expect_identical(event_dates(stored$X), stored$dates)
   expect_close(coef(quietly(fit_snapped(stored$X))), stored$coefficients, 0.01)
   fields <- function(x) if (is.list(x)) lapply(unclass(x), fields)

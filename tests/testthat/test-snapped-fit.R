@@ -117,7 +117,7 @@ test_that("it runs on the GED and police.uk files", {
   for (name in c("ged_afghanistan_2008_2009.csv", "ged_afghanistan_2001_2016.csv")) {
     events <- read_quietly(shared_file(name), districts)
     fit <- fit_snapped(events, districts, lambda = kernel_auto())
-    expect_equal(tabulate(fit$snapping$classes), tabulate(marks(events)$where_prec))
+    expect_equal(snapping(fit)$events, tabulate(marks(events)$where_prec))
     expect_identical(fit$diagnosis, "sound")
     in_district <- to_sf(events[marks(events)$where_prec == 3])
     cells <- sf::st_transform(sf::st_read(districts, quiet = TRUE), sf::st_crs(in_district))

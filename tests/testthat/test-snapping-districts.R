@@ -1,15 +1,5 @@
 skip_if_not_installed("sf")
 
-# The last but one surrounds the last, which holds its centroid.
-with_city <- function(city = box_of(47, 47, 55, 54)) {
-  squares <- square_districts()
-  c(squares[-13], sf::st_difference(squares[13], city), city)
-}
-
-capitals_of <- function(districts, spread = 5) {
-  centroids_of(districts) + withr::with_seed(2, stats::runif(2 * NROW(districts), -spread, spread))
-}
-
 test_that("a centroid in the next district stands for its own, with or without a code", {
   districts <- with_city()
   X <- coded_to(districts)
@@ -54,8 +44,11 @@ test_that("piles at capitals are recognised, and piles at towns are not", {
   expect_true(is_snapped_to(districts, unmark(X), FALSE))
   towns <- uniform_pattern(200, square(100), seed = 3)
   named <- towns[nncross(uniform_pattern(1000, square(100)), towns, what = "which")]
-  expect_message(Y <- set_snapping(named, districts), class = "spatmmc_message_partition_doubt")
-  expect_identical(snapping(Y)$kind, "exact")
+  expect_message(
+    Y <- suppressMessages(set_snapping(named, districts), "spatmmc_message_piles"),
+    class = "spatmmc_message_partition_doubt"
+  )
+  expect_identical(snapping(Y)$kind, "place")
   expect_false(is_snapped_to(districts, named, FALSE))
 })
 
@@ -69,9 +62,6 @@ test_that("districts that were split, redrawn or merged since are doubted", {
   expect_doubt(c(parts, old[-(1:2)]), "2 piles are at the joint centroid")
   expect_doubt(square_districts(11), "no snapped event")
   expect_doubt(square_districts(3), "several piles")
-  names(X$marks)[2] <- "geo_precision"
-  X$marks$geo_precision <- pmin(X$marks$geo_precision, 2)
-  expect_no_warning(suppressMessages(set_snapping(X, square_districts(3))))
 })
 
 test_that("the right districts are not doubted when events are few or snapped only in places", {

@@ -88,7 +88,7 @@ test_that("no cells means the same to every method", {
   X <- example_events()
   for (method in list(set_snapping, pcf_snapped, function(X) fit_snapped(X, NULL))) {
     remarks <- with_remarks(method(X))$remarks
-    expect_match(remarks, "every location is taken as exact", all = FALSE)
+    expect_match(remarks, "stands in for one", all = FALSE)
   }
   expect_refused(mmc(quietly(set_snapping(X))), "delta")
   expect_refused(fit_snapped(X), "partition", "set_snapping")

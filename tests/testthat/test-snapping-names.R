@@ -1,25 +1,5 @@
 skip_if_not_installed("sf")
 
-named_districts <- function() {
-  syllables <- c("Bar", "Kul", "Mes", "Tig", "Zon")
-  sf::st_sf(
-    name = paste0(syllables, rep(tolower(syllables), each = 5)),
-    province = rep(c("South", "North"), c(10, 15)), geometry = square_districts()
-  )
-}
-
-# District 1 has its events recorded at `place`.
-misplaced <- function(districts, place = c(23, 6)) {
-  X <- coded_to(districts, rbind(place, centroids_of(districts)[-1, ]))
-  X$marks$adm_1 <- paste(districts$province[X$marks$own], "province")
-  X$marks$adm_2 <- paste(toupper(districts$name[X$marks$own]), "district")
-  X
-}
-
-expect_right_districts <- function(X, districts) {
-  expect_identical(counts_by_district(quietly(set_snapping(X, districts))), true_counts(X, districts))
-}
-
 test_that("an event belongs to the district that it names, and the disagreement is reported", {
   districts <- named_districts()
   X <- misplaced(districts)
@@ -93,7 +73,8 @@ test_that("a layer whose names are in the wrong rows is doubted, and its names i
 test_that("names stay with their polygons when others are left out", {
   districts <- named_districts()
   beyond <- c(box_of(500, 0, 520, 20), sf::st_sfc(sf::st_polygon()))
-  layer <- rbind(sf::st_sf(name = c("Far", "Void"), province = "East", geometry = beyond), districts)
+  others <- sf::st_sf(name = c("Far", "Void"), province = "East", geometry = beyond)
+  layer <- rbind(others, districts)
   X <- misplaced(districts)
   expect_identical(counts_by_district(quietly(set_snapping(X, layer))), true_counts(X, districts))
 })
@@ -113,14 +94,14 @@ test_that("every method treats named events as if they were recorded in their di
   }
   expect_alike(function(X) coef(fit_snapped(X)))
   expect_alike(function(X) coef(update(fit_snapped(as.ppp(X), districts), lambda = ~x), "all"))
-  expect_alike(function(X) coords(simulate(fit_snapped(X), snap = TRUE)))
+  expect_alike(function(X) coords(simulate(fit_snapped(X), snap = TRUE)[[1]]))
   expect_alike(function(X) as.data.frame(k_snapped(X)))
   expect_alike(function(X) as.data.frame(pcf_snapped(X)))
-  expect_alike(function(X) test_clustering(X, nsim = 19)$p.value)
+  expect_alike(function(X) test_clustering(X, nsim = 19)$curves)
   expect_alike(function(X) as.data.frame(near_repeat(X)))
   expect_alike(function(X) {
     fit <- quick_field(X, eps = 10)
-    list(predict(fit, districts)$count, coords(impute_locations(fit)), coords(simulate(fit)))
+    list(predict(fit, districts)$count, coords(impute_locations(fit)), coords(simulate(fit)[[1]]))
   })
 })
 
@@ -139,6 +120,6 @@ test_that("most of GED's Iraqi districts are found in a layer that spells them o
   districts <- sf::st_read(shared_file("iraq_districts.geojson"), quiet = TRUE)
   X <- read_quietly(shared_file("ged_iraq_1989_2018.csv"), districts)
   expect_no_warning(X <- suppressMessages(set_snapping(X, districts)))
-  counts <- numbers_in(printed(X), "`district` for ([0-9]+) of ([0-9]+)")
+  counts <- numbers_in(toString(snapping(X)$reason), "`district` for ([0-9]+) of ([0-9]+)")
   expect_gt(counts[1] / counts[2], 0.7)
 })

@@ -96,6 +96,12 @@ test_that("a fit of format 1 opens", {
   expect_output(print(summary(stored)), "clusters, beyond lasting hot spots")
   expect_no_error(record_drawing(plot(stored)))
   expect_close(coef(quietly(update(stored, nsim = 0))), coef(stored), 0.1)
-  stored$format_version <- 2L
+  stored$format_version <- 99L
   expect_refused(coef(stored), "format")
+})
+
+test_that("a fit of format 2 opens with its named places", {
+  stored <- readRDS(test_path("fixtures", "spacetime-v2.rds"))
+  expect_identical(snapping(stored)$kind, "place")
+  expect_close(coef(quietly(update(stored, nsim = 0))), coef(stored), 0.1)
 })

@@ -26,7 +26,8 @@ test_that("the pairs follow the model when its scales are tiny against the windo
   # Every event is at one of 50 addresses, so the pairs at each lag have a closed form.
   withr::local_seed(1)
   addresses <- runifpoint(50, square(1e4))[rep(1:50, 60)]
-  tiny <- with_parameters(fit_to(addresses, time = runif(3000, 0, 1000)), c(0.01, 1, 0.5))
+  fit <- fit_to(addresses, time = runif(3000, 0, 1000), radius = 0)
+  tiny <- with_parameters(fit, c(0.01, 1, 0.5))
   lags <- c(0.25, 1, 4)
   later_within <- function(time, lag) findInterval(time + lag, time) - seq_along(time)
   ratios <- vapply(simulate(tiny, 40), function(Y) {
@@ -130,7 +131,7 @@ test_that("clusters that are too strong to simulate whole give a warning", {
 test_that("a fit of format 1 can be simulated", {
   stored <- readRDS(test_path("fixtures", "spacetime-v1.rds"))
   expect_identical(simulate(stored, seed = 1, snap = TRUE)[[1]]$n, stored$X$n)
-  stored$format_version <- 2L
+  stored$format_version <- 99L
   expect_refused(simulate(stored), "format")
 })
 

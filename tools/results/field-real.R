@@ -91,64 +91,6 @@ parts$`field-scores` <- function() {
   store(do.call(rbind, rows), "field-scores")
 }
 
-# A snapped event of 2010 is not at its recorded place, so it is also scored by the mean over its
-# region, which is its likelihood.
-scores_on_2010 <- function(map, new, regions) {
-  code <- new$marks$where_prec
-  recorded <- log(spatstat.geom::safelookup(map, new, warn = FALSE) / mean(map))
-  by_region <- recorded
-  for (class in names(regions)) {
-    means <- tapply(map[], regions[[class]]$of_pixel(map), mean)
-    by_region[code == class] <- log(means[regions[[class]]$of_event] / mean(map))
-  }
-  c(by_region = mean(by_region), placed = mean(recorded[code <= 2]), recorded = mean(recorded))
-}
-
-parts$`field-2010` <- function() {
-  given <- real_events("Afghanistan 2008-09")
-  new <- real_events("Afghanistan 2001-16")$X
-  new <- new[new$marks$year == 2010]
-  files <- list("3" = given$partition, "4" = real_data("afg_provinces34.geojson"))
-  regions <- Map(function(file, class) {
-    shapes <- sf::st_transform(sf::st_read(file, quiet = TRUE), sf::st_crs(to_sf(new)))
-    region_of <- function(x) sf::st_nearest_feature(to_sf(x, like = new), shapes)
-    list(
-      of_event = as.character(region_of(new[new$marks$where_prec == class])),
-      of_pixel = region_of
-    )
-  }, files, names(files))
-  field <- function(label, ..., cells = files) {
-    map <- once(paste("field-2010", label), predict(seeded_field(given$X, cells, eps = 6, ...)))
-    scores_on_2010(map, new, regions)
-  }
-  # Ten spreadings of the snapped events, on the field's pixels.
-  like <- once("field-2010 default", predict(seeded_field(given$X, files, eps = 6)))
-  set.seed(seed)
-  copies <- given$X[rep(seq_len(given$X$n), 10)]
-  for (class in names(files)) {
-    is_member <- copies$marks$where_prec == class
-    moved <- redistribute_duplicates(copies[is_member], files[[class]])
-    copies$x[is_member] <- moved$x
-    copies$y[is_member] <- moved$y
-  }
-  kernels <- vapply(c(3, 4.5, 6, 10, 15), function(bandwidth) {
-    map <- spatstat.explore::density.ppp(
-      spatstat.geom::unmark(copies), bandwidth, xy = list(x = like$xcol, y = like$yrow),
-      positive = TRUE
-    )
-    vapply(c(0.02, 0.05, 0.1), function(constant) {
-      scores_on_2010((1 - constant) * map + constant * mean(map), new, regions)
-    }, numeric(3))
-  }, matrix(0, 3, 3))
-  scores <- rbind(
-    "fit_field()" = field("default"),
-    "without the nugget" = field("no nugget", nugget = FALSE, max_iter = 150),
-    "ignoring the snapping" = field("exact", cells = NULL, snapped = FALSE, max_iter = 150),
-    "the best kernel" = apply(kernels, 1, max)
-  )
-  store(data.frame(map = rownames(scores), scores), "field-2010")
-}
-
 # The example of the vignette.
 parts$`field-afghanistan` <- function() {
   X <- real_events("Afghanistan 2008-09")$X

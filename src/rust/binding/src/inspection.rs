@@ -37,7 +37,8 @@ fn rs_detect_rounding(places: Robj) -> Robj {
                 node = node,
                 share = found.share,
                 chance = found.chance,
-                crowding = found.crowding
+                crowding = found.crowding,
+                adjacency = found.adjacency
             )
         }))
     })

@@ -97,7 +97,7 @@ fn rs_zones_at(zones: Robj, points: Robj) -> Robj {
     guard(|| {
         let (zones, points) = (read::<Partition>(&zones)?, read::<Vec<Point>>(&points)?);
         let found = compute(|| Vec::from_iter(points.iter().map(|&p| zone_at(&zones, p))));
-        Ok(indices_to_r(found.into_iter()))
+        Ok(indices_to_r(found))
     })
 }
 

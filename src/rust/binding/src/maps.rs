@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::field::{Detail, FieldSimulator, Maps, NewFields, Pieces};
+use spatmmc_core::estimators::field::{Detail, FieldSimulator, Maps, NewFields, Pieces, Refined};
 use spatmmc_core::geometry::{Pixels, Point, Window};
 use spatmmc_core::runtime::error::Result;
 
@@ -67,6 +67,20 @@ impl FromR for Maps {
     }
 }
 
+impl FromR for Refined {
+    const TYPE: &'static str = "refined";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let maps: Maps = fields.child("maps")?;
+        if fields.variant() == "none" {
+            return Ok(maps.into());
+        }
+        let recorded = recorded(&fields.child("pattern")?, &fields.get("snapping")?)?;
+        let (range, variance) = (fields.scalar("phi")?, fields.scalar("sigma2")?);
+        Ok(compute(|| Self::new(maps, &recorded, range, variance)))
+    }
+}
+
 pub fn maps_to_r(maps: Maps) -> Robj {
     tagged!(
         "maps",
@@ -106,30 +120,27 @@ fn rs_map_exceedances(maps: Robj, thresholds: Robj) -> Robj {
     })
 }
 
-fn columns<'a>(surfaces: &'a Robj, maps: &Maps) -> Result<Vec<&'a [f64]>> {
-    Ok(numbers(surfaces, "surfaces")?.chunks(maps.inside.len()).collect())
-}
-
-// Region by region: the integral of each column of `surfaces`, and then of each draw.
+// Region by region: the integrals of the mean, of the baseline, and then of each draw.
 #[extendr]
-fn rs_map_integrals(maps: Robj, regions: Robj, window: Robj, surfaces: Robj) -> Robj {
+fn rs_map_integrals(maps: Robj, regions: Robj, window: Robj, mean: Robj, baseline: Robj) -> Robj {
     guard(|| {
-        let (maps, window) = (read::<Maps>(&maps)?, read::<Window>(&window)?);
-        let (surfaces, shapes) = (columns(&surfaces, &maps)?, read_each::<Shape>(&regions)?);
+        let (maps, window) = (read::<Refined>(&maps)?, read::<Window>(&window)?);
+        let surfaces = [numbers(&mean, "mean")?, numbers(&baseline, "baseline")?];
+        let shapes = read_each::<Shape>(&regions)?;
         check_room_for(shapes.len() * maps.count())?;
         compute(|| {
             let regions = shapes.into_iter().map(|shape| shape.index().map(Arc::new));
-            Ok(maps.integrals(&regions.collect::<Result<Vec<_>>>()?, &window, &surfaces).concat())
+            Ok(maps.integrals(&regions.collect::<Result<Vec<_>>>()?, &window, surfaces).concat())
         })
     })
 }
 
-// The same, point by point.
+// Point by point: the value of each column of `surfaces`, and then of each draw.
 #[extendr]
 fn rs_map_values(maps: Robj, points: Robj, surfaces: Robj) -> Robj {
     guard(|| {
         let (maps, points) = (read::<Maps>(&maps)?, read::<Vec<Point>>(&points)?);
-        let surfaces = columns(&surfaces, &maps)?;
+        let surfaces = Vec::from_iter(numbers(&surfaces, "surfaces")?.chunks(maps.inside.len()));
         check_room_for(points.len() * maps.count())?;
         Ok(compute(|| maps.at_points(&points, &surfaces).concat()))
     })
@@ -139,7 +150,7 @@ fn rs_map_values(maps: Robj, points: Robj, surfaces: Robj) -> Robj {
 #[extendr]
 fn rs_impute(pattern: Robj, snapping: Robj, maps: Robj, draws: Vec<i32>, seed: f64) -> Robj {
     guard(|| {
-        let (recorded, maps) = (recorded(borrow(&pattern)?, &snapping)?, read::<Maps>(&maps)?);
+        let (recorded, maps) = (recorded(borrow(&pattern)?, &snapping)?, read::<Refined>(&maps)?);
         let draws: Vec<usize> = draws.iter().map(|&draw| draw as usize - 1).collect();
         list_to_r(compute(|| maps.impute(&recorded, &draws, lists::seed(seed))), |events| {
             points_to_r(&events)

@@ -50,7 +50,7 @@ fn resample<T: Send>(
 fn rs_resample_patterns(batch: Robj) -> Robj {
     guard(|| {
         let draws = resample(&batch, |recorded| {
-            let is_snapped = |class: usize| recorded.cells(class).is_some();
+            let is_snapped = |class: usize| recorded.is_snapped(class);
             (recorded.pattern().events(), recorded.classes().map(is_snapped).collect::<Vec<bool>>())
         })?;
         list_to_r(draws, |(events, snapped)| {

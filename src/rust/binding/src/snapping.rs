@@ -7,14 +7,14 @@ use spatmmc_core::data::pattern::Pattern;
 use spatmmc_core::data::raster::Raster;
 use spatmmc_core::geometry::Point;
 use spatmmc_core::procedures::snapping::{
-    Moved, Partition, Precision, Recorded, Regions, Selection, Shares, infer_classes, jitter,
-    redistribute, snap,
+    Moved, Partition, Precision, Reaches, Recorded, Regions, Selection, Shares, infer_classes,
+    jitter, reaches_to_hold, redistribute, snap,
 };
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
 use crate::geometry::{Shape, points_to_r};
-use crate::lists::{self, Fields, FromR, indices_to_r, mismatch, read, read_each, tagged};
+use crate::lists::{self, Fields, FromR, indices_to_r, mismatch, numbers, read, read_each, tagged};
 use crate::pattern::borrow;
 
 impl FromR for Partition {
@@ -103,6 +103,27 @@ fn rs_infer_classes(pattern: Robj, partitions: Robj) -> Robj {
     })
 }
 
+// The distinct places of events that are all at named ones, with the default reach of each.
+#[extendr]
+fn rs_infer_reaches(pattern: Robj, limit: f64) -> Robj {
+    guard(|| {
+        let named = borrow(&pattern)?;
+        let Reaches { reaches, unseen } =
+            compute(|| Reaches::infer(named, limit.is_finite().then_some(limit)));
+        let sites = points_to_r(named.locations());
+        Ok(tagged!("reaches", sites = sites, reaches = reaches, unseen = unseen))
+    })
+}
+
+#[extendr]
+fn rs_reaches_to_hold(places: Robj, events: Robj, ground: Robj, masses: Robj) -> Robj {
+    guard(|| {
+        let (places, ground) = (read::<Vec<Point>>(&places)?, read::<Vec<Point>>(&ground)?);
+        let (events, masses) = (numbers(&events, "events")?, numbers(&masses, "masses")?);
+        Ok(compute(|| reaches_to_hold(&places, events, &ground, masses)))
+    })
+}
+
 // The origin of a lattice whose centres are on the chosen events.
 #[extendr]
 fn rs_lattice_origin(pattern: Robj, lattice: Robj) -> Robj {
@@ -165,6 +186,8 @@ extendr_module! {
     mod snapping;
     fn rs_settle_classes;
     fn rs_infer_classes;
+    fn rs_infer_reaches;
+    fn rs_reaches_to_hold;
     fn rs_lattice_origin;
     fn rs_choose_events;
     fn rs_snap;

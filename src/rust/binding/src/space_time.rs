@@ -144,7 +144,7 @@ fn replicate(process: &FittedProcess, events: &[SimulatedEvent], snaps: bool) ->
         places: recorded.pattern().events(),
         times: recorded.pattern().marks().times.iter().flatten().map(|own| own.start).collect(),
         sources: events.iter().map(|event| event.source).collect(),
-        snapped: recorded.classes().map(|class| recorded.cells(class).is_some()).collect(),
+        snapped: recorded.classes().map(|class| recorded.is_snapped(class)).collect(),
     })
 }
 

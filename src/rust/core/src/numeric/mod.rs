@@ -2,6 +2,7 @@
 
 pub mod box_search;
 pub(crate) mod brent;
+pub(crate) mod counts;
 pub(crate) mod line_search;
 pub(crate) mod linear;
 pub(crate) mod order;

@@ -27,3 +27,9 @@ pub(crate) fn quantile(sorted: &[f64], probability: f64) -> f64 {
 pub(crate) fn median(sorted: &[f64]) -> f64 {
     0.5 * (sorted[(sorted.len() - 1) / 2] + sorted[sorted.len() / 2])
 }
+
+/// The middle one, or the upper of two; 0 if there are no values.
+pub(crate) fn middle_value(mut values: Vec<f64>) -> f64 {
+    let middle = values.len() / 2;
+    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
+}

@@ -1,11 +1,9 @@
 //! A few hundred plausible maps, small enough to save, and the questions that they answer.
 
-use std::sync::Arc;
-
-use super::ground::detail::{Detail, Part};
-use crate::geometry::{Pixels, Point, Rect, Window};
+use super::ground::detail::Detail;
+use crate::geometry::{Pixels, Point};
 use crate::runtime::cancel::stop_if_cancelled;
-use crate::runtime::parallel::{map_tasks, map_with};
+use crate::runtime::parallel::map_with;
 
 /// Draws of the log intensity, at a byte for each pixel in the window.
 #[derive(Debug, Clone)]
@@ -56,19 +54,8 @@ impl Maps {
     }
 
     /// A pixel's place in `inside`.
-    fn row_of(&self, pixel: usize) -> Option<usize> {
+    pub(super) fn row_of(&self, pixel: usize) -> Option<usize> {
         self.inside.binary_search(&pixel).ok()
-    }
-
-    /// As [`Detail::parts`], each with its pixel's row.
-    pub(super) fn parts(
-        &self,
-        window: &Window,
-        bounds: Rect,
-        holds: &dyn Fn(Point) -> bool,
-    ) -> Vec<(usize, Part)> {
-        let parts = self.detail.parts(window, bounds, holds).into_iter();
-        parts.filter_map(|part| Some((self.row_of(part.pixel)?, part))).collect()
     }
 
     fn decode(&self, row: usize, code: f64) -> f64 {
@@ -77,6 +64,18 @@ impl Maps {
 
     pub(super) fn intensity(&self, row: usize, draw: usize) -> f64 {
         self.decode(row, self.codes[row * self.count() + draw].into())
+    }
+
+    /// One map's intensity in each pixel inside.
+    pub(super) fn draw(&self, draw: usize) -> Vec<f64> {
+        (0..self.inside.len()).map(|row| self.intensity(row, draw)).collect()
+    }
+
+    /// The mean of those over the maps.
+    pub(super) fn means(&self) -> Vec<f64> {
+        let mean =
+            |(): &mut (), &row: &usize| self.draws_at(row).sum::<f64>() / self.count() as f64;
+        map_with(&Vec::from_iter(0..self.inside.len()), mean)
     }
 
     fn draws_at(&self, row: usize) -> impl Iterator<Item = f64> {
@@ -110,27 +109,8 @@ impl Maps {
         thresholds.iter().enumerate().inspect(|_| stop_if_cancelled()).map(share).collect()
     }
 
-    /// For each region, the integrals over its part of the window: first of each of `surfaces`,
-    /// which have a value for each pixel inside, and then of each draw. Regions may overlap.
-    pub fn integrals(
-        &self,
-        regions: &[Arc<Window>],
-        window: &Window,
-        surfaces: &[&[f64]],
-    ) -> Vec<Vec<f64>> {
-        map_tasks(regions, |region| {
-            let mut sums = vec![0.0; surfaces.len() + self.count()];
-            let parts = self.parts(window, region.bounds(), &|p| region.contains(p));
-            for parts in parts.chunk_by(|a, b| a.0 == b.0) {
-                let weight: f64 = parts.iter().map(|(_, part)| part.weight).sum();
-                let values = sums.iter_mut().zip(self.values_at(parts[0].0, surfaces));
-                values.for_each(|(sum, value)| *sum += weight * value);
-            }
-            sums
-        })
-    }
-
-    /// The same values at each point; NaN where there is no pixel.
+    /// At each point, the value of each of `surfaces`, which have one for each pixel inside, and
+    /// then of each draw. They are NaN where there is no pixel.
     pub fn at_points(&self, points: &[Point], surfaces: &[&[f64]]) -> Vec<Vec<f64>> {
         map_with(points, |(): &mut (), &p| match self.row_of(self.pixels().index(p)) {
             Some(row) => {

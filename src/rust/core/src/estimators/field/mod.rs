@@ -5,18 +5,25 @@
 //! the [`parts`] that the user's [`choice`] and the data call for. Any list of them makes a
 //! [`model`], whose posterior is explored by Hamiltonian Monte Carlo ([`sampling`]). A step takes
 //! O(pixels log pixels), whatever the number of events.
+//!
+//! The likelihood sees only the totals of pixels and of cells. Three later steps say what happens
+//! within them: in the [`catchments`] of named places, in busy pixels ([`refined`]), and in the
+//! cells of events whose [`vagueness`] depends on place.
 
+mod catchments;
 mod choice;
 mod ground;
 mod likelihood;
 mod maps;
 mod model;
 mod parts;
+mod refined;
 mod result;
 mod sampling;
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod vagueness;
 
 pub use choice::{Listed, Parts};
 pub use ground::baseline::{Baseline, Coefficient};
@@ -24,6 +31,7 @@ pub use ground::detail::Detail;
 pub use ground::pieces::{Pieces, Survey};
 pub use maps::Maps;
 pub use model::parameters::{Parameter, Prior};
+pub use refined::Refined;
 pub use result::FieldFit;
 pub use sampling::Quantity;
 pub use simulation::{FieldSimulator, NewFields};
@@ -33,6 +41,7 @@ use crate::numeric::sampler::Run;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 use crate::runtime::memory::check_memory;
+use catchments::Catchments;
 use model::parameters::Data;
 use model::posterior::Posterior;
 use sampling::mode::mode;
@@ -64,7 +73,8 @@ impl LatentField {
             surface = self.baseline.at(pilot.iter().map(|&slope| slope.into()).collect());
             posterior = Posterior::new(recorded, &mut surface, &model);
         }
-        let draws = sampling::draw(&model, &posterior, self.run, seed)?;
+        let catchments = Catchments::new(recorded, &surface);
+        let draws = sampling::draw(&model, &posterior, &catchments, self.run, seed)?;
         Ok(FieldFit::new(draws, self.run, &surface, &model, posterior.counts.total))
     }
 }

@@ -7,41 +7,43 @@ use rand::Rng;
 use rand_distr::Poisson;
 
 use super::choice::Parts;
-use super::ground::detail::Part;
 use super::ground::pieces::Pieces;
 use super::likelihood::regions::region_of;
-use super::maps::Maps;
 use super::model::parameters::Parameter;
+use super::refined::{Patch, Refined};
+use super::vagueness::Vagueness;
 use crate::geometry::{Point, Window};
-use crate::numeric::random::{Random, Seed, choose, running_totals};
+use crate::numeric::random::{Random, Seed, running_totals};
 use crate::procedures::simulation::{Realisation, Simulator};
-use crate::procedures::snapping::Recorded;
+use crate::procedures::snapping::{Group, Recorded};
 use crate::runtime::error::Result;
 use crate::runtime::parallel::{map_tasks, map_with};
 
-impl Maps {
-    /// For each of `draws`, a place for every event: in its region, with that map's intensity.
+impl Refined {
+    /// For each of `draws`, a place for every event: in its region, with that map's intensity and
+    /// the odds of its class.
     pub fn impute(&self, recorded: &Recorded, draws: &[usize], seed: Seed) -> Vec<Vec<Point>> {
-        let radii = recorded.radii();
-        let parts = map_with(&recorded.groups, |(): &mut (), group| {
+        let (radii, means) = (recorded.radii(), self.maps.means());
+        let patches = map_with(&recorded.groups, |(): &mut (), group| {
             let (bounds, holds) = region_of(recorded, group, &radii);
-            self.parts(recorded.pattern().window(), bounds, &holds)
+            self.patches(recorded.pattern().window(), bounds, &holds)
         });
+        let classes = (0..radii.len())
+            .map(|k| Vagueness::new(recorded, k, &self.maps, &means, self.variance));
+        let classes = Vec::from_iter(classes);
         map_tasks(&Vec::from_iter(draws.iter().enumerate()), |&(index, &draw)| {
             let mut rng = seed.child(index as u64).rng();
-            let totals = |parts: &Vec<(usize, Part)>| {
-                running_totals(
-                    parts.iter().map(|(row, part)| part.weight * self.intensity(*row, draw)),
-                )
+            let odds = Vec::from_iter(classes.iter().map(|class| class.draw(&mut rng)));
+            let totals = |(patches, group): (&Vec<Patch>, &Group)| {
+                running_totals(patches.iter().map(|patch| {
+                    odds[group.class].at(patch.part.middle(), means[patch.row])
+                        * self.expected(patch, draw)
+                }))
             };
-            let totals: Vec<Vec<f64>> = parts.iter().map(totals).collect();
+            let totals = Vec::from_iter(patches.iter().zip(&recorded.groups).map(totals));
             let mut place = |group: usize| {
-                let (_, part) = &parts[group][choose(&totals[group], &mut rng)?];
-                self.detail.place_in(
-                    part,
-                    &region_of(recorded, &recorded.groups[group], &radii).1,
-                    &mut rng,
-                )
+                let (_, holds) = region_of(recorded, &recorded.groups[group], &radii);
+                self.place(&patches[group], &totals[group], &holds, &mut rng)
             };
             let events = recorded.pattern().events().into_iter().zip(&recorded.group_of_event);
             events
@@ -54,9 +56,9 @@ impl Maps {
 /// Poisson patterns on a fit's pixels.
 pub struct FieldSimulator {
     window: Arc<Window>,
-    maps: Maps,
+    refined: Refined,
     /// Those of the whole window.
-    parts: Vec<(usize, Part)>,
+    patches: Vec<Patch>,
     new_fields: Option<NewFields>,
 }
 
@@ -90,45 +92,40 @@ impl NewFields {
 }
 
 impl FieldSimulator {
-    /// Each pattern has the intensity of one of the `maps`, unless there are `new_fields`.
-    pub fn new(window: Arc<Window>, maps: Maps, new_fields: Option<NewFields>) -> Self {
-        Self { parts: maps.parts(&window, window.bounds(), &|_| true), window, maps, new_fields }
+    /// Each pattern has the intensity of one of the maps, unless there are `new_fields`.
+    pub fn new(window: Arc<Window>, refined: Refined, new_fields: Option<NewFields>) -> Self {
+        let patches = refined.patches(&window, window.bounds(), &|_| true);
+        Self { window, refined, patches, new_fields }
     }
 
-    fn new_intensities(&self, fields: &NewFields, rng: &mut Random) -> Vec<f64> {
-        let pieces = &self.maps.detail.pieces;
+    /// The expected events of each patch.
+    fn new_map(&self, fields: &NewFields, rng: &mut Random) -> Vec<f64> {
+        let maps = &self.refined.maps;
+        let pieces = &maps.detail.pieces;
         let (grid, field) = (pieces.grid(), fields.draw(&Parts::default(), pieces, rng));
-        let intensity = |(&pixel, baseline): (&usize, &f64)| {
-            baseline * f64::from(field[grid.place(pixel)]).exp()
-        };
-        let intensities =
-            Vec::from_iter(self.maps.inside.iter().zip(&fields.baseline).map(intensity));
-        let integral = |values: &[f64]| {
-            self.parts.iter().map(|(row, part)| part.weight * values[*row]).sum::<f64>()
-        };
-        let level = integral(&fields.baseline) / integral(&intensities);
-        intensities.into_iter().map(|intensity| level * intensity).collect()
+        let baseline = |patch: &Patch| patch.part.weight * fields.baseline[patch.row];
+        let expected = Vec::from_iter(self.patches.iter().map(|patch| {
+            baseline(patch) * f64::from(field[grid.place(maps.inside[patch.row])]).exp()
+        }));
+        let level = self.patches.iter().map(baseline).sum::<f64>() / expected.iter().sum::<f64>();
+        expected.into_iter().map(|events| level * events).collect()
     }
 }
 
 impl Simulator for FieldSimulator {
     fn simulate(&self, seed: Seed) -> Result<Realisation> {
-        let (maps, mut rng) = (&self.maps, seed.rng());
-        let intensities = match &self.new_fields {
-            Some(fields) => self.new_intensities(fields, &mut rng),
+        let (refined, mut rng) = (&self.refined, seed.rng());
+        let totals = match &self.new_fields {
+            Some(fields) => running_totals(self.new_map(fields, &mut rng).into_iter()),
             None => {
-                let draw = rng.random_range(0..maps.count());
-                (0..maps.inside.len()).map(|row| maps.intensity(row, draw)).collect()
+                let draw = rng.random_range(0..refined.maps.count());
+                running_totals(self.patches.iter().map(|patch| refined.expected(patch, draw)))
             }
         };
-        let totals =
-            running_totals(self.parts.iter().map(|(row, part)| part.weight * intensities[*row]));
         let count = Poisson::new(totals.last().copied().unwrap_or(0.0))
             .map_or(0.0, |counts| rng.sample(counts));
-        let event = |_| {
-            let (_, part) = &self.parts[choose(&totals, &mut rng)?];
-            maps.detail.place_in(part, &|p| self.window.contains(p), &mut rng)
-        };
+        let event =
+            |_| refined.place(&self.patches, &totals, &|p| self.window.contains(p), &mut rng);
         Ok(Realisation { events: (0..count as usize).filter_map(event).collect(), field: None })
     }
 }

@@ -94,8 +94,8 @@ impl Piles<'_> {
         (found > 1 && is_far_above(found as f64, by_chance)).then_some(Mismatch::Split(found))
     }
 
-    /// Where many polygons have no snapped event by chance, many also have just one. Piles at the
-    /// centres vouch for the polygons, and then only the share that was snapped varies.
+    /// Where many polygons have no snapped event by chance, many also have one or two. Piles at
+    /// the centres vouch for the polygons, and then only the share that was snapped varies.
     fn gaps(&self, exact: &Pattern) -> Option<Mismatch> {
         let piled = self.largest.len();
         if piled < FEWEST_CELLS || 2 * self.off_centre().len() <= piled {
@@ -111,8 +111,8 @@ impl Piles<'_> {
             has_events(cell) && self.largest.keys().any(|&other| self.are_neighbours(cell, other))
         };
         let gaps = self.empty().iter().filter(is_gap).count();
-        let singles = self.largest.values().filter(|place| place.events == 1.0).count();
-        (2 * gaps > piled && gaps > 5 * (singles + 1)).then_some(Mismatch::Gaps(gaps))
+        let small = self.largest.values().filter(|place| place.events <= 2.0).count();
+        (2 * gaps > piled && gaps > 5 * (small + 1)).then_some(Mismatch::Gaps(gaps))
     }
 
     /// Districts that were joined keep a pile each. Events at places of their own show nothing.

@@ -35,13 +35,17 @@ impl Place {
 }
 
 /// The locations that are in a cell, and whether more are at the centres than chance would put
-/// there. If so, a concave cell has the place at its centroid, even where that is in its neighbour.
+/// there. If many of the piles are, a concave cell has the place at its centroid, even where that
+/// is in its neighbour.
 pub(super) fn places_in(pattern: &Pattern, cells: &Partition) -> (Vec<Place>, bool) {
     let held = holders(pattern, cells);
     let mut owned = held.clone();
     restore_centroids(&mut owned, pattern, cells);
     let [held, owned] = [held, owned].map(|places| Vec::from_iter(places.into_iter().flatten()));
-    if are_centred(&owned) { (owned, true) } else { (held, false) }
+    let piles = leaders(owned.iter().filter(|place| place.events > 1.0));
+    let is_usual = 4 * piles.values().filter(|pile| pile.is_at_centre()).count() >= piles.len();
+    let are_on_centres = are_centred(&owned);
+    (if are_on_centres && is_usual { owned } else { held }, are_on_centres)
 }
 
 /// Each location with the cell that holds it.

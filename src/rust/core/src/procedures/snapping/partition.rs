@@ -189,14 +189,15 @@ impl Partition {
         const TRIALS: usize = 2048;
         stop_if_cancelled();
         let centre = self.centre(cell);
-        // Another cell may have claimed the centre as a recorded place.
-        let is_own = self.regions().is_none() || self.locate_in(centre, window) == Some(cell);
-        if self.locate(centre) == Some(cell) && is_own && window.covers(centre) {
+        // Another cell may have claimed a place as its recorded one.
+        let is_own = |p: Point| self.regions().is_none() || self.locate_in(p, window) == Some(cell);
+        if self.locate(centre) == Some(cell) && is_own(centre) && window.covers(centre) {
             return Some(centre);
         }
         let area = self.bounds(cell).intersection(window.bounds());
         let trials = (0..TRIALS).map(|index| area.at(evenly_spread(index)));
-        let inside: Vec<Point> = trials.filter(|&p| self.holds(cell, window, p)).collect();
+        let inside: Vec<Point> =
+            trials.filter(|&p| self.holds(cell, window, p) && is_own(p)).collect();
         let middle = Point::mean(&inside);
         inside.into_iter().min_by(|&a, &b| (a - middle).norm2().total_cmp(&(b - middle).norm2()))
     }

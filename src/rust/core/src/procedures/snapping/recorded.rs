@@ -5,6 +5,7 @@ use foldhash::HashMap;
 use super::{CellId, Partition};
 use crate::data::pattern::Pattern;
 use crate::geometry::{Point, nearest_distances};
+use crate::numeric::order::middle_value;
 use crate::runtime::cancel::stop_if_cancelled;
 
 /// How precisely a class of events is known.
@@ -102,7 +103,7 @@ impl Recorded {
                 let of_piles = members()
                     .zip(nearest_distances(&places))
                     .filter(|(group, _)| group.count > 1.0);
-                let median = median(of_piles.map(|(_, spacing)| spacing).collect());
+                let median = middle_value(of_piles.map(|(_, spacing)| spacing).collect());
                 // A class with few places is sparse, not vague.
                 let spacing = median.min(
                     (self.pattern.window().area() / self.pattern.locations().len() as f64).sqrt(),
@@ -130,7 +131,7 @@ impl Recorded {
             }
             _ => None,
         };
-        median(self.groups.iter().filter_map(area).collect()).sqrt()
+        middle_value(self.groups.iter().filter_map(area).collect()).sqrt()
     }
 
     /// The width to which the most precise class with a tenth of the events is known.
@@ -157,6 +158,16 @@ impl Recorded {
             Precision::Cell(cells) => Some(cells),
             Precision::Near(_) => None,
         }
+    }
+
+    /// Whether the events of a class are known only to a cell, other than by being at named places.
+    pub fn is_snapped(&self, class: usize) -> bool {
+        self.cells(class).is_some() && !self.is_named(class)
+    }
+
+    /// Whether the events of a class are recorded at named places.
+    pub(crate) fn is_named(&self, class: usize) -> bool {
+        matches!(self.cells(class), Some(Partition::Places { .. }))
     }
 
     /// Whether the events of a class happened at their recorded places.
@@ -191,10 +202,4 @@ impl Recorded {
             Whereabouts::Around(_) => None,
         }
     }
-}
-
-/// 0 if there are no values.
-fn median(mut values: Vec<f64>) -> f64 {
-    let middle = values.len() / 2;
-    if values.is_empty() { 0.0 } else { *values.select_nth_unstable_by(middle, f64::total_cmp).1 }
 }

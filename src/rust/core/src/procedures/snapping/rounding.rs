@@ -22,6 +22,8 @@ pub struct Rounding {
     /// The share of the places with another at most three steps away. Near 0, the lattice is
     /// only the last printed digit, too fine to have made events coincide.
     pub crowding: f64,
+    /// The share with another on an adjacent node. It is high if the rounding made most piles.
+    pub adjacency: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -51,13 +53,16 @@ pub fn detect_rounding(places: &[Point]) -> Option<Rounding> {
     (share >= MIN_SHARE && chance < 0.01).then(|| {
         let in_steps: Vec<Point> =
             places.iter().map(|p| Point::new(p.x / x.step, p.y / y.step)).collect();
-        let crowding = share_of(nearest_distances(&in_steps).iter().filter(|&&d| d < 3.1).count());
+        let gaps = nearest_distances(&in_steps);
+        let [crowding, adjacency] =
+            [3.1, 1.1].map(|most| share_of(gaps.iter().filter(|&&gap| gap < most).count()));
         Rounding {
             step: Point::new(x.step, y.step),
             node: Point::new(x.node, y.node),
             share,
             chance,
             crowding,
+            adjacency,
         }
     })
 }

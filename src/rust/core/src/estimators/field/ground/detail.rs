@@ -19,11 +19,16 @@ pub struct Detail {
 
 /// What a region has of one piece, or of a pixel in which the baseline is even.
 pub(crate) struct Part {
-    pub pixel: usize,
     /// Times the pixel's intensity, this is the part's expected events.
     pub weight: f64,
     bounds: Rect,
     piece: Option<usize>,
+}
+
+impl Part {
+    pub fn middle(&self) -> Point {
+        self.bounds.centre()
+    }
 }
 
 impl Detail {
@@ -35,18 +40,19 @@ impl Detail {
         piece.is_none_or(|piece| self.pieces.zone_number_at(p) == self.pieces.zone_numbers[piece])
     }
 
-    /// The parts of the region of `window` that `holds`, within `bounds`.
+    /// The parts of one pixel that are in the region of `window` that `holds`, within `bounds`.
     ///
     /// Each is sampled within its own box, so one far smaller than a pixel is measured as well as a
     /// large one. A region that holds a whole piece gets exactly the weight that the fit gave it.
     pub(crate) fn parts(
         &self,
         window: &Window,
+        pixel: usize,
         bounds: Rect,
         holds: &dyn Fn(Point) -> bool,
     ) -> Vec<Part> {
-        let (pixels, mut parts) = (self.pieces.pixels, Vec::new());
-        let mut add = |pixel: usize, piece: Option<usize>, whole: Rect| {
+        let mut parts = Vec::new();
+        let mut add = |piece: Option<usize>, whole: Rect| {
             let (bounds, is_on) =
                 (whole.intersection(bounds), |p| self.is_on(piece, p) && window.contains(p));
             let area = area_where(bounds, &|p| holds(p) && is_on(p));
@@ -54,17 +60,15 @@ impl Detail {
                 let of_piece = |k: usize| {
                     self.ratios[k] * self.areas[k] * (area / area_where(whole, &is_on)).min(1.0)
                 };
-                parts.push(Part { pixel, weight: piece.map_or(area, of_piece), bounds, piece });
+                parts.push(Part { weight: piece.map_or(area, of_piece), bounds, piece });
             }
         };
-        for pixel in pixels.meeting(bounds) {
-            stop_if_cancelled();
-            let pieces = self.pieces.in_pixel(pixel);
-            if pieces.is_empty() {
-                add(pixel, None, pixels.cell_at(pixel));
-            }
-            pieces.for_each(|piece| add(pixel, Some(piece), self.pieces.bounds(piece)));
+        stop_if_cancelled();
+        let pieces = self.pieces.in_pixel(pixel);
+        if pieces.is_empty() {
+            add(None, self.pieces.pixels.cell_at(pixel));
         }
+        pieces.for_each(|piece| add(Some(piece), self.pieces.bounds(piece)));
         parts
     }
 

@@ -1,7 +1,7 @@
 //! The pixels of a field.
 
 use crate::geometry::{Pixels, Point, Rect};
-use crate::procedures::snapping::{Group, Partition, Recorded, Whereabouts};
+use crate::procedures::snapping::{Group, Partition, Recorded};
 use crate::runtime::error::{Error, Result};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
@@ -30,9 +30,10 @@ pub(crate) struct Grid {
 pub(crate) fn frame(recorded: &Recorded, side: Option<f64>) -> Result<Pixels> {
     let window = recorded.pattern().window();
     let (bounds, size) = (window.bounds(), window.bounds().size());
-    let telling = |group: &Group| match group.whereabouts {
-        Whereabouts::Cell(_) => group.count.min(EVENTS_PER_CELL),
-        Whereabouts::Around(_) => group.count,
+    // Catchments are small where events are many, and pixels that several share would blur them.
+    let telling = |group: &Group| match recorded.is_snapped(group.class) {
+        true => group.count.min(EVENTS_PER_CELL),
+        false => group.count,
     };
     let count = PIXELS_PER_EVENT * recorded.groups.iter().map(telling).sum::<f64>();
     let area =

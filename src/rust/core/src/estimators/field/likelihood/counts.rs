@@ -12,6 +12,12 @@ use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised};
 use crate::procedures::snapping::Recorded;
 
+/// The events at a named place beyond this many, and beyond this share of all, are spread over its
+/// catchment as the baseline is. A capital's pile would otherwise be explained by a spike in any one
+/// of its pixels, and the chains could not move from one spike to another.
+const LARGEST_PILE: f64 = 100.0;
+const LARGEST_SHARE: f64 = 0.02;
+
 /// The events that are known only to one region.
 pub(crate) struct Snapped {
     /// Its pixels in the whole grid, weighted by their exposure within it.
@@ -44,10 +50,18 @@ pub(crate) struct Counts {
 impl Counts {
     pub fn new(recorded: &Recorded, grid: Grid, surface: &mut Surface, level: Level) -> Self {
         let (mut exact, mut snapped) = (vec![0.0; grid.frame.count()], Vec::new());
+        let total = recorded.pattern().event_count() as f64;
+        let largest = LARGEST_PILE.max(LARGEST_SHARE * total);
         for (group, mut cover) in recorded.groups.iter().zip(group_covers(recorded, surface)) {
             if cover.len() > 1 {
+                let most = if recorded.is_named(group.class) { largest } else { f64::INFINITY };
+                let (events, mass) =
+                    (group.count.min(most), cover.iter().map(|it| it.1).sum::<f32>());
+                for &(pixel, part) in &cover {
+                    exact[pixel as usize] += (group.count - events) * f64::from(part / mass);
+                }
                 cover.iter_mut().for_each(|(pixel, _)| *pixel = grid.place(*pixel as usize) as u32);
-                snapped.push(Snapped { cover, events: group.count as f32 });
+                snapped.push(Snapped { cover, events: events as f32 });
             } else {
                 let pixel = cover
                     .first()
@@ -58,7 +72,6 @@ impl Counts {
         }
         let exposures =
             grid.pad(surface.shares.iter().zip(&surface.means).map(|(share, mean)| share * mean));
-        let total = recorded.pattern().event_count() as f64;
         let is_active = |&block: &usize| blocks(&exposures)[block].iter().any(|&x| x > 0.0);
         let active = (0..exposures.len() / BLOCK).filter(is_active).collect();
         let regions = CoverMatrix::new(snapped.iter().map(|region| &region.cover));

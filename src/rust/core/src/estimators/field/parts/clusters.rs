@@ -58,7 +58,7 @@ fn spacing(Data { recorded, .. }: &Data) -> f64 {
 }
 
 /// The data pin down the variance of a pixel's mean, which is about this share of the clusters'.
-fn log_share_in_pixel(range: f64) -> [f64; 2] {
+pub(crate) fn log_share_in_pixel(range: f64) -> [f64; 2] {
     /// The mean distance between two points of a pixel, which rules when the range is long.
     const MEAN_DISTANCE: f64 = 0.52;
     let (long, short) = (MEAN_DISTANCE / range, 1.0 / (TAU * range * range));

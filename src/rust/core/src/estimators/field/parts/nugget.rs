@@ -35,11 +35,19 @@ impl Part for Nugget {
         vec![Parameter::new(VARIANCE, |_| Prior { median: 0.5, log_sd: 1.5 })]
     }
 
-    /// Whether a fair share of all events repeat a place that is known to within a pixel.
+    /// Whether a fair share of all events repeat a place that is known to within a pixel. Named
+    /// places count only if most of their events are: a nugget would hide the shape of the others.
     fn is_default(&self, Data { recorded, baseline }: &Data) -> bool {
         const LEAST_SHARE: f64 = 0.02;
         let are_placed = are_placed(recorded, baseline.pieces.pixels.cell_at(0).area());
-        let placed = recorded.groups.iter().zip(are_placed).filter(|pair| pair.1);
+        let groups = || recorded.groups.iter().zip(&are_placed);
+        let named = groups().filter(|(group, _)| recorded.is_named(group.class));
+        let lead: f64 = named
+            .map(|(group, &is_placed)| if is_placed { group.count } else { -group.count })
+            .sum();
+        let placed = groups().filter(|&(group, &is_placed)| {
+            is_placed && (lead > 0.0 || !recorded.is_named(group.class))
+        });
         let copies: f64 = placed.map(|(group, _)| group.count - 1.0).sum();
         copies >= LEAST_SHARE * recorded.pattern().event_count() as f64
     }

@@ -6,6 +6,7 @@ mod record;
 pub(super) mod tuning;
 mod warm_up;
 
+use super::catchments::Catchments;
 use super::model::part::Model;
 use super::model::posterior::Posterior;
 use crate::numeric::random::Seed;
@@ -44,6 +45,7 @@ pub(super) struct Draws<'a> {
 pub(super) fn draw<'a>(
     model: &'a Model,
     posterior: &'a Posterior,
+    catchments: &'a Catchments,
     run: Run,
     seed: Seed,
 ) -> Result<Draws<'a>> {
@@ -55,7 +57,8 @@ pub(super) fn draw<'a>(
     let plan = Plan { path_time: PATH_TIME, least_iterations: maps.max(6), is_judged: &is_judged };
 
     let (target, mut chains) = warm_up::warm_up(posterior, run.chains, seed)?;
-    let mut records = Vec::from_iter(chains.iter().map(|_| Record::new(model, posterior, maps)));
+    let mut records =
+        Vec::from_iter(chains.iter().map(|_| Record::new(model, posterior, catchments, maps)));
     let sample = run.sample(&target, &plan, &mut chains, &mut records);
     let quantity = |(k, name): (usize, String)| Quantity {
         name,

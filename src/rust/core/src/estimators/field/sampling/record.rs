@@ -3,6 +3,7 @@
 use rand::Rng;
 use rand_distr::Gamma;
 
+use crate::estimators::field::catchments::Catchments;
 use crate::estimators::field::model::part::Model;
 use crate::estimators::field::model::posterior::{Evaluation, Posterior, Vector};
 use crate::estimators::field::parts::trend;
@@ -18,11 +19,17 @@ pub(crate) struct Record<'a> {
     pub slopes: Vec<f64>,
     model: &'a Model,
     posterior: &'a Posterior,
+    catchments: &'a Catchments,
     places: Vec<usize>,
 }
 
 impl<'a> Record<'a> {
-    pub(super) fn new(model: &'a Model, posterior: &'a Posterior, maps: usize) -> Self {
+    pub(super) fn new(
+        model: &'a Model,
+        posterior: &'a Posterior,
+        catchments: &'a Catchments,
+        maps: usize,
+    ) -> Self {
         let count = posterior.grid.frame.count();
         Self {
             maps: Thinned::new(maps),
@@ -30,21 +37,22 @@ impl<'a> Record<'a> {
             slopes: Vec::new(),
             model,
             posterior,
+            catchments,
             places: (0..count).map(|index| posterior.grid.place(index)).collect(),
         }
     }
 
-    /// Adds a draw whose intensities are to be multiplied by `level`.
-    fn add_field(&mut self, at: &Evaluation, level: f64) {
+    /// Adds a draw whose intensities on the frame are to be multiplied by `levels`.
+    fn add_field(&mut self, at: &Evaluation, levels: &[f64]) {
         let powers = |&intensity: &f32| [f64::from(intensity), f64::from(intensity).powi(2)];
         let mut moments = Vec::from_iter(at.intensities.iter().map(powers));
         at.terms.iter().for_each(|placed| placed.term.integrate_out(&at.eta, &mut moments));
-        for (sums, &place) in self.moments.iter_mut().zip(&self.places) {
+        for ((sums, &place), level) in self.moments.iter_mut().zip(&self.places).zip(levels) {
             let [first, second] = moments[place];
             *sums = [sums[0] + level * first, sums[1] + level * level * second];
         }
-        let log_level = level.ln() as f32;
-        self.maps.offer(|| self.places.iter().map(|&place| at.eta[place] + log_level).collect());
+        let log = |(&place, level): (&usize, &f64)| at.eta[place] + (*level as f32).ln();
+        self.maps.offer(|| self.places.iter().zip(levels).map(log).collect());
         let slopes = at.effects_of(trend::NAME);
         self.slopes.resize(slopes.len(), 0.0);
         self.slopes.iter_mut().zip(slopes).for_each(|(sum, &slope)| *sum += f64::from(slope));
@@ -57,8 +65,12 @@ impl Recorder<Posterior> for Record<'_> {
         let Posterior { grid, counts, priors, .. } = self.posterior;
         // Given the rest, the expected total is gamma, so the level is drawn afresh.
         let total: f64 = rng.sample(Gamma::new(counts.total, 1.0).expect("there are events"));
-        self.add_field(at, total / counts.expected(&at.intensities));
-        let values = priors.values(&position.scores);
+        let (level, values) =
+            (total / counts.expected(&at.intensities), priors.values(&position.scores));
+        let intensities = Vec::from_iter(self.places.iter().map(|&k| f64::from(at.intensities[k])));
+        let mut levels = self.catchments.factors(&intensities, &values, rng);
+        levels.iter_mut().for_each(|factor| *factor *= level);
+        self.add_field(at, &levels);
         let parameters = self.model.parameters.iter();
         parameters
             .map(|(parameter, _)| values[&parameter.name] * parameter.unit(grid.side()))

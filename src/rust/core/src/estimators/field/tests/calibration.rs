@@ -9,6 +9,7 @@ use rand_distr::{StandardNormal, weighted::WeightedIndex};
 use super::{LOG_SD, Medians, baseline_of, districts, parts_with, posterior_of, snapped};
 use crate::data::pattern::Pattern;
 use crate::estimators::field::NewFields;
+use crate::estimators::field::catchments::Catchments;
 use crate::estimators::field::sampling::draw;
 use crate::geometry::{Point, Rect, Window, uniform_in};
 use crate::numeric::random::Seed;
@@ -44,7 +45,8 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let (model, posterior) =
         posterior_of(&snapped(&exact, 2.5, 0.0, seed.named("snapping")), 1.0, 1.0, medians);
     let run = Run { chains: 3, effective_size: 1.0, most_iterations: 30 };
-    let draws = draw(&model, &posterior, run, seed).unwrap();
+    let catchments = Catchments::default();
+    let draws = draw(&model, &posterior, &catchments, run, seed).unwrap();
 
     let rank = |truth: f64, of_draw: &dyn Fn(usize, usize) -> f64| {
         let chosen = (0..run.chains).flat_map(|chain| [9, 19, 29].map(|draw| (chain, draw)));

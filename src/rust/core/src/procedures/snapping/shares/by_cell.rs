@@ -13,12 +13,14 @@ use std::sync::Arc;
 
 use foldhash::HashMap;
 
-use super::CLEARLY;
 use crate::data::raster::{Detail, Raster};
 use crate::geometry::{Pixels, Point};
+use crate::numeric::counts::dirichlet_likelihood;
 use crate::procedures::snapping::{CellId, Partition, Recorded};
 use crate::spatial::smoothing::smooth;
 
+/// In log-likelihood: how much better a share that varies must do than one that does not.
+pub(super) const CLEARLY: f64 = 4.0;
 /// The events for which a prior may count.
 const STRENGTHS: [f64; 11] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 128.0, 512.0];
 /// However full a cell is, it tells its neighbours no more than this many events would.
@@ -109,23 +111,14 @@ impl Count {
     /// The log-likelihood of a share that is drawn from a beta prior with this `mean` and
     /// `strength`, less that of a share of exactly `mean`.
     fn gain(&self, mean: f64, strength: f64) -> f64 {
-        let mean = mean.clamp(1e-9, 1.0 - 1e-9);
-        log_growth(mean * strength, self.own)
-            + log_growth((1.0 - mean) * strength, self.all - self.own)
-            - log_growth(strength, self.all)
-    }
-}
-
-/// The log of the product of 1 + k / `base`, for k below `count`.
-fn log_growth(base: f64, count: f64) -> f64 {
-    let (mut sum, mut product) = (0.0, 1.0);
-    for k in 1..count as usize {
-        product *= 1.0 + k as f64 / base;
-        if product > 1e200 {
-            (sum, product) = (sum + f64::ln(product), 1.0);
+        if self.all < 2.0 {
+            return 0.0;
         }
+        let mean = mean.clamp(1e-9, 1.0 - 1e-9);
+        let (counts, means) = ([self.own, self.all - self.own], [mean, 1.0 - mean]);
+        dirichlet_likelihood(&counts, &means, strength)
+            - dirichlet_likelihood(&counts, &means, f64::INFINITY)
     }
-    if count < 2.0 { 0.0 } else { sum + product.ln() }
 }
 
 impl Turn<'_> {
@@ -148,6 +141,17 @@ impl Turn<'_> {
 }
 
 fn is_overdispersed(counts: &[(CellId, Count)]) -> bool {
+    // Tarone's score test is far cheaper, and a clear gain needs a score of about 3.
+    let (mut excess, mut variance) = (0.0, 0.0);
+    for (_, Count { own, all, expected, .. }) in counts.iter().filter(|(_, count)| count.all > 1.0)
+    {
+        let share = (expected / all).clamp(1e-9, 1.0 - 1e-9);
+        excess += (own - expected).powi(2) / (share * (1.0 - share)) - all;
+        variance += 2.0 * all * (all - 1.0);
+    }
+    if excess <= f64::sqrt(variance) {
+        return false;
+    }
     let gain = |strength: f64| -> f64 {
         counts.iter().map(|(_, count)| count.gain(count.expected / count.all, strength)).sum()
     };

@@ -11,9 +11,8 @@ use crate::data::raster::Raster;
 use crate::geometry::{Pixels, Point};
 use crate::numeric::random::Seed;
 use crate::spatial::smoothing::smooth;
+use by_cell::CLEARLY;
 
-/// In log-likelihood: how much better a share that varies must do than one that does not.
-const CLEARLY: f64 = 4.0;
 /// The bandwidth of shares that differ from cell to cell.
 const BY_CELL: f64 = 0.0;
 
