@@ -68,8 +68,11 @@ test_that("piles at exact places go to a nugget, and leave the clusters' range a
 })
 
 test_that("with a nugget, the map of the mean has the events that the draws have", {
-  fit <- quick_field(with_piles(exact[rep(1:300, 1:300 %% 3 + 1)]), eps = 12, nugget = TRUE)
-  expect_close(integral(predict(fit)), fit$X$n, 0.02)
+  piled <- with_piles(exact[rep(1:300, 1:300 %% 3 + 1)])
+  for (radius in list(0, NULL)) {
+    fit <- quick_field(piled, eps = 12, nugget = TRUE, radius = radius)
+    expect_close(integral(predict(fit)), fit$X$n, 0.02)
+  }
 })
 
 test_that("a precision code is not ignored in silence, and a radius is only for its class", {

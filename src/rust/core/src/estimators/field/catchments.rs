@@ -83,9 +83,13 @@ impl Catchments {
         Self { all, share, width, masses }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     /// For each pixel of the frame, what one draw's `intensities` are to be multiplied by.
     pub fn factors(&self, intensities: &[f64], values: &Values, rng: &mut Random) -> Vec<f64> {
-        if self.all.is_empty() {
+        if self.is_empty() {
             return vec![1.0; intensities.len()];
         }
         let mut factors = self.pulled(intensities, values[VARIANCE], rng);

@@ -46,7 +46,10 @@ impl<'a> Record<'a> {
     fn add_field(&mut self, at: &Evaluation, levels: &[f64]) {
         let powers = |&intensity: &f32| [f64::from(intensity), f64::from(intensity).powi(2)];
         let mut moments = Vec::from_iter(at.intensities.iter().map(powers));
-        at.terms.iter().for_each(|placed| placed.term.integrate_out(&at.eta, &mut moments));
+        // The catchments' factors fit only this very draw, so nothing in it can be averaged out.
+        if self.catchments.is_empty() {
+            at.terms.iter().for_each(|placed| placed.term.integrate_out(&at.eta, &mut moments));
+        }
         for ((sums, &place), level) in self.moments.iter_mut().zip(&self.places).zip(levels) {
             let [first, second] = moments[place];
             *sums = [sums[0] + level * first, sums[1] + level * level * second];
