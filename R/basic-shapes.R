@@ -41,3 +41,8 @@ frames_meet <- function(a, b) {
   meets <- function(a, b) a[1] < b[2] && b[1] < a[2]
   meets(a$xrange, b$xrange) && meets(a$yrange, b$yrange)
 }
+
+# One value for each of a list of `x` and `y`, which `match()` and `duplicated()` compare exactly.
+place_keys <- function(points) {
+  complex(real = points$x, imaginary = points$y)
+}

@@ -97,7 +97,7 @@ with_towns_as_places <- function(meaning, labels, partitions, pattern) {
 occupied_cells <- function(partition, pattern) {
   cells <- partition_for_core(align_lattice(partition, pattern))
   centres <- core(rs_snap(pattern$handle, cells, rep(TRUE, pattern$n)))$events
-  length(unique(complex(real = centres$x, imaginary = centres$y)))
+  length(unique(place_keys(centres)))
 }
 
 warn_of_stand_ins <- function(code, is_regional) {

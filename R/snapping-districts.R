@@ -71,8 +71,7 @@ with_claims <- function(partition, found, pattern, is_member, name) {
 
 # The first of the places in `table` that has the same coordinates as each of `places`.
 match_places <- function(places, table) {
-  key <- function(points) complex(real = points$x, imaginary = points$y)
-  match(key(places), key(table))
+  match(place_keys(places), place_keys(table))
 }
 
 # For each event, the cell that most events at its place name.

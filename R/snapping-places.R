@@ -19,7 +19,7 @@ is_named_places <- function(partition) {
 #' @param share Number: one of `naming_shares`.
 #' @noRd
 has_piles <- function(events, share) {
-  copies <- sum(duplicated(complex(real = events$x, imaginary = events$y)))
+  copies <- sum(duplicated(place_keys(events)))
   copies >= least_copies && copies > share * length(events$x)
 }
 

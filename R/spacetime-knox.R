@@ -166,7 +166,7 @@ default_distances <- function(events, lags) {
   step <- distance_of_share(places, max(30, sum(is_precise) / 50) / pairs)
   widest <- sqrt(sum(sides_of(events$pattern$window)^2)) / 10
   step <- round_up(min(max(step, resolution, 1e-4 * widest), widest))
-  has_repeats <- resolution == 0 && sum(duplicated(places$x + 1i * places$y)) >= 10
+  has_repeats <- resolution == 0 && sum(duplicated(place_keys(places))) >= 10
   c(if (has_repeats) 0, step * 0:5)
 }
 
