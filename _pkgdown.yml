@@ -16,6 +16,10 @@ reference:
   - title: Map the risk
     contents: [fit_field, spatmmc_field, predict.spatmmc_field, impute_locations,
                simulate.spatmmc_field]
+  - title: Find what drives the events
+    contents: [spatmmc_regression, cross_validate]
+  - title: Compare types of event
+    contents: [spatmmc_types]
   - title: See and test the clustering
     contents: [pcf_snapped, plot.spatmmc_curve, test_clustering]
   - title: Measure the clustering
@@ -38,7 +42,7 @@ reference:
 articles:
   - title: Using spatmmc
     navbar: Using spatmmc
-    contents: [spatmmc, event-files, field, curves, snapped, time, models]
+    contents: [spatmmc, event-files, field, regression, types, curves, snapped, time, models]
   - title: The paper, reproduced
     navbar: The paper, reproduced
     contents: [simulation-study, delta, bandwidth, afghanistan]

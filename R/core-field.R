@@ -8,7 +8,15 @@
 #' @noRd
 field_parameters <- function(names = NULL) {
   table <- list2DF(core(rs_field_parameters())[-1])
-  if (is.null(names)) table else table[match(names, table$name), ]
+  if (is.null(names)) {
+    return(table)
+  }
+  # The variances of a regression depend on its formula, and are not listed.
+  others <- setdiff(names, table$name)
+  table <- rbind(table, list2DF(lapply(FUN = rep_len, length.out = length(others), list(
+    name = others, part = "trend", is_length = FALSE, is_judged = FALSE, resolved_range = 1
+  ))))
+  table[match(names, table$name), ]
 }
 
 #' @param pattern The result of `prepare_pattern()`.
@@ -56,11 +64,29 @@ field_for_core <- function(settings, baseline) {
     "field",
     baseline = core_list(
       "baseline", pieces = pieces_for_core(baseline$pieces), areas = baseline$areas,
-      offsets = as.double(baseline$offsets), terms = as.double(baseline$terms),
-      coefficients = as.double(if (!is.null(baseline$basis)) t(baseline$basis)),
-      names = enc2utf8(as.character(rownames(baseline$basis)))
+      offsets = as.double(baseline$offsets), trend = design_for_core(baseline$trend),
+      precision = design_for_core(baseline$precision),
+      labels = enc2utf8(as.character(baseline$labels)), own = design_for_core(baseline$own)
     ),
     parts = parts_for_core(settings), run = run_for_core(settings)
+  )
+}
+
+# `design` is from `regression_on_pieces()`, or `NULL` for none.
+design_for_core <- function(design) {
+  entries <- function(name) lapply(design$columns, `[[`, name)
+  penalty <- function(one, name) {
+    core_list(
+      "penalty", name = enc2utf8(name), first = min(one$columns), last = max(one$columns),
+      is_random = one$is_random
+    )
+  }
+  core_list(
+    "design", lengths = as.double(lengths(entries("pieces"))),
+    pieces = as.integer(unlist(entries("pieces"))), values = as.double(unlist(entries("values"))),
+    penalties = unname(Map(penalty, design$penalties, names(design$penalties))),
+    names = enc2utf8(as.character(rownames(design$weights))),
+    weights = as.double(if (!is.null(design)) t(design$weights))
   )
 }
 
@@ -74,39 +100,103 @@ parts_for_core <- function(settings) {
 }
 
 #' @param fit The core's result.
+#' @param types Those of the events, or `NULL`.
 #' @inheritParams field_for_core
 #' @noRd
-field_from_core <- function(fit, baseline) {
-  list(
-    priors = stats::setNames(Map(c, fit$medians, fit$log_sds), fit$parameters), doubts = fit$doubts,
-    draws = matrix(fit$draws, ncol = length(fit$names), dimnames = list(NULL, fit$names)),
-    run = fit[c("iterations", "divergences", "gradients")],
-    maps = c(
-      fit$maps$pieces[-1], baseline$pieces["zones"],
-      fit$maps[c("ratios", "piece_areas", "inside", "lowest", "steps", "codes")],
-      fit[c("areas", "mean", "sd", "baseline")]
-    )
+field_from_core <- function(fit, baseline, types) {
+  regression <- baseline$regression
+  slopes <- matrix(fit$slopes, length(fit$draws) / length(fit$names))
+  if (!is.null(regression)) {
+    with_draws <- function(smooth) {
+      c(smooth[names(smooth) != "places"], list(draws = slopes[, smooth$places, drop = FALSE]))
+    }
+    regression$smooths <- lapply(regression$smooths, with_draws)
+    terms <- rownames(baseline$trend$weights)
+    regression$marginal <- if (length(fit$marginal) > 0) {
+      matrix(fit$marginal, ncol = length(terms), dimnames = list(NULL, terms))
+    }
+  }
+  draws <- matrix(fit$draws, ncol = length(fit$names), dimnames = list(NULL, fit$names))
+  # All that is about the precision comes last, so that the trend has its place with or without it.
+  of_precision <- c(
+    which(startsWith(fit$parameters, "snapped_")),
+    utils::tail(seq_along(fit$names), length(regression$snapped_terms))
   )
+  list(
+    regression = regression,
+    priors = stats::setNames(Map(c, fit$medians, fit$log_sds), fit$parameters), doubts = fit$doubts,
+    draws = draws[, order(seq_along(fit$names) %in% of_precision), drop = FALSE],
+    run = fit[c("iterations", "divergences", "gradients")],
+    maps = maps_from_core(fit$summary, baseline$pieces$zones),
+    quarters = if (!is.null(fit$quarters)) maps_from_core(fit$quarters, list()),
+    strata = if (!is.null(types)) c(types, composition_from_core(fit$composition))
+  )
+}
+
+maps_from_core <- function(summary, zones) {
+  maps <- summary$maps
+  unused <- c("tag", "pieces", if (length(maps$chances) == 0) "chances")
+  c(
+    maps$pieces[-1], list(zones = zones), maps[setdiff(names(maps), unused)],
+    summary[setdiff(names(summary), c("tag", "maps"))]
+  )
+}
+
+composition_from_core <- function(composition) {
+  stratum <- function(one) {
+    c(list(nodes = maps_from_core(list(maps = one$nodes), list())), one[-(1:2)])
+  }
+  list(columns = composition$columns, each = lapply(composition$strata, stratum))
+}
+
+#' The maps of some strata, or of their ratio to others
+#'
+#' @param fit A field fit with strata.
+#' @param maps Its `maps` or its `quarters`.
+#' @param group,versus Integer vectors of strata. The second may be empty.
+#' @noRd
+maps_of_strata <- function(fit, maps, group, versus = NULL) {
+  stratum <- function(one) {
+    core_list(
+      "stratum", nodes = maps_for_core(one$nodes), slopes = one$slopes, totals = one$totals,
+      share = one$share, shift = one$shift
+    )
+  }
+  total <- core_list(
+    "summary", maps = maps_for_core(maps), areas = maps$areas, mean = maps$mean, sd = maps$sd,
+    baseline = maps$baseline
+  )
+  composition <- core_list(
+    "composition",
+    frame = do.call(core_list, c("pixels", fit$maps[c("xrange", "yrange", "columns", "rows")])),
+    columns = fit$strata$columns, strata = lapply(fit$strata$each, stratum)
+  )
+  found <- core(rs_strata_maps(total, composition, as.integer(group), as.integer(versus)))
+  maps_from_core(found, if (length(versus) == 0) maps$zones else list())
 }
 
 maps_for_core <- function(maps) {
   core_list(
     "maps", pieces = pieces_for_core(maps), inside = maps$inside, ratios = maps$ratios,
-    piece_areas = maps$piece_areas, lowest = maps$lowest, steps = maps$steps, codes = maps$codes
+    piece_areas = maps$piece_areas, lowest = maps$lowest, steps = maps$steps, codes = maps$codes,
+    chances = as.double(maps$chances)
   )
 }
 
 #' The maps, with what refines them within their busy pixels
 #'
 #' @param maps Those of a fit.
-#' @param fit That fit, or `NULL` if whole pixels will do.
+#' @param fit That fit, or `NULL` if whole pixels will do. If it shows only some strata, its pixels
+#'   are refined as those of the `total` are.
 #' @noRd
 refined_for_core <- function(maps, fit) {
   if (is.null(fit)) {
     return(core_list("refined/none", maps = maps_for_core(maps)))
   }
+  total <- if (!is.null(fit$total)) list(maps_for_core(fit$total))
   core_list(
-    "refined/events", maps = maps_for_core(maps), pattern = pattern_for_core(fit$X),
+    "refined/events", maps = maps_for_core(maps), total = as.list(total),
+    pattern = pattern_for_core(fit$X),
     snapping = snapping_for_core(fit$snapping), phi = stats::median(fit$draws[, "phi"]),
     sigma2 = stats::median(fit$draws[, "sigma2"])
   )
@@ -117,7 +207,8 @@ field_process_for_core <- function(process) {
   core_list(
     "process/field", window = shape_for_core(process$window),
     maps = refined_for_core(maps, process$fit), baseline = maps$baseline,
-    parameters = as.character(colnames(process$draws)), draws = as.double(process$draws)
+    parameters = as.character(colnames(process$draws)), draws = as.double(process$draws),
+    stratum = as.integer(process$stratum)
   )
 }
 

@@ -73,9 +73,16 @@ core_fields <- local({
       frame, columns = "integer", rows = "integer", division = "integer", zones = "list",
       squares = "integer", zone_numbers = "integer"
     ),
-    baseline = c(
-      pieces = "pieces", numeric("areas", "offsets", "terms", "coefficients"), names = "character"
+    penalty = c(name = "character", first = "integer", last = "integer", is_random = "logical"),
+    design = c(
+      numeric("lengths"), pieces = "integer", numeric("values"), penalties = "list",
+      names = "character", numeric("weights")
     ),
+    baseline = c(
+      pieces = "pieces", numeric("areas", "offsets"), trend = "design", precision = "design",
+      labels = "character", own = "design"
+    ),
+    folds = c(count = "integer", units = "list", numeric("block", "seed")),
     parts = c(
       switched = "character", are_on = "logical", parameters = "character",
       numeric("medians", "log_sds")
@@ -84,17 +91,21 @@ core_fields <- local({
     field = c(baseline = "baseline", parts = "parts", run = "run"),
     maps = c(
       pieces = "pieces", inside = "integer",
-      numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw"
+      numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw", numeric("chances")
     ),
+    summary = c(maps = "maps", numeric("areas", "mean", "sd", "baseline")),
+    stratum = c(nodes = "maps", numeric("slopes", "totals", "share", "shift")),
+    composition = c(frame = "pixels", numeric("columns"), strata = "list"),
     "refined/none" = c(maps = "maps"),
     "refined/events" = c(
-      maps = "maps", pattern = "pattern", snapping = "snapping", numeric("phi", "sigma2")
+      maps = "maps", total = "list", pattern = "pattern", snapping = "snapping",
+      numeric("phi", "sigma2")
     ),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
     "process/field" = c(
       window = "shape", maps = "refined", numeric("baseline"), parameters = "character",
-      numeric("draws")
+      numeric("draws"), stratum = "integer"
     ),
     transient = c(window = "shape", mean = "raster", numeric("parameters", "shares", "eps")),
     batch = c(

@@ -1,9 +1,11 @@
 #' Map the risk behind snapped events
 #'
 #' Estimates where events are likely, and how sure that is, when some or all of them are known only
-#' to a district. It takes events, or polygons with counts, and needs no bandwidth.
+#' to a district. It takes events, or polygons or points with counts, and needs no bandwidth.
 #' [predict.spatmmc_field()] gives the maps and the expected counts in any polygons, and
 #' [impute_locations()] plausible true places. `vignette("field")` has an example and its accuracy.
+#' For the effects of covariates, see [spatmmc_regression]. For cases against controls, or several
+#' types of event, see [spatmmc_types].
 #'
 #' The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
 #' pixels: a log-Gaussian Cox process. That effect, the *field*, has several parts, which are
@@ -23,6 +25,8 @@
 #' then where the formula was written. All the columns must be of one set of polygons.
 #'
 #' * From polygons, an offset is each one's *total*, as in `glm()`, and is spread evenly over it.
+#' * From points, such as the centres of census blocks, it is each one's total too. It is spread
+#'   over the area that is nearest to that point, where the point's other columns also hold.
 #' * From a grid, an offset is a density, whose unit does not matter.
 #' * Where an offset is zero, it is taken as 1% of its mean over the window, with a message. Events
 #'   happen where nobody lives, but their relative risk there is arbitrary.
@@ -32,15 +36,35 @@
 #' * Text such as "12 500" is read as a number where the formula needs one, with a message. A
 #'   withheld count such as "<5" is an error, since only you can say what to put in its place.
 #'
+#' Without an offset, rates are per unit of area. So unlike in `glm()`, area is the implicit offset
+#' of counts in polygons: a polygon twice as large is expected to have twice the count.
+#'
 #' A covariate that is as smooth as the field competes with it, and so gets a wide interval.
+#'
+#' @section Counts:
+#' `X` can be an `sf` layer with a column of counts.
+#'
+#' * The events of a **polygon** may be anywhere in it. Polygons whose count is `NA` are left out,
+#'   with a warning.
+#' * **Points,** such as villages, need `counts` and a `window`. If some have a count of 0, or the
+#'   formula uses their columns, they are taken as the full list of places for [near_places()].
+#'   Otherwise they are read like any other events that share places.
+#' * A layer may have **both,** where some areas report places and others only totals. Its `window`
+#'   is by default the polygons, or the convex hull of the layer if some points are outside them.
+#'   The covariates of such a point hold for the area that is nearest to it and in no polygon.
+#'
+#' Counts must be of separate events. A weight, such as the deaths in each attack, would pass one
+#' massacre off as hundreds of events. So `weights` is refused, and so are the columns in which the
+#' conflict datasets give such tolls.
 #'
 #' @section Warnings:
 #' `fit$diagnosis` is `"sound"`, or the first of these that applies, which also ends the class of
 #' the warning.
 #' \describe{
-#'   \item{`not_converged`}{For `phi`, `sigma2` or a coefficient, the rank-normalised R-hat is 1.05
-#'     or more, or the bulk or the tail effective sample size is under 100 (or under `ess`, if that
-#'     is less). These are the diagnostics of Vehtari et al. (2021), as in the posterior package.}
+#'   \item{`not_converged`}{For `phi`, `sigma2`, `type_variance` or a coefficient, the
+#'     rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective sample size is under
+#'     100 (or under `ess`, if that is less). These are the diagnostics of Vehtari et al. (2021), as
+#'     in the posterior package.}
 #'   \item{`no_clustering`}{The data do not show that `sigma2` is above 0; or it is probably below
 #'     0.3, and they have not narrowed `phi`. The map may still have broad hot spots.}
 #'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
@@ -51,16 +75,20 @@
 #' }
 #'
 #' @inheritParams fit_snapped
-#' @param X The events, as in [fit_snapped()]; or `sf` polygons with a column of counts. Polygons
-#'   whose count is `NA` are left out, with a warning.
+#' @param X The events, as in [fit_snapped()]; or an `sf` layer with a column of counts.
 #' @param lambda What the field varies about. `NULL` is a constant. A formula such as
-#'   `~ elev + offset(log(population))` has its slopes estimated. An image, a grid or a function of
-#'   x and y is an offset, whose level does not matter.
+#'   `~ elev + offset(log(population))` has its slopes estimated, and may have smooths such as
+#'   `s(elev)`. An image, a grid or a function of x and y is an offset, whose level does not matter.
+#'   A `ppp` is a sample of controls.
+#' @param by String: the column of the marks that has each event's type. It can also be a vector of
+#'   the types.
 #' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
-#'   named layers; or `sf` polygons, or a file of them.
-#' @param counts String: the column of polygons `X` that has the counts. It can also be the left
-#'   side of the formula, and need not be named if it is `count`, `counts`, `n`, `events` or
-#'   `cases`.
+#'   named layers; or `sf` polygons or points, or a file of them.
+#' @param counts String: the column of the layer `X` that has the counts. It can also be the left
+#'   side of the formula. For polygons it need not be named if it is `count`, `counts`, `n`,
+#'   `events` or `cases`. Polygons can have several, one for each type.
+#' @param precision A formula for the chance that an event is snapped, such as `~ distance`. The
+#'   default has the terms of `lambda`. `~ 1` takes that chance as constant within each cell.
 #' @param radius A number, or numbers named by class: how far from its recorded place an event that
 #'   is not in a cell may be; see [set_snapping()]. Around piles of events, the discs are cut where
 #'   they meet.
@@ -68,7 +96,8 @@
 #'   [read_events()] and for polygons in degrees; other polygons with counts keep their own unit,
 #'   which is often the metre. The default puts about seven pixels in the window for each event, and
 #'   from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
-#'   to be a multiple of it, and so should yours.
+#'   to be a multiple of it, and so should yours. With the default, maps have pixels half as wide if
+#'   exact events crowd into a few of them; see [predict.spatmmc_field()].
 #' @param long Logical: whether the field has a long scale.
 #' @param nugget Logical: whether it has a nugget. By default it has if at least 2% of the events
 #'   repeat a place that is known to within a pixel.
@@ -96,7 +125,11 @@
 #' @export
 fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., data = NULL,
                       counts = NULL, radius = NULL, eps = NULL, long = TRUE, nugget = NULL,
-                      priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL) {
+                      priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL,
+                      precision = NULL, by = NULL) {
+  if ("weights" %in% ...names()) {
+    abort_weights("`weights` cannot be used.")
+  }
   check_dots_empty(...)
   note_null_partition(X)
   check_given("X", topic = "pattern")
@@ -107,40 +140,54 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   # These stay valid when files are gone, and keep their columns for a later formula.
   given$values$partition <- partition <- with_layers_read(partition, "partition")
   given$values$data <- data <- if (is_regions(data)) as_layer(data, "data") else data
+  eps <- if (!is.null(eps)) check_positive(eps, "eps")
+  problem <- field_problem(
+    X, partition, snapped, lambda, data, counts, radius, eps, window, precision, by
+  )
+  given$values[names(problem$kept)] <- problem$kept
+  pattern <- problem$pattern
+  baseline <- problem$baseline
+  settings <- field_settings(pattern, baseline, eps, long, nugget, priors, chains, ess, max_iter)
+  result <- core_on_pixels(rs_fit_field(
+    pattern$handle, snapping_for_core(problem$snapping), field_for_core(settings, baseline),
+    is.null(eps), draw_seed()
+  ), eps, pattern$window)
+  result <- field_from_core(result, baseline, problem$types)
+  new_field(given, result, settings, pattern, problem$snapping, baseline$lambda)
+}
+
+#' All that a field is fitted to
+#'
+#' @inheritParams fit_field
+#' @param ... The other arguments of `fit_field()`, which are about the model and its sampler.
+#' @return A list: the `pattern`, its `snapping`, the `baseline`, any `types`, and any
+#'   arguments that must be `kept` in another form than they were given.
+#' @noRd
+field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, data = NULL,
+                          counts = NULL, radius = NULL, eps = NULL, window = NULL,
+                          precision = NULL, by = NULL, ...) {
   X <- as_sf_if_foreign(X, "X")
-  if (is_polygon_layer(X)) {
-    refuse_with_counts(partition = partition, snapped = snapped, radius = radius, window = window)
-    column <- count_column(X, counts, lambda)
-    counted <- counts_as_events(X, column)
-    X[[column]] <- counted$column
-    given$values[c("X", "counts")] <- list(X, column)
+  if (has_counts(X, counts, lambda)) {
+    given <- list(partition = partition, snapped = snapped, radius = radius, window = window)
+    source <- counted_events(X, count_column(X, counts, lambda), all.vars(lambda), given)
     lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
-    events <- located_events(counted$X, counted$partition, TRUE, NULL, NULL)
-    layers <- list(X = X[names(X) != column])
+    precision <- if (is.null(precision)) source$precision else precision
   } else {
-    if (!is.null(counts)) {
-      abort("counts", "`counts` is for <sf> polygons as `X`. For events, leave it out.")
-    }
-    events <- located_events(X, partition, snapped, radius, window)
-    layers <- partition_layers(events)
+    source <- list(events = located_events(X, partition, snapped, radius, window))
   }
-  pattern <- events$pattern
-  snapping <- without_overlaps(events$snapping, pattern$X)
-  settings <- field_settings(pattern, eps, long, nugget, priors, chains, ess, max_iter)
-  baseline <- resolve_baseline(lambda, data, layers, pattern, snapping, settings$eps)
+  source <- with_types(source, lambda, by, mget(c("partition", "snapped", "radius")))
+  lambda <- if (!inherits(lambda, "ppp")) lambda
+  pattern <- source$events$pattern
+  types <- source$types
+  snapping <- without_overlaps(source$events$snapping, pattern$X)
+  layers <- c(source$layers, partition_layers(source$events))
+  baseline <- resolve_baseline(lambda, precision, data, layers, pattern, snapping, eps, types)
+  baseline$labels <- type_labels(types)
   if (diff(range(baseline$offsets)) > 0) {
     people <- exp(baseline$offsets - max(baseline$offsets)) * baseline$areas
     snapping <- with_room_for(snapping, pattern$X, baseline$places, people)
   }
-  result <- core_on_pixels(rs_fit_field(
-    pattern$handle, snapping_for_core(snapping), field_for_core(settings, baseline), draw_seed()
-  ), settings$eps, pattern$window)
-  new_field(given, field_from_core(result, baseline), settings, pattern, snapping, baseline$lambda)
-}
-
-refuse_with_counts <- function(...) {
-  given <- names(Filter(Negate(is.null), list(...)))
-  if (length(given) > 0) {
-    abort(given[1], "Polygons with counts need no `", given[1], "`. Leave it out.")
-  }
+  list(
+    pattern = pattern, snapping = snapping, baseline = baseline, types = types, kept = source$kept
+  )
 }

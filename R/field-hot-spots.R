@@ -25,7 +25,7 @@ surest_hot_spot <- function(fit) {
 
 risks_of_pixels <- function(fit) {
   maps <- fit$maps
-  pixels <- as.data.frame(field_image(fit, seq_along(maps$mean)))
+  pixels <- as.data.frame(pixel_image(maps, seq_along(maps$mean)))
   relative <- function(values) (values / maps$baseline)[pixels$value]
   data.frame(
     pixels[c("x", "y")], risk = relative(maps$mean),
@@ -37,7 +37,7 @@ risks_of_pixels <- function(fit) {
 risks_of_squares <- function(fit, across) {
   maps <- fit$maps
   side <- max(sides_of(maps)) / across
-  pixels <- as.data.frame(field_image(fit, maps$mean / maps$baseline))
+  pixels <- as.data.frame(pixel_image(maps, maps$mean / maps$baseline))
   pixels <- pixels[order(-pixels$value), ]
   corners <- side * floor(cbind(pixels$x - maps$xrange[1], pixels$y - maps$yrange[1]) / side)
   firsts <- which(!duplicated(corners[, 1] + 1i * corners[, 2]))
@@ -49,4 +49,15 @@ risks_of_squares <- function(fit, across) {
   columns <- matrix(integrals_over(fit, squares, is_refined = FALSE), ncol = length(firsts))
   lower <- apply(columns[-(1:2), , drop = FALSE], 2, stats::quantile, 0.025, na.rm = TRUE)
   data.frame(pixels[firsts, c("x", "y")], cbind(risk = columns[1, ], lower) / columns[2, ])
+}
+
+# In degrees where the projection is known; else to about `precision`.
+describe_place <- function(at, X, precision) {
+  if (is.null(projection_of(X$window)) || !requireNamespace("sf", quietly = TRUE)) {
+    shown <- round(c(at$x, at$y), 1 - floor(log10(precision)))
+    return(paste(c("x", "y"), "=", format_number(shown, 12), collapse = ", "))
+  }
+  point <- spatstat.geom::ppp(at$x, at$y, window = X$window, check = FALSE)
+  degrees <- sf::st_coordinates(to_sf(point, 4326, like = X))
+  sprintf("latitude %.3f, longitude %.3f", degrees[2], degrees[1])
 }

@@ -28,9 +28,24 @@ impute_locations <- function(fit, nsim = 1) {
   pattern <- unchecked(prepare_pattern(fit$X))
   core(rs_check_output(2 * pattern$n, nsim))
   draws <- rep_len(sample.int(map_count(fit$maps)), nsim)
-  places <- core(rs_impute(
-    pattern$handle, snapping_for_core(fit$snapping), refined_for_core(fit$maps, fit), draws,
-    draw_seed()
-  ))
+  impute <- function(view, is_own = TRUE) {
+    own <- if (all(is_own)) pattern else
+      unchecked(prepare_pattern(new_pattern(events_where(fit$X, is_own), pattern$window), 1))
+    core(rs_impute(
+      own$handle, snapping_for_core(subset_snapping(fit$snapping, is_own)),
+      refined_for_core(view$maps, view), draws, draw_seed()
+    ))
+  }
+  places <- if (is.null(fit$strata)) impute(fit) else
+    in_order_of(fit$strata$values, for_each_type(fit, impute))
   one_or_many(lapply(places, function(one) move_events(fit$X, list(events = one, stranded = 0))))
+}
+
+# `places` has a list of patterns' `x` and `y` for each level of the `types`.
+in_order_of <- function(types, places) {
+  lapply(seq_along(places[[1]]), function(k) {
+    lapply(c(x = "x", y = "y"), function(axis) {
+      unsplit(lapply(places, function(own) own[[k]][[axis]]), types)
+    })
+  })
 }

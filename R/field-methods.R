@@ -5,8 +5,10 @@
 #' [predict.spatmmc_field()] for its maps, and [simulate.spatmmc_field()] and [goodness_of_fit()].
 #'
 #' @param x,object A fit from [fit_field()].
-#' @param which String: `"clustering"` for `phi` and `sigma2`, `"trend"` for the coefficients of a
-#'   formula, or `"all"`. The intercept makes the trend alone predict the number of events.
+#' @param which String: `"clustering"` for `phi` and `sigma2`; `"trend"` for the coefficients of
+#'   `lambda` given the field; `"precision"` for those of the log odds that an event is snapped; or
+#'   `"all"` that were sampled. `"marginal"` gives the coefficients of `lambda` without the field;
+#'   see [spatmmc_regression]. The intercept makes the trend alone predict the number of events.
 #' @param parm Names or numbers among `coef(fit, "all")`, or a value of `which`.
 #' @param level A number: the probability of an interval.
 #' @param ... For `update()`, the arguments to change. Otherwise it must be empty.
@@ -14,7 +16,7 @@
 #' @inheritParams spatmmc_tidiers
 #' @return `coef()` gives a named vector, and `confint()` and `vcov()` matrices. `summary()` gives a
 #'   list whose matrix `coefficients` also has each parameter's R-hat, and its bulk and tail
-#'   effective sample sizes.
+#'   effective sample sizes. If there are slopes, its matrix `marginal` has the marginal ones.
 #'
 #'   `as.data.frame()` gives the posterior draws of the parameters, with their `.chain` and
 #'   `.iteration`. `posterior::as_draws()` gives them to the posterior and bayesplot packages, and
@@ -29,8 +31,33 @@ NULL
 
 field_draws <- function(fit, parm) {
   fit <- current_field(fit)
+  if (identical(parm, "marginal") && !parm %in% colnames(fit$draws)) {
+    return(marginal_draws(fit))
+  }
   fit$draws[, choose_terms(fit, parm), drop = FALSE]
 }
+
+marginal_draws <- function(fit) {
+  if (length(term_groups(fit)$trend) < 2) {
+    abort("which", "This fit has no slopes. Give `lambda` a covariate that is not in a smooth.")
+  }
+  regression_of(fit)$marginal
+}
+
+regression_of <- function(fit) {
+  if (is.null(fit$regression)) {
+    abort(
+      "which", if (has_trend(fit)) {
+        "This fit is from an earlier version of spatmmc, which did not keep that. Use `update()`."
+      } else {
+        "This fit has no covariates. Give a formula as `lambda`."
+      }
+    )
+  }
+  fit$regression
+}
+
+field_groups <- c("clustering", "trend", "all", "marginal", "precision")
 
 # A new draw falls below these quantiles with their own probability.
 central_limits <- function(draws, level) {
@@ -42,13 +69,20 @@ central_limits <- function(draws, level) {
 coef.spatmmc_field <- function(object, which = c("clustering", "trend", "all"), ...,
                                complete = TRUE) {
   check_dots_empty(...)
-  apply(field_draws(object, choose_group(current_field(object), which, complete)), 2, stats::median)
+  check_flag(complete, "complete")
+  group <- if (identical(which, field_groups[1:3])) which[1] else
+    check_choice(which, "which", field_groups)
+  apply(field_draws(object, group), 2, stats::median)
 }
 
 #' @rdname spatmmc_field
 #' @export
-confint.spatmmc_field <- function(object, parm = NULL, level = 0.95, ...) {
+confint.spatmmc_field <- function(object, parm = NULL, level = 0.95, ..., which = NULL) {
   check_dots_empty(...)
+  if (!is.null(which)) {
+    warn_if_given("parm", "a call without `which`")
+    parm <- check_choice(which, "which", field_groups)
+  }
   limits <- t(apply(field_draws(object, parm), 2, central_limits, check_level(level)))
   `colnames<-`(limits, limit_labels(level))
 }

@@ -15,7 +15,7 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
         settings = settings, diagnosis = c(result$doubts, "sound")[1], draws = result$draws,
         convergence = NULL
       ),
-      result[c("run", "maps")]
+      Filter(Negate(is.null), result[c("run", "maps", "quarters", "regression", "strata")])
     ),
     class = "spatmmc_field"
   )
@@ -23,6 +23,10 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
     fit$arguments[c("lambda", if (!inherits(fit$arguments$data, "sf")) "data")] <- NULL
   } else if (is_grid(fit$arguments$lambda)) {
     fit$arguments$lambda <- lambda
+  }
+  # What it names is among the trend's covariates, and its surroundings could hold anything.
+  if (!is.null(fit$arguments$precision)) {
+    environment(fit$arguments$precision) <- emptyenv()
   }
   chains <- judge_chains(fit)
   fit$convergence <- chains$table
@@ -33,13 +37,17 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
   fit
 }
 
-field_format_version <- 2L
+field_format_version <- 3L
 
 # Every method passes its fit through here, which is where a migration belongs.
 current_field <- function(fit) {
   check_fit_class(fit, "spatmmc_field", "`fit_field()`")
   if (identical(fit$format_version, 1L)) {
     fit <- migrate_field_1(fit)
+  }
+  # Format 3 only adds parts that a fit may lack, and that an older release would overlook.
+  if (identical(fit$format_version, 2L)) {
+    fit$format_version <- 3L
   }
   check_format_version(fit, field_format_version, "fit")
 }

@@ -5,13 +5,15 @@
 #' | clusters | `sigma2` | `phi`, over which their correlation falls to 37% |
 #' | a long scale, in place of a trend | `long_variance` | `long_range`, likewise |
 #' | a nugget, for piles at exact places | `nugget` | one pixel |
+#' | each type's own field, if there are types | `type_variance` | `type_range`, like `phi` |
 #'
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
 #' `priors = list(phi = c(10, 0.5))`. `summary()` prints those in use. By default `phi` is about the
 #' mean spacing of the events. `long_range` is held near a quarter of the window's width, since real
 #' events cluster at every scale, and it would otherwise trade places with `phi`. A slope's prior is
-#' normal, with a standard deviation of 5 for a standardised covariate.
+#' normal, with a standard deviation of 5 for a standardised covariate, or of 2.5 in the model of
+#' the precision.
 #'
 #' @name fit_field
 #' @rdname fit_field

@@ -10,26 +10,37 @@
 #' Events crowd into districts that are smaller than a pixel. So for polygons, a busy pixel's events
 #' are shared within it by where its own events were: it is cut into quarters again and again, and
 #' each quarter's share is estimated with its uncertainty (a Pólya tree). Maps and points show the
-#' pixels' means.
+#' pixels' means, unless a fifth of all events are exact and in pixels with four or more. They then
+#' show the first four quarters of the busy pixels, so the map's pixels are half as wide as the
+#' fit's. If you gave `eps`, they always have that side.
 #'
 #' Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
 #' maps that the fit keeps, so a probability is known to about 0.04 at worst.
 #'
 #' @param object,fit A fit from [fit_field()].
 #' @param newdata `sf` polygons or points, in any coordinate system, or a file of them. Polygons may
-#'   overlap. Only their parts inside the window count.
+#'   overlap. Only their parts inside the window count. For `predict()` it can also be a plain data
+#'   frame with values of the covariates.
 #' @param type String. For a map: the intensity's `"mean"`, `"sd"` or `"quantile"`; the
-#'   `"relative_risk"`; or the baseline, `"trend"`. `"draws"` gives the plausible maps themselves,
-#'   with or without `newdata`. For residuals: as in a Poisson `glm()`.
+#'   `"relative_risk"`; the baseline, `"trend"`; or the chance that an event is snapped,
+#'   `"precision"`. `"draws"` gives the plausible maps themselves, and `"terms"` the effect of each
+#'   covariate, with or without `newdata`. For residuals: `"pearson"`, `"response"` or `"quantile"`.
+#' @param regions `sf` polygons, or a file of them: the districts that get a residual. By default
+#'   they are those that the events were snapped to, or else squares.
 #' @param prob A number: the probability of the quantile.
 #' @param level A number: the probability of the intervals for `newdata`.
 #' @param threshold A number: a relative risk.
+#' @param group String: one type of a fit that has them; see [spatmmc_types]. The default is all
+#'   events together.
+#' @param versus Character vector: the types to divide it by. Every map is then of that ratio, and
+#'   so is the relative risk of `newdata`.
 #' @param ... Must be empty.
 #' @return Without `newdata`, an `im`, which [to_terra()], [to_stars()] and [to_sf()] take back
 #'   to its coordinate system.
 #'
 #'   With it, `newdata` gains columns. From `predict()` they are the expected `count` of a polygon,
-#'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`. The
+#'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`, with
+#'   `relative_risk_lower` and `relative_risk_upper`, which take the baseline as known. The
 #'   limits are for the expected count, and leave out the chance in any one period's. From
 #'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
 #'   What lies outside the window gets `NA`.
@@ -38,58 +49,101 @@
 #'   `newdata` it gives a matrix, with a row for each map and a column for each polygon or point.
 #'   Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
 #'
+#'   `type = "terms"` gives a data frame with the `estimate` of each `term` on the log scale, and
+#'   its `lower` and `upper` limits. Terms that can only be read together, such as `x + I(x^2)` or
+#'   `x * group`, are added up. An effect that involves a number is relative to its mean over the
+#'   window, weighted by any offset, and that of a factor to its first level. The rows are those of
+#'   `newdata`, once for each term whose covariates it has. Without `newdata` they run along each
+#'   `covariate`'s `value` or `level`, with any others as `given`. A plain data frame without `type`
+#'   gains the `rate_ratio` of all terms together.
+#'
 #'   `fitted()` gives the expected count of each polygon that was fitted, or the intensity at each
-#'   event's recorded place. `residuals()` is for polygons. The field follows their counts, so these
-#'   are smaller than those of a `glm()`.
+#'   event's recorded place, for the event's own type. Polygons get a column for each type.
+#'
+#'   `residuals()` has one value for each district; squares are named by their centres.
+#'   For counts in polygons, the Pearson and response
+#'   residuals are those of the fit. The field follows the counts, so they are smaller than those of
+#'   a `glm()`. Quantile residuals, which are the default for events, and all residuals of events,
+#'   are of districts that were held out. They take longer than the fit did; see
+#'   [goodness_of_fit()].
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' plot(predict(fit, type = "sd"))
 #' plot(exceedance(fit, 2))
 #' @export
 predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, prob = 0.5,
-                                  type = c("mean", "sd", "quantile", "relative_risk", "trend")) {
+                                  type = c("mean", "sd", "quantile", "relative_risk", "trend"),
+                                  group = NULL, versus = NULL) {
   check_dots_empty(...)
   fit <- current_field(object)
   is_default <- missing(type)
   types <- c("mean", "sd", "quantile", "relative_risk", "trend")
-  type <- check_choice(if (identical(type, types)) types[1] else type, "type", c(types, "draws"))
+  type <- if (identical(type, types)) types[1] else
+    check_choice(type, "type", c(types, "draws", "terms", "precision"))
   if (type != "quantile") {
     warn_if_given("prob", "`type = \"quantile\"`")
   }
-  if (is.null(newdata) || type == "draws") {
+  if (asks_for_effects(newdata, type, is_default)) {
+    refuse_strata(c(group, versus))
+    return(predict_effects(fit, newdata, check_level(level), is_total = type != "terms"))
+  }
+  has_columns <- !is.null(newdata) & type != "draws"
+  chosen <- choose_strata(fit, group, versus, type == "relative_risk" | has_columns)
+  if (!has_columns) {
     warn_if_given("level", "the intervals of `newdata`")
-    return(if (type == "draws") map_draws(fit, newdata) else field_map(fit, type, prob))
+    return(if (type == "draws") map_draws(fit, newdata, chosen) else
+      field_map(fit, type, prob, chosen))
   }
   if (!is_default) {
     abort("type", "`type` is for maps. With `newdata`, all the results are columns.")
   }
-  level <- check_level(level)
-  found <- field_at(fit, newdata)
-  limits <- apply(found$draws, 2, function(x) if (anyNA(x)) c(NA, NA) else central_limits(x, level))
-  columns <- list(found$mean, limits[1, ], limits[2, ], found$mean / found$baseline)
-  add_columns(found$layer, columns, c(found$measure, "lower", "upper", "relative_risk"))
+  predict_features(fit, newdata, chosen, check_level(level))
+}
+
+refuse_strata <- function(given) {
+  if (!is.null(given)) {
+    abort("group", "The effects are those of all types together. `coef()` has any differences.")
+  }
+}
+
+predict_features <- function(fit, newdata, chosen, level) {
+  force(level)
+  found <- risks_at(fit, newdata, chosen)
+  limits <- function(draws) unname(as.list(effect_limits(draws, level)[-1]))
+  columns <- c(list(found$mean), limits(found$draws), list(found$risk), limits(found$risks))
+  names <- c(found$measure, "lower", "upper", paste0("relative_risk", c("", "_lower", "_upper")))
+  add_columns(found$layer, columns, names)
 }
 
 #' @rdname predict.spatmmc_field
 #' @export
-exceedance <- function(fit, threshold, ..., newdata = NULL) {
+exceedance <- function(fit, threshold, ..., newdata = NULL, group = NULL, versus = NULL) {
   check_dots_empty(...)
   fit <- current_field(fit)
   check_given("threshold")
   threshold <- check_positive(threshold, "threshold")
+  chosen <- choose_strata(fit, group, versus)
   if (is.null(newdata)) {
-    limits <- threshold * fit$maps$baseline
-    return(field_image(fit, core(rs_map_exceedances(maps_for_core(fit$maps), limits))))
+    return(exceedance_map(view_of(fit, chosen$group, chosen$versus), threshold))
   }
-  found <- field_at(fit, newdata)
-  probability <- rowMeans(t(found$draws) > threshold * found$baseline)
-  add_columns(found$layer, list(probability), "probability")
+  found <- risks_at(fit, newdata, chosen)
+  add_columns(found$layer, list(colMeans(found$risks > threshold)), "probability")
 }
 
-add_columns <- function(layer, columns, names) {
+exceedance_map <- function(fit, threshold) {
+  field_image(fit, function(maps) {
+    core(rs_map_exceedances(maps_for_core(maps), threshold * maps$baseline))
+  })
+}
+
+asks_for_effects <- function(newdata, type, is_default) {
+  type == "terms" || is_default && is.data.frame(newdata) && !inherits(newdata, "sf")
+}
+
+add_columns <- function(layer, columns, names, label = "`newdata`") {
   for (name in intersect(names, names(layer))) {
     kept <- utils::tail(make.unique(c(names(layer), paste0(name, "_given"))), 1)
-    inform("columns", "`newdata` has a column `", name, "` already, which is now `", kept, "`.")
+    inform("columns", label, " has a column `", name, "` already, which is now `", kept, "`.")
     layer[[kept]] <- layer[[name]]
   }
   layer[names] <- columns
@@ -101,38 +155,60 @@ add_columns <- function(layer, columns, names) {
 fitted.spatmmc_field <- function(object, ...) {
   check_dots_empty(...)
   fit <- current_field(object)
-  if (!is.null(fit$arguments$counts)) {
+  if (is.null(fit$strata)) {
+    return(fitted_of(fit))
+  }
+  each <- do.call(cbind, for_each_type(fit, function(view, is_own) fitted_of(view)))
+  if (has_polygon_counts(fit)) each else each[cbind(seq_len(fit$X$n), fit$strata$values)]
+}
+
+fitted_of <- function(fit) {
+  if (has_polygon_counts(fit)) {
     return(field_at(fit, fit$arguments$X)$mean)
   }
   # One map is enough for the means, and spares memory.
-  maps <- fit$maps
-  maps$codes <- raw(length(maps$inside))
-  values_at(maps, coordinates_of(fit$X))[1, ]
+  for (name in c("maps", if (!is.null(fit$quarters)) "quarters")) {
+    fit[[name]]$codes <- raw(length(fit[[name]]$inside))
+  }
+  values_at(fit, coordinates_of(fit$X))[1, ]
 }
 
 #' @rdname predict.spatmmc_field
 #' @export
-residuals.spatmmc_field <- function(object, type = c("pearson", "response"), ...) {
+residuals.spatmmc_field <- function(object, type = c("pearson", "response"), ..., regions = NULL) {
   check_dots_empty(...)
-  arguments <- current_field(object)$arguments
-  if (is.null(arguments$counts)) {
-    refuse_residuals(object)
+  fit <- current_field(object)
+  type <- if (missing(type)) (if (has_polygon_counts(fit)) "pearson" else "quantile") else
+    check_choice(type, "type", c("pearson", "response", "quantile"))
+  if (has_polygon_counts(fit) && type != "quantile" && is.null(regions)) {
+    observed <- drop(do.call(cbind, as.list(fit$arguments$X)[fit$arguments$counts]))
+    return(count_residuals(observed, stats::fitted(fit), type))
   }
-  count_residuals(as.double(arguments$X[[arguments$counts]]), stats::fitted(object), type)
+  held_out_residuals(fit, regions, type)
 }
 
-field_map <- function(fit, type, prob) {
-  field_image(fit, map_values(fit$maps, type, prob))
+has_polygon_counts <- function(fit) {
+  has_only_polygons(fit$arguments$X)
 }
 
-map_draws <- function(fit, newdata) {
+field_map <- function(fit, type, prob, chosen) {
+  if (length(chosen$versus) > 0 && type %in% c("trend", "precision")) {
+    abort("versus", "`versus` is for the risk. For `type = \"", type, "\"`, give only `group`.")
+  }
+  view <- view_of(fit, chosen$group, chosen$versus)
+  field_image(view, function(maps) map_values(maps, type, prob))
+}
+
+map_draws <- function(fit, newdata, chosen) {
   if (!is.null(newdata)) {
-    return(field_at(fit, newdata)$draws)
+    return(risks_at(fit, newdata, chosen)[[if (length(chosen$versus) > 0) "risks" else "draws"]])
   }
-  maps <- fit$maps
-  codes <- matrix(maps$codes, ncol = length(maps$inside))
-  spatstat.geom::as.solist(lapply(seq_len(nrow(codes)), function(draw) {
-    field_image(fit, exp(maps$lowest + maps$steps * as.integer(codes[draw, ])))
+  fit <- view_of(fit, chosen$group, chosen$versus)
+  spatstat.geom::as.solist(lapply(seq_len(map_count(fit$maps)), function(draw) {
+    field_image(fit, function(maps) {
+      codes <- maps$codes[seq(draw, length(maps$codes), map_count(maps))]
+      exp(maps$lowest + maps$steps * as.integer(codes))
+    })
   }))
 }
 
@@ -142,6 +218,7 @@ map_values <- function(maps, type, prob) {
     sd = maps$sd,
     relative_risk = maps$mean / maps$baseline,
     trend = maps$baseline,
+    precision = if (is.null(maps$chances)) abort_no_precision("type") else maps$chances,
     quantile = {
       if (!is_number(prob) || prob <= 0 || prob >= 1) {
         abort("prob", "`prob` must be between 0 and 1, not ", describe_value(prob), ".")
@@ -151,76 +228,23 @@ map_values <- function(maps, type, prob) {
   )
 }
 
-# `values` has one for each pixel that meets the window.
-field_image <- function(fit, values) {
-  maps <- fit$maps
-  maps$values <- replace(rep(NA_real_, maps$rows * maps$columns), maps$inside, values)
-  image <- raster_to_image(maps)
+#' A map, which shows the quarters of the busy pixels if the fit has them
+#'
+#' @param fit A field fit.
+#' @param values_of A function of its `maps` or its `quarters`, with a value for each pixel inside.
+#' @noRd
+field_image <- function(fit, values_of) {
+  image <- pixel_image(fit$maps, values_of(fit$maps))
+  if (!is.null(fit$quarters)) {
+    coarse <- image$v[rep(seq_len(nrow(image)), each = 2), rep(seq_len(ncol(image)), each = 2)]
+    image <- pixel_image(fit$quarters, values_of(fit$quarters))
+    image$v <- ifelse(is.na(image$v), coarse, image$v)
+  }
   spatstat.geom::unitname(image) <- unitname(fit$X)
   set_projection(image, projection_of(fit$X$window))
 }
 
-#' The field over polygons, or at points
-#'
-#' @param fit A field fit.
-#' @param newdata What the user gave.
-#' @return A list: the `sf` `layer`; the name of the `measure`; for each feature its `mean` and its
-#'   `baseline`; and a column of `draws` for each.
-#' @noRd
-field_at <- function(fit, newdata) {
-  need_package("sf", "`newdata`")
-  layer <- as_layer(newdata, "newdata")
-  if (!inherits(layer, c("sf", "sfc"))) {
-    abort("newdata", "`newdata` must be <sf> polygons or points, not ", describe_value(layer), ".")
-  }
-  if (length(sf::st_geometry(layer)) == 0) {
-    abort("newdata", "`newdata` has no rows. Give at least one polygon or point.")
-  }
-  is_points <- is_point_layer(layer)
-  columns <- with_gis("newdata", (if (is_points) at_points else over_polygons)(fit, layer))
-  list(
-    layer = if (inherits(layer, "sf")) layer else sf::st_sf(geometry = layer),
-    measure = if (is_points) "intensity" else "count", mean = columns[1, ], baseline = columns[2, ],
-    draws = columns[-(1:2), , drop = FALSE]
-  )
-}
-
-# Both give a column for each feature: its mean, its baseline, and then its draws.
-over_polygons <- function(fit, layer) {
-  maps <- fit$maps
-  regions <- features_in_plane(read_regions(layer, "newdata"), fit$X$window, "newdata")
-  is_usable <- lengths(regions) > 0
-  shapes <- lapply(regions[is_usable], function(one) shape_for_core(list(rings = rings_of(one))))
-  columns <- matrix(NA_real_, 2 + map_count(maps), length(regions))
-  columns[, is_usable] <- integrals_over(fit, shapes)
-  columns[, which(columns[2, ] == 0)] <- NA
-  columns
-}
-
-integrals_over <- function(fit, shapes, is_refined = TRUE) {
-  maps <- fit$maps
-  core(rs_map_integrals(
-    refined_for_core(maps, if (is_refined) fit), shapes, shape_for_core(as_shape(fit$X$window)),
-    maps$mean, maps$baseline
-  ))
-}
-
-at_points <- function(fit, layer) {
-  maps <- fit$maps
-  xy <- points_in_plane(layer_events(sf::st_geometry(layer), "newdata"), fit$X$window, "newdata")
-  is_inside <- window_covers(fit$X$window, xy)
-  columns <- matrix(NA_real_, 2 + map_count(maps), nrow(xy))
-  columns[, is_inside] <- values_at(maps, as_xy_list(xy[is_inside, , drop = FALSE]))
-  columns
-}
-
-values_at <- function(maps, at) {
-  values <- core(rs_map_values(
-    maps_for_core(maps), points_for_core(at), c(maps$mean, maps$baseline)
-  ))
-  matrix(replace(values, is.nan(values), NA), 2 + map_count(maps))
-}
-
-map_count <- function(maps) {
-  length(maps$codes) / length(maps$inside)
+pixel_image <- function(maps, values) {
+  maps$values <- replace(rep(NA_real_, maps$rows * maps$columns), maps$inside, values)
+  raster_to_image(maps)
 }

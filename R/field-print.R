@@ -19,7 +19,14 @@ summary.spatmmc_field <- function(object, ..., level = 0.95) {
     confint(fit, "all", level), "R-hat" = fit$convergence[, "rhat"], ESS = fit$convergence[, "ess"],
     "Tail ESS" = fit$convergence[, "ess_tail"]
   )
-  structure(list(fit = fit, coefficients = table), class = "summary.spatmmc_field")
+  summary <- list(fit = fit, coefficients = table)
+  summary$marginal <- if (!is.null(fit$regression$marginal)) marginal_table(fit, level)
+  structure(summary, class = "summary.spatmmc_field")
+}
+
+marginal_table <- function(fit, level) {
+  errors <- apply(marginal_draws(fit), 2, stats::sd)
+  cbind(Estimate = coef(fit, "marginal"), "Std. Error" = errors, confint(fit, "marginal", level))
 }
 
 #' @export
@@ -35,11 +42,19 @@ print.summary.spatmmc_field <- function(x, ..., digits = 3) {
     apply(table[, 1:4], 2, format_number, check_digits(digits)),
     "R-hat" = sprintf("%.2f", fit$convergence[, "rhat"]), ESS = round(fit$convergence[, "ess"]),
     Tail = round(fit$convergence[, "ess_tail"]),
-    "95% of prior" = c(priors, rep("", nrow(table) - length(priors)))
+    "95% of prior" = replace(rep("", nrow(table)), match(names(priors), rownames(table)), priors)
   )
   rownames(shown) <- paste0("  ", field_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
-  print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), explain_field(fit, table)))
+  if (!is.null(x$marginal)) {
+    cat("\nMarginal coefficients, without the field:\n")
+    shown <- apply(x$marginal, 2, format_number, digits)
+    print(`rownames<-`(shown, paste0("  ", rownames(x$marginal))), quote = FALSE, right = TRUE)
+  }
+  words <- c(
+    explain_regression(fit, table, x$marginal), explain_field(fit, table), explain_types(fit)
+  )
+  print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), words))
   invisible(x)
 }
 
@@ -52,8 +67,10 @@ print_field_heading <- function(fit) {
   unit <- unit_label(fit$X)
   cat("Log-Gaussian Cox process, fitted by its likelihood through the snapping\n")
   print_rows(c(
-    Data = describe_events(fit$counts), Classes = fit$snapping$source,
+    Data = describe_events(fit$counts), Types = describe_types(fit),
+    Classes = fit$snapping$source,
     describe_snapping(fit$snapping, unit), Baseline = describe_lambda(fit$lambda),
+    Precision = paste("logistic,", fit$regression$precision, recycle0 = TRUE),
     Pixels = paste(fit$maps$columns, "by", fit$maps$rows, "of side",
                    with_unit(signif(pixel_side(fit), 3), unit)),
     Sampler = paste0(

@@ -1,19 +1,27 @@
 #' @inheritParams fit_field
 #' @param pattern The result of `prepare_pattern()`.
+#' @param baseline The result of `resolve_baseline()`.
 #' @return A list, with only the `priors` that were given.
 #' @noRd
-field_settings <- function(pattern, eps, long, nugget, priors, chains, ess, max_iter) {
+field_settings <- function(pattern, baseline, eps, long, nugget, priors, chains, ess, max_iter) {
   long <- check_flag(long, "long")
   nugget <- if (!is.null(nugget)) check_flag(nugget, "nugget")
   table <- field_parameters()
-  switches <- part_switches(list(long = long, nugget = nugget))
+  switches <- part_switches(list(long = long, nugget = nugget, types = length(baseline$labels) > 0))
   allowed <- table$name[!table$part %in% names(switches)[!switches]]
+  allowed <- c(
+    allowed, names(c(baseline$trend$penalties, baseline$precision$penalties)),
+    if (!is.null(baseline$precision)) "snapped_variance"
+  )
+  if (isTRUE(attr(priors, "are_inherited"))) {
+    priors <- priors[names(priors) %in% allowed]
+  }
   is_named <- length(intersect(names(priors), allowed)) == length(priors)
   if (!is_named || !is.null(priors) && !is.list(priors)) {
     abort("priors", "`priors` must be a list named from ", quote_all(allowed), ".")
   }
   list(
-    eps = if (!is.null(eps)) check_positive(eps, "eps"), long = long,
+    eps = eps, long = long,
     nugget = if (is.null(priors$nugget)) nugget else TRUE,
     priors = Map(check_prior, priors, names(priors), MoreArgs = list(pattern)),
     chains = check_count(chains, "chains", 64), ess = check_count(ess, "ess", 4000),

@@ -8,6 +8,8 @@
 #' @inheritParams simulate.spatmmc_fit
 #' @param object A fit from [fit_field()].
 #' @param field String: `"fitted"` or `"new"`.
+#' @param group Character vector: the types to simulate, if the fit has them. By default a pattern
+#'   has them all, and its marks say which is which. Each type is snapped at its own rate.
 #' @inherit simulate.spatmmc_fit return
 #' @seealso [goodness_of_fit()], [impute_locations()]
 #' @examples
@@ -16,19 +18,49 @@
 #' plot(simulate(fit, 2, field = "new"), main = "New ones")
 #' @export
 simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE,
-                                   field = c("fitted", "new")) {
+                                   field = c("fitted", "new"), group = NULL) {
   check_dots_empty(...)
   fit <- current_field(object)
   is_new <- check_choice(field, "field", c("fitted", "new")) == "new"
-  with_simulation_seed(seed, draw_from_fit(fit, nsim, snap, is_new = is_new))
+  groups <- match_types(fit, if (is.null(group)) type_names(fit) else group, "group")
+  with_simulation_seed(seed, if (length(groups) == 0) {
+    draw_from_fit(fit, nsim, snap, is_new = is_new)
+  } else {
+    draw_types(fit, groups, nsim, snap, is_new)
+  })
+}
+
+# From one seed, the core gives every type the same map, and events of its own.
+draw_types <- function(fit, groups, nsim, snap, is_new) {
+  seed <- sample.int(.Machine$integer.max, 1)
+  drawn <- for_each_type(fit, groups = groups, function(view, is_own) {
+    stratum <- as.integer(fit$strata$values[is_own][1])
+    with_simulation_seed(seed, draw_from_fit(
+      view, nsim, snap, is_new = is_new, stratum = stratum, is_own = is_own
+    ))
+  })
+  lapply(seq_along(drawn[[1]]), function(k) {
+    parts <- lapply(drawn, `[[`, k)
+    joined <- function(name) unlist(lapply(parts, `[[`, name), use.names = FALSE)
+    X <- new_pattern(list(x = joined("x"), y = joined("y")), fit$X$window)
+    types <- factor(rep(names(parts), joined("n")), names(parts))
+    if (!snap) {
+      return(spatstat.geom::setmarks(X, types))
+    }
+    X <- set_table_marks(X, stats::setNames(data.frame(types), fit$strata$name))
+    flag_snapped(X, joined("marks"))
+  })
 }
 
 # nolint start: object_name_linter. The generics are in another file.
 
 #' @export
-process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE) {
+process_of.spatmmc_field <- function(fit, pattern, ..., is_new = TRUE, stratum = NULL) {
   draws <- if (is_new) fit$draws[, names(fit$settings$priors), drop = FALSE]
-  list(window = as_shape(pattern$window), maps = fit$maps, draws = draws, fit = if (!is_new) fit)
+  list(
+    window = as_shape(pattern$window), maps = fit$maps, draws = draws, fit = if (!is_new) fit,
+    stratum = stratum
+  )
 }
 
 # Events are uniform within a pixel, and a new field can change K tenfold.

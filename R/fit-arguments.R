@@ -13,10 +13,16 @@ updated_arguments <- function(fit, trend, changes) {
   if (!is.null(trend)) {
     arguments$lambda <- trend
   }
+  if (!is.null(arguments$precision)) {
+    environment(arguments$precision) <- environment(trend)
+  }
   if (inherits(changes$lambda, "formula") && length(changes$lambda) == 3) {
     arguments$counts <- NULL
   }
   arguments[names(changes)] <- changes
+  if (!"priors" %in% names(changes)) {
+    arguments$priors <- inherited_priors(arguments$priors)
+  }
   if (has_trend(fit) && inherits(changes$lambda, "formula")) {
     environment(arguments$lambda) <- with_stored_names(fit, environment(changes$lambda), TRUE)
   }
@@ -25,6 +31,11 @@ updated_arguments <- function(fit, trend, changes) {
   }
   # NULL asks for the default; but `fit_snapped()` has none for `partition`.
   arguments[!vapply(arguments, is.null, TRUE) | names(arguments) == "partition"]
+}
+
+# A new formula may lack a smooth whose variance had a prior.
+inherited_priors <- function(priors) {
+  if (!is.null(priors)) structure(priors, are_inherited = TRUE)
 }
 
 stored_data <- function(fit) {
@@ -59,14 +70,26 @@ updated_trend <- function(fit, formula, env) {
     return(if (has_trend(fit)) present_formula(fit, env))
   }
   right_side <- without_response(formula)
-  if (!has_trend(fit) && !is.null(fit$lambda) && "." %in% all.vars(right_side)) {
-    abort("lambda", "This fit's `lambda` is no formula, so `.` means nothing. Write it in full.")
+  if (!has_trend(fit)) {
+    check_replaceable(fit, "." %in% all.vars(right_side))
   }
   written_in <- if (is.null(environment(formula))) env else environment(formula)
   # As for `lm()`, a formula from the workspace sees what is there now. The terms that a dot stands
   # for keep their meaning.
   is_live <- has_trend(fit) && fit$lambda$is_global && !"." %in% all.vars(right_side)
   stats::update(present_formula(fit, written_in, is_live), right_side)
+}
+
+check_replaceable <- function(fit, has_dot) {
+  if (isTRUE(fit$strata$are_controls)) {
+    abort(
+      "lambda", "This fit's `lambda` is its controls. For covariates, put the cases and the ",
+      "controls in one pattern, and give their column as `by`."
+    )
+  }
+  if (!is.null(fit$lambda) && has_dot) {
+    abort("lambda", "This fit's `lambda` is no formula, so `.` means nothing. Write it in full.")
+  }
 }
 
 without_response <- function(formula) {

@@ -16,7 +16,7 @@
 #' | `spatstat.explore::envelope()` | yes | yes | yes | no |
 #' | `fitted_k()`, `spatstat.model::Kmodel()` | yes | yes | yes | no |
 #' | `fitted_pcf()`, `spatstat.model::pcfmodel()` | yes | yes | yes | no |
-#' | `residuals()` | no | no | for counts | yes |
+#' | `residuals()` | no | no | yes | yes |
 #' | `posterior::as_draws()` | no | no | yes | no |
 #' | `logLik()`, `AIC()`, `BIC()`, `extractAIC()` | no | no | no | no |
 #' | `deviance()`, `anova()`, `step()` | no | no | no | no |
@@ -61,7 +61,8 @@ refuse_likelihood <- function(object, ...) {
       "This fit compares pairs of events, and has no likelihood, "
     },
     "so `logLik()`, `AIC()`, `BIC()`, `deviance()` and `anova()` do not apply. Judge a term by ",
-    "`confint(fit, \"all\")`, and the model by `goodness_of_fit()`."
+    "`confint(fit, \"all\")`, and the model by `goodness_of_fit()`.",
+    if (inherits(object, "spatmmc_field")) " Compare models by `cross_validate()`."
   )
 }
 

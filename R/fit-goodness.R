@@ -1,7 +1,8 @@
-#' Test a fit against patterns simulated from it
+#' Test whether a fit describes its data
 #'
 #' Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
-#' compares the K-functions with that of the data, duplicates and all.
+#' compares the K-functions with that of the data, duplicates and all. For a field, use
+#' `method = "districts"` instead, which is far more likely to find a fault.
 #'
 #' The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is scored by its
 #' largest deviation from the mean of all the curves, in standard deviations. The p-value is the
@@ -11,6 +12,20 @@
 #' For [fit_field()] each pattern has a new field, so the test asks whether a Gaussian field can
 #' make clusters like the data's. It compares the logarithm of K, without the baseline, from two
 #' pixels on.
+#'
+#' @section Held-out districts:
+#' With `method = "districts"`, a field is fitted again five times, each time without a random fifth
+#' of the districts, whose counts it then predicts. A district's *quantile residual* says where its
+#' count falls in that prediction, on the scale of a standard normal variable: above 2, it has
+#' surprisingly many events. The test asks whether the residuals are standard normal, by the
+#' Anderson-Darling statistic. It rejects, for example, if some districts do not report, or if
+#' neighbours differ more sharply than the field allows. `plot()` maps the residuals, and draws
+#' their quantiles.
+#'
+#' An event counts in the district that holds its place, or the centre of its cell. Events that are
+#' known only to much larger areas, such as provinces, are neither fitted nor counted. The
+#' check takes two to three times as long as the fit. Its folds and its
+#' residuals are random, so use `set.seed()` to repeat it.
 #'
 #' @section Fits in space and time:
 #' For [fit_spacetime()] the test asks whether one range, one strength and one duration describe how
@@ -34,13 +49,22 @@
 #'
 #' @param fit A fit from [fit_field()], [fit_snapped()], [fit_spacetime()] or [mmc()].
 #' @param nsim A whole number: the simulated patterns, at least 19.
-#' @param level A number: the envelope's coverage.
+#' @param level A number: the coverage of the envelope, or of the districts' limits.
+#' @param method String: `"pairs"` or, for a field, `"districts"`. Giving `regions` implies that.
+#' @inheritParams predict.spatmmc_field
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
 #' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the
 #'   `observed`, `central`, `lower` and `upper` K. For a fit in space and time, `curves` has a row
 #'   for each count, with its longest distance `r` and `lag`; those four columns are ratios of
 #'   pairs, and `deviation` is the height in the plot.
-#' @references Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global
+#'
+#'   For districts, the list has the `p_value` and a table `districts`. That has the `observed`
+#'   count, the median `expected`, the `lower` and `upper` limits of the prediction, and the
+#'   `residual`.
+#' @references Dunn, P. K. and Smyth, G. K. (1996) Randomized quantile residuals. *Journal of
+#'   Computational and Graphical Statistics* 5, 236-244.
+#'
+#'   Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017) Global
 #'   envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
@@ -51,10 +75,20 @@
 #' dated <- simulate_spacetime(spatstat.geom::square(20), 0.5, 1, 14, 5, c(0, 365), eps = 0.25)
 #' plot(goodness_of_fit(fit_spacetime(dated), nsim = 39))
 #' @export
-goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...) {
+goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...,
+                            method = c("pairs", "districts"), regions = NULL) {
   check_dots_empty(...)
   fit <- current_any_fit(fit)
   level <- check_level(level)
+  method <- if (missing(method) && !is.null(regions)) "districts" else
+    check_choice(method, "method", c("pairs", "districts"))
+  if (method == "districts") {
+    warn_if_given("nsim", "`method = \"pairs\"`")
+    return(check_districts(fit, regions, level))
+  }
+  if (!is.null(regions)) {
+    warn_if_given("regions", "`method = \"districts\"`")
+  }
   nsim <- check_count(nsim, "nsim", 1e5, least = least_replicates(level))
   test <- if (inherits(fit, "spatmmc_spacetime")) interaction_envelope else k_envelope
   structure(test(fit, nsim, level), class = "spatmmc_envelope")

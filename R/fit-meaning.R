@@ -53,7 +53,12 @@ explain_curve <- function(curve) {
   r <- curve$r[is.finite(curve$lo)]
   is_clear <- curve$lo[is.finite(curve$lo)] > 1
   if (!any(is_clear)) {
-    return("Without a model, no distance shows clear clustering.")
+    # A few huge piles can widen the band until it holds 1, however clustered the events are.
+    is_wide <- isTRUE(stats::median(curve$hi, na.rm = TRUE) > 1.5)
+    return(paste0(
+      "Without a model, no distance shows clear clustering",
+      if (is_wide) ", but the curve is too uncertain to rule it out", "."
+    ))
   }
   runs <- split(r[is_clear], cumsum(!is_clear)[is_clear])
   ends <- range(runs[[which.max(lengths(runs))]])
@@ -96,8 +101,7 @@ explain_field <- function(fit, table) {
       "its surroundings."
     )
   }
-  slopes <- table[-seq_along(fit$settings$priors), , drop = FALSE]
-  c(slopes = explain_slopes(slopes), risk = explain_risk(fit, is_flat), reach = reach)
+  c(risk = explain_risk(fit, is_flat), reach = reach)
 }
 
 # Independent events give a map with ups and downs too, but none of them is sure.
@@ -125,23 +129,6 @@ explain_risk <- function(fit, is_flat = is_flat_map(fit)) {
     "tenth of the area has ", format_factor(top), " times ",
     if (is.null(fit$lambda)) "the average risk." else "the events that the baseline predicts."
   )
-}
-
-explain_slopes <- function(table) {
-  slopes <- exp(table[rownames(table) != "(Intercept)", , drop = FALSE])
-  if (nrow(slopes) > 0) {
-    # A slope per metre can be very near 0, so its factor needs more digits.
-    digits <- pmin(2 + pmax(0, ceiling(-log10(abs(slopes[, 1] - 1)))), 8)
-    shown <- function(column) mapply(format_number, slopes[, column], digits)
-    factors <- paste0(
-      rownames(slopes), " ", shown(1),
-      if (ncol(slopes) > 1) paste0(" (", shown(3), " to ", shown(4), ")")
-    )
-    paste0(
-      "One unit more of a term, or its level in place of the first, multiplies the expected ",
-      "events by: ", paste(factors, collapse = "; "), "."
-    )
-  }
 }
 
 #' @param fit A fit from `fit_spacetime()`.

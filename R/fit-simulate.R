@@ -45,15 +45,19 @@ with_simulation_seed <- function(seed, patterns) {
 #' @param fit A fit, or a fitted field.
 #' @param nsim,snap What the user gave.
 #' @param ... For `process_of()`.
+#' @param is_own Logical vector: the events whose shares in the classes are to be copied.
 #' @noRd
-draw_from_fit <- function(fit, nsim, snap, ...) {
+draw_from_fit <- function(fit, nsim, snap, ..., is_own = TRUE) {
   nsim <- check_count(nsim, "nsim", limits$replicates)
   pattern <- unchecked(prepare_pattern(fit$X))
   if (!check_flag(snap, "snap")) {
     return(draw_patterns(process_of(fit, pattern, ...), pattern$window, nsim))
   }
   core(rs_check_output(2 * pattern$n, nsim))
-  snapping <- snapping_of(fit, pattern)
+  snapping <- subset_snapping(snapping_of(fit, pattern), is_own)
+  if (!all(is_own)) {
+    pattern <- unchecked(prepare_pattern(new_pattern(events_where(fit$X, is_own), fit$X$window), 1))
+  }
   drawn <- resample(pattern, snapping, process_of(fit, pattern, ...), nsim, resample_patterns)
   lapply(drawn, function(one) flag_snapped(new_pattern(one$events, pattern$window), one$snapped))
 }

@@ -1,17 +1,22 @@
 # Choosing among a fit's coefficients, in one way for every kind of fit.
 
 #' @param fit Any fit.
-#' @return A list of positions in `coef(fit, "all")`: the `clustering`, the `trend` and `all`.
+#' @return A list of positions in `coef(fit, "all")`: the `clustering`, the `trend`, a field's
+#'   `precision`, and `all`.
 #' @noRd
 term_groups <- function(fit) {
   terms <- term_names(fit)
   is_field <- inherits(fit, "spatmmc_field")
   # A field's covariance has more parameters than those of its clusters.
-  leading <- seq_along(if (is_field) fit$settings$priors else fit$coefficients)
-  list(
-    clustering = if (is_field) match(c("phi", "sigma2"), terms) else leading,
-    trend = seq_along(terms)[-leading], all = seq_along(terms)
+  parameters <- if (is_field) match(names(fit$settings$priors), terms) else
+    seq_along(fit$coefficients)
+  last <- utils::tail(seq_along(terms), length(fit$regression$snapped_terms))
+  groups <- list(
+    clustering = if (is_field) match(c("phi", "sigma2"), terms) else parameters,
+    trend = seq_along(terms)[-c(parameters, last)], all = seq_along(terms)
   )
+  # A covariate may have that name.
+  c(groups, if (is_field && !"precision" %in% terms) list(precision = last))
 }
 
 term_names <- function(fit) {
@@ -32,6 +37,9 @@ choose_terms <- function(fit, parm) {
   if (!is.character(parm) || length(parm) != 1 || !parm %in% names(groups)) {
     return(match_terms(parm, term_names(fit)))
   }
+  if (parm == "precision" && length(groups$precision) == 0) {
+    abort_no_precision("which")
+  }
   if (length(groups[[parm]]) == 0) {
     abort(
       "which", "This fit has no trend coefficients. ",
@@ -40,6 +48,13 @@ choose_terms <- function(fit, parm) {
     )
   }
   groups[[parm]]
+}
+
+abort_no_precision <- function(topic) {
+  abort(
+    topic, "This fit has no model of the precision. That needs covariates, and both snapped ",
+    "events and others; see `precision` in `?fit_field`."
+  )
 }
 
 # For `coef()`, whose `complete` is about aliased terms, of which a fit has none.

@@ -14,11 +14,15 @@
 #'   simulation, which also gives the standard errors.
 #' @param conf.level,nsim Numbers, as `level` and `nsim` in [confint.spatmmc_fit()].
 #' @param exponentiate Logical: whether to give the coefficients of the trend, and their limits, as
-#'   rate ratios. As in broom, the standard errors stay on the log scale. The parameters of the
-#'   clustering, such as `phi`, are not logarithms, and stay as they are.
+#'   rate ratios, and those of the precision as odds ratios. As in broom, the standard errors stay
+#'   on the log scale. The parameters of the clustering, such as `phi`, are not logarithms, and stay
+#'   as they are.
+#' @param which Character vector: the groups of a field's rows, as in [coef.spatmmc_field()].
+#'   `c("trend", "marginal")` gives both kinds of slope.
 #' @return A data frame. For coefficients it has `term`, `component` (`"clustering"` or `"trend"`),
 #'   `estimate`, and perhaps `std.error`, `conf.low` and `conf.high`. A field adds `rhat`, and the
-#'   bulk and tail effective sample sizes, `ess` and `ess_tail`.
+#'   bulk and tail effective sample sizes, `ess` and `ess_tail`. Its `component` can also be
+#'   `"precision"`, `"marginal"`, or `"smooth"` for the variance of a smooth or of groups.
 #' @seealso [spatmmc_methods]
 #' @examples
 #' fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
@@ -36,10 +40,14 @@ as.data.frame.spatmmc_fit <- function(x, row.names = NULL, optional = FALSE, ...
                                       stringsAsFactors = FALSE) {
   check_dots_empty(...)
   estimates <- coef(x, "all")
-  is_trend <- seq_along(estimates) %in% term_groups(current_any_fit(x))$trend
+  fit <- current_any_fit(x)
+  component <- replace(rep("clustering", length(estimates)), term_groups(fit)$trend, "trend")
+  # The variances of a field's regression are listed with its other parameters.
+  component[startsWith(names(estimates), "variance_s(") & component != "trend"] <- "smooth"
+  component[startsWith(names(estimates), "snapped_") & component != "trend"] <- "precision"
   data.frame(
-    term = names(estimates), component = ifelse(is_trend, "trend", "clustering"),
-    estimate = unname(estimates), row.names = row.names, stringsAsFactors = stringsAsFactors
+    term = names(estimates), component, estimate = unname(estimates), row.names = row.names,
+    stringsAsFactors = stringsAsFactors
   )
 }
 
@@ -56,37 +64,59 @@ tidy.spatmmc_fit <- function(x, conf.int = FALSE, conf.level = 0.95, nsim = 100,
     warn_if_given("nsim", "`conf.int = TRUE`")
   }
   columns <- if (conf.int) coefficient_table(current_fit(x), conf.level, nsim)
-  tidy_rows(x, columns, conf.int, conf.level, exponentiate)
+  tidy_rows(as.data.frame(x), columns, conf.int, conf.level, exponentiate)
 }
 
 #' @rdname spatmmc_tidiers
 #' @method tidy spatmmc_field
 #' @exportS3Method generics::tidy spatmmc_field
-tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE) {
+tidy.spatmmc_field <- function(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE,
+                               which = "all") {
   warn_of_dots(...)
-  tidy_rows(x, summary(x, level = conf.level)$coefficients, conf.int, conf.level, exponentiate)
+  fit <- current_field(x)
+  rows_of <- function(group) {
+    if (group == "marginal") {
+      columns <- marginal_table(fit, conf.level)
+      table <- data.frame(
+        term = rownames(columns), component = group, estimate = unname(columns[, 1])
+      )
+      columns <- cbind(columns, matrix(NA, nrow(columns), 3))
+    } else {
+      rows <- choose_terms(fit, group)
+      table <- as.data.frame.spatmmc_fit(fit)[rows, ]
+      columns <- summary(fit, level = conf.level)$coefficients[rows, , drop = FALSE]
+    }
+    tidy_rows(table, columns, conf.int, conf.level, exponentiate)
+  }
+  groups <- check_choice(which, "which", field_groups, several = TRUE)
+  `rownames<-`(do.call(rbind, lapply(groups, rows_of)), NULL)
 }
 
 #' @rdname spatmmc_tidiers
 #' @method tidy spatmmc_spacetime
 #' @exportS3Method generics::tidy spatmmc_spacetime
-tidy.spatmmc_spacetime <- tidy.spatmmc_field
+tidy.spatmmc_spacetime <- function(x, conf.int = FALSE, conf.level = 0.95, ...,
+                                   exponentiate = FALSE) {
+  warn_of_dots(...)
+  columns <- summary(x, level = conf.level)$coefficients
+  tidy_rows(as.data.frame(x), columns, conf.int, conf.level, exponentiate)
+}
 
 # `columns` is the matrix of a summary's coefficients, or `NULL` for the estimates alone.
-tidy_rows <- function(fit, columns, conf.int, conf.level, exponentiate) {
+tidy_rows <- function(table, columns, conf.int, conf.level, exponentiate) {
   # Packages that make tables pass the default level whether or not they ask for intervals.
   if (isFALSE(conf.int) && !identical(conf.level, 0.95)) {
     warn_if_given("conf.level", "`conf.int = TRUE`")
   }
-  table <- as.data.frame.spatmmc_fit(fit)
   if (!is.null(columns)) {
     names <- c("std.error", "conf.low", "conf.high", "rhat", "ess", "ess_tail")
     table[names[seq_len(ncol(columns) - 1)]] <- unname(columns[, -1])
   }
   if (check_flag(exponentiate, "exponentiate")) {
-    is_trend <- table$component == "trend"
+    is_log <- table$component %in% c("trend", "marginal") |
+      table$component == "precision" & !grepl("^snapped_variance($|_s[(])", table$term)
     logs <- intersect(c("estimate", "conf.low", "conf.high"), names(table))
-    table[logs] <- lapply(table[logs], function(column) ifelse(is_trend, exp(column), column))
+    table[logs] <- lapply(table[logs], function(column) ifelse(is_log, exp(column), column))
   }
   if (check_flag(conf.int, "conf.int")) table else table[!startsWith(names(table), "conf.")]
 }

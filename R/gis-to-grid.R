@@ -3,6 +3,7 @@
 #' Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.
 #'
 #' @param x An `im`; or a fit from [fit_field()], for its `mean`, `sd`, `relative_risk` and `trend`.
+#'   Each type of a fit adds its mean, and its ratio to the other types.
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and
@@ -60,5 +61,14 @@ grid_to_export <- function(x, like) {
 
 field_images <- function(fit) {
   types <- stats::setNames(nm = c("mean", "sd", "relative_risk", "trend"))
-  lapply(types, function(type) predict(fit, type = type))
+  of_groups <- function(prefix, each) {
+    images <- lapply(each, function(one) predict(fit, group = one$group, versus = one$versus))
+    stats::setNames(images, paste0(prefix, names(each), recycle0 = TRUE))
+  }
+  names <- stats::setNames(nm = as.character(levels(fit$strata$values)))
+  means <- of_groups("mean_", lapply(names, function(name) list(group = name)))
+  ratios <- of_groups("ratio_", lapply(names, function(name) {
+    list(group = name, versus = setdiff(names, name))
+  }))
+  c(lapply(types, function(type) predict(fit, type = type)), means, ratios)
 }

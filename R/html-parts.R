@@ -9,7 +9,7 @@ data_part <- function(given, remarks) {
     "There are ", describe_events(duplicates), ", and ",
     format_percent(duplicates$events_involved / X$n), " share their place with another.",
     if (NROW(dropped) > 0) paste0(" ", count_of(nrow(dropped), "row"), " could not be used."),
-    if (!is.null(given$reason)) " ", given$reason
+    if (!is.null(given$reason)) " ", given$reason, mention_named_places(X)
   )
   html <- html_section(
     "The data and their faults", html_remarks(remarks),
@@ -29,15 +29,36 @@ data_part <- function(given, remarks) {
   list(html = html, findings = c("What is in the data?" = finding))
 }
 
+mention_named_places <- function(X) {
+  classes <- snapping(X)
+  named <- sum(classes$events[classes$kind == "place"])
+  if (named > 0) {
+    paste0(
+      " For ", count_of(named, "event"), " the recorded place is taken to be only the nearest ",
+      "one with a name, such as a town or a street."
+    )
+  }
+}
+
 map_part <- function(given) {
-  tried <- attempt(fit_field(given$X, lambda = given$lambda, data = given$data), unless = given$own)
+  tried <- attempt(
+    fit_field(
+      given$X, lambda = given$lambda, data = given$data, counts = given$counts,
+      window = given$window, by = given$by
+    ),
+    unless = given$own
+  )
   tried$remarks <- c(given$remark, tried$remarks)
   fit <- tried$value
   heading <- "The map of the risk"
   if (is.null(fit)) {
     return(list(html = html_section(heading, html_remarks(tried$remarks))))
   }
-  baseline <- if (!is.null(given$population)) "the mean rate per head" else
+  types <- if (!is.null(fit$strata)) types_part(fit)
+  # This part is about all events together.
+  field <- fit
+  fit$strata <- NULL
+  baseline <- if (given$is_per_head) "the mean rate per head" else
     if (is.null(given$lambda)) "the mean rate per area" else "the baseline"
   top <- if (NROW(given$regions) > 4) {
     attempt(riskiest_regions(fit, given$regions, given$population))
@@ -45,22 +66,20 @@ map_part <- function(given) {
   html <- html_section(
     heading, html_remarks(c(tried$remarks, top$remarks)),
     html_text("A relative risk of 2 means twice the events that ", baseline, " would give."),
-    html_plot(plot(fit), "Map of the relative risk", map_height(given$X)),
+    html_plot(plot(fit), "Map of the relative risk", map_height(fit$X)),
     html_text(
       "A high estimate can rest on few events. The next map shows where the risk is surely high."
     ),
-    html_plot(plot(fit, "exceedance"), "Map of the chance of a high risk", map_height(given$X)),
+    html_plot(plot(fit, "exceedance"), "Map of the chance of a high risk", map_height(fit$X)),
     if (!is.null(top$value)) {
       html_table(top$value, "The regions most surely at risk, of those with several events")
     },
-    html_printed(summary(fit), folded = "The fitted model"),
+    html_printed(summary(field), folded = "The fitted model"),
     html_code(
-      paste0(
-        "field <- fit_field(X",
-        if (!is.null(given$lambda)) paste(", lambda =", code_of(given, "lambda")),
-        if (!is.null(given$data)) paste(", data =", code_of(given, "data")), ")"
-      ),
-      "plot(field)", "plot(field, \"exceedance\")", if (!is.null(top)) "predict(field, regions)"
+      code_to_map(given),
+      if (is.null(types)) c("plot(field)", "plot(field, \"exceedance\")") else
+        c("plot(predict(field, type = \"relative_risk\"))", "plot(exceedance(field, 2))"),
+      if (!is.null(top)) "predict(field, regions)"
     )
   )
   answers <- c(
@@ -69,7 +88,42 @@ map_part <- function(given) {
     if (fit$diagnosis == "not_converged") "The sampler has not converged, so this may change."
   )
   findings <- c("Where is the risk highest?" = paste(answers, collapse = " "))
-  list(html = html, findings = findings, results = list(field = fit))
+  list(
+    html = list(html, types$html), findings = c(findings, types$findings),
+    results = list(field = field)
+  )
+}
+
+code_to_map <- function(given) {
+  paste0(
+    "field <- fit_field(X",
+    if (!is.null(given$counts)) paste(", counts =", deparse1(given$counts)),
+    if (!is.null(given$by)) paste(", by =", code_of(given, "by")),
+    if (!is.null(given$window)) ", window = regions",
+    if (!is.null(given$lambda)) paste(", lambda =", code_of(given, "lambda")),
+    if (!is.null(given$data)) paste(", data =", code_of(given, "data")), ")"
+  )
+}
+
+types_part <- function(fit) {
+  names <- type_names(fit)
+  calls <- lapply(type_contrasts(fit), function(one) {
+    call("plot", quote(field), group = names[one$group], versus = names[one$versus])
+  })
+  ratio_map <- function(call) {
+    html_plot(eval(call, list(field = fit)), "Map of a ratio of types", map_height(fit$X))
+  }
+  html <- html_section(
+    "The types", html_text("There are these types of event: ", describe_types(fit), "."),
+    html_plot(plot(fit), "Maps of each type's relative risk", map_height(fit$X)),
+    html_text(
+      "A ratio of 2 means that a type is twice as common there, against the others, as it is in ",
+      "the whole window."
+    ),
+    unname(lapply(calls, ratio_map)), html_code("plot(field)", vapply(calls, deparse1, ""))
+  )
+  answer <- paste(explain_types(fit), collapse = " ")
+  list(html = html, findings = c("Do the types differ?" = answer))
 }
 
 clustering_part <- function(given) {

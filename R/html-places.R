@@ -26,17 +26,6 @@ name_peak <- function(fit, baseline, opening = "Near",
   paste0(opening, " ", place, ", at ", format_number(peak$risk, 2), " times ", baseline, ".")
 }
 
-# In degrees where the projection is known; else to about `precision`.
-describe_place <- function(at, X, precision) {
-  if (is.null(projection_of(X$window)) || !requireNamespace("sf", quietly = TRUE)) {
-    shown <- round(c(at$x, at$y), 1 - floor(log10(precision)))
-    return(paste(c("x", "y"), "=", format_number(shown, 12), collapse = ", "))
-  }
-  point <- spatstat.geom::ppp(at$x, at$y, window = X$window, check = FALSE)
-  degrees <- sf::st_coordinates(to_sf(point, 4326, like = X))
-  sprintf("latitude %.3f, longitude %.3f", degrees[2], degrees[1])
-}
-
 # By the lower limit, since a small region's estimate can be high by chance. Where hardly anyone
 # lives or anything happens, the risk is arbitrary.
 riskiest_regions <- function(fit, regions, population) {

@@ -13,6 +13,10 @@
 #' It needs the htmltools package, and takes from seconds to a few minutes.
 #'
 #' @param X The events: a pattern, as in [fit_field()], or anything that [read_events()] reads.
+#'   Polygons or listed places with counts get a shorter report, with only the map.
+#' @param counts String: the column that says how many events each polygon or row has. Polygons can
+#'   have one for each type.
+#' @param by String: the column that has each event's type. The report then compares the types too.
 #' @param regions `sf` polygons, or a file of them: the districts, or an outline. They are the
 #'   window of events that are not yet a pattern, and the report lists those with the highest risk.
 #' @param file String: the path to write. A file that is there is replaced, but only once the new
@@ -37,7 +41,7 @@
 #' @export
 write_report <- function(X, regions = NULL, file = "report.html", ..., partition = NULL,
                          snapped = NULL, lambda = NULL, data = NULL, time = NULL,
-                         title = "Where and when the events cluster") {
+                         title = "Where and when the events cluster", counts = NULL, by = NULL) {
   check_dots_empty(...)
   note_null_partition(X)
   check_given("X", topic = "pattern")
@@ -45,10 +49,36 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   path <- writable_path(file)
   title <- check_string(title, "title")
   codes <- codes_of_call(match.call(), X, regions)
-  own <- names(Filter(length, mget(c("partition", "snapped", "lambda", "data", "time"))))
+  own <- names(Filter(length, mget(c("partition", "snapped", "lambda", "data", "time", "by"))))
   regions <- if (!is.null(regions)) as_region_layer(regions)
+  layer <- counts_to_report(X, counts, lambda)
+  report <- if (is.null(layer)) {
+    report_events(X, regions, partition, snapped, lambda, data, time, counts, by, own, codes)
+  } else {
+    refuse_with_polygons(list(partition = partition, snapped = snapped, time = time))
+    code <- deparse1(substitute(X))
+    codes$X <- if (is.character(X)) paste0("sf::st_read(", code, ")") else code
+    report_counts(layer, regions, counts, lambda, data, list(own = own, codes = codes, by = by))
+  }
+  parts <- report$parts
+  findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
+  save_page(report_page(title, findings, lapply(parts, `[[`, "html")), path)
+  results <- do.call(c, unname(lapply(parts, `[[`, "results")))
+  invisible(c(list(file = file, findings = findings), report$events, results))
+}
+
+#' @inheritParams write_report
+#' @param own Character vector: the arguments that the user gave.
+#' @param codes The result of `codes_of_call()`.
+#' @inherit report_counts return
+#' @noRd
+report_events <- function(X, regions, partition, snapped, lambda, data, time, counts, by, own,
+                          codes) {
+  if (inherits(X, "ppp") && !is.null(counts)) {
+    abort("counts", "`counts` is for a file or a layer. In a pattern, each point is one event.")
+  }
   reading <- with_remarks(
-    if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions)
+    if (inherits(X, "ppp")) prepare_pattern(X)$X else read_events(X, regions, counts = counts)
   )
   is_open <- is.null(partition) && is.null(carried(reading$value))
   choice <- if (is_open) choose_partition(reading$value, regions) else list(partition = partition)
@@ -60,18 +90,15 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   baseline <- choose_baseline(lambda, data, regions)
   codes <- utils::modifyList(codes, c(list(), partition = choice$code, baseline$codes))
   given <- c(
-    list(X = X, regions = regions, own = own, codes = codes, reason = choice$reason),
-    baseline[c("lambda", "data", "population", "remark")]
+    list(X = X, regions = regions, own = own, codes = codes, reason = choice$reason, by = by),
+    baseline[c("lambda", "data", "population", "remark")],
+    list(is_per_head = !is.null(baseline$population))
   )
   parts <- list(
     data = data_part(given, c(reading$remarks, locating$remarks)), map = map_part(given),
     clustering = clustering_part(given), time = time_part(given)
   )
-  findings <- do.call(c, unname(lapply(parts, `[[`, "findings")))
-  save_page(report_page(title, findings, lapply(parts, `[[`, "html")), path)
-  results <- do.call(c, unname(lapply(parts, `[[`, "results")))
-  events <- list(X = reading$value, partition = carried(X)$given$partition)
-  invisible(c(list(file = file, findings = findings), events, results))
+  list(parts = parts, events = list(X = reading$value, partition = carried(X)$given$partition))
 }
 
 # Each argument as the user wrote it, for the calls that the report shows.
@@ -80,23 +107,15 @@ codes_of_call <- function(call, X, regions) {
     if (is.language(code) || is.atomic(code) && length(code) == 1) deparse1(code) else "..."
   })
   if (!inherits(X, "ppp")) {
-    codes$X <- paste0("read_events(", codes$X, if (!is.null(regions)) ", window = regions", ")")
+    codes$X <- paste0(
+      "read_events(", codes$X, if (!is.null(regions)) ", window = regions",
+      if (!is.null(codes$counts)) paste(", counts =", codes$counts), ")"
+    )
   }
   if (is.character(regions)) {
     codes$regions <- paste0("sf::st_read(", codes$regions, ")")
   }
   codes
-}
-
-as_region_layer <- function(regions) {
-  layer <- as_layer(regions, "regions")
-  if (inherits(layer, "sfc")) {
-    layer <- sf::st_sf(geometry = layer)
-  }
-  if (!is_polygon_layer(layer)) {
-    abort("regions", "`regions` must be <sf> polygons or a file, not ", describe_value(layer), ".")
-  }
-  layer
 }
 
 #' @param X A `ppp`.

@@ -45,6 +45,37 @@ find_covariates <- function(formula, data) {
 #' @return A matrix, with attributes `factors`, a data frame, and `formula`, as text with no dot.
 #' @noRd
 trend_terms <- function(formula, covariates, places, is_pixel, area) {
+  if (has_smooths(list(formula[[2]]), environment(formula))) {
+    abort(
+      "lambda", "Only `fit_field()` estimates smooths such as `s(x)`. Here, use a spline with a ",
+      "fixed number of terms, such as `ns(x, 4)` from the splines package."
+    )
+  }
+  terms_in_frame(formula, covariate_frame(formula, covariates, places, is_pixel, area))
+}
+
+# A function of that name that the user wrote in `env` is no smooth.
+is_smooth_call <- function(code, env) {
+  name <- if (is.call(code)) deparse1(code[[1]]) else ""
+  if (!sub("^mgcv::", "", name) %in% c("s", "te", "ti", "t2")) {
+    return(FALSE)
+  }
+  own <- get0(name, env, "function")
+  is.null(own) || isNamespace(environment(own))
+}
+
+# For each of a list of expressions.
+has_smooths <- function(codes, env) {
+  vapply(seq_along(codes), function(k) {
+    is.call(codes[[k]]) &&
+      (is_smooth_call(codes[[k]], env) || any(has_smooths(as.list(codes[[k]])[-1], env)))
+  }, TRUE)
+}
+
+#' @inheritParams trend_terms
+#' @return A list: the `columns`, as a data frame, and their `names`; and the formula's `constants`.
+#' @noRd
+covariate_frame <- function(formula, covariates, places, is_pixel, area) {
   # Short vectors are constants of the formula, such as the breaks of cut().
   is_constant <- vapply(covariates, is.atomic, TRUE) & lengths(covariates) %in% 1:99
   columns <- Map(
@@ -55,14 +86,28 @@ trend_terms <- function(formula, covariates, places, is_pixel, area) {
   if (length(columns) == 0 && any(is_constant)) {
     abort("data", "The terms of `lambda` do not vary over the window. Give their maps in `data`.")
   }
-  environment(formula) <- list2env(covariates[is_constant], parent = environment(formula))
+  list(
+    columns = list2DF(columns, places$n), names = names(columns),
+    constants = covariates[is_constant]
+  )
+}
+
+# As `trend_terms()`. Its attribute `recipe` can make the same columns from other values.
+terms_in_frame <- function(formula, frame) {
+  environment(formula) <- list2env(frame$constants, parent = environment(formula))
   terms <- evaluating_lambda({
-    frame <- stats::model.frame(formula, list2DF(columns, places$n), na.action = NULL)
-    offset <- stats::model.offset(frame)
+    values <- stats::model.frame(formula, frame$columns, na.action = NULL)
+    recipe <- attr(values, "terms")
+    offset <- stats::model.offset(values)
+    matrix <- stats::model.matrix(recipe, values)
     structure(
-      cbind(stats::model.matrix(attr(frame, "terms"), frame), if (is.null(offset)) 0 else offset),
-      factors = Filter(function(column) !is.numeric(column), frame),
-      formula = deparse1(stats::formula(attr(frame, "terms")))
+      cbind(matrix, if (is.null(offset)) 0 else offset),
+      factors = Filter(function(column) !is.numeric(column), values),
+      formula = deparse1(stats::formula(recipe)),
+      recipe = list(
+        terms = `environment<-`(recipe, emptyenv()), levels = stats::.getXlevels(recipe, values),
+        contrasts = attr(matrix, "contrasts"), assign = attr(matrix, "assign")
+      )
     )
   })
   if (ncol(terms) == 1) {
@@ -71,10 +116,10 @@ trend_terms <- function(formula, covariates, places, is_pixel, area) {
   terms
 }
 
-check_finite_terms <- function(terms) {
+check_finite_terms <- function(terms, arg = "lambda") {
   if (!all(is.finite(terms))) {
     abort(
-      "lambda", "The terms of `lambda` are not finite in part of the window, as `log(0)` is not. ",
+      arg, "The terms of `", arg, "` are not finite in part of the window, as `log(0)` is not. ",
       "Floor the covariate, as in `log(pmax(d, 1))`."
     )
   }

@@ -1,4 +1,4 @@
-# Zones: polygons whose columns are covariates.
+# Zones: polygons whose columns are covariates. Points stand for the areas that are nearest to them.
 
 #' The first of some layers that has those of these columns that any has, or `NULL`
 #'
@@ -29,15 +29,91 @@ as_zones <- function(layer, columns, window, arg, formula) {
   for (name in names(Filter(Negate(is.atomic), as.list(layer)[columns]))) {
     abort(arg, "The column `", name, "` is a list. Give it one number or label for each polygon.")
   }
-  features <- with_gis(arg, separate_features(read_regions(layer, arg), window, arg))
+  features <- with_gis(arg, features_of_layer(layer, window, arg))
   # Polygons outside the window may hold anything. Blanking them keeps the rows' numbers.
   used <- replace(rep(NA_integer_, nrow(layer)), features$rows, features$rows)
-  read <- function(name) as_covariate_column(layer[[name]][used], name, formula, arg)[features$rows]
+  read <- function(name) {
+    values <- as_covariate_column(layer[[name]][used], name, formula, arg)[features$rows]
+    is_total <- name %in% variable_uses(formula)$offset
+    if (anyDuplicated(features$zone)) one_per_zone(values, features$zone, is_total, name, arg) else
+      values
+  }
   list(
     cells = lapply(features$shapes, function(shape) list(rings = rings_of(shape))),
     shapes = features$shapes,
     table = list2DF(lapply(stats::setNames(nm = columns), read))
   )
+}
+
+# In a layer that has both, the points have only the ground that is in none of the polygons.
+features_of_layer <- function(layer, window, arg) {
+  if (is_point_layer(layer)) {
+    return(cells_of_points(layer, window, arg))
+  }
+  is_point <- sf::st_is(layer, "POINT") & !sf::st_is_empty(layer)
+  regions <- read_regions(layer[!is_point, ], arg)
+  polygons <- separate_features(regions, window, arg, which(!is_point))
+  points <- if (any(is_point)) cells_of_points(layer[is_point, ], window, arg, polygons$shapes)
+  if (is.null(points)) {
+    return(polygons)
+  }
+  list(
+    shapes = c(polygons$shapes, points$shapes),
+    rows = c(polygons$rows, which(is_point)[points$rows]),
+    zone = c(seq_along(polygons$rows), length(polygons$rows) + points$zone)
+  )
+}
+
+#' The part of a window that is nearest to each point of a layer
+#'
+#' @inheritParams find_zones
+#' @param layer `sf` points.
+#' @param arg String: the argument's name.
+#' @param taken Planar polygons, whose ground and whose points are left out; or `NULL`.
+#' @return A list: the planar `shapes`; the `rows` that are in the window; and the `zone` of each,
+#'   which points at one place share. It is `NULL` if what is `taken` leaves under two places.
+#' @noRd
+cells_of_points <- function(layer, window, arg, taken = NULL) {
+  xy <- points_in_plane(layer_events(sf::st_geometry(layer), arg), window, arg)
+  rows <- which(window_covers(window, xy))
+  beyond <- nrow(xy) - length(rows)
+  outline <- window_to_sfc(window)
+  if (!is.null(taken)) {
+    places <- sf::st_as_sf(as.data.frame(xy[rows, 1:2, drop = FALSE]), coords = 1:2)
+    rows <- rows[lengths(sf::st_intersects(places, taken)) == 0]
+    outline <- sf::st_difference(outline, sf::st_union(taken))
+  }
+  keys <- place_keys(as_xy_list(xy[rows, , drop = FALSE]))
+  if (length(unique(keys)) < 2) {
+    if (!is.null(taken)) {
+      return(NULL)
+    }
+    abort(arg, "`", arg, "` has under two points in the window. Check its coordinate system.")
+  }
+  inform(
+    "point_zones", "Each point of `", arg, "` stands for the area that is nearest to it",
+    if (!is.null(taken)) " and in no polygon", ".",
+    if (beyond > 0) paste0(" That leaves out ", count_of(beyond, "point"), " beyond the window.")
+  )
+  sites <- sf::st_sfc(sf::st_multipoint(xy[rows[!duplicated(keys)], 1:2]))
+  cells <- sf::st_collection_extract(sf::st_voronoi(sites, sf::st_as_sfc(sf::st_bbox(outline))))
+  cells <- cells[sf::st_nearest_feature(sf::st_cast(sites, "POINT"), cells)]
+  shapes <- lapply(cells, polygons_of)
+  is_cut <- !seq_along(cells) %in% sf::st_contains_properly(outline, cells)[[1]]
+  cut <- sf::st_intersection(cells[is_cut], outline)
+  shapes[which(is_cut)[attr(cut, "idx")[, 1]]] <- lapply(cut, polygons_of)
+  list(shapes = as_multipolygons(shapes), rows = rows, zone = match(keys, unique(keys)))
+}
+
+one_per_zone <- function(values, zone, is_total, name, arg) {
+  if (is_total) {
+    return(c(rowsum(values, zone)))
+  }
+  firsts <- values[!duplicated(zone)]
+  if (!identical(firsts[zone], values)) {
+    abort(arg, "Some points of `", arg, "` share a place, but not their `", name, "`. Merge them.")
+  }
+  firsts
 }
 
 #' Those features that have area near a window, which must not overlap

@@ -113,10 +113,14 @@ with_catchments <- function(partition, events, window, limit = Inf) {
 with_reaches <- function(partition, reaches, window) {
   partition$reaches <- rep_len(reaches, length(partition$sites$x))
   partition$spacing <- 1
-  nobody <- unchecked(prepare_pattern(new_pattern(list(x = double(), y = double()), window), 0))
-  areas <- core(rs_cell_contents(nobody$handle, partition_for_core(partition)))$areas
+  areas <- areas_in_window(partition, window)
   partition$mean_area <- mean(areas[areas > 0])
   partition$median_area <- stats::median(areas[areas > 0])
   partition$spacing <- sqrt(partition$mean_area)
   partition
+}
+
+areas_in_window <- function(partition, window) {
+  nobody <- unchecked(prepare_pattern(new_pattern(list(x = double(), y = double()), window), 0))
+  core(rs_cell_contents(nobody$handle, partition_for_core(partition)))$areas
 }

@@ -45,8 +45,8 @@ marks_named <- function(X, names) {
 carried <- function(X) {
   if (is_outdated(X)) {
     abort(
-      "snapping_outdated", "The places, the precision codes or the dates of `X` have changed ",
-      "since `set_snapping()`. Call it again, or use `as.ppp(X)` to do without it."
+      "snapping_outdated", "The places, the precision codes, the districts' names or the dates of ",
+      "`X` have changed since `set_snapping()`. Call it again, or use `as.ppp(X)` to do without it."
     )
   }
   stored_record(X)

@@ -29,9 +29,12 @@ utils::globalVariables(".data")
 #' @exportS3Method ggplot2::autoplot spatmmc_field
 autoplot.spatmmc_field <- function(object,
                                    type = c("relative_risk", "mean", "uncertainty", "exceedance"),
-                                   ..., threshold = 2) {
+                                   ..., threshold = 2, group = NULL, versus = NULL, breaks = NULL) {
   check_dots_empty(...)
-  gg_map(map_picture(object, type, threshold, !missing(threshold)))
+  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks")))
+  fit <- current_field(object)
+  if (type == "effects") gg_effects(effect_panels(fit)) else
+    gg_map(map_picture(fit, type, threshold, group, versus, breaks))
 }
 
 #' @rdname spatmmc_autoplot
@@ -168,20 +171,27 @@ gg_map <- function(picture) {
   window <- picture$window
   projection <- projection_of(window)
   native <- function(xy) data.frame(x = xy$x, y = xy$y) / c(projection$scale, 1)[1]
-  pixels <- with_gaps_bridged(as.data.frame(picture$image), picture$image)
+  images <- picture$images
+  pixels <- lapply(images, function(image) with_gaps_bridged(as.data.frame(image), image))
+  titles <- names(images)
+  panel <- if (!is.null(titles)) factor(rep(titles, vapply(pixels, nrow, 0)), titles)
+  pixels <- do.call(rbind, unname(pixels))
   ends <- break_labels(picture$scale)
   classes <- c(
     paste("under", ends[1]), paste(utils::head(ends, -1), "to", ends[-1], recycle0 = TRUE),
     paste("over", ends[length(ends)])
   )
   class <- factor(classes[findInterval(pixels$value, picture$scale$breaks) + 1], classes)
-  rings <- lapply(rings_around(window, picture$image), native)
+  rings <- lapply(rings_around(window, images[[1]]), native)
   outline <- cbind(do.call(rbind, rings), ring = rep(seq_along(rings), vapply(rings, nrow, 0)))
   bar <- scale_bar(window)
   at <- native(bar)
   # Each layer has its own, so that those which users add do not inherit it.
   xy <- function(...) ggplot2::aes(.data$x, .data$y, ...)
-  ggplot2::ggplot(cbind(native(pixels), value = pixels$value, class)) + list(
+  table <- cbind(native(pixels), value = pixels$value, class)
+  table$panel <- panel
+  ggplot2::ggplot(table) + list(
+    if (!is.null(panel)) ggplot2::facet_wrap("panel"),
     ggplot2::geom_raster(xy(fill = .data$class), show.legend = TRUE),
     ggplot2::geom_polygon(xy(subgroup = .data$ring), outline, fill = "white"),
     ggplot2::geom_polygon(

@@ -114,3 +114,14 @@ with_written_dates <- function(table, layer) {
   }
   table
 }
+
+as_region_layer <- function(regions) {
+  layer <- as_layer(regions, "regions")
+  if (inherits(layer, "sfc")) {
+    layer <- sf::st_sf(geometry = layer)
+  }
+  if (!is_polygon_layer(layer)) {
+    abort("regions", "`regions` must be <sf> polygons or a file, not ", describe_value(layer), ".")
+  }
+  layer
+}

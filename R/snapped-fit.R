@@ -27,6 +27,8 @@
 #'   warnings of [mmc()], and `spatmmc_warning_unresolved` if nearly all events are snapped and the
 #'   scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
 #'   fitted model by three standard deviations of a Poisson pattern's.
+#'   `spatmmc_warning_precision` says that the snapped share depends on the covariates of `lambda`,
+#'   which biases their slopes; [fit_field()] allows for that.
 #' @references Guan, Y. (2006) A composite likelihood approach in fitting spatial point process
 #'   models. *Journal of the American Statistical Association* 101, 1502-1512.
 #' @examples
@@ -52,6 +54,7 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
   settings <- c(list(rmax = rmax), check_bounds(lower, upper, model, rmax))
   lambda <- with_partition_columns(lambda, events, data)
   lambda <- resolve_lambda(lambda, data, pattern, snapping, has_free_level = TRUE)
+  warn_if_precision_varies(lambda, pattern, snapping)
   snapping <- with_room_under(snapping, lambda, pattern)
   result <- fit_censored(pattern, snapping, lambda, settings, model)
   warn_if_stuck(result$choice, lambda$bandwidth, pattern$window)

@@ -107,18 +107,22 @@ cell_precision <- function(partition, is_member, pattern, limit = Inf) {
   list(partition = partition)
 }
 
+classes_without_cells <- function(precisions) {
+  names(Filter(Negate(has_cells), precisions))
+}
+
 # The names of those that `radius` is for. One number is for all that have no cells.
 classes_given_radius <- function(precisions, radius) {
-  places <- names(Filter(Negate(has_cells), precisions))
-  if (is.null(names(radius)) && length(radius) == 1) places else intersect(names(radius), places)
+  is_for_all <- is.null(names(radius)) && length(radius) == 1
+  if (is_for_all) classes_without_cells(precisions) else names(radius)
 }
 
 set_radii <- function(precisions, radius) {
   if (is.null(radius)) {
     return(precisions)
   }
-  places <- names(Filter(Negate(has_cells), precisions))
-  chosen <- if (is.null(names(radius)) && length(radius) == 1) places else names(radius)
+  places <- classes_without_cells(precisions)
+  chosen <- classes_given_radius(precisions, radius)
   # As for `partition`, one vector may serve several files, or the parts of one.
   is_absent <- chosen %in% setdiff(valid_codes, names(precisions)) & any(places %in% valid_codes)
   if (is.null(chosen) || !all(chosen %in% places | is_absent)) {

@@ -87,7 +87,7 @@ explain_extent <- function(class, snapping, X, radius) {
     "Those regions were not given, so the area nearest to each recorded place stands in for one."
   } else if (has_cells(precision)) {
     if (partition_kind(precision$partition) == "sites") "A cell is the area nearest to its centre."
-  } else if (!is.null(radius) && (is.null(names(radius)) || class %in% names(radius))) {
+  } else if (class %in% classes_given_radius(snapping$precisions, radius)) {
     "The radius is as given."
   } else if (precision$radius > 0) {
     "The class has piles of events, and each is taken as gathered from around its place."

@@ -53,8 +53,9 @@ with_claims <- function(partition, found, pattern, is_member, name) {
     x = places$x[rows], y = places$y[rows], cell = cells[rows], is_named = is_named[rows],
     is_outside = is_outside[rows], columns = named$columns, label = named$label
   )
+  partition <- without_lost_claims(partition, pattern$window)
   outvoted <- sum(votes != chosen, na.rm = TRUE)
-  if (any(is_outside) || outvoted > 0) {
+  if (any(partition$claims$is_outside) || outvoted > 0) {
     inform(
       "districts", "Class ", name, ": ", describe_claims(partition$claims, places),
       if (outvoted > 0) {
@@ -67,6 +68,30 @@ with_claims <- function(partition, found, pattern, is_member, name) {
     )
   }
   partition
+}
+
+# A polygon that is beyond the window, or has only a sliver in it, has no room for the events that
+# it claims. They would make a false hot spot, so they stay where their coordinates put them.
+without_lost_claims <- function(partition, window) {
+  claims <- partition$claims
+  if (any(claims$is_outside)) {
+    shares <- areas_in_window(partition, window) / partition$areas
+    is_kept <- !claims$is_outside | shares[claims$cell] >= 0.1
+    fields <- c("x", "y", "cell", "is_named", "is_outside")
+    partition$claims[fields] <- lapply(claims[fields], `[`, is_kept)
+  }
+  partition
+}
+
+# For a pattern whose window may have been cut since its claims were settled.
+with_claims_in <- function(snapping, window) {
+  snapping$precisions <- lapply(snapping$precisions, function(precision) {
+    if (has_cells(precision)) {
+      precision$partition <- without_lost_claims(precision$partition, window)
+    }
+    precision
+  })
+  snapping
 }
 
 # The first of the places in `table` that has the same coordinates as each of `places`.

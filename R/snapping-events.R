@@ -107,13 +107,14 @@ as_snapping <- function(events, spreads_piles) {
   if (spreads_piles && length(snapping$pile_radii) > 0) {
     snapping$precisions <- set_radii(snapping$precisions, snapping$pile_radii)
   }
+  snapping <- with_claims_in(snapping, events$pattern$window)
   snapping <- with_extents(snapping, events$given$radius, events$pattern$X)
   snapping[c("classes", "precisions", "source")]
 }
 
 # The snapping that most methods take from the record of `X`, with its `pile_radii`.
 recorded_snapping <- function(record, X) {
-  with_extents(record$snapping, record$given$radius, X)
+  with_extents(with_claims_in(record$snapping, X$window), record$given$radius, X)
 }
 
 # What a method without `partition` or `snapped` takes: the pattern's own, or else no cells.
@@ -127,4 +128,15 @@ presumed_snapping <- function(pattern) {
 subset_snapping <- function(snapping, is_kept) {
   snapping$classes <- snapping$classes[is_kept]
   snapping
+}
+
+# For each class. Named places are known more finely, and do not count.
+is_snapped_class <- function(snapping) {
+  vapply(snapping$precisions, function(one) has_cells(one) && !is_named_places(one$partition), TRUE)
+}
+
+# That of the class with the most snapped events, or `NULL`.
+main_partition <- function(snapping) {
+  events <- tabulate(snapping$classes, length(snapping$precisions)) * is_snapped_class(snapping)
+  if (max(events) > 0) snapping$precisions[[which.max(events)]]$partition
 }

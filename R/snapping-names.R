@@ -6,9 +6,10 @@
 # Enough to tell which columns go together.
 most_places_compared <- 2000
 
+# Columns are looked up by name, so one without a name is left out.
 text_columns <- function(table) {
   is_text <- function(column) (is.character(column) || is.factor(column)) && is.null(dim(column))
-  Filter(is_text, as.list(table))
+  Filter(is_text, as.list(table)[!is_blank(names(table))])
 }
 
 #' @param marks Data frame: those of the snapped events.

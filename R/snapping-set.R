@@ -42,6 +42,9 @@
 #' * **The event is at a centroid that lies outside its district,** as that of a ring around a city
 #'   does. It then belongs to that district.
 #'
+#' Neither exception moves an event to a polygon that has less than a tenth of its area in the
+#' window.
+#'
 #' Boundaries change, so give those that the source used. A warning of class
 #' `spatmmc_warning_partition_doubt` says when the piles suggest that districts were split or merged
 #' since, or when most of the names contradict the coordinates. It can miss a few changed districts,
@@ -72,8 +75,8 @@
 #'
 #' Functions that build a new pattern, such as `shift()`, `rescale()`, `superimpose()` and
 #' `as.ppp()`, return a plain one. Call `set_snapping()` after those. Call it again, too, if you
-#' change the coordinates, or the columns that gave the classes or the dates. The methods refuse the
-#' pattern until you do.
+#' change the coordinates, or the columns that gave the classes, the districts or the dates. The
+#' methods refuse the pattern until you do.
 #'
 #' A `partition`, `snapped`, `radius` or `time` that you give later, here or to any method, replaces
 #' the stored one, unless it is `NULL`. A new `partition` or `snapped` makes it work out the classes

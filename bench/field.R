@@ -56,4 +56,33 @@ jobs$scale <- function() {
   do.call(rbind, rows)
 }
 
+# What five folds cost, in fits of the same model with the defaults.
+jobs$folds <- function() {
+  options(spatmmc.threads = 2)
+  fit_of <- by_field(snap_points(clustered(1000), 45, 0.6), 45, lambda = ~ sin(x / 30))
+  fit <- fit_of()
+  table <- rates(rounds = 3, c(
+    fit = fit_of, random = function() cross_validate(fit),
+    blocks = function() cross_validate(fit, method = "blocks")
+  ))
+  cbind(table[1:2], of_fit = signif(table$seconds / table$seconds[1], 2))
+}
+
+# What types cost, in fits of all their events together. A third of the events take their type
+# from diagonal stripes.
+jobs$types <- function() {
+  options(spatmmc.threads = 2)
+  X <- snap_points(clustered(1600), 45, 0.6)
+  types_of <- function(count) {
+    stripes <- 1 + floor(count * ((X$x + X$y) / 800) %% 1)
+    ifelse(runif(X$n) < 1 / 3, stripes, sample(count, X$n, TRUE))
+  }
+  table <- rates(rounds = 5, c(
+    together = by_field(X, 45), two = by_field(X, 45, by = types_of(2)),
+    "two alike" = by_field(X, 45, by = sample(2, X$n, TRUE)),
+    ten = by_field(X, 45, by = types_of(10))
+  ))
+  cbind(table[1:2], of_fit = signif(table$seconds / table$seconds[1], 2))
+}
+
 run_jobs(jobs)

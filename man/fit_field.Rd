@@ -20,29 +20,31 @@ fit_field(
   chains = 4,
   ess = 150,
   max_iter = 1000,
-  window = NULL
+  window = NULL,
+  precision = NULL,
+  by = NULL
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
-whose count is \code{NA} are left out, with a warning.}
+\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
 \code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
 
 \item{lambda}{What the field varies about. \code{NULL} is a constant. A formula such as
-\code{~ elev + offset(log(population))} has its slopes estimated. An image, a grid or a function of
-x and y is an offset, whose level does not matter.}
+\code{~ elev + offset(log(population))} has its slopes estimated, and may have smooths such as
+\code{s(elev)}. An image, a grid or a function of x and y is an offset, whose level does not matter.
+A \code{ppp} is a sample of controls.}
 
 \item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
 pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
-named layers; or \code{sf} polygons, or a file of them.}
+named layers; or \code{sf} polygons or points, or a file of them.}
 
-\item{counts}{String: the column of polygons \code{X} that has the counts. It can also be the left
-side of the formula, and need not be named if it is \code{count}, \code{counts}, \code{n}, \code{events} or
-\code{cases}.}
+\item{counts}{String: the column of the layer \code{X} that has the counts. It can also be the left
+side of the formula. For polygons it need not be named if it is \code{count}, \code{counts}, \code{n},
+\code{events} or \code{cases}. Polygons can have several, one for each type.}
 
 \item{radius}{A number, or numbers named by class: how far from its recorded place an event that
 is not in a cell may be; see \code{\link[=set_snapping]{set_snapping()}}. Around piles of events, the discs are cut where
@@ -52,7 +54,8 @@ they meet.}
 \code{\link[=read_events]{read_events()}} and for polygons in degrees; other polygons with counts keep their own unit,
 which is often the metre. The default puts about seven pixels in the window for each event, and
 from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
-to be a multiple of it, and so should yours.}
+to be a multiple of it, and so should yours. With the default, maps have pixels half as wide if
+exact events crowd into a few of them; see \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}.}
 
 \item{long}{Logical: whether the field has a long scale.}
 
@@ -69,15 +72,23 @@ size, both in the bulk and in the tails, or after this many iterations each.}
 \item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
 of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
 keep their unit.}
+
+\item{precision}{A formula for the chance that an event is snapped, such as \code{~ distance}. The
+default has the terms of \code{lambda}. \code{~ 1} takes that chance as constant within each cell.}
+
+\item{by}{String: the column of the marks that has each event's type. It can also be a vector of
+the types.}
 }
 \value{
 A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.
 }
 \description{
 Estimates where events are likely, and how sure that is, when some or all of them are known only
-to a district. It takes events, or polygons with counts, and needs no bandwidth.
+to a district. It takes events, or polygons or points with counts, and needs no bandwidth.
 \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives the maps and the expected counts in any polygons, and
 \code{\link[=impute_locations]{impute_locations()}} plausible true places. \code{vignette("field")} has an example and its accuracy.
+For the effects of covariates, see \link{spatmmc_regression}. For cases against controls, or several
+types of event, see \link{spatmmc_types}.
 }
 \details{
 The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
@@ -99,6 +110,8 @@ looked for in \code{data}; then among the columns of the polygons that are \code
 then where the formula was written. All the columns must be of one set of polygons.
 \itemize{
 \item From polygons, an offset is each one's \emph{total}, as in \code{glm()}, and is spread evenly over it.
+\item From points, such as the centres of census blocks, it is each one's total too. It is spread
+over the area that is nearest to that point, where the point's other columns also hold.
 \item From a grid, an offset is a density, whose unit does not matter.
 \item Where an offset is zero, it is taken as 1\% of its mean over the window, with a message. Events
 happen where nobody lives, but their relative risk there is arbitrary.
@@ -109,7 +122,29 @@ other values, with a warning.
 withheld count such as "<5" is an error, since only you can say what to put in its place.
 }
 
+Without an offset, rates are per unit of area. So unlike in \code{glm()}, area is the implicit offset
+of counts in polygons: a polygon twice as large is expected to have twice the count.
+
 A covariate that is as smooth as the field competes with it, and so gets a wide interval.
+}
+
+\section{Counts}{
+
+\code{X} can be an \code{sf} layer with a column of counts.
+\itemize{
+\item The events of a \strong{polygon} may be anywhere in it. Polygons whose count is \code{NA} are left out,
+with a warning.
+\item \strong{Points,} such as villages, need \code{counts} and a \code{window}. If some have a count of 0, or the
+formula uses their columns, they are taken as the full list of places for \code{\link[=near_places]{near_places()}}.
+Otherwise they are read like any other events that share places.
+\item A layer may have \strong{both,} where some areas report places and others only totals. Its \code{window}
+is by default the polygons, or the convex hull of the layer if some points are outside them.
+The covariates of such a point hold for the area that is nearest to it and in no polygon.
+}
+
+Counts must be of separate events. A weight, such as the deaths in each attack, would pass one
+massacre off as hundreds of events. So \code{weights} is refused, and so are the columns in which the
+conflict datasets give such tolls.
 }
 
 \section{Warnings}{
@@ -117,9 +152,10 @@ A covariate that is as smooth as the field competes with it, and so gets a wide 
 \code{fit$diagnosis} is \code{"sound"}, or the first of these that applies, which also ends the class of
 the warning.
 \describe{
-\item{\code{not_converged}}{For \code{phi}, \code{sigma2} or a coefficient, the rank-normalised R-hat is 1.05
-or more, or the bulk or the tail effective sample size is under 100 (or under \code{ess}, if that
-is less). These are the diagnostics of Vehtari et al. (2021), as in the posterior package.}
+\item{\code{not_converged}}{For \code{phi}, \code{sigma2}, \code{type_variance} or a coefficient, the
+rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective sample size is under
+100 (or under \code{ess}, if that is less). These are the diagnostics of Vehtari et al. (2021), as
+in the posterior package.}
 \item{\code{no_clustering}}{The data do not show that \code{sigma2} is above 0; or it is probably below
 0.3, and they have not narrowed \code{phi}. The map may still have broad hot spots.}
 \item{\code{unresolved}}{\code{phi} is below the side of a pixel; or below three, if there is a nugget.
@@ -136,6 +172,7 @@ so the intervals may be too narrow. Narrow the \code{priors}, or leave out a par
    clusters \tab \code{sigma2} \tab \code{phi}, over which their correlation falls to 37\% \cr
    a long scale, in place of a trend \tab \code{long_variance} \tab \code{long_range}, likewise \cr
    a nugget, for piles at exact places \tab \code{nugget} \tab one pixel \cr
+   each type's own field, if there are types \tab \code{type_variance} \tab \code{type_range}, like \code{phi} \cr
 }
 }
 
@@ -145,7 +182,8 @@ Each is log-normal, and is given as its median and the standard deviation of its
 \code{priors = list(phi = c(10, 0.5))}. \code{summary()} prints those in use. By default \code{phi} is about the
 mean spacing of the events. \code{long_range} is held near a quarter of the window's width, since real
 events cluster at every scale, and it would otherwise trade places with \code{phi}. A slope's prior is
-normal, with a standard deviation of 5 for a standardised covariate.
+normal, with a standard deviation of 5 for a standardised covariate, or of 2.5 in the model of
+the precision.
 }
 
 \examples{

@@ -84,6 +84,8 @@ A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. I
 warnings of \code{\link[=mmc]{mmc()}}, and \code{spatmmc_warning_unresolved} if nearly all events are snapped and the
 scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
 fitted model by three standard deviations of a Poisson pattern's.
+\code{spatmmc_warning_precision} says that the snapped share depends on the covariates of \code{lambda},
+which biases their slopes; \code{\link[=fit_field]{fit_field()}} allows for that.
 }
 \description{
 Says how far clusters reach (\code{phi}) and how strong they are (\code{sigma2}), from the distances

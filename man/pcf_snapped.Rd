@@ -40,8 +40,7 @@ k_snapped(
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or \code{sf} polygons with a column of counts. Polygons
-whose count is \code{NA} are left out, with a warning.}
+\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
 
 \item{partition, snapped}{The cells, and which events were snapped to them, as in
 \code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}

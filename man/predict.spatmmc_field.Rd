@@ -13,20 +13,23 @@
   ...,
   level = 0.95,
   prob = 0.5,
-  type = c("mean", "sd", "quantile", "relative_risk", "trend")
+  type = c("mean", "sd", "quantile", "relative_risk", "trend"),
+  group = NULL,
+  versus = NULL
 )
 
-exceedance(fit, threshold, ..., newdata = NULL)
+exceedance(fit, threshold, ..., newdata = NULL, group = NULL, versus = NULL)
 
 \method{fitted}{spatmmc_field}(object, ...)
 
-\method{residuals}{spatmmc_field}(object, type = c("pearson", "response"), ...)
+\method{residuals}{spatmmc_field}(object, type = c("pearson", "response"), ..., regions = NULL)
 }
 \arguments{
 \item{object, fit}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
 \item{newdata}{\code{sf} polygons or points, in any coordinate system, or a file of them. Polygons may
-overlap. Only their parts inside the window count.}
+overlap. Only their parts inside the window count. For \code{predict()} it can also be a plain data
+frame with values of the covariates.}
 
 \item{...}{Must be empty.}
 
@@ -35,17 +38,28 @@ overlap. Only their parts inside the window count.}
 \item{prob}{A number: the probability of the quantile.}
 
 \item{type}{String. For a map: the intensity's \code{"mean"}, \code{"sd"} or \code{"quantile"}; the
-\code{"relative_risk"}; or the baseline, \code{"trend"}. \code{"draws"} gives the plausible maps themselves,
-with or without \code{newdata}. For residuals: as in a Poisson \code{glm()}.}
+\code{"relative_risk"}; the baseline, \code{"trend"}; or the chance that an event is snapped,
+\code{"precision"}. \code{"draws"} gives the plausible maps themselves, and \code{"terms"} the effect of each
+covariate, with or without \code{newdata}. For residuals: \code{"pearson"}, \code{"response"} or \code{"quantile"}.}
+
+\item{group}{String: one type of a fit that has them; see \link{spatmmc_types}. The default is all
+events together.}
+
+\item{versus}{Character vector: the types to divide it by. Every map is then of that ratio, and
+so is the relative risk of \code{newdata}.}
 
 \item{threshold}{A number: a relative risk.}
+
+\item{regions}{\code{sf} polygons, or a file of them: the districts that get a residual. By default
+they are those that the events were snapped to, or else squares.}
 }
 \value{
 Without \code{newdata}, an \code{im}, which \code{\link[=to_terra]{to_terra()}}, \code{\link[=to_stars]{to_stars()}} and \code{\link[=to_sf]{to_sf()}} take back
 to its coordinate system.
 
 With it, \code{newdata} gains columns. From \code{predict()} they are the expected \code{count} of a polygon,
-or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; and the \code{relative_risk}. The
+or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; and the \code{relative_risk}, with
+\code{relative_risk_lower} and \code{relative_risk_upper}, which take the baseline as known. The
 limits are for the expected count, and leave out the chance in any one period's. From
 \code{exceedance()} the column is the \code{probability} that the relative risk is above \code{threshold}.
 What lies outside the window gets \code{NA}.
@@ -54,9 +68,23 @@ What lies outside the window gets \code{NA}.
 \code{newdata} it gives a matrix, with a row for each map and a column for each polygon or point.
 Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
 
+\code{type = "terms"} gives a data frame with the \code{estimate} of each \code{term} on the log scale, and
+its \code{lower} and \code{upper} limits. Terms that can only be read together, such as \code{x + I(x^2)} or
+\code{x * group}, are added up. An effect that involves a number is relative to its mean over the
+window, weighted by any offset, and that of a factor to its first level. The rows are those of
+\code{newdata}, once for each term whose covariates it has. Without \code{newdata} they run along each
+\code{covariate}'s \code{value} or \code{level}, with any others as \code{given}. A plain data frame without \code{type}
+gains the \code{rate_ratio} of all terms together.
+
 \code{fitted()} gives the expected count of each polygon that was fitted, or the intensity at each
-event's recorded place. \code{residuals()} is for polygons. The field follows their counts, so these
-are smaller than those of a \code{glm()}.
+event's recorded place, for the event's own type. Polygons get a column for each type.
+
+\code{residuals()} has one value for each district; squares are named by their centres.
+For counts in polygons, the Pearson and response
+residuals are those of the fit. The field follows the counts, so they are smaller than those of
+a \code{glm()}. Quantile residuals, which are the default for events, and all residuals of events,
+are of districts that were held out. They take longer than the fit did; see
+\code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 }
 \description{
 \code{predict()} says how many events to expect at each place, or in each of some polygons.
@@ -70,7 +98,9 @@ and else the mean over the window. The baseline is scaled to the number of event
 Events crowd into districts that are smaller than a pixel. So for polygons, a busy pixel's events
 are shared within it by where its own events were: it is cut into quarters again and again, and
 each quarter's share is estimated with its uncertainty (a Pólya tree). Maps and points show the
-pixels' means.
+pixels' means, unless a fifth of all events are exact and in pixels with four or more. They then
+show the first four quarters of the busy pixels, so the map's pixels are half as wide as the
+fit's. If you gave \code{eps}, they always have that side.
 
 Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
 maps that the fit keeps, so a probability is known to about 0.04 at worst.

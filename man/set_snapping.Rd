@@ -111,6 +111,9 @@ at one place all follow their commonest name. To ignore the names, give
 does. It then belongs to that district.
 }
 
+Neither exception moves an event to a polygon that has less than a tenth of its area in the
+window.
+
 Boundaries change, so give those that the source used. A warning of class
 \code{spatmmc_warning_partition_doubt} says when the piles suggest that districts were split or merged
 since, or when most of the names contradict the coordinates. It can miss a few changed districts,
@@ -147,8 +150,8 @@ is analysed as the whole was.
 
 Functions that build a new pattern, such as \code{shift()}, \code{rescale()}, \code{superimpose()} and
 \code{as.ppp()}, return a plain one. Call \code{set_snapping()} after those. Call it again, too, if you
-change the coordinates, or the columns that gave the classes or the dates. The methods refuse the
-pattern until you do.
+change the coordinates, or the columns that gave the classes, the districts or the dates. The
+methods refuse the pattern until you do.
 
 A \code{partition}, \code{snapped}, \code{radius} or \code{time} that you give later, here or to any method, replaces
 the stored one, unless it is \code{NULL}. A new \code{partition} or \code{snapped} makes it work out the classes

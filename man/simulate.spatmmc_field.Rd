@@ -10,7 +10,8 @@
   seed = NULL,
   ...,
   snap = FALSE,
-  field = c("fitted", "new")
+  field = c("fitted", "new"),
+  group = NULL
 )
 }
 \arguments{
@@ -25,6 +26,9 @@
 \item{snap}{Logical: whether to snap the patterns.}
 
 \item{field}{String: \code{"fitted"} or \code{"new"}.}
+
+\item{group}{Character vector: the types to simulate, if the fit has them. By default a pattern
+has them all, and its marks say which is which. Each type is snapped at its own rate.}
 }
 \value{
 A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.

@@ -12,7 +12,10 @@
   object,
   type = c("relative_risk", "mean", "uncertainty", "exceedance"),
   ...,
-  threshold = 2
+  threshold = 2,
+  group = NULL,
+  versus = NULL,
+  breaks = NULL
 )
 
 \method{autoplot}{spatmmc_fit}(object, ..., scale = c("K", "L"))
@@ -27,11 +30,17 @@ or the result of a test, such as \code{\link[=test_clustering]{test_clustering()
 
 \item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
 \code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}.}
+\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.}
 
 \item{...}{Must be empty.}
 
 \item{threshold}{A number: a relative risk.}
+
+\item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
+those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.}
+
+\item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
+them to compare the maps of several fits.}
 
 \item{scale}{String: \code{"K"} or \code{"L"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
 

@@ -13,7 +13,7 @@
 \usage{
 \method{coef}{spatmmc_field}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
-\method{confint}{spatmmc_field}(object, parm = NULL, level = 0.95, ...)
+\method{confint}{spatmmc_field}(object, parm = NULL, level = 0.95, ..., which = NULL)
 
 \method{vcov}{spatmmc_field}(object, parm = NULL, ..., complete = TRUE)
 
@@ -30,14 +30,19 @@
   type = c("relative_risk", "mean", "uncertainty", "exceedance"),
   ...,
   threshold = 2,
-  main = NULL
+  main = NULL,
+  group = NULL,
+  versus = NULL,
+  breaks = NULL
 )
 
 \method{summary}{spatmmc_field}(object, ..., level = 0.95)
 }
 \arguments{
-\item{which}{String: \code{"clustering"} for \code{phi} and \code{sigma2}, \code{"trend"} for the coefficients of a
-formula, or \code{"all"}. The intercept makes the trend alone predict the number of events.}
+\item{which}{String: \code{"clustering"} for \code{phi} and \code{sigma2}; \code{"trend"} for the coefficients of
+\code{lambda} given the field; \code{"precision"} for those of the log odds that an event is snapped; or
+\code{"all"} that were sampled. \code{"marginal"} gives the coefficients of \code{lambda} without the field;
+see \link{spatmmc_regression}. The intercept makes the trend alone predict the number of events.}
 
 \item{...}{For \code{update()}, the arguments to change. Otherwise it must be empty.}
 
@@ -55,16 +60,22 @@ formula, or \code{"all"}. The intercept makes the trend alone predict the number
 
 \item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
 \code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}.}
+\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.}
 
 \item{threshold}{A number: a relative risk.}
 
 \item{main}{String: the title.}
+
+\item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
+those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.}
+
+\item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
+them to compare the maps of several fits.}
 }
 \value{
 \code{coef()} gives a named vector, and \code{confint()} and \code{vcov()} matrices. \code{summary()} gives a
 list whose matrix \code{coefficients} also has each parameter's R-hat, and its bulk and tail
-effective sample sizes.
+effective sample sizes. If there are slopes, its matrix \code{marginal} has the marginal ones.
 
 \code{as.data.frame()} gives the posterior draws of the parameters, with their \code{.chain} and
 \code{.iteration}. \code{posterior::as_draws()} gives them to the posterior and bayesplot packages, and

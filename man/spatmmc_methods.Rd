@@ -21,7 +21,7 @@ meaning for a fit, the error has the class \code{spatmmc_error_unsupported} and 
    \code{spatstat.explore::envelope()} \tab yes \tab yes \tab yes \tab no \cr
    \code{fitted_k()}, \code{spatstat.model::Kmodel()} \tab yes \tab yes \tab yes \tab no \cr
    \code{fitted_pcf()}, \code{spatstat.model::pcfmodel()} \tab yes \tab yes \tab yes \tab no \cr
-   \code{residuals()} \tab no \tab no \tab for counts \tab yes \cr
+   \code{residuals()} \tab no \tab no \tab yes \tab yes \cr
    \code{posterior::as_draws()} \tab no \tab no \tab yes \tab no \cr
    \code{logLik()}, \code{AIC()}, \code{BIC()}, \code{extractAIC()} \tab no \tab no \tab no \tab no \cr
    \code{deviance()}, \code{anova()}, \code{step()} \tab no \tab no \tab no \tab no \cr

@@ -28,7 +28,14 @@
   exponentiate = FALSE
 )
 
-\method{tidy}{spatmmc_field}(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE)
+\method{tidy}{spatmmc_field}(
+  x,
+  conf.int = FALSE,
+  conf.level = 0.95,
+  ...,
+  exponentiate = FALSE,
+  which = "all"
+)
 
 \method{tidy}{spatmmc_spacetime}(x, conf.int = FALSE, conf.level = 0.95, ..., exponentiate = FALSE)
 
@@ -53,13 +60,18 @@ simulation, which also gives the standard errors.}
 \item{conf.level, nsim}{Numbers, as \code{level} and \code{nsim} in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}.}
 
 \item{exponentiate}{Logical: whether to give the coefficients of the trend, and their limits, as
-rate ratios. As in broom, the standard errors stay on the log scale. The parameters of the
-clustering, such as \code{phi}, are not logarithms, and stay as they are.}
+rate ratios, and those of the precision as odds ratios. As in broom, the standard errors stay
+on the log scale. The parameters of the clustering, such as \code{phi}, are not logarithms, and stay
+as they are.}
+
+\item{which}{Character vector: the groups of a field's rows, as in \code{\link[=coef.spatmmc_field]{coef.spatmmc_field()}}.
+\code{c("trend", "marginal")} gives both kinds of slope.}
 }
 \value{
 A data frame. For coefficients it has \code{term}, \code{component} (\code{"clustering"} or \code{"trend"}),
 \code{estimate}, and perhaps \code{std.error}, \code{conf.low} and \code{conf.high}. A field adds \code{rhat}, and the
-bulk and tail effective sample sizes, \code{ess} and \code{ess_tail}.
+bulk and tail effective sample sizes, \code{ess} and \code{ess_tail}. Its \code{component} can also be
+\code{"precision"}, \code{"marginal"}, or \code{"smooth"} for the variance of a smooth or of groups.
 }
 \description{
 broom's \code{tidy()} gives a row for each coefficient, and \code{glance()} one row for the whole fit.

@@ -14,11 +14,14 @@ write_report(
   lambda = NULL,
   data = NULL,
   time = NULL,
-  title = "Where and when the events cluster"
+  title = "Where and when the events cluster",
+  counts = NULL,
+  by = NULL
 )
 }
 \arguments{
-\item{X}{The events: a pattern, as in \code{\link[=fit_field]{fit_field()}}, or anything that \code{\link[=read_events]{read_events()}} reads.}
+\item{X}{The events: a pattern, as in \code{\link[=fit_field]{fit_field()}}, or anything that \code{\link[=read_events]{read_events()}} reads.
+Polygons or listed places with counts get a shorter report, with only the map.}
 
 \item{regions}{\code{sf} polygons, or a file of them: the districts, or an outline. They are the
 window of events that are not yet a pattern, and the report lists those with the highest risk.}
@@ -42,6 +45,11 @@ columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}
 are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
 
 \item{title}{String.}
+
+\item{counts}{String: the column that says how many events each polygon or row has. Polygons can
+have one for each type.}
+
+\item{by}{String: the column that has each event's type. The report then compares the types too.}
 }
 \value{
 Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X} and their

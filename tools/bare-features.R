@@ -59,10 +59,19 @@ list(
       fitted(fit_field(districts, lambda = cases ~ population, eps = 10, chains = 1, max_iter = 20))
       fit_snapped(X, districts, lambda = ~ offset(log(population)))
       exceedance(fit, 2, newdata = to_sf(X)[1:5, ])
+      plot(goodness_of_fit(fit, method = "districts"))
+      villages <- cbind(to_sf(X, 4326)[1:40, 0], people = 1:40)
+      update(fit, ~ offset(log(people)), data = villages)
+      mixed <- rbind(districts[1:20, "cases"], cbind(villages[0], cases = 1))
+      fit_field(mixed, eps = 10, chains = 1, max_iter = 20)
     }
   })),
   "the report of a pattern" = feature("htmltools", quote({
     stopifnot(file.exists(write_report(spatstat.data::cells, file = tempfile("", , ".html"))$file))
+  })),
+  "smooths" = feature("mgcv", plain_field, quote({
+    plot(curved <- update(fit, ~ s(x)), "effects")
+    cross_validate(fit, curved, method = "blocks", folds = 2)
   })),
   "workbooks" = feature("readxl", quote({
     workbook <- readxl::readxl_example("datasets.xlsx")

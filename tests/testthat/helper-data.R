@@ -94,6 +94,14 @@ quick_field <- function(X, ...) {
   withr::with_seed(1, quietly(fit_field(X, ..., chains = 2, ess = 20, max_iter = 100)))
 }
 
+# On a square of side 100, with the field held near zero.
+without_field <- function(X, ...) {
+  quick_field(X, ..., eps = 2.5, long = FALSE, priors = list(sigma2 = c(1e-4, 0.1)))
+}
+
+# A covariate for that square, which varies both within cells of side 10 and between them.
+wave <- function(x, y) sinpi(x / 11) * cospi(y / 13) + sinpi(x / 37 + y / 53)
+
 field_doubts <- paste0(
   "spatmmc_warning_", c("not_converged", "no_clustering", "unresolved", "prior", "divergent")
 )

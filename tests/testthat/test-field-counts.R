@@ -95,3 +95,73 @@ test_that("a polygon that crosses itself is mended, and a column of the user's i
   expect_message(found <- predict(fit, grid), class = "spatmmc_message_columns")
   expect_identical(found$count_given, grid$count)
 })
+
+test_that("counts and a population at points are fitted as by glm()", {
+  skip_if_not_installed("sf")
+  villages <- withr::with_seed(1, {
+    table <- data.frame(x = runif(80, 0, 100), y = runif(80, 0, 100), z = rnorm(80))
+    table$people <- round(exp(rnorm(80, 5)))
+    table$cases <- rpois(80, 0.03 * table$people * exp(0.5 * table$z))
+    sf::st_as_sf(table, coords = 1:2)
+  })
+  formula <- cases ~ z + offset(log(people))
+  fit <- quick_field(villages, lambda = formula, window = square(100), eps = 2.5)
+  expect_equal(nobs(fit), sum(villages$cases))
+  expect_close(coef(fit, "marginal"), coef(glm(formula, poisson, villages)), 0.02)
+  expect_equal(nobs(quietly(update(fit, ~ . - z))), nobs(fit))
+  # A place that is listed twice has the people of both rows.
+  twice <- rbind(villages, villages[1, ])
+  zones <- quietly(as_zones(twice, "people", square(100), "data", formula))
+  expect_identical(unname(zones$table$people), villages$people * c(2, rep(1, 79)))
+  expect_close(sum(sf::st_area(zones$shapes)), 1e4, 1e-9)
+})
+
+test_that("one layer can have exact events in some areas and totals in others", {
+  skip_if_not_installed("sf")
+  south <- uniform_pattern(200, owin(c(0, 100), c(0, 50)))
+  points <- sf::st_as_sf(data.frame(x = south$x, y = south$y, cases = 1), coords = 1:2)
+  north <- sf::st_sf(cases = rep(50, 8), geometry = square_districts(4)[9:16])
+  fit <- quick_field(rbind(points, north), window = square(100), eps = 5)
+  expect_identical(snapping(fit)$events, c(200L, 400L))
+  halves <- c(box_of(0, 0, 100, 50), box_of(0, 50, 100, 100))
+  expect_close(predict(fit, halves)$count, c(200, 400), 0.07)
+  expect_match(with_remarks(fit_field(rbind(points, north), eps = 20))$remarks[1], "convex hull")
+})
+
+test_that("weights and tolls are refused, with the reason", {
+  skip_if_not_installed("sf")
+  X <- uniform_pattern(50, square(100))
+  expect_refused(fit_field(X, weights = 1:50), "weights", "massacre")
+  events <- sf::st_as_sf(data.frame(x = X$x, y = X$y, best = 1:50, deaths = 2), coords = 1:2)
+  expect_refused(fit_field(events, counts = "best", window = X$window), "weights", "toll")
+  expect_identical(nobs(quick_field(events, counts = "deaths", window = X$window, eps = 20)), 100L)
+  events$where_prec <- 1
+  expect_refused(fit_field(events, lambda = deaths ~ 1, window = X$window), "weights", "toll")
+})
+
+test_that("the report takes polygons with counts, and area is said to be their offset", {
+  skip_if_not_installed("sf")
+  skip_if_not_installed("htmltools")
+  layer <- sf::st_sf(name = paste("Ward", LETTERS[1:25]), cases = 10, geometry = square_districts())
+  layer$cases[7] <- 80
+  report <- withr::with_seed(
+    1, write_report(layer, file = withr::local_tempfile(fileext = ".html"))
+  )
+  expect_match(report$findings[[1]], "320 events in 25 polygons.*per unit of area")
+  expect_match(report$findings[[2]], "^In Ward G")
+  expect_output(print(summary(report$field)), "no offset")
+})
+
+test_that("the points of a mixed layer have their own covariates, and are held out too", {
+  counties <- sf::st_read(system.file("shape/nc.shp", package = "sf"), quiet = TRUE)
+  counties <- sf::st_transform(counties, 32119)
+  mixed <- counties
+  sf::st_geometry(mixed)[51:100] <- sf::st_point_on_surface(sf::st_geometry(counties)[51:100])
+  mixed <- sf::st_set_geometry(mixed, sf::st_sfc(as.list(mixed$geometry), crs = 32119))
+  formula <- SID74 ~ I(NWBIR74 / BIR74) + offset(log(BIR74))
+  fit <- quick_field(mixed, lambda = formula, window = sf::st_union(counties), eps = 20000)
+  expect_close(coef(fit, "marginal")[2], coef(glm(formula, poisson, counties))[2], 0.1)
+  expect_gt(cross_validate(fit, method = "blocks", folds = 2)$events, 0.95 * fit$X$n)
+  counties$fatalities <- counties$SID74
+  expect_refused(fit_field(counties, lambda = fatalities ~ 1), "weights")
+})

@@ -41,7 +41,6 @@ test_that("pixels follow square cells, wherever those lie in the window", {
     expect_equal(steps, round(steps))
     expect_true(is.subset.owin(Frame(rounded), Frame(map)))
   }
-  expect_refused(residuals(quick_field(rounded, 45, eps = 90)), "fit", "goodness_of_fit")
 })
 
 test_that("cells far smaller than a pixel are as good as exact", {

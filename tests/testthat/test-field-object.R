@@ -2,8 +2,9 @@
 read_field <- function(format) readRDS(test_path("fixtures", paste0("field-v", format, ".rds")))
 
 test_that("a saved field of any format opens whole, and has the fields of a new one", {
+  skip_if_not_installed("mgcv")
   fields <- function(x) if (is.list(x) && !is.ppp(x)) lapply(unclass(x), fields)
-  for (format in 1:2) {
+  for (format in 1:3) {
     fit <- read_field(format)
     expect_identical(fit$format_version, format)
     expect_output(print(summary(fit)), "Tail")
@@ -12,8 +13,22 @@ test_that("a saved field of any format opens whole, and has the fields of a new 
     expect_length(simulate(fit, 2, field = "new"), 2)
     expect_true("C_raster" %in% names(record_drawing(plot(fit))))
     X <- fit$X
-    fresh <- quietly(eval(fit$call))
     current <- spatmmc:::current_field(fit)
+    if (format < 3) {
+      # These had no model of the precision, and did not keep what the effects need.
+      fresh <- quietly(eval(`$<-`(fit$call, precision, ~1)))
+      fresh$regression <- fresh$arguments$precision <- NULL
+      expect_refused(predict(fit, type = "terms"), "which", "earlier version")
+      expect_refused(coef(fit, "marginal"), "which", "earlier version")
+    } else {
+      fresh <- quietly(eval(fit$call))
+      # mgcv's own object may gain fields.
+      fresh$regression$smooths[[1]]$basis <- current$regression$smooths[[1]]$basis
+      expect_identical(
+        predict(fit, data.frame(x = 0.5, y = -0.5), type = "terms")$term, c("x", "s(y)")
+      )
+      expect_close(integral(predict(fit, group = "a")), sum(X$marks$kind == "a"), 0.05)
+    }
     fresh$advice <- current$advice
     expect_identical(fields(fresh), fields(current))
     expect_identical(dimnames(fresh$convergence), dimnames(current$convergence))

@@ -24,6 +24,9 @@ test_that("a polygon's count is the integral of the map, with limits near Poisso
   expect_close(found$count, wanted, 1e-5)
   expect_close(c(found$lower[2], found$upper[2]), qgamma(c(0.025, 0.975), X$n), 0.025)
   expect_close(found$relative_risk[1], wanted[1] / (X$n * 450 * 720 / 810^2), 1e-5)
+  risks <- found[["relative_risk_upper"]][1]
+  expect_close(risks, found$upper[1] / (X$n * 450 * 720 / 810^2), 1e-5)
+  expect_close(found$relative_risk_upper[1], found$upper[1] / (X$n * 450 * 720 / 810^2), 1e-5)
   expect_equal(exceedance(fit, 0.5, newdata = regions)$probability[c(2, 4)], c(1, NA))
 })
 
@@ -81,4 +84,26 @@ test_that("where risk is even within a pixel, its parts are not given the noise 
   found <- predict(fit, sf::st_make_grid(box_at(c(0, 100), c(0, 100)), 5))
   # Each expects 10 events, so its own count would be off by 3.2.
   expect_lt(sqrt(mean((found$count - 10)^2)), 1.2)
+})
+
+test_that("where exact events crowd, the maps show the quarters of the busy pixels", {
+  skip_if_not_installed("sf")
+  country <- uniform_pattern(200, square(100))
+  side <- pixel_side(quick_field(country))
+  # It fills the lower left quarter of one pixel.
+  corner <- predict(quick_field(country))$xrange[1] + 20 * side
+  city <- owin(corner + c(0, side / 2), corner + c(0, side / 2))
+  X <- superimpose(country[1:100], uniform_pattern(100, city, 2), W = square(100))
+  fit <- quick_field(X)
+  map <- predict(fit)
+  expect_close(c(pixel_side(fit), map$xstep), c(side, side / 2), 1e-9)
+  expect_close(c(max(map) * area(city), integral(map)), c(100, 200), 0.1)
+  expect_close(max(predict(fit, type = "sd")) * area(city), sqrt(100), 0.25)
+  at <- data.frame(x = corner + side * c(0.25, 0.75, 5.25), y = corner + side * 0.25)
+  found <- predict(fit, sf::st_as_sf(at, coords = 1:2))
+  expect_close(found$intensity, map[at], 1e-9)
+  expect_close(found$relative_risk, predict(fit, type = "relative_risk")[at], 1e-9)
+  expect_close(fitted(fit), map[X], 1e-9)
+  expect_identical(dim(exceedance(fit, 2)), dim(predict(fit, type = "draws")[[200]]))
+  expect_close(predict(quick_field(X, eps = side))$xstep, side, 1e-9)
 })

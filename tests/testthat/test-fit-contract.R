@@ -40,7 +40,11 @@ results <- local({
     Window = is_a("owin"), as.owin = function(found, fit) identical(found, fit$X$window),
     unitname = function(found, fit) identical(found, unitname(fit$X)), envelope = is_a("envelope"),
     fitted_k = is_curve, Kmodel = is_curve, fitted_pcf = is_curve, pcfmodel = is_curve,
-    residuals = function(found, fit) length(found) == length(fitted(fit)), as_draws = is_a("draws")
+    # The field's are of 81 squares, each of four cells.
+    residuals = function(found, fit) {
+      length(found) == if (inherits(fit, "spatmmc_field")) 81 else length(fitted(fit))
+    },
+    as_draws = is_a("draws")
   )
 })
 
@@ -117,7 +121,7 @@ test_that("exponentiating changes the trend's rows and nothing else", {
   for (fit in fits[2:4]) {
     tidied <- function(...) withr::with_seed(1, quietly(generics::tidy(fit, conf.int = TRUE, ...)))
     expected <- tidied()
-    rows <- expected$term %in% c("(Intercept)", "x")
+    rows <- expected$term %in% c("(Intercept)", "x", "snapped_(Intercept)", "snapped_x")
     for (column in c("estimate", "conf.low", "conf.high")) {
       expected[[column]][rows] <- exp(expected[[column]][rows])
     }

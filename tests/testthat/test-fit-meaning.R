@@ -58,6 +58,12 @@ test_that("a curve's reach survives one dip at the start, but not a hard core", 
   expect_match(explain(0:10), "at distances from 20 to 38 km")
 })
 
+test_that("a wide band is not read as evidence against clustering", {
+  explain <- function(hi) explain_curve(data.frame(r = 0:99, est = 1, lo = 1 / hi, hi))
+  expect_match(explain(3), "too uncertain")
+  expect_match(explain(c(50, rep(1.1, 99))), "no distance shows clear clustering.$")
+})
+
 summary_text <- function(fit) paste(capture.output(summary(fit)), collapse = " ")
 
 test_that("a field's summary describes no hot spots in independent events", {

@@ -58,6 +58,14 @@ test_that("a report takes a pattern's own snapping, and gives what its arguments
   expect_match(located$html, "Class snapped: [0-9]+ events in cells, about 40 wide")
 })
 
+test_that("the answer on the data says how many events are taken to be near named places", {
+  finding <- function(X) data_part(list(X = quietly(set_snapping(X, 50))), NULL)$findings
+  exact <- uniform_pattern(300, square(100))
+  X <- setmarks(exact[rep(1:60, 5)], data.frame(id = 1:300, where_prec = rep(c(1, 1, 2, 3), 75)))
+  expect_match(finding(X), "For 225 events .* nearest one with a name")
+  expect_no_match(finding(exact), "name")
+})
+
 test_that("a population that is stored as text makes the risk one per head", {
   districts <- example_districts()
   wanted <- as.double(districts$population)
@@ -87,4 +95,18 @@ test_that("bad arguments are refused, not reported on", {
   expect_refused(write_report(X, file = file, partition = "foo"), "partition")
   expect_refused(write_report(X, file = file, time = "nope"), "time")
   expect_refused(write_report(X, file = file, lambda = ~unknown), "data")
+})
+
+test_that("a report compares types, and takes counts at listed places", {
+  X <- uniform_pattern(300, square(100))
+  marks(X) <- data.frame(id = 1:300, side = ifelse(X$x > 50, "<east>", "west"))
+  report <- report_on(X, by = "side")
+  expect_match(report$findings[["Do the types differ?"]], "<east> to west is surely higher")
+  expect_no_match(report$html, "<east>", fixed = TRUE)
+  expect_refused(write_report(X, file = tempfile(fileext = ".html"), by = "nope"), "by")
+
+  shapes <- square_districts(6)
+  places <- sf::st_sf(cases = tabulate(district_of(X[1:60], shapes), 36), sf::st_centroid(shapes))
+  report <- report_on(places, sf::st_sf(shapes), lambda = cases ~ 1)
+  expect_match(report$findings[[1]], "60 events in 36 places")
 })

@@ -12,7 +12,21 @@ test_that("an event belongs to the district that it names, and the disagreement 
   expect_identical(counts_by_district(set_snapping(X, sf::st_geometry(districts)))[1], 0)
   expect_right_districts(misplaced(districts, c(85, 85)), districts)
   marks(Y)$adm_2 <- "Elsewhere"
-  expect_refused(snapping(Y), "snapping_outdated")
+  expect_refused(snapping(Y), "snapping_outdated", "names")
+})
+
+test_that("a district that the window leaves out, or nearly, does not take its named events", {
+  districts <- named_districts()
+  X <- misplaced(districts)
+  whole <- quietly(set_snapping(X, districts))
+  for (edge in c(21, 19.9)) {
+    W <- owin(poly = list(x = c(edge, 100, 100, 0, 0, edge), y = c(0, 0, 100, 100, edge, edge)))
+    by_coordinates <- k_snapped(X[W], sf::st_geometry(districts))$est
+    expect_equal(k_snapped(expect_silent(set_snapping(X[W], districts)))$est, by_coordinates)
+    expect_equal(k_snapped(whole[W])$est, by_coordinates)
+    expect_no_match(snapping(whole[W])$reason, "name is followed")
+  }
+  expect_match(snapping(whole[owin(c(10, 100), c(0, 100))])$reason[2], "name is followed")
 })
 
 test_that("names that agree, and text that names nothing, pass in silence", {
@@ -21,6 +35,15 @@ test_that("names that agree, and text that names nothing, pass in silence", {
   expect_silent(set_snapping(X, districts))
   X$marks[c("adm_1", "adm_2")] <- list(NA_character_, rep(c("riot", "protest"), 500))
   expect_no_match(snapping(expect_silent(set_snapping(X, districts)))$reason, "matches")
+})
+
+test_that("a column of text that has no name is passed over", {
+  districts <- named_districts()
+  X <- misplaced(districts)
+  for (name in c("", NA)) {
+    names(X$marks)[3] <- name
+    expect_right_districts(X, districts)
+  }
 })
 
 test_that("districts of one name are told apart by their province, or else by being near", {

@@ -102,7 +102,7 @@ parts$`places-truth` <- function() {
     "Chicago: 30% to community areas, the rest to 300 places" = in_chicago
   )
   rows <- Map(function(draw, index) {
-    rowMeans(repeated(paste0("places-truth-", index), 2, draw))
+    rowMeans(repeated(paste0("places-truths-", index), 4, draw))
   }, records, seq_along(records))
   store(data.frame(record = names(records), do.call(rbind, rows)), "places-truth")
 }

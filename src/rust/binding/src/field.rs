@@ -2,37 +2,71 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::estimators::field::{
-    Baseline, Coefficient, FieldFit, LatentField, Parts, Prior, Survey,
+    Baseline, Coefficient, Design, FieldFit, Folds, LatentField, Parts, Penalty, Prior, Strata,
+    Survey, Units,
 };
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
+use crate::composition::composition_to_r;
 use crate::estimators::diagnosis_name;
 use crate::geometry::points_to_r;
-use crate::lists::{self, Fields, FromR, read, read_each, tagged};
-use crate::maps::{maps_to_r, pieces_to_r};
+use crate::lists::{self, Fields, FromR, list_to_r, read, read_each, tagged};
+use crate::maps::{pieces_to_r, summary_to_r};
 use crate::pattern::borrow;
 use crate::snapping::recorded;
+
+impl FromR for Design {
+    const TYPE: &'static str = "design";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let pieces = fields.indices("pieces")?.into_iter().map(|piece| piece as u32);
+        let mut entries = pieces.zip(fields.numbers("values")?);
+        let column = |length: f64| entries.by_ref().take(length as usize).collect();
+        let (names, weights) = (fields.strings("names")?, fields.numbers("weights")?);
+        let weights = weights.chunks((weights.len() / names.len().max(1)).max(1)).map(Vec::from);
+        let coefficient = |(name, weights)| Coefficient { name, weights };
+        Ok(Self {
+            columns: fields.numbers("lengths")?.into_iter().map(column).collect(),
+            penalties: fields.children("penalties")?,
+            coefficients: names.into_iter().zip(weights).map(coefficient).collect(),
+        })
+    }
+}
+
+impl FromR for Penalty {
+    const TYPE: &'static str = "penalty";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let columns = fields.scalar::<usize>("first")? - 1..fields.scalar("last")?;
+        Ok(Self { name: fields.scalar("name")?, columns, is_random: fields.scalar("is_random")? })
+    }
+}
 
 impl FromR for Baseline {
     const TYPE: &'static str = "baseline";
 
     fn from_r(fields: &Fields) -> Result<Self> {
-        let columns = |name: &str, rows: usize| -> Result<Vec<Vec<f64>>> {
-            Ok(fields.numbers(name)?.chunks(rows).map(Vec::from).collect())
-        };
-        let areas = fields.numbers("areas")?;
-        let terms = columns("terms", areas.len())?;
-        let weights = columns("coefficients", terms.len() + 1)?;
-        let coefficients = fields.strings("names")?.into_iter().zip(weights);
         Ok(Self {
             pieces: fields.child("pieces")?,
-            areas,
+            areas: fields.numbers("areas")?,
             offsets: fields.numbers("offsets")?,
-            coefficients: coefficients
-                .map(|(name, weights)| Coefficient { name, weights })
-                .collect(),
-            terms,
+            trend: fields.child("trend")?,
+            precision: fields.child("precision")?,
+            strata: Strata { labels: fields.strings("labels")?, slopes: fields.child("own")? },
+        })
+    }
+}
+
+impl FromR for Folds {
+    const TYPE: &'static str = "folds";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        let block = fields.scalar("block")?;
+        Ok(Self {
+            count: fields.scalar("count")?,
+            units: fields.children("units")?.pop().map(|partition| Units { partition, block }),
+            seed: lists::seed(fields.scalar("seed")?),
         })
     }
 }
@@ -71,11 +105,11 @@ fn fit_to_r(fit: FieldFit) -> Robj {
         log_sds = fit.priors.iter().map(|(_, prior)| prior.log_sd).collect_robj(),
         names = fit.quantities.iter().map(|quantity| quantity.name.as_str()).collect_robj(),
         draws = Vec::from_iter(fit.quantities.into_iter().flat_map(|quantity| quantity.draws)),
-        maps = maps_to_r(fit.maps),
-        areas = fit.areas,
-        mean = fit.mean,
-        sd = fit.sd,
-        baseline = fit.baseline,
+        slopes = fit.slopes.concat(),
+        marginal = fit.marginal.concat(),
+        summary = summary_to_r(fit.summary),
+        quarters = fit.quarters.map_or_else(|| ().into(), summary_to_r),
+        composition = composition_to_r(fit.composition),
         iterations = fit.iterations as f64,
         divergences = fit.divergences as f64,
         gradients = fit.gradients as f64
@@ -115,11 +149,36 @@ fn rs_survey(pattern: Robj, snapping: Robj, eps: Vec<f64>, zones: Robj, varies: 
 }
 
 #[extendr]
-fn rs_fit_field(pattern: Robj, snapping: Robj, field: Robj, seed: f64) -> Robj {
+fn rs_fit_field(
+    pattern: Robj,
+    snapping: Robj,
+    field: Robj,
+    with_quarters: bool,
+    seed: f64,
+) -> Robj {
     guard(|| {
         let (recorded, field) =
             (recorded(borrow(&pattern)?, &snapping)?, read::<LatentField>(&field)?);
-        Ok(fit_to_r(compute(|| field.fit(&recorded, lists::seed(seed)))?))
+        let fit = compute(|| field.fit_with_marginal(&recorded, lists::seed(seed)))?;
+        Ok(fit_to_r(if with_quarters { compute(|| fit.with_quarters(&recorded)) } else { fit }))
+    })
+}
+
+// `scored` is the snapping by which the events are scored. An event's fold is 0 if it has none.
+#[extendr]
+fn rs_hold_out(pattern: Robj, snapping: Robj, scored: Robj, field: Robj, folds: Robj) -> Robj {
+    guard(|| {
+        let pattern = borrow(&pattern)?;
+        let (fitted, scored) = (recorded(pattern, &snapping)?, recorded(pattern, &scored)?);
+        let (field, folds) = (read::<LatentField>(&field)?, read::<Folds>(&folds)?);
+        let held = compute(|| field.hold_out(&fitted, &scored, &folds))?;
+        Ok(tagged!(
+            "held_out",
+            folds = held.folds.iter().map(|it| it.map_or(0, |fold| fold as i32 + 1)).collect_robj(),
+            scores = held.scores,
+            observed = held.observed,
+            expected = list_to_r(held.expected, Robj::from)?
+        ))
     })
 }
 
@@ -128,4 +187,5 @@ extendr_module! {
     fn rs_field_parameters;
     fn rs_survey;
     fn rs_fit_field;
+    fn rs_hold_out;
 }

@@ -6,6 +6,7 @@
 mod bandwidth;
 mod boundary;
 mod censored;
+mod composition;
 mod console;
 mod contrast;
 mod curves;
@@ -37,6 +38,7 @@ extendr_module! {
     use contrast;
     use curves;
     use delimited;
+    use composition;
     use field;
     use maps;
     use inspection;

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use extendr_api::prelude::*;
-use spatmmc_core::estimators::field::{Detail, FieldSimulator, Maps, NewFields, Pieces, Refined};
+use spatmmc_core::estimators::field::{
+    Detail, FieldSimulator, Maps, NewFields, Pieces, Refined, Summary,
+};
 use spatmmc_core::geometry::{Pixels, Point, Window};
 use spatmmc_core::runtime::error::Result;
 
@@ -63,6 +65,7 @@ impl FromR for Maps {
             lowest: fields.numbers("lowest")?,
             steps: fields.numbers("steps")?,
             codes: codes.as_raw_slice().ok_or_else(|| mismatch("codes"))?.to_vec(),
+            chances: fields.numbers("chances")?,
         })
     }
 }
@@ -77,7 +80,24 @@ impl FromR for Refined {
         }
         let recorded = recorded(&fields.child("pattern")?, &fields.get("snapping")?)?;
         let (range, variance) = (fields.scalar("phi")?, fields.scalar("sigma2")?);
-        Ok(compute(|| Self::new(maps, &recorded, range, variance)))
+        Ok(match fields.children("total")?.pop() {
+            Some(total) => compute(|| Self::new(total, &recorded, range, variance)).showing(maps),
+            None => compute(|| Self::new(maps, &recorded, range, variance)),
+        })
+    }
+}
+
+impl FromR for Summary {
+    const TYPE: &'static str = "summary";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            maps: fields.child("maps")?,
+            areas: fields.numbers("areas")?,
+            mean: fields.numbers("mean")?,
+            sd: fields.numbers("sd")?,
+            baseline: fields.numbers("baseline")?,
+        })
     }
 }
 
@@ -90,7 +110,19 @@ pub fn maps_to_r(maps: Maps) -> Robj {
         inside = indices_to_r(maps.inside),
         lowest = maps.lowest,
         steps = maps.steps,
-        codes = Raw::from_bytes(&maps.codes)
+        codes = Raw::from_bytes(&maps.codes),
+        chances = maps.chances
+    )
+}
+
+pub fn summary_to_r(Summary { maps, areas, mean, sd, baseline }: Summary) -> Robj {
+    tagged!(
+        "summary",
+        maps = maps_to_r(maps),
+        areas = areas,
+        mean = mean,
+        sd = sd,
+        baseline = baseline
     )
 }
 
@@ -101,7 +133,8 @@ pub fn field_simulator(fields: &Fields, window: Arc<Window>) -> Result<FieldSimu
     let parameters = BTreeMap::from_iter(names.into_iter().zip(columns));
     let (maps, baseline) = (fields.child("maps")?, fields.numbers("baseline")?);
     let new_fields = (!parameters.is_empty()).then_some(NewFields { baseline, parameters });
-    Ok(compute(|| FieldSimulator::new(window, maps, new_fields)))
+    let stratum = fields.indices("stratum")?.pop();
+    Ok(compute(|| FieldSimulator::new(window, maps, new_fields, stratum)))
 }
 
 #[extendr]

@@ -8,5 +8,6 @@ mod trend;
 
 pub use kernel::{Bandwidth, Kernel, KernelEdge, KernelEstimate, Smoothing};
 pub use pieces::{Piece, Pieces, cut_pixels, zone_at};
+pub(crate) use poisson::fit_to_sums;
 pub use source::{Intensity, Level};
 pub use trend::{Trend, TrendFit};

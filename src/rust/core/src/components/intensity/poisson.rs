@@ -21,6 +21,20 @@ pub(super) struct Likelihood<'a> {
     pub weight: f64,
     pub exact_sum: Array1<f64>,
     pub cells: Vec<&'a Cell>,
+    /// The precision of a normal prior about 0 for each coefficient, or 0 for none.
+    pub ridge: Array1<f64>,
+}
+
+/// The coefficients of a Poisson regression with a `ridge`, whose events have these `sums` of the
+/// `terms`. As everywhere here, the last column is the offset, and `start` ends with 1.
+pub(crate) fn fit_to_sums(
+    terms: ArrayView2<f64>,
+    sums: Array1<f64>,
+    ridge: Array1<f64>,
+    start: Array1<f64>,
+) -> Result<Array1<f64>> {
+    let likelihood = Likelihood { terms, weight: 1.0, exact_sum: sums, cells: Vec::new(), ridge };
+    Ok(likelihood.climb(start)?.beta)
 }
 
 struct Peak {
@@ -55,6 +69,8 @@ impl Likelihood<'_> {
         for iteration in 0..200 {
             stop_if_cancelled();
             let (score, information) = self.derivatives(&masses);
+            let (score, information) =
+                (score - &self.ridge * &beta, information + Array2::from_diag(&self.ridge));
             let mut step = solve(information.clone(), score.clone()).or_else(|_| {
                 began_in_valley |= iteration == 0;
                 // Snapping can bend the likelihood the wrong way, far from its maximum. Enough of
@@ -88,10 +104,8 @@ impl Likelihood<'_> {
         let masses = self.terms.dot(beta).mapv(|eta| self.weight * eta.exp());
         let cell_term =
             |cell: &&Cell| cell.count * cell.rows.iter().map(|&row| masses[row]).sum::<f64>().ln();
-        (
-            self.exact_sum.dot(beta) + self.cells.iter().map(cell_term).sum::<f64>() - masses.sum(),
-            masses,
-        )
+        let linear = (&self.exact_sum - 0.5 * &self.ridge * beta).dot(beta);
+        (linear + self.cells.iter().map(cell_term).sum::<f64>() - masses.sum(), masses)
     }
 
     /// The score and the observed information. Snapping loses the terms' variance within cells.

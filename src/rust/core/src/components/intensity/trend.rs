@@ -93,6 +93,7 @@ impl Trend {
         let likelihood = Likelihood {
             terms: self.terms.view(),
             weight: recorded.pattern().window().area() / self.places.len() as f64,
+            ridge: Array1::zeros(exact_sum.len()),
             exact_sum,
             cells: cells.iter().flatten().collect(),
         };

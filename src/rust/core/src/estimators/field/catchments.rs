@@ -39,6 +39,8 @@ pub(crate) struct Catchments {
     width: f64,
     /// The baseline's mass in each pixel of the frame, by column and row.
     masses: Array2<f64>,
+    /// Those over their blurred values.
+    sharpness: Array2<f64>,
 }
 
 /// What a catchment has of one pixel.
@@ -80,7 +82,8 @@ impl Catchments {
             mass(column * pixels.rows + row)
         });
         let (share, width) = (events[1] / (events[0] + events[1]), width / pixels.size().x);
-        Self { all, share, width, masses }
+        let sharpness = &masses / blurred(&masses, BLUR * width);
+        Self { all, share, width, masses, sharpness }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -89,16 +92,12 @@ impl Catchments {
 
     /// For each pixel of the frame, what one draw's `intensities` are to be multiplied by.
     pub fn factors(&self, intensities: &[f64], values: &Values, rng: &mut Random) -> Vec<f64> {
-        if self.is_empty() {
-            return vec![1.0; intensities.len()];
-        }
         let mut factors = self.pulled(intensities, values[VARIANCE], rng);
         let events = Array2::from_shape_fn(self.masses.dim(), |(column, row)| {
             let pixel = column * self.masses.ncols() + row;
             self.masses[(column, row)] * intensities[pixel] * factors[pixel]
         });
-        let spread = BLUR * self.width;
-        let smooth = (blurred(&events, spread) / blurred(&self.masses, spread) * &self.masses)
+        let smooth = (blurred(&events, BLUR * self.width) * &self.sharpness)
             .mapv(|events| if events.is_finite() { events } else { 0.0 });
         let weight = self.share / (1.0 + (values[RANGE] / (DOUBTFUL_RANGE * self.width)).powi(2));
         let level = events.sum() / smooth.sum();

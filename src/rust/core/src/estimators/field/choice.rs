@@ -58,7 +58,8 @@ impl Parts {
             (parameter, prior)
         };
         let parts = Vec::from_iter(self.candidates.iter().filter(is_chosen).cloned());
-        let parameters = parts.iter().flat_map(|part| part.parameters()).map(with_prior).collect();
+        let parameters =
+            parts.iter().flat_map(|part| part.parameters_for(data)).map(with_prior).collect();
         Model { parts, parameters }
     }
 }

@@ -18,29 +18,61 @@ pub struct Maps {
     pub steps: Vec<f64>,
     /// Pixel by pixel, a code for each draw.
     pub codes: Vec<u8>,
+    /// For each pixel inside, the chance that an event there is snapped, in a typical cell; or none,
+    /// if that was not modelled.
+    pub chances: Vec<f64>,
+}
+
+/// Maps, and for each of their pixels what is known from every draw.
+#[derive(Debug, Clone)]
+pub struct Summary {
+    /// Plausible intensities.
+    pub maps: Maps,
+    /// The area that is in the window.
+    pub areas: Vec<f64>,
+    /// The intensity's posterior mean.
+    pub mean: Vec<f64>,
+    /// And its standard deviation.
+    pub sd: Vec<f64>,
+    /// The intensity that the trend alone would give, at its mean slopes, scaled to the events.
+    pub baseline: Vec<f64>,
 }
 
 impl Maps {
     /// 64 levels are each about a tenth of a standard deviation, and compress better than 256.
-    const TOP_CODE: f64 = 63.0;
+    const TOP_CODE: usize = 63;
 
-    /// `log_intensity` takes a pixel and a draw.
+    /// `log_intensity` takes a place in `inside` and a draw.
     pub(super) fn new(
         inside: Vec<usize>,
         detail: Detail,
         draws: usize,
         log_intensity: &dyn Fn(usize, usize) -> f64,
     ) -> Self {
+        Self::coded(inside, detail, [draws, Self::TOP_CODE], log_intensity)
+    }
+
+    /// Other maps on the same pixels. They are not saved, so they use every code.
+    pub(super) fn like(&self, detail: Detail, log: &dyn Fn(usize, usize) -> f64) -> Self {
+        Self::coded(self.inside.clone(), detail, [self.count(), u8::MAX.into()], log)
+    }
+
+    fn coded(
+        inside: Vec<usize>,
+        detail: Detail,
+        [draws, top_code]: [usize; 2],
+        log_intensity: &dyn Fn(usize, usize) -> f64,
+    ) -> Self {
         let (mut lowest, mut steps, mut codes) = (Vec::new(), Vec::new(), Vec::new());
-        for &pixel in &inside {
-            let values: Vec<f64> = (0..draws).map(|draw| log_intensity(pixel, draw)).collect();
+        for row in 0..inside.len() {
+            let values: Vec<f64> = (0..draws).map(|draw| log_intensity(row, draw)).collect();
             let low = values.iter().copied().fold(f64::INFINITY, f64::min);
-            let step = (values.iter().copied().fold(low, f64::max) - low) / Self::TOP_CODE;
+            let step = (values.iter().copied().fold(low, f64::max) - low) / top_code as f64;
             codes.extend(values.iter().map(|value| ((value - low) / step).round() as u8));
             lowest.push(low);
             steps.push(step);
         }
-        Self { detail, inside, lowest, steps, codes }
+        Self { detail, inside, lowest, steps, codes, chances: Vec::new() }
     }
 
     /// The number of draws.
@@ -58,12 +90,21 @@ impl Maps {
         self.inside.binary_search(&pixel).ok()
     }
 
+    /// The chance that an event is snapped, or else that it is not; 1 if that was not modelled.
+    pub(super) fn chance(&self, row: usize, is_snapped: bool) -> f64 {
+        self.chances.get(row).map_or(1.0, |&chance| if is_snapped { chance } else { 1.0 - chance })
+    }
+
     fn decode(&self, row: usize, code: f64) -> f64 {
         (self.lowest[row] + self.steps[row] * code).exp()
     }
 
+    pub(super) fn log(&self, row: usize, draw: usize) -> f64 {
+        self.lowest[row] + self.steps[row] * f64::from(self.codes[row * self.count() + draw])
+    }
+
     pub(super) fn intensity(&self, row: usize, draw: usize) -> f64 {
-        self.decode(row, self.codes[row * self.count() + draw].into())
+        self.log(row, draw).exp()
     }
 
     /// One map's intensity in each pixel inside.
@@ -78,7 +119,7 @@ impl Maps {
         map_with(&Vec::from_iter(0..self.inside.len()), mean)
     }
 
-    fn draws_at(&self, row: usize) -> impl Iterator<Item = f64> {
+    pub(super) fn draws_at(&self, row: usize) -> impl Iterator<Item = f64> {
         (0..self.count()).map(move |draw| self.intensity(row, draw))
     }
 

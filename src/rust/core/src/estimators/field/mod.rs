@@ -9,12 +9,19 @@
 //! The likelihood sees only the totals of pixels and of cells. Three later steps say what happens
 //! within them: in the [`catchments`] of named places, in busy pixels ([`refined`]), and in the
 //! cells of events whose [`vagueness`] depends on place.
+//!
+//! Events can be in strata, such as types, which share the field and differ by a [`composition`].
+//!
+//! A fit's slopes are those given the field, and [`marginal`] has those without it. [`validation`]
+//! fits again with some events held out.
 
 mod catchments;
 mod choice;
+mod composition;
 mod ground;
 mod likelihood;
 mod maps;
+mod marginal;
 mod model;
 mod parts;
 mod refined;
@@ -24,17 +31,21 @@ mod simulation;
 #[cfg(test)]
 mod tests;
 mod vagueness;
+mod validation;
 
 pub use choice::{Listed, Parts};
-pub use ground::baseline::{Baseline, Coefficient};
+pub use composition::{Composition, Stratum};
+pub use ground::baseline::{Baseline, Strata};
+pub use ground::design::{Coefficient, Column, Design, Penalty};
 pub use ground::detail::Detail;
 pub use ground::pieces::{Pieces, Survey};
-pub use maps::Maps;
+pub use maps::{Maps, Summary};
 pub use model::parameters::{Parameter, Prior};
 pub use refined::Refined;
 pub use result::FieldFit;
 pub use sampling::Quantity;
 pub use simulation::{FieldSimulator, NewFields};
+pub use validation::{Folds, HeldOut, Units};
 
 use crate::numeric::random::Seed;
 use crate::numeric::sampler::Run;
@@ -42,7 +53,10 @@ use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 use crate::runtime::memory::check_memory;
 use catchments::Catchments;
+use ground::baseline::Surface;
+use likelihood::regions::Shares;
 use model::parameters::Data;
+use model::part::Model;
 use model::posterior::Posterior;
 use sampling::mode::mode;
 
@@ -60,21 +74,51 @@ pub struct LatentField {
 impl LatentField {
     /// The result depends only on the data, the settings and `seed`.
     pub fn fit(&self, recorded: &Recorded, seed: Seed) -> Result<FieldFit> {
+        Ok(self.fit_model(&self.settle(recorded, 1)?, recorded, None, seed)?.0)
+    }
+
+    /// The same, with the marginal coefficients if the trend has slopes.
+    pub fn fit_with_marginal(&self, recorded: &Recorded, seed: Seed) -> Result<FieldFit> {
+        let (mut fit, surface) =
+            self.fit_model(&self.settle(recorded, 1)?, recorded, None, seed)?;
+        if self.baseline.trend.coefficients.len() > 1 {
+            fit.marginal = marginal::draws(&fit, recorded, &surface, seed.named("marginal"))?;
+        }
+        Ok(fit)
+    }
+
+    /// The model for these events, if there is room for this many fits `at_once`.
+    fn settle(&self, recorded: &Recorded, at_once: usize) -> Result<Model> {
         recorded.pattern().check_has_pairs()?;
-        let (pixels, terms) = (self.baseline.pieces.pixels, self.baseline.terms.len());
-        let bytes_per_pixel = 10 * sampling::MAPS + 300 * self.run.chains + 12 * terms;
-        check_memory((bytes_per_pixel * pixels.count()) as f64, "Raise `eps`.")?;
-        let model = self.parts.settle(&Data { recorded, baseline: &self.baseline });
+        let Baseline { pieces, trend, precision, strata, .. } = &self.baseline;
+        let entries: usize = trend.columns.iter().chain(&precision.columns).map(Vec::len).sum();
+        let bytes_per_pixel = (10 + 2 * strata.labels.len()) * sampling::MAPS
+            + (400 + 150 * strata.labels.len()) * self.run.chains;
+        let bytes = at_once * (bytes_per_pixel * pieces.pixels.count() + 16 * entries);
+        check_memory(bytes as f64, "Raise `eps`.")?;
+        Ok(self.parts.settle(&Data { recorded, baseline: &self.baseline }))
+    }
+
+    /// With the baseline at its pilot slopes. `kept` are the shares of the events that were not
+    /// held out, if any were.
+    fn fit_model(
+        &self,
+        model: &Model,
+        recorded: &Recorded,
+        kept: Option<&Shares>,
+        seed: Seed,
+    ) -> Result<(FieldFit, Surface<'_>)> {
+        let terms = self.baseline.trend.columns.len();
         let mut surface = self.baseline.at(vec![0.0; terms]);
-        let mut posterior = Posterior::new(recorded, &mut surface, &model);
+        let mut posterior = Posterior::new(recorded, &mut surface, model, kept);
         if terms > 0 {
             let mode = mode(&posterior)?;
             let pilot = &mode.effects_of(parts::trend::NAME)[..terms];
             surface = self.baseline.at(pilot.iter().map(|&slope| slope.into()).collect());
-            posterior = Posterior::new(recorded, &mut surface, &model);
+            posterior = Posterior::new(recorded, &mut surface, model, kept);
         }
         let catchments = Catchments::new(recorded, &surface);
-        let draws = sampling::draw(&model, &posterior, &catchments, self.run, seed)?;
-        Ok(FieldFit::new(draws, self.run, &surface, &model, posterior.counts.total))
+        let draws = sampling::draw(model, &posterior, &catchments, self.run, seed)?;
+        Ok((FieldFit::new(draws, self.run, &surface, model, &posterior.counts), surface))
     }
 }

@@ -2,15 +2,20 @@
 
 use ndarray::Array1;
 
+use super::composition::Composition;
 use super::ground::baseline::Surface;
-use super::maps::Maps;
+use super::ground::cover::combined;
+use super::likelihood::counts::Counts;
+use super::maps::{Maps, Summary};
 use super::model::parameters::Prior;
 use super::model::part::Model;
 use super::parts::clusters::{RANGE, VARIANCE};
+use super::parts::{precision, trend};
 use super::sampling::{Draws, MAPS, Quantity};
 use crate::estimators::{Diagnosis, Estimate};
 use crate::numeric::order::median;
 use crate::numeric::sampler::Run;
+use crate::procedures::snapping::Recorded;
 use crate::runtime::cancel::ascending;
 
 /// Below this variance, clusters whose range is only its prior count as absent.
@@ -23,23 +28,23 @@ const FIRM_PRIOR: f64 = 0.5;
 /// which hardly moves a 95% interval.
 const DIVERGENT_SHARE: f64 = 0.01;
 
-/// A fitted field. Each surface has a value for each pixel of `maps` that is inside.
+/// A fitted field.
 #[derive(Debug, Clone)]
 pub struct FieldFit {
     /// Those that were used, by the name of their parameter.
     pub priors: Vec<(String, Prior)>,
     /// The parameters, and then the coefficients.
     pub quantities: Vec<Quantity>,
-    /// Plausible intensities.
-    pub maps: Maps,
-    /// The area of each pixel that is in the window.
-    pub areas: Vec<f64>,
-    /// The intensity's posterior mean, from every draw.
-    pub mean: Vec<f64>,
-    /// And its standard deviation.
-    pub sd: Vec<f64>,
-    /// The intensity that the trend alone would give, at its mean slopes, scaled to the events.
-    pub baseline: Vec<f64>,
+    /// The draws of each slope of the trend.
+    pub slopes: Vec<Vec<f64>>,
+    /// Draws of each coefficient of the trend without the field, if they were asked for.
+    pub marginal: Vec<Vec<f64>>,
+    /// The map.
+    pub summary: Summary,
+    /// That within its busy pixels, if it was asked for and events crowd there.
+    pub quarters: Option<Summary>,
+    /// How the events of each map are divided among any strata.
+    pub composition: Composition,
     /// The transitions of each chain, after warming up.
     pub iterations: usize,
     /// Those of all chains whose path broke down even with smaller steps.
@@ -51,13 +56,18 @@ pub struct FieldFit {
     run: Run,
 }
 
+/// The mean of the draws of each.
+pub(super) fn mean_slopes(slopes: &[Vec<f64>]) -> Vec<f64> {
+    slopes.iter().map(|draws| draws.iter().sum::<f64>() / draws.len() as f64).collect()
+}
+
 impl FieldFit {
     pub(super) fn new(
-        Draws { quantities, records, sample }: Draws,
+        Draws { quantities, mut slopes, records, sample }: Draws,
         run: Run,
         surface: &Surface,
         model: &Model,
-        events: f64,
+        counts: &Counts,
     ) -> Self {
         let pixels = surface.pieces.pixels;
         let inside =
@@ -71,30 +81,46 @@ impl FieldFit {
         let moment = |pixel: usize, k: usize| {
             records.iter().map(|record| record.moments[pixel][k]).sum::<f64>() / count
         };
-        let slope = |k: usize| records.iter().map(|record| record.slopes[k]).sum::<f64>() / count;
-        let trend = on_inside(&|pixel| {
-            let terms = surface.terms.iter().enumerate().map(|(k, term)| slope(k) * term[pixel]);
-            surface.means[pixel] * terms.sum::<f64>().exp()
-        });
+        let [of_trend, of_precision] =
+            [trend::NAME, precision::NAME].map(|name| slopes.remove(name).unwrap_or_default());
+        let mut changes = mean_slopes(&of_trend);
+        changes.iter_mut().zip(&surface.slopes).for_each(|(slope, pilot)| *slope -= pilot);
+        let changes = combined(&surface.terms, &changes, pixels.count());
+        let trend = on_inside(&|pixel| surface.means[pixel] * changes[pixel].exp());
         let areas = on_inside(&|pixel| surface.shares[pixel] * pixel_area);
         let level =
-            events / trend.iter().zip(&areas).map(|(trend, area)| trend * area).sum::<f64>();
+            counts.total / trend.iter().zip(&areas).map(|(trend, area)| trend * area).sum::<f64>();
 
         let maps: Vec<&Vec<f32>> = records.iter().flat_map(|record| &record.maps.items).collect();
         let kept = maps.len().min(MAPS);
-        Self {
-            priors: model.parameters.iter().map(|(it, prior)| (it.name.clone(), *prior)).collect(),
-            quantities,
-            run,
+        let mut summary = Summary {
             mean: on_inside(&|pixel| moment(pixel, 0) * to_intensity(pixel)),
             sd: on_inside(&|pixel| {
                 (moment(pixel, 1) - moment(pixel, 0).powi(2)).max(0.0).sqrt() * to_intensity(pixel)
             }),
             baseline: trend.iter().map(|trend| level * trend).collect(),
             areas,
-            maps: Maps::new(inside, surface.detail(), kept, &|pixel, draw| {
+            maps: Maps::new(inside.clone(), surface.detail(), kept, &|row, draw| {
+                let pixel = inside[row];
                 f64::from(maps[draw * maps.len() / kept][pixel]) + to_intensity(pixel).ln()
             }),
+        };
+        if !of_precision.is_empty() {
+            let columns = surface.means_of(&surface.baseline.precision);
+            let logits = combined(&columns, &mean_slopes(&of_precision), pixels.count());
+            summary.maps.chances = on_inside(&|pixel| 1.0 / (1.0 + (-logits[pixel]).exp()));
+        }
+        let strata = Vec::from_iter(records.iter().flat_map(|record| &record.strata.items));
+        let strata = (0..kept).filter_map(|draw| strata.get(draw * maps.len() / kept).copied());
+        Self {
+            composition: Composition::new(&Vec::from_iter(strata), &summary, surface, counts),
+            priors: model.parameters.iter().map(|(it, prior)| (it.name.clone(), *prior)).collect(),
+            quantities,
+            slopes: of_trend,
+            marginal: Vec::new(),
+            run,
+            summary,
+            quarters: None,
             iterations: sample.iterations,
             divergences: sample.divergences,
             gradients: sample.gradients,
@@ -102,8 +128,14 @@ impl FieldFit {
         }
     }
 
+    /// Maps the quarters of the busy pixels too, if the events that were fitted crowd there.
+    pub fn with_quarters(self, recorded: &Recorded) -> Self {
+        let quarters = self.summary.quarters(recorded, self.median(RANGE), self.median(VARIANCE));
+        Self { quarters, ..self }
+    }
+
     /// A coefficient may have a parameter's name, but comes after it.
-    fn draws(&self, parameter: &str) -> &[f64] {
+    pub(super) fn draws(&self, parameter: &str) -> &[f64] {
         let quantity = self.quantities.iter().find(|quantity| quantity.name == parameter);
         &quantity.expect("every field has clusters").draws
     }
@@ -116,7 +148,7 @@ impl FieldFit {
         self.draws(parameter).iter().map(|x| x.ln()).collect()
     }
 
-    fn median(&self, parameter: &str) -> f64 {
+    pub(super) fn median(&self, parameter: &str) -> f64 {
         let mut draws = self.draws(parameter).to_vec();
         draws.sort_unstable_by(ascending);
         median(&draws)
@@ -145,7 +177,7 @@ impl FieldFit {
         let is_faint = is_from_prior && self.median(VARIANCE) < FAINT_VARIANCE;
         let of_range = if is_faint || !self.shows_clusters() {
             Some(Diagnosis::NoClustering)
-        } else if self.median(RANGE) < self.resolved_range * self.maps.pixels().size().x {
+        } else if self.median(RANGE) < self.resolved_range * self.summary.maps.pixels().size().x {
             Some(Diagnosis::Unresolved)
         } else {
             is_from_prior.then_some(Diagnosis::FromPrior)

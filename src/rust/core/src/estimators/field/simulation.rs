@@ -8,6 +8,7 @@ use rand_distr::Poisson;
 
 use super::choice::Parts;
 use super::ground::pieces::Pieces;
+use super::likelihood::rates::Layer;
 use super::likelihood::regions::region_of;
 use super::model::parameters::Parameter;
 use super::refined::{Patch, Refined};
@@ -37,6 +38,7 @@ impl Refined {
             let totals = |(patches, group): (&Vec<Patch>, &Group)| {
                 running_totals(patches.iter().map(|patch| {
                     odds[group.class].at(patch.part.middle(), means[patch.row])
+                        * self.maps.chance(patch.row, recorded.is_snapped(group.class))
                         * self.expected(patch, draw)
                 }))
             };
@@ -59,7 +61,10 @@ pub struct FieldSimulator {
     refined: Refined,
     /// Those of the whole window.
     patches: Vec<Patch>,
-    new_fields: Option<NewFields>,
+    /// With the baseline of each pixel inside.
+    new_fields: Option<(FieldDrawer, Vec<f64>)>,
+    /// If the maps are those of a stratum. With one seed, all strata get the same shared field.
+    stratum: Option<usize>,
 }
 
 /// Fields that share only the baseline and the parameters with a fit.
@@ -71,39 +76,59 @@ pub struct NewFields {
     pub parameters: BTreeMap<String, Vec<f64>>,
 }
 
+/// Draws a log intensity on the whole grid. A second generator adds what a stratum has of its own.
+pub(super) type FieldDrawer =
+    Box<dyn Fn(&mut Random, Option<&mut Random>) -> Vec<f32> + Send + Sync>;
+
 impl NewFields {
-    /// A log intensity on the whole grid, from those of the `parts` that the parameters name.
-    pub(super) fn draw(&self, parts: &Parts, pieces: &Pieces, rng: &mut Random) -> Vec<f32> {
+    /// From those of the `parts` that the parameters name.
+    pub(super) fn drawer(&self, parts: &Parts, pieces: &Pieces) -> FieldDrawer {
         let (grid, count) = (pieces.grid(), self.parameters.values().map(Vec::len).min());
-        let (draw, mut field) =
-            (rng.random_range(0..count.unwrap_or(1)), vec![0.0; grid.whole.count()]);
-        let value = |parameter: &Parameter| {
-            Some(self.parameters.get(&parameter.name)?[draw] / parameter.unit(grid.side()))
+        let in_pixels = |parameter: Parameter| {
+            let (draws, unit) =
+                (self.parameters.get(&parameter.name)?, parameter.unit(grid.side()));
+            Some((parameter.name, Vec::from_iter(draws.iter().map(|x| x / unit))))
         };
-        for part in &parts.candidates {
-            let parameters = part.parameters();
-            let values = parameters.iter().map(|it| Some((&it.name[..], value(it)?)));
-            if let Some(values) = values.collect() {
-                part.draw(&values, pieces, rng, &mut field);
+        let drawers = Vec::from_iter(parts.candidates.iter().filter_map(|part| {
+            let draws: Vec<_> =
+                part.parameters().into_iter().map(in_pixels).collect::<Option<_>>()?;
+            Some((part.layer(), part.drawer(pieces)?, draws))
+        }));
+        Box::new(move |rng, mut own| {
+            let (draw, mut field) =
+                (rng.random_range(0..count.unwrap_or(1)), vec![0.0; grid.whole.count()]);
+            for (layer, add, draws) in &drawers {
+                let values = draws.iter().map(|(name, all)| (&name[..], all[draw])).collect();
+                if let Some(rng) =
+                    if *layer == Layer::Risk { Some(&mut *rng) } else { own.as_deref_mut() }
+                {
+                    add(&values, rng, &mut field);
+                }
             }
-        }
-        field
+            field
+        })
     }
 }
 
 impl FieldSimulator {
     /// Each pattern has the intensity of one of the maps, unless there are `new_fields`.
-    pub fn new(window: Arc<Window>, refined: Refined, new_fields: Option<NewFields>) -> Self {
+    pub fn new(
+        window: Arc<Window>,
+        refined: Refined,
+        new_fields: Option<NewFields>,
+        stratum: Option<usize>,
+    ) -> Self {
         let patches = refined.patches(&window, window.bounds(), &|_| true);
-        Self { window, refined, patches, new_fields }
+        let pieces = &refined.maps.detail.pieces;
+        let new_fields = new_fields.map(|it| (it.drawer(&Parts::default(), pieces), it.baseline));
+        Self { window, refined, patches, new_fields, stratum }
     }
 
-    /// The expected events of each patch.
-    fn new_map(&self, fields: &NewFields, rng: &mut Random) -> Vec<f64> {
+    /// The expected events of each patch, under a `field` about a baseline with these `means`.
+    fn new_map(&self, field: &[f32], means: &[f64]) -> Vec<f64> {
         let maps = &self.refined.maps;
-        let pieces = &maps.detail.pieces;
-        let (grid, field) = (pieces.grid(), fields.draw(&Parts::default(), pieces, rng));
-        let baseline = |patch: &Patch| patch.part.weight * fields.baseline[patch.row];
+        let grid = maps.detail.pieces.grid();
+        let baseline = |patch: &Patch| patch.part.weight * means[patch.row];
         let expected = Vec::from_iter(self.patches.iter().map(|patch| {
             baseline(patch) * f64::from(field[grid.place(maps.inside[patch.row])]).exp()
         }));
@@ -115,13 +140,17 @@ impl FieldSimulator {
 impl Simulator for FieldSimulator {
     fn simulate(&self, seed: Seed) -> Result<Realisation> {
         let (refined, mut rng) = (&self.refined, seed.rng());
+        let mut own = self.stratum.map(|stratum| seed.child(stratum as u64).rng());
         let totals = match &self.new_fields {
-            Some(fields) => running_totals(self.new_map(fields, &mut rng).into_iter()),
+            Some((draw, means)) => {
+                running_totals(self.new_map(&draw(&mut rng, own.as_mut()), means).into_iter())
+            }
             None => {
                 let draw = rng.random_range(0..refined.maps.count());
                 running_totals(self.patches.iter().map(|patch| refined.expected(patch, draw)))
             }
         };
+        let mut rng = own.unwrap_or(rng);
         let count = Poisson::new(totals.last().copied().unwrap_or(0.0))
             .map_or(0.0, |counts| rng.sample(counts));
         let event =

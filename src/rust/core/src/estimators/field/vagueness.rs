@@ -2,7 +2,8 @@
 //!
 //! Within a cell, a map follows the events that are known more finely. But remote events tend to
 //! be the vague ones. That cannot be seen within a cell, so it is learnt from how the vague share
-//! differs between cells: by a power of the intensity, and by chance beyond that.
+//! differs between cells: by a power of the intensity, and by chance beyond that. Both add to
+//! what a model of the precision has found.
 //!
 //! Part of a named place's catchment belongs to places that the file does not show. No data tell
 //! which, so that is left to chance too, on the scale of the field's own variation.
@@ -14,6 +15,7 @@ use rand_distr::StandardNormal;
 
 use super::maps::Maps;
 use crate::geometry::Point;
+use crate::numeric::brent::root_between;
 use crate::numeric::counts::dirichlet_likelihood;
 use crate::numeric::random::{Random, Seed, choose, running_totals};
 use crate::procedures::snapping::{CellId, Partition, Recorded};
@@ -29,8 +31,8 @@ const BUSY_SQUARES: f64 = 8.0;
 /// Beyond this variance, most of a cell's events would go to one square at random.
 const MOST_VARIANCE: f64 = 4.0;
 /// In a catchment, as a share of the clusters' variance. It was set so that limits held the true
-/// places of attacks in Iraq.
-const VARIANCE_AT_PLACE: f64 = 0.25;
+/// places of attacks in Iraq and of assaults in Chicago.
+const VARIANCE_AT_PLACE: f64 = 0.5;
 
 /// How the log odds that an event is of some class vary.
 #[derive(Clone, Copy, Default)]
@@ -69,11 +71,12 @@ pub(super) struct Vagueness {
     side: f64,
 }
 
-/// The events of a class in one of its cells, those of finer classes, and the pixels' intensities.
+/// The events of a class in one of its cells, those of finer classes, and for each pixel its
+/// intensity and the fitted chances of being snapped and of not.
 #[derive(Default)]
 struct Cell {
     counts: [f64; 2],
-    intensities: Vec<f64>,
+    pixels: Vec<[f64; 3]>,
 }
 
 impl Vagueness {
@@ -130,38 +133,35 @@ fn cells_of(recorded: &Recorded, class: usize, maps: &Maps, means: &[f64]) -> Ve
             cells.entry(cell).or_default().counts[usize::from(group.class != class)] += group.count;
         }
     }
-    for (&pixel, &mean) in maps.inside.iter().zip(means) {
+    for (row, (&pixel, &mean)) in maps.inside.iter().zip(means).enumerate() {
+        let values = [mean, maps.chance(row, true), maps.chance(row, false)];
         let cell = partition.locate(maps.pixels().cell_at(pixel).centre());
-        cell.and_then(|id| cells.get_mut(&id)).into_iter().for_each(|it| it.intensities.push(mean));
+        cell.and_then(|id| cells.get_mut(&id)).into_iter().for_each(|it| it.pixels.push(values));
     }
-    cells.into_values().filter(|cell| !cell.intensities.is_empty()).collect()
+    cells.into_values().filter(|cell| !cell.pixels.is_empty()).collect()
 }
 
 impl Cell {
     fn mean_odds(&self, power: f64) -> f64 {
-        self.intensities.iter().map(|x| x.powf(1.0 + power)).sum::<f64>()
-            / self.intensities.iter().sum::<f64>()
+        self.pixels.iter().map(|[x, chance, _]| x.powf(1.0 + power) * chance).sum::<f64>()
+            / self.pixels.iter().map(|[x, _, not]| x * not).sum::<f64>()
     }
 }
 
 /// A beta-binomial one, at the level of the odds that predicts the vague events on average.
 fn likelihood(cells: &[Cell], odds: &[f64], strength: f64) -> f64 {
-    const HALVINGS: usize = 30;
     let share = |odds: f64, log_level: f64| 1.0 / (1.0 + (-log_level).exp() / odds);
-    let excess = |log_level: f64| {
+    let mut excess = |log_level: f64| {
         let of_cell = |(Cell { counts: [own, finer], .. }, &odds): (&Cell, &f64)| {
             let all = own + finer;
             (all * share(odds, log_level) - own) / (1.0 + (all - 1.0) / (strength + 1.0))
         };
         cells.iter().zip(odds).map(of_cell).sum::<f64>()
     };
-    let (mut low, mut high) = (-odds[0].ln() - 30.0, -odds[0].ln() + 30.0);
-    for _ in 0..HALVINGS {
-        let middle = 0.5 * (low + high);
-        *(if excess(middle) > 0.0 { &mut high } else { &mut low }) = middle;
-    }
+    let middle = -odds[0].ln();
+    let log_level = root_between(&mut excess, middle - 30.0, middle + 30.0, 1e-7);
     let of_cell = |(cell, &odds): (&Cell, &f64)| {
-        let share = share(odds, low).clamp(1e-9, 1.0 - 1e-9);
+        let share = share(odds, log_level).clamp(1e-9, 1.0 - 1e-9);
         dirichlet_likelihood(&cell.counts, &[share, 1.0 - share], strength)
     };
     cells.iter().zip(odds).map(of_cell).sum()

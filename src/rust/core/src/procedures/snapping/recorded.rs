@@ -134,17 +134,14 @@ impl Recorded {
         middle_value(self.groups.iter().filter_map(area).collect()).sqrt()
     }
 
+    pub(crate) fn events_in(&self, class: usize) -> f64 {
+        self.groups.iter().filter(|group| group.class == class).map(|group| group.count).sum()
+    }
+
     /// The width to which the most precise class with a tenth of the events is known.
     pub(crate) fn resolution(&self) -> f64 {
-        let events = |class: usize| {
-            self.groups
-                .iter()
-                .filter(|group| group.class == class)
-                .map(|group| group.count)
-                .sum::<f64>()
-        };
         let classes = (0..self.precisions.len())
-            .filter(|&class| 10.0 * events(class) >= self.group_of_event.len() as f64);
+            .filter(|&class| 10.0 * self.events_in(class) >= self.group_of_event.len() as f64);
         classes
             .map(|class| self.typical_side(class).max(2.0 * self.radius(class)))
             .reduce(f64::min)
@@ -177,9 +174,24 @@ impl Recorded {
 
     /// The events of one type, in the same classes.
     pub fn of_type(&self, wanted: usize) -> Self {
-        let types = self.pattern.marks().types.iter().flatten().zip(self.classes()).enumerate();
+        let types = self.pattern.marks().types.as_deref().unwrap_or_default();
+        self.select(&|event| types.get(event) == Some(&wanted))
+    }
+
+    /// For each group, its events of one type.
+    pub(crate) fn counts_of_type(&self, wanted: usize) -> Vec<f64> {
+        let mut counts = vec![0.0; self.groups.len()];
+        let types = self.pattern.marks().types.as_deref().unwrap_or_default();
+        for (&group, _) in self.group_of_event.iter().zip(types).filter(|it| *it.1 == wanted) {
+            counts[group as usize] += 1.0;
+        }
+        counts
+    }
+
+    /// The events whose index `is_kept`, in the same classes.
+    pub(crate) fn select(&self, is_kept: &dyn Fn(usize) -> bool) -> Self {
         let (events, classes): (Vec<usize>, Vec<usize>) =
-            types.filter(|(_, (own, _))| **own == wanted).map(|(k, (_, class))| (k, class)).unzip();
+            self.classes().enumerate().filter(|&(event, _)| is_kept(event)).unzip();
         Self::new(self.pattern.select(&events), &classes, self.precisions.clone())
     }
 

@@ -4,7 +4,8 @@
 //! bias its slope. So the terms at pilot slopes join the offset, on the [`Pieces`], and only the
 //! small difference from those slopes is blurred.
 
-use super::cover::SAMPLES;
+use super::cover::{Cover, SAMPLES};
+use super::design::{Column, Design};
 use super::detail::Detail;
 use super::pieces::{Pieces, Survey};
 use crate::geometry::Point;
@@ -18,35 +19,37 @@ pub struct Baseline {
     pub areas: Vec<f64>,
     /// The offset, as a log.
     pub offsets: Vec<f64>,
-    /// The terms, without an intercept. Each should have a standard deviation near 1.
-    pub terms: Vec<Vec<f64>>,
-    /// Those that are to be reported.
-    pub coefficients: Vec<Coefficient>,
+    /// The terms of the log intensity, without an intercept.
+    pub trend: Design,
+    /// Those of the log odds that an event is snapped, with one; or none, if that is not modelled.
+    pub precision: Design,
+    /// The kinds of event that each have a map of their own.
+    pub strata: Strata,
 }
 
-/// A coefficient of the user's own formula, whose terms need not be standardised.
-#[derive(Debug, Clone)]
-pub struct Coefficient {
-    /// What the user calls it.
-    pub name: String,
-    /// Its weights on the intercept and the slopes.
-    pub weights: Vec<f64>,
+/// An event's stratum is its type in the pattern.
+#[derive(Debug, Clone, Default)]
+pub struct Strata {
+    /// What ends the names of each one's coefficients. There are none, or at least two.
+    pub labels: Vec<String>,
+    /// The terms on which each has slopes of its own. They have no penalty.
+    pub slopes: Design,
 }
 
 /// A baseline at some slopes. Its values have a mean of 1 over the window.
 pub(crate) struct Surface<'a> {
+    pub baseline: &'a Baseline,
     pub pieces: &'a Pieces,
-    pub coefficients: &'a [Coefficient],
     pub slopes: Vec<f64>,
     /// The log of what the values were divided by.
     pub log_unit: f64,
     /// For each pixel: the share of it that is in the window, and the mean value there.
     pub shares: Vec<f64>,
     pub means: Vec<f64>,
-    /// For each term and pixel, its mean, weighted by the values.
-    pub terms: Vec<Vec<f64>>,
-    areas: &'a [f64],
-    values: Vec<f64>,
+    /// The trend's columns, as [`Self::means_of`] gives them.
+    pub terms: Vec<Cover>,
+    /// On each piece.
+    pub values: Vec<f64>,
     is_flat: bool,
 }
 
@@ -57,15 +60,16 @@ impl Baseline {
         surface: impl Fn(Point) -> f64,
     ) -> Self {
         let offsets = places.into_iter().map(|p| surface(p).ln()).collect();
-        Self { pieces, areas, offsets, terms: Vec::new(), coefficients: Vec::new() }
+        let (trend, precision, strata) = Default::default();
+        Self { pieces, areas, offsets, trend, precision, strata }
     }
 
     pub(crate) fn at(&self, slopes: Vec<f64>) -> Surface<'_> {
         /// Keeps every value within single precision, however steep the trend.
         const LOWEST_LOG: f64 = -30.0;
         let mut logs = self.offsets.clone();
-        for (term, slope) in self.terms.iter().zip(&slopes) {
-            logs.iter_mut().zip(term).for_each(|(log, x)| *log += slope * x);
+        for (column, slope) in self.trend.columns.iter().zip(&slopes) {
+            column.iter().for_each(|&(piece, x)| logs[piece as usize] += slope * x);
         }
         let top = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let mut values = Vec::from_iter(logs.iter().map(|log| (log - top).max(LOWEST_LOG).exp()));
@@ -79,28 +83,44 @@ impl Baseline {
         let mean = by_pixel(&|k| values[k]).iter().sum::<f64>() / areas.iter().sum::<f64>();
         values.iter_mut().for_each(|value| *value /= mean);
         let masses = by_pixel(&|k| values[k]);
-        let ratios = |sums: &[f64], totals: &[f64], otherwise: f64| -> Vec<f64> {
-            let ratio =
-                |(sum, &total): (&f64, &f64)| if total > 0.0 { sum / total } else { otherwise };
-            sums.iter().zip(totals).map(ratio).collect()
-        };
-        let mean_of = |term: &Vec<f64>| ratios(&by_pixel(&|k| values[k] * term[k]), &masses, 0.0);
-        Surface {
+        let ratio = |(mass, &area): (&f64, &f64)| if area > 0.0 { mass / area } else { 1.0 };
+        let mut surface = Surface {
+            baseline: self,
             pieces: &self.pieces,
-            coefficients: &self.coefficients,
-            areas: &self.areas,
             slopes,
             log_unit: top + mean.ln(),
             shares: areas.iter().map(|area| area / self.pieces.pixels.cell_at(0).area()).collect(),
-            means: ratios(&masses, &areas, 1.0),
-            terms: self.terms.iter().map(mean_of).collect(),
+            means: masses.iter().zip(&areas).map(ratio).collect(),
+            terms: Vec::new(),
             is_flat: logs.iter().all(|&log| log == top),
             values,
-        }
+        };
+        surface.terms = surface.means_of(&self.trend);
+        surface
     }
 }
 
 impl Surface<'_> {
+    /// For each column of a design, its mean over each pixel of the frame, weighted by the values.
+    pub fn means_of(&self, design: &Design) -> Vec<Cover> {
+        let pixel_of = |entry: &(u32, f64)| self.pieces.pixel_of(entry.0 as usize);
+        let area = self.pieces.pixels.cell_at(0).area();
+        let mean = |entries: &[(u32, f64)]| {
+            let pixel = pixel_of(&entries[0]);
+            let sum: f64 = entries.iter().map(|&(piece, x)| x * self.mass(piece as usize)).sum();
+            (pixel as u32, (sum / (self.shares[pixel] * self.means[pixel] * area)) as f32)
+        };
+        let of_column = |column: &Column| {
+            column.chunk_by(|a, b| pixel_of(a) == pixel_of(b)).map(mean).collect()
+        };
+        design.columns.iter().map(of_column).collect()
+    }
+
+    /// Its integral over a piece.
+    pub fn mass(&self, piece: usize) -> f64 {
+        self.baseline.areas[piece] * self.values[piece]
+    }
+
     pub fn value_at(&self, p: Point) -> f64 {
         if self.is_flat {
             1.0
@@ -129,7 +149,7 @@ impl Surface<'_> {
         Detail {
             pieces: self.pieces.select(&chosen),
             ratios: chosen.iter().map(|&piece| ratio(piece)).collect(),
-            areas: chosen.iter().map(|&piece| self.areas[piece]).collect(),
+            areas: chosen.iter().map(|&piece| self.baseline.areas[piece]).collect(),
         }
     }
 }

@@ -34,6 +34,15 @@ pub(crate) fn area_where(area: Rect, holds: &dyn Fn(Point) -> bool) -> f64 {
     samples(area).filter(|&p| holds(p)).count() as f64 / SAMPLES as f64 * area.area()
 }
 
+/// For each of a number of `pixels`, the sum of the `columns` times their `slopes`.
+pub(crate) fn combined(columns: &[Cover], slopes: &[f64], pixels: usize) -> Vec<f64> {
+    let mut sums = vec![0.0; pixels];
+    for (column, slope) in columns.iter().zip(slopes) {
+        column.iter().for_each(|&(pixel, x)| sums[pixel as usize] += slope * f64::from(x));
+    }
+    sums
+}
+
 pub(crate) fn weighted_sum(cover: &[(u32, f32)], values: &[f32]) -> f32 {
     cover.iter().map(|&(pixel, weight)| weight * values[pixel as usize]).sum()
 }

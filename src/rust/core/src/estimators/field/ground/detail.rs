@@ -2,7 +2,7 @@
 
 use super::cover::area_where;
 use super::pieces::Pieces;
-use crate::geometry::{Point, Rect, Window, uniform_in};
+use crate::geometry::{Pixels, Point, Rect, Window, uniform_in};
 use crate::numeric::random::Random;
 use crate::runtime::cancel::stop_if_cancelled;
 
@@ -32,6 +32,13 @@ impl Part {
 }
 
 impl Detail {
+    /// That of a baseline that is even in each of these `pixels`.
+    pub(crate) fn even(pixels: Pixels) -> Self {
+        let (squares, zone_numbers) = (Vec::new(), Vec::new());
+        let pieces = Pieces { pixels, division: 1, zones: None, squares, zone_numbers };
+        Self { pieces, ratios: Vec::new(), areas: Vec::new() }
+    }
+
     pub(crate) fn ratio_at(&self, p: Point) -> f64 {
         self.pieces.locate(p).map_or(1.0, |piece| self.ratios[piece])
     }

@@ -1,5 +1,6 @@
 //! The pixels of a field.
 
+use super::cover::Cover;
 use crate::geometry::{Pixels, Point, Rect};
 use crate::procedures::snapping::{Group, Partition, Recorded};
 use crate::runtime::error::{Error, Result};
@@ -130,6 +131,11 @@ impl Grid {
         (index / self.frame.rows + self.corner.0) * self.whole.rows
             + index % self.frame.rows
             + self.corner.1
+    }
+
+    /// The same pixels of the frame, by their indices in the whole grid.
+    pub fn placed(self, cover: &[(u32, f32)]) -> Cover {
+        cover.iter().map(|&(pixel, weight)| (self.place(pixel as usize) as u32, weight)).collect()
     }
 
     /// Values on the frame, with zeros around them.

@@ -2,6 +2,8 @@
 
 pub(super) mod baseline;
 pub(super) mod cover;
+pub(super) mod design;
 pub(super) mod detail;
 pub(super) mod grid;
+pub(super) mod nodes;
 pub(super) mod pieces;

@@ -3,26 +3,26 @@
 //! With intensity exp(η) on each pixel, an exact event contributes η at its pixel, and a snapped one
 //! the log of the intensity summed over its cell. The sum over the window is taken off.
 //!
+//! If the chance p of being snapped is modelled, snapped events have the intensity times p, and the
+//! others the intensity times 1 - p. Otherwise p may be anything that is constant in each cell.
+//!
 //! The overall [`Level`] has a flat prior, and so can be integrated out.
 
-use super::regions::group_covers;
+use super::rates::{FINE, Layers, Rates, VAGUE};
+use super::regions::{Region, Shares, main_cells, overall, regions_of};
 use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::grid::Grid;
-use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised};
+use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised, zeros};
 use crate::procedures::snapping::Recorded;
-
-/// The events at a named place beyond this many, and beyond this share of all, are spread over its
-/// catchment as the baseline is. A capital's pile would otherwise be explained by a spike in any one
-/// of its pixels, and the chains could not move from one spike to another.
-const LARGEST_PILE: f64 = 100.0;
-const LARGEST_SHARE: f64 = 0.02;
 
 /// The events that are known only to one region.
 pub(crate) struct Snapped {
     /// Its pixels in the whole grid, weighted by their exposure within it.
     pub cover: Cover,
     pub events: f32,
+    /// [`FINE`] or [`VAGUE`].
+    pub kind: usize,
 }
 
 /// How the sampler treats the level of the intensity.
@@ -36,46 +36,119 @@ pub(crate) enum Level {
 
 /// Each vector is on the whole grid.
 pub(crate) struct Counts {
+    /// The events that are known to their pixel, in all and of each kind.
     pub exact: Vec<f32>,
+    placed: [Vec<f32>; 2],
     /// The share of each pixel that is in the window, times its baseline.
     pub exposures: Vec<f32>,
+    /// The same for each kind of event. They differ where only one kind was held out.
+    of_kinds: [Vec<f32>; 2],
     pub snapped: Vec<Snapped>,
     pub total: f64,
     pub level: Level,
     /// The blocks of pixels that meet the window. Work on the pixels skips the others.
     pub active: Vec<usize>,
-    regions: CoverMatrix,
+    /// If the precision is modelled, the pixels of each cell that has an effect on it.
+    pub cells: Vec<Cover>,
+    /// The events of each stratum, if there are any. The rest then has all of them together.
+    pub strata: Vec<Counts>,
+    has_precision: bool,
+    regions: [CoverMatrix; 2],
 }
 
 impl Counts {
-    pub fn new(recorded: &Recorded, grid: Grid, surface: &mut Surface, level: Level) -> Self {
-        let (mut exact, mut snapped) = (vec![0.0; grid.frame.count()], Vec::new());
-        let total = recorded.pattern().event_count() as f64;
-        let largest = LARGEST_PILE.max(LARGEST_SHARE * total);
-        for (group, mut cover) in recorded.groups.iter().zip(group_covers(recorded, surface)) {
-            if cover.len() > 1 {
-                let most = if recorded.is_named(group.class) { largest } else { f64::INFINITY };
-                let (events, mass) =
-                    (group.count.min(most), cover.iter().map(|it| it.1).sum::<f32>());
-                for &(pixel, part) in &cover {
-                    exact[pixel as usize] += (group.count - events) * f64::from(part / mass);
-                }
-                cover.iter_mut().for_each(|(pixel, _)| *pixel = grid.place(*pixel as usize) as u32);
-                snapped.push(Snapped { cover, events: events as f32 });
-            } else {
-                let pixel = cover
-                    .first()
-                    .map_or_else(|| grid.frame.index(recorded.home(group)), |only| only.0 as usize);
-                exact[pixel] += group.count;
-                surface.admit(pixel);
-            }
+    /// `kept` are the shares of the events that were not held out, if any were.
+    pub fn new(
+        recorded: &Recorded,
+        grid: Grid,
+        surface: &mut Surface,
+        level: Level,
+        kept: Option<&Shares>,
+    ) -> Self {
+        let mut kept = kept.cloned().unwrap_or([(); 2].map(|()| vec![1.0; grid.frame.count()]));
+        let (regions, mut vague) = (regions_of(recorded, surface, &mut kept), 0.0);
+        for (region, group) in regions.iter().zip(&recorded.groups) {
+            vague += if region.kind == VAGUE { group.count } else { 0.0 };
         }
-        let exposures =
-            grid.pad(surface.shares.iter().zip(&surface.means).map(|(share, mean)| share * mean));
-        let is_active = |&block: &usize| blocks(&exposures)[block].iter().any(|&x| x > 0.0);
-        let active = (0..exposures.len() / BLOCK).filter(is_active).collect();
-        let regions = CoverMatrix::new(snapped.iter().map(|region| &region.cover));
-        Self { exact: grid.pad(exact), exposures, snapped, total, level, active, regions }
+        let masses = grid.pad(surface.shares.iter().zip(&surface.means).map(|(a, b)| a * b));
+        let is_active = |&block: &usize| blocks(&masses)[block].iter().any(|&x| x > 0.0);
+        let exposed =
+            |kept: &[f64]| masses.iter().zip(grid.pad(kept.to_vec())).map(|(a, b)| a * b).collect();
+        let has_precision = !surface.baseline.precision.is_empty();
+        let of_events = |counts: Vec<f64>| {
+            let (mut placed, mut snapped) =
+                ([(); 2].map(|()| vec![0.0; grid.frame.count()]), Vec::new());
+            for (Region { cover, kind, free }, &count) in regions.iter().zip(&counts) {
+                let (events, mass) = (free * count, cover.iter().map(|it| it.1).sum::<f32>());
+                for &(pixel, part) in cover {
+                    placed[*kind][pixel as usize] += (count - events) * f64::from(part / mass);
+                }
+                if events > 0.0 {
+                    let (cover, events) = (grid.placed(cover), events as f32);
+                    snapped.push(Snapped { cover, events, kind: *kind });
+                }
+            }
+            let covers = |kind: usize| of_kind(&snapped, kind).map(|region| &region.cover);
+            Self {
+                exact: grid.pad(placed[FINE].iter().zip(&placed[VAGUE]).map(|(a, b)| a + b)),
+                placed: placed.map(|counts| grid.pad(counts)),
+                exposures: exposed(&overall(
+                    &kept,
+                    vague / recorded.pattern().event_count() as f64,
+                )),
+                of_kinds: kept.each_ref().map(|kept| exposed(kept)),
+                active: (0..masses.len() / BLOCK).filter(is_active).collect(),
+                regions: [FINE, VAGUE].map(|kind| CoverMatrix::new(covers(kind))),
+                total: counts.iter().sum(),
+                level: Level::Integrated,
+                cells: Vec::new(),
+                strata: Vec::new(),
+                has_precision,
+                snapped,
+            }
+        };
+        let cells = if has_precision { main_cells(recorded, grid.frame) } else { Vec::new() };
+        let strata = 0..surface.baseline.strata.labels.len();
+        Self {
+            cells: cells.iter().map(|cell| grid.placed(cell)).collect(),
+            strata: strata.map(|stratum| of_events(recorded.counts_of_type(stratum))).collect(),
+            level,
+            ..of_events(recorded.groups.iter().map(|group| group.count).collect())
+        }
+    }
+
+    /// Zeros, in each layer that the likelihood needs.
+    pub fn layers(&self) -> Layers {
+        let (count, strata) = (self.exact.len(), self.strata.len());
+        let [logits, own_logits] =
+            [count, strata * BLOCK].map(|it| zeros(it * usize::from(self.has_precision)));
+        Layers { eta: zeros(count), logits, own: zeros(strata * count), own_logits }
+    }
+
+    /// Works out the rest of the `rates` from their layers.
+    pub fn complete(&self, rates: &mut Rates) {
+        self.complete_strata(rates);
+        self.exponentiate(&rates.layers.eta, &mut rates.intensities);
+        if !self.has_precision {
+            return;
+        }
+        let [logits, intensities] = [&rates.layers.logits[..], &rates.intensities].map(blocks);
+        let [fine, vague] = rates.chances.each_mut().map(|chances| blocks_mut(chances));
+        let [of_fine, of_vague] = rates.thinned.each_mut().map(|thinned| blocks_mut(thinned));
+        vectorised(
+            #[inline(always)]
+            || {
+                for &k in &self.active {
+                    let (logit, intensity) = (logits[k], intensities[k]);
+                    let odds = each(|lane| exp(logit[lane].min(80.0)));
+                    let not = each(|lane| 1.0 / (1.0 + odds[lane]));
+                    let chance = each(|lane| odds[lane] * not[lane]);
+                    (fine[k], vague[k]) = (not, chance);
+                    of_fine[k] = each(|lane| not[lane] * intensity[lane]);
+                    of_vague[k] = each(|lane| chance[lane] * intensity[lane]);
+                }
+            },
+        );
     }
 
     /// Sets `intensities` to exp(η).
@@ -92,43 +165,107 @@ impl Counts {
     }
 
     /// The events that are expected in the window.
-    pub fn expected(&self, intensities: &[f32]) -> f64 {
-        dot(&self.exposures, intensities)
+    pub fn expected(&self, rates: &Rates) -> f64 {
+        match self.has_precision {
+            true => self.of_kinds.iter().zip(&rates.thinned).map(|(a, b)| dot(a, b)).sum(),
+            false => dot(&self.exposures, &rates.intensities),
+        }
+    }
+
+    /// What the `rates` are to be multiplied by, to give the events that are expected.
+    pub fn level_of(&self, rates: &Rates) -> f32 {
+        match self.level {
+            Level::Sampled => 1.0,
+            Level::Integrated => (self.total / self.expected(rates)) as f32,
+        }
     }
 
     /// The log-likelihood.
-    pub fn value(&self, eta: &[f32], intensities: &[f32]) -> f64 {
-        let regions = self.snapped.iter().zip(self.regions.sums(intensities));
-        let snapped = regions.map(|(region, sum)| f64::from(region.events) * f64::from(sum).ln());
-        let expected = self.expected(intensities);
+    pub fn value(&self, rates: &Rates) -> f64 {
+        if !self.strata.is_empty() {
+            return self.value_of_strata(rates);
+        }
+        let log = |count: f32, value: f32| f64::from(count) * f64::from(value).ln();
+        let of_events = |kind: usize| {
+            let sums = self.regions[kind].sums(rates.of_kind(kind));
+            let regions = of_kind(&self.snapped, kind).zip(sums).map(|(it, sum)| (it.events, sum));
+            let placed = self.placed[kind].iter().copied().zip(rates.chances[kind].iter().copied());
+            regions.chain(placed.filter(|it| it.0 > 0.0)).map(|(n, x)| log(n, x)).sum::<f64>()
+        };
+        let expected = self.expected(rates);
         let of_window =
             if self.level == Level::Sampled { expected } else { self.total * expected.ln() };
-        dot(&self.exact, eta) + snapped.sum::<f64>() - of_window
+        dot(&self.exact, &rates.layers.eta) + of_events(FINE) + of_events(VAGUE) - of_window
     }
 
-    /// Its gradient in η: each pixel's events, with a share of the snapped ones, less those expected.
-    pub fn score(&self, intensities: &[f32], scores: &mut [f32]) {
-        let mut amounts = self.regions.sums(intensities);
-        amounts.iter_mut().zip(&self.snapped).for_each(|(sum, region)| *sum = region.events / *sum);
-        let level = match self.level {
-            Level::Sampled => 1.0,
-            Level::Integrated => (self.total / self.expected(intensities)) as f32,
+    /// Its gradient. In η that is each pixel's events, with a share of those in regions, less the
+    /// events that are expected. In the logits it is that excess of the snapped ones, less their
+    /// share of the excess of all.
+    pub fn score(&self, rates: &Rates, by: &mut Layers) {
+        match self.strata.is_empty() {
+            true => self.score_at(rates, self.level_of(rates), &mut by.eta, &mut by.logits),
+            false => self.score_of_strata(rates, by),
+        }
+    }
+
+    /// The same for one stratum, whose `rates` are to be multiplied by this `level`.
+    pub(super) fn score_at(
+        &self,
+        rates: &Rates,
+        level: f32,
+        by_eta: &mut [f32],
+        by_logits: &mut [f32],
+    ) {
+        let share_out = |kind: usize, shares: &mut [f32]| {
+            let mut amounts = self.regions[kind].sums(rates.of_kind(kind));
+            for (sum, region) in amounts.iter_mut().zip(of_kind(&self.snapped, kind)) {
+                *sum = region.events / *sum;
+            }
+            self.regions[kind].spread(&amounts, shares);
         };
-        scores.fill(0.0);
-        self.regions.spread(&amounts, scores);
+        by_eta.fill(0.0);
+        by_logits.fill(0.0);
+        share_out(FINE, by_eta);
+        share_out(VAGUE, if self.has_precision { by_logits } else { by_eta });
         let [exact, exposures, intensities] =
-            [&self.exact[..], &self.exposures, intensities].map(blocks);
-        let scores = blocks_mut(scores);
+            [&self.exact[..], &self.exposures, &rates.intensities].map(blocks);
+        let [by_eta, by_logits] = [by_eta, by_logits].map(blocks_mut);
+        if !self.has_precision {
+            return vectorised(
+                #[inline(always)]
+                || {
+                    for &k in &self.active {
+                        by_eta[k] = each(|lane| {
+                            let excess = by_eta[k][lane] - level * exposures[k][lane];
+                            exact[k][lane] + excess * intensities[k][lane]
+                        });
+                    }
+                },
+            );
+        }
+        let [placed, exposures] =
+            [&self.placed, &self.of_kinds].map(|pair| pair.each_ref().map(|it| blocks(it)));
+        let [chances, thinned] =
+            [&rates.chances, &rates.thinned].map(|pair| pair.each_ref().map(|it| blocks(it)));
         vectorised(
             #[inline(always)]
             || {
                 for &k in &self.active {
-                    scores[k] = each(|lane| {
-                        exact[k][lane]
-                            + (scores[k][lane] - level * exposures[k][lane]) * intensities[k][lane]
-                    });
+                    let (own, rate, share) = (placed[FINE][k], thinned[FINE][k], by_eta[k]);
+                    let lost = each(|lane| level * exposures[FINE][k][lane]);
+                    let fine = each(|lane| own[lane] + rate[lane] * (share[lane] - lost[lane]));
+                    let (own, rate, share) = (placed[VAGUE][k], thinned[VAGUE][k], by_logits[k]);
+                    let lost = each(|lane| level * exposures[VAGUE][k][lane]);
+                    let vague = each(|lane| own[lane] + rate[lane] * (share[lane] - lost[lane]));
+                    let (not, chance) = (chances[FINE][k], chances[VAGUE][k]);
+                    by_eta[k] = each(|lane| fine[lane] + vague[lane]);
+                    by_logits[k] = each(|lane| vague[lane] * not[lane] - fine[lane] * chance[lane]);
                 }
             },
-        )
+        );
     }
+}
+
+fn of_kind(regions: &[Snapped], kind: usize) -> impl Iterator<Item = &Snapped> {
+    regions.iter().filter(move |region| region.kind == kind)
 }

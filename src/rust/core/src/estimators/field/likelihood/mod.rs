@@ -4,5 +4,7 @@
 
 pub(super) mod counts;
 pub(super) mod patches;
+pub(super) mod rates;
 pub(super) mod regions;
 pub(super) mod sites;
+mod strata;

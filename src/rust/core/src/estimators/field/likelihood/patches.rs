@@ -6,17 +6,23 @@ use std::collections::{BTreeMap, BinaryHeap};
 use ndarray::Array1;
 
 use super::counts::Counts;
+use super::rates::Layer;
 use super::sites::Sites;
 use crate::estimators::field::ground::cover::{Cover, weighted_sum};
 use crate::estimators::field::ground::grid::Grid;
+use crate::numeric::order::sort_by_number;
+use crate::numeric::simd::single::{BLOCK, sum};
 
 /// Smaller ones gain little, and the square of their number is a cost of every step.
 const PRECISION_PER_PATCH: f64 = 8.0;
 const PATCH_COUNTS: [f64; 2] = [16.0, 256.0];
+/// For all strata together. Their own fields are smooth, and need fewer.
+const OWN_PATCHES: f64 = 64.0;
 /// Pixels that say little are thinned out, to leave about this many.
 const MOST_PIXELS: f32 = 3000.0;
 
 /// An observation of the field: one pixel's, one region's, or that of a group of them.
+#[derive(Clone)]
 pub(crate) struct Patch {
     /// The weights of the mean that it observes.
     pub cover: Cover,
@@ -24,12 +30,53 @@ pub(crate) struct Patch {
     pub precision: f64,
 }
 
+impl Patch {
+    /// In a layer that has `stride` values for each stratum.
+    pub fn stratum(&self, stride: usize) -> usize {
+        self.cover[0].0 as usize / stride
+    }
+
+    /// The same pixels of another.
+    pub fn in_stratum(mut self, stratum: usize, stride: usize) -> Self {
+        for (pixel, _) in &mut self.cover {
+            *pixel = (*pixel as usize % stride + stratum * stride) as u32;
+        }
+        self
+    }
+}
+
 /// A patch, and where it is, in pixels.
 type Placed = (Patch, [f64; 2]);
 
+/// Those of one `layer`. `nugget` is the variance that is independent from pixel to pixel.
+pub(crate) fn patches(
+    layer: Layer,
+    grid: Grid,
+    counts: &Counts,
+    sites: &Sites,
+    nugget: f32,
+) -> Vec<Patch> {
+    let strata =
+        counts.strata.iter().zip(&sites.strata).enumerate().filter(|it| it.1.0.total > 0.0);
+    let of_risk = |(stratum, (own, sites)): (usize, (&Counts, &Sites))| {
+        let most = (OWN_PATCHES / counts.strata.len() as f64).max(PATCH_COUNTS[0]);
+        let patches = halved(grid, sources(own, sites, 0.0), [0.0, most]);
+        patches.into_iter().map(move |patch| patch.in_stratum(stratum, grid.whole.count()))
+    };
+    let of_logits = |(stratum, (_, sites)): (usize, (&Counts, &Sites))| Patch {
+        cover: vec![((stratum * BLOCK) as u32, 1.0)],
+        precision: sum(&sites.of_logits),
+    };
+    match layer {
+        Layer::Risk => halved(grid, sources(counts, sites, nugget), PATCH_COUNTS),
+        Layer::Precision => patches_of_cells(counts, sites),
+        Layer::OwnRisk => strata.flat_map(of_risk).collect(),
+        Layer::OwnPrecision => strata.map(of_logits).collect(),
+    }
+}
+
 /// Keeps halving the group with the most precision, so patches are small where events are dense.
-/// `nugget` is the variance that is independent from pixel to pixel.
-pub(crate) fn patches(grid: Grid, counts: &Counts, sites: &Sites, nugget: f32) -> Vec<Patch> {
+fn halved(grid: Grid, sources: Vec<Patch>, [least, most]: [f64; 2]) -> Vec<Patch> {
     let rows = grid.whole.rows as u32;
     let placed = |patch: Patch| {
         let mean = |of: &dyn Fn(u32) -> u32| {
@@ -42,9 +89,8 @@ pub(crate) fn patches(grid: Grid, counts: &Counts, sites: &Sites, nugget: f32) -
         let place = [mean(&|pixel| pixel / rows), mean(&|pixel| pixel % rows)];
         (patch, place)
     };
-    let mut sources: Vec<Placed> = sources(counts, sites, nugget).into_iter().map(placed).collect();
-    let wanted =
-        (precision(&sources) / PRECISION_PER_PATCH).clamp(PATCH_COUNTS[0], PATCH_COUNTS[1]);
+    let mut sources: Vec<Placed> = sources.into_iter().map(placed).collect();
+    let wanted = (precision(&sources) / PRECISION_PER_PATCH).clamp(least, most);
     // A single source cannot be halved, so it comes last. The bits of positive numbers are in order.
     let entry = |part: &[Placed], start: usize| {
         (if part.len() > 1 { precision(part).to_bits() } else { 0 }, Reverse(start), part.len())
@@ -57,6 +103,26 @@ pub(crate) fn patches(grid: Grid, counts: &Counts, sites: &Sites, nugget: f32) -
         heap.extend([entry(&part[..middle], start), entry(&part[middle..], start + middle)]);
     }
     heap.into_iter().map(|(_, Reverse(start), length)| pool(&sources[start..][..length])).collect()
+}
+
+/// What the data say of the log odds of being snapped. The busiest cells each make a patch, since
+/// each has an effect, and the other pixels make one together.
+fn patches_of_cells(counts: &Counts, sites: &Sites) -> Vec<Patch> {
+    const MOST_CELLS: usize = 100;
+    const LEAST_PRECISION: f32 = 1.0;
+    let mut left = sites.of_logits.clone();
+    let mut cells = Vec::from_iter(counts.cells.iter().map(|it| (it, weighted_sum(it, &left))));
+    cells.retain(|cell| cell.1 > LEAST_PRECISION);
+    sort_by_number(&mut cells, |cell| -f64::from(cell.1));
+    let everywhere = Cover::from_iter((0..left.len() as u32).map(|pixel| (pixel, 1.0)));
+    let take = |cell: &Cover| {
+        let total = weighted_sum(cell, &left);
+        let part =
+            |&(pixel, _): &(u32, f32)| (pixel, std::mem::take(&mut left[pixel as usize]) / total);
+        let cover = cell.iter().map(part).filter(|part| part.1 > 0.0).collect();
+        (total > 0.0).then(|| Patch { cover, precision: total.into() })
+    };
+    cells.iter().take(MOST_CELLS).map(|cell| cell.0).chain([&everywhere]).filter_map(take).collect()
 }
 
 fn precision(part: &[Placed]) -> f64 {
@@ -80,11 +146,12 @@ fn sources(counts: &Counts, sites: &Sites, nugget: f32) -> Vec<Patch> {
         }
     }
     for region in &counts.snapped {
+        let intensities = &sites.intensities[region.kind];
         let passed = |&(pixel, weight): &(u32, f32)| {
-            (pixel, weight * sites.intensities[pixel as usize] * share(pixel as usize))
+            (pixel, weight * intensities[pixel as usize] * share(pixel as usize))
         };
         let total: f32 = region.cover.iter().map(|part| passed(part).1).sum();
-        let mean_share = total / weighted_sum(&region.cover, &sites.intensities);
+        let mean_share = total / weighted_sum(&region.cover, intensities);
         sources.push(Patch {
             cover: region.cover.iter().map(passed).map(|(pixel, x)| (pixel, x / total)).collect(),
             precision: (region.events * mean_share * mean_share).into(),

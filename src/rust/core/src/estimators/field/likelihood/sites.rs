@@ -2,7 +2,8 @@
 //!
 //! It only guides the sampler, so it may be rough.
 
-use super::counts::Counts;
+use super::counts::{Counts, Snapped};
+use super::rates::{FINE, Rates, VAGUE};
 use crate::estimators::field::ground::cover::weighted_sum;
 
 /// Each vector is on the whole grid.
@@ -13,8 +14,12 @@ pub(crate) struct Sites {
     pub precisions: Vec<f32>,
     /// Each precision times the log intensity that it pulls towards.
     pub pulls: Vec<f32>,
-    /// Says where in its region a snapped event is likely to be.
-    pub intensities: Vec<f32>,
+    /// For each kind of event, says where in its region one is likely to be.
+    pub intensities: [Vec<f32>; 2],
+    /// The precision of the log odds of being snapped, were every event's pixel known.
+    pub of_logits: Vec<f32>,
+    /// Those of each stratum.
+    pub strata: Vec<Sites>,
 }
 
 impl Sites {
@@ -23,11 +28,18 @@ impl Sites {
         let pull = |(&events, exposure): (&f32, &f32)| {
             if events > 0.0 { events * (events / exposure).ln() } else { 0.0 }
         };
+        let mut events = counts.exact.clone();
+        for Snapped { cover, events: count, .. } in &counts.snapped {
+            let total: f32 = cover.iter().map(|part| part.1).sum();
+            cover.iter().for_each(|&(pixel, mass)| events[pixel as usize] += count * mass / total);
+        }
         Self {
             own: counts.exact.clone(),
             precisions: counts.exact.clone(),
             pulls: counts.exact.iter().zip(&counts.exposures).map(pull).collect(),
-            intensities: vec![1.0; counts.exact.len()],
+            intensities: [(); 2].map(|()| vec![1.0; counts.exact.len()]),
+            of_logits: events.iter().map(|events| 0.25 * events).collect(),
+            strata: counts.strata.iter().map(Self::from_counts).collect(),
         }
     }
 
@@ -36,13 +48,18 @@ impl Sites {
         let mut sites = Self::from_counts(counts);
         let least = least_precisions(counts);
         for (pixel, exact) in counts.exact.iter().enumerate() {
-            let [score, eta, shared, intensity] = std::array::from_fn(|k| {
+            let [score, eta, shared, fine, vague, of_logit] = std::array::from_fn(|k| {
                 tallies.iter().map(|tally| tally.sums[pixel][k]).sum::<f32>() / draws
             });
             sites.own[pixel] = (exact - score).max(0.0);
             sites.precisions[pixel] = sites.own[pixel] + shared.max(least[pixel]);
             sites.pulls[pixel] = score + sites.precisions[pixel] * eta;
-            sites.intensities[pixel] = intensity;
+            (sites.intensities[FINE][pixel], sites.intensities[VAGUE][pixel]) = (fine, vague);
+            sites.of_logits[pixel] = of_logit;
+        }
+        for (index, own) in counts.strata.iter().enumerate() {
+            let tallies = Vec::from_iter(tallies.iter().map(|tally| &tally.strata[index]));
+            sites.strata[index] = Self::from_draws(own, &tallies);
         }
         sites
     }
@@ -51,25 +68,33 @@ impl Sites {
 /// Sums over one chain's draws.
 pub(crate) struct Tally {
     /// For each pixel: the likelihood's gradient, the log intensity, the precision from regions,
-    /// and the intensity.
-    sums: Vec<[f32; 4]>,
+    /// the intensity of each kind, and the precision of the logit.
+    sums: Vec<[f32; 6]>,
     draws: f32,
+    strata: Vec<Tally>,
 }
 
 impl Tally {
     pub fn new(counts: &Counts) -> Self {
-        Self { sums: vec![[0.0; 4]; counts.exact.len()], draws: 0.0 }
+        let strata = counts.strata.iter().map(Self::new).collect();
+        Self { sums: vec![[0.0; 6]; counts.exact.len()], draws: 0.0, strata }
     }
 
-    pub fn add(&mut self, counts: &Counts, eta: &[f32], intensities: &[f32]) {
-        let mut scores = vec![0.0; self.sums.len()];
-        counts.score(intensities, &mut scores);
+    pub fn add(&mut self, counts: &Counts, rates: &Rates) {
+        let (mut scores, level) = (counts.layers(), counts.level_of(rates));
+        counts.score(rates, &mut scores);
         for (pixel, sums) in self.sums.iter_mut().enumerate() {
-            sums[0] += scores[pixel];
-            sums[1] += eta[pixel];
-            sums[3] += intensities[pixel];
+            sums[0] += scores.eta[pixel];
+            sums[1] += rates.layers.eta[pixel];
+            sums[3] += rates.of_kind(FINE)[pixel];
+            sums[4] += rates.of_kind(VAGUE)[pixel];
+            if rates.has_precision() {
+                let snapped = level * counts.exposures[pixel] * rates.thinned[VAGUE][pixel];
+                sums[5] += snapped * rates.chances[FINE][pixel];
+            }
         }
         for region in &counts.snapped {
+            let intensities = rates.of_kind(region.kind);
             let total = weighted_sum(&region.cover, intensities);
             for &(pixel, weight) in &region.cover {
                 let chance = weight * intensities[pixel as usize] / total;
@@ -77,6 +102,11 @@ impl Tally {
             }
         }
         self.draws += 1.0;
+        for (tally, (own, rates)) in
+            self.strata.iter_mut().zip(counts.strata.iter().zip(&rates.strata))
+        {
+            tally.add(own, rates);
+        }
     }
 }
 

@@ -10,11 +10,10 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 
 use super::normal_effects::{NormalEffects, Variances};
-use super::parameters::Values;
+use super::part::Drawer;
 use super::term::Basis;
 use crate::geometry::Pixels;
 use crate::numeric::order::sort_by_number;
-use crate::numeric::random::Random;
 use crate::numeric::simd::single::add_scaled;
 use crate::spatial::gaussian_field::cosine::{CosineBasis, CosineScratch};
 
@@ -33,22 +32,18 @@ pub(super) fn spectral_term(pixels: Pixels, spectra: Vec<Box<dyn Variances>>) ->
     )
 }
 
-/// Adds a draw with this `spectrum` to a `field` on the `pixels`.
-pub(crate) fn draw_stationary(
-    spectrum: &dyn Variances,
-    values: &Values,
-    pixels: Pixels,
-    rng: &mut Random,
-    field: &mut [f32],
-) {
-    let (mut coefficients, mut drawn) = (vec![0.0; field.len()], vec![0.0; field.len()]);
-    spectrum.add(values, &mut coefficients, &mut Default::default());
-    for x in coefficients.iter_mut().filter(|variance| **variance > 0.0) {
-        *x = x.sqrt() * rng.sample::<f32, _>(StandardNormal);
-    }
+/// Draws fields with this `spectrum` on the `pixels`.
+pub(crate) fn stationary_drawer(spectrum: impl Variances + 'static, pixels: Pixels) -> Drawer {
     let transform = CosineBasis::new(pixels.columns, pixels.rows);
-    transform.synthesise(&coefficients, &mut drawn, &mut CosineScratch::default());
-    add_scaled(field, 1.0, &drawn);
+    Box::new(move |values, rng, field| {
+        let (mut coefficients, mut drawn) = (vec![0.0; field.len()], vec![0.0; field.len()]);
+        spectrum.add(values, &mut coefficients, &mut Default::default());
+        for x in coefficients.iter_mut().filter(|variance| **variance > 0.0) {
+            *x = x.sqrt() * rng.sample::<f32, _>(StandardNormal);
+        }
+        transform.synthesise(&coefficients, &mut drawn, &mut CosineScratch::default());
+        add_scaled(field, 1.0, &drawn);
+    })
 }
 
 struct Cosines {
@@ -72,7 +67,7 @@ impl Basis for Cosines {
 }
 
 /// All coefficients but the constant one, in bands of frequency that grow by half.
-fn bands(pixels: Pixels) -> Vec<Vec<usize>> {
+pub(crate) fn bands(pixels: Pixels) -> Vec<Vec<usize>> {
     const LEAST_BAND: usize = 30;
     let row = |up: f64| frequencies(pixels.columns).map(move |across| across * across + up * up);
     let frequencies2 = Vec::from_iter(frequencies(pixels.rows).flat_map(row));

@@ -54,24 +54,38 @@ struct Centring {
     centres: Aligned,
     /// About what the data add to the precision of each effect.
     information: Aligned,
-    /// Makes each amplitude that of the prior at the typical parameters.
+    /// At the typical parameters, leaves each amplitude to the prior and the hidden information.
     gains: Aligned,
 }
 
 impl Centring {
     /// A prior variance is the posterior's plus the square of the mean, so the centres show what
     /// share of it the data have taken. That share is pooled over each of the `bands`.
-    fn new(centres: &[f32], variances: &[f32], bands: &[Vec<usize>]) -> Self {
+    /// A band that has lost less than `least_taken` is centred on 0.
+    fn new(
+        centres: &[f32],
+        variances: &[f32],
+        hidden: &[f32],
+        bands: &[Vec<usize>],
+        least_taken: f32,
+    ) -> Self {
         const MOST_TAKEN: f32 = 0.9;
-        let mut information = zeros(centres.len());
+        let [mut information, mut centres] = [hidden, centres].map(|it| Aligned::from_slice(0, it));
         for band in bands {
             let taken = band.iter().map(|&k| centres[k].powi(2) / variances[k]).sum::<f32>();
             let taken = (taken / band.len() as f32).min(MOST_TAKEN);
-            band.iter().for_each(|&k| information[k] = taken / (1.0 - taken) / variances[k]);
+            if taken < least_taken {
+                band.iter().for_each(|&k| centres[k] = 0.0);
+                continue;
+            }
+            for &k in band {
+                information[k] = hidden[k].max(taken / (1.0 - taken) / variances[k]);
+            }
         }
-        let gain = |(variance, information): (&f32, &f32)| (1.0 + information * variance).sqrt();
-        let gains = Aligned::from_iter(0, variances.iter().zip(information.iter()).map(gain));
-        Self { centres: Aligned::from_slice(0, centres), information, gains }
+        let gain =
+            |k: usize| (1.0 + information[k] * variances[k]) / (1.0 + hidden[k] * variances[k]);
+        let gains = Aligned::from_iter(0, (0..centres.len()).map(|k| gain(k).sqrt()));
+        Self { centres, information, gains }
     }
 }
 
@@ -91,6 +105,7 @@ pub(crate) struct NormalEffects {
     basis: Arc<dyn Basis>,
     sources: Arc<[Box<dyn Variances>]>,
     bands: Arc<[Vec<usize>]>,
+    least_taken: f32,
     centring: Arc<Centring>,
     effects: Aligned,
     scales: Vec<Scales>,
@@ -114,12 +129,19 @@ impl NormalEffects {
             derivatives: vec![Derivatives::default(); sources.len()],
             sources: sources.into(),
             bands: bands.into(),
-            centring: Arc::new(Centring::new(&zeros(size), &zeros(size), &[])),
+            least_taken: 0.0,
+            centring: Arc::new(Centring::new(&zeros(size), &zeros(size), &zeros(size), &[], 0.0)),
             effects: zeros(size),
             scales: vec![Scales::default(); size / BLOCK],
             room: zeros(size),
             scratch: CosineScratch::default(),
         }
+    }
+
+    /// For variances that may be anything down to 0. Centres that are mostly noise would hold them
+    /// up, so only the bands of which the data say much keep theirs.
+    pub fn able_to_vanish(self) -> Self {
+        Self { least_taken: 0.25, ..self }
     }
 
     fn add_up_variances(&mut self, values: &Values) {
@@ -137,7 +159,9 @@ impl NormalEffects {
 impl Term for NormalEffects {
     fn tune(&mut self, centres: &[f32], guide: &Guide) {
         self.add_up_variances(guide.values);
-        self.centring = Arc::new(Centring::new(centres, &self.room, &self.bands));
+        let hidden = self.basis.hidden_information(guide.patches, guide.sites.own.len());
+        self.centring =
+            Arc::new(Centring::new(centres, &self.room, &hidden, &self.bands, self.least_taken));
     }
 
     fn set(&mut self, values: &Values, u: &[f32], eta: &mut [f32]) {

@@ -1,4 +1,5 @@
-//! A field is a list of named parts, whose values add up to the log intensity.
+//! A field is a list of named parts, whose values add up to the log intensity, or to the log odds
+//! that an event is snapped.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::grid::Grid;
 use crate::estimators::field::ground::pieces::Pieces;
 use crate::estimators::field::likelihood::counts::Counts;
+use crate::estimators::field::likelihood::rates::Layer;
 use crate::numeric::random::Random;
 
 /// The least range, in pixels, whose estimate does not depend on the pixels, unless a part says so.
@@ -20,7 +22,19 @@ pub(crate) trait Part: Debug + Send + Sync {
     /// The name by which it is switched on or off.
     fn name(&self) -> &str;
 
-    fn parameters(&self) -> Vec<Parameter>;
+    fn layer(&self) -> Layer {
+        Layer::Risk
+    }
+
+    /// Those that it has whatever the data.
+    fn parameters(&self) -> Vec<Parameter> {
+        Vec::new()
+    }
+
+    /// All of them.
+    fn parameters_for(&self, _data: &Data) -> Vec<Parameter> {
+        self.parameters()
+    }
 
     /// Whether a field of these data has it, if the user neither switches it nor gives it a prior.
     fn is_default(&self, data: &Data) -> bool;
@@ -28,8 +42,10 @@ pub(crate) trait Part: Debug + Send + Sync {
     /// What it adds to the posterior and to its gradient.
     fn form(&self, setting: &Setting) -> Form;
 
-    /// Adds a draw from its prior, given its parameters, to a new `field` on the whole grid.
-    fn draw(&self, values: &Values, pieces: &Pieces, rng: &mut Random, field: &mut [f32]);
+    /// How to draw it from its prior on these `pieces`, if it is new in a new field.
+    fn drawer(&self, _pieces: &Pieces) -> Option<Drawer> {
+        None
+    }
 
     /// Whether its coordinates hold pixels at a value, so that the level cannot be integrated out.
     fn needs_sampled_level(&self) -> bool {
@@ -41,6 +57,9 @@ pub(crate) trait Part: Debug + Send + Sync {
         RESOLVED_RANGE
     }
 }
+
+/// Adds a draw, given the part's parameters, to a field on the whole grid.
+pub(crate) type Drawer = Box<dyn Fn(&Values, &mut Random, &mut [f32]) + Send + Sync>;
 
 /// What a part is built on, for one fit.
 pub(crate) struct Setting<'a> {

@@ -11,6 +11,8 @@ use super::term::{Guide, Term};
 use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::grid::Grid;
 use crate::estimators::field::likelihood::counts::{Counts, Level};
+use crate::estimators::field::likelihood::rates::{Layer, Layers, Rates};
+use crate::estimators::field::likelihood::regions::Shares;
 use crate::numeric::sampler::{self, Density};
 use crate::numeric::simd::single::{Aligned, add_scaled, dot, zeros};
 use crate::procedures::snapping::Recorded;
@@ -31,6 +33,7 @@ pub(crate) struct Posterior {
 #[derive(Clone)]
 pub(crate) struct Placed {
     pub name: String,
+    pub layer: Layer,
     pub range: Range<usize>,
     pub term: Box<dyn Term>,
 }
@@ -65,9 +68,8 @@ impl sampler::Vector for Vector {
 pub(crate) struct Evaluation {
     pub gradient: Vector,
     pub terms: Vec<Placed>,
-    pub eta: Aligned,
-    pub intensities: Aligned,
-    by_eta: Aligned,
+    pub rates: Rates,
+    by_layers: Layers,
 }
 
 impl Evaluation {
@@ -89,34 +91,40 @@ impl Evaluation {
 }
 
 impl Posterior {
-    pub fn new(recorded: &Recorded, surface: &mut Surface, model: &Model) -> Self {
+    /// `kept` is as for [`Counts::new`].
+    pub fn new(
+        recorded: &Recorded,
+        surface: &mut Surface,
+        model: &Model,
+        kept: Option<&Shares>,
+    ) -> Self {
         let grid = surface.pieces.grid();
         let is_sampled = model.parts.iter().any(|part| part.needs_sampled_level());
         let level = if is_sampled { Level::Sampled } else { Level::Integrated };
-        let counts = Arc::new(Counts::new(recorded, grid, surface, level));
+        let counts = Arc::new(Counts::new(recorded, grid, surface, level, kept));
         let (mut spectra, mut own) = (Vec::new(), Vec::new());
         for part in &model.parts {
             match part.form(&Setting { grid, surface, counts: &counts }) {
                 Form::Spectrum(spectrum) => spectra.push(spectrum),
-                Form::Term(term) => own.push((part.name(), term)),
+                Form::Term(term) => own.push((part.name(), part.layer(), term)),
             }
         }
-        own.insert(0, (SPECTRAL, Box::new(spectral_term(grid.whole, spectra))));
+        own.insert(0, (SPECTRAL, Layer::Risk, Box::new(spectral_term(grid.whole, spectra))));
         let mut end = 0;
-        let place = |(name, term): (&str, Box<dyn Term>)| {
+        let place = |(name, layer, term): (&str, Layer, Box<dyn Term>)| {
             let range = end..end + term.effects().len();
             end = range.end;
-            Placed { name: name.into(), range, term }
+            Placed { name: name.into(), layer, range, term }
         };
         let terms = own.into_iter().map(place).collect();
         Self { grid, counts, priors: Priors::new(&model.parameters, grid.side()), terms }
     }
 
     /// The same, in coordinates that suit effects that lie about these `centres`.
-    pub fn tuned(&self, centres: &[f32], guide: &Guide) -> Self {
+    pub fn tuned<'a>(&self, centres: &[f32], guide_of: &dyn Fn(Layer) -> Guide<'a>) -> Self {
         let mut tuned = self.clone();
-        for Placed { range, term, .. } in &mut tuned.terms {
-            term.tune(&centres[range.clone()], guide);
+        for Placed { layer, range, term, .. } in &mut tuned.terms {
+            term.tune(&centres[range.clone()], &guide_of(*layer));
         }
         tuned
     }
@@ -141,15 +149,16 @@ impl Posterior {
     /// The position with these `effects` and `scores`.
     pub fn locate(&self, effects: &[f32], scores: &[f64]) -> Vector {
         let mut position = Vector { scores: scores.to_vec(), ..self.zero() };
-        let (values, mut eta) = (self.priors.values(scores), zeros(self.grid.whole.count()));
+        let (values, mut layers) = (self.priors.values(scores), self.counts.layers());
         // Where a term is centred may depend on the earlier ones.
-        for Placed { range, mut term, .. } in self.terms.clone() {
+        for Placed { layer, range, mut term, .. } in self.terms.clone() {
+            let eta = layers.of(layer);
             let (u, wanted) = (&mut position.effects[range.clone()], &effects[range]);
             term.set(&values, u, &mut eta.clone());
             for (k, amplitude) in term.amplitudes().into_iter().enumerate() {
                 u[k] = (wanted[k] - term.effects()[k]) / amplitude;
             }
-            term.set(&values, u, &mut eta);
+            term.set(&values, u, eta);
         }
         position
     }
@@ -160,22 +169,24 @@ impl Density for Posterior {
     type Evaluation = Evaluation;
 
     fn workspace(&self) -> Evaluation {
-        let [eta, intensities, by_eta] = [(); 3].map(|()| zeros(self.grid.whole.count()));
-        Evaluation { gradient: self.zero(), terms: self.terms.clone(), eta, intensities, by_eta }
+        let (rates, by_layers) = (Rates::new(self.counts.layers()), self.counts.layers());
+        Evaluation { gradient: self.zero(), terms: self.terms.clone(), rates, by_layers }
     }
 
     /// It takes two transforms.
     fn evaluate(&self, position: &Vector, at: &mut Evaluation) {
         let (values, mut by_logs) = (self.priors.values(&position.scores), self.priors.zeros());
-        for Placed { range, term, .. } in &mut at.terms {
-            term.set(&values, &position.effects[range.clone()], &mut at.eta);
+        let Layers { logits, own, own_logits, .. } = &mut at.rates.layers;
+        [logits, own, own_logits].into_iter().for_each(|layer| layer.fill(0.0));
+        for Placed { layer, range, term, .. } in &mut at.terms {
+            term.set(&values, &position.effects[range.clone()], at.rates.layers.of(*layer));
         }
-        self.counts.exponentiate(&at.eta, &mut at.intensities);
-        self.counts.score(&at.intensities, &mut at.by_eta);
-        for Placed { range, term, .. } in at.terms.iter_mut().rev() {
+        self.counts.complete(&mut at.rates);
+        self.counts.score(&at.rates, &mut at.by_layers);
+        for Placed { layer, range, term, .. } in at.terms.iter_mut().rev() {
             let (u, by_u) =
                 (&position.effects[range.clone()], &mut at.gradient.effects[range.clone()]);
-            term.differentiate(u, &mut at.by_eta, by_u, &mut by_logs);
+            term.differentiate(u, at.by_layers.of(*layer), by_u, &mut by_logs);
         }
         at.gradient.scores = self.priors.gradient(&position.scores, &by_logs);
     }
@@ -185,7 +196,7 @@ impl Density for Posterior {
     }
 
     fn log_density(&self, position: &Vector, at: &Evaluation) -> f64 {
-        self.counts.value(&at.eta, &at.intensities)
+        self.counts.value(&at.rates)
             + at.terms.iter().map(|placed| placed.term.log_density()).sum::<f64>()
             + self.priors.log_density(&position.scores)
     }

@@ -21,6 +21,12 @@ pub(crate) trait Basis: Send + Sync {
 
     /// Its transpose, which overwrites `effects`.
     fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch);
+
+    /// The precision that the data give each effect, beyond what the means of the `patches` do. The
+    /// grid has this many `pixels`.
+    fn hidden_information(&self, _patches: &[Patch], _pixels: usize) -> Vec<f32> {
+        vec![0.0; self.size()]
+    }
 }
 
 /// What warming up has learnt of the posterior.
@@ -28,6 +34,7 @@ pub(crate) struct Guide<'a> {
     /// Typical parameters.
     pub values: &'a Values,
     pub sites: &'a Arc<Sites>,
+    /// Those of the term's own layer.
     pub patches: &'a [Patch],
 }
 
@@ -90,6 +97,11 @@ pub(crate) trait Term: CloneTerm + Send + Sync {
     /// What it reports of a draw that expects this `total` of events. They all have to converge.
     fn coefficients(&self, _total: f64) -> Vec<f64> {
         Vec::new()
+    }
+
+    /// Those of its effects whose draws are kept.
+    fn slopes(&self) -> &[f32] {
+        &[]
     }
 }
 

@@ -7,12 +7,11 @@ use std::f64::consts::TAU;
 
 use crate::estimators::field::ground::grid::EVENTS_PER_CELL;
 use crate::estimators::field::ground::pieces::Pieces;
-use crate::estimators::field::model::cosine::{draw_stationary, frequencies};
+use crate::estimators::field::model::cosine::{frequencies, stationary_drawer};
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Shear, Values};
-use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
 use crate::geometry::Pixels;
-use crate::numeric::random::Random;
 use crate::numeric::simd::single::{Aligned, blocks, blocks_mut, each, vectorised, zeros};
 
 pub(crate) const RANGE: &str = "phi";
@@ -44,9 +43,9 @@ impl Part for Clusters {
         Form::Spectrum(Box::new(Spectrum::new(setting.grid.whole)))
     }
 
-    fn draw(&self, values: &Values, pieces: &Pieces, rng: &mut Random, field: &mut [f32]) {
+    fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
         let pixels = pieces.grid().whole;
-        draw_stationary(&Spectrum::new(pixels), values, pixels, rng, field);
+        Some(stationary_drawer(Spectrum::new(pixels), pixels))
     }
 }
 

@@ -3,26 +3,21 @@
 //! Where the likelihood integrates the level out, that coefficient is idle and keeps a normal
 //! prior.
 
-use crate::estimators::field::ground::pieces::Pieces;
 use crate::estimators::field::likelihood::counts;
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
-use crate::estimators::field::model::parameters::{Data, Parameter, Values};
+use crate::estimators::field::model::parameters::{Data, Values};
 use crate::estimators::field::model::part::{Form, Part, Setting};
-use crate::numeric::random::Random;
 
 /// It only scales the level for the sampler.
 const VARIANCE: f32 = 0.25;
 
+/// A flat prior has no draws. A new field is scaled to the fit's number of events instead.
 #[derive(Debug)]
 pub(super) struct Level;
 
 impl Part for Level {
     fn name(&self) -> &str {
         "level"
-    }
-
-    fn parameters(&self) -> Vec<Parameter> {
-        Vec::new()
     }
 
     fn is_default(&self, _: &Data) -> bool {
@@ -35,9 +30,6 @@ impl Part for Level {
         let is_sampled = counts.level == counts::Level::Sampled;
         Form::Spectrum(Box::new(Constant { start: is_sampled.then_some(start) }))
     }
-
-    /// A flat prior has no draws. A new field is scaled to the fit's number of events instead.
-    fn draw(&self, _: &Values, _: &Pieces, _: &mut Random, _: &mut [f32]) {}
 }
 
 struct Constant {

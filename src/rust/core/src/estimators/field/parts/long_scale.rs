@@ -3,12 +3,11 @@
 use std::f64::consts::PI;
 
 use crate::estimators::field::ground::pieces::Pieces;
-use crate::estimators::field::model::cosine::{draw_stationary, frequencies};
+use crate::estimators::field::model::cosine::{frequencies, stationary_drawer};
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
-use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
 use crate::geometry::Pixels;
-use crate::numeric::random::Random;
 
 const RANGE: &str = "long_range";
 const VARIANCE: &str = "long_variance";
@@ -40,9 +39,9 @@ impl Part for LongScale {
         Form::Spectrum(Box::new(Spectrum(setting.grid.whole)))
     }
 
-    fn draw(&self, values: &Values, pieces: &Pieces, rng: &mut Random, field: &mut [f32]) {
+    fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
         let pixels = pieces.grid().whole;
-        draw_stationary(&Spectrum(pixels), values, pixels, rng, field);
+        Some(stationary_drawer(Spectrum(pixels), pixels))
     }
 }
 

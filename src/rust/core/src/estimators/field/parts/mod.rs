@@ -4,6 +4,9 @@ pub(super) mod clusters;
 mod level;
 mod long_scale;
 mod nugget;
+pub(super) mod own_field;
+pub(super) mod own_slopes;
+pub(super) mod precision;
 pub(super) mod trend;
 
 use std::sync::Arc;
@@ -11,7 +14,7 @@ use std::sync::Arc;
 use super::model::part::Part;
 
 /// In the order of their parameters in a fit. The nugget's coordinates allow for the parts before
-/// it, so it mixes best as the last.
+/// it, so it mixes best as the last of its layer.
 pub(super) fn catalogue() -> Vec<Arc<dyn Part>> {
     vec![
         Arc::new(level::Level),
@@ -19,5 +22,10 @@ pub(super) fn catalogue() -> Vec<Arc<dyn Part>> {
         Arc::new(long_scale::LongScale),
         Arc::new(trend::Trend),
         Arc::new(nugget::Nugget),
+        Arc::new(own_field::OwnField),
+        Arc::new(own_slopes::OwnSlopes),
+        Arc::new(precision::Precision),
+        Arc::new(precision::PrecisionOfCells),
+        Arc::new(own_slopes::OwnPrecision),
     ]
 }

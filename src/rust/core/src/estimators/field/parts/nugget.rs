@@ -14,9 +14,8 @@ use crate::estimators::field::likelihood::counts::Counts;
 use crate::estimators::field::likelihood::regions::are_placed;
 use crate::estimators::field::likelihood::sites::Sites;
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
-use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
 use crate::estimators::field::model::term::{Basis, Guide, Term};
-use crate::numeric::random::Random;
 use crate::numeric::simd::single::{
     Aligned, blocks, blocks_mut, dot, each, sum_blocks, sum_logs, vectorised, zeros,
 };
@@ -62,9 +61,11 @@ impl Part for Nugget {
         }))
     }
 
-    fn draw(&self, values: &Values, _: &Pieces, rng: &mut Random, field: &mut [f32]) {
-        let sd = values[VARIANCE].sqrt() as f32;
-        field.iter_mut().for_each(|x| *x += sd * rng.sample::<f32, _>(StandardNormal));
+    fn drawer(&self, _: &Pieces) -> Option<Drawer> {
+        Some(Box::new(|values, rng, field| {
+            let sd = values[VARIANCE].sqrt() as f32;
+            field.iter_mut().for_each(|x| *x += sd * rng.sample::<f32, _>(StandardNormal));
+        }))
     }
 
     fn needs_sampled_level(&self) -> bool {

@@ -4,6 +4,7 @@
 //! and a second stage shares that among the squares of a [`tree`], by where the pixel's own events
 //! were ([`shares`]). It is worked out when it is needed, always with the same seed.
 
+mod quarters;
 mod shares;
 mod tree;
 
@@ -86,6 +87,11 @@ impl Refined {
         let vague = vague.into_iter().filter(|group| !group.squares.is_empty()).collect();
         let factors = Shares { maps, tree, exact, vague, variances }.draw(SEED.named("shares"));
         Self { factors, ..refined }
+    }
+
+    /// The same within each pixel, for the `maps` of some strata.
+    pub fn showing(self, maps: Maps) -> Self {
+        Self { maps, ..self }
     }
 
     /// The number of draws.

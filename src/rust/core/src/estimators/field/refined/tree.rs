@@ -9,7 +9,7 @@ use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::map_with;
 
 /// A square is cut if it has this many spots.
-const BUSY: f64 = 4.0;
+pub(super) const BUSY: f64 = 4.0;
 /// The most times that a pixel is cut, and the most cuts in a map. The busiest come first.
 pub(super) const DEPTHS: usize = 8;
 const MOST_CUTS: usize = 2500;

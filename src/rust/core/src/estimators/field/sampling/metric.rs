@@ -8,13 +8,14 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, Axis, aview1};
+use ndarray::{Array1, Array2, Axis, aview1, s};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
 use crate::estimators::field::ground::cover::CoverMatrix;
 use crate::estimators::field::likelihood::counts::Level;
 use crate::estimators::field::likelihood::patches::Patch;
+use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::posterior::{Placed, Posterior, Vector};
 use crate::estimators::field::model::term::Basis;
 use crate::numeric::linear::factor_and_invert;
@@ -29,13 +30,23 @@ use crate::spatial::gaussian_field::cosine::CosineScratch;
 const LEAST_VARIANCE: f64 = 1e-5;
 
 pub(crate) struct Metric {
-    /// The terms that J takes in, and where their coordinates are.
-    bases: Vec<(Range<usize>, Arc<dyn Basis>)>,
+    /// One for each layer that has terms. It ignores what ties the layers together.
+    layers: Vec<Observed>,
     /// For each coordinate of the effects, whether it gets any momentum.
     moving: Vec<bool>,
-    level: Level,
-    pixel_count: usize,
     zero: Vector,
+    /// For the parameters' scores: the Cholesky factor of their mass, and its inverse.
+    score_mass: [Array2<f64>; 2],
+}
+
+/// The patches of one layer.
+struct Observed {
+    layer: Layer,
+    /// The terms that J takes in, and where their coordinates are.
+    bases: Vec<(Range<usize>, Arc<dyn Basis>)>,
+    /// Sets of patches that say nothing of their common mean, since its level is integrated out.
+    relative: Vec<Range<usize>>,
+    pixel_count: usize,
     covers: CoverMatrix,
     /// W, by patch.
     precisions: Vec<f64>,
@@ -43,8 +54,6 @@ pub(crate) struct Metric {
     amplitudes: Aligned,
     /// (W⁻¹ + JJᵀ)⁻¹. It takes nearly all off the stiffest direction, so it needs double precision.
     correction: Array2<f64>,
-    /// For the parameters' scores: the Cholesky factor of their mass, and its inverse.
-    score_mass: [Array2<f64>; 2],
 }
 
 /// Room for applying a metric.
@@ -60,33 +69,78 @@ impl Default for MetricScratch {
     }
 }
 
+impl MetricScratch {
+    /// For this many `effects` and `pixels`. It never shrinks, since the layers take turns.
+    fn room(
+        &mut self,
+        effects: usize,
+        pixels: usize,
+    ) -> (&mut [f32], &mut [f32], &mut CosineScratch) {
+        self.effects.resize(effects, 0.0);
+        self.eta.resize(pixels.max(self.eta.len()), 0.0);
+        (&mut self.effects, &mut self.eta[..pixels], &mut self.transform)
+    }
+}
+
+fn factors(matrix: &Array2<f64>) -> Result<[Array2<f64>; 2]> {
+    factor_and_invert(matrix.view()).ok_or_else(|| {
+        Error::new(
+            "sampler",
+            "The sampler cannot be tuned to these data. Narrow the `priors`, or raise `eps`.",
+        )
+    })
+}
+
 impl Metric {
     pub fn new(
         posterior: &Posterior,
-        patches: &[Patch],
+        patches: &[(Layer, Vec<Patch>)],
         amplitudes: &[f32],
         score_mass: &Array2<f64>,
     ) -> Result<Self> {
-        let factors = |matrix: &Array2<f64>| {
-            factor_and_invert(matrix.view()).ok_or_else(|| {
-                Error::new(
-                    "sampler",
-                    "The sampler cannot be tuned to these data. Narrow the `priors`, or raise `eps`.",
-                )
-            })
-        };
-        let basis = |placed: &Placed| Some((placed.range.clone(), placed.term.basis()?));
-        let mut metric = Self {
-            bases: posterior.terms.iter().filter_map(basis).collect(),
+        let used = patches.iter().filter(|(layer, patches)| {
+            !patches.is_empty() && posterior.terms.iter().any(|it| it.layer == *layer)
+        });
+        let layers =
+            used.map(|(layer, patches)| Observed::new(posterior, *layer, patches, amplitudes));
+        Ok(Self {
+            layers: layers.collect::<Result<_>>()?,
             moving: posterior.terms.iter().flat_map(|placed| placed.term.moving()).collect(),
-            level: posterior.counts.level,
-            pixel_count: posterior.grid.whole.count(),
             zero: posterior.zero(),
+            score_mass: factors(score_mass)?,
+        })
+    }
+}
+
+impl Observed {
+    fn new(
+        posterior: &Posterior,
+        layer: Layer,
+        patches: &[Patch],
+        amplitudes: &[f32],
+    ) -> Result<Self> {
+        let basis = |placed: &Placed| Some((placed.range.clone(), placed.term.basis()?));
+        let is_relative = layer == Layer::OwnRisk
+            || layer == Layer::Risk && posterior.counts.level == Level::Integrated;
+        let (stride, mut end) = (posterior.grid.whole.count(), 0);
+        let strata = patches.chunk_by(|a, b| a.stratum(stride) == b.stratum(stride)).map(|own| {
+            end += own.len();
+            end - own.len()..end
+        });
+        let mut metric = Self {
+            layer,
+            bases: posterior
+                .terms
+                .iter()
+                .filter(|it| it.layer == layer)
+                .filter_map(basis)
+                .collect(),
+            relative: strata.filter(|_| is_relative).collect(),
+            pixel_count: posterior.counts.layers().of(layer).len(),
             covers: CoverMatrix::new(patches.iter().map(|patch| &patch.cover)),
             precisions: vec![0.0; patches.len()],
             amplitudes: Aligned::from_slice(0, amplitudes),
             correction: Array2::zeros((0, 0)),
-            score_mass: factors(score_mass)?,
         };
         let mut covariance = metric.prior_covariance();
         for (k, patch) in patches.iter().enumerate() {
@@ -95,10 +149,10 @@ impl Metric {
             covariance[(k, k)] += noise;
         }
         [_, metric.correction] = factors(&covariance)?;
-        if metric.level == Level::Integrated {
-            // The patches then say nothing of their common mean.
-            let sums = metric.correction.sum_axis(Axis(0)).insert_axis(Axis(1));
-            metric.correction -= &(&sums * &sums.t() / sums.sum());
+        for set in &metric.relative {
+            let rows = metric.correction.slice(s![set.clone(), ..]);
+            let sums = rows.sum_axis(Axis(0)).insert_axis(Axis(1));
+            metric.correction -= &(&sums * &sums.t() / sums.slice(s![set.clone(), ..]).sum());
         }
         Ok(metric)
     }
@@ -117,9 +171,11 @@ impl Metric {
 
     /// J times `vector`.
     fn means(&self, vector: &[f32], scratch: &mut MetricScratch) -> Vec<f32> {
-        let MetricScratch { effects, eta, transform } = scratch;
-        effects.resize(self.amplitudes.len(), 0.0);
-        eta.resize(self.pixel_count, 0.0);
+        let (effects, eta, transform) = scratch.room(self.amplitudes.len(), self.pixel_count);
+        // The spectral term overwrites its layer.
+        if self.layer != Layer::Risk {
+            eta.fill(0.0);
+        }
         for (range, basis) in &self.bases {
             let effects = &mut effects[range.clone()];
             let parts = vector[range.clone()].iter().zip(&self.amplitudes[range.clone()]);
@@ -134,9 +190,7 @@ impl Metric {
 
     /// Adds Jᵀ times `amounts` to `vector`.
     fn add_attributed(&self, amounts: &[f32], vector: &mut [f32], scratch: &mut MetricScratch) {
-        let MetricScratch { effects, eta, transform } = scratch;
-        effects.resize(self.amplitudes.len(), 0.0);
-        eta.resize(self.pixel_count, 0.0);
+        let (effects, eta, transform) = scratch.room(self.amplitudes.len(), self.pixel_count);
         eta.fill(0.0);
         self.covers.spread(amounts, eta);
         for (range, basis) in &self.bases {
@@ -153,6 +207,42 @@ impl Metric {
             );
         }
     }
+
+    /// Takes off `position` what the patches take off the velocity of `momentum`, over this `time`.
+    fn hold_back(
+        &self,
+        position: &mut [f32],
+        time: f64,
+        momentum: &[f32],
+        scratch: &mut MetricScratch,
+    ) {
+        let means = self.means(momentum, scratch);
+        let mut amounts = vec![0.0; means.len()];
+        let rows = self.correction.as_slice().expect("standard layout").chunks(means.len());
+        vectorised(
+            #[inline(always)]
+            || {
+                for (&mean, row) in means.iter().zip(rows) {
+                    amounts.iter_mut().zip(row).for_each(|(sum, x)| *sum -= f64::from(mean) * x);
+                }
+            },
+        );
+        let amounts: Vec<f32> = amounts.iter().map(|amount| (time * amount) as f32).collect();
+        self.add_attributed(&amounts, position, scratch);
+    }
+
+    /// Adds a normal draw whose covariance is JᵀWJ.
+    fn add_noise(&self, momentum: &mut [f32], rng: &mut Random, scratch: &mut MetricScratch) {
+        let noise = |precision: &f64| precision.sqrt() * rng.sample::<f64, _>(StandardNormal);
+        let mut noises = Vec::from_iter(self.precisions.iter().map(noise));
+        for set in &self.relative {
+            let (noises, precisions) = (&mut noises[set.clone()], &self.precisions[set.clone()]);
+            let common = noises.iter().sum::<f64>() / precisions.iter().sum::<f64>();
+            noises.iter_mut().zip(precisions).for_each(|(noise, w)| *noise -= w * common);
+        }
+        let amounts = noises.iter().map(|&noise| noise as f32);
+        self.add_attributed(&Vec::from_iter(amounts), momentum, scratch);
+    }
 }
 
 impl Mass<Vector> for Metric {
@@ -165,20 +255,10 @@ impl Mass<Vector> for Metric {
         momentum: &Vector,
         scratch: &mut MetricScratch,
     ) {
-        let means = self.means(&momentum.effects, scratch);
-        let mut amounts = vec![0.0; means.len()];
-        let rows = self.correction.as_slice().expect("standard layout").chunks(means.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (&mean, row) in means.iter().zip(rows) {
-                    amounts.iter_mut().zip(row).for_each(|(sum, x)| *sum -= f64::from(mean) * x);
-                }
-            },
-        );
-        let amounts: Vec<f32> = amounts.iter().map(|amount| (time * amount) as f32).collect();
         add_scaled(&mut position.effects, time as f32, &momentum.effects);
-        self.add_attributed(&amounts, &mut position.effects, scratch);
+        for layer in &self.layers {
+            layer.hold_back(&mut position.effects, time, &momentum.effects, scratch);
+        }
         for (score, row) in position.scores.iter_mut().zip(self.score_mass[1].rows()) {
             *score += time * row.dot(&aview1(&momentum.scores));
         }
@@ -194,15 +274,7 @@ impl Mass<Vector> for Metric {
         let mut momentum = self.zero.clone();
         let moving = momentum.effects.iter_mut().zip(&self.moving).filter(|pair| *pair.1);
         moving.for_each(|(effect, _)| *effect = rng.sample(StandardNormal));
-        let noise = |precision: &f64| precision.sqrt() * rng.sample::<f64, _>(StandardNormal);
-        let noises = Vec::from_iter(self.precisions.iter().map(noise));
-        let common = match self.level {
-            Level::Sampled => 0.0,
-            Level::Integrated => noises.iter().sum::<f64>() / self.precisions.iter().sum::<f64>(),
-        };
-        let amounts =
-            noises.iter().zip(&self.precisions).map(|(noise, w)| (noise - w * common) as f32);
-        self.add_attributed(&Vec::from_iter(amounts), &mut momentum.effects, scratch);
+        self.layers.iter().for_each(|layer| layer.add_noise(&mut momentum.effects, rng, scratch));
         let normal = Array1::from_shape_fn(momentum.scores.len(), |_| rng.sample(StandardNormal));
         momentum.scores = self.score_mass[0].dot(&normal).to_vec();
         momentum

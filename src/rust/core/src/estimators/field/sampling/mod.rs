@@ -6,12 +6,15 @@ mod record;
 pub(super) mod tuning;
 mod warm_up;
 
+use std::collections::BTreeMap;
+
 use super::catchments::Catchments;
 use super::model::part::Model;
 use super::model::posterior::Posterior;
 use crate::numeric::random::Seed;
 use crate::numeric::sampler::{Convergence, Plan, Run, Sample};
 use crate::runtime::error::Result;
+pub(super) use record::OfStrata;
 use record::Record;
 
 /// The maps that are kept, over all chains.
@@ -37,6 +40,8 @@ pub struct Quantity {
 pub(super) struct Draws<'a> {
     /// The parameters, and then the coefficients.
     pub quantities: Vec<Quantity>,
+    /// By the name of a term, the draws of each of its slopes.
+    pub slopes: BTreeMap<String, Vec<Vec<f64>>>,
     /// One for each chain.
     pub records: Vec<Record<'a>>,
     pub sample: Sample,
@@ -66,5 +71,12 @@ pub(super) fn draw<'a>(
         convergence: sample.convergence(k),
         is_judged: is_judged[k],
     };
-    Ok(Draws { quantities: names.into_iter().enumerate().map(quantity).collect(), records, sample })
+    let mut traced = names.len()..;
+    let slopes = posterior.terms.iter().map(|placed| {
+        let own = placed.term.slopes().iter().zip(&mut traced).map(|(_, k)| sample.draws(k));
+        (placed.name.clone(), own.collect())
+    });
+    let (slopes, quantities) =
+        (slopes.collect(), names.into_iter().enumerate().map(quantity).collect());
+    Ok(Draws { quantities, slopes, records, sample })
 }

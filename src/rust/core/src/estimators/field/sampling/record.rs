@@ -6,17 +6,30 @@ use rand_distr::Gamma;
 use crate::estimators::field::catchments::Catchments;
 use crate::estimators::field::model::part::Model;
 use crate::estimators::field::model::posterior::{Evaluation, Posterior, Vector};
-use crate::estimators::field::parts::trend;
+use crate::estimators::field::parts::{own_field, own_slopes};
 use crate::numeric::random::Random;
 use crate::numeric::sampler::{Recorder, Thinned};
+use crate::numeric::simd::single::{BLOCK, exp};
+
+/// What the strata have of their own in one draw.
+pub(crate) struct OfStrata {
+    /// The effects of the contrasts.
+    pub field: Vec<f32>,
+    pub slopes: Vec<f32>,
+    /// For each stratum: the events that are expected, and those that its rates give.
+    pub totals: Vec<f64>,
+    pub expected: Vec<f64>,
+    /// And what it adds to the logits, if there are any.
+    pub shifts: Vec<f64>,
+}
 
 pub(crate) struct Record<'a> {
     /// The log of the expected events in a whole pixel, without its baseline, on the frame.
     pub maps: Thinned<Vec<f32>>,
+    /// For each of those, if there are strata.
+    pub strata: Thinned<OfStrata>,
     /// The sums of those expected events, and of their squares, over every draw.
     pub moments: Vec<[f64; 2]>,
-    /// The sums of what the draws add to the pilot slopes.
-    pub slopes: Vec<f64>,
     model: &'a Model,
     posterior: &'a Posterior,
     catchments: &'a Catchments,
@@ -33,8 +46,8 @@ impl<'a> Record<'a> {
         let count = posterior.grid.frame.count();
         Self {
             maps: Thinned::new(maps),
+            strata: Thinned::new(maps),
             moments: vec![[0.0; 2]; count],
-            slopes: Vec::new(),
             model,
             posterior,
             catchments,
@@ -42,42 +55,76 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// The events that a draw expects, and what its shared intensities on the frame are to be
+    /// multiplied by. Given the rest, each expected total is gamma, so the levels are drawn afresh.
+    fn draw_levels(&mut self, at: &Evaluation, rng: &mut Random) -> (f64, Vec<f64>) {
+        let (counts, layers) = (&self.posterior.counts, &at.rates.layers);
+        // A fold may have no event of a rare type.
+        let mut draw = |events: f64| rng.sample(Gamma::new(events.max(0.5), 1.0).expect("above 0"));
+        if counts.strata.is_empty() {
+            let total = draw(counts.total);
+            return (total, vec![total / counts.expected(&at.rates); self.places.len()]);
+        }
+        let totals = Vec::from_iter(counts.strata.iter().map(|stratum| draw(stratum.total)));
+        let (expected, mut levels) =
+            (counts.expected_of_strata(&at.rates), vec![0.0; self.places.len()]);
+        for (index, own) in layers.own.chunks(layers.eta.len()).enumerate() {
+            let level = totals[index] / expected[index];
+            for (sum, &place) in levels.iter_mut().zip(&self.places) {
+                *sum += level * f64::from(exp(own[place]));
+            }
+        }
+        let total = totals.iter().sum();
+        self.strata.offer(|| OfStrata {
+            field: at.effects_of(own_field::NAME).into(),
+            slopes: at.effects_of(own_slopes::NAME).into(),
+            shifts: layers.own_logits.iter().step_by(BLOCK).map(|&x| x.into()).collect(),
+            totals,
+            expected,
+        });
+        (total, levels)
+    }
+
     /// Adds a draw whose intensities on the frame are to be multiplied by `levels`.
-    fn add_field(&mut self, at: &Evaluation, levels: &[f64]) {
+    fn add_field(&mut self, at: &Evaluation, levels: impl Iterator<Item = f64> + Clone) {
         let powers = |&intensity: &f32| [f64::from(intensity), f64::from(intensity).powi(2)];
-        let mut moments = Vec::from_iter(at.intensities.iter().map(powers));
+        let mut moments = Vec::from_iter(at.rates.intensities.iter().map(powers));
         // The catchments' factors fit only this very draw, so nothing in it can be averaged out.
         if self.catchments.is_empty() {
-            at.terms.iter().for_each(|placed| placed.term.integrate_out(&at.eta, &mut moments));
+            at.terms
+                .iter()
+                .for_each(|placed| placed.term.integrate_out(&at.rates.layers.eta, &mut moments));
         }
-        for ((sums, &place), level) in self.moments.iter_mut().zip(&self.places).zip(levels) {
+        for ((sums, &place), level) in self.moments.iter_mut().zip(&self.places).zip(levels.clone())
+        {
             let [first, second] = moments[place];
             *sums = [sums[0] + level * first, sums[1] + level * level * second];
         }
-        let log = |(&place, level): (&usize, &f64)| at.eta[place] + (*level as f32).ln();
+        let log = |(&place, level): (&usize, f64)| at.rates.layers.eta[place] + (level as f32).ln();
         self.maps.offer(|| self.places.iter().zip(levels).map(log).collect());
-        let slopes = at.effects_of(trend::NAME);
-        self.slopes.resize(slopes.len(), 0.0);
-        self.slopes.iter_mut().zip(slopes).for_each(|(sum, &slope)| *sum += f64::from(slope));
     }
 }
 
 impl Recorder<Posterior> for Record<'_> {
-    /// It traces the model's parameters, in the user's units, and then the terms' coefficients.
+    /// It traces the model's parameters, in the user's units, then the terms' coefficients, and
+    /// then their slopes.
     fn record(&mut self, position: &Vector, at: &Evaluation, rng: &mut Random) -> Vec<f64> {
-        let Posterior { grid, counts, priors, .. } = self.posterior;
-        // Given the rest, the expected total is gamma, so the level is drawn afresh.
-        let total: f64 = rng.sample(Gamma::new(counts.total, 1.0).expect("there are events"));
-        let (level, values) =
-            (total / counts.expected(&at.intensities), priors.values(&position.scores));
-        let intensities = Vec::from_iter(self.places.iter().map(|&k| f64::from(at.intensities[k])));
-        let mut levels = self.catchments.factors(&intensities, &values, rng);
-        levels.iter_mut().for_each(|factor| *factor *= level);
-        self.add_field(at, &levels);
+        let Posterior { grid, priors, .. } = self.posterior;
+        let ((total, mut levels), values) =
+            (self.draw_levels(at, rng), priors.values(&position.scores));
+        if !self.catchments.is_empty() {
+            let intensity =
+                |(&k, level): (&usize, &f64)| level * f64::from(at.rates.intensities[k]);
+            let intensities = Vec::from_iter(self.places.iter().zip(&levels).map(intensity));
+            let factors = self.catchments.factors(&intensities, &values, rng);
+            levels.iter_mut().zip(factors).for_each(|(level, factor)| *level *= factor);
+        }
+        self.add_field(at, levels.iter().copied());
         let parameters = self.model.parameters.iter();
         parameters
             .map(|(parameter, _)| values[&parameter.name] * parameter.unit(grid.side()))
             .chain(at.terms.iter().flat_map(|placed| placed.term.coefficients(total)))
+            .chain(at.terms.iter().flat_map(|placed| placed.term.slopes()).map(|&x| x.into()))
             .collect()
     }
 }

@@ -6,6 +6,7 @@ use ndarray::Array2;
 
 use super::metric::Metric;
 use crate::estimators::field::likelihood::patches::patches;
+use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::likelihood::sites::Sites;
 use crate::estimators::field::model::posterior::{Posterior, Vector};
 use crate::estimators::field::model::term::Guide;
@@ -35,10 +36,15 @@ impl Tuning {
     pub fn target(self, posterior: &Posterior) -> Result<Target<Posterior, Metric>> {
         let (values, sites) = (&posterior.priors.values(&self.scores), &Arc::new(self.sites));
         let nugget = posterior.pixel_variance(values) as f32;
-        let mut patches = patches(posterior.grid, &posterior.counts, sites, nugget);
-        let density = posterior.tuned(&self.effects, &Guide { values, sites, patches: &patches });
+        let counts = &posterior.counts;
+        let mut patches = [Layer::Risk, Layer::Precision, Layer::OwnRisk, Layer::OwnPrecision]
+            .map(|layer| (layer, patches(layer, posterior.grid, counts, sites, nugget)));
+        let guide_of = |layer: Layer| Guide { values, sites, patches: &patches[layer as usize].1 };
+        let density = posterior.tuned(&self.effects, &guide_of);
         let amplitudes = density.at(&Vector { scores: self.scores, ..density.zero() }).amplitudes();
-        patches.iter_mut().for_each(|patch| patch.precision /= self.patch_frequency.powi(2));
+        for patch in patches.iter_mut().flat_map(|(_, patches)| patches) {
+            patch.precision /= self.patch_frequency.powi(2);
+        }
         let mass = Metric::new(&density, &patches, &amplitudes, &self.score_mass)?;
         Ok(Target { density, mass })
     }

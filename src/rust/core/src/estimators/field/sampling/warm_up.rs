@@ -61,7 +61,7 @@ pub(super) fn warm_up(
 fn first_tuning(posterior: &Posterior) -> Result<Tuning> {
     let (counts, mode) = (&posterior.counts, mode(posterior)?);
     let mut tally = Tally::new(counts);
-    tally.add(counts, &mode.eta, &mode.intensities);
+    tally.add(counts, &mode.rates);
     Ok(Tuning::first(posterior, mode.effects(), Sites::from_draws(counts, &[&tally])))
 }
 
@@ -95,7 +95,7 @@ impl Window {
             for (k, sum) in summed_effects.iter_mut().enumerate() {
                 *sum += effects[k] + DAMPING * amplitudes[k] * steps[k];
             }
-            tally.add(counts, &chain.at.eta, &chain.at.intensities);
+            tally.add(counts, &chain.at.rates);
             scores.push(chain.position.scores.clone());
             score_gradients.push(chain.at.gradient.scores.clone());
         });

@@ -34,7 +34,7 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let any = Recorded::as_exact(Pattern::new(window.clone(), [Point::default()]).unwrap());
     let baseline = baseline_of(&any, 1.0);
     let (surface, grid) = (baseline.at(vec![slope]), baseline.pieces.grid());
-    let field = truth.draw(&parts_with(medians), &baseline.pieces, &mut rng);
+    let field = truth.drawer(&parts_with(medians), &baseline.pieces)(&mut rng, None);
     let field = |pixel: usize| f64::from(field[grid.place(pixel)]);
 
     let masses =
@@ -60,7 +60,7 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
         .map(|name| rank_of(name, truth.parameters[name][0]));
     let contrast = |map: &dyn Fn(usize) -> f64| map(11) - map(67);
     // The maps leave out the pilot's slope of 1.
-    let true_contrast = contrast(&|k| field(k) + (slope - 1.0) * surface.terms[0][k]);
+    let true_contrast = contrast(&|k| field(k) + (slope - 1.0) * f64::from(surface.terms[0][k].1));
     let of_map = rank(true_contrast, &|chain, draw| {
         contrast(&|k| draws.records[chain].maps.items[draw][k].into())
     });

@@ -11,9 +11,8 @@ use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::pieces::Pieces;
 use crate::estimators::field::model::normal_effects::{Derivatives, NormalEffects, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
-use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
 use crate::estimators::field::model::term::Basis;
-use crate::numeric::random::Random;
 use crate::numeric::simd::single::BLOCK;
 use crate::spatial::gaussian_field::cosine::CosineScratch;
 
@@ -41,10 +40,13 @@ impl Part for Districts {
         Form::Term(Box::new(NormalEffects::new(Arc::new(basis), vec![Box::new(Equal)], bands)))
     }
 
-    fn draw(&self, values: &Values, pieces: &Pieces, rng: &mut Random, field: &mut [f32]) {
-        let (basis, sd) = (Indicators::new(pieces), values[VARIANCE].sqrt() as f32);
-        let effects = (0..basis.districts).map(|_| sd * rng.sample::<f32, _>(StandardNormal));
-        basis.pixels.spread(&Vec::from_iter(effects), field);
+    fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
+        let basis = Indicators::new(pieces);
+        Some(Box::new(move |values, rng, field| {
+            let sd = values[VARIANCE].sqrt() as f32;
+            let effects = (0..basis.districts).map(|_| sd * rng.sample::<f32, _>(StandardNormal));
+            basis.pixels.spread(&Vec::from_iter(effects), field);
+        }))
     }
 }
 

@@ -3,18 +3,20 @@
 mod calibration;
 mod districts;
 mod posterior;
+mod regression;
+mod strata;
 
 use std::sync::Arc;
 
 use super::model::parameters::Data;
 use super::model::part::Model;
-use super::model::posterior::Posterior;
-use super::{Baseline, Coefficient, LatentField, Parts, Prior, Survey};
+use super::model::posterior::{Posterior, Vector};
+use super::{Baseline, Coefficient, Design, LatentField, Parts, Prior, Survey};
 use crate::data::pattern::Pattern;
 use crate::estimators::Diagnosis;
 use crate::geometry::Point;
 use crate::numeric::random::Seed;
-use crate::numeric::sampler::Run;
+use crate::numeric::sampler::{Density, Run, Vector as _};
 use crate::procedures::snapping::{Partition, Precision, Recorded, Regions, Scheme, Shares};
 use crate::testing::{archipelago, events_with_piles, on_threads, scatter};
 
@@ -40,11 +42,11 @@ fn baseline_of(recorded: &Recorded, side: f64) -> Baseline {
     let bounds = recorded.pattern().window().bounds();
     let zones = Regions::nearest_to(&scatter(bounds, 12, 42), bounds).unwrap();
     let survey = Survey::new(recorded, Some(side), None, false).unwrap();
-    let terms = vec![survey.places.iter().map(|p| 0.1 * p.x.cos()).collect()];
+    let columns = vec![(0..).zip(survey.places.iter().map(|p| 0.1 * p.x.cos())).collect()];
     let coefficients = vec![Coefficient { name: "slope".into(), weights: vec![0.0, 1.0] }];
     let mut offset = Baseline::known(survey, |p| 1.0 + 0.5 * p.y.sin());
     offset.pieces.zones = Some(Partition::Regions(Arc::new(zones)));
-    Baseline { terms, coefficients, ..offset }
+    Baseline { trend: Design { columns, coefficients, penalties: Vec::new() }, ..offset }
 }
 
 /// The package's parts and the tests' own, of which a field has only those that get a prior here.
@@ -70,8 +72,32 @@ fn posterior_of(
 ) -> (Model, Posterior) {
     let baseline = &baseline_of(recorded, side);
     let model = parts_with(medians).settle(&Data { recorded, baseline });
-    let posterior = Posterior::new(recorded, &mut baseline.at(vec![pilot]), &model);
+    let posterior = Posterior::new(recorded, &mut baseline.at(vec![pilot]), &model, None);
     (model, posterior)
+}
+
+/// The gradient's slope along a `direction`, which must be that of finite differences.
+fn checked_slope(posterior: &Posterior, position: &Vector, direction: &Vector) -> f64 {
+    let [ahead, behind] = [0.01, -0.01].map(|step| {
+        let mut moved = position.clone();
+        moved.add_scaled(step, direction);
+        posterior.log_density(&moved, &posterior.at(&moved))
+    });
+    let (slope, difference) =
+        (posterior.at(position).gradient.dot(direction), (ahead - behind) / 0.02);
+    // Single precision leaves about 1e-4 of noise in the density.
+    assert!((slope - difference).abs() < 0.01 + 1e-3 * slope.abs(), "{slope} for {difference}");
+    slope
+}
+
+/// Checks the slope in each score and in these `effects`, and gives the share that are far from 0.
+fn share_of_steep_slopes(posterior: &Posterior, position: &Vector, effects: &[usize]) -> f64 {
+    let mut directions = vec![posterior.zero(); effects.len() + position.scores.len()];
+    let (of_effects, of_scores) = directions.split_at_mut(effects.len());
+    of_effects.iter_mut().zip(effects).for_each(|(direction, &k)| direction.effects[k] = 1.0);
+    of_scores.iter_mut().enumerate().for_each(|(k, direction)| direction.scores[k] = 1.0);
+    let is_steep = |direction: &&Vector| checked_slope(posterior, position, direction).abs() > 0.2;
+    directions.iter().filter(is_steep).count() as f64 / directions.len() as f64
 }
 
 #[test]
@@ -122,5 +148,8 @@ fn is_identical_for_any_number_of_threads() {
     let [one, five] =
         [1, 5].map(|threads| on_threads(threads, || field.fit(&on_islands(), Seed(38)).unwrap()));
     assert!(one.quantities.iter().zip(&five.quantities).all(|(a, b)| a.draws == b.draws));
-    assert_eq!((one.mean, one.maps.codes), (five.mean, five.maps.codes));
+    assert_eq!(
+        (one.summary.mean, one.summary.maps.codes),
+        (five.summary.mean, five.summary.maps.codes)
+    );
 }

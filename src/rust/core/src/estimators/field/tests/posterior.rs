@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::{Medians, baseline_of, districts, on_islands, posterior_of};
+use super::{Medians, baseline_of, checked_slope, districts, on_islands, posterior_of};
 use crate::data::pattern::Pattern;
 use crate::estimators::field::Parts;
 use crate::estimators::field::ground::grid::Grid;
@@ -18,7 +18,7 @@ use crate::estimators::field::parts::trend;
 use crate::estimators::field::sampling::metric::MetricScratch;
 use crate::estimators::field::sampling::tuning::Tuning;
 use crate::geometry::{Pixels, Point, Rect};
-use crate::numeric::sampler::{Density, Mass, Vector as _};
+use crate::numeric::sampler::{Mass, Vector as _};
 use crate::procedures::snapping::{Partition, Precision, Recorded};
 use crate::testing::{archipelago, assert_close, rng, scatter};
 
@@ -51,7 +51,7 @@ fn first_of(posterior: &Posterior, name: &str) -> Option<usize> {
 fn any_sites(posterior: &Posterior, rng: &mut impl Rng) -> Sites {
     let (at, mut tally) =
         (posterior.at(&normal(posterior, 0.3, rng)), Tally::new(&posterior.counts));
-    tally.add(&posterior.counts, &at.eta, &at.intensities);
+    tally.add(&posterior.counts, &at.rates);
     Sites::from_draws(&posterior.counts, &[&tally])
 }
 
@@ -60,7 +60,7 @@ fn retuned(posterior: &Posterior, rng: &mut impl Rng) -> Posterior {
     let centres = normal(posterior, 0.3, rng).effects;
     let values = &posterior.priors.values(&vec![0.3; posterior.priors.count()]);
     let sites = &Arc::new(any_sites(posterior, rng));
-    posterior.tuned(&centres, &Guide { values, sites, patches: &[] })
+    posterior.tuned(&centres, &|_| Guide { values, sites, patches: &[] })
 }
 
 #[test]
@@ -74,7 +74,6 @@ fn the_gradient_agrees_with_finite_differences() {
         // Far from its best, so that its derivative is well above the noise.
         position.effects[slope] = 1.8;
         position.scores.iter_mut().zip([-0.4, 0.5, 0.3, -0.6, 0.7, -0.5]).for_each(|(x, y)| *x = y);
-        let gradient = posterior.at(&position).gradient;
 
         let mut directions = Vec::new();
         for (k, name) in posterior.priors.zeros().names.iter().enumerate() {
@@ -94,17 +93,7 @@ fn the_gradient_agrees_with_finite_differences() {
         directions.push(("all".into(), everywhere));
 
         for (name, direction) in &directions {
-            let [ahead, behind] = [0.01, -0.01].map(|step| {
-                let mut moved = position.clone();
-                moved.add_scaled(step, direction);
-                posterior.log_density(&moved, &posterior.at(&moved))
-            });
-            let (slope, difference) = (gradient.dot(direction), (ahead - behind) / 0.02);
-            // Single precision leaves about 1e-4 of noise in the density.
-            assert!(
-                (slope - difference).abs() < 0.01 + 1e-3 * slope.abs(),
-                "{name}: {slope} for {difference}"
-            );
+            let slope = checked_slope(&posterior, &position, direction);
             assert!(slope.abs() > 0.1, "{name}: {slope}");
         }
     }
@@ -118,7 +107,15 @@ fn new_coordinates_keep_a_chain_s_field() {
         let before = retuned(&posterior, &mut rng).at(&position);
         let other = retuned(&posterior, &mut rng);
         let after = other.at(&other.locate(&before.effects(), &position.scores));
-        assert!(before.eta.iter().zip(after.eta.iter()).all(|(a, b)| (a - b).abs() < 1e-4));
+        assert!(
+            before
+                .rates
+                .layers
+                .eta
+                .iter()
+                .zip(after.rates.layers.eta.iter())
+                .all(|(a, b)| (a - b).abs() < 1e-4)
+        );
     }
 }
 

@@ -1,0 +1,88 @@
+//! What each stratum adds to the slopes of the risk, and to the log odds of being snapped.
+
+use std::sync::Arc;
+
+use super::precision::{self, Precision};
+use crate::estimators::field::ground::cover::Cover;
+use crate::estimators::field::ground::design::{Coefficient, SLOPE_SPREAD};
+use crate::estimators::field::likelihood::rates::Layer;
+use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
+use crate::estimators::field::model::parameters::Data;
+use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::regression::{Columns, Slopes, normal_slopes_on};
+use crate::estimators::field::model::term::Basis;
+use crate::numeric::simd::single::BLOCK;
+
+pub(crate) const NAME: &str = "slopes of strata";
+
+#[derive(Debug)]
+pub(super) struct OwnSlopes;
+
+impl Part for OwnSlopes {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn layer(&self) -> Layer {
+        Layer::OwnRisk
+    }
+
+    fn is_default(&self, Data { baseline, .. }: &Data) -> bool {
+        !baseline.strata.slopes.is_empty()
+    }
+
+    fn form(&self, setting @ Setting { grid, surface, .. }: &Setting) -> Form {
+        let design = &surface.baseline.strata.slopes;
+        let columns = Vec::from_iter(surface.means_of(design).iter().map(|it| grid.placed(it)));
+        contrasted(setting, &columns, grid.whole.count(), &design.coefficients, SLOPE_SPREAD)
+    }
+}
+
+#[derive(Debug)]
+pub(super) struct OwnPrecision;
+
+impl Part for OwnPrecision {
+    fn name(&self) -> &str {
+        "precision of strata"
+    }
+
+    fn layer(&self) -> Layer {
+        Layer::OwnPrecision
+    }
+
+    fn is_default(&self, data: &Data) -> bool {
+        !data.baseline.strata.labels.is_empty() && Precision.is_default(data)
+    }
+
+    fn form(&self, setting: &Setting) -> Form {
+        let intercept = Coefficient { name: "snapped_".into(), weights: vec![0.0, 1.0] };
+        contrasted(setting, &[vec![(0, 1.0)]], BLOCK, &[intercept], precision::SPREAD)
+    }
+}
+
+/// Each of the `coefficients` is reported as each later stratum's difference from the first, with
+/// that stratum's label after its name.
+fn contrasted(
+    Setting { surface, counts, .. }: &Setting,
+    columns: &[Cover],
+    stride: usize,
+    coefficients: &[Coefficient],
+    spread: f64,
+) -> Form {
+    let (inner, contrasts) = (Columns::new(columns), Contrasts::new(&counts.weights()));
+    let difference = |own: &Coefficient, stratum: usize| {
+        let mut weights = vec![0.0];
+        for (later, first) in contrasts.0[stratum].iter().zip(&contrasts.0[0]) {
+            let end = weights.len() + inner.size();
+            weights.extend(own.weights[1..].iter().map(|x| x * f64::from(later - first)));
+            weights.resize(end, 0.0);
+        }
+        Coefficient { name: own.name.clone() + &surface.baseline.strata.labels[stratum], weights }
+    };
+    let of_strata = |own| (1..=contrasts.count()).map(move |stratum| difference(own, stratum));
+    let coefficients = coefficients.iter().flat_map(of_strata).collect();
+    let basis = Contrasted { contrasts, inner: Arc::new(inner), stride };
+    let count = basis.size();
+    let slopes = normal_slopes_on(Arc::new(basis), &[], spread);
+    Form::Term(Box::new(Slopes::reporting(slopes, coefficients, count)))
+}
