@@ -53,13 +53,15 @@ impl Composition {
         surface: &Surface,
         counts: &Counts,
     ) -> Self {
-        let (frame, weights) = (surface.pieces.pixels, counts.weights());
+        let frame = surface.pieces.pixels;
         let columns = surface.means_of(&surface.baseline.strata.slopes);
         let dense = |k: usize| combined(&columns[k..=k], &[1.0], frame.count());
         let mut all =
             Self { frame, columns: (0..columns.len()).map(dense).collect(), strata: vec![] };
+        let Some(strata) = &counts.strata else { return all };
+        let weights = strata.weights();
         let (smooth, contrasts) = (Smooth::new(Nodes::on(all.grid())), Contrasts::new(&weights));
-        for (index, events) in counts.strata.iter().map(|own| own.total).enumerate() {
+        for (index, events) in strata.each.iter().map(|own| own.total).enumerate() {
             let fields = map_with(draws, |scratch, draw| {
                 let mean: f64 = draw.expected.iter().zip(&weights).map(|(x, w)| w * x.ln()).sum();
                 let values = smooth.at_nodes(&contrasts.of(index, &draw.field), scratch);
@@ -108,43 +110,31 @@ impl Composition {
         self.parents(maps).into_iter().map(|pixel| stratum.share * log(pixel).exp()).collect()
     }
 
-    /// For each draw and each pixel inside `maps`, the log of the intensity of the strata `above`
-    /// over that of those `below`. If it `is_relative`, each is first divided by its total.
-    fn log_ratios(
-        &self,
-        maps: &Maps,
-        [above, below]: [&[usize]; 2],
-        is_relative: bool,
-    ) -> Vec<Vec<f32>> {
+    /// For each draw and each pixel inside `maps`, the log of the intensity of the first of two
+    /// `sets` of strata over that of the second. If it `is_relative`, each is first divided by its total.
+    fn log_ratios(&self, maps: &Maps, sets: [&[usize]; 2], is_relative: bool) -> Vec<Vec<f32>> {
         let (grid, parents) = (self.grid(), self.parents(maps));
         let Pixels { columns, rows, .. } = self.strata[0].nodes.pixels();
         let nodes = Nodes::with(grid.whole, columns, rows);
         let places = Vec::from_iter(parents.iter().map(|&pixel| grid.place(pixel)));
-        let covariates = Vec::from_iter(self.columns.iter().map(|it| grid.pad(it.iter().copied())));
-        let sum = |set: &[usize], draw: usize| {
-            let strata = set.iter().map(|&index| &self.strata[index]);
-            let (mut sums, total) =
-                (vec![0.0; places.len()], strata.clone().map(|it| it.totals[draw]).sum::<f64>());
-            for stratum in strata {
-                let mut logs = zeros(grid.whole.count());
-                let values = (0..columns * rows).map(|node| stratum.nodes.log(node, draw) as f32);
-                nodes.interpolate(&Vec::from_iter(values), &mut logs);
-                for (column, slopes) in covariates.iter().zip(&stratum.slopes) {
-                    add_scaled(&mut logs, slopes[draw] as f32, column);
+        let placed = |column: &Vec<f64>| (0..).zip(grid.pad(column.iter().copied())).collect();
+        let covariates = Vec::from_iter(self.columns.iter().map(placed));
+        map_with(&Vec::from_iter(0..maps.count()), |(): &mut (), &draw| {
+            let mut sums = [(); 2].map(|()| zeros(grid.whole.count()));
+            for (index, stratum) in self.strata.iter().enumerate() {
+                if !sets.iter().any(|set| set.contains(&index)) {
+                    continue;
                 }
-                let weight = stratum.totals[draw] / if is_relative { total } else { 1.0 };
-                for (sum, &place) in sums.iter_mut().zip(&places) {
-                    *sum += weight * f64::from(exp(logs[place].min(80.0)));
+                let values = (0..columns * rows).map(|node| stratum.nodes.log(node, draw) as f32);
+                let slopes = Vec::from_iter(stratum.slopes.iter().map(|it| it[draw] as f32));
+                let factors = nodes.factors(&Vec::from_iter(values), &covariates, &slopes);
+                for (sums, set) in sums.iter_mut().zip(sets).filter(|it| it.1.contains(&index)) {
+                    let total: f64 = set.iter().map(|&k| self.strata[k].totals[draw]).sum();
+                    let weight = stratum.totals[draw] / if is_relative { total } else { 1.0 };
+                    add_scaled(sums, weight as f32, &factors);
                 }
             }
-            sums
-        };
-        map_with(&Vec::from_iter(0..maps.count()), |(): &mut (), &draw| {
-            sum(above, draw)
-                .iter()
-                .zip(sum(below, draw))
-                .map(|(a, b)| (a / b).ln() as f32)
-                .collect()
+            places.iter().map(|&place| sums[0][place].ln() - sums[1][place].ln()).collect()
         })
     }
 

@@ -7,3 +7,4 @@ pub(super) mod detail;
 pub(super) mod grid;
 pub(super) mod nodes;
 pub(super) mod pieces;
+pub(super) mod tiles;

@@ -1,8 +1,9 @@
 //! A coarser grid, for fields that are smooth. Between its nodes they are bilinear.
 
+use super::cover::Cover;
 use super::grid::Grid;
 use crate::geometry::Pixels;
-use crate::numeric::simd::single::{add_scaled, zeros};
+use crate::numeric::simd::single::{Aligned, add_scaled, exp, vectorised, zeros};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
 /// The most pixels from one node to the next.
@@ -54,22 +55,28 @@ impl Nodes {
         }
     }
 
-    /// Its transpose.
-    pub fn gather(&self, field: &[f32]) -> Vec<f32> {
-        let rows = self.up.len();
-        let mut lines = zeros(self.pixels.columns * rows);
-        for (column, &(k, next)) in field.chunks(rows).zip(&self.across) {
-            add_scaled(&mut lines[k * rows..][..rows], 1.0 - next, column);
-            add_scaled(&mut lines[(k + 1) * rows..][..rows], next, column);
+    /// For each pixel, the exponential of that field plus some `columns` times their `slopes`.
+    pub fn factors(&self, values: &[f32], columns: &[Cover], slopes: &[f32]) -> Aligned {
+        /// Leaves room to multiply by any number of events.
+        const MOST_LOG: f32 = 60.0;
+        let mut factors = zeros(self.across.len() * self.up.len());
+        self.interpolate(values, &mut factors);
+        for (column, slope) in columns.iter().zip(slopes) {
+            column.iter().for_each(|&(pixel, x)| factors[pixel as usize] += slope * x);
         }
-        let mut values = vec![0.0; self.pixels.count()];
-        for (line, nodes) in lines.chunks(rows).zip(values.chunks_mut(self.pixels.rows)) {
-            for (value, &(k, next)) in line.iter().zip(&self.up) {
-                nodes[k] += value - next * value;
-                nodes[k + 1] += next * value;
-            }
-        }
-        values
+        vectorised(
+            #[inline(always)]
+            || factors.iter_mut().for_each(|log| *log = exp(log.min(MOST_LOG))),
+        );
+        factors
+    }
+
+    /// The first of the four nodes around a pixel, and the weights of those, column by column.
+    pub fn around(&self, pixel: usize) -> (usize, [f32; 4]) {
+        let ((column, x), (row, y)) =
+            (self.across[pixel / self.up.len()], self.up[pixel % self.up.len()]);
+        let weights = [(1.0 - x) * (1.0 - y), (1.0 - x) * y, x * (1.0 - y), x * y];
+        (column * self.pixels.rows + row, weights)
     }
 }
 

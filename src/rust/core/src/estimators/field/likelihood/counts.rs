@@ -10,6 +10,7 @@
 
 use super::rates::{FINE, Layers, Rates, VAGUE};
 use super::regions::{Region, Shares, main_cells, overall, regions_of};
+use super::strata::{Events, Stratified};
 use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::grid::Grid;
@@ -42,7 +43,7 @@ pub(crate) struct Counts {
     /// The share of each pixel that is in the window, times its baseline.
     pub exposures: Vec<f32>,
     /// The same for each kind of event. They differ where only one kind was held out.
-    of_kinds: [Vec<f32>; 2],
+    pub(super) of_kinds: [Vec<f32>; 2],
     pub snapped: Vec<Snapped>,
     pub total: f64,
     pub level: Level,
@@ -51,8 +52,8 @@ pub(crate) struct Counts {
     /// If the precision is modelled, the pixels of each cell that has an effect on it.
     pub cells: Vec<Cover>,
     /// The events of each stratum, if there are any. The rest then has all of them together.
-    pub strata: Vec<Counts>,
-    has_precision: bool,
+    pub strata: Option<Stratified>,
+    pub(super) has_precision: bool,
     regions: [CoverMatrix; 2],
 }
 
@@ -75,63 +76,77 @@ impl Counts {
         let exposed =
             |kept: &[f64]| masses.iter().zip(grid.pad(kept.to_vec())).map(|(a, b)| a * b).collect();
         let has_precision = !surface.baseline.precision.is_empty();
-        let of_events = |counts: Vec<f64>| {
-            let (mut placed, mut snapped) =
-                ([(); 2].map(|()| vec![0.0; grid.frame.count()]), Vec::new());
-            for (Region { cover, kind, free }, &count) in regions.iter().zip(&counts) {
-                let (events, mass) = (free * count, cover.iter().map(|it| it.1).sum::<f32>());
-                for &(pixel, part) in cover {
-                    placed[*kind][pixel as usize] += (count - events) * f64::from(part / mass);
-                }
-                if events > 0.0 {
-                    let (cover, events) = (grid.placed(cover), events as f32);
-                    snapped.push(Snapped { cover, events, kind: *kind });
-                }
-            }
-            let covers = |kind: usize| of_kind(&snapped, kind).map(|region| &region.cover);
-            Self {
-                exact: grid.pad(placed[FINE].iter().zip(&placed[VAGUE]).map(|(a, b)| a + b)),
-                placed: placed.map(|counts| grid.pad(counts)),
-                exposures: exposed(&overall(
-                    &kept,
-                    vague / recorded.pattern().event_count() as f64,
-                )),
-                of_kinds: kept.each_ref().map(|kept| exposed(kept)),
-                active: (0..masses.len() / BLOCK).filter(is_active).collect(),
-                regions: [FINE, VAGUE].map(|kind| CoverMatrix::new(covers(kind))),
-                total: counts.iter().sum(),
-                level: Level::Integrated,
-                cells: Vec::new(),
-                strata: Vec::new(),
-                has_precision,
-                snapped,
-            }
-        };
+        let all = events_in(&regions, recorded.groups.iter().map(|group| group.count), grid);
+        let free = regions.iter().filter(|region| region.free > 0.0).zip(&all.snapped);
+        let snapped = Vec::from_iter(free.map(|(region, &(_, events))| Snapped {
+            cover: grid.placed(&region.cover),
+            events,
+            kind: region.kind,
+        }));
+        let covers = |kind: usize| of_kind(&snapped, kind).map(|region| &region.cover);
+        let placed = all.placed.map(|cover| {
+            let mut counts = vec![0.0; masses.len()];
+            cover.into_iter().for_each(|(pixel, count)| counts[pixel as usize] = count);
+            counts
+        });
         let cells = if has_precision { main_cells(recorded, grid.frame) } else { Vec::new() };
-        let strata = 0..surface.baseline.strata.labels.len();
-        Self {
-            cells: cells.iter().map(|cell| grid.placed(cell)).collect(),
-            strata: strata.map(|stratum| of_events(recorded.counts_of_type(stratum))).collect(),
+        let mut counts = Self {
+            exact: placed[FINE].iter().zip(&placed[VAGUE]).map(|(a, b)| a + b).collect(),
+            placed,
+            exposures: exposed(&overall(&kept, vague / recorded.pattern().event_count() as f64)),
+            of_kinds: kept.each_ref().map(|kept| exposed(kept)),
+            active: (0..masses.len() / BLOCK).filter(is_active).collect(),
+            regions: [FINE, VAGUE].map(|kind| CoverMatrix::new(covers(kind))),
+            total: all.total,
             level,
-            ..of_events(recorded.groups.iter().map(|group| group.count).collect())
+            cells: cells.iter().map(|cell| grid.placed(cell)).collect(),
+            strata: None,
+            has_precision,
+            snapped,
+        };
+        let strata = 0..surface.baseline.strata.labels.len();
+        if !strata.is_empty() {
+            let each = strata.map(|k| events_in(&regions, recorded.counts_of_type(k), grid));
+            counts.strata = Some(Stratified::new(each.collect(), surface, &counts, &masses));
         }
+        counts
+    }
+
+    /// The events of each pixel, were those of a region spread over it as the baseline is.
+    pub fn spread_events(&self) -> Vec<f32> {
+        let mut spread = self.exact.clone();
+        for Snapped { cover, events, .. } in &self.snapped {
+            let total: f32 = cover.iter().map(|part| part.1).sum();
+            cover.iter().for_each(|&(pixel, mass)| spread[pixel as usize] += events * mass / total);
+        }
+        spread
+    }
+
+    /// For what is only in a model with strata.
+    pub fn stratified(&self) -> &Stratified {
+        self.strata.as_ref().expect("the events are in strata")
     }
 
     /// Zeros, in each layer that the likelihood needs.
     pub fn layers(&self) -> Layers {
-        let (count, strata) = (self.exact.len(), self.strata.len());
+        let (strata, tiles) =
+            self.strata.as_ref().map_or((0, 0), |it| (it.each.len(), it.tiles.stride()));
+        let count = self.exact.len();
         let [logits, own_logits] =
             [count, strata * BLOCK].map(|it| zeros(it * usize::from(self.has_precision)));
-        Layers { eta: zeros(count), logits, own: zeros(strata * count), own_logits }
+        Layers { eta: zeros(count), logits, own: zeros(strata * tiles), own_logits }
     }
 
     /// Works out the rest of the `rates` from their layers.
     pub fn complete(&self, rates: &mut Rates) {
-        self.complete_strata(rates);
         self.exponentiate(&rates.layers.eta, &mut rates.intensities);
-        if !self.has_precision {
-            return;
+        if self.has_precision {
+            self.thin(rates);
         }
+        self.strata.iter().for_each(|strata| strata.complete(rates));
+    }
+
+    fn thin(&self, rates: &mut Rates) {
         let [logits, intensities] = [&rates.layers.logits[..], &rates.intensities].map(blocks);
         let [fine, vague] = rates.chances.each_mut().map(|chances| blocks_mut(chances));
         let [of_fine, of_vague] = rates.thinned.each_mut().map(|thinned| blocks_mut(thinned));
@@ -182,54 +197,51 @@ impl Counts {
 
     /// The log-likelihood.
     pub fn value(&self, rates: &Rates) -> f64 {
-        if !self.strata.is_empty() {
-            return self.value_of_strata(rates);
-        }
-        let log = |count: f32, value: f32| f64::from(count) * f64::from(value).ln();
-        let of_events = |kind: usize| {
-            let sums = self.regions[kind].sums(rates.of_kind(kind));
-            let regions = of_kind(&self.snapped, kind).zip(sums).map(|(it, sum)| (it.events, sum));
+        let log = |(count, value): (f32, f32)| f64::from(count) * f64::from(value).ln();
+        let of_chances = |kind: usize| {
             let placed = self.placed[kind].iter().copied().zip(rates.chances[kind].iter().copied());
-            regions.chain(placed.filter(|it| it.0 > 0.0)).map(|(n, x)| log(n, x)).sum::<f64>()
+            placed.filter(|it| it.0 > 0.0).map(log).sum::<f64>()
+        };
+        let of_placed = dot(&self.exact, &rates.layers.eta) + of_chances(FINE) + of_chances(VAGUE);
+        if let Some(strata) = &self.strata {
+            return of_placed + strata.value(self, rates);
+        }
+        let of_regions = |kind: usize| {
+            let events = of_kind(&self.snapped, kind).map(|region| region.events);
+            events.zip(self.regions[kind].sums(rates.of_kind(kind))).map(log).sum::<f64>()
         };
         let expected = self.expected(rates);
         let of_window =
             if self.level == Level::Sampled { expected } else { self.total * expected.ln() };
-        dot(&self.exact, &rates.layers.eta) + of_events(FINE) + of_events(VAGUE) - of_window
+        of_placed + of_regions(FINE) + of_regions(VAGUE) - of_window
     }
 
     /// Its gradient. In η that is each pixel's events, with a share of those in regions, less the
     /// events that are expected. In the logits it is that excess of the snapped ones, less their
     /// share of the excess of all.
     pub fn score(&self, rates: &Rates, by: &mut Layers) {
-        match self.strata.is_empty() {
-            true => self.score_at(rates, self.level_of(rates), &mut by.eta, &mut by.logits),
-            false => self.score_of_strata(rates, by),
+        by.eta.fill(0.0);
+        by.logits.fill(0.0);
+        if let Some(strata) = &self.strata {
+            strata.score(self, rates, by);
+            return self.finish_score(rates, 0.0, by);
         }
-    }
-
-    /// The same for one stratum, whose `rates` are to be multiplied by this `level`.
-    pub(super) fn score_at(
-        &self,
-        rates: &Rates,
-        level: f32,
-        by_eta: &mut [f32],
-        by_logits: &mut [f32],
-    ) {
-        let share_out = |kind: usize, shares: &mut [f32]| {
+        for kind in [FINE, VAGUE] {
             let mut amounts = self.regions[kind].sums(rates.of_kind(kind));
             for (sum, region) in amounts.iter_mut().zip(of_kind(&self.snapped, kind)) {
                 *sum = region.events / *sum;
             }
-            self.regions[kind].spread(&amounts, shares);
-        };
-        by_eta.fill(0.0);
-        by_logits.fill(0.0);
-        share_out(FINE, by_eta);
-        share_out(VAGUE, if self.has_precision { by_logits } else { by_eta });
+            self.regions[kind].spread(&amounts, by.of_kind(kind));
+        }
+        self.finish_score(rates, self.level_of(rates), by);
+    }
+
+    /// From the gradient in the intensity of each kind. It adds the placed events, and takes off
+    /// those that are expected at this `level`.
+    fn finish_score(&self, rates: &Rates, level: f32, by: &mut Layers) {
         let [exact, exposures, intensities] =
             [&self.exact[..], &self.exposures, &rates.intensities].map(blocks);
-        let [by_eta, by_logits] = [by_eta, by_logits].map(blocks_mut);
+        let [by_eta, by_logits] = [&mut by.eta[..], &mut by.logits].map(blocks_mut);
         if !self.has_precision {
             return vectorised(
                 #[inline(always)]
@@ -263,6 +275,26 @@ impl Counts {
                 }
             },
         );
+    }
+}
+
+/// Those with these `counts` in the `regions`.
+fn events_in(regions: &[Region], counts: impl IntoIterator<Item = f64>, grid: Grid) -> Events {
+    let (mut placed, mut snapped) = ([(); 2].map(|()| vec![0.0; grid.frame.count()]), Vec::new());
+    let mut total = 0.0;
+    for (Region { cover, kind, free }, count) in regions.iter().zip(counts) {
+        let (events, mass) = (free * count, cover.iter().map(|it| it.1).sum::<f32>());
+        for &(pixel, part) in cover {
+            placed[*kind][pixel as usize] += (count - events) * f64::from(part / mass);
+        }
+        snapped.extend((*free > 0.0).then_some(events as f32));
+        total += count;
+    }
+    let sparse = |counts: Vec<f32>| (0..).zip(counts).filter(|it| it.1 > 0.0).collect();
+    Events {
+        total,
+        placed: placed.map(|counts| sparse(grid.pad(counts))),
+        snapped: sparse(snapped),
     }
 }
 

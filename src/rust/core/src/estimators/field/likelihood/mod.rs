@@ -7,4 +7,4 @@ pub(super) mod patches;
 pub(super) mod rates;
 pub(super) mod regions;
 pub(super) mod sites;
-mod strata;
+pub(super) mod strata;

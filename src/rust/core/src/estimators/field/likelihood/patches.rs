@@ -6,12 +6,13 @@ use std::collections::{BTreeMap, BinaryHeap};
 use ndarray::Array1;
 
 use super::counts::Counts;
-use super::rates::Layer;
+use super::rates::{Layer, VAGUE};
 use super::sites::Sites;
+use super::strata::{Events, Stratified};
 use crate::estimators::field::ground::cover::{Cover, weighted_sum};
 use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::order::sort_by_number;
-use crate::numeric::simd::single::{BLOCK, sum};
+use crate::numeric::simd::single::BLOCK;
 
 /// Smaller ones gain little, and the square of their number is a cost of every step.
 const PRECISION_PER_PATCH: f64 = 8.0;
@@ -36,7 +37,7 @@ impl Patch {
         self.cover[0].0 as usize / stride
     }
 
-    /// The same pixels of another.
+    /// The same tiles of another.
     pub fn in_stratum(mut self, stratum: usize, stride: usize) -> Self {
         for (pixel, _) in &mut self.cover {
             *pixel = (*pixel as usize % stride + stratum * stride) as u32;
@@ -56,16 +57,21 @@ pub(crate) fn patches(
     sites: &Sites,
     nugget: f32,
 ) -> Vec<Patch> {
-    let strata =
-        counts.strata.iter().zip(&sites.strata).enumerate().filter(|it| it.1.0.total > 0.0);
-    let of_risk = |(stratum, (own, sites)): (usize, (&Counts, &Sites))| {
-        let most = (OWN_PATCHES / counts.strata.len() as f64).max(PATCH_COUNTS[0]);
-        let patches = halved(grid, sources(own, sites, 0.0), [0.0, most]);
-        patches.into_iter().map(move |patch| patch.in_stratum(stratum, grid.whole.count()))
+    let strata = counts.strata.iter().flat_map(|strata| strata.each.iter().enumerate());
+    let strata = strata.filter(|(_, events)| events.total > 0.0);
+    let of_risk = |(stratum, events): (usize, &Events)| {
+        let Stratified { each, tiles, .. } = counts.stratified();
+        let most = (OWN_PATCHES / each.len() as f64).max(PATCH_COUNTS[0]);
+        halved(grid, own_sources(events, counts, sites), [0.0, most]).into_iter().map(move |it| {
+            Patch { cover: tiles.pooled(&it.cover), ..it }.in_stratum(stratum, tiles.stride())
+        })
     };
-    let of_logits = |(stratum, (_, sites)): (usize, (&Counts, &Sites))| Patch {
-        cover: vec![((stratum * BLOCK) as u32, 1.0)],
-        precision: sum(&sites.of_logits),
+    let of_logits = |(stratum, events): (usize, &Events)| {
+        let is_vague = |region: &&(u32, f32)| counts.snapped[region.0 as usize].kind == VAGUE;
+        let vague = events.snapped.iter().filter(is_vague).chain(&events.placed[VAGUE]);
+        let share = (0.5 + vague.map(|it| f64::from(it.1)).sum::<f64>()) / (1.0 + events.total);
+        let precision = events.total * share * (1.0 - share);
+        Patch { cover: vec![((stratum * BLOCK) as u32, 1.0)], precision }
     };
     match layer {
         Layer::Risk => halved(grid, sources(counts, sites, nugget), PATCH_COUNTS),
@@ -158,6 +164,21 @@ fn sources(counts: &Counts, sites: &Sites, nugget: f32) -> Vec<Patch> {
         });
     }
     sources
+}
+
+/// Each pixel and each region that has `events` of one stratum.
+fn own_sources(events: &Events, counts: &Counts, sites: &Sites) -> Vec<Patch> {
+    let of_pixel = |&(pixel, count): &(u32, f32)| (vec![(pixel, 1.0)], count);
+    let of_region = |&(index, count): &(u32, f32)| {
+        let region = &counts.snapped[index as usize];
+        let intensities = &sites.intensities[region.kind];
+        let total = weighted_sum(&region.cover, intensities);
+        let chance = |&(pixel, x): &(u32, f32)| (pixel, x * intensities[pixel as usize] / total);
+        (region.cover.iter().map(chance).collect(), count)
+    };
+    let pixels = events.placed.iter().flatten().map(of_pixel);
+    let all = pixels.chain(events.snapped.iter().map(of_region));
+    all.map(|(cover, count)| Patch { cover, precision: count.into() }).collect()
 }
 
 /// Sorts along the axis of greatest spread, and returns where half of the precision is passed.

@@ -1,5 +1,7 @@
 //! What the parts add up to on the pixels, and the intensities that follow.
 
+use std::ops::Range;
+
 use crate::numeric::simd::single::{Aligned, zeros};
 
 /// What a part adds to.
@@ -9,7 +11,7 @@ pub(crate) enum Layer {
     Risk,
     /// The log odds that an event is snapped.
     Precision,
-    /// What each stratum adds to η.
+    /// What each stratum adds to η, on its tiles.
     OwnRisk,
     /// And to the log odds.
     OwnPrecision,
@@ -25,7 +27,7 @@ pub(crate) struct Layers {
     pub eta: Aligned,
     /// Empty unless the precision is modelled.
     pub logits: Aligned,
-    /// Stratum by stratum.
+    /// These are for each tile instead, stratum by stratum.
     pub own: Aligned,
     /// A block for each stratum, whose first value is added to all its logits.
     pub own_logits: Aligned,
@@ -40,6 +42,11 @@ impl Layers {
             Layer::OwnPrecision => &mut self.own_logits,
         }
     }
+
+    /// In a gradient that is being worked out, the room for that in [`Rates::of_kind`].
+    pub(super) fn of_kind(&mut self, kind: usize) -> &mut [f32] {
+        if kind == VAGUE && !self.logits.is_empty() { &mut self.logits } else { &mut self.eta }
+    }
 }
 
 /// Each vector is on the whole grid.
@@ -49,22 +56,28 @@ pub(crate) struct Rates {
     /// If the precision is modelled, the chance of each kind of event, and its intensity.
     pub chances: [Aligned; 2],
     pub thinned: [Aligned; 2],
-    /// Those of each stratum. The rest then has only what they share.
-    pub strata: Vec<Rates>,
+    /// If there are strata, the above is what they share. Its sums over their tiles, and each
+    /// stratum's factors on those, for each of the [`Self::kinds`].
+    pub sums: Vec<f32>,
+    pub factors: [Aligned; 2],
 }
 
 impl Rates {
     pub fn new(layers: Layers) -> Self {
         let pair = || [(); 2].map(|()| zeros(layers.logits.len()));
-        let shared = || Layers {
-            eta: layers.eta.clone(),
-            logits: layers.logits.clone(),
-            own: zeros(0),
-            own_logits: zeros(0),
-        };
-        let strata = layers.own.chunks(layers.eta.len()).map(|_| Self::new(shared())).collect();
+        let factors = [(); 2].map(|()| zeros(layers.own.len()));
         let intensities = zeros(layers.eta.len());
-        Self { intensities, chances: pair(), thinned: pair(), strata, layers }
+        Self { intensities, chances: pair(), thinned: pair(), sums: Vec::new(), factors, layers }
+    }
+
+    /// The kinds of event that have rates of their own. Without a precision, all count as fine.
+    pub fn kinds(&self) -> Range<usize> {
+        FINE..self.told_apart(VAGUE) + 1
+    }
+
+    /// The one of those that an event of this `kind` counts as.
+    pub fn told_apart(&self, kind: usize) -> usize {
+        if self.has_precision() { kind } else { FINE }
     }
 
     pub fn has_precision(&self) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! It only guides the sampler, so it may be rough.
 
-use super::counts::{Counts, Snapped};
+use super::counts::Counts;
 use super::rates::{FINE, Rates, VAGUE};
 use crate::estimators::field::ground::cover::weighted_sum;
 
@@ -18,8 +18,6 @@ pub(crate) struct Sites {
     pub intensities: [Vec<f32>; 2],
     /// The precision of the log odds of being snapped, were every event's pixel known.
     pub of_logits: Vec<f32>,
-    /// Those of each stratum.
-    pub strata: Vec<Sites>,
 }
 
 impl Sites {
@@ -28,18 +26,12 @@ impl Sites {
         let pull = |(&events, exposure): (&f32, &f32)| {
             if events > 0.0 { events * (events / exposure).ln() } else { 0.0 }
         };
-        let mut events = counts.exact.clone();
-        for Snapped { cover, events: count, .. } in &counts.snapped {
-            let total: f32 = cover.iter().map(|part| part.1).sum();
-            cover.iter().for_each(|&(pixel, mass)| events[pixel as usize] += count * mass / total);
-        }
         Self {
             own: counts.exact.clone(),
             precisions: counts.exact.clone(),
             pulls: counts.exact.iter().zip(&counts.exposures).map(pull).collect(),
             intensities: [(); 2].map(|()| vec![1.0; counts.exact.len()]),
-            of_logits: events.iter().map(|events| 0.25 * events).collect(),
-            strata: counts.strata.iter().map(Self::from_counts).collect(),
+            of_logits: counts.spread_events().iter().map(|events| 0.25 * events).collect(),
         }
     }
 
@@ -57,10 +49,6 @@ impl Sites {
             (sites.intensities[FINE][pixel], sites.intensities[VAGUE][pixel]) = (fine, vague);
             sites.of_logits[pixel] = of_logit;
         }
-        for (index, own) in counts.strata.iter().enumerate() {
-            let tallies = Vec::from_iter(tallies.iter().map(|tally| &tally.strata[index]));
-            sites.strata[index] = Self::from_draws(own, &tallies);
-        }
         sites
     }
 }
@@ -71,13 +59,11 @@ pub(crate) struct Tally {
     /// the intensity of each kind, and the precision of the logit.
     sums: Vec<[f32; 6]>,
     draws: f32,
-    strata: Vec<Tally>,
 }
 
 impl Tally {
     pub fn new(counts: &Counts) -> Self {
-        let strata = counts.strata.iter().map(Self::new).collect();
-        Self { sums: vec![[0.0; 6]; counts.exact.len()], draws: 0.0, strata }
+        Self { sums: vec![[0.0; 6]; counts.exact.len()], draws: 0.0 }
     }
 
     pub fn add(&mut self, counts: &Counts, rates: &Rates) {
@@ -102,11 +88,6 @@ impl Tally {
             }
         }
         self.draws += 1.0;
-        for (tally, (own, rates)) in
-            self.strata.iter_mut().zip(counts.strata.iter().zip(&rates.strata))
-        {
-            tally.add(own, rates);
-        }
     }
 }
 

@@ -57,19 +57,24 @@ impl Basis for Contrasted {
     }
 
     fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
-        for (stratum, eta) in eta.chunks_mut(self.stride).enumerate() {
-            self.inner.predict(&self.contrasts.of(stratum, effects), eta, scratch);
+        let mut values = vec![0.0; self.stride];
+        for (contrast, effects) in effects.chunks(self.inner.size()).enumerate() {
+            values.fill(0.0);
+            self.inner.predict(effects, &mut values, scratch);
+            for (weights, eta) in self.contrasts.0.iter().zip(eta.chunks_mut(self.stride)) {
+                add_scaled(eta, weights[contrast], &values);
+            }
         }
     }
 
     fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch) {
-        let mut own = zeros(self.inner.size());
-        effects.fill(0.0);
-        for (weights, values) in self.contrasts.0.iter().zip(values.chunks(self.stride)) {
-            self.inner.attribute(values, &mut own, scratch);
-            for (&weight, contrast) in weights.iter().zip(effects.chunks_mut(own.len())) {
-                add_scaled(contrast, weight, &own);
+        let mut sums = vec![0.0; self.stride];
+        for (contrast, effects) in effects.chunks_mut(self.inner.size()).enumerate() {
+            sums.fill(0.0);
+            for (weights, values) in self.contrasts.0.iter().zip(values.chunks(self.stride)) {
+                add_scaled(&mut sums, weights[contrast], values);
             }
+            self.inner.attribute(&sums, effects, scratch);
         }
     }
 

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::estimators::field::ground::nodes::Nodes;
 use crate::estimators::field::ground::pieces::Pieces;
+use crate::estimators::field::ground::tiles::Tiles;
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
 use crate::estimators::field::model::cosine::{bands, frequencies, stationary_drawer};
@@ -51,7 +52,8 @@ impl Part for OwnField {
     }
 
     fn form(&self, &Setting { grid, counts, .. }: &Setting) -> Form {
-        let (smooth, contrasts) = (Smooth::new(Nodes::on(grid)), Contrasts::new(&counts.weights()));
+        let strata = counts.stratified();
+        let (smooth, contrasts) = (Smooth::new(Nodes::on(grid)), Contrasts::new(&strata.weights()));
         let (nodes, count) = (smooth.nodes.pixels, contrasts.count());
         let of_contrast = |contrast: usize| {
             let shifted =
@@ -62,8 +64,8 @@ impl Part for OwnField {
             NormalEffects::new(
                 Arc::new(Contrasted {
                     contrasts,
-                    inner: Arc::new(smooth),
-                    stride: grid.whole.count(),
+                    inner: Arc::new(OnTiles { smooth, tiles: strata.tiles.clone() }),
+                    stride: strata.tiles.stride(),
                 }),
                 vec![Box::new(Spectrum::new(grid.whole, nodes))],
                 (0..count).flat_map(of_contrast).collect(),
@@ -90,23 +92,30 @@ impl Smooth {
     }
 
     pub fn at_nodes(&self, effects: &[f32], scratch: &mut CosineScratch) -> Aligned {
-        let mut values = zeros(self.size());
+        let mut values = zeros(self.nodes.pixels.count());
         self.transform.synthesise(effects, &mut values, scratch);
         values
     }
 }
 
-impl Basis for Smooth {
+struct OnTiles {
+    smooth: Smooth,
+    tiles: Tiles,
+}
+
+impl Basis for OnTiles {
     fn size(&self) -> usize {
-        self.nodes.pixels.count()
+        self.smooth.nodes.pixels.count()
     }
 
     fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
-        self.nodes.interpolate(&self.at_nodes(effects, scratch), eta);
+        self.tiles.interpolate(&self.smooth.at_nodes(effects, scratch), eta);
     }
 
     fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch) {
-        self.transform.analyse(&self.nodes.gather(values), effects, scratch);
+        let mut at_nodes = zeros(self.size());
+        self.tiles.gather(values, &mut at_nodes);
+        self.smooth.transform.analyse(&at_nodes, effects, scratch);
     }
 }
 
@@ -164,14 +173,15 @@ mod tests {
     fn the_nodes_have_the_covariance_of_matern() {
         let grid = Grid::around(Pixels::with_side(Rect::new([0.0, 90.0], [0.0, 120.0]), 1.0));
         let (smooth, scratch) = (Smooth::new(Nodes::on(grid)), &mut CosineScratch::default());
-        let (mut variances, mut effects) = (zeros(smooth.size()), zeros(smooth.size()));
+        let (mut variances, mut effects) =
+            (zeros(smooth.nodes.pixels.count()), zeros(smooth.nodes.pixels.count()));
         let values = Values::from_iter([(RANGE, 15.0), (VARIANCE, 2.0)]);
         Spectrum::new(grid.whole, smooth.nodes.pixels).add(
             &values,
             &mut variances,
             &mut Default::default(),
         );
-        let (nodes, mut unit) = (smooth.nodes.pixels, zeros(smooth.size()));
+        let (nodes, mut unit) = (smooth.nodes.pixels, zeros(smooth.nodes.pixels.count()));
         let middle = nodes.index(Point::new(45.2, 60.2));
         unit[middle] = 1.0;
         smooth.transform.analyse(&unit, &mut effects, scratch);

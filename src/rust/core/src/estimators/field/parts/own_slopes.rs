@@ -6,6 +6,7 @@ use super::precision::{self, Precision};
 use crate::estimators::field::ground::cover::Cover;
 use crate::estimators::field::ground::design::{Coefficient, SLOPE_SPREAD};
 use crate::estimators::field::likelihood::rates::Layer;
+use crate::estimators::field::likelihood::strata::Stratified;
 use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
 use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::part::{Form, Part, Setting};
@@ -31,10 +32,11 @@ impl Part for OwnSlopes {
         !baseline.strata.slopes.is_empty()
     }
 
-    fn form(&self, setting @ Setting { grid, surface, .. }: &Setting) -> Form {
-        let design = &surface.baseline.strata.slopes;
-        let columns = Vec::from_iter(surface.means_of(design).iter().map(|it| grid.placed(it)));
-        contrasted(setting, &columns, grid.whole.count(), &design.coefficients, SLOPE_SPREAD)
+    fn form(&self, setting @ Setting { surface, counts, .. }: &Setting) -> Form {
+        let (design, Stratified { columns, tiles, .. }) =
+            (&surface.baseline.strata.slopes, counts.stratified());
+        let columns = Vec::from_iter(columns.iter().map(|it| tiles.column(it)));
+        contrasted(setting, &columns, tiles.stride(), &design.coefficients, SLOPE_SPREAD)
     }
 }
 
@@ -69,7 +71,8 @@ fn contrasted(
     coefficients: &[Coefficient],
     spread: f64,
 ) -> Form {
-    let (inner, contrasts) = (Columns::new(columns), Contrasts::new(&counts.weights()));
+    let (inner, contrasts) =
+        (Columns::new(columns), Contrasts::new(&counts.stratified().weights()));
     let difference = |own: &Coefficient, stratum: usize| {
         let mut weights = vec![0.0];
         for (later, first) in contrasts.0[stratum].iter().zip(&contrasts.0[0]) {

@@ -122,7 +122,11 @@ impl Observed {
         let basis = |placed: &Placed| Some((placed.range.clone(), placed.term.basis()?));
         let is_relative = layer == Layer::OwnRisk
             || layer == Layer::Risk && posterior.counts.level == Level::Integrated;
-        let (stride, mut end) = (posterior.grid.whole.count(), 0);
+        let (pixel_count, mut end) = (posterior.counts.layers().of(layer).len(), 0);
+        let stride = match layer {
+            Layer::OwnRisk => posterior.counts.stratified().tiles.stride(),
+            _ => pixel_count,
+        };
         let strata = patches.chunk_by(|a, b| a.stratum(stride) == b.stratum(stride)).map(|own| {
             end += own.len();
             end - own.len()..end
@@ -136,7 +140,7 @@ impl Observed {
                 .filter_map(basis)
                 .collect(),
             relative: strata.filter(|_| is_relative).collect(),
-            pixel_count: posterior.counts.layers().of(layer).len(),
+            pixel_count,
             covers: CoverMatrix::new(patches.iter().map(|patch| &patch.cover)),
             precisions: vec![0.0; patches.len()],
             amplitudes: Aligned::from_slice(0, amplitudes),

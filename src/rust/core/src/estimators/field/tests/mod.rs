@@ -11,14 +11,15 @@ use std::sync::Arc;
 use super::model::parameters::Data;
 use super::model::part::Model;
 use super::model::posterior::{Posterior, Vector};
+use super::sampling::metric::{Metric, MetricScratch};
 use super::{Baseline, Coefficient, Design, LatentField, Parts, Prior, Survey};
 use crate::data::pattern::Pattern;
 use crate::estimators::Diagnosis;
 use crate::geometry::Point;
-use crate::numeric::random::Seed;
-use crate::numeric::sampler::{Density, Run, Vector as _};
+use crate::numeric::random::{Random, Seed};
+use crate::numeric::sampler::{Density, Mass, Run, Vector as _};
 use crate::procedures::snapping::{Partition, Precision, Recorded, Regions, Scheme, Shares};
-use crate::testing::{archipelago, events_with_piles, on_threads, scatter};
+use crate::testing::{archipelago, assert_close, events_with_piles, on_threads, scatter};
 
 /// The prior median of each parameter that a model is to have.
 type Medians<'a> = &'a [(&'a str, f64)];
@@ -152,4 +153,14 @@ fn is_identical_for_any_number_of_threads() {
         (one.summary.mean, one.summary.maps.codes),
         (five.summary.mean, five.summary.maps.codes)
     );
+}
+
+/// Along any `direction` d, the variance of d·M⁻¹p must be d·M⁻¹d, which it returns.
+fn check_momenta(mass: &Metric, direction: &Vector, rng: &mut Random) -> f64 {
+    let scratch = &mut MetricScratch::default();
+    let velocity = mass.velocity(direction, scratch);
+    let squares = (0..4000).map(|_| velocity.dot(&mass.momentum(rng, scratch)).powi(2));
+    // Four standard errors.
+    assert_close(&[squares.sum::<f64>() / 4000.0], &[direction.dot(&velocity)], 0.09);
+    direction.dot(&velocity)
 }

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::{Medians, baseline_of, checked_slope, districts, on_islands, posterior_of};
+use super::{
+    Medians, baseline_of, check_momenta, checked_slope, districts, on_islands, posterior_of,
+};
 use crate::data::pattern::Pattern;
 use crate::estimators::field::Parts;
 use crate::estimators::field::ground::grid::Grid;
@@ -15,10 +17,9 @@ use crate::estimators::field::model::part::{Form, Setting};
 use crate::estimators::field::model::posterior::{Posterior, SPECTRAL, Vector};
 use crate::estimators::field::model::term::Guide;
 use crate::estimators::field::parts::trend;
-use crate::estimators::field::sampling::metric::MetricScratch;
 use crate::estimators::field::sampling::tuning::Tuning;
 use crate::geometry::{Pixels, Point, Rect};
-use crate::numeric::sampler::{Mass, Vector as _};
+use crate::numeric::sampler::Vector as _;
 use crate::procedures::snapping::{Partition, Precision, Recorded};
 use crate::testing::{archipelago, assert_close, rng, scatter};
 
@@ -131,18 +132,12 @@ fn momenta_have_the_mass_that_the_velocities_invert() {
             patch_frequency: 1.3,
         };
         let metric = tuning.target(&posterior).unwrap().mass;
-        let scratch = &mut MetricScratch::default();
         let others =
             [trend::NAME, "districts"].into_iter().filter_map(|name| first_of(&posterior, name));
-        // Along any direction d, the variance of d·M⁻¹p must be d·M⁻¹d.
         for index in [0, 1, 17].into_iter().chain(others) {
             let mut direction = posterior.zero();
             (direction.effects[index], direction.scores[1]) = (1.0, 0.1);
-            let velocity = metric.velocity(&direction, scratch);
-            let squares =
-                (0..4000).map(|_| velocity.dot(&metric.momentum(&mut rng, scratch)).powi(2));
-            // Four standard errors.
-            assert_close(&[squares.sum::<f64>() / 4000.0], &[direction.dot(&velocity)], 0.09);
+            check_momenta(&metric, &direction, &mut rng);
         }
     }
 }

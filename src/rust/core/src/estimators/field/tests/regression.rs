@@ -5,18 +5,18 @@ use std::sync::Arc;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::{baseline_of, on_islands, share_of_steep_slopes, snapped};
+use super::{baseline_of, check_momenta, on_islands, share_of_steep_slopes, snapped};
 use crate::data::pattern::Pattern;
 use crate::estimators::field::likelihood::rates::{FINE, Rates, VAGUE};
 use crate::estimators::field::likelihood::sites::Sites;
 use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::posterior::Posterior;
-use crate::estimators::field::sampling::metric::{Metric, MetricScratch};
+use crate::estimators::field::sampling::metric::Metric;
 use crate::estimators::field::sampling::tuning::Tuning;
 use crate::estimators::field::{Baseline, Column, Design, Parts, Penalty, Survey};
 use crate::geometry::{Point, Rect, Window};
 use crate::numeric::random::Seed;
-use crate::numeric::sampler::{Mass, Target, Vector as _};
+use crate::numeric::sampler::Target;
 use crate::procedures::snapping::Recorded;
 use crate::testing::{assert_close, rng, scatter};
 
@@ -65,20 +65,12 @@ fn the_gradient_of_both_regressions_agrees_with_finite_differences() {
 #[test]
 fn the_momenta_of_the_precision_have_the_mass_that_their_velocities_invert() {
     let (Target { density, mass }, mut rng) = (tuned(), rng(52));
-    let scratch = &mut MetricScratch::default();
     for placed in &density.terms[2..] {
         let mut direction = density.zero();
         let count = if placed.term.slopes().is_empty() { density.counts.cells.len() } else { 1 };
         direction.effects[placed.range.start..][..count].fill((count as f32).sqrt().recip());
-        let velocity = mass.velocity(&direction, scratch);
-        let squares = (0..4000).map(|_| velocity.dot(&mass.momentum(&mut rng, scratch)).powi(2));
-        assert!(
-            direction.dot(&velocity) < 0.8,
-            "the patches must count: {}",
-            direction.dot(&velocity)
-        );
-        // Four standard errors.
-        assert_close(&[squares.sum::<f64>() / 4000.0], &[direction.dot(&velocity)], 0.09);
+        let variance = check_momenta(&mass, &direction, &mut rng);
+        assert!(variance < 0.8, "the patches must count: {variance}");
     }
 }
 

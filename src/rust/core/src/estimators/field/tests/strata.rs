@@ -5,19 +5,19 @@ use std::sync::Arc;
 use rand::Rng;
 use rand_distr::StandardNormal;
 
-use super::{LOG_SD, baseline_of, on_islands, share_of_steep_slopes, snapped};
+use super::{LOG_SD, baseline_of, check_momenta, on_islands, share_of_steep_slopes, snapped};
 use crate::data::marks::Marks;
 use crate::data::pattern::Pattern;
 use crate::estimators::field::likelihood::rates::{Layer, Rates};
 use crate::estimators::field::likelihood::sites::Sites;
 use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::posterior::Posterior;
-use crate::estimators::field::sampling::metric::{Metric, MetricScratch};
+use crate::estimators::field::sampling::metric::Metric;
 use crate::estimators::field::sampling::tuning::Tuning;
 use crate::estimators::field::{Baseline, Design, Parts, Prior, Strata};
 use crate::geometry::{Point, Rect, Window};
 use crate::numeric::random::Seed;
-use crate::numeric::sampler::{Mass, Target, Vector as _};
+use crate::numeric::sampler::Target;
 use crate::numeric::simd::single::BLOCK;
 use crate::procedures::snapping::Recorded;
 use crate::testing::{assert_close, rng, scatter};
@@ -27,25 +27,38 @@ fn type_of(event: usize) -> usize {
     [0, 1, 0, 2, 0, 1, 0][event % 7]
 }
 
-/// Each type has a slope of its own, and the precision is modelled.
-fn with_types(recorded: &Recorded, side: f64, has_nugget: bool) -> Posterior {
+/// What a model has beside the types' own fields.
+#[derive(Clone, Copy)]
+struct With {
+    slopes: bool,
+    precision: bool,
+    nugget: bool,
+}
+
+const PLAIN: With = With { slopes: false, precision: false, nugget: false };
+const REGRESSION: With = With { slopes: true, precision: true, nugget: false };
+const MODELS: [With; 4] =
+    [PLAIN, With { precision: true, ..PLAIN }, REGRESSION, With { nugget: true, ..REGRESSION }];
+
+fn with_types(recorded: &Recorded, side: f64, with: With) -> Posterior {
     let types = Some((0..recorded.pattern().event_count()).map(type_of).collect());
     let pattern = recorded.pattern().clone().with_marks(Marks { types, times: None }).unwrap();
     let classes = Vec::from_iter(recorded.classes());
     let recorded = &Recorded::new(pattern, &classes, recorded.precisions().into());
     let plain = baseline_of(recorded, side);
+    let design = |is_used: bool| if is_used { plain.trend.clone() } else { Design::default() };
     let strata =
-        Strata { labels: ["a", "b", "c"].map(Into::into).into(), slopes: plain.trend.clone() };
-    let precision = Design { coefficients: Vec::new(), ..plain.trend.clone() };
+        Strata { labels: ["a", "b", "c"].map(Into::into).into(), slopes: design(with.slopes) };
+    let precision = Design { coefficients: Vec::new(), ..design(with.precision) };
     let (baseline, mut parts) = (&Baseline { strata, precision, ..plain }, Parts::default());
-    parts.switches.insert("nugget".into(), has_nugget);
+    parts.switches.insert("nugget".into(), with.nugget);
     parts.priors.insert("type_variance".into(), Prior { median: 0.5, log_sd: LOG_SD });
     let model = parts.settle(&Data { recorded, baseline });
     Posterior::new(recorded, &mut baseline.at(vec![0.3]), &model, None)
 }
 
-fn tuned(has_nugget: bool) -> Target<Posterior, Metric> {
-    let posterior = with_types(&on_islands(), 0.6, has_nugget);
+fn tuned(with: With) -> Target<Posterior, Metric> {
+    let posterior = with_types(&on_islands(), 0.4, with);
     let centres = posterior.terms.iter().flat_map(|placed| placed.term.start()).collect();
     let tuning = Tuning::first(&posterior, centres, Sites::from_counts(&posterior.counts));
     tuning.target(&posterior).unwrap()
@@ -53,9 +66,11 @@ fn tuned(has_nugget: bool) -> Target<Posterior, Metric> {
 
 #[test]
 fn the_gradient_with_types_agrees_with_finite_differences() {
-    for has_nugget in [false, true] {
-        let (posterior, mut rng) = (tuned(has_nugget).density, rng(61));
-        let mut position = posterior.zero();
+    for with in MODELS {
+        let (posterior, mut rng) = (tuned(with).density, rng(61));
+        let (mut position, counts) = (posterior.zero(), &posterior.counts);
+        let pixels = counts.exposures.iter().filter(|&&exposure| exposure > 0.0).count();
+        assert!(counts.stratified().tiles.stride() < pixels, "tiles must pool some pixels");
         position.effects.fill_with(|| 0.3 * rng.sample::<f32, _>(StandardNormal));
         position.scores.fill(0.4);
         let terms = posterior.terms.iter().filter(|placed| placed.name != "nugget");
@@ -67,48 +82,54 @@ fn the_gradient_with_types_agrees_with_finite_differences() {
 
 #[test]
 fn the_momenta_of_the_types_have_the_mass_that_their_velocities_invert() {
-    let (Target { density, mass }, mut rng) = (tuned(false), rng(62));
-    let scratch = &mut MetricScratch::default();
+    let (Target { density, mass }, mut rng) = (tuned(REGRESSION), rng(62));
     let is_own = |layer: Layer| matches!(layer, Layer::OwnRisk | Layer::OwnPrecision);
     let own = Vec::from_iter(density.terms.iter().filter(|placed| is_own(placed.layer)));
     assert_eq!(own.len(), 3);
     for placed in own {
         let mut direction = density.zero();
         direction.effects[placed.range.start + usize::from(placed.name == "types")] = 1.0;
-        let velocity = mass.velocity(&direction, scratch);
-        let squares = (0..4000).map(|_| velocity.dot(&mass.momentum(&mut rng, scratch)).powi(2));
-        assert!(direction.dot(&velocity) < 0.9, "the patches must count for {}", placed.name);
-        // Four standard errors.
-        assert_close(&[squares.sum::<f64>() / 4000.0], &[direction.dot(&velocity)], 0.09);
+        let variance = check_momenta(&mass, &direction, &mut rng);
+        assert!(variance < 0.9, "the patches must count for {}", placed.name);
     }
 }
 
+/// A type's events in a tile follow its own layer and the shared one. They are snapped at the shared
+/// odds there times its own, and each kind then lies within the tile as that of all types does.
 #[test]
 fn the_likelihood_with_types_is_a_sum_over_events() {
     let square = Rect::new([0.0, 8.0], [0.0, 8.0]);
     let window = Arc::new(Window::rectangle(square).unwrap());
     let recorded =
         snapped(&Pattern::new(window, scatter(square, 200, 63)).unwrap(), 2.0, 0.0, Seed(64));
-    let Posterior { grid, counts, .. } = with_types(&recorded, 1.0, false);
-    let both = |seed: u64| {
+    let both = |Posterior { grid, counts, .. }: &Posterior, seed: u64| {
         let (mut layers, mut rng) = (counts.layers(), rng(seed));
         for layer in [Layer::Risk, Layer::Precision, Layer::OwnRisk, Layer::OwnPrecision] {
             layers.of(layer).fill_with(|| rng.sample(StandardNormal));
         }
-        let rate = |pixel: usize, own: usize, is_snapped: bool| {
-            let place = grid.place(pixel);
-            let eta = layers.eta[place] + layers.own[own * grid.whole.count() + place];
-            let logit = layers.logits[place] + layers.own_logits[own * BLOCK];
-            let chance = 1.0 / (1.0 + if is_snapped { -logit } else { logit }.exp());
-            f64::from(counts.exposures[place] * eta.exp() * chance)
+        let (tiles, pixels) = (&counts.stratified().tiles, 0..grid.frame.count());
+        let tile = |pixel: usize| tiles.of(grid.place(pixel) as u32) as usize;
+        let at = |layer: &[f32], k: usize| f64::from(layer.get(k).copied().unwrap_or(0.0)).exp();
+        let shared = |pixel: usize, kind: usize| {
+            let (place, odds) = (grid.place(pixel), at(&layers.logits, grid.place(pixel)));
+            f64::from(counts.exposures[place]) * at(&layers.eta, place) * [1.0, odds][kind]
+                / (1.0 + odds)
+        };
+        let mut sums = vec![[0.0; 2]; tiles.stride()];
+        pixels.clone().for_each(|k| (0..2).for_each(|kind| sums[tile(k)][kind] += shared(k, kind)));
+        let rate = |pixel: usize, own: usize, kind: usize| {
+            let [fine, vague] = sums[tile(pixel)];
+            let events = (fine + vague) * at(&layers.own, own * tiles.stride() + tile(pixel));
+            let odds = vague / fine * at(&layers.own_logits, own * BLOCK);
+            events * [1.0, odds][kind] / (1.0 + odds) * shared(pixel, kind) / [fine, vague][kind]
         };
         let of_event = |(event, (p, class)): (usize, (Point, usize))| {
             let own = type_of(event);
-            let total: f64 = (0..64).map(|k| rate(k, own, true) + rate(k, own, false)).sum();
-            let cell = grid.frame.meeting(Rect { min: p, max: p }.grown(0.5));
+            let total: f64 = pixels.clone().map(|k| rate(k, own, 0) + rate(k, own, 1)).sum();
+            let cell = grid.frame.meeting(Rect { min: p, max: p }.grown(0.9));
             let found = match class {
-                0 => rate(grid.frame.index(p), own, false),
-                _ => cell.map(|k| rate(k, own, true)).sum(),
+                0 => rate(grid.frame.index(p), own, 0),
+                _ => cell.map(|k| rate(k, own, 1)).sum(),
             };
             (found / total).ln()
         };
@@ -118,7 +139,10 @@ fn the_likelihood_with_types_is_a_sum_over_events() {
         counts.complete(&mut rates);
         [counts.value(&rates), plain]
     };
-    // They differ by a constant.
-    let (first, second) = (both(65), both(66));
-    assert_close(&[first[0] - second[0]], &[first[1] - second[1]], 1e-4);
+    for with in MODELS.into_iter().filter(|with| !with.nugget) {
+        let posterior = with_types(&recorded, 0.25, with);
+        // They differ by a constant.
+        let (first, second) = (both(&posterior, 65), both(&posterior, 66));
+        assert_close(&[first[0] - second[0]], &[first[1] - second[1]], 1e-4);
+    }
 }
