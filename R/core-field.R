@@ -146,7 +146,7 @@ composition_from_core <- function(composition) {
   stratum <- function(one) {
     c(list(nodes = maps_from_core(list(maps = one$nodes), list())), one[-(1:2)])
   }
-  list(columns = composition$columns, each = lapply(composition$strata, stratum))
+  c(composition[c("columns", "weights")], list(each = lapply(composition$strata, stratum)))
 }
 
 #' The maps of some strata, or of their ratio to others
@@ -169,7 +169,8 @@ maps_of_strata <- function(fit, maps, group, versus = NULL) {
   composition <- core_list(
     "composition",
     frame = do.call(core_list, c("pixels", fit$maps[c("xrange", "yrange", "columns", "rows")])),
-    columns = fit$strata$columns, strata = lapply(fit$strata$each, stratum)
+    columns = fit$strata$columns, weights = fit$strata$weights,
+    strata = lapply(fit$strata$each, stratum)
   )
   found <- core(rs_strata_maps(total, composition, as.integer(group), as.integer(versus)))
   maps_from_core(found, if (length(versus) == 0) maps$zones else list())

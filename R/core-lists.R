@@ -95,7 +95,7 @@ core_fields <- local({
     ),
     summary = c(maps = "maps", numeric("areas", "mean", "sd", "baseline")),
     stratum = c(nodes = "maps", numeric("slopes", "totals", "share", "shift")),
-    composition = c(frame = "pixels", numeric("columns"), strata = "list"),
+    composition = c(frame = "pixels", numeric("columns", "weights"), strata = "list"),
     "refined/none" = c(maps = "maps"),
     "refined/events" = c(
       maps = "maps", total = "list", pattern = "pattern", snapping = "snapping",

@@ -43,14 +43,11 @@ formula_baseline <- function(formula, precision, data, layers, pattern, snapping
     data <- NULL
   }
   data <- grids_as_images(check_data(data), pattern$window)
+  # Points with counts have their types as a column.
+  others <- layers[names(layers) != "X" | vapply(layers, is_polygon_layer, TRUE)]
+  check_type_name(types, formula, precision, c(names(data), unlist(lapply(others, names))))
   by_type <- split_by_type(formula, types$name)
   formula <- by_type$shared
-  if (any(types$name %in% all.vars(precision))) {
-    abort(
-      "precision", "Each type has its own rate of snapping already. Take `", types$name,
-      "` out of `precision`."
-    )
-  }
   both <- joined_formula(formula, precision)
   zones <- find_zones(setdiff(all.vars(both), names(data)), layers, pattern$window, both)
   covariates <- grids_as_images(find_covariates(both, data), pattern$window)
@@ -74,10 +71,15 @@ formula_baseline <- function(formula, precision, data, layers, pattern, snapping
       if (!is.null(chance)) paste0("snapped_", type_labels(types)[-1], recycle0 = TRUE)
     ))
   )
+  own <- own_regression(by_type$own, formula, frame, weights)
+  if (!is.null(own)) {
+    regression$own <- with_means(own$plain, people)
+    regression$values[[types$name]] <- sort(unique(types$values))
+  }
   text <- paste0(risk$text, by_type$text)
   c(survey, list(
     offsets = offsets, trend = risk$design, precision = chance$design, regression = regression,
-    own = own_design(by_type$own, formula, frame, weights),
+    own = own$design,
     lambda = structure(remember_formula(both, text, covariates, data), class = "spatmmc_trend")
   ))
 }
@@ -144,12 +146,17 @@ describe_regression <- function(risk, frame, people, weights) {
     shares <- c(0, seq(0.002, 0.998, length.out = 101), 1)
     column[sorted][pmin(findInterval(shares, cumsum(weights[sorted])) + 1, length(column))]
   }
-  plain <- risk$plain
-  plain$means <- drop(people %*% plain$matrix)
-  plain$matrix <- NULL
   labels <- intersect(labelling_names(str2lang(risk$text)), names(frame$columns))
   frame$columns[labels] <- lapply(frame$columns[labels], as.factor)
-  list(plain = plain, smooths = smooths, values = lapply(frame$columns, values_of))
+  list(
+    plain = with_means(risk$plain, people), smooths = smooths,
+    values = lapply(frame$columns, values_of)
+  )
+}
+
+# The `plain` terms, with their means in place of their matrix.
+with_means <- function(plain, people) {
+  c(plain[names(plain) != "matrix"], list(means = drop(people %*% plain$matrix)))
 }
 
 piece_side <- function(survey) {

@@ -2,7 +2,7 @@
 #'
 #' Where are cases more common than the population at risk would explain? Where does one armed group
 #' act rather than another? `fit_field(by = )` maps each type and their ratios in one fit, allowing
-#' for each type's own snapping. `vignette("types")` has examples.
+#' for each type's own snapping. `vignette("types")` has examples, and the accuracy beside sparr's.
 #'
 #' Do not divide the maps of two separate fits. Each smooths the shared hot spots by a different
 #' amount, so their ratio is far from 1 even where the types are alike.
@@ -14,7 +14,8 @@
 #'   `lambda = cbind(cases, controls) ~ 1`. A formula knows them as `type`.
 #' * `fit_field(cases, lambda = controls)` takes two patterns, and calls their types `"cases"` and
 #'   `"controls"`. Each is located on its own, by its marks or by [set_snapping()]. Maps are then of
-#'   the cases, and relative risks are against the controls, unless you ask for others.
+#'   the cases, and relative risks are against the controls, unless you ask for others. The
+#'   fit's pattern has both, with the type as its only mark.
 #'
 #' @section The model:
 #' All types share the baseline and the field. Each adds a level and a smooth field of its own, with
@@ -27,7 +28,8 @@
 #'
 #' The types share their slopes, unless the formula has an interaction with the column of the types,
 #' as in `~ distance * actor`. The coefficient `distance:actorB` is then B's slope less that of the
-#' first type. Unlike in `glm()`, `distance` stays the slope of all events together.
+#' first type. Unlike in `glm()`, `distance` stays the slope of all events together. `summary()`
+#' lists each type's own slope, and `plot(fit, "effects")` draws it.
 #'
 #' Each type may be snapped at its own rate. If the precision is modelled, each gets its own
 #' intercept there, and they share its slopes.
@@ -36,10 +38,13 @@
 #' In [predict.spatmmc_field()], [exceedance()] and `plot()`, `group` picks a type and `versus` the
 #' types to divide it by. Each is first divided by its own total, so a ratio of 1 means that the
 #' types are mixed as they are in the whole window. This is the relative risk of `sparr::risk()`.
-#' Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal.
+#' Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal. The map
+#' of a ratio is smooth. Expected counts take the ratio as constant over about three pixels each
+#' way, so a type's own map can show steps where the mix changes sharply.
 #'
 #' Without `group`, `predict()` and `exceedance()` are of all events together, and `plot()` draws a
-#' panel for each type, on one scale. `summary()` says whether the types differ, and where.
+#' panel for each type, on one scale. `group = NA` always means all events together. `summary()`
+#' says whether the types differ, and where.
 #'
 #' [impute_locations()] moves each event by the map of its own type, and
 #' [simulate.spatmmc_field()] gives patterns with types. [cross_validate()] scores each event by the

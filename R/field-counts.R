@@ -15,10 +15,6 @@ has_counts <- function(X, counts, lambda) {
   !is.null(counts) || inherits(lambda, "formula") && length(lambda) == 3 || is_polygon_layer(X)
 }
 
-are_points <- function(layer) {
-  sf::st_is(layer, "POINT") & !sf::st_is_empty(layer)
-}
-
 has_only_polygons <- function(layer) {
   is_polygon_layer(layer) && !any(are_points(layer))
 }
@@ -71,7 +67,7 @@ counted_events <- function(X, column, variables, given) {
       "for each type, and name the column of the types as `by`."
     )
   }
-  X[[column]] <- check_counts(X[[column]], column, allows_na = FALSE)
+  X[[column]] <- check_total(check_counts(X[[column]], column, allows_na = FALSE), column)
   is_polygon <- is_polygon_layer(X) & !are_points(X)
   others <- X[names(X) != column]
   found <- if (any(is_polygon)) {
@@ -182,16 +178,21 @@ check_counts <- function(counts, column, allows_na = TRUE) {
     )
   )
   counts <- without_no_data(counts, column, least = 999)
-  if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
-    abort(
-      "counts", "`", column, "` must have events in at least two polygons or points, and at most ",
-      format_count(limits$counted), " in all."
-    )
-  }
   if (anyNA(counts)) {
     warn(
       "counts_na", "`", column, "` is NA for ", count_of(sum(is.na(counts)), "polygon"),
       ", which will be left out of the map. Where there were no events, write 0."
+    )
+  }
+  counts
+}
+
+# `counts` are those of all types together, from one `column` or several.
+check_total <- function(counts, column) {
+  if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
+    abort(
+      "counts", "`", paste(column, collapse = " + "), "` must have events in at least two polygons ",
+      "or points, and at most ", format_count(limits$counted), " in all."
     )
   }
   counts
@@ -204,7 +205,7 @@ check_counts <- function(counts, column, allows_na = TRUE) {
 #' @noRd
 counts_as_events <- function(X, column) {
   columns <- Map(check_counts, as.list(X)[column], column)
-  counts <- Reduce(`+`, columns)
+  counts <- check_total(Reduce(`+`, columns), column)
   rows <- which(!is.na(counts))
   with_gis("X", {
     regions <- read_regions(X[rows, ], "X")

@@ -25,7 +25,10 @@ term_effects <- function(fit, table) {
       mean = if (is_group(smooth)) 0 else drop(smooth$draws %*% smooth$means), is_smooth = TRUE
     )
   }
-  terms <- c(plain_effects(fit, filled, env), lapply(regression$smooths, of_smooth))
+  terms <- c(
+    plain_effects(regression$plain, shared_slopes(fit), filled, env), own_effects(fit, filled, env),
+    lapply(regression$smooths, of_smooth)
+  )
   sets <- unique(lapply(terms, function(term) sort(term$variables)))
   is_within <- function(inner, outer) all(inner %in% outer)
   sets <- Filter(function(set) sum(vapply(sets, is_within, TRUE, inner = set)) == 1, sets)
@@ -54,8 +57,8 @@ term_effects <- function(fit, table) {
   structure(merged, names = vapply(merged, `[[`, "", "label"), total = total)
 }
 
-plain_effects <- function(fit, table, env) {
-  plain <- fit$regression$plain
+# The `draws` have a column for each coefficient of the `plain` terms.
+plain_effects <- function(plain, draws, table, env) {
   terms <- `environment<-`(plain$terms, env)
   matrix <- on_failure(
     stats::model.matrix(
@@ -64,8 +67,6 @@ plain_effects <- function(fit, table, env) {
     ),
     function(cause) abort("newdata", "The effects cannot be found: ", conditionMessage(cause))
   )
-  # Any slopes by which types differ come after these.
-  draws <- fit$draws[, term_groups(fit)$trend[seq_along(plain$assign)], drop = FALSE]
   lapply(seq_along(labels(terms)), function(k) {
     own <- plain$assign == k
     list(
@@ -73,6 +74,41 @@ plain_effects <- function(fit, table, env) {
       variables = intersect(all.vars(str2lang(labels(terms)[k])), names(table)),
       draws = tcrossprod(draws[, own, drop = FALSE], matrix[, own, drop = FALSE]),
       mean = drop(draws[, own, drop = FALSE] %*% plain$means[own]), is_smooth = FALSE
+    )
+  })
+}
+
+# Any slopes by which types differ come after these.
+shared_slopes <- function(fit) {
+  fit$draws[, term_groups(fit)$trend[seq_along(fit$regression$plain$assign)], drop = FALSE]
+}
+
+# For each type, the draws of what it adds to the slopes of all events together.
+own_slopes <- function(fit) {
+  shares <- proportions(table(fit$strata$values))
+  names <- names(fit$regression$own$means)[-1]
+  differences <- lapply(type_labels(fit$strata)[-1], function(label) {
+    `colnames<-`(fit$draws[, paste0(names, ":", label), drop = FALSE], names)
+  })
+  differences <- c(list(0 * differences[[1]]), differences)
+  lapply(differences, `-`, Reduce(`+`, Map(`*`, differences, shares)))
+}
+
+# Each row of the `table` has the slopes of its own type.
+own_effects <- function(fit, table, env) {
+  if (is.null(fit$regression$own)) {
+    return(list())
+  }
+  name <- fit$strata$name
+  each <- lapply(own_slopes(fit), function(draws) {
+    plain_effects(fit$regression$own, cbind(0, draws), table, env)
+  })
+  lapply(seq_along(each[[1]]), function(k) {
+    terms <- lapply(each, `[[`, k)[as.integer(table[[name]])]
+    list(
+      label = paste0(terms[[1]]$label, ":", name), variables = c(terms[[1]]$variables, name),
+      draws = mapply(function(term, row) term$draws[, row], terms, seq_along(terms)),
+      mean = vapply(terms[-length(terms)], `[[`, terms[[1]]$mean, "mean"), is_smooth = FALSE
     )
   })
 }

@@ -169,7 +169,14 @@ field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, da
   X <- as_sf_if_foreign(X, "X")
   if (has_counts(X, counts, lambda)) {
     given <- list(partition = partition, snapped = snapped, radius = radius, window = window)
-    source <- counted_events(X, count_column(X, counts, lambda), all.vars(lambda), given)
+    column <- count_column(X, counts, lambda)
+    if (!is.null(by) && length(column) == 1 && is_polygon_layer(X)) {
+      abort(
+        "by", "`by` is for events. Give each polygon one row, with a column of counts for each ",
+        "type, and name those columns as `counts`."
+      )
+    }
+    source <- counted_events(X, column, all.vars(lambda), given)
     lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
     precision <- if (is.null(precision)) source$precision else precision
   } else {

@@ -29,8 +29,7 @@ impute_locations <- function(fit, nsim = 1) {
   core(rs_check_output(2 * pattern$n, nsim))
   draws <- rep_len(sample.int(map_count(fit$maps)), nsim)
   impute <- function(view, is_own = TRUE) {
-    own <- if (all(is_own)) pattern else
-      unchecked(prepare_pattern(new_pattern(events_where(fit$X, is_own), pattern$window), 1))
+    own <- subset_pattern(pattern, is_own)
     core(rs_impute(
       own$handle, snapping_for_core(subset_snapping(fit$snapping, is_own)),
       refined_for_core(view$maps, view), draws, draw_seed()

@@ -6,6 +6,7 @@
 #' @param main String: the title.
 #' @param group,versus Character vectors, for a fit with types: those that each get a panel, and
 #'   those to divide them by; see [spatmmc_types]. All panels share one scale of colours.
+#'   `group = NA` draws one map of all types together.
 #' @param breaks Increasing numbers: where the colours change. The default suits each map, so give
 #'   them to compare the maps of several fits.
 #' @export
@@ -42,7 +43,8 @@ check_plot_type <- function(type, has_threshold, for_maps) {
 #' @noRd
 map_picture <- function(fit, type, threshold, group, versus, breaks) {
   chosen <- choose_strata(fit, group, versus, type != "mean", several = TRUE)
-  groups <- if (length(chosen$group) > 0) chosen$group else seq_along(type_names(fit))
+  groups <- if (length(chosen$group) > 0 || is_pooled(group)) chosen$group else
+    seq_along(type_names(fit))
   is_ratio <- length(chosen$versus) > 0
   type <- if (is_ratio && type == "mean") "relative_risk" else type
   width <- function(maps) map_values(maps, "quantile", 0.95) / map_values(maps, "quantile", 0.05)

@@ -102,7 +102,10 @@ predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, pro
 
 refuse_strata <- function(given) {
   if (!is.null(given)) {
-    abort("group", "The effects are those of all types together. `coef()` has any differences.")
+    abort(
+      "group", "Effects take no `group` or `versus`. If the types have slopes of their own, give ",
+      "the type as a column of `newdata`."
+    )
   }
 }
 

@@ -21,7 +21,22 @@ summary.spatmmc_field <- function(object, ..., level = 0.95) {
   )
   summary <- list(fit = fit, coefficients = table)
   summary$marginal <- if (!is.null(fit$regression$marginal)) marginal_table(fit, level)
+  summary$types <- if (!is.null(fit$regression$own)) own_slopes_table(fit, level)
   structure(summary, class = "summary.spatmmc_field")
+}
+
+# Of the coefficients that the types share too, which are nearly always all of them.
+own_slopes_table <- function(fit, level) {
+  shared <- shared_slopes(fit)
+  draws <- do.call(cbind, Map(function(own, type) {
+    names <- intersect(colnames(own), colnames(shared))
+    sums <- own[, names, drop = FALSE] + shared[, names, drop = FALSE]
+    `colnames<-`(sums, paste(names, "for", type, recycle0 = TRUE))
+  }, own_slopes(fit), type_names(fit)))
+  if (ncol(draws) > 0) {
+    limits <- as.matrix(effect_limits(draws, level))
+    `dimnames<-`(limits, list(colnames(draws), c("Estimate", colnames(confint(fit, level = level)))))
+  }
 }
 
 marginal_table <- function(fit, level) {
@@ -46,14 +61,20 @@ print.summary.spatmmc_field <- function(x, ..., digits = 3) {
   )
   rownames(shown) <- paste0("  ", field_labels(fit))
   print(shown, quote = FALSE, right = TRUE)
-  if (!is.null(x$marginal)) {
-    cat("\nMarginal coefficients, without the field:\n")
-    shown <- apply(x$marginal, 2, format_number, digits)
-    print(`rownames<-`(shown, paste0("  ", rownames(x$marginal))), quote = FALSE, right = TRUE)
+  print_more <- function(heading, table) {
+    if (!is.null(table)) {
+      cat("\n", heading, ":\n", sep = "")
+      shown <- apply(table, 2, format_number, digits)
+      print(`rownames<-`(shown, paste0("  ", rownames(table))), quote = FALSE, right = TRUE)
+    }
   }
-  words <- c(
-    explain_regression(fit, table, x$marginal), explain_field(fit, table), explain_types(fit)
-  )
+  print_more("Each type's slopes", x$types)
+  print_more("Marginal coefficients, without the field", x$marginal)
+  of_field <- explain_field(fit, table)
+  if (!is.null(fit$strata)) {
+    of_field <- paste(c("Now take all types together.", of_field), collapse = " ")
+  }
+  words <- c(explain_regression(fit, table, x$marginal), of_field, explain_types(fit))
   print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), words))
   invisible(x)
 }

@@ -11,9 +11,9 @@
 #'   absent.
 #' @noRd
 choose_strata <- function(fit, group, versus, is_relative = TRUE, several = FALSE) {
-  chosen <- list(group = match_types(fit, group, "group"))
+  chosen <- list(group = match_types(fit, if (!is_pooled(group)) group, "group"))
   chosen$versus <- match_types(fit, versus, "versus")
-  if (is.null(group)) {
+  if (is.null(group) || is.null(versus) && identical(chosen$group, cases_of(fit))) {
     chosen <- default_strata(fit, chosen$versus, is_relative)
   }
   if (length(chosen$group) > 1 && !several) {
@@ -28,9 +28,19 @@ choose_strata <- function(fit, group, versus, is_relative = TRUE, several = FALS
 default_strata <- function(fit, versus, is_relative) {
   if (length(versus) > 0) {
     list(group = setdiff(seq_along(type_names(fit)), versus), versus = versus)
-  } else if (isTRUE(fit$strata$are_controls)) {
-    list(group = 1L, versus = if (is_relative) 2L)
+  } else if (!is.null(cases_of(fit))) {
+    list(group = cases_of(fit), versus = if (is_relative) 2L)
   }
+}
+
+# Whether the user's `group` asks for all types together.
+is_pooled <- function(group) {
+  identical(group, NA)
+}
+
+# The type that is measured against controls, or `NULL`.
+cases_of <- function(fit) {
+  if (isTRUE(fit$strata$are_controls)) 1L
 }
 
 type_names <- function(fit) {
@@ -104,5 +114,7 @@ type_contrasts <- function(fit) {
 
 name_strata <- function(fit, set) {
   names <- type_names(fit)
+  # A code such as 1 would read as the ratio's value.
+  names <- ifelse(grepl("^[-0-9.]+$", names), paste(fit$strata$name, names), names)
   if (length(set) > 1 && length(set) == length(names) - 1) "the rest" else toString(names[set])
 }

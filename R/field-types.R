@@ -37,7 +37,8 @@ with_types <- function(source, lambda, by, given) {
 }
 
 types_by <- function(by, X) {
-  if (!is.atomic(by) || !length(by) %in% c(1, X$n) || length(by) == 1 && !is.character(by)) {
+  is_vector <- is.atomic(by) && length(dim(by)) < 2
+  if (!is_vector || !length(by) %in% c(1, X$n) || length(by) == 1 && !is.character(by)) {
     abort(
       "by", "`by` must name a column of the marks, or have a value for each of the ",
       count_of(X$n, "event"), " in the window. It is ", describe_value(by), "."
@@ -72,13 +73,15 @@ new_types <- function(values, name, are_controls = FALSE) {
   }
   if (!is.factor(values)) {
     # The order of the types must not depend on the computer's language.
-    values <- factor(values, sort(unique(values), method = "radix"))
+    text <- as.character(values)
+    values <- factor(text, unique(text[order(values, method = "radix")]))
   }
   counts <- table(values)
   if (any(counts == 0)) {
     abort(
       "by", "There are no events of type ", list_names(names(counts)[counts == 0]), " in the ",
-      "window, so there is nothing to map. Leave that type out, as with `droplevels()`."
+      "window, so there is nothing to map. Leave that type out: drop its column of counts, or its ",
+      "level with `droplevels()`."
     )
   }
   if (!length(counts) %in% 2:most_types) {
@@ -111,6 +114,9 @@ with_controls <- function(cases, controls, given) {
 }
 
 controls_within <- function(controls, window) {
+  if (isTRUE(controls$n == 0)) {
+    abort("lambda", "The pattern of controls has no events. Give some, or leave `lambda` out.")
+  }
   check_pattern(controls)
   if (identical(controls$window, window)) {
     return(controls)
@@ -185,15 +191,31 @@ split_by_type <- function(formula, name) {
   )
 }
 
-# The design of the terms with these `labels`, whose coefficients get each type's label after a
+# The regression on the terms with these `labels`, whose coefficients get each type's label after a
 # colon.
-own_design <- function(labels, formula, frame, weights) {
+own_regression <- function(labels, formula, frame, weights) {
   if (length(labels) > 0) {
-    own <- stats::reformulate(labels, env = environment(formula))
-    design <- regression_on_pieces(own, frame, weights)$design
-    design$weights <- design$weights[-1, , drop = FALSE]
-    rownames(design$weights) <- paste0(rownames(design$weights), ":")
-    design
+    formula <- stats::reformulate(labels, env = environment(formula))
+    own <- regression_on_pieces(formula, frame, weights)
+    own$design$weights <- own$design$weights[-1, , drop = FALSE]
+    rownames(own$design$weights) <- paste0(rownames(own$design$weights), ":")
+    own
+  }
+}
+
+# `known` are the names of the covariates that were given.
+check_type_name <- function(types, formula, precision, known) {
+  if (any(types$name %in% intersect(known, c(all.vars(formula), all.vars(precision))))) {
+    abort(
+      "lambda", "In a formula, `", types$name, "` is the type of an event, but a covariate has ",
+      "that name too. Rename the covariate."
+    )
+  }
+  if (any(types$name %in% all.vars(precision))) {
+    abort(
+      "precision", "Each type has its own rate of snapping already. Take `", types$name,
+      "` out of `precision`."
+    )
   }
 }
 

@@ -55,9 +55,15 @@ draw_from_fit <- function(fit, nsim, snap, ..., is_own = TRUE) {
   }
   core(rs_check_output(2 * pattern$n, nsim))
   snapping <- subset_snapping(snapping_of(fit, pattern), is_own)
-  if (!all(is_own)) {
-    pattern <- unchecked(prepare_pattern(new_pattern(events_where(fit$X, is_own), fit$X$window), 1))
-  }
+  pattern <- subset_pattern(pattern, is_own)
   drawn <- resample(pattern, snapping, process_of(fit, pattern, ...), nsim, resample_patterns)
   lapply(drawn, function(one) flag_snapped(new_pattern(one$events, pattern$window), one$snapped))
+}
+
+# The events of a prepared `pattern` that `are_kept`, of which there may be just one.
+subset_pattern <- function(pattern, are_kept) {
+  if (all(are_kept)) {
+    return(pattern)
+  }
+  unchecked(prepare_pattern(new_pattern(events_where(pattern$X, are_kept), pattern$window), 1))
 }

@@ -3,8 +3,9 @@
 # A coefficient of a spline or a polynomial means nothing on its own.
 is_curve_term <- function(names) {
   bases <- sub("^I[(](.*)\\^[0-9]+[)]$", "\\1", names)
-  # These end the polynomial contrasts of an ordered factor.
-  grepl("(^|:)(ns|bs|poly|polym|rcs)[(]|[.][LQC]$|\\^[0-9]+$", names) |
+  # The polynomial contrasts of an ordered factor start with one that ends in ".L".
+  is_contrast <- grepl("[.][LQC]$", names) & sub(".$", "L", names) %in% names
+  grepl("(^|:)(ns|bs|poly|polym|rcs)[(]|\\^[0-9]+$", names) | is_contrast |
     bases %in% bases[duplicated(bases)]
 }
 

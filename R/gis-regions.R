@@ -150,6 +150,10 @@ is_polygon_layer <- function(x) {
     any(vapply(.subset2(x, attr(x, "sf_column")), function(one) length(polygons_of(one)) > 0, TRUE))
 }
 
+are_points <- function(layer) {
+  sf::st_is(layer, "POINT") & !sf::st_is_empty(layer)
+}
+
 is_point_layer <- function(x) {
   inherits(if (inherits(x, "sf")) .subset2(x, attr(x, "sf_column")) else x, "sfc_POINT")
 }

@@ -55,43 +55,55 @@ map_part <- function(given) {
     return(list(html = html_section(heading, html_remarks(tried$remarks))))
   }
   types <- if (!is.null(fit$strata)) types_part(fit)
-  # This part is about all events together.
-  field <- fit
-  fit$strata <- NULL
-  baseline <- if (given$is_per_head) "the mean rate per head" else
-    if (is.null(given$lambda)) "the mean rate per area" else "the baseline"
+  has_controls <- !is.null(cases_of(fit))
+  pooled <- if (!is.null(types) && !has_controls) list(group = NA)
+  calls <- lapply(list(NULL, "exceedance"), function(type) {
+    as.call(c(quote(plot), quote(field), type, pooled))
+  })
+  draw <- function(k, label) html_plot(eval(calls[[k]], list(field = fit)), label, map_height(fit$X))
+  baseline <- name_baseline(given, has_controls)
   top <- if (NROW(given$regions) > 4) {
     attempt(riskiest_regions(fit, given$regions, given$population))
   }
   html <- html_section(
     heading, html_remarks(c(tried$remarks, top$remarks)),
     html_text("A relative risk of 2 means twice the events that ", baseline, " would give."),
-    html_plot(plot(fit), "Map of the relative risk", map_height(fit$X)),
+    draw(1, "Map of the relative risk"),
     html_text(
       "A high estimate can rest on few events. The next map shows where the risk is surely high."
     ),
-    html_plot(plot(fit, "exceedance"), "Map of the chance of a high risk", map_height(fit$X)),
+    draw(2, "Map of the chance of a high risk"),
     if (!is.null(top$value)) {
       html_table(top$value, "The regions most surely at risk, of those with several events")
     },
-    html_printed(summary(field), folded = "The fitted model"),
+    html_printed(summary(fit), folded = "The fitted model"),
     html_code(
-      code_to_map(given),
-      if (is.null(types)) c("plot(field)", "plot(field, \"exceedance\")") else
-        c("plot(predict(field, type = \"relative_risk\"))", "plot(exceedance(field, 2))"),
-      if (!is.null(top)) "predict(field, regions)"
+      code_to_map(given), vapply(calls, deparse1, ""), if (!is.null(top)) "predict(field, regions)"
     )
   )
+  list(
+    html = list(html, types$html), results = list(field = fit),
+    findings = c("Where is the risk highest?" = name_highest(fit, top, baseline), types$findings)
+  )
+}
+
+name_baseline <- function(given, has_controls) {
+  if (has_controls) {
+    return("the share of the controls")
+  }
+  if (given$is_per_head) "the mean rate per head" else
+    if (is.null(given$lambda)) "the mean rate per area" else "the baseline"
+}
+
+# `top` is the attempt at `riskiest_regions()`, or `NULL`.
+name_highest <- function(fit, top, baseline) {
+  view <- view_of(fit, cases_of(fit), 2L)
   answers <- c(
-    if (is.null(top$value)) name_peak(fit, baseline) else name_leaders(top$value, fit, baseline),
-    explain_risk(fit),
+    if (is.null(top$value)) name_peak(view, baseline) else name_leaders(top$value, view, baseline),
+    if (is.null(cases_of(fit))) explain_risk(fit),
     if (fit$diagnosis == "not_converged") "The sampler has not converged, so this may change."
   )
-  findings <- c("Where is the risk highest?" = paste(answers, collapse = " "))
-  list(
-    html = list(html, types$html), findings = c(findings, types$findings),
-    results = list(field = field)
-  )
+  paste(answers, collapse = " ")
 }
 
 code_to_map <- function(given) {
@@ -110,17 +122,19 @@ types_part <- function(fit) {
   calls <- lapply(type_contrasts(fit), function(one) {
     call("plot", quote(field), group = names[one$group], versus = names[one$versus])
   })
+  each <- if (is.null(cases_of(fit))) quote(plot(field)) else
+    call("plot", quote(field), "mean", group = names)
   ratio_map <- function(call) {
     html_plot(eval(call, list(field = fit)), "Map of a ratio of types", map_height(fit$X))
   }
   html <- html_section(
     "The types", html_text("There are these types of event: ", describe_types(fit), "."),
-    html_plot(plot(fit), "Maps of each type's relative risk", map_height(fit$X)),
+    html_plot(eval(each, list(field = fit)), "Maps of each type", map_height(fit$X)),
     html_text(
       "A ratio of 2 means that a type is twice as common there, against the others, as it is in ",
       "the whole window."
     ),
-    unname(lapply(calls, ratio_map)), html_code("plot(field)", vapply(calls, deparse1, ""))
+    unname(lapply(calls, ratio_map)), html_code(vapply(c(each, calls), deparse1, ""))
   )
   answer <- paste(explain_types(fit), collapse = " ")
   list(html = html, findings = c("Do the types differ?" = answer))

@@ -30,7 +30,7 @@ name_peak <- function(fit, baseline, opening = "Near",
 # lives or anything happens, the risk is arbitrary.
 riskiest_regions <- function(fit, regions, population) {
   found <- predict(fit, sf::st_geometry(regions))
-  risks <- cbind(found$count, found$lower, found$upper) * found$relative_risk / found$count
+  risks <- cbind(found$relative_risk, found$relative_risk_lower, found$relative_risk_upper)
   risks[population %in% c(0, NA), ] <- NA
   risks[which(found$count < min(5, nobs(fit) / nrow(found))), ] <- NA
   rows <- utils::head(order(-risks[, 2], na.last = NA), 10)

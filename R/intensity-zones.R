@@ -50,7 +50,7 @@ features_of_layer <- function(layer, window, arg) {
   if (is_point_layer(layer)) {
     return(cells_of_points(layer, window, arg))
   }
-  is_point <- sf::st_is(layer, "POINT") & !sf::st_is_empty(layer)
+  is_point <- are_points(layer)
   regions <- read_regions(layer[!is_point, ], arg)
   polygons <- separate_features(regions, window, arg, which(!is_point))
   points <- if (any(is_point)) cells_of_points(layer[is_point, ], window, arg, polygons$shapes)

@@ -59,8 +59,8 @@ ramp <- function(count, palette) {
 draw_maps <- function(picture, main) {
   images <- picture$images
   if (length(images) == 1) {
-    main <- if (is.null(main)) names(images) else main
-    old <- graphics::par(mar = c(1, 1, if (is.null(main)) 1 else 3, 1))
+    main <- if (is.null(main)) wrap_titles(names(images), 0.7 * grDevices::dev.size()[1]) else main
+    old <- graphics::par(mar = c(1, 1, if (length(main) == 0) 1 else 2 + count_lines(main), 1))
     on.exit(graphics::par(old))
     draw_map(picture)
     return(graphics::title(main))
@@ -72,15 +72,29 @@ draw_maps <- function(picture, main) {
   places <- matrix(seq_len(prod(shape)), shape[1], byrow = TRUE)
   places[places > length(images)] <- 0
   graphics::layout(cbind(places, length(images) + 1), c(rep(1, shape[2]), graphics::lcm(3)))
-  graphics::par(mar = c(0.3, 0.3, 1.6, 0.3), oma = c(0, 0, 2 * !is.null(main), 0), cex = 0.9)
+  titles <- wrap_titles(names(images), page[1] / shape[2])
+  graphics::par(
+    mar = c(0.3, 0.3, 0.6 + count_lines(titles), 0.3), oma = c(0, 0, 2 * !is.null(main), 0), cex = 0.9
+  )
   for (k in seq_along(images)) {
     draw_panel(images[[k]], picture, room = 0, has_bar = k == 1)
-    graphics::title(names(images)[k], font.main = 1, cex.main = 1, line = 0.4)
+    graphics::title(titles[k], font.main = 1, cex.main = 1, line = 0.4)
   }
   graphics::plot.new()
   graphics::plot.window(0:1, 0:1)
   draw_key(picture$scale, picture$label, c(0.1, 0.3), 0.5 + c(-1, 1) * min(0.35, 1.3 / page[2]))
   graphics::title(main, outer = TRUE)
+}
+
+# In lines that fit into this many `inches`.
+wrap_titles <- function(titles, inches) {
+  letters_per_inch <- 11
+  lines <- strwrap(as.character(titles), letters_per_inch * inches, simplify = FALSE)
+  if (length(lines) > 0) vapply(lines, paste, "", collapse = "\n")
+}
+
+count_lines <- function(titles) {
+  if (is.character(titles)) max(lengths(strsplit(titles, "\n", fixed = TRUE))) else 1
 }
 
 # The rows and columns in which panels with these `sides` are largest on the `page`.
@@ -140,8 +154,13 @@ draw_outline <- function(window, image) {
   graphics::polygon(joined_rings(rings[-1]), border = "grey25")
 }
 
+# Short numbers stay as they are, and the others keep enough digits to differ.
 break_labels <- function(scale) {
-  ifelse(scale$breaks < 1, signif(scale$breaks, 2), scale$breaks)
+  breaks <- scale$breaks
+  rounded <- function(digits) {
+    ifelse(abs(signif(breaks, 4) - breaks) <= 1e-12 * abs(breaks), breaks, signif(breaks, digits))
+  }
+  rounded(Find(function(digits) !anyDuplicated(rounded(digits)), 2:22))
 }
 
 # Its colours fill the box with these ranges of `x` and `y`.

@@ -191,7 +191,7 @@ gg_map <- function(picture) {
   table <- cbind(native(pixels), value = pixels$value, class)
   table$panel <- panel
   ggplot2::ggplot(table) + list(
-    if (!is.null(panel)) ggplot2::facet_wrap("panel"),
+    if (!is.null(panel)) ggplot2::facet_wrap("panel", labeller = ggplot2::label_wrap_gen(25)),
     ggplot2::geom_raster(xy(fill = .data$class), show.legend = TRUE),
     ggplot2::geom_polygon(xy(subgroup = .data$ring), outline, fill = "white"),
     ggplot2::geom_polygon(

@@ -94,6 +94,9 @@ test_that("panels share one scale, whose breaks can be set", {
   classes <- findInterval(predict(fit, group = "a", versus = "b")$v, c(0.5, 1, 2, 4)) + 1
   expect_identical(sort(c(drawn$C_raster[[1]])), sort(colours[classes]))
   expect_refused(plot(fit, breaks = 2:1), "breaks")
+  expect_equal(break_labels(list(breaks = c(0.0125, 1 / 3, 4 / 3))), c(0.0125, 0.33, 1.3))
+  expect_equal(break_labels(list(breaks = c(1 / 3, 1 / 2.99))), c(0.333, 0.334))
+  expect_equal(map_picture(fit, "mean", 2, NA, NULL, NULL)$images, list(predict(fit)))
   skip_if_not_installed("ggplot2")
   table <- ggplot2::autoplot(fit, versus = "b", breaks = 1)$data
   expect_identical(levels(table$panel), c("a against b", "rare against b"))

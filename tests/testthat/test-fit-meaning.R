@@ -30,6 +30,11 @@ test_that("a slope is given as a factor, with enough digits", {
   expect_close(log(factor), coef(fit, "trend")[["x"]], 0.05)
 })
 
+test_that("the contrasts of an ordered factor are no slopes, but a name like theirs is", {
+  contrasts <- colnames(model.matrix(~ grade, data.frame(grade = ordered(1:5))))[-1]
+  expect_equal(spatmmc:::is_curve_term(c(contrasts, "temp.C")), rep(c(TRUE, FALSE), c(4, 1)))
+})
+
 test_that("clustering at a wider scale is told, and is in the model's curve", {
   fit <- quietly(fit_snapped(spatstat.data::bei, NULL, lambda = kernel_fixed(500)))
   expect_gt(fit$level, 1.25)

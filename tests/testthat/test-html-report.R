@@ -97,6 +97,13 @@ test_that("bad arguments are refused, not reported on", {
   expect_refused(write_report(X, file = file, lambda = ~unknown), "data")
 })
 
+test_that("a report on cases and controls gives the risk against the controls", {
+  crowded <- function(n) superimpose(runifpoint(n, square(100)), runifpoint(n, square(25)))
+  both <- withr::with_seed(1, lapply(c(75, 150), crowded))
+  report <- report_on(both[[1]], sf::st_sf(square_districts(4)), lambda = both[[2]])
+  expect_match(report$findings[["Where is the risk highest?"]], "^No region's risk is clearly high")
+})
+
 test_that("a report compares types, and takes counts at listed places", {
   X <- uniform_pattern(300, square(100))
   marks(X) <- data.frame(id = 1:300, side = ifelse(X$x > 50, "<east>", "west"))

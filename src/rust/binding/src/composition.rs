@@ -31,11 +31,16 @@ impl FromR for Composition {
         let frame: Pixels = fields.child("frame")?;
         let columns = fields.numbers("columns")?;
         let columns = columns.chunks(frame.columns * frame.rows).map(Vec::from).collect();
-        Ok(Self { frame, columns, strata: fields.children("strata")? })
+        Ok(Self {
+            frame,
+            columns,
+            weights: fields.numbers("weights")?,
+            strata: fields.children("strata")?,
+        })
     }
 }
 
-pub fn composition_to_r(Composition { columns, strata, .. }: Composition) -> Robj {
+pub fn composition_to_r(Composition { columns, weights, strata, .. }: Composition) -> Robj {
     let stratum_to_r = |Stratum { nodes, slopes, totals, share, shift }: Stratum| {
         tagged!(
             "stratum",
@@ -49,6 +54,7 @@ pub fn composition_to_r(Composition { columns, strata, .. }: Composition) -> Rob
     tagged!(
         "composition",
         columns = columns.concat(),
+        weights = weights,
         strata = List::from_values(strata.into_iter().map(stratum_to_r))
     )
 }

@@ -1,22 +1,24 @@
 //! How a map's events are divided among strata, and the maps of those and of their ratios.
 //!
 //! A fit keeps the maps of all events together. For each of those it also keeps each stratum's own
-//! field, at the nodes, and its own slopes. Any stratum's maps are made from these when needed.
+//! field, at the nodes, and its own slopes. Any stratum's maps are made from these when needed. Its
+//! events follow the [`Tiles`], as in the likelihood, and a ratio is smooth between the nodes.
 
 use ndarray::Array1;
 
 use super::ground::baseline::Surface;
-use super::ground::cover::combined;
+use super::ground::cover::{Cover, combined};
 use super::ground::detail::Detail;
 use super::ground::grid::Grid;
 use super::ground::nodes::Nodes;
+use super::ground::tiles::Tiles;
 use super::likelihood::counts::Counts;
 use super::maps::{Maps, Summary};
 use super::model::contrasts::Contrasts;
 use super::parts::own_field::Smooth;
 use super::sampling::OfStrata;
 use crate::geometry::Pixels;
-use crate::numeric::simd::single::{add_scaled, exp, zeros};
+use crate::numeric::simd::single::{add_scaled, exp};
 use crate::runtime::parallel::map_with;
 
 /// One stratum's part in each of a fit's maps.
@@ -41,8 +43,22 @@ pub struct Composition {
     pub frame: Pixels,
     /// The covariates on which the strata have slopes of their own, on those pixels.
     pub columns: Vec<Vec<f64>>,
+    /// What each of those pixels weighs in its tile.
+    pub weights: Vec<f64>,
     /// None, if the events are not in strata.
     pub strata: Vec<Stratum>,
+}
+
+/// Adds the field with some values at the nodes to a value for each place.
+type Interpolation = Box<dyn Fn(&[f32], &mut [f32]) + Sync>;
+
+/// The places on which strata are compared: pixels or tiles.
+struct Ground {
+    count: usize,
+    /// The place of each row of some maps.
+    of_rows: Vec<usize>,
+    columns: Vec<Cover>,
+    interpolate: Interpolation,
 }
 
 impl Composition {
@@ -56,11 +72,14 @@ impl Composition {
         let frame = surface.pieces.pixels;
         let columns = surface.means_of(&surface.baseline.strata.slopes);
         let dense = |k: usize| combined(&columns[k..=k], &[1.0], frame.count());
-        let mut all =
-            Self { frame, columns: (0..columns.len()).map(dense).collect(), strata: vec![] };
+        let columns = Vec::from_iter((0..columns.len()).map(dense));
+        let mut all = Self { frame, columns, weights: Vec::new(), strata: Vec::new() };
         let Some(strata) = &counts.strata else { return all };
+        let grid = all.grid();
+        all.weights
+            .extend((0..frame.count()).map(|k| f64::from(strata.pixel_weights[grid.place(k)])));
         let weights = strata.weights();
-        let (smooth, contrasts) = (Smooth::new(Nodes::on(all.grid())), Contrasts::new(&weights));
+        let (smooth, contrasts) = (Smooth::new(Nodes::on(grid)), Contrasts::new(&weights));
         for (index, events) in strata.each.iter().map(|own| own.total).enumerate() {
             let fields = map_with(draws, |scratch, draw| {
                 let mean: f64 = draw.expected.iter().zip(&weights).map(|(x, w)| w * x.ln()).sum();
@@ -78,7 +97,7 @@ impl Composition {
                     draws.len(),
                     &log,
                 ),
-                slopes: (0..columns.len()).map(of_column).collect(),
+                slopes: (0..all.columns.len()).map(of_column).collect(),
                 totals: draws.iter().map(|draw| draw.totals[index]).collect(),
                 share: 1.0,
                 shift: draws.iter().filter_map(|draw| draw.shifts.get(index)).sum::<f64>()
@@ -110,41 +129,84 @@ impl Composition {
         self.parents(maps).into_iter().map(|pixel| stratum.share * log(pixel).exp()).collect()
     }
 
-    /// For each draw and each pixel inside `maps`, the log of the intensity of the first of two
-    /// `sets` of strata over that of the second. If it `is_relative`, each is first divided by its total.
-    fn log_ratios(&self, maps: &Maps, sets: [&[usize]; 2], is_relative: bool) -> Vec<Vec<f32>> {
-        let (grid, parents) = (self.grid(), self.parents(maps));
+    fn nodes(&self) -> Nodes {
         let Pixels { columns, rows, .. } = self.strata[0].nodes.pixels();
-        let nodes = Nodes::with(grid.whole, columns, rows);
-        let places = Vec::from_iter(parents.iter().map(|&pixel| grid.place(pixel)));
-        let placed = |column: &Vec<f64>| (0..).zip(grid.pad(column.iter().copied())).collect();
-        let covariates = Vec::from_iter(self.columns.iter().map(placed));
-        map_with(&Vec::from_iter(0..maps.count()), |(): &mut (), &draw| {
-            let mut sums = [(); 2].map(|()| zeros(grid.whole.count()));
+        Nodes::with(self.grid().whole, columns, rows)
+    }
+
+    /// For each draw and each row of the `ground`, the log of the intensity of the first of two `sets`
+    /// of strata over that of the second. If it `is_relative`, each is first divided by its total.
+    fn log_ratios(&self, ground: &Ground, sets: [&[usize]; 2], is_relative: bool) -> Vec<Vec<f32>> {
+        /// Leaves room to multiply by any number of events.
+        const MOST_LOG: f32 = 60.0;
+        let (nodes, draws) = (self.strata[0].nodes.inside.len(), self.strata[0].totals.len());
+        map_with(&Vec::from_iter(0..draws), |(): &mut (), &draw| {
+            let mut sums = [(); 2].map(|()| vec![0.0; ground.count]);
             for (index, stratum) in self.strata.iter().enumerate() {
                 if !sets.iter().any(|set| set.contains(&index)) {
                     continue;
                 }
-                let values = (0..columns * rows).map(|node| stratum.nodes.log(node, draw) as f32);
-                let slopes = Vec::from_iter(stratum.slopes.iter().map(|it| it[draw] as f32));
-                let factors = nodes.factors(&Vec::from_iter(values), &covariates, &slopes);
+                let values = (0..nodes).map(|node| stratum.nodes.log(node, draw) as f32);
+                let mut factors = vec![0.0; ground.count];
+                (ground.interpolate)(&Vec::from_iter(values), &mut factors);
+                for (column, slopes) in ground.columns.iter().zip(&stratum.slopes) {
+                    let slope = slopes[draw] as f32;
+                    column.iter().for_each(|&(place, x)| factors[place as usize] += slope * x);
+                }
+                factors.iter_mut().for_each(|log| *log = exp(log.min(MOST_LOG)));
                 for (sums, set) in sums.iter_mut().zip(sets).filter(|it| it.1.contains(&index)) {
                     let total: f64 = set.iter().map(|&k| self.strata[k].totals[draw]).sum();
                     let weight = stratum.totals[draw] / if is_relative { total } else { 1.0 };
                     add_scaled(sums, weight as f32, &factors);
                 }
             }
-            places.iter().map(|&place| sums[0][place].ln() - sums[1][place].ln()).collect()
+            ground.of_rows.iter().map(|&place| sums[0][place].ln() - sums[1][place].ln()).collect()
         })
+    }
+
+    /// The pixels of the whole grid, for these `maps`.
+    fn on_pixels(&self, maps: &Maps) -> Ground {
+        let (grid, nodes) = (self.grid(), self.nodes());
+        let placed = |column: &Vec<f64>| {
+            (0..).zip(grid.pad(column.iter().copied())).filter(|it| it.1 != 0.0).collect()
+        };
+        Ground {
+            count: grid.whole.count(),
+            of_rows: self.parents(maps).into_iter().map(|pixel| grid.place(pixel)).collect(),
+            columns: self.columns.iter().map(placed).collect(),
+            interpolate: Box::new(move |values, field| nodes.interpolate(values, field)),
+        }
+    }
+
+    fn on_tiles(&self, maps: &Maps) -> Ground {
+        let Ground { of_rows, columns, .. } = self.on_pixels(maps);
+        let weights = self.grid().pad(self.weights.iter().copied());
+        let tiles = Tiles::new(&self.nodes(), &weights, &columns);
+        Ground {
+            count: tiles.stride(),
+            of_rows: of_rows.into_iter().map(|pixel| tiles.of(pixel as u32) as usize).collect(),
+            columns: columns.iter().map(|column| tiles.column(column)).collect(),
+            interpolate: Box::new(move |values, field| tiles.interpolate(values, field)),
+        }
     }
 
     /// The part of the `total` that is in these strata.
     pub fn part_of(&self, total: &Summary, strata: &[usize]) -> Summary {
         let (maps, all) = (&total.maps, Vec::from_iter(0..self.strata.len()));
-        let logs = self.log_ratios(maps, [strata, &all], false);
+        let logs = self.log_ratios(&self.on_tiles(maps), [strata, &all], false);
         let log = |row: usize, draw: usize| maps.log(row, draw) + f64::from(logs[draw][row]);
         let mut part = Summary { maps: maps.like(maps.detail.clone(), &log), ..total.clone() };
-        for (row, [first, second]) in moments(&logs).into_iter().enumerate() {
+        // The total's moments rest on more draws than are kept, which only say what share is taken.
+        let shares = map_with(&Vec::from_iter(0..maps.inside.len()), |(): &mut (), &row| {
+            let mut sums = [0.0; 4];
+            for (whole, logs) in maps.draws_at(row).zip(&logs) {
+                let own = whole * f64::from(exp(logs[row]));
+                let terms = [own, whole, own * own, whole * whole];
+                sums = std::array::from_fn(|k| sums[k] + terms[k]);
+            }
+            [sums[0] / sums[1], sums[2] / sums[3]]
+        });
+        for (row, [first, second]) in shares.into_iter().enumerate() {
             let square = second * (total.mean[row].powi(2) + total.sd[row].powi(2));
             part.mean[row] *= first;
             part.sd[row] = (square - part.mean[row].powi(2)).max(0.0).sqrt();
@@ -160,7 +222,8 @@ impl Composition {
     /// The density of some strata over that of others, on the pixels of the `total`. Its `mean` is
     /// the geometric one, so that the reverse ratio has the reciprocal, and its `baseline` is 1.
     pub fn ratio(&self, total: &Summary, strata: [&[usize]; 2]) -> Summary {
-        let (maps, logs) = (&total.maps, self.log_ratios(&total.maps, strata, true));
+        let (maps, logs) =
+            (&total.maps, self.log_ratios(&self.on_pixels(&total.maps), strata, true));
         let mean_log = |row: usize| {
             logs.iter().map(|draw| f64::from(draw[row])).sum::<f64>() / logs.len() as f64
         };

@@ -1,9 +1,8 @@
 //! A coarser grid, for fields that are smooth. Between its nodes they are bilinear.
 
-use super::cover::Cover;
 use super::grid::Grid;
 use crate::geometry::Pixels;
-use crate::numeric::simd::single::{Aligned, add_scaled, exp, vectorised, zeros};
+use crate::numeric::simd::single::{add_scaled, zeros};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
 /// The most pixels from one node to the next.
@@ -53,22 +52,6 @@ impl Nodes {
             add_scaled(column, 1.0 - next, &lines[k * rows..][..rows]);
             add_scaled(column, next, &lines[(k + 1) * rows..][..rows]);
         }
-    }
-
-    /// For each pixel, the exponential of that field plus some `columns` times their `slopes`.
-    pub fn factors(&self, values: &[f32], columns: &[Cover], slopes: &[f32]) -> Aligned {
-        /// Leaves room to multiply by any number of events.
-        const MOST_LOG: f32 = 60.0;
-        let mut factors = zeros(self.across.len() * self.up.len());
-        self.interpolate(values, &mut factors);
-        for (column, slope) in columns.iter().zip(slopes) {
-            column.iter().for_each(|&(pixel, x)| factors[pixel as usize] += slope * x);
-        }
-        vectorised(
-            #[inline(always)]
-            || factors.iter_mut().for_each(|log| *log = exp(log.min(MOST_LOG))),
-        );
-        factors
     }
 
     /// The first of the four nodes around a pixel, and the weights of those, column by column.

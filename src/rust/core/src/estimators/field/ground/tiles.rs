@@ -1,7 +1,8 @@
 //! Groups of pixels on which each stratum has one value of its own.
 //!
 //! A tile has the pixels between four [`Nodes`] that also agree in some covariates. A smooth field
-//! is taken once for each tile, at the mean place of its events.
+//! is taken once for each tile, at the mean place of its events. Any map that counts events must take
+//! it in the same way, or it would expect too many where the field is steep.
 
 use std::collections::BTreeMap;
 
@@ -26,7 +27,7 @@ impl Tiles {
         let mut kinds = vec![0; weights.len()];
         let mut known = HashMap::default();
         for (index, column) in columns.iter().enumerate() {
-            for &(pixel, x) in column {
+            for &(pixel, x) in column.iter().filter(|entry| entry.1 != 0.0) {
                 let (kind, next) = (&mut kinds[pixel as usize], known.len() + 1);
                 *kind = *known.entry((index, *kind, x.to_bits())).or_insert(next);
             }

@@ -35,6 +35,8 @@ pub(crate) struct Stratified {
     pub each: Vec<Events>,
     /// The covariates on which each has slopes of its own, on the whole grid.
     pub columns: Vec<Cover>,
+    /// What each pixel weighs in its tile.
+    pub pixel_weights: Vec<f32>,
     pub tiles: Tiles,
     /// For each kind: a pixel, a sum, and the weight of the one in the other.
     entries: [Vec<(u32, u32, f32)>; 2],
@@ -84,7 +86,7 @@ impl Stratified {
                 }
             }
         }
-        Self { each, columns, tiles, entries, links, tile_of, placed }
+        Self { each, columns, pixel_weights: weights, tiles, entries, links, tile_of, placed }
     }
 
     /// Each stratum's share of the events.

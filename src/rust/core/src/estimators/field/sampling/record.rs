@@ -4,16 +4,12 @@ use rand::Rng;
 use rand_distr::Gamma;
 
 use crate::estimators::field::catchments::Catchments;
-use crate::estimators::field::ground::nodes::Nodes;
-use crate::estimators::field::model::contrasts::Contrasts;
 use crate::estimators::field::model::part::Model;
 use crate::estimators::field::model::posterior::{Evaluation, Posterior, Vector};
-use crate::estimators::field::parts::own_field::Smooth;
 use crate::estimators::field::parts::{own_field, own_slopes};
 use crate::numeric::random::Random;
 use crate::numeric::sampler::{Recorder, Thinned};
-use crate::numeric::simd::single::{BLOCK, add_scaled, zeros};
-use crate::spatial::gaussian_field::cosine::CosineScratch;
+use crate::numeric::simd::single::{BLOCK, exp};
 
 /// What the strata have of their own in one draw.
 pub(crate) struct OfStrata {
@@ -38,8 +34,6 @@ pub(crate) struct Record<'a> {
     posterior: &'a Posterior,
     catchments: &'a Catchments,
     places: Vec<usize>,
-    /// If there are strata.
-    smooth: Option<Smooth>,
 }
 
 impl<'a> Record<'a> {
@@ -58,11 +52,6 @@ impl<'a> Record<'a> {
             posterior,
             catchments,
             places: (0..count).map(|index| posterior.grid.place(index)).collect(),
-            smooth: posterior
-                .counts
-                .strata
-                .as_ref()
-                .map(|_| Smooth::new(Nodes::on(posterior.grid))),
         }
     }
 
@@ -72,29 +61,26 @@ impl<'a> Record<'a> {
         let (counts, layers) = (&self.posterior.counts, &at.rates.layers);
         // A fold may have no event of a rare type.
         let mut draw = |events: f64| rng.sample(Gamma::new(events.max(0.5), 1.0).expect("above 0"));
-        let (Some(strata), Some(smooth)) = (&counts.strata, &self.smooth) else {
+        let Some(strata) = &counts.strata else {
             let total = draw(counts.total);
             return (total, vec![total / counts.expected(&at.rates); self.places.len()]);
         };
         let totals = Vec::from_iter(strata.each.iter().map(|stratum| draw(stratum.total)));
-        let (expected, contrasts) = (strata.expected(&at.rates), Contrasts::new(&strata.weights()));
-        let [field, slopes] = [own_field::NAME, own_slopes::NAME].map(|name| at.effects_of(name));
-        let (mut levels, scratch) = (zeros(layers.eta.len()), &mut CosineScratch::default());
-        for index in 0..totals.len() {
-            let at_nodes = smooth.at_nodes(&contrasts.of(index, field), scratch);
-            let factors =
-                smooth.nodes.factors(&at_nodes, &strata.columns, &contrasts.of(index, slopes));
-            add_scaled(&mut levels, (totals[index] / expected[index]) as f32, &factors);
+        let (expected, tiles) = (strata.expected(&at.rates), &strata.tiles);
+        let mut levels = vec![0.0; tiles.stride()];
+        for (index, own) in layers.own.chunks(tiles.stride()).enumerate() {
+            let level = totals[index] / expected[index];
+            levels.iter_mut().zip(own).for_each(|(sum, &log)| *sum += level * f64::from(exp(log)));
         }
         let total = totals.iter().sum();
         self.strata.offer(|| OfStrata {
-            field: field.into(),
-            slopes: slopes.into(),
+            field: at.effects_of(own_field::NAME).into(),
+            slopes: at.effects_of(own_slopes::NAME).into(),
             shifts: layers.own_logits.iter().step_by(BLOCK).map(|&x| x.into()).collect(),
             totals,
             expected,
         });
-        (total, self.places.iter().map(|&place| levels[place].into()).collect())
+        (total, self.places.iter().map(|&place| levels[tiles.of(place as u32) as usize]).collect())
     }
 
     /// Adds a draw whose intensities on the frame are to be multiplied by `levels`.
