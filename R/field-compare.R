@@ -22,8 +22,8 @@
 #' the variance `type_variance` and the range `type_range`. If the types lie alike, that variance
 #' shrinks towards 0, and the ratio is flat. A rare type thus borrows the shape of the others.
 #'
-#' The own fields have a Matérn covariance of smoothness 3/2. They are estimated on every third
-#' pixel, so they miss differences within a shorter distance; lower `eps` to see those. They average
+#' The own fields have a Matérn covariance of smoothness 3/2. They are estimated on about every
+#' fourth pixel, so they miss differences over shorter distances; lower `eps` to see those. They average
 #' to 0 over all events, so `phi`, `sigma2` and the slopes describe all events together.
 #'
 #' The types share their slopes, unless the formula has an interaction with the column of the types,
@@ -39,7 +39,7 @@
 #' types to divide it by. Each is first divided by its own total, so a ratio of 1 means that the
 #' types are mixed as they are in the whole window. This is the relative risk of `sparr::risk()`.
 #' Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal. The map
-#' of a ratio is smooth. Expected counts take the ratio as constant over about three pixels each
+#' of a ratio is smooth. Expected counts take the ratio as constant over about four pixels each
 #' way, so a type's own map can show steps where the mix changes sharply.
 #'
 #' Without `group`, `predict()` and `exceedance()` are of all events together, and `plot()` draws a

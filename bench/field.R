@@ -77,7 +77,7 @@ jobs$types <- function() {
     stripes <- 1 + floor(count * ((X$x + X$y) / 800) %% 1)
     ifelse(runif(X$n) < 1 / 3, stripes, sample(count, X$n, TRUE))
   }
-  table <- rates(rounds = 5, c(
+  table <- rates(rounds = 11, c(
     together = by_field(X, 45), two = by_field(X, 45, by = types_of(2)),
     "two alike" = by_field(X, 45, by = sample(2, X$n, TRUE)),
     ten = by_field(X, 45, by = types_of(10))

@@ -6,7 +6,7 @@ use crate::numeric::simd::single::{add_scaled, zeros};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
 /// The most pixels from one node to the next.
-const SPACING: usize = 3;
+const SPACING: usize = 4;
 
 pub(crate) struct Nodes {
     /// They are the centres of these, which span the whole grid.
