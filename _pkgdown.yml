@@ -20,6 +20,8 @@ reference:
     contents: [spatmmc_regression, cross_validate]
   - title: Compare types of event
     contents: [spatmmc_types]
+  - title: Follow the risk over time
+    contents: [spatmmc_periods]
   - title: See and test the clustering
     contents: [pcf_snapped, plot.spatmmc_curve, test_clustering]
   - title: Measure the clustering

@@ -21,7 +21,7 @@ quote_all <- function(x, quote = "\"") {
 }
 
 format_count <- function(n) {
-  formatC(n, format = "d", big.mark = ",")
+  formatC(n, format = "f", digits = 0, big.mark = ",")
 }
 
 format_number <- function(x, digits = 4) {

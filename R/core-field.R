@@ -66,7 +66,8 @@ field_for_core <- function(settings, baseline) {
       "baseline", pieces = pieces_for_core(baseline$pieces), areas = baseline$areas,
       offsets = as.double(baseline$offsets), trend = design_for_core(baseline$trend),
       precision = design_for_core(baseline$precision),
-      labels = enc2utf8(as.character(baseline$labels)), own = design_for_core(baseline$own)
+      labels = enc2utf8(as.character(baseline$labels)), own = design_for_core(baseline$own),
+      spans = as.double(baseline$spans)
     ),
     parts = parts_for_core(settings), run = run_for_core(settings)
   )
@@ -143,37 +144,59 @@ maps_from_core <- function(summary, zones) {
 }
 
 composition_from_core <- function(composition) {
-  stratum <- function(one) {
+  each <- strata_from_core(composition$strata)
+  c(composition[c("columns", "weights", "changes")], list(each = each))
+}
+
+strata_from_core <- function(strata) {
+  lapply(strata, function(one) {
     c(list(nodes = maps_from_core(list(maps = one$nodes), list())), one[-(1:2)])
-  }
-  c(composition[c("columns", "weights")], list(each = lapply(composition$strata, stratum)))
+  })
 }
 
 #' The maps of some strata, or of their ratio to others
-#'
 #' @param fit A field fit with strata.
 #' @param maps Its `maps` or its `quarters`.
 #' @param group,versus Integer vectors of strata. The second may be empty.
 #' @noRd
 maps_of_strata <- function(fit, maps, group, versus = NULL) {
-  stratum <- function(one) {
-    core_list(
-      "stratum", nodes = maps_for_core(one$nodes), slopes = one$slopes, totals = one$totals,
-      share = one$share, shift = one$shift
-    )
-  }
-  total <- core_list(
+  found <- core(rs_strata_maps(
+    summary_for_core(maps), composition_for_core(fit), as.integer(group), as.integer(versus)
+  ))
+  maps_from_core(found, if (length(versus) == 0) maps$zones else list())
+}
+
+#' The strata of the periods after a fit's own
+#' @param fit A field fit with periods.
+#' @param durations Numeric vector: those of the new periods.
+#' @param phases Numeric vector: the middles of all periods, in years; or `NULL` for no season.
+#' @noRd
+forecast_strata <- function(fit, durations, phases) {
+  strata_from_core(core(rs_forecast(
+    summary_for_core(fit$maps), composition_for_core(fit), durations, as.double(phases)
+  )))
+}
+
+summary_for_core <- function(maps) {
+  core_list(
     "summary", maps = maps_for_core(maps), areas = maps$areas, mean = maps$mean, sd = maps$sd,
     baseline = maps$baseline
   )
-  composition <- core_list(
+}
+
+composition_for_core <- function(fit) {
+  stratum <- function(one) {
+    core_list(
+      "stratum", nodes = maps_for_core(one$nodes), slopes = one$slopes, totals = one$totals,
+      share = one$share, shift = one$shift, span = one$span
+    )
+  }
+  core_list(
     "composition",
     frame = do.call(core_list, c("pixels", fit$maps[c("xrange", "yrange", "columns", "rows")])),
-    columns = fit$strata$columns, weights = fit$strata$weights,
+    columns = fit$strata$columns, weights = fit$strata$weights, changes = fit$strata$changes,
     strata = lapply(fit$strata$each, stratum)
   )
-  found <- core(rs_strata_maps(total, composition, as.integer(group), as.integer(versus)))
-  maps_from_core(found, if (length(versus) == 0) maps$zones else list())
 }
 
 maps_for_core <- function(maps) {

@@ -80,7 +80,7 @@ core_fields <- local({
     ),
     baseline = c(
       pieces = "pieces", numeric("areas", "offsets"), trend = "design", precision = "design",
-      labels = "character", own = "design"
+      labels = "character", own = "design", numeric("spans")
     ),
     folds = c(count = "integer", units = "list", numeric("block", "seed")),
     parts = c(
@@ -94,8 +94,8 @@ core_fields <- local({
       numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw", numeric("chances")
     ),
     summary = c(maps = "maps", numeric("areas", "mean", "sd", "baseline")),
-    stratum = c(nodes = "maps", numeric("slopes", "totals", "share", "shift")),
-    composition = c(frame = "pixels", numeric("columns", "weights"), strata = "list"),
+    stratum = c(nodes = "maps", numeric("slopes", "totals", "share", "shift", "span")),
+    composition = c(frame = "pixels", numeric("columns", "weights", "changes"), strata = "list"),
     "refined/none" = c(maps = "maps"),
     "refined/events" = c(
       maps = "maps", total = "list", pattern = "pattern", snapping = "snapping",

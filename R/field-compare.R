@@ -23,8 +23,8 @@
 #' shrinks towards 0, and the ratio is flat. A rare type thus borrows the shape of the others.
 #'
 #' The own fields have a Matérn covariance of smoothness 3/2. They are estimated on about every
-#' fourth pixel, so they miss differences over shorter distances; lower `eps` to see those. They average
-#' to 0 over all events, so `phi`, `sigma2` and the slopes describe all events together.
+#' fourth pixel, so they miss differences over shorter distances; lower `eps` to see those. They
+#' average to 0 over all events, so `phi`, `sigma2` and the slopes describe all events together.
 #'
 #' The types share their slopes, unless the formula has an interaction with the column of the types,
 #' as in `~ distance * actor`. The coefficient `distance:actorB` is then B's slope less that of the

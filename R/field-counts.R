@@ -191,8 +191,8 @@ check_counts <- function(counts, column, allows_na = TRUE) {
 check_total <- function(counts, column) {
   if (sum(counts > 0, na.rm = TRUE) < 2 || sum(counts, na.rm = TRUE) > limits$counted) {
     abort(
-      "counts", "`", paste(column, collapse = " + "), "` must have events in at least two polygons ",
-      "or points, and at most ", format_count(limits$counted), " in all."
+      "counts", "`", paste(column, collapse = " + "), "` must have events in at least two ",
+      "polygons or points, and at most ", format_count(limits$counted), " in all."
     )
   }
   counts

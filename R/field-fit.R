@@ -5,7 +5,7 @@
 #' [predict.spatmmc_field()] gives the maps and the expected counts in any polygons, and
 #' [impute_locations()] plausible true places. `vignette("field")` has an example and its accuracy.
 #' For the effects of covariates, see [spatmmc_regression]. For cases against controls, or several
-#' types of event, see [spatmmc_types].
+#' types of event, see [spatmmc_types]. For change over time and forecasts, see [spatmmc_periods].
 #'
 #' The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
 #' pixels: a log-Gaussian Cox process. That effect, the *field*, has several parts, which are
@@ -61,10 +61,10 @@
 #' `fit$diagnosis` is `"sound"`, or the first of these that applies, which also ends the class of
 #' the warning.
 #' \describe{
-#'   \item{`not_converged`}{For `phi`, `sigma2`, `type_variance` or a coefficient, the
-#'     rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective sample size is under
-#'     100 (or under `ess`, if that is less). These are the diagnostics of Vehtari et al. (2021), as
-#'     in the posterior package.}
+#'   \item{`not_converged`}{For `phi`, `sigma2`, `type_variance`, `change_variance` or a
+#'     coefficient, the rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective
+#'     sample size is under 100 (or under `ess`, if that is less). These are the diagnostics of
+#'     Vehtari et al. (2021), as in the posterior package.}
 #'   \item{`no_clustering`}{The data do not show that `sigma2` is above 0; or it is probably below
 #'     0.3, and they have not narrowed `phi`. The map may still have broad hot spots.}
 #'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
@@ -82,6 +82,10 @@
 #'   A `ppp` is a sample of controls.
 #' @param by String: the column of the marks that has each event's type. It can also be a vector of
 #'   the types.
+#' @param period The length of the periods that each get a map: `"week"`, `"month"`, `"quarter"`,
+#'   `"year"` or a number of days; or a vector of the breaks between them.
+#' @param time The dates for those periods: the name of a column, or a vector. By default they are
+#'   found by [event_dates()].
 #' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
 #'   named layers; or `sf` polygons or points, or a file of them.
 #' @param counts String: the column of the layer `X` that has the counts. It can also be the left
@@ -126,7 +130,7 @@
 fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., data = NULL,
                       counts = NULL, radius = NULL, eps = NULL, long = TRUE, nugget = NULL,
                       priors = NULL, chains = 4, ess = 150, max_iter = 1000, window = NULL,
-                      precision = NULL, by = NULL) {
+                      precision = NULL, by = NULL, time = NULL, period = NULL) {
   if ("weights" %in% ...names()) {
     abort_weights("`weights` cannot be used.")
   }
@@ -142,7 +146,7 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
   given$values$data <- data <- if (is_regions(data)) as_layer(data, "data") else data
   eps <- if (!is.null(eps)) check_positive(eps, "eps")
   problem <- field_problem(
-    X, partition, snapped, lambda, data, counts, radius, eps, window, precision, by
+    X, partition, snapped, lambda, data, counts, radius, eps, window, precision, by, time, period
   )
   given$values[names(problem$kept)] <- problem$kept
   pattern <- problem$pattern
@@ -165,24 +169,18 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
 #' @noRd
 field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, data = NULL,
                           counts = NULL, radius = NULL, eps = NULL, window = NULL,
-                          precision = NULL, by = NULL, ...) {
+                          precision = NULL, by = NULL, time = NULL, period = NULL, ...) {
   X <- as_sf_if_foreign(X, "X")
   if (has_counts(X, counts, lambda)) {
     given <- list(partition = partition, snapped = snapped, radius = radius, window = window)
-    column <- count_column(X, counts, lambda)
-    if (!is.null(by) && length(column) == 1 && is_polygon_layer(X)) {
-      abort(
-        "by", "`by` is for events. Give each polygon one row, with a column of counts for each ",
-        "type, and name those columns as `counts`."
-      )
-    }
-    source <- counted_events(X, column, all.vars(lambda), given)
+    source <- events_of_layer(X, count_column(X, counts, lambda), lambda, given, by, time, period)
     lambda <- if (inherits(lambda, "formula") && length(lambda) == 3) lambda[-2] else lambda
     precision <- if (is.null(precision)) source$precision else precision
   } else {
     source <- list(events = located_events(X, partition, snapped, radius, window))
   }
   source <- with_types(source, lambda, by, mget(c("partition", "snapped", "radius")))
+  source <- with_periods(source, time, period)
   lambda <- if (!inherits(lambda, "ppp")) lambda
   pattern <- source$events$pattern
   types <- source$types
@@ -190,6 +188,8 @@ field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, da
   layers <- c(source$layers, partition_layers(source$events))
   baseline <- resolve_baseline(lambda, precision, data, layers, pattern, snapping, eps, types)
   baseline$labels <- type_labels(types)
+  baseline$spans <- spans_for_core(types$calendar)
+  check_pixel_periods(baseline$pieces, types$calendar)
   if (diff(range(baseline$offsets)) > 0) {
     people <- exp(baseline$offsets - max(baseline$offsets)) * baseline$areas
     snapping <- with_room_for(snapping, pattern$X, baseline$places, people)
@@ -197,4 +197,20 @@ field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, da
   list(
     pattern = pattern, snapping = snapping, baseline = baseline, types = types, kept = source$kept
   )
+}
+
+# The arguments are those of `field_problem()` and of `counted_events()`.
+events_of_layer <- function(X, column, lambda, given, by, time, period) {
+  if (length(column) == 1 && is_polygon_layer(X)) {
+    if (!is.null(by)) {
+      abort(
+        "by", "`by` is for events. Give each polygon one row, with a column of counts for each ",
+        "type, and name those columns as `counts`."
+      )
+    }
+    if (length(c(time, period)) > 0 && has_only_polygons(X)) {
+      return(panel_events(X, column, all.vars(lambda), given, time))
+    }
+  }
+  counted_events(X, column, all.vars(lambda), given)
 }

@@ -11,6 +11,19 @@
 #'   `observed`, and those `expected` by each map.
 #' @noRd
 hold_out <- function(fit, folds, units, block, seed, scored = fit$snapping, precision = NULL) {
+  problem <- problem_of(fit, precision)
+  core(rs_hold_out(
+    problem$pattern$handle, snapping_for_core(fit$snapping), snapping_for_core(scored),
+    field_for_core(fold_settings(fit), problem$baseline),
+    core_list(
+      "folds", count = as.integer(folds), units = lapply(units["partition"], partition_for_core),
+      block = block, seed = seed
+    )
+  ))
+}
+
+# The result of `field_problem()` for a fit. `precision` is as for `hold_out()`.
+problem_of <- function(fit, precision = NULL) {
   arguments <- updated_arguments(fit, updated_trend(fit, NULL, globalenv()), list())
   if (!is.null(precision) && takes_any_precision(fit)) {
     # Its own meaning of a name comes first.
@@ -21,21 +34,45 @@ hold_out <- function(fit, folds, units, block, seed, scored = fit$snapping, prec
     arguments$precision <- ~1
   }
   # The fit has said all that there is to say of its data.
-  problem <- with_remarks(do.call(field_problem, arguments))$value
-  # A map needs far fewer draws than an interval does.
-  settings <- utils::modifyList(fit$settings, list(
+  with_remarks(do.call(field_problem, arguments))$value
+}
+
+# A map needs far fewer draws than an interval does.
+fold_settings <- function(fit) {
+  utils::modifyList(fit$settings, list(
     nugget = "nugget" %in% names(fit$settings$priors), chains = ceiling(fit$settings$chains / 2),
-    max_iter = max(50, fit$run$iterations %/% 2)
+    max_iter = max(50, fit$run$iterations %/% 2), ess = 4000
   ))
-  settings$ess <- 4000
-  core(rs_hold_out(
-    problem$pattern$handle, snapping_for_core(fit$snapping), snapping_for_core(scored),
-    field_for_core(settings, problem$baseline),
-    core_list(
-      "folds", count = as.integer(folds), units = lapply(units["partition"], partition_for_core),
-      block = block, seed = seed
-    )
-  ))
+}
+
+#' A fit to only the periods before one, with just what its maps need
+#'
+#' @param fit A field fit with periods.
+#' @param problem The result of `problem_of()`.
+#' @param target A whole number: that period.
+#' @noRd
+refit_before <- function(fit, problem, target) {
+  periods <- problem$types
+  is_kept <- as.integer(periods$values) < target
+  if (sum(is_kept) < 2) {
+    abort("folds", "There are no events before the first period to forecast. Lower `folds`.")
+  }
+  earlier <- seq_len(target - 1)
+  periods$values <- factor(periods$values[is_kept], levels(periods$values)[earlier])
+  periods$calendar$breaks <- periods$calendar$breaks[seq_len(target)]
+  periods$calendar$observed <- periods$calendar$observed[earlier]
+  baseline <- problem$baseline
+  baseline[c("labels", "spans")] <- list(type_labels(periods), spans_for_core(periods$calendar))
+  fit$X <- new_pattern(events_where(fit$X, is_kept), fit$X$window)
+  fit$snapping <- subset_snapping(fit$snapping, is_kept)
+  times <- lapply(problem$pattern$times, `[`, is_kept)
+  result <- field_from_core(core(rs_fit_field(
+    unchecked(prepare_pattern(fit$X, 1, periods$values, times))$handle,
+    snapping_for_core(fit$snapping), field_for_core(fold_settings(fit), baseline), FALSE,
+    draw_seed()
+  )), baseline, periods)
+  parts <- c("draws", "maps", "quarters", "strata")
+  replace(fit, parts, result[parts])
 }
 
 takes_any_precision <- function(fit) {
@@ -101,7 +138,7 @@ units_of_fit <- function(fit, regions) {
 # Of the layers that the fit was given, the one that is most like its `main` partition.
 default_regions <- function(fit, main) {
   if (has_polygon_counts(fit)) {
-    return(fit$arguments$X)
+    return(counted_polygons(fit))
   }
   layers <- c(
     partition_layers(list(given = fit$arguments)), partition_layers(carried(fit$X)),

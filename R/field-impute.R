@@ -28,15 +28,16 @@ impute_locations <- function(fit, nsim = 1) {
   pattern <- unchecked(prepare_pattern(fit$X))
   core(rs_check_output(2 * pattern$n, nsim))
   draws <- rep_len(sample.int(map_count(fit$maps)), nsim)
-  impute <- function(view, is_own = TRUE) {
+  impute <- function(view, is_own = TRUE, ...) {
     own <- subset_pattern(pattern, is_own)
     core(rs_impute(
       own$handle, snapping_for_core(subset_snapping(fit$snapping, is_own)),
       refined_for_core(view$maps, view), draws, draw_seed()
     ))
   }
-  places <- if (is.null(fit$strata)) impute(fit) else
-    in_order_of(fit$strata$values, for_each_type(fit, impute))
+  types <- fit$strata$values
+  places <- if (is.null(types)) impute(fit) else
+    in_order_of(droplevels(types), for_each_type(fit, impute, sort(unique(as.integer(types)))))
   one_or_many(lapply(places, function(one) move_events(fit$X, list(events = one, stranded = 0))))
 }
 

@@ -6,6 +6,7 @@
 #' | a long scale, in place of a trend | `long_variance` | `long_range`, likewise |
 #' | a nugget, for piles at exact places | `nugget` | one pixel |
 #' | each type's own field, if there are types | `type_variance` | `type_range`, like `phi` |
+#' | a changing field, if there are periods | `change_variance` | `change_range`, like `phi` |
 #'
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in

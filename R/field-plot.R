@@ -7,18 +7,20 @@
 #' @param group,versus Character vectors, for a fit with types: those that each get a panel, and
 #'   those to divide them by; see [spatmmc_types]. All panels share one scale of colours.
 #'   `group = NA` draws one map of all types together.
+#' @param time Dates or numbers, for a fit with periods: those that each get a panel. `versus` is
+#'   then periods too; see [spatmmc_periods].
 #' @param breaks Increasing numbers: where the colours change. The default suits each map, so give
 #'   them to compare the maps of several fits.
 #' @export
 plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                ..., threshold = 2, main = NULL, group = NULL, versus = NULL,
-                               breaks = NULL) {
+                               breaks = NULL, time = NULL) {
   check_dots_empty(...)
-  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks")))
+  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks", "time")))
   if (type == "effects") {
     draw_effects(effect_panels(current_field(x)), main)
   } else {
-    draw_maps(map_picture(current_field(x), type, threshold, group, versus, breaks), main)
+    draw_maps(map_picture(current_field(x), type, threshold, group, versus, breaks, time), main)
   }
   invisible(x)
 }
@@ -41,8 +43,10 @@ check_plot_type <- function(type, has_threshold, for_maps) {
 #' @return A list: the `images`, which are named if they are types; their `window`; and the `scale`
 #'   and the `label` of their colours.
 #' @noRd
-map_picture <- function(fit, type, threshold, group, versus, breaks) {
-  chosen <- choose_strata(fit, group, versus, type != "mean", several = TRUE)
+map_picture <- function(fit, type, threshold, group, versus, breaks, time = NULL) {
+  picked <- with_times(fit, group, versus, time)
+  fit <- picked$fit
+  chosen <- choose_strata(fit, picked$group, picked$versus, type != "mean", several = TRUE)
   groups <- if (length(chosen$group) > 0 || is_pooled(group)) chosen$group else
     seq_along(type_names(fit))
   is_ratio <- length(chosen$versus) > 0

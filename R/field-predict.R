@@ -32,18 +32,23 @@
 #' @param threshold A number: a relative risk.
 #' @param group String: one type of a fit that has them; see [spatmmc_types]. The default is all
 #'   events together.
-#' @param versus Character vector: the types to divide it by. Every map is then of that ratio, and
-#'   so is the relative risk of `newdata`.
+#' @param time Dates or numbers: the periods of a fit that has them, or later ones to forecast; see
+#'   [spatmmc_periods]. Several give a list of maps, or the rows of `newdata` once for each
+#'   `period`.
+#' @param versus The types or the periods to divide by. Every map is then of that ratio, and so is
+#'   the relative risk of `newdata`.
+#' @param interval String. With `"prediction"`, the limits of a polygon's count are those of the
+#'   count that will be observed, as for `lm()`.
 #' @param ... Must be empty.
 #' @return Without `newdata`, an `im`, which [to_terra()], [to_stars()] and [to_sf()] take back
 #'   to its coordinate system.
 #'
 #'   With it, `newdata` gains columns. From `predict()` they are the expected `count` of a polygon,
 #'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`, with
-#'   `relative_risk_lower` and `relative_risk_upper`, which take the baseline as known. The
-#'   limits are for the expected count, and leave out the chance in any one period's. From
-#'   `exceedance()` the column is the `probability` that the relative risk is above `threshold`.
-#'   What lies outside the window gets `NA`.
+#'   `relative_risk_lower` and `relative_risk_upper`, which take the baseline as known. By
+#'   default the limits are for the expected count, and leave out the chance in the observed one.
+#'   From `exceedance()` the column is the `probability` that the relative risk is above
+#'   `threshold`. What lies outside the window gets `NA`.
 #'
 #'   `type = "draws"` gives a list with an `im` of the intensity for each of the 200 maps. With
 #'   `newdata` it gives a matrix, with a row for each map and a column for each polygon or point.
@@ -73,9 +78,12 @@
 #' @export
 predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, prob = 0.5,
                                   type = c("mean", "sd", "quantile", "relative_risk", "trend"),
-                                  group = NULL, versus = NULL) {
+                                  group = NULL, versus = NULL, time = NULL,
+                                  interval = c("confidence", "prediction")) {
   check_dots_empty(...)
-  fit <- current_field(object)
+  picked <- with_times(current_field(object), group, versus, time)
+  fit <- picked$fit
+  is_prediction <- check_choice(interval, "interval", c("confidence", "prediction")) == "prediction"
   is_default <- missing(type)
   types <- c("mean", "sd", "quantile", "relative_risk", "trend")
   type <- if (identical(type, types)) types[1] else
@@ -83,54 +91,70 @@ predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, pro
   if (type != "quantile") {
     warn_if_given("prob", "`type = \"quantile\"`")
   }
-  if (asks_for_effects(newdata, type, is_default)) {
-    refuse_strata(c(group, versus))
+  is_effects <- asks_for_effects(newdata, type, is_default)
+  has_columns <- !is.null(newdata) & type != "draws"
+  if (is_effects || !has_columns) {
+    warn_if_given("interval", "the counts of polygons")
+  }
+  if (is_effects) {
+    refuse_strata(c(picked$group, picked$versus))
     return(predict_effects(fit, newdata, check_level(level), is_total = type != "terms"))
   }
-  has_columns <- !is.null(newdata) & type != "draws"
-  chosen <- choose_strata(fit, group, versus, type == "relative_risk" | has_columns)
   if (!has_columns) {
     warn_if_given("level", "the intervals of `newdata`")
-    return(if (type == "draws") map_draws(fit, newdata, chosen) else
-      field_map(fit, type, prob, chosen))
-  }
-  if (!is_default) {
+  } else if (!is_default) {
     abort("type", "`type` is for maps. With `newdata`, all the results are columns.")
   }
-  predict_features(fit, newdata, chosen, check_level(level))
+  for_picked(picked, type == "relative_risk" | has_columns, function(chosen) {
+    if (has_columns) predict_features(fit, newdata, chosen, check_level(level), is_prediction) else
+      if (type == "draws") map_draws(fit, newdata, chosen) else field_map(fit, type, prob, chosen)
+  })
 }
 
 refuse_strata <- function(given) {
   if (!is.null(given)) {
     abort(
-      "group", "Effects take no `group` or `versus`. If the types have slopes of their own, give ",
-      "the type as a column of `newdata`."
+      "group", "Effects take no `group`, `time` or `versus`. If the types have slopes of their ",
+      "own, give the type as a column of `newdata`."
     )
   }
 }
 
-predict_features <- function(fit, newdata, chosen, level) {
+predict_features <- function(fit, newdata, chosen, level, is_prediction) {
   force(level)
   found <- risks_at(fit, newdata, chosen)
   limits <- function(draws) unname(as.list(effect_limits(draws, level)[-1]))
-  columns <- c(list(found$mean), limits(found$draws), list(found$risk), limits(found$risks))
+  if (is_prediction && found$measure != "count") {
+    abort("interval", "Prediction limits are for the counts of polygons, and `newdata` is points.")
+  }
+  of_count <- if (is_prediction) prediction_limits(found$draws, level) else limits(found$draws)
+  columns <- c(list(found$mean), of_count, list(found$risk), limits(found$risks))
   names <- c(found$measure, "lower", "upper", paste0("relative_risk", c("", "_lower", "_upper")))
   add_columns(found$layer, columns, names)
 }
 
 #' @rdname predict.spatmmc_field
 #' @export
-exceedance <- function(fit, threshold, ..., newdata = NULL, group = NULL, versus = NULL) {
+exceedance <- function(fit, threshold, ..., newdata = NULL, group = NULL, versus = NULL,
+                       time = NULL) {
   check_dots_empty(...)
-  fit <- current_field(fit)
+  picked <- with_times(current_field(fit), group, versus, time)
   check_given("threshold")
   threshold <- check_positive(threshold, "threshold")
-  chosen <- choose_strata(fit, group, versus)
-  if (is.null(newdata)) {
-    return(exceedance_map(view_of(fit, chosen$group, chosen$versus), threshold))
-  }
-  found <- risks_at(fit, newdata, chosen)
-  add_columns(found$layer, list(colMeans(found$risks > threshold)), "probability")
+  for_picked(picked, TRUE, function(chosen) {
+    if (is.null(newdata)) {
+      return(exceedance_map(view_of(picked$fit, chosen$group, chosen$versus), threshold))
+    }
+    found <- risks_at(picked$fit, newdata, chosen)
+    add_columns(found$layer, list(colMeans(found$risks > threshold)), "probability")
+  })
+}
+
+# For Poisson counts whose means have a column of `draws` each.
+prediction_limits <- function(draws, level) {
+  lapply(0.5 + c(-1, 1) * level / 2, function(chance) {
+    apply(draws, 2, function(means) if (anyNA(means)) NA else predictive_quantile(means, chance))
+  })
 }
 
 exceedance_map <- function(fit, threshold) {
@@ -161,13 +185,16 @@ fitted.spatmmc_field <- function(object, ...) {
   if (is.null(fit$strata)) {
     return(fitted_of(fit))
   }
-  each <- do.call(cbind, for_each_type(fit, function(view, is_own) fitted_of(view)))
-  if (has_polygon_counts(fit)) each else each[cbind(seq_len(fit$X$n), fit$strata$values)]
+  each <- do.call(cbind, for_each_type(fit, function(view, ...) fitted_of(view)))
+  if (!has_polygon_counts(fit)) {
+    return(each[cbind(seq_len(fit$X$n), fit$strata$values)])
+  }
+  if (has_periods(fit)) each[fit$strata$rows] else each
 }
 
 fitted_of <- function(fit) {
   if (has_polygon_counts(fit)) {
-    return(field_at(fit, fit$arguments$X)$mean)
+    return(field_at(fit, counted_polygons(fit))$mean)
   }
   # One map is enough for the means, and spares memory.
   for (name in c("maps", if (!is.null(fit$quarters)) "quarters")) {
@@ -188,6 +215,11 @@ residuals.spatmmc_field <- function(object, type = c("pearson", "response"), ...
     return(count_residuals(observed, stats::fitted(fit), type))
   }
   held_out_residuals(fit, regions, type)
+}
+
+# Those of a panel come once each.
+counted_polygons <- function(fit) {
+  if (has_periods(fit)) fit$arguments$X[!duplicated(fit$strata$rows[, 1]), ] else fit$arguments$X
 }
 
 has_polygon_counts <- function(fit) {

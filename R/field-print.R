@@ -34,8 +34,8 @@ own_slopes_table <- function(fit, level) {
     `colnames<-`(sums, paste(names, "for", type, recycle0 = TRUE))
   }, own_slopes(fit), type_names(fit)))
   if (ncol(draws) > 0) {
-    limits <- as.matrix(effect_limits(draws, level))
-    `dimnames<-`(limits, list(colnames(draws), c("Estimate", colnames(confint(fit, level = level)))))
+    columns <- c("Estimate", colnames(confint(fit, level = level)))
+    `dimnames<-`(as.matrix(effect_limits(draws, level)), list(colnames(draws), columns))
   }
 }
 
@@ -72,7 +72,8 @@ print.summary.spatmmc_field <- function(x, ..., digits = 3) {
   print_more("Marginal coefficients, without the field", x$marginal)
   of_field <- explain_field(fit, table)
   if (!is.null(fit$strata)) {
-    of_field <- paste(c("Now take all types together.", of_field), collapse = " ")
+    opening <- paste("Take all", if (has_periods(fit)) "periods" else "types", "together.")
+    of_field <- paste(c(opening, of_field), collapse = " ")
   }
   words <- c(explain_regression(fit, table, x$marginal), of_field, explain_types(fit))
   print_paragraphs(c(sprintf("Warning: %s", unlist(fit$advice)), words))
@@ -89,7 +90,7 @@ print_field_heading <- function(fit) {
   cat("Log-Gaussian Cox process, fitted by its likelihood through the snapping\n")
   print_rows(c(
     Data = describe_events(fit$counts), Types = describe_types(fit),
-    Classes = fit$snapping$source,
+    Periods = if (has_periods(fit)) describe_periods(fit), Classes = fit$snapping$source,
     describe_snapping(fit$snapping, unit), Baseline = describe_lambda(fit$lambda),
     Precision = paste("logistic,", fit$regression$precision, recycle0 = TRUE),
     Pixels = paste(fit$maps$columns, "by", fit$maps$rows, "of side",

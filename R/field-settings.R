@@ -7,7 +7,11 @@ field_settings <- function(pattern, baseline, eps, long, nugget, priors, chains,
   long <- check_flag(long, "long")
   nugget <- if (!is.null(nugget)) check_flag(nugget, "nugget")
   table <- field_parameters()
-  switches <- part_switches(list(long = long, nugget = nugget, types = length(baseline$labels) > 0))
+  has_change <- length(baseline$spans) > 0
+  switches <- part_switches(list(
+    long = long, nugget = nugget, types = length(baseline$labels) > 0 && !has_change,
+    change = has_change
+  ))
   allowed <- table$name[!table$part %in% names(switches)[!switches]]
   allowed <- c(
     allowed, names(c(baseline$trend$penalties, baseline$precision$penalties)),

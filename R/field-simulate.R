@@ -10,6 +10,8 @@
 #' @param field String: `"fitted"` or `"new"`.
 #' @param group Character vector: the types to simulate, if the fit has them. By default a pattern
 #'   has them all, and its marks say which is which. Each type is snapped at its own rate.
+#' @param time Dates or numbers: the periods to simulate, which may lie after the data; see
+#'   [spatmmc_periods]. By default a pattern has all those of the fit, as its marks.
 #' @inherit simulate.spatmmc_fit return
 #' @seealso [goodness_of_fit()], [impute_locations()]
 #' @examples
@@ -18,11 +20,17 @@
 #' plot(simulate(fit, 2, field = "new"), main = "New ones")
 #' @export
 simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FALSE,
-                                   field = c("fitted", "new"), group = NULL) {
+                                   field = c("fitted", "new"), group = NULL, time = NULL) {
   check_dots_empty(...)
-  fit <- current_field(object)
+  picked <- with_times(current_field(object), group, NULL, time)
+  fit <- picked$fit
   is_new <- check_choice(field, "field", c("fitted", "new")) == "new"
-  groups <- match_types(fit, if (is.null(group)) type_names(fit) else group, "group")
+  if (is_new && has_periods(fit) && !is_pooled(group)) {
+    abort("field", "New fields have no periods. For all periods together, give `group = NA`.")
+  }
+  groups <- if (!is_pooled(group)) {
+    match_types(fit, if (is.null(picked$group)) type_names(fit) else picked$group, "group")
+  }
   with_simulation_seed(seed, if (length(groups) == 0) {
     draw_from_fit(fit, nsim, snap, is_new = is_new)
   } else {
@@ -33,8 +41,9 @@ simulate.spatmmc_field <- function(object, nsim = 1, seed = NULL, ..., snap = FA
 # From one seed, the core gives every type the same map, and events of its own.
 draw_types <- function(fit, groups, nsim, snap, is_new) {
   seed <- sample.int(.Machine$integer.max, 1)
-  drawn <- for_each_type(fit, groups = groups, function(view, is_own) {
-    stratum <- as.integer(fit$strata$values[is_own][1])
+  drawn <- for_each_type(fit, groups = groups, function(view, is_own, stratum) {
+    # A period with no events of its own is snapped as all of them were.
+    is_own <- is_own | !any(is_own)
     with_simulation_seed(seed, draw_from_fit(
       view, nsim, snap, is_new = is_new, stratum = stratum, is_own = is_own
     ))

@@ -11,6 +11,9 @@ explain_types <- function(fit) {
   if (is.null(fit$strata)) {
     return(NULL)
   }
+  if (has_periods(fit)) {
+    return(explain_periods(fit))
+  }
   found <- lapply(type_contrasts(fit), function(chosen) contrast_of(fit, chosen))
   clear <- Filter(function(one) length(one$places) > 0, found)
   if (length(clear) == 0) {
@@ -63,7 +66,7 @@ explain_contrast <- function(contrast, fit) {
 }
 
 describe_types <- function(fit) {
-  if (!is.null(fit$strata)) {
+  if (!is.null(fit$strata) && !has_periods(fit)) {
     counts <- table(fit$strata$values)
     toString(paste0(names(counts), " (", format_count(c(counts)), ")"))
   }

@@ -90,16 +90,19 @@ risks_at <- function(fit, newdata, chosen) {
     risks <- found$draws / rep(found$baseline, each = nrow(found$draws))
     return(c(found, list(risk = found$mean / found$baseline, risks = risks)))
   }
-  totals <- function(set) Reduce(`+`, lapply(fit$strata$each[set], `[[`, "totals"))
+  # Types are compared by their densities, and periods by their rates.
+  size <- function(stratum) if (has_periods(fit)) stratum$span[1] else stratum$totals
+  totals <- function(set) Reduce(`+`, lapply(fit$strata$each[set], size))
   others <- field_at(view_of(fit, chosen$versus), found$layer)$draws
   risks <- found$draws / others * totals(chosen$versus) / totals(chosen$group)
   c(found, list(risk = exp(colMeans(log(risks))), risks = risks))
 }
 
-# The results of `one` for each type. It takes the type's view, and which events are of that type.
+# The results of `one` for each type. It takes the type's view, which events are of that type, and
+# its number.
 for_each_type <- function(fit, one, groups = seq_along(type_names(fit))) {
   lapply(stats::setNames(groups, type_names(fit)[groups]), function(group) {
-    one(view_of(fit, group), as.integer(fit$strata$values) == group)
+    one(view_of(fit, group), as.integer(fit$strata$values) == group, group)
   })
 }
 
@@ -115,6 +118,7 @@ type_contrasts <- function(fit) {
 name_strata <- function(fit, set) {
   names <- type_names(fit)
   # A code such as 1 would read as the ratio's value.
-  names <- ifelse(grepl("^[-0-9.]+$", names), paste(fit$strata$name, names), names)
+  is_code <- grepl("^[-0-9.]+$", names) & !isTRUE(fit$strata$calendar$is_dated)
+  names <- ifelse(is_code, paste(fit$strata$name, names), names)
   if (length(set) > 1 && length(set) == length(names) - 1) "the rest" else toString(names[set])
 }

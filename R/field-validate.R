@@ -4,13 +4,14 @@
 #' chance. It takes the place of `AIC()` and `anova()`. Each model is fitted again with some events
 #' held out, and is scored on those.
 #'
-#' The two methods answer different questions.
+#' The methods answer different questions.
 #'
 #' * `"random"` holds out single events. It asks which model gives the better map of the places that
 #'   you have data for. The field makes up for much of what a covariate explains, so differences are
 #'   small unless the covariate varies over short distances.
 #' * `"blocks"` holds out whole areas. It asks which model does better where there are no data. This
 #'   is the harder test of a covariate, and the one to use for counts in polygons.
+#' * `"future"` forecasts the last periods, for fits that have them. It has its own section below.
 #'
 #' An event's score is the log of the predicted intensity at its place, over the mean intensity. A
 #' flat map scores 0, and a score that is 0.1 higher means that the held-out events are 10%
@@ -31,14 +32,31 @@
 #' The folds run in parallel, and five take from one to four times as long as the fit did. Use
 #' `set.seed()` to repeat them.
 #'
+#' @section Forecasts:
+#' With `method = "future"`, each of the last `folds` whole periods is forecast from a fit to those
+#' before it, one after the other. What is scored is the count of each district. Events that are
+#' known only to much larger areas help the fits, but are not counted. The result has a row for each
+#' fit, and two for forecasts that need no model. `"last value"` repeats the last count.
+#' `"smoothed past"` is a negative binomial about a weighted mean of the district's earlier counts,
+#' whose weights are tuned on those periods.
+#'
+#' * `crps` is the continuous ranked probability score, a mean error in events. Lower is better.
+#' * `log_score` is the mean log of the chance that was given to the count. Higher is better. It is
+#'   `-Inf` for the last value, which allows no other count.
+#' * `caught` is the share of the events in the tenth of the area where most were expected.
+#' * `coverage` is the share of the counts within their 90% limits, in the districts that had at
+#'   least five events in the period before.
+#'
 #' @param fit,... Fits from [fit_field()], to the same events; or one list of them. Names become
 #'   their labels.
-#' @param method String: `"random"` or `"blocks"`.
-#' @param folds A whole number, from 2 to 100: the parts into which the events are divided.
+#' @param method String: `"random"`, `"blocks"` or `"future"`.
+#' @param folds A whole number, from 2 to 100: the parts into which the events are divided; or the
+#'   periods that are forecast, which may be just one.
 #' @param block A number, in the unit of the events: the side of a block. By default there are about
 #'   ten blocks for each fold.
-#' @param regions `sf` polygons, or a file of them: the districts that are held out whole. By
-#'   default they are those that the events were snapped to, or else squares.
+#' @param regions `sf` polygons, or a file of them: the districts that are held out whole, or whose
+#'   counts are forecast. By default they are those that the events were snapped to, or else
+#'   squares.
 #' @param group Character vector: the types whose events are scored, of the first fit that has
 #'   types. The default is all. A fit with types scores each event by the map of its own type.
 #' @return A data frame with a row for each fit, in their order: its label `model`; its mean
@@ -53,12 +71,17 @@
 #' cross_validate(flat, sloping, method = "blocks")
 #' }
 #' @export
-cross_validate <- function(fit, ..., method = c("random", "blocks"), folds = 5, block = NULL,
-                           regions = NULL, group = NULL) {
+cross_validate <- function(fit, ..., method = c("random", "blocks", "future"), folds = 5,
+                           block = NULL, regions = NULL, group = NULL) {
   given <- fits_as_given(c(if (!missing(fit)) list(fit), list(...)), sys.call(), parent.frame())
   fits <- check_comparable(given$fits)
-  method <- check_choice(method, "method", c("random", "blocks"))
-  folds <- check_count(folds, "folds", 100, least = 2)
+  method <- check_choice(method, "method", c("random", "blocks", "future"))
+  folds <- check_count(folds, "folds", 100, least = if (method == "future") 1 else 2)
+  if (method == "future") {
+    warn_if_given("block", "`method = \"blocks\"`")
+    warn_if_given("group", "fits with types")
+    return(validate_forecasts(fits, model_labels(given$codes), folds, regions))
+  }
   first <- fits[[1]]
   spacing <- sqrt(spatstat.geom::area(first$X$window) / (10 * folds))
   if (method == "random") {

@@ -61,14 +61,16 @@ grid_to_export <- function(x, like) {
 
 field_images <- function(fit) {
   types <- stats::setNames(nm = c("mean", "sd", "relative_risk", "trend"))
-  of_groups <- function(prefix, each) {
-    images <- lapply(each, function(one) predict(fit, group = one$group, versus = one$versus))
-    stats::setNames(images, paste0(prefix, names(each), recycle0 = TRUE))
+  names <- as.character(levels(fit$strata$values))
+  of_each <- function(prefix, image_of) {
+    stats::setNames(lapply(names, image_of), paste0(prefix, names, recycle0 = TRUE))
   }
-  names <- stats::setNames(nm = as.character(levels(fit$strata$values)))
-  means <- of_groups("mean_", lapply(names, function(name) list(group = name)))
-  ratios <- of_groups("ratio_", lapply(names, function(name) {
-    list(group = name, versus = setdiff(names, name))
-  }))
-  c(lapply(types, function(type) predict(fit, type = type)), means, ratios)
+  whole <- lapply(types, function(type) predict(fit, type = type))
+  if (!is.null(fit$strata$calendar)) {
+    return(c(whole, of_each("mean_", function(name) predict(fit, time = name))))
+  }
+  c(
+    whole, of_each("mean_", function(name) predict(fit, group = name)),
+    of_each("ratio_", function(name) predict(fit, group = name, versus = setdiff(names, name)))
+  )
 }

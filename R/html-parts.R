@@ -60,7 +60,7 @@ map_part <- function(given) {
   calls <- lapply(list(NULL, "exceedance"), function(type) {
     as.call(c(quote(plot), quote(field), type, pooled))
   })
-  draw <- function(k, label) html_plot(eval(calls[[k]], list(field = fit)), label, map_height(fit$X))
+  draw <- function(k, alt) html_plot(eval(calls[[k]], list(field = fit)), alt, map_height(fit$X))
   baseline <- name_baseline(given, has_controls)
   top <- if (NROW(given$regions) > 4) {
     attempt(riskiest_regions(fit, given$regions, given$population))

@@ -74,7 +74,8 @@ draw_maps <- function(picture, main) {
   graphics::layout(cbind(places, length(images) + 1), c(rep(1, shape[2]), graphics::lcm(3)))
   titles <- wrap_titles(names(images), page[1] / shape[2])
   graphics::par(
-    mar = c(0.3, 0.3, 0.6 + count_lines(titles), 0.3), oma = c(0, 0, 2 * !is.null(main), 0), cex = 0.9
+    mar = c(0.3, 0.3, 0.6 + count_lines(titles), 0.3), oma = c(0, 0, 2 * !is.null(main), 0),
+    cex = 0.9
   )
   for (k in seq_along(images)) {
     draw_panel(images[[k]], picture, room = 0, has_bar = k == 1)

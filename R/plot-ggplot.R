@@ -29,12 +29,13 @@ utils::globalVariables(".data")
 #' @exportS3Method ggplot2::autoplot spatmmc_field
 autoplot.spatmmc_field <- function(object,
                                    type = c("relative_risk", "mean", "uncertainty", "exceedance"),
-                                   ..., threshold = 2, group = NULL, versus = NULL, breaks = NULL) {
+                                   ..., threshold = 2, group = NULL, versus = NULL, breaks = NULL,
+                                   time = NULL) {
   check_dots_empty(...)
-  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks")))
+  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks", "time")))
   fit <- current_field(object)
   if (type == "effects") gg_effects(effect_panels(fit)) else
-    gg_map(map_picture(fit, type, threshold, group, versus, breaks))
+    gg_map(map_picture(fit, type, threshold, group, versus, breaks, time))
 }
 
 #' @rdname spatmmc_autoplot

@@ -7,7 +7,7 @@
 cross_validate(
   fit,
   ...,
-  method = c("random", "blocks"),
+  method = c("random", "blocks", "future"),
   folds = 5,
   block = NULL,
   regions = NULL,
@@ -18,15 +18,17 @@ cross_validate(
 \item{fit, ...}{Fits from \code{\link[=fit_field]{fit_field()}}, to the same events; or one list of them. Names become
 their labels.}
 
-\item{method}{String: \code{"random"} or \code{"blocks"}.}
+\item{method}{String: \code{"random"}, \code{"blocks"} or \code{"future"}.}
 
-\item{folds}{A whole number, from 2 to 100: the parts into which the events are divided.}
+\item{folds}{A whole number, from 2 to 100: the parts into which the events are divided; or the
+periods that are forecast, which may be just one.}
 
 \item{block}{A number, in the unit of the events: the side of a block. By default there are about
 ten blocks for each fold.}
 
-\item{regions}{\code{sf} polygons, or a file of them: the districts that are held out whole. By
-default they are those that the events were snapped to, or else squares.}
+\item{regions}{\code{sf} polygons, or a file of them: the districts that are held out whole, or whose
+counts are forecast. By default they are those that the events were snapped to, or else
+squares.}
 
 \item{group}{Character vector: the types whose events are scored, of the first fit that has
 types. The default is all. A fit with types scores each event by the map of its own type.}
@@ -42,13 +44,14 @@ chance. It takes the place of \code{AIC()} and \code{anova()}. Each model is fit
 held out, and is scored on those.
 }
 \details{
-The two methods answer different questions.
+The methods answer different questions.
 \itemize{
 \item \code{"random"} holds out single events. It asks which model gives the better map of the places that
 you have data for. The field makes up for much of what a covariate explains, so differences are
 small unless the covariate varies over short distances.
 \item \code{"blocks"} holds out whole areas. It asks which model does better where there are no data. This
 is the harder test of a covariate, and the one to use for counts in polygons.
+\item \code{"future"} forecasts the last periods, for fits that have them. It has its own section below.
 }
 
 An event's score is the log of the predicted intensity at its place, over the mean intensity. A
@@ -70,6 +73,24 @@ Every fold has the pixels and the priors of its fit, with half of its chains and
 The folds run in parallel, and five take from one to four times as long as the fit did. Use
 \code{set.seed()} to repeat them.
 }
+\section{Forecasts}{
+
+With \code{method = "future"}, each of the last \code{folds} whole periods is forecast from a fit to those
+before it, one after the other. What is scored is the count of each district. Events that are
+known only to much larger areas help the fits, but are not counted. The result has a row for each
+fit, and two for forecasts that need no model. \code{"last value"} repeats the last count.
+\code{"smoothed past"} is a negative binomial about a weighted mean of the district's earlier counts,
+whose weights are tuned on those periods.
+\itemize{
+\item \code{crps} is the continuous ranked probability score, a mean error in events. Lower is better.
+\item \code{log_score} is the mean log of the chance that was given to the count. Higher is better. It is
+\code{-Inf} for the last value, which allows no other count.
+\item \code{caught} is the share of the events in the tenth of the area where most were expected.
+\item \code{coverage} is the share of the counts within their 90\% limits, in the districts that had at
+least five events in the period before.
+}
+}
+
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 flat <- fit_field(X, partition = 50, eps = 25, chains = 2, ess = 50)

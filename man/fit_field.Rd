@@ -22,7 +22,9 @@ fit_field(
   max_iter = 1000,
   window = NULL,
   precision = NULL,
-  by = NULL
+  by = NULL,
+  time = NULL,
+  period = NULL
 )
 }
 \arguments{
@@ -78,6 +80,12 @@ default has the terms of \code{lambda}. \code{~ 1} takes that chance as constant
 
 \item{by}{String: the column of the marks that has each event's type. It can also be a vector of
 the types.}
+
+\item{time}{The dates for those periods: the name of a column, or a vector. By default they are
+found by \code{\link[=event_dates]{event_dates()}}.}
+
+\item{period}{The length of the periods that each get a map: \code{"week"}, \code{"month"}, \code{"quarter"},
+\code{"year"} or a number of days; or a vector of the breaks between them.}
 }
 \value{
 A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.
@@ -88,7 +96,7 @@ to a district. It takes events, or polygons or points with counts, and needs no 
 \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives the maps and the expected counts in any polygons, and
 \code{\link[=impute_locations]{impute_locations()}} plausible true places. \code{vignette("field")} has an example and its accuracy.
 For the effects of covariates, see \link{spatmmc_regression}. For cases against controls, or several
-types of event, see \link{spatmmc_types}.
+types of event, see \link{spatmmc_types}. For change over time and forecasts, see \link{spatmmc_periods}.
 }
 \details{
 The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
@@ -152,10 +160,10 @@ conflict datasets give such tolls.
 \code{fit$diagnosis} is \code{"sound"}, or the first of these that applies, which also ends the class of
 the warning.
 \describe{
-\item{\code{not_converged}}{For \code{phi}, \code{sigma2}, \code{type_variance} or a coefficient, the
-rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective sample size is under
-100 (or under \code{ess}, if that is less). These are the diagnostics of Vehtari et al. (2021), as
-in the posterior package.}
+\item{\code{not_converged}}{For \code{phi}, \code{sigma2}, \code{type_variance}, \code{change_variance} or a
+coefficient, the rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective
+sample size is under 100 (or under \code{ess}, if that is less). These are the diagnostics of
+Vehtari et al. (2021), as in the posterior package.}
 \item{\code{no_clustering}}{The data do not show that \code{sigma2} is above 0; or it is probably below
 0.3, and they have not narrowed \code{phi}. The map may still have broad hot spots.}
 \item{\code{unresolved}}{\code{phi} is below the side of a pixel; or below three, if there is a nugget.
@@ -173,6 +181,7 @@ so the intervals may be too narrow. Narrow the \code{priors}, or leave out a par
    a long scale, in place of a trend \tab \code{long_variance} \tab \code{long_range}, likewise \cr
    a nugget, for piles at exact places \tab \code{nugget} \tab one pixel \cr
    each type's own field, if there are types \tab \code{type_variance} \tab \code{type_range}, like \code{phi} \cr
+   a changing field, if there are periods \tab \code{change_variance} \tab \code{change_range}, like \code{phi} \cr
 }
 }
 

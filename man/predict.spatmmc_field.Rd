@@ -15,10 +15,20 @@
   prob = 0.5,
   type = c("mean", "sd", "quantile", "relative_risk", "trend"),
   group = NULL,
-  versus = NULL
+  versus = NULL,
+  time = NULL,
+  interval = c("confidence", "prediction")
 )
 
-exceedance(fit, threshold, ..., newdata = NULL, group = NULL, versus = NULL)
+exceedance(
+  fit,
+  threshold,
+  ...,
+  newdata = NULL,
+  group = NULL,
+  versus = NULL,
+  time = NULL
+)
 
 \method{fitted}{spatmmc_field}(object, ...)
 
@@ -45,8 +55,15 @@ covariate, with or without \code{newdata}. For residuals: \code{"pearson"}, \cod
 \item{group}{String: one type of a fit that has them; see \link{spatmmc_types}. The default is all
 events together.}
 
-\item{versus}{Character vector: the types to divide it by. Every map is then of that ratio, and
-so is the relative risk of \code{newdata}.}
+\item{versus}{The types or the periods to divide by. Every map is then of that ratio, and so is
+the relative risk of \code{newdata}.}
+
+\item{time}{Dates or numbers: the periods of a fit that has them, or later ones to forecast; see
+\link{spatmmc_periods}. Several give a list of maps, or the rows of \code{newdata} once for each
+\code{period}.}
+
+\item{interval}{String. With \code{"prediction"}, the limits of a polygon's count are those of the
+count that will be observed, as for \code{lm()}.}
 
 \item{threshold}{A number: a relative risk.}
 
@@ -59,10 +76,10 @@ to its coordinate system.
 
 With it, \code{newdata} gains columns. From \code{predict()} they are the expected \code{count} of a polygon,
 or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; and the \code{relative_risk}, with
-\code{relative_risk_lower} and \code{relative_risk_upper}, which take the baseline as known. The
-limits are for the expected count, and leave out the chance in any one period's. From
-\code{exceedance()} the column is the \code{probability} that the relative risk is above \code{threshold}.
-What lies outside the window gets \code{NA}.
+\code{relative_risk_lower} and \code{relative_risk_upper}, which take the baseline as known. By
+default the limits are for the expected count, and leave out the chance in the observed one.
+From \code{exceedance()} the column is the \code{probability} that the relative risk is above
+\code{threshold}. What lies outside the window gets \code{NA}.
 
 \code{type = "draws"} gives a list with an \code{im} of the intensity for each of the 200 maps. With
 \code{newdata} it gives a matrix, with a row for each map and a column for each polygon or point.

@@ -11,7 +11,8 @@
   ...,
   snap = FALSE,
   field = c("fitted", "new"),
-  group = NULL
+  group = NULL,
+  time = NULL
 )
 }
 \arguments{
@@ -29,6 +30,9 @@
 
 \item{group}{Character vector: the types to simulate, if the fit has them. By default a pattern
 has them all, and its marks say which is which. Each type is snapped at its own rate.}
+
+\item{time}{Dates or numbers: the periods to simulate, which may lie after the data; see
+\link{spatmmc_periods}. By default a pattern has all those of the fit, as its marks.}
 }
 \value{
 A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.

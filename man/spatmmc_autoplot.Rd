@@ -15,7 +15,8 @@
   threshold = 2,
   group = NULL,
   versus = NULL,
-  breaks = NULL
+  breaks = NULL,
+  time = NULL
 )
 
 \method{autoplot}{spatmmc_fit}(object, ..., scale = c("K", "L"))
@@ -37,10 +38,14 @@ or the result of a test, such as \code{\link[=test_clustering]{test_clustering()
 \item{threshold}{A number: a relative risk.}
 
 \item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
-those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.}
+those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.
+\code{group = NA} draws one map of all types together.}
 
 \item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
 them to compare the maps of several fits.}
+
+\item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
+then periods too; see \link{spatmmc_periods}.}
 
 \item{scale}{String: \code{"K"} or \code{"L"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
 

@@ -33,7 +33,8 @@
   main = NULL,
   group = NULL,
   versus = NULL,
-  breaks = NULL
+  breaks = NULL,
+  time = NULL
 )
 
 \method{summary}{spatmmc_field}(object, ..., level = 0.95)
@@ -67,10 +68,14 @@ see \link{spatmmc_regression}. The intercept makes the trend alone predict the n
 \item{main}{String: the title.}
 
 \item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
-those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.}
+those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.
+\code{group = NA} draws one map of all types together.}
 
 \item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
 them to compare the maps of several fits.}
+
+\item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
+then periods too; see \link{spatmmc_periods}.}
 }
 \value{
 \code{coef()} gives a named vector, and \code{confint()} and \code{vcov()} matrices. \code{summary()} gives a

@@ -6,7 +6,7 @@
 \description{
 Where are cases more common than the population at risk would explain? Where does one armed group
 act rather than another? \code{fit_field(by = )} maps each type and their ratios in one fit, allowing
-for each type's own snapping. \code{vignette("types")} has examples.
+for each type's own snapping. \code{vignette("types")} has examples, and the accuracy beside sparr's.
 }
 \details{
 Do not divide the maps of two separate fits. Each smooths the shared hot spots by a different
@@ -21,7 +21,8 @@ amount, so their ratio is far from 1 even where the types are alike.
 \code{lambda = cbind(cases, controls) ~ 1}. A formula knows them as \code{type}.
 \item \code{fit_field(cases, lambda = controls)} takes two patterns, and calls their types \code{"cases"} and
 \code{"controls"}. Each is located on its own, by its marks or by \code{\link[=set_snapping]{set_snapping()}}. Maps are then of
-the cases, and relative risks are against the controls, unless you ask for others.
+the cases, and relative risks are against the controls, unless you ask for others. The
+fit's pattern has both, with the type as its only mark.
 }
 }
 
@@ -31,13 +32,14 @@ All types share the baseline and the field. Each adds a level and a smooth field
 the variance \code{type_variance} and the range \code{type_range}. If the types lie alike, that variance
 shrinks towards 0, and the ratio is flat. A rare type thus borrows the shape of the others.
 
-The own fields have a Matérn covariance of smoothness 3/2. They are estimated on every third
-pixel, so they miss differences within a shorter distance; lower \code{eps} to see those. They average
-to 0 over all events, so \code{phi}, \code{sigma2} and the slopes describe all events together.
+The own fields have a Matérn covariance of smoothness 3/2. They are estimated on about every
+fourth pixel, so they miss differences over shorter distances; lower \code{eps} to see those. They
+average to 0 over all events, so \code{phi}, \code{sigma2} and the slopes describe all events together.
 
 The types share their slopes, unless the formula has an interaction with the column of the types,
 as in \code{~ distance * actor}. The coefficient \code{distance:actorB} is then B's slope less that of the
-first type. Unlike in \code{glm()}, \code{distance} stays the slope of all events together.
+first type. Unlike in \code{glm()}, \code{distance} stays the slope of all events together. \code{summary()}
+lists each type's own slope, and \code{plot(fit, "effects")} draws it.
 
 Each type may be snapped at its own rate. If the precision is modelled, each gets its own
 intercept there, and they share its slopes.
@@ -48,10 +50,13 @@ intercept there, and they share its slopes.
 In \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, \code{\link[=exceedance]{exceedance()}} and \code{plot()}, \code{group} picks a type and \code{versus} the
 types to divide it by. Each is first divided by its own total, so a ratio of 1 means that the
 types are mixed as they are in the whole window. This is the relative risk of \code{sparr::risk()}.
-Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal.
+Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal. The map
+of a ratio is smooth. Expected counts take the ratio as constant over about four pixels each
+way, so a type's own map can show steps where the mix changes sharply.
 
 Without \code{group}, \code{predict()} and \code{exceedance()} are of all events together, and \code{plot()} draws a
-panel for each type, on one scale. \code{summary()} says whether the types differ, and where.
+panel for each type, on one scale. \code{group = NA} always means all events together. \code{summary()}
+says whether the types differ, and where.
 
 \code{\link[=impute_locations]{impute_locations()}} moves each event by the map of its own type, and
 \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} gives patterns with types. \code{\link[=cross_validate]{cross_validate()}} scores each event by the

@@ -40,9 +40,8 @@ population, the default is that offset, which makes the risk one per head. \code
 
 \item{data}{The covariates of \code{lambda}, as in \code{\link[=fit_field]{fit_field()}}. The default is \code{regions}.}
 
-\item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
-are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
+\item{time}{The dates for those periods: the name of a column, or a vector. By default they are
+found by \code{\link[=event_dates]{event_dates()}}.}
 
 \item{title}{String.}
 

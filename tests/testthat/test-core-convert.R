@@ -21,6 +21,7 @@ tour <- quote({
     predict(field, sf::st_as_sfc(X$window))$count, simulate(field, field = "new"),
     predict(field, sf::st_sfc(sf::st_point(c(-4, 0))))$intensity,
     predict(update(field, by = rep_len(1:2, X$n)), versus = 2), cross_validate(field, folds = 2),
+    cross_validate(update(field, time = rep_len(1:4, X$n)), method = "future", folds = 1),
     k_snapped(X, 1, level = 0.9)$hi, test_clustering(X, 1, nsim = 19)$p_value,
     test_labelling(X, 1, from = 1, to = 2, type = rep_len(1:2, X$n), nsim = 19)$p_value,
     near_repeat(dated, 1, nsim = 19)$ratio, coef(fit_spacetime(dated, 1, nsim = 19)),

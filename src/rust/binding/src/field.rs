@@ -8,7 +8,7 @@ use spatmmc_core::estimators::field::{
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::composition::composition_to_r;
+use crate::composition::{composition_to_r, spans_in};
 use crate::estimators::diagnosis_name;
 use crate::geometry::points_to_r;
 use crate::lists::{self, Fields, FromR, list_to_r, read, read_each, tagged};
@@ -53,7 +53,11 @@ impl FromR for Baseline {
             offsets: fields.numbers("offsets")?,
             trend: fields.child("trend")?,
             precision: fields.child("precision")?,
-            strata: Strata { labels: fields.strings("labels")?, slopes: fields.child("own")? },
+            strata: Strata {
+                labels: fields.strings("labels")?,
+                slopes: fields.child("own")?,
+                spans: spans_in(&fields.numbers("spans")?),
+            },
         })
     }
 }
@@ -182,10 +186,23 @@ fn rs_hold_out(pattern: Robj, snapping: Robj, scored: Robj, field: Robj, folds: 
     })
 }
 
+// They count from 1, and an event that is in none has 0.
+#[extendr]
+fn rs_units_of_events(pattern: Robj, snapping: Robj, field: Robj, units: Robj) -> Robj {
+    guard(|| {
+        let recorded = recorded(borrow(&pattern)?, &snapping)?;
+        let (field, partition) = (read::<LatentField>(&field)?, read(&units)?);
+        let found =
+            compute(|| Units { partition, block: 0.0 }.of_events(&recorded, &field.baseline));
+        Ok(found.iter().map(|it| it.map_or(0, |unit| unit as i32 + 1)).collect_robj())
+    })
+}
+
 extendr_module! {
     mod field;
     fn rs_field_parameters;
     fn rs_survey;
     fn rs_fit_field;
     fn rs_hold_out;
+    fn rs_units_of_events;
 }

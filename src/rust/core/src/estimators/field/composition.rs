@@ -7,6 +7,7 @@
 use ndarray::Array1;
 
 use super::ground::baseline::Surface;
+use super::ground::calendar::Span;
 use super::ground::cover::{Cover, combined};
 use super::ground::detail::Detail;
 use super::ground::grid::Grid;
@@ -15,6 +16,7 @@ use super::ground::tiles::Tiles;
 use super::likelihood::counts::Counts;
 use super::maps::{Maps, Summary};
 use super::model::contrasts::Contrasts;
+use super::parts::change::Change;
 use super::parts::own_field::Smooth;
 use super::sampling::OfStrata;
 use crate::geometry::Pixels;
@@ -28,12 +30,14 @@ pub struct Stratum {
     pub nodes: Maps,
     /// For each column, its slope in each map.
     pub slopes: Vec<Vec<f64>>,
-    /// The events that each map expects of it.
+    /// The events that each map expects of it; for a period, of the whole one.
     pub totals: Vec<f64>,
     /// Its baseline over that of all events, where its columns are 0.
     pub share: f64,
     /// What it adds to the log odds of being snapped.
     pub shift: f64,
+    /// If it is a period.
+    pub span: Option<Span>,
 }
 
 /// The strata of a fit.
@@ -47,7 +51,19 @@ pub struct Composition {
     pub weights: Vec<f64>,
     /// None, if the events are not in strata.
     pub strata: Vec<Stratum>,
+    /// For each map, if the strata are periods.
+    pub changes: Vec<Change>,
 }
+
+impl Stratum {
+    /// The share of it that is in the maps of all events.
+    fn observed(&self) -> f64 {
+        self.span.map_or(1.0, |span| span.observed)
+    }
+}
+
+/// Some strata, each with what its events are to be multiplied by in each draw.
+type Mixture<'a> = Vec<(&'a Stratum, Vec<f64>)>;
 
 /// Adds the field with some values at the nodes to a value for each place.
 type Interpolation = Box<dyn Fn(&[f32], &mut [f32]) + Sync>;
@@ -59,6 +75,35 @@ struct Ground {
     of_rows: Vec<usize>,
     columns: Vec<Cover>,
     interpolate: Interpolation,
+}
+
+impl Ground {
+    /// For each draw and each row, the log of the first mixture's intensity over the second's.
+    fn log_ratios(&self, mixtures: [Mixture; 2]) -> Vec<Vec<f32>> {
+        map_with(&Vec::from_iter(0..mixtures[0][0].1.len()), |(): &mut (), &draw| {
+            let [above, below] = mixtures.each_ref().map(|mixture| self.sum(mixture, draw));
+            let logs = Vec::from_iter(above.iter().zip(below).map(|(a, b)| a.ln() - b.ln()));
+            self.of_rows.iter().map(|&place| logs[place]).collect()
+        })
+    }
+
+    fn sum(&self, mixture: &Mixture, draw: usize) -> Vec<f32> {
+        /// Leaves room to multiply by any number of events.
+        const MOST_LOG: f32 = 60.0;
+        let mut sums = vec![0.0; self.count];
+        for (Stratum { nodes, slopes, totals, .. }, weights) in mixture {
+            let values = (0..nodes.inside.len()).map(|node| nodes.log(node, draw) as f32);
+            let mut factors = vec![0.0; self.count];
+            (self.interpolate)(&Vec::from_iter(values), &mut factors);
+            for (column, slopes) in self.columns.iter().zip(slopes) {
+                let slope = slopes[draw] as f32;
+                column.iter().for_each(|&(place, x)| factors[place as usize] += slope * x);
+            }
+            factors.iter_mut().for_each(|log| *log = exp(log.min(MOST_LOG)));
+            add_scaled(&mut sums, (weights[draw] * totals[draw]) as f32, &factors);
+        }
+        sums
+    }
 }
 
 impl Composition {
@@ -73,13 +118,17 @@ impl Composition {
         let columns = surface.means_of(&surface.baseline.strata.slopes);
         let dense = |k: usize| combined(&columns[k..=k], &[1.0], frame.count());
         let columns = Vec::from_iter((0..columns.len()).map(dense));
-        let mut all = Self { frame, columns, weights: Vec::new(), strata: Vec::new() };
+        let changes = draws.iter().filter_map(|draw| draw.change).collect();
+        let mut all = Self { frame, columns, weights: Vec::new(), strata: Vec::new(), changes };
         let Some(strata) = &counts.strata else { return all };
         let grid = all.grid();
         all.weights
             .extend((0..frame.count()).map(|k| f64::from(strata.pixel_weights[grid.place(k)])));
         let weights = strata.weights();
-        let (smooth, contrasts) = (Smooth::new(Nodes::on(grid)), Contrasts::new(&weights));
+        let spans = &surface.baseline.strata.spans;
+        let whole_time: f64 = spans.iter().map(|span| span.duration * span.observed).sum();
+        let (smooth, contrasts) =
+            (Smooth::new(Nodes::on(grid, weights.len())), Contrasts::new(&weights));
         for (index, events) in strata.each.iter().map(|own| own.total).enumerate() {
             let fields = map_with(draws, |scratch, draw| {
                 let mean: f64 = draw.expected.iter().zip(&weights).map(|(x, w)| w * x.ln()).sum();
@@ -90,7 +139,10 @@ impl Composition {
             let log = |node: usize, draw: usize| f64::from(fields[draw].0[node]) + fields[draw].1;
             let slopes = Vec::from_iter(draws.iter().map(|draw| contrasts.of(index, &draw.slopes)));
             let of_column = |k: usize| slopes.iter().map(|draw| f64::from(draw[k])).collect();
+            let span = spans.get(index).copied();
+            let observed = span.map_or(1.0, |span| span.observed);
             let mut stratum = Stratum {
+                span,
                 nodes: Maps::new(
                     (0..nodes.count()).collect(),
                     Detail::even(nodes),
@@ -98,20 +150,22 @@ impl Composition {
                     &log,
                 ),
                 slopes: (0..all.columns.len()).map(of_column).collect(),
-                totals: draws.iter().map(|draw| draw.totals[index]).collect(),
+                totals: draws.iter().map(|draw| draw.totals[index] / observed).collect(),
                 share: 1.0,
                 shift: draws.iter().filter_map(|draw| draw.shifts.get(index)).sum::<f64>()
                     / draws.len() as f64,
             };
             let shares = all.baseline_shares(&stratum, &total.maps);
             let expected = shares.iter().zip(&total.baseline).zip(&total.areas);
+            // Periods share one baseline, so that a relative risk shows a change of level too.
+            let events = span.map_or(events, |span| counts.total * span.duration / whole_time);
             stratum.share = events / expected.map(|((a, b), c)| a * b * c).sum::<f64>();
             all.strata.push(stratum);
         }
         all
     }
 
-    fn grid(&self) -> Grid {
+    pub(super) fn grid(&self) -> Grid {
         Grid::around(self.frame)
     }
 
@@ -129,38 +183,32 @@ impl Composition {
         self.parents(maps).into_iter().map(|pixel| stratum.share * log(pixel).exp()).collect()
     }
 
-    fn nodes(&self) -> Nodes {
+    pub(super) fn nodes(&self) -> Nodes {
         let Pixels { columns, rows, .. } = self.strata[0].nodes.pixels();
         Nodes::with(self.grid().whole, columns, rows)
     }
 
-    /// For each draw and each row of the `ground`, the log of the intensity of the first of two `sets`
-    /// of strata over that of the second. If it `is_relative`, each is first divided by its total.
-    fn log_ratios(&self, ground: &Ground, sets: [&[usize]; 2], is_relative: bool) -> Vec<Vec<f32>> {
-        /// Leaves room to multiply by any number of events.
-        const MOST_LOG: f32 = 60.0;
-        let (nodes, draws) = (self.strata[0].nodes.inside.len(), self.strata[0].totals.len());
-        map_with(&Vec::from_iter(0..draws), |(): &mut (), &draw| {
-            let mut sums = [(); 2].map(|()| vec![0.0; ground.count]);
-            for (index, stratum) in self.strata.iter().enumerate() {
-                if !sets.iter().any(|set| set.contains(&index)) {
-                    continue;
-                }
-                let values = (0..nodes).map(|node| stratum.nodes.log(node, draw) as f32);
-                let mut factors = vec![0.0; ground.count];
-                (ground.interpolate)(&Vec::from_iter(values), &mut factors);
-                for (column, slopes) in ground.columns.iter().zip(&stratum.slopes) {
-                    let slope = slopes[draw] as f32;
-                    column.iter().for_each(|&(place, x)| factors[place as usize] += slope * x);
-                }
-                factors.iter_mut().for_each(|log| *log = exp(log.min(MOST_LOG)));
-                for (sums, set) in sums.iter_mut().zip(sets).filter(|it| it.1.contains(&index)) {
-                    let total: f64 = set.iter().map(|&k| self.strata[k].totals[draw]).sum();
-                    let weight = stratum.totals[draw] / if is_relative { total } else { 1.0 };
-                    add_scaled(sums, weight as f32, &factors);
-                }
-            }
-            ground.of_rows.iter().map(|&place| sums[0][place].ln() - sums[1][place].ln()).collect()
+    /// These `strata`, each with a `weight` in each draw.
+    fn mixture(&self, strata: &[usize], weight: &dyn Fn(&Stratum, usize) -> f64) -> Mixture<'_> {
+        let strata = strata.iter().map(|&index| &self.strata[index]);
+        strata.map(|it| (it, (0..it.totals.len()).map(|draw| weight(it, draw)).collect())).collect()
+    }
+
+    /// What the maps of all events have.
+    fn observed(&self) -> Mixture<'_> {
+        let strata = (0..self.strata.len()).filter(|&index| self.strata[index].observed() > 0.0);
+        self.mixture(&Vec::from_iter(strata), &|stratum, _| stratum.observed())
+    }
+
+    /// For each draw, the log of the factor by which a new `stratum` would exceed its total.
+    pub(super) fn log_excesses(&self, total: &Summary, stratum: &Stratum) -> Vec<f64> {
+        let own = vec![(stratum, stratum.totals.iter().map(|total| total.recip()).collect())];
+        let logs = self.on_tiles(&total.maps).log_ratios([own, self.observed()]);
+        map_with(&Vec::from_iter(0..logs.len()), |(): &mut (), &draw| {
+            let events = |(row, area): (usize, &f64)| {
+                area * (total.maps.log(row, draw) + f64::from(logs[draw][row])).exp()
+            };
+            total.areas.iter().enumerate().map(events).sum::<f64>().ln()
         })
     }
 
@@ -192,8 +240,8 @@ impl Composition {
 
     /// The part of the `total` that is in these strata.
     pub fn part_of(&self, total: &Summary, strata: &[usize]) -> Summary {
-        let (maps, all) = (&total.maps, Vec::from_iter(0..self.strata.len()));
-        let logs = self.log_ratios(&self.on_tiles(maps), [strata, &all], false);
+        let (maps, own) = (&total.maps, self.mixture(strata, &|_, _| 1.0));
+        let logs = self.on_tiles(maps).log_ratios([own, self.observed()]);
         let log = |row: usize, draw: usize| maps.log(row, draw) + f64::from(logs[draw][row]);
         let mut part = Summary { maps: maps.like(maps.detail.clone(), &log), ..total.clone() };
         // The total's moments rest on more draws than are kept, which only say what share is taken.
@@ -219,11 +267,16 @@ impl Composition {
         part
     }
 
-    /// The density of some strata over that of others, on the pixels of the `total`. Its `mean` is
-    /// the geometric one, so that the reverse ratio has the reciprocal, and its `baseline` is 1.
+    /// The density of some types over that of others, or the rate in some periods over that in
+    /// others, on the pixels of the `total`. Its `mean` is the geometric one, so that the reverse
+    /// ratio has the reciprocal, and its `baseline` is 1.
     pub fn ratio(&self, total: &Summary, strata: [&[usize]; 2]) -> Summary {
-        let (maps, logs) =
-            (&total.maps, self.log_ratios(&self.on_pixels(&total.maps), strata, true));
+        let size = |it: &Stratum, draw: usize| it.span.map_or(it.totals[draw], |it| it.duration);
+        let mixtures = strata.map(|set| {
+            let total = |draw| set.iter().map(|&k| size(&self.strata[k], draw)).sum::<f64>();
+            self.mixture(set, &|_, draw| total(draw).recip())
+        });
+        let (maps, logs) = (&total.maps, self.on_pixels(&total.maps).log_ratios(mixtures));
         let mean_log = |row: usize| {
             logs.iter().map(|draw| f64::from(draw[row])).sum::<f64>() / logs.len() as f64
         };

@@ -10,7 +10,8 @@
 //! within them: in the [`catchments`] of named places, in busy pixels ([`refined`]), and in the
 //! cells of events whose [`vagueness`] depends on place.
 //!
-//! Events can be in strata, such as types, which share the field and differ by a [`composition`].
+//! Events can be in strata, types or periods, which share the field and differ by a
+//! [`composition`]. Periods have a [`forecast`].
 //!
 //! A fit's slopes are those given the field, and [`marginal`] has those without it. [`validation`]
 //! fits again with some events held out.
@@ -18,6 +19,7 @@
 mod catchments;
 mod choice;
 mod composition;
+mod forecast;
 mod ground;
 mod likelihood;
 mod maps;
@@ -36,11 +38,13 @@ mod validation;
 pub use choice::{Listed, Parts};
 pub use composition::{Composition, Stratum};
 pub use ground::baseline::{Baseline, Strata};
+pub use ground::calendar::Span;
 pub use ground::design::{Coefficient, Column, Design, Penalty};
 pub use ground::detail::Detail;
 pub use ground::pieces::{Pieces, Survey};
 pub use maps::{Maps, Summary};
 pub use model::parameters::{Parameter, Prior};
+pub use parts::change::Change;
 pub use refined::Refined;
 pub use result::FieldFit;
 pub use sampling::Quantity;
@@ -92,8 +96,9 @@ impl LatentField {
         recorded.pattern().check_has_pairs()?;
         let Baseline { pieces, trend, precision, strata, .. } = &self.baseline;
         let entries: usize = trend.columns.iter().chain(&precision.columns).map(Vec::len).sum();
-        let bytes_per_pixel = (10 + 2 * strata.labels.len()) * sampling::MAPS
-            + (400 + 150 * strata.labels.len()) * self.run.chains;
+        // More strata than this have coarser nodes, and so need no more room.
+        let own = strata.labels.len().min(20);
+        let bytes_per_pixel = (10 + own) * sampling::MAPS + (400 + 150 * own) * self.run.chains;
         let bytes = at_once * (bytes_per_pixel * pieces.pixels.count() + 16 * entries);
         check_memory(bytes as f64, "Raise `eps`.")?;
         Ok(self.parts.settle(&Data { recorded, baseline: &self.baseline }))

@@ -4,6 +4,7 @@
 //! bias its slope. So the terms at pilot slopes join the offset, on the [`Pieces`], and only the
 //! small difference from those slopes is blurred.
 
+use super::calendar::Span;
 use super::cover::{Cover, SAMPLES};
 use super::design::{Column, Design};
 use super::detail::Detail;
@@ -27,13 +28,15 @@ pub struct Baseline {
     pub strata: Strata,
 }
 
-/// An event's stratum is its type in the pattern.
+/// An event's stratum is its type in the pattern, or else its time.
 #[derive(Debug, Clone, Default)]
 pub struct Strata {
     /// What ends the names of each one's coefficients. There are none, or at least two.
     pub labels: Vec<String>,
     /// The terms on which each has slopes of its own. They have no penalty.
     pub slopes: Design,
+    /// One for each, if they are periods.
+    pub spans: Vec<Span>,
 }
 
 /// A baseline at some slopes. Its values have a mean of 1 over the window.

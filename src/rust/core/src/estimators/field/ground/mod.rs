@@ -1,6 +1,7 @@
 //! The pixels of a field, and what is known on them before any event is counted.
 
 pub(super) mod baseline;
+pub(super) mod calendar;
 pub(super) mod cover;
 pub(super) mod design;
 pub(super) mod detail;

@@ -5,8 +5,10 @@ use crate::geometry::Pixels;
 use crate::numeric::simd::single::{add_scaled, zeros};
 use crate::spatial::gaussian_field::cosine::fast_length;
 
-/// The most pixels from one node to the next.
-const SPACING: usize = 4;
+/// The most pixels from one node to the next, unless there are many strata.
+const SPACING: f64 = 4.0;
+/// The nodes of all strata together are then about this many for each pixel.
+const NODES_PER_PIXEL: f64 = 1.3;
 
 pub(crate) struct Nodes {
     /// They are the centres of these, which span the whole grid.
@@ -17,8 +19,10 @@ pub(crate) struct Nodes {
 }
 
 impl Nodes {
-    pub fn on(Grid { whole, .. }: Grid) -> Self {
-        let [columns, rows] = [whole.columns, whole.rows].map(|n| fast_length(n.div_ceil(SPACING)));
+    pub fn on(Grid { whole, .. }: Grid, strata: usize) -> Self {
+        let spacing = (strata as f64 / NODES_PER_PIXEL).sqrt().max(SPACING);
+        let [columns, rows] =
+            [whole.columns, whole.rows].map(|n| fast_length((n as f64 / spacing).ceil() as usize));
         Self::with(whole, columns, rows)
     }
 

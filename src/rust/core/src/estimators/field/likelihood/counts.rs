@@ -8,32 +8,16 @@
 //!
 //! The overall [`Level`] has a flat prior, and so can be integrated out.
 
+use super::events::{Level, Snapped, events_in};
 use super::rates::{FINE, Layers, Rates, VAGUE};
-use super::regions::{Region, Shares, main_cells, overall, regions_of};
-use super::strata::{Events, Stratified};
-use crate::estimators::field::ground::baseline::Surface;
+use super::regions::{Shares, main_cells, overall, regions_of};
+use super::strata::Stratified;
+use crate::estimators::field::ground::baseline::{Strata, Surface};
+use crate::estimators::field::ground::calendar::counts_by_period;
 use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised, zeros};
 use crate::procedures::snapping::Recorded;
-
-/// The events that are known only to one region.
-pub(crate) struct Snapped {
-    /// Its pixels in the whole grid, weighted by their exposure within it.
-    pub cover: Cover,
-    pub events: f32,
-    /// [`FINE`] or [`VAGUE`].
-    pub kind: usize,
-}
-
-/// How the sampler treats the level of the intensity.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Level {
-    /// It then need not keep up with the field's variance, which would slow the covariance down.
-    Integrated,
-    /// As a part of η. A nugget needs that, since its coordinates tie each pile to a value.
-    Sampled,
-}
 
 /// Each vector is on the whole grid.
 pub(crate) struct Counts {
@@ -43,7 +27,7 @@ pub(crate) struct Counts {
     /// The share of each pixel that is in the window, times its baseline.
     pub exposures: Vec<f32>,
     /// The same for each kind of event. They differ where only one kind was held out.
-    pub(super) of_kinds: [Vec<f32>; 2],
+    of_kinds: [Vec<f32>; 2],
     pub snapped: Vec<Snapped>,
     pub total: f64,
     pub level: Level,
@@ -53,7 +37,7 @@ pub(crate) struct Counts {
     pub cells: Vec<Cover>,
     /// The events of each stratum, if there are any. The rest then has all of them together.
     pub strata: Option<Stratified>,
-    pub(super) has_precision: bool,
+    has_precision: bool,
     regions: [CoverMatrix; 2],
 }
 
@@ -104,10 +88,20 @@ impl Counts {
             has_precision,
             snapped,
         };
-        let strata = 0..surface.baseline.strata.labels.len();
-        if !strata.is_empty() {
-            let each = strata.map(|k| events_in(&regions, recorded.counts_of_type(k), grid));
-            counts.strata = Some(Stratified::new(each.collect(), surface, &counts, &masses));
+        let Strata { labels, spans, .. } = &surface.baseline.strata;
+        if !labels.is_empty() {
+            let each = match spans.len() {
+                0 => (0..labels.len()).map(|kind| recorded.counts_of_type(kind)).collect(),
+                count => counts_by_period(recorded, count),
+            };
+            let each = each.into_iter().map(|counts| events_in(&regions, counts, grid));
+            let grounds: &[&[f32]] = match has_precision {
+                true => &[&counts.of_kinds[FINE], &counts.of_kinds[VAGUE], &masses, &masses],
+                false => &[&counts.exposures],
+            };
+            let (regions, spread) = (&counts.snapped, counts.spread_events());
+            counts.strata =
+                Some(Stratified::new(each.collect(), regions, spread, grounds, surface));
         }
         counts
     }
@@ -204,7 +198,7 @@ impl Counts {
         };
         let of_placed = dot(&self.exact, &rates.layers.eta) + of_chances(FINE) + of_chances(VAGUE);
         if let Some(strata) = &self.strata {
-            return of_placed + strata.value(self, rates);
+            return of_placed + strata.value(self.level, rates);
         }
         let of_regions = |kind: usize| {
             let events = of_kind(&self.snapped, kind).map(|region| region.events);
@@ -223,7 +217,7 @@ impl Counts {
         by.eta.fill(0.0);
         by.logits.fill(0.0);
         if let Some(strata) = &self.strata {
-            strata.score(self, rates, by);
+            strata.score(self.level, rates, by);
             return self.finish_score(rates, 0.0, by);
         }
         for kind in [FINE, VAGUE] {
@@ -275,26 +269,6 @@ impl Counts {
                 }
             },
         );
-    }
-}
-
-/// Those with these `counts` in the `regions`.
-fn events_in(regions: &[Region], counts: impl IntoIterator<Item = f64>, grid: Grid) -> Events {
-    let (mut placed, mut snapped) = ([(); 2].map(|()| vec![0.0; grid.frame.count()]), Vec::new());
-    let mut total = 0.0;
-    for (Region { cover, kind, free }, count) in regions.iter().zip(counts) {
-        let (events, mass) = (free * count, cover.iter().map(|it| it.1).sum::<f32>());
-        for &(pixel, part) in cover {
-            placed[*kind][pixel as usize] += (count - events) * f64::from(part / mass);
-        }
-        snapped.extend((*free > 0.0).then_some(events as f32));
-        total += count;
-    }
-    let sparse = |counts: Vec<f32>| (0..).zip(counts).filter(|it| it.1 > 0.0).collect();
-    Events {
-        total,
-        placed: placed.map(|counts| sparse(grid.pad(counts))),
-        snapped: sparse(snapped),
     }
 }
 

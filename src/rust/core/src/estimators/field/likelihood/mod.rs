@@ -3,6 +3,7 @@
 //! Nothing here knows which parts make up that intensity.
 
 pub(super) mod counts;
+pub(super) mod events;
 pub(super) mod patches;
 pub(super) mod rates;
 pub(super) mod regions;

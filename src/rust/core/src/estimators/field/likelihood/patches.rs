@@ -6,9 +6,10 @@ use std::collections::{BTreeMap, BinaryHeap};
 use ndarray::Array1;
 
 use super::counts::Counts;
+use super::events::Events;
 use super::rates::{Layer, VAGUE};
 use super::sites::Sites;
-use super::strata::{Events, Stratified};
+use super::strata::Stratified;
 use crate::estimators::field::ground::cover::{Cover, weighted_sum};
 use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::order::sort_by_number;

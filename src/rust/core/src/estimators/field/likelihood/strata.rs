@@ -11,22 +11,13 @@
 
 use std::ops::Range;
 
-use super::counts::{Counts, Level};
+use super::events::{Events, Level, Snapped};
 use super::rates::{FINE, Layers, Rates, VAGUE};
 use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::cover::Cover;
 use crate::estimators::field::ground::nodes::Nodes;
 use crate::estimators::field::ground::tiles::Tiles;
 use crate::numeric::simd::single::{BLOCK, add_scaled, dot, exp, sum, vectorised};
-
-/// The events of one stratum.
-pub(crate) struct Events {
-    pub total: f64,
-    /// For each kind, those that are known to their pixel of the whole grid.
-    pub placed: [Cover; 2],
-    /// The others, by their index in [`Counts::snapped`].
-    pub snapped: Cover,
-}
 
 /// The intensity of each kind is added up into the *sums*. They start with four sets that have one
 /// for each tile: over each kind's exposure, and then over all ground. Then come the *links*, each
@@ -40,7 +31,8 @@ pub(crate) struct Stratified {
     pub tiles: Tiles,
     /// For each kind: a pixel, a sum, and the weight of the one in the other.
     entries: [Vec<(u32, u32, f32)>; 2],
-    /// For each region, its links; and for each sum, its tile.
+    /// For each region, its kind and its links; and for each sum, its tile.
+    kinds: Vec<usize>,
     links: Vec<Range<usize>>,
     tile_of: Vec<u32>,
     /// For each kind, the placed events by stratum and tile.
@@ -48,28 +40,30 @@ pub(crate) struct Stratified {
 }
 
 impl Stratified {
-    /// `counts` has all events together, and `masses` are its exposures with nothing held out.
-    pub fn new(each: Vec<Events>, surface: &Surface, counts: &Counts, masses: &[f32]) -> Self {
+    /// `spread` has the events of all strata by pixel. The `grounds` are those of the sets of sums.
+    /// Unless the precision is modelled, there is only the first.
+    pub fn new(
+        each: Vec<Events>,
+        regions: &[Snapped],
+        spread: Vec<f32>,
+        grounds: &[&[f32]],
+        surface: &Surface,
+    ) -> Self {
         /// What a whole pixel weighs in its tile, without any event.
         const LEAST_WEIGHT: f32 = 0.1;
-        let (grid, mut weights) = (surface.pieces.grid(), counts.spread_events());
+        let (grid, mut weights) = (surface.pieces.grid(), spread);
         add_scaled(&mut weights, LEAST_WEIGHT, &grid.pad(surface.shares.iter().copied()));
         let columns = surface.means_of(&surface.baseline.strata.slopes);
         let columns = Vec::from_iter(columns.iter().map(|column| grid.placed(column)));
-        let tiles = Tiles::new(&Nodes::on(grid), &weights, &columns);
+        let tiles = Tiles::new(&Nodes::on(grid, each.len()), &weights, &columns);
 
         let (stride, mut entries) = (tiles.stride(), [Vec::new(), Vec::new()]);
-        let [fine, vague] = &counts.of_kinds;
-        let grounds: &[&[f32]] = match counts.has_precision {
-            true => &[fine, vague, masses, masses],
-            false => &[&counts.exposures],
-        };
         for (set, ground) in grounds.iter().enumerate() {
             let entry = |(pixel, &x)| (pixel, tiles.of(pixel) + (set * stride) as u32, x);
             entries[set % 2].extend((0..).zip(*ground).filter(|it| *it.1 > 0.0).map(entry));
         }
         let (mut links, mut tile_of) = (Vec::new(), vec![0; 4 * stride]);
-        for region in &counts.snapped {
+        for region in regions {
             let start = tile_of.len();
             tile_of.extend(tiles.pooled(&region.cover).into_iter().map(|it| it.0));
             let link = |pixel| start + tile_of[start..].partition_point(|&k| k < tiles.of(pixel));
@@ -80,18 +74,33 @@ impl Stratified {
         let mut placed = [(); 2].map(|()| vec![0.0; each.len() * stride]);
         for (index, events) in each.iter().enumerate() {
             for kind in [FINE, VAGUE] {
-                let own = &mut placed[if counts.has_precision { kind } else { FINE }];
+                let own = &mut placed[if grounds.len() > 1 { kind } else { FINE }];
                 for (tile, count) in tiles.pooled(&events.placed[kind]) {
                     own[index * stride + tile as usize] += count;
                 }
             }
         }
-        Self { each, columns, pixel_weights: weights, tiles, entries, links, tile_of, placed }
+        let kinds = regions.iter().map(|region| region.kind).collect();
+        Self {
+            kinds,
+            each,
+            columns,
+            pixel_weights: weights,
+            tiles,
+            entries,
+            links,
+            tile_of,
+            placed,
+        }
+    }
+
+    fn total(&self) -> f64 {
+        self.each.iter().map(|stratum| stratum.total).sum()
     }
 
     /// Each stratum's share of the events.
     pub fn weights(&self) -> Vec<f64> {
-        let total: f64 = self.each.iter().map(|stratum| stratum.total).sum();
+        let total = self.total();
         self.each.iter().map(|stratum| stratum.total / total).collect()
     }
 
@@ -155,7 +164,7 @@ impl Stratified {
     }
 
     /// The log-likelihood, but for what the placed events say of the shared rates.
-    pub(super) fn value(&self, counts: &Counts, rates: &Rates) -> f64 {
+    pub(super) fn value(&self, shared: Level, rates: &Rates) -> f64 {
         let log = |count: f32, value: f32| f64::from(count) * f64::from(value).ln();
         let of_placed = |kind: usize| {
             let placed = self.placed[kind].iter().zip(rates.factors[kind].iter());
@@ -165,22 +174,22 @@ impl Stratified {
         let mut value: f64 = rates.kinds().map(of_placed).sum();
         for (index, events) in self.each.iter().enumerate() {
             for &(region, count) in &events.snapped {
-                let kind = rates.told_apart(counts.snapped[region as usize].kind);
+                let kind = rates.told_apart(self.kinds[region as usize]);
                 let factors = &rates.factors[kind][self.span(index)];
                 value += log(count, self.in_region(region as usize, &rates.sums, factors));
             }
             value -= events.total * expected[index].ln();
         }
         let mean = self.mean_of(&expected);
-        value + if counts.level == Level::Sampled { counts.total * mean.ln() - mean } else { 0.0 }
+        value + if shared == Level::Sampled { self.total() * mean.ln() - mean } else { 0.0 }
     }
 
     /// Its gradient in the strata's layers. That in the shared intensity of each kind is added to
     /// [`Layers::of_kind`].
-    pub(super) fn score(&self, counts: &Counts, rates: &Rates, by: &mut Layers) {
+    pub(super) fn score(&self, shared: Level, rates: &Rates, by: &mut Layers) {
         let (expected, stride) = (self.expected(rates), self.tiles.stride());
-        let tie = match counts.level {
-            Level::Sampled => 1.0 / counts.total - 1.0 / self.mean_of(&expected),
+        let tie = match shared {
+            Level::Sampled => 1.0 / self.total() - 1.0 / self.mean_of(&expected),
             Level::Integrated => 0.0,
         };
         let (mut by_sums, mut by_factors) = (vec![0.0; rates.sums.len()], vec![0.0; 2 * stride]);
@@ -189,7 +198,7 @@ impl Stratified {
             let factors = |kind: usize| &rates.factors[kind][self.span(index)];
             by_factors.fill(0.0);
             for &(region, count) in &self.each[index].snapped {
-                let kind = rates.told_apart(counts.snapped[region as usize].kind);
+                let kind = rates.told_apart(self.kinds[region as usize]);
                 let (factors, links) = (factors(kind), self.links[region as usize].clone());
                 let amount = count / self.in_region(region as usize, &rates.sums, factors);
                 let by_factors = &mut by_factors[self.span(kind)];

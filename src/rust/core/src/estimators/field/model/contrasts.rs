@@ -4,29 +4,35 @@
 //! about that of all events together, and a rare stratum borrows nearly all of it. Taking off the
 //! mean leaves one set of effects fewer than there are strata: the *contrasts*.
 
+use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::term::Basis;
 use crate::estimators::field::likelihood::patches::Patch;
-use crate::numeric::simd::single::{Aligned, add_scaled, zeros};
+use crate::numeric::simd::single::{
+    Aligned, BLOCK, add_scaled, blocks, blocks_mut, each, vectorised, zeros,
+};
 use crate::spatial::gaussian_field::cosine::CosineScratch;
+
+/// The weight of one of `count` strata in a `contrast`, before the mean is taken off. The contrasts
+/// are orthonormal, which is all that types need. For periods they go from slow to fast.
+pub(crate) fn cosine(count: usize, contrast: usize, stratum: usize) -> f64 {
+    let angle = PI * (contrast + 1) as f64 * (stratum as f64 + 0.5) / count as f64;
+    (2.0 / count as f64).sqrt() * angle.cos()
+}
 
 /// For each stratum, the weight of each contrast.
 #[derive(Clone)]
 pub(crate) struct Contrasts(pub Vec<Vec<f32>>);
 
 impl Contrasts {
-    /// For strata with these `shares` of the events. They are Helmert's, which are orthonormal.
+    /// For strata with these `shares` of the events.
     pub fn new(shares: &[f64]) -> Self {
-        let helmert = |stratum: usize, last: usize| {
-            let weight = f64::from(stratum < last) - last as f64 * f64::from(stratum == last);
-            weight / ((last * (last + 1)) as f64).sqrt()
-        };
-        let mean =
-            |last: usize| (0..shares.len()).map(|k| shares[k] * helmert(k, last)).sum::<f64>();
-        let row =
-            |k| (1..shares.len()).map(|last| (helmert(k, last) - mean(last)) as f32).collect();
-        Self((0..shares.len()).map(row).collect())
+        let count = shares.len();
+        let mean = |k: usize| (0..count).map(|m| shares[m] * cosine(count, k, m)).sum::<f64>();
+        let means = Vec::from_iter((0..count - 1).map(mean));
+        let row = |m| (0..count - 1).map(|k| (cosine(count, k, m) - means[k]) as f32).collect();
+        Self((0..count).map(row).collect())
     }
 
     pub fn count(&self) -> usize {
@@ -57,24 +63,21 @@ impl Basis for Contrasted {
     }
 
     fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
-        let mut values = vec![0.0; self.stride];
-        for (contrast, effects) in effects.chunks(self.inner.size()).enumerate() {
-            values.fill(0.0);
-            self.inner.predict(effects, &mut values, scratch);
-            for (weights, eta) in self.contrasts.0.iter().zip(eta.chunks_mut(self.stride)) {
-                add_scaled(eta, weights[contrast], &values);
-            }
+        let mut values = zeros(self.contrasts.count() * self.stride);
+        for (values, effects) in
+            values.chunks_mut(self.stride).zip(effects.chunks(self.inner.size()))
+        {
+            self.inner.predict(effects, values, scratch);
         }
+        add_mixed(eta, &self.contrasts.0, &values);
     }
 
     fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch) {
-        let mut sums = vec![0.0; self.stride];
-        for (contrast, effects) in effects.chunks_mut(self.inner.size()).enumerate() {
-            sums.fill(0.0);
-            for (weights, values) in self.contrasts.0.iter().zip(values.chunks(self.stride)) {
-                add_scaled(&mut sums, weights[contrast], values);
-            }
-            self.inner.attribute(&sums, effects, scratch);
+        let mut sums = zeros(self.contrasts.count() * self.stride);
+        let column = |k: usize| self.contrasts.0.iter().map(|weights| weights[k]).collect();
+        add_mixed(&mut sums, &Vec::from_iter((0..self.contrasts.count()).map(column)), values);
+        for (sums, effects) in sums.chunks(self.stride).zip(effects.chunks_mut(self.inner.size())) {
+            self.inner.attribute(sums, effects, scratch);
         }
     }
 
@@ -90,6 +93,38 @@ impl Basis for Contrasted {
         }
         information
     }
+}
+
+/// Adds the product of two matrices: the `weights`, by rows, and the `values`, whose rows follow
+/// each other.
+fn add_mixed(sums: &mut [f32], weights: &[Vec<f32>], values: &[f32]) {
+    /// Sums that are worked on side by side, since each must wait for its own last addition.
+    const TOGETHER: usize = 4;
+    let (sums, values) = (blocks_mut(sums), blocks(values));
+    let width = sums.len() / weights.len();
+    let mut strip = vec![[[0.0; BLOCK]; TOGETHER]; values.len() / width];
+    vectorised(
+        #[inline(always)]
+        || {
+            for start in (0..width).step_by(TOGETHER) {
+                let length = TOGETHER.min(width - start);
+                for (part, row) in strip.iter_mut().zip(values.chunks(width)) {
+                    part[..length].copy_from_slice(&row[start..][..length]);
+                }
+                for (row, weights) in sums.chunks_mut(width).zip(weights) {
+                    let mut totals = [[0.0; BLOCK]; TOGETHER];
+                    for (part, weight) in strip.iter().zip(weights) {
+                        for k in 0..TOGETHER {
+                            totals[k] = each(|lane| totals[k][lane] + weight * part[k][lane]);
+                        }
+                    }
+                    for (sum, total) in row[start..].iter_mut().zip(totals) {
+                        *sum = each(|lane| sum[lane] + total[lane]);
+                    }
+                }
+            }
+        },
+    );
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 //! Where the likelihood integrates the level out, that coefficient is idle and keeps a normal
 //! prior.
 
-use crate::estimators::field::likelihood::counts;
+use crate::estimators::field::likelihood::events;
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Values};
 use crate::estimators::field::model::part::{Form, Part, Setting};
@@ -27,7 +27,7 @@ impl Part for Level {
     fn form(&self, Setting { grid, counts, .. }: &Setting) -> Form {
         let rate = counts.total as f32 / counts.exposures.iter().sum::<f32>();
         let start = rate.ln() * (grid.whole.count() as f32).sqrt();
-        let is_sampled = counts.level == counts::Level::Sampled;
+        let is_sampled = counts.level == events::Level::Sampled;
         Form::Spectrum(Box::new(Constant { start: is_sampled.then_some(start) }))
     }
 }

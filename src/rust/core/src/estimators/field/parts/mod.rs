@@ -1,5 +1,6 @@
 //! The parts that a field can have, one in each file.
 
+pub(super) mod change;
 pub(super) mod clusters;
 mod level;
 mod long_scale;
@@ -23,6 +24,7 @@ pub(super) fn catalogue() -> Vec<Arc<dyn Part>> {
         Arc::new(trend::Trend),
         Arc::new(nugget::Nugget),
         Arc::new(own_field::OwnField),
+        Arc::new(change::ChangingField),
         Arc::new(own_slopes::OwnSlopes),
         Arc::new(precision::Precision),
         Arc::new(precision::PrecisionOfCells),

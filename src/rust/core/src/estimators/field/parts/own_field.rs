@@ -48,36 +48,46 @@ impl Part for OwnField {
     }
 
     fn is_default(&self, Data { baseline, .. }: &Data) -> bool {
-        !baseline.strata.labels.is_empty()
+        !baseline.strata.labels.is_empty() && baseline.strata.spans.is_empty()
     }
 
-    fn form(&self, &Setting { grid, counts, .. }: &Setting) -> Form {
-        let strata = counts.stratified();
-        let (smooth, contrasts) = (Smooth::new(Nodes::on(grid)), Contrasts::new(&strata.weights()));
-        let (nodes, count) = (smooth.nodes.pixels, contrasts.count());
-        let of_contrast = |contrast: usize| {
-            let shifted =
-                move |band: Vec<usize>| band.iter().map(|k| k + contrast * nodes.count()).collect();
-            bands(nodes).into_iter().map(shifted)
-        };
-        Form::Term(Box::new(
-            NormalEffects::new(
-                Arc::new(Contrasted {
-                    contrasts,
-                    inner: Arc::new(OnTiles { smooth, tiles: strata.tiles.clone() }),
-                    stride: strata.tiles.stride(),
-                }),
-                vec![Box::new(Spectrum::new(grid.whole, nodes))],
-                (0..count).flat_map(of_contrast).collect(),
-            )
-            .able_to_vanish(),
-        ))
+    fn form(&self, setting @ &Setting { grid, counts, .. }: &Setting) -> Form {
+        let nodes = Nodes::on(grid, counts.stratified().each.len());
+        on_nodes(setting, Spectrum::new(grid.whole, nodes.pixels))
     }
 
     fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
         let pixels = pieces.grid().whole;
         Some(stationary_drawer(Spectrum::new(pixels, pixels), pixels))
     }
+}
+
+/// A field for each contrast of the strata, whose cosines have this `spectrum`.
+pub(super) fn on_nodes(
+    &Setting { grid, counts, .. }: &Setting,
+    spectrum: impl Variances + 'static,
+) -> Form {
+    let strata = counts.stratified();
+    let smooth = Smooth::new(Nodes::on(grid, strata.each.len()));
+    let (nodes, contrasts) = (smooth.nodes.pixels, Contrasts::new(&strata.weights()));
+    let of_contrast = |contrast: usize| {
+        let shifted =
+            move |band: Vec<usize>| band.iter().map(|k| k + contrast * nodes.count()).collect();
+        bands(nodes).into_iter().map(shifted)
+    };
+    let bands = (0..contrasts.count()).flat_map(of_contrast).collect();
+    let inner = Arc::new(OnTiles { smooth, tiles: strata.tiles.clone() });
+    let basis = Arc::new(Contrasted { contrasts, inner, stride: strata.tiles.stride() });
+    Form::Term(Box::new(
+        NormalEffects::new(basis, vec![Box::new(spectrum)], bands).able_to_vanish(),
+    ))
+}
+
+/// Those of the cosines on the `nodes`, in radians per pixel of the `whole` grid.
+pub(super) fn squared_frequencies(whole: Pixels, nodes: Pixels) -> Aligned {
+    let across = frequencies(whole.columns).take(nodes.columns);
+    let row = |y: f64| across.clone().map(move |x| (x * x + y * y) as f32);
+    Aligned::from_iter(0, frequencies(whole.rows).take(nodes.rows).flat_map(row))
 }
 
 /// The cosines on some nodes.
@@ -121,20 +131,14 @@ impl Basis for OnTiles {
 
 /// The same for any number of fields, whose coefficients follow each other.
 struct Spectrum {
-    /// In radians per pixel of the whole grid.
     frequencies2: Aligned,
     nodes_per_pixel: f64,
 }
 
 impl Spectrum {
     fn new(whole: Pixels, nodes: Pixels) -> Self {
-        let across = frequencies(whole.columns).take(nodes.columns);
-        let row = |y: f64| across.clone().map(move |x| (x * x + y * y) as f32);
         Self {
-            frequencies2: Aligned::from_iter(
-                0,
-                frequencies(whole.rows).take(nodes.rows).flat_map(row),
-            ),
+            frequencies2: squared_frequencies(whole, nodes),
             nodes_per_pixel: nodes.count() as f64 / whole.count() as f64,
         }
     }
@@ -172,7 +176,8 @@ mod tests {
     #[test]
     fn the_nodes_have_the_covariance_of_matern() {
         let grid = Grid::around(Pixels::with_side(Rect::new([0.0, 90.0], [0.0, 120.0]), 1.0));
-        let (smooth, scratch) = (Smooth::new(Nodes::on(grid)), &mut CosineScratch::default());
+        let (smooth, scratch) =
+            (Smooth::new(Nodes::with(grid.whole, 32, 48)), &mut CosineScratch::default());
         let (mut variances, mut effects) =
             (zeros(smooth.nodes.pixels.count()), zeros(smooth.nodes.pixels.count()));
         let values = Values::from_iter([(RANGE, 15.0), (VARIANCE, 2.0)]);

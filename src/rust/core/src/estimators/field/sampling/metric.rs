@@ -13,7 +13,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 
 use crate::estimators::field::ground::cover::CoverMatrix;
-use crate::estimators::field::likelihood::counts::Level;
+use crate::estimators::field::likelihood::events::Level;
 use crate::estimators::field::likelihood::patches::Patch;
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::posterior::{Placed, Posterior, Vector};

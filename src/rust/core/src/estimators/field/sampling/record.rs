@@ -4,8 +4,10 @@ use rand::Rng;
 use rand_distr::Gamma;
 
 use crate::estimators::field::catchments::Catchments;
+use crate::estimators::field::model::parameters::Values;
 use crate::estimators::field::model::part::Model;
 use crate::estimators::field::model::posterior::{Evaluation, Posterior, Vector};
+use crate::estimators::field::parts::change::{self, Change};
 use crate::estimators::field::parts::{own_field, own_slopes};
 use crate::numeric::random::Random;
 use crate::numeric::sampler::{Recorder, Thinned};
@@ -21,6 +23,8 @@ pub(crate) struct OfStrata {
     pub expected: Vec<f64>,
     /// And what it adds to the logits, if there are any.
     pub shifts: Vec<f64>,
+    /// If the strata are periods.
+    pub change: Option<Change>,
 }
 
 pub(crate) struct Record<'a> {
@@ -57,9 +61,14 @@ impl<'a> Record<'a> {
 
     /// The events that a draw expects, and what its shared intensities on the frame are to be
     /// multiplied by. Given the rest, each expected total is gamma, so the levels are drawn afresh.
-    fn draw_levels(&mut self, at: &Evaluation, rng: &mut Random) -> (f64, Vec<f64>) {
+    fn draw_levels(
+        &mut self,
+        at: &Evaluation,
+        values: &Values,
+        rng: &mut Random,
+    ) -> (f64, Vec<f64>) {
         let (counts, layers) = (&self.posterior.counts, &at.rates.layers);
-        // A fold may have no event of a rare type.
+        // A period may have no event, and a fold none of a rare type.
         let mut draw = |events: f64| rng.sample(Gamma::new(events.max(0.5), 1.0).expect("above 0"));
         let Some(strata) = &counts.strata else {
             let total = draw(counts.total);
@@ -74,7 +83,8 @@ impl<'a> Record<'a> {
         }
         let total = totals.iter().sum();
         self.strata.offer(|| OfStrata {
-            field: at.effects_of(own_field::NAME).into(),
+            field: [own_field::NAME, change::NAME].map(|name| at.effects_of(name)).concat(),
+            change: Change::at(values),
             slopes: at.effects_of(own_slopes::NAME).into(),
             shifts: layers.own_logits.iter().step_by(BLOCK).map(|&x| x.into()).collect(),
             totals,
@@ -108,8 +118,8 @@ impl Recorder<Posterior> for Record<'_> {
     /// then their slopes.
     fn record(&mut self, position: &Vector, at: &Evaluation, rng: &mut Random) -> Vec<f64> {
         let Posterior { grid, priors, .. } = self.posterior;
-        let ((total, mut levels), values) =
-            (self.draw_levels(at, rng), priors.values(&position.scores));
+        let values = priors.values(&position.scores);
+        let (total, mut levels) = self.draw_levels(at, &values, rng);
         if !self.catchments.is_empty() {
             let intensity =
                 |(&k, level): (&usize, &f64)| level * f64::from(at.rates.intensities[k]);

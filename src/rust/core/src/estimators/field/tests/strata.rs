@@ -6,7 +6,7 @@ use rand::Rng;
 use rand_distr::StandardNormal;
 
 use super::{LOG_SD, baseline_of, check_momenta, on_islands, share_of_steep_slopes, snapped};
-use crate::data::marks::Marks;
+use crate::data::marks::{Marks, Period};
 use crate::data::pattern::Pattern;
 use crate::estimators::field::likelihood::rates::{Layer, Rates};
 use crate::estimators::field::likelihood::sites::Sites;
@@ -14,7 +14,7 @@ use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::posterior::Posterior;
 use crate::estimators::field::sampling::metric::Metric;
 use crate::estimators::field::sampling::tuning::Tuning;
-use crate::estimators::field::{Baseline, Design, Parts, Prior, Strata};
+use crate::estimators::field::{Baseline, Design, Parts, Prior, Span, Strata};
 use crate::geometry::{Point, Rect, Window};
 use crate::numeric::random::Seed;
 use crate::numeric::sampler::Target;
@@ -33,26 +33,40 @@ struct With {
     slopes: bool,
     precision: bool,
     nugget: bool,
+    periods: bool,
 }
 
-const PLAIN: With = With { slopes: false, precision: false, nugget: false };
-const REGRESSION: With = With { slopes: true, precision: true, nugget: false };
-const MODELS: [With; 4] =
-    [PLAIN, With { precision: true, ..PLAIN }, REGRESSION, With { nugget: true, ..REGRESSION }];
+const PLAIN: With = With { slopes: false, precision: false, nugget: false, periods: false };
+const REGRESSION: With = With { slopes: true, precision: true, ..PLAIN };
+const MODELS: [With; 5] = [
+    PLAIN,
+    With { periods: true, ..PLAIN },
+    With { precision: true, ..PLAIN },
+    REGRESSION,
+    With { nugget: true, ..REGRESSION },
+];
 
 fn with_types(recorded: &Recorded, side: f64, with: With) -> Posterior {
     let types = Some((0..recorded.pattern().event_count()).map(type_of).collect());
-    let pattern = recorded.pattern().clone().with_marks(Marks { types, times: None }).unwrap();
+    let time = |event: usize| type_of(event) as f64;
+    let period = |event: usize| Period { start: time(event), end: time(event) + 1.0 };
+    let times = Some((0..recorded.pattern().event_count()).map(period).collect());
+    let pattern = recorded.pattern().clone().with_marks(Marks { types, times }).unwrap();
     let classes = Vec::from_iter(recorded.classes());
     let recorded = &Recorded::new(pattern, &classes, recorded.precisions().into());
     let plain = baseline_of(recorded, side);
     let design = |is_used: bool| if is_used { plain.trend.clone() } else { Design::default() };
-    let strata =
-        Strata { labels: ["a", "b", "c"].map(Into::into).into(), slopes: design(with.slopes) };
+    let spans = vec![Span { duration: 1.0, observed: 1.0 }; 3 * usize::from(with.periods)];
+    let strata = Strata {
+        labels: ["a", "b", "c"].map(Into::into).into(),
+        slopes: design(with.slopes),
+        spans,
+    };
     let precision = Design { coefficients: Vec::new(), ..design(with.precision) };
     let (baseline, mut parts) = (&Baseline { strata, precision, ..plain }, Parts::default());
     parts.switches.insert("nugget".into(), with.nugget);
-    parts.priors.insert("type_variance".into(), Prior { median: 0.5, log_sd: LOG_SD });
+    let variance = if with.periods { "change_variance" } else { "type_variance" };
+    parts.priors.insert(variance.into(), Prior { median: 0.5, log_sd: LOG_SD });
     let model = parts.settle(&Data { recorded, baseline });
     Posterior::new(recorded, &mut baseline.at(vec![0.3]), &model, None)
 }

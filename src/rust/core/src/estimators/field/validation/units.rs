@@ -8,7 +8,7 @@
 use foldhash::HashMap;
 use rand::seq::SliceRandom;
 
-use crate::estimators::field::ground::baseline::Surface;
+use crate::estimators::field::ground::baseline::{Baseline, Surface};
 use crate::estimators::field::ground::cover::samples_in;
 use crate::estimators::field::likelihood::rates::{FINE, VAGUE};
 use crate::estimators::field::likelihood::regions::{add_weight, kind_of};
@@ -62,6 +62,12 @@ impl Units {
 
     fn cells(&self) -> impl Iterator<Item = CellId> {
         (0..self.count() as i64).map(|unit| CellId(unit, 0))
+    }
+
+    /// The one that each event belongs to, if any.
+    pub fn of_events(&self, recorded: &Recorded, baseline: &Baseline) -> Vec<Option<usize>> {
+        let Holdings { of_groups, .. } = self.holdings(recorded, &baseline.at(Vec::new()));
+        recorded.group_of_event.iter().map(|&group| of_groups[group as usize]).collect()
     }
 
     /// For each unit, one of this many `folds`.

@@ -1,0 +1,141 @@
+# The periods of a field's events, which the model takes as it takes types: see R/field-types.R.
+# They have a `calendar` too.
+
+most_pixel_periods <- 4e6
+
+#' @param source As for `with_types()`. A panel has the `dates` of its rows, and each event's `row`.
+#' @param time,period What the user gave.
+#' @return The `source`, with its periods as its `types`.
+#' @noRd
+with_periods <- function(source, time, period) {
+  if (is.null(time) && is.null(period)) {
+    return(source)
+  }
+  if (!is.null(source$types)) {
+    abort("period", "A fit can have types or periods, but not both. Fit each type on its own.")
+  }
+  X <- source$events$pattern$X
+  dates <- if (is.null(source$panel)) check_times(time, X) else source$panel$dates
+  if (all(is.na(dates$start))) {
+    abort("time", "No event has a date. Name the column of the dates as `time`.")
+  }
+  warn_if_stray_dates(stats::na.omit(dates$start))
+  times <- on_time_line(dates)
+  calendar <- new_calendar(times, period)
+  spans <- in_periods(times, calendar)
+  labels <- period_labels(calendar)
+  middles <- pmin(floor((spans$start + spans$end) / 2) + 1, length(labels))
+  rows <- if (is.null(source$panel)) seq_len(X$n) else source$panel$row
+  of_panel <- if (!is.null(source$panel)) panel_rows(source$panel$areas, middles, spans)
+  spans <- lapply(spans, `[`, rows)
+  source$types <- list(
+    values = factor(labels[middles[rows]], labels), name = "period", are_controls = FALSE,
+    calendar = calendar
+  )
+  source$types$rows <- of_panel
+  report_on_periods(source$types, spans)
+  source$events$pattern <- unchecked(prepare_pattern(X, types = source$types$values, times = spans))
+  source$events$pattern$times <- spans
+  source
+}
+
+# For each row of a panel, its area and its period.
+panel_rows <- function(areas, periods, spans) {
+  if (any(count_spanned(spans) > 1) || anyDuplicated(cbind(areas, periods))) {
+    abort("period", "Each polygon must have one row for each `period`. Add up or split its rows.")
+  }
+  cbind(areas, periods, deparse.level = 0)
+}
+
+# The periods that each of some dates may be in.
+count_spanned <- function(spans) {
+  pmax(ceiling(spans$end) - floor(spans$start), 1)
+}
+
+report_on_periods <- function(periods, spans) {
+  labels <- levels(periods$values)
+  if (mean(spans$end - spans$start > 1.5) > 0.5) {
+    abort("period", "Most of the dates are vaguer than a period. Give a longer `period`.")
+  }
+  spread <- sum(count_spanned(spans) > 1)
+  observed <- periods$calendar$observed
+  partial <- paste(format_percent(observed), "of", labels)[observed < 1]
+  is_empty <- tabulate(sequence(count_spanned(spans), floor(spans$start) + 1), length(labels)) == 0
+  remarks <- c(
+    if (spread > 0) {
+      paste0(
+        "The dates of ", count_of(spread, "event"), " are vague or missing, so those are spread ",
+        "over the periods that they may be in."
+      )
+    },
+    if (any(observed < 1)) {
+      paste0(
+        "The dates cover only ", paste(partial, collapse = " and "), ". The rest is taken as ",
+        "unobserved, and maps are scaled to the whole period. If it truly had no events, give ",
+        "`period` as breaks."
+      )
+    },
+    if (any(is_empty)) {
+      paste0(
+        "There are no events in ", list_names(labels[is_empty]), ", where the rate is taken to be ",
+        "near 0. If that is a gap in the data, fit only the periods after it."
+      )
+    }
+  )
+  if (length(remarks) > 0) {
+    inform("periods", paste(remarks, collapse = " "))
+  }
+}
+
+# For each period, its length and the share of it that was observed.
+spans_for_core <- function(calendar) {
+  as.double(rbind(diff(calendar$breaks), calendar$observed))
+}
+
+check_pixel_periods <- function(pieces, calendar) {
+  count <- length(calendar$observed)
+  if (count * pieces$columns * pieces$rows > most_pixel_periods) {
+    abort(
+      "limit", format_count(pieces$columns * pieces$rows), " pixels in ", count, " periods are ",
+      "over the limit of ", format_count(most_pixel_periods), " in all. Raise `eps`, or give a ",
+      "longer `period`."
+    )
+  }
+}
+
+#' Polygons with a row for each period
+#'
+#' @inheritParams counted_events
+#' @param time What the user gave.
+#' @return That of `counted_events()`, with the `panel`: for each row its `dates`, and which of the
+#'   `areas` it is; and the `row` of each event.
+#' @noRd
+panel_events <- function(X, column, variables, given, time) {
+  table <- sf::st_drop_geometry(X)
+  is_named <- is.null(time) || names_dates(time, list(n = nrow(X)))
+  dates <- if (is_named) event_dates(table[names(table) != column], time) else event_dates(time)
+  counts <- check_counts(X[[column]], column, allows_na = FALSE)
+  shapes <- unclass(sf::st_as_binary(sf::st_geometry(X), hex = TRUE))
+  areas <- match(shapes, unique(shapes))
+  if (nrow(dates) != nrow(X) || anyNA(dates$start) || any(table(areas, dates$start) != 1)) {
+    abort(
+      "time", "A panel needs one row for each polygon at each `time`, with the same geometry. ",
+      "Add the rows that had no events, with a count of 0."
+    )
+  }
+  firsts <- which(!duplicated(areas))
+  for (name in intersect(setdiff(variables, column), names(table))) {
+    if (!identical(table[[name]], table[[name]][firsts][areas])) {
+      abort(
+        "lambda", "`", name, "` changes over time, and a covariate must be the same in every ",
+        "period. Use each polygon's mean."
+      )
+    }
+  }
+  totals <- X[firsts, ]
+  totals[[column]] <- drop(rowsum(counts, areas))
+  source <- counted_events(totals, column, variables, given)
+  source$kept$X <- `[[<-`(X, column, value = counts)
+  row <- rep(order(areas), counts[order(areas)])
+  c(source, list(panel = list(dates = dates, areas = areas, row = row)))
+}

@@ -1,0 +1,188 @@
+#' Map the risk over time, and forecast it
+#'
+#' Where is the risk rising, and what is expected next? `fit_field(period = )` maps each week,
+#' month or year in one fit, allowing for the snapping. Its methods then give the map of any period,
+#' the change between two, and forecasts.
+#'
+#' Do not compare the maps of separate fits. Each smooths the lasting hot spots by a different
+#' amount, which passes for a change.
+#'
+#' @section Giving the periods:
+#' * `period` is `"week"`, `"month"`, `"quarter"` or `"year"`; a width, in days if the events have
+#'   dates; or the breaks between periods. A week starts on Monday.
+#' * `time` names the column of the dates, if [event_dates()] does not find it.
+#' * Polygons with counts can be a *panel*, with one row for each polygon and period. Name the
+#'   column of the periods as `time`. Its covariates must be the same in every period.
+#' * There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
+#'
+#' An event with a vague date is shared among the periods that it may be in, by how busy they are.
+#' One with no date is shared among them all.
+#'
+#' A period with no events has a rate near 0, and takes its shape from the periods around it. The
+#' first or the last period counts as partly observed if the dates start late or end early by more
+#' than chance allows. Its maps and counts are then scaled to the whole period, with a message.
+#' Periods that are given by breaks count as wholly observed.
+#'
+#' @section The model:
+#' All periods share the baseline and a lasting field. Each adds a level of its own, and a changing
+#' field with the variance `change_variance` and the range `change_range`. That field is
+#' autoregressive: its correlation from one period to the next is `exp(-1 / change_memory)`. Its
+#' mean over all events is part of the lasting field, so `phi` and `sigma2` describe all periods
+#' together.
+#'
+#' The changing field is estimated on about every fourth pixel, or on fewer if there are over 20
+#' periods. It misses changes over shorter distances. The share of events that are snapped may
+#' differ from period to period.
+#'
+#' @section Maps and changes:
+#' In [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()], `time` is
+#' any date within a period, or its label. A relative risk is against the average of all periods, so
+#' it shows a change in level too. Without `time`, `plot()` draws every period on one scale, and
+#' `predict()` is of all periods together.
+#'
+#' `versus` gives the periods to divide by. A ratio of 2 means twice the events per day. So
+#' `exceedance(fit, 1, time = 2016, versus = 2010)` is the probability of a rise.
+#'
+#' @section Forecasts:
+#' A `time` after the data is a forecast. The changing field is carried forward, and fades towards
+#' the lasting one. The total of the window follows a random walk, with noise, and with a season if
+#' the periods are shorter than a year. So a forecast does not extend a trend. For limits on the
+#' count that will be observed, use `interval = "prediction"`. [cross_validate()] with `method =
+#' "future"` shows whether the forecasts beat simpler ones on your data.
+#'
+#' @seealso [fit_spacetime()] and [near_repeat()] ask instead whether one event makes another
+#'   likelier, within days and at short distances.
+#' @examples
+#' set.seed(1)
+#' # A hot spot that moves east over eight periods.
+#' when <- sample(8, 600, replace = TRUE)
+#' X <- spatstat.geom::ppp(rbeta(600, 1 + when / 2, 3), runif(600))
+#' fit <- fit_field(X, time = when, period = 1, eps = 0.05, chains = 2, ess = 50)
+#' plot(fit, time = c(1, 4, 8, 9))
+#' plot(fit, "exceedance", threshold = 1, time = 8, versus = 1)
+#' @name spatmmc_periods
+NULL
+
+has_periods <- function(fit) {
+  !is.null(fit$strata$calendar)
+}
+
+#' Which periods are meant?
+#'
+#' @param fit A field fit.
+#' @param group,versus,time What the user gave.
+#' @return A list of the `fit`, with any periods of a forecast, and of `group` and `versus` as
+#'   `choose_strata()` takes them.
+#' @noRd
+with_times <- function(fit, group, versus, time) {
+  if (!has_periods(fit)) {
+    if (!is.null(time)) {
+      abort("time", "`time` picks a period, and this fit has none. Fit them with `period`.")
+    }
+    return(list(fit = fit, group = group, versus = versus))
+  }
+  if (!is.null(group) && !(is_pooled(group) && is.null(time) && is.null(versus))) {
+    abort("group", "This fit has periods, and no types. Pick a period with `time`.")
+  }
+  if (is_pooled(group)) list(fit = fit, group = group) else with_picked_periods(fit, time, versus)
+}
+
+# With only `versus`, the last period is meant.
+with_picked_periods <- function(fit, time, versus) {
+  calendar <- fit$strata$calendar
+  count <- length(calendar$observed)
+  against <- match_periods(calendar, versus, "versus")
+  picked <- if (is.null(time)) count[!is.null(versus)] else match_periods(calendar, time, "time")
+  if (any(picked %in% against)) {
+    abort("versus", "`versus` must be other periods than `time`.")
+  }
+  fit <- with_forecast(fit, max(0, picked, against) - count)
+  labels <- function(periods) if (length(periods) > 0) type_names(fit)[periods]
+  list(fit = fit, group = labels(picked), versus = labels(against))
+}
+
+match_periods <- function(calendar, given, arg) {
+  if (is.null(given)) {
+    return(integer())
+  }
+  count <- length(calendar$observed)
+  ahead <- max(count, 12)
+  labels <- period_labels(calendar, ahead)
+  found <- if (is.character(given) || is.factor(given)) match(as.character(given), labels) else NA
+  if (anyNA(found)) {
+    times <- times_like(given, calendar$is_dated, arg)
+    breaks <- breaks_ahead(calendar, ahead)
+    found <- findInterval(times$start, breaks)
+    if (any(found != findInterval(times$end - 1e-6 * (times$end - times$start), breaks))) {
+      abort(arg, "Each of `", arg, "` must lie within one period, such as \"", labels[count], "\".")
+    }
+  }
+  if (length(found) == 0 || !all(found %in% seq_along(labels))) {
+    abort(
+      arg, "`", arg, "` must be in the periods from ", labels[1], " to ", labels[count], ", or in ",
+      "a forecast up to ", labels[length(labels)], "."
+    )
+  }
+  unique(found)
+}
+
+with_forecast <- function(fit, ahead) {
+  calendar <- fit$strata$calendar
+  count <- length(calendar$observed)
+  if (count + ahead <= length(fit$strata$each)) {
+    return(fit)
+  }
+  breaks <- breaks_ahead(calendar, ahead)
+  has_season <- calendar$is_dated && mean(diff(breaks)) < 0.75 * days_per_year
+  phases <- if (has_season) (breaks[-1] - diff(breaks) / 2) / days_per_year
+  fit$strata$each <- fit$strata$each[seq_len(count)]
+  fit$strata$each <- c(fit$strata$each, forecast_strata(fit, diff(breaks)[-seq_len(count)], phases))
+  levels(fit$strata$values) <- period_labels(calendar, ahead)
+  fit
+}
+
+# The result of `one` for the strata that were `picked`. That of several periods is a list, or one
+# long table.
+for_picked <- function(picked, is_relative, one) {
+  of_group <- function(group) one(choose_strata(picked$fit, group, picked$versus, is_relative))
+  periods <- picked$group
+  if (!has_periods(picked$fit) || length(periods) < 2) {
+    return(of_group(picked$group))
+  }
+  each <- lapply(stats::setNames(nm = periods), of_group)
+  if (!is.data.frame(each[[1]])) {
+    return(if (inherits(each[[1]], "im")) spatstat.geom::as.solist(each) else each)
+  }
+  table <- do.call(rbind, unname(each))
+  labels <- factor(rep(periods, each = nrow(each[[1]])), periods)
+  `rownames<-`(add_columns(table, list(labels), "period"), NULL)
+}
+
+describe_periods <- function(fit) {
+  labels <- type_names(fit)
+  paste0(length(labels), ", from ", labels[1], " to ", labels[length(labels)])
+}
+
+explain_periods <- function(fit) {
+  count <- length(type_names(fit))
+  kept <- format_number(exp(-1 / central_limits(fit$draws[, "change_memory"], 0.95)), 2)
+  of_change <- function(earlier) {
+    chosen <- list(group = count, versus = earlier)
+    rates <- lapply(chosen, function(k) fit$strata$each[[k]]$totals / fit$strata$each[[k]]$span[1])
+    overall <- format_number(unlist(effect_limits(cbind(rates$group / rates$versus), 0.95)), 3)
+    contrast <- contrast_of(fit, chosen)
+    paste0(
+      "From ", type_names(fit)[earlier], " to ", type_names(fit)[count], ", the rate of the whole ",
+      "window changed by a factor of ", overall[1], " (", overall[2], " to ", overall[3], "). ",
+      if (length(contrast$places) == 0) "No single place clearly rose or fell." else
+        explain_contrast(contrast, fit)
+    )
+  }
+  c(
+    paste0(
+      "The changes in the map have a correlation of ", kept[1], " to ", kept[2], " from one ",
+      "period to the next."
+    ),
+    vapply(unique(c(count - 1, 1)), of_change, "")
+  )
+}

@@ -1,0 +1,50 @@
+# Giving a field its periods. What is then asked of them is in test-field-times.R.
+X <- uniform_pattern(360, square(100))
+months <- rep(c("2020-01-15", "2020-02-10", "2020-04-20"), c(160, 80, 120))
+breaks <- c("2020-01-01", "2020-02-01", "2020-03-01", "2020-04-01", "2020-05-01")
+totals_of <- function(fit) vapply(predict(fit, time = levels(fit$strata$values)), integral, 0)
+
+test_that("vague and missing dates are spread, and an empty period is told", {
+  dates <- replace(months, 1:60, rep(c("2020", NA), 30))
+  fit <- quick_field(X, time = dates, period = c(breaks[-5], "2021-01-01"), eps = 10)
+  expect_lt(max(abs(totals_of(fit) - c(120, 96, 0.5, 144))), 3)
+  expect_message(
+    fit <- suppressWarnings(fit_field(X, time = months, period = breaks, eps = 20, max_iter = 10)),
+    "no events in \"2020-03-01\"", class = "spatmmc_message_periods"
+  )
+  expect_identical(impute_locations(fit)$n, X$n)
+  expect_length(simulate(fit, 2, time = "2020-03-05", snap = TRUE), 2)
+})
+
+test_that("a period that is partly observed is scaled to its whole length", {
+  fit <- quick_field(X, time = seq(0, 2.25, length.out = X$n), period = 1, eps = 10)
+  expect_close(totals_of(fit), rep(160, 3), 0.06)
+  expect_close(integral(predict(fit)), X$n, 0.02)
+  expect_close(mean(predict(fit, type = "relative_risk", time = 2)), 1, 0.06)
+})
+
+test_that("a panel of polygons gives the counts of its rows, in any order", {
+  skip_if_not_installed("sf")
+  withr::local_seed(1)
+  panel <- sf::st_sf(expand.grid(id = 1:9, year = 2011:2014), rep(square_districts(3), 4))
+  panel$n <- rpois(36, 100 * exp((panel$id - 5) * (panel$year - 2012.5) / 8))
+  panel <- panel[sample(36), ]
+  fit <- quick_field(panel, time = "year", eps = 5)
+  expect_identical(levels(fit$strata$values), paste(2011:2014))
+  expect_lt(mean(residuals(fit)^2), 1.2)
+  expect_close(c(rowsum(fitted(fit), panel$year)), c(rowsum(panel$n, panel$year)), 0.02)
+  expect_identical(withr::with_seed(1, quietly(update(fit)))$draws, fit$draws)
+
+  expect_refused(fit_field(panel[-1, ], time = "year"), "time", "one row for each")
+  expect_refused(fit_field(panel, time = "year", period = 730), "period", "one row for each")
+  panel$rain <- runif(36)
+  expect_refused(fit_field(panel, lambda = n ~ rain, time = "year"), "lambda", "changes over time")
+})
+
+test_that("what cannot be fitted in periods is refused at once", {
+  expect_refused(fit_field(X, period = "month"), "time")
+  expect_refused(fit_field(X, time = months, period = 30, by = X$x > 50), "period", "not both")
+  expect_refused(fit_field(X, time = rep(2019:2020, 180), period = 0.25), "period", "vaguer")
+  expect_refused(fit_field(X, time = rep(1:120, 3), eps = 0.5), "limit", "Raise `eps`")
+  expect_refused(fit_field(X, priors = list(change_memory = 1:2)), "priors")
+})
