@@ -25,13 +25,25 @@ on_time_line <- function(dates) {
   list(start = ends$start, end = ends$end + is_whole, is_dated = !is.numeric(dates$start))
 }
 
+# The dates that are at least as sharp as most say what was observed, so vaguer ones are cut to
+# that.
+within_sharp_dates <- function(times) {
+  widths <- times$end - times$start
+  # Months and years differ a little in length.
+  is_sharp <- widths <= 1.15 * stats::median(widths, na.rm = TRUE)
+  ends <- range(times$start[is_sharp], times$end[is_sharp], na.rm = TRUE)
+  is_cut <- which(times$end > ends[1] & times$start < ends[2])
+  times$start[is_cut] <- pmax(times$start[is_cut], ends[1])
+  times$end[is_cut] <- pmin(times$end[is_cut], ends[2])
+  times
+}
+
 #' @param times The result of `on_time_line()`, for all that was observed.
 #' @param period What the user gave.
 #' @noRd
 new_calendar <- function(times, period) {
-  period <- if (is.null(period)) period_of_dates(times) else period
   is_step <- is.character(period) && length(period) == 1
-  step <- if (is_step) check_choice(period, "period", c("week", names(months_in_step)))
+  step <- if (is_step) check_choice(period, "period", c("day", "week", names(months_in_step)))
   if (!times$is_dated && (is_step || !is.numeric(period))) {
     abort("period", "`time` is plain numbers, so `period` must be a width or breaks in that unit.")
   }
@@ -40,7 +52,7 @@ new_calendar <- function(times, period) {
   } else {
     given_breaks(times, period)
   }
-  check_period_count(length(breaks) - 1)
+  check_period_count(length(breaks) - 1, NULL)
   observed <- rep(1, length(breaks) - 1)
   list(
     breaks = breaks, is_dated = times$is_dated, step = step,
@@ -48,12 +60,15 @@ new_calendar <- function(times, period) {
   )
 }
 
-check_period_count <- function(count) {
+# `days` is the width of a period, or `NULL`.
+check_period_count <- function(count, days) {
   if (count < 2 || count > most_periods) {
     abort(
-      "period", "The dates fall in ", count_of(count, "period"), ", and a fit takes from 2 to ",
-      most_periods, ". Give a ", if (count < 2) "shorter `period`." else
-        "longer `period`, or leave out the earliest events."
+      "period", "The dates fall in ", count_of(count, "period"),
+      if (!is.null(days)) paste0(" of ", format_number(days), if (days == 1) " day" else " days"),
+      ", and a fit takes from 2 to ", most_periods, ". Give a ",
+      if (count < 2) "shorter `period`." else
+        "longer `period`, such as \"year\", or leave out the earliest events."
     )
   }
 }
@@ -74,6 +89,9 @@ period_of_dates <- function(times) {
 
 calendar_breaks <- function(times, step) {
   first <- .Date(floor(min(times$start, na.rm = TRUE)))
+  if (step == "day") {
+    return(even_breaks(times, 1))
+  }
   if (step == "week") {
     are_weeks <- all(times$end - times$start == 7, na.rm = TRUE)
     return(even_breaks(times, 7, as.double(if (are_weeks) first else as.Date(cut(first, step)))))
@@ -98,7 +116,7 @@ even_breaks <- function(times, width, first = NULL) {
     first <- if (are_whole) floor(first) else width * floor(first / width)
   }
   count <- floor((last_instant(times) - first) / width) + 1
-  check_period_count(count)
+  check_period_count(count, if (times$is_dated) width)
   first + width * 0:count
 }
 
@@ -153,8 +171,9 @@ observed_shares <- function(times, breaks) {
 # The breaks of a calendar, and those of `ahead` more periods.
 breaks_ahead <- function(calendar, ahead) {
   breaks <- calendar$breaks
-  months <- unname(months_in_step[as.character(calendar$step)])
-  later <- if (isTRUE(months > 0)) {
+  dates <- if (calendar$is_dated && all(breaks %% 1 == 0)) as.POSIXlt(.Date(breaks))
+  later <- if (!is.null(dates) && all(dates$mday == 1)) {
+    months <- utils::tail(diff(12 * dates$year + dates$mon), 1)
     as.double(seq(.Date(max(breaks)), by = paste(months, "months"), length.out = ahead + 1))
   } else {
     max(breaks) + 0:ahead * utils::tail(diff(breaks), 1)

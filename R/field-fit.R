@@ -82,8 +82,8 @@
 #'   A `ppp` is a sample of controls.
 #' @param by String: the column of the marks that has each event's type. It can also be a vector of
 #'   the types.
-#' @param period The length of the periods that each get a map: `"week"`, `"month"`, `"quarter"`,
-#'   `"year"` or a number of days; or a vector of the breaks between them.
+#' @param period The length of the periods that each get a map: `"day"`, `"week"`, `"month"`,
+#'   `"quarter"`, `"year"` or a number of days; or a vector of the breaks between them.
 #' @param time The dates for those periods: the name of a column, or a vector. By default they are
 #'   found by [event_dates()].
 #' @param data The covariates: a named list of images, grids and functions of x and y; a grid with

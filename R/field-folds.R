@@ -47,13 +47,15 @@ fold_settings <- function(fit) {
 
 #' A fit to only the periods before one, with just what its maps need
 #'
+#' It leaves out the events whose period is not known.
+#'
 #' @param fit A field fit with periods.
 #' @param problem The result of `problem_of()`.
 #' @param target A whole number: that period.
 #' @noRd
 refit_before <- function(fit, problem, target) {
   periods <- problem$types
-  is_kept <- as.integer(periods$values) < target
+  is_kept <- as.integer(periods$values) < target & count_spanned(problem$pattern$times) == 1
   if (sum(is_kept) < 2) {
     abort("folds", "There are no events before the first period to forecast. Lower `folds`.")
   }

@@ -23,15 +23,19 @@ validate_forecasts <- function(fits, labels, folds, regions) {
   }
   targets <- utils::tail(targets, folds)
   districts <- districts_in_time(first, regions)
-  past <- t(t(districts$counts) / observed)
+  durations <- diff(breaks[[1]])
+  # As if each were whole, and as long as period `k`.
+  past <- function(k) t(t(districts$counts) * durations[k] / durations / observed)[, seq_len(k - 1)]
   of_fit <- function(fit) {
     problem <- problem_of(fit)
-    lapply(targets, function(k) forecast_after(refit_before(fit, problem, k), districts))
+    lapply(targets, function(k) {
+      forecast_after(refit_before(fit, problem, k), districts, durations[k])
+    })
   }
   forecasts <- c(
     lapply(fits, of_fit),
-    list(lapply(targets, function(k) last_value(past[, k - 1]))),
-    list(lapply(targets, function(k) smoothed_past(past[, seq_len(k - 1)])))
+    list(lapply(targets, function(k) last_value(past(k)[, k - 1]))),
+    list(lapply(targets, function(k) smoothed_past(past(k))))
   )
   rows <- lapply(forecasts, score_forecasts, targets, districts)
   model <- c(labels, "last value", "smoothed past")
@@ -59,25 +63,35 @@ districts_in_time <- function(fit, regions) {
     field_for_core(fit$settings, problem$baseline), partition_for_core(partition)
   ))
   flat <- replace(fit$maps, "baseline", list(rep(1, length(fit$maps$mean))))
-  counts <- unclass(table(factor(homes, seq_along(shapes)), fit$strata$values))
+  is_dated <- count_spanned(problem$pattern$times) == 1
+  if (!all(is_dated)) {
+    inform(
+      "unscored", "The forecasts leave out ", count_of(sum(!is_dated), "event"),
+      " whose period is not known."
+    )
+  }
+  periods <- fit$strata$values[is_dated]
+  counts <- unclass(table(factor(homes[is_dated], seq_along(shapes)), periods))
   areas <- integrals_over(list(maps = flat, X = fit$X), shapes, is_refined = FALSE)
   areas <- matrix(areas, ncol = length(shapes))[2, ]
   is_used <- areas > 0
   list(
     shapes = shapes[is_used], areas = areas[is_used], counts = counts[is_used, , drop = FALSE],
-    shares = (0.5 + colSums(counts)) / (0.5 + c(table(fit$strata$values)))
+    shares = (0.5 + colSums(counts)) / (0.5 + c(table(periods)))
   )
 }
 
 # A forecast is a list: each district's `mean`, and a function with its `chances` of some counts.
-# This is that of the period after a `fit`'s last.
-forecast_after <- function(fit, districts) {
+# This is that of the period after a `fit`'s last, which has this `duration`.
+forecast_after <- function(fit, districts, duration) {
   target <- length(type_names(fit)) + 1
-  columns <- integrals_over(view_of(with_forecast(fit, 1), target), districts$shapes)
-  columns <- matrix(columns, ncol = length(districts$shapes))
+  fit <- with_forecast(fit, 1)
+  columns <- integrals_over(view_of(fit, target), districts$shapes)
   # Events that are too vague to count are taken to stay as common as they last were.
-  means <- columns[-(1:2), , drop = FALSE] * districts$shares[[target - 1]]
-  list(mean = colMeans(means), chances = function(k, counts) {
+  columns <- matrix(columns, ncol = length(districts$shapes)) * districts$shares[[target - 1]] *
+    duration / fit$strata$each[[target]]$span[1]
+  means <- columns[-(1:2), , drop = FALSE]
+  list(mean = columns[1, ], chances = function(k, counts) {
     rowMeans(outer(counts, means[, k], stats::dpois))
   })
 }

@@ -21,12 +21,14 @@ with_periods <- function(source, time, period) {
   }
   warn_if_stray_dates(stats::na.omit(dates$start))
   times <- on_time_line(dates)
+  period <- if (is.null(period)) period_of_dates(times) else period
+  times <- if (length(period) == 1) within_sharp_dates(times) else times
   calendar <- new_calendar(times, period)
   spans <- in_periods(times, calendar)
   labels <- period_labels(calendar)
   middles <- pmin(floor((spans$start + spans$end) / 2) + 1, length(labels))
   rows <- if (is.null(source$panel)) seq_len(X$n) else source$panel$row
-  of_panel <- if (!is.null(source$panel)) panel_rows(source$panel$areas, middles, spans)
+  of_panel <- if (!is.null(source$panel)) panel_rows(source$panel$areas, middles, spans, labels)
   spans <- lapply(spans, `[`, rows)
   source$types <- list(
     values = factor(labels[middles[rows]], labels), name = "period", are_controls = FALSE,
@@ -40,9 +42,15 @@ with_periods <- function(source, time, period) {
 }
 
 # For each row of a panel, its area and its period.
-panel_rows <- function(areas, periods, spans) {
+panel_rows <- function(areas, periods, spans, labels) {
   if (any(count_spanned(spans) > 1) || anyDuplicated(cbind(areas, periods))) {
     abort("period", "Each polygon must have one row for each `period`. Add up or split its rows.")
+  }
+  if (length(unique(periods)) < length(labels)) {
+    abort(
+      "period", "The panel has no rows for ", list_names(labels[-periods]), ". Add them, or give ",
+      "`period` as breaks that put one date in each period."
+    )
   }
   cbind(areas, periods, deparse.level = 0)
 }
@@ -60,7 +68,7 @@ report_on_periods <- function(periods, spans) {
   spread <- sum(count_spanned(spans) > 1)
   observed <- periods$calendar$observed
   partial <- paste(format_percent(observed), "of", labels)[observed < 1]
-  is_empty <- tabulate(sequence(count_spanned(spans), floor(spans$start) + 1), length(labels)) == 0
+  is_empty <- tabulate(floor(spans$start[count_spanned(spans) == 1]) + 1, length(labels)) == 0
   remarks <- c(
     if (spread > 0) {
       paste0(
@@ -77,7 +85,7 @@ report_on_periods <- function(periods, spans) {
     },
     if (any(is_empty)) {
       paste0(
-        "There are no events in ", list_names(labels[is_empty]), ", where the rate is taken to be ",
+        "No event is dated to ", list_names(labels[is_empty]), ", where the rate is taken to be ",
         "near 0. If that is a gap in the data, fit only the periods after it."
       )
     }

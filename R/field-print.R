@@ -68,11 +68,11 @@ print.summary.spatmmc_field <- function(x, ..., digits = 3) {
       print(`rownames<-`(shown, paste0("  ", rownames(table))), quote = FALSE, right = TRUE)
     }
   }
-  print_more("Each type's slopes", x$types)
+  print_more(paste0("Each ", stratum_noun(fit), "'s slopes"), x$types)
   print_more("Marginal coefficients, without the field", x$marginal)
   of_field <- explain_field(fit, table)
   if (!is.null(fit$strata)) {
-    opening <- paste("Take all", if (has_periods(fit)) "periods" else "types", "together.")
+    opening <- paste0("Take all ", stratum_noun(fit), "s together.")
     of_field <- paste(c(opening, of_field), collapse = " ")
   }
   words <- c(explain_regression(fit, table, x$marginal), of_field, explain_types(fit))

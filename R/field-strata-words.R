@@ -1,7 +1,7 @@
 # Whether a field's types differ, and where, in words.
 
-# A ratio counts as clear where it is this sure to be beyond this factor. Of fits to types that are
-# alike, hardly any have such a pixel.
+# A ratio counts as clear where it is this sure to be beyond this factor. vignette("types") says how
+# seldom types that are alike have such a pixel.
 clear_ratio <- c(chance = 0.975, factor = 1.1)
 
 #' @param fit A field fit.

@@ -43,6 +43,10 @@ cases_of <- function(fit) {
   if (isTRUE(fit$strata$are_controls)) 1L
 }
 
+stratum_noun <- function(fit) {
+  if (has_periods(fit)) "period" else "type"
+}
+
 type_names <- function(fit) {
   levels(fit$strata$values)
 }

@@ -8,15 +8,16 @@
 #' amount, which passes for a change.
 #'
 #' @section Giving the periods:
-#' * `period` is `"week"`, `"month"`, `"quarter"` or `"year"`; a width, in days if the events have
-#'   dates; or the breaks between periods. A week starts on Monday.
+#' * `period` is `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"`; a width, in days if the
+#'   events have dates; or the breaks between periods. A week starts on Monday.
 #' * `time` names the column of the dates, if [event_dates()] does not find it.
 #' * Polygons with counts can be a *panel*, with one row for each polygon and period. Name the
 #'   column of the periods as `time`. Its covariates must be the same in every period.
 #' * There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
 #'
 #' An event with a vague date is shared among the periods that it may be in, by how busy they are.
-#' One with no date is shared among them all.
+#' One with no date is shared among them all. `fitted()` and [impute_locations()] take the middle
+#' one of those periods.
 #'
 #' A period with no events has a rate near 0, and takes its shape from the periods around it. The
 #' first or the last period counts as partly observed if the dates start late or end early by more
@@ -31,8 +32,12 @@
 #' together.
 #'
 #' The changing field is estimated on about every fourth pixel, or on fewer if there are over 20
-#' periods. It misses changes over shorter distances. The share of events that are snapped may
-#' differ from period to period.
+#' periods. It misses changes over shorter distances. On coarse pixels, `change_range` comes out too
+#' short and `change_variance` too large. The share of events that are snapped may differ from
+#' period to period.
+#'
+#' A formula knows the periods as `period`, so `~ elev * period` gives each its own slope. That
+#' slope is then part of the period's baseline, and a forecast keeps the last one.
 #'
 #' @section Maps and changes:
 #' In [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()], `time` is
@@ -46,7 +51,8 @@
 #' @section Forecasts:
 #' A `time` after the data is a forecast. The changing field is carried forward, and fades towards
 #' the lasting one. The total of the window follows a random walk, with noise, and with a season if
-#' the periods are shorter than a year. So a forecast does not extend a trend. For limits on the
+#' the periods are shorter than a year. So a forecast does not extend a trend. Its estimate has the
+#' median of that total, since the mean would grow with the uncertainty alone. For limits on the
 #' count that will be observed, use `interval = "prediction"`. [cross_validate()] with `method =
 #' "future"` shows whether the forecasts beat simpler ones on your data.
 #'
@@ -87,6 +93,17 @@ with_times <- function(fit, group, versus, time) {
   if (is_pooled(group)) list(fit = fit, group = group) else with_picked_periods(fit, time, versus)
 }
 
+# `picked` is the result of `with_times()`.
+note_pooled_periods <- function(picked, newdata) {
+  column <- picked$fit$arguments$time
+  if (is.null(picked$group) && is.character(column) && any(column %in% names(newdata))) {
+    inform(
+      "periods", "These results are of all periods together, whatever `", column[1], "` is in ",
+      "`newdata`. Pick periods with `time`."
+    )
+  }
+}
+
 # With only `versus`, the last period is meant.
 with_picked_periods <- function(fit, time, versus) {
   calendar <- fit$strata$calendar
@@ -123,7 +140,10 @@ match_periods <- function(calendar, given, arg) {
       "a forecast up to ", labels[length(labels)], "."
     )
   }
-  unique(found)
+  if (anyDuplicated(found)) {
+    abort(arg, "`", arg, "` has ", labels[found[duplicated(found)][1]], " twice. Give it once.")
+  }
+  found
 }
 
 with_forecast <- function(fit, ahead) {

@@ -35,10 +35,10 @@
 #' @section Forecasts:
 #' With `method = "future"`, each of the last `folds` whole periods is forecast from a fit to those
 #' before it, one after the other. What is scored is the count of each district. Events that are
-#' known only to much larger areas help the fits, but are not counted. The result has a row for each
-#' fit, and two for forecasts that need no model. `"last value"` repeats the last count.
-#' `"smoothed past"` is a negative binomial about a weighted mean of the district's earlier counts,
-#' whose weights are tuned on those periods.
+#' known only to much larger areas help the fits, but are not counted. Those whose period is not
+#' known are left out of both. The result has a row for each fit, and two for forecasts that need no
+#' model. `"last value"` repeats the last count. `"smoothed past"` is a negative binomial about a
+#' weighted mean of the district's earlier counts, whose weights are tuned on those periods.
 #'
 #' * `crps` is the continuous ranked probability score, a mean error in events. Lower is better.
 #' * `log_score` is the mean log of the chance that was given to the count. Higher is better. It is

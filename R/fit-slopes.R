@@ -65,8 +65,8 @@ explain_regression <- function(fit, table, marginal) {
     explain_slopes(trend, "Between nearby places (given the field), one"),
     if (length(fit$strata$columns) > 0) {
       paste0(
-        "A term that ends in a type is that type's factor over the factor of ", type_names(fit)[1],
-        ". The others are those of all events together."
+        "A term that ends in a ", stratum_noun(fit), " is its factor over that of ",
+        name_strata(fit, 1), ". The others are those of all events together."
       )
     },
     if (!is.null(marginal)) {

@@ -77,10 +77,10 @@ The folds run in parallel, and five take from one to four times as long as the f
 
 With \code{method = "future"}, each of the last \code{folds} whole periods is forecast from a fit to those
 before it, one after the other. What is scored is the count of each district. Events that are
-known only to much larger areas help the fits, but are not counted. The result has a row for each
-fit, and two for forecasts that need no model. \code{"last value"} repeats the last count.
-\code{"smoothed past"} is a negative binomial about a weighted mean of the district's earlier counts,
-whose weights are tuned on those periods.
+known only to much larger areas help the fits, but are not counted. Those whose period is not
+known are left out of both. The result has a row for each fit, and two for forecasts that need no
+model. \code{"last value"} repeats the last count. \code{"smoothed past"} is a negative binomial about a
+weighted mean of the district's earlier counts, whose weights are tuned on those periods.
 \itemize{
 \item \code{crps} is the continuous ranked probability score, a mean error in events. Lower is better.
 \item \code{log_score} is the mean log of the chance that was given to the count. Higher is better. It is

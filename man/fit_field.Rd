@@ -84,8 +84,8 @@ the types.}
 \item{time}{The dates for those periods: the name of a column, or a vector. By default they are
 found by \code{\link[=event_dates]{event_dates()}}.}
 
-\item{period}{The length of the periods that each get a map: \code{"week"}, \code{"month"}, \code{"quarter"},
-\code{"year"} or a number of days; or a vector of the breaks between them.}
+\item{period}{The length of the periods that each get a map: \code{"day"}, \code{"week"}, \code{"month"},
+\code{"quarter"}, \code{"year"} or a number of days; or a vector of the breaks between them.}
 }
 \value{
 A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.

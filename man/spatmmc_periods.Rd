@@ -15,8 +15,8 @@ amount, which passes for a change.
 \section{Giving the periods}{
 
 \itemize{
-\item \code{period} is \code{"week"}, \code{"month"}, \code{"quarter"} or \code{"year"}; a width, in days if the events have
-dates; or the breaks between periods. A week starts on Monday.
+\item \code{period} is \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} or \code{"year"}; a width, in days if the
+events have dates; or the breaks between periods. A week starts on Monday.
 \item \code{time} names the column of the dates, if \code{\link[=event_dates]{event_dates()}} does not find it.
 \item Polygons with counts can be a \emph{panel}, with one row for each polygon and period. Name the
 column of the periods as \code{time}. Its covariates must be the same in every period.
@@ -24,7 +24,8 @@ column of the periods as \code{time}. Its covariates must be the same in every p
 }
 
 An event with a vague date is shared among the periods that it may be in, by how busy they are.
-One with no date is shared among them all.
+One with no date is shared among them all. \code{fitted()} and \code{\link[=impute_locations]{impute_locations()}} take the middle
+one of those periods.
 
 A period with no events has a rate near 0, and takes its shape from the periods around it. The
 first or the last period counts as partly observed if the dates start late or end early by more
@@ -41,8 +42,12 @@ mean over all events is part of the lasting field, so \code{phi} and \code{sigma
 together.
 
 The changing field is estimated on about every fourth pixel, or on fewer if there are over 20
-periods. It misses changes over shorter distances. The share of events that are snapped may
-differ from period to period.
+periods. It misses changes over shorter distances. On coarse pixels, \code{change_range} comes out too
+short and \code{change_variance} too large. The share of events that are snapped may differ from
+period to period.
+
+A formula knows the periods as \code{period}, so \code{~ elev * period} gives each its own slope. That
+slope is then part of the period's baseline, and a forecast keeps the last one.
 }
 
 \section{Maps and changes}{
@@ -60,7 +65,8 @@ it shows a change in level too. Without \code{time}, \code{plot()} draws every p
 
 A \code{time} after the data is a forecast. The changing field is carried forward, and fades towards
 the lasting one. The total of the window follows a random walk, with noise, and with a season if
-the periods are shorter than a year. So a forecast does not extend a trend. For limits on the
+the periods are shorter than a year. So a forecast does not extend a trend. Its estimate has the
+median of that total, since the mean would grow with the uncertainty alone. For limits on the
 count that will be observed, use \code{interval = "prediction"}. \code{\link[=cross_validate]{cross_validate()}} with \code{method = "future"} shows whether the forecasts beat simpler ones on your data.
 }
 

@@ -1,5 +1,6 @@
 calendar_of <- function(dates, period = NULL) {
-  new_calendar(on_time_line(suppressMessages(event_dates(dates))), period)
+  times <- on_time_line(suppressMessages(event_dates(dates)))
+  new_calendar(times, if (is.null(period)) period_of_dates(times) else period)
 }
 days <- seq(as.Date("2019-01-01"), as.Date("2020-12-31"), "day")
 
@@ -28,6 +29,7 @@ test_that("a period is partly observed only if its gap is more than chance", {
   expect_equal(calendar_of(busy[seq(1, 700, 9)], "month")$observed[1], 1)
   breaks <- c("2019-01-01", "2020-01-01", "2021-01-01")
   expect_identical(calendar_of(busy, breaks)$observed, c(1, 1))
+  expect_identical(period_labels(calendar_of(busy, breaks), 2)[4], "2022-01-01")
   expect_identical(calendar_of(busy, 2019:2021), calendar_of(busy, as.Date(breaks)))
 })
 
@@ -41,7 +43,7 @@ test_that("periods that cannot be fitted are refused", {
   refused <- function(dates, period, ...) expect_refused(calendar_of(dates, period), "period", ...)
   refused(days, NULL, "how long")
   refused(days, "fortnight", "\"month\"")
-  refused(days, 1, "731 periods")
+  refused(days, 1, "731 periods of 1 day")
   refused(days, 1e-9, "longer")
   refused(days[1:9], "year", "1 period")
   refused(days, c(2020, 2021, 2022), "leave out 365 dates")

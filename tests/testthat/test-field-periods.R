@@ -10,7 +10,7 @@ test_that("vague and missing dates are spread, and an empty period is told", {
   expect_lt(max(abs(totals_of(fit) - c(120, 96, 0.5, 144))), 3)
   expect_message(
     fit <- suppressWarnings(fit_field(X, time = months, period = breaks, eps = 20, max_iter = 10)),
-    "no events in \"2020-03-01\"", class = "spatmmc_message_periods"
+    "dated to \"2020-03-01\"", class = "spatmmc_message_periods"
   )
   expect_identical(impute_locations(fit)$n, X$n)
   expect_length(simulate(fit, 2, time = "2020-03-05", snap = TRUE), 2)
@@ -21,6 +21,17 @@ test_that("a period that is partly observed is scaled to its whole length", {
   expect_close(totals_of(fit), rep(160, 3), 0.06)
   expect_close(integral(predict(fit)), X$n, 0.02)
   expect_close(mean(predict(fit, type = "relative_risk", time = 2)), 1, 0.06)
+
+  dates <- as.character(as.Date("2020-03-01") + 0:(X$n - 1) %/% 5)
+  dates[1:2] <- c("2020", "2020-05")
+  fit <- quick_field(X, time = dates, period = "month", eps = 20)
+  expect_equal(fit$strata$calendar$observed, c(1, 1, 11 / 31))
+})
+
+test_that("a forecast does not grow with its uncertainty", {
+  fit <- quick_field(X, time = rep(1:2, c(90, 270)), eps = 20)
+  totals <- vapply(predict(fit, time = c(3, 8, 14)), integral, 0)
+  expect_true(all(totals > 90 & totals < 270 * 1.5))
 })
 
 test_that("a panel of polygons gives the counts of its rows, in any order", {
@@ -37,6 +48,8 @@ test_that("a panel of polygons gives the counts of its rows, in any order", {
 
   expect_refused(fit_field(panel[-1, ], time = "year"), "time", "one row for each")
   expect_refused(fit_field(panel, time = "year", period = 730), "period", "one row for each")
+  expect_refused(fit_field(panel[panel$year != 2013, ], time = "year"), "period", "no rows for")
+  expect_message(predict(fit, panel[1, ]), "all periods together")
   panel$rain <- runif(36)
   expect_refused(fit_field(panel, lambda = n ~ rain, time = "year"), "lambda", "changes over time")
 })

@@ -64,6 +64,7 @@ test_that("periods that are not there are refused", {
   expect_refused(predict(fit, time = 2100), "time", "up to 2028")
   expect_refused(predict(fit, time = "soon"), "time", "dates")
   expect_refused(predict(fit, time = 2012, versus = "2012-05-01"), "versus", "other")
+  expect_refused(predict(fit, time = c("2012-01", "2012-02")), "time", "twice")
   expect_refused(predict(fit, group = 2012), "group", "`time`")
   expect_refused(simulate(fit, field = "new"), "field")
   expect_refused(predict(quick_field(parts[[1]], eps = 20), time = 2011), "time", "`period`")

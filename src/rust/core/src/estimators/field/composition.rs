@@ -20,6 +20,7 @@ use super::parts::change::Change;
 use super::parts::own_field::Smooth;
 use super::sampling::OfStrata;
 use crate::geometry::Pixels;
+use crate::numeric::order::middle_value;
 use crate::numeric::simd::single::{add_scaled, exp};
 use crate::runtime::parallel::map_with;
 
@@ -238,18 +239,23 @@ impl Composition {
         }
     }
 
-    /// The part of the `total` that is in these strata.
+    /// The part of the `total` that is in these strata. The `mean` of a forecast has its median total.
     pub fn part_of(&self, total: &Summary, strata: &[usize]) -> Summary {
         let (maps, own) = (&total.maps, self.mixture(strata, &|_, _| 1.0));
         let logs = self.on_tiles(maps).log_ratios([own, self.observed()]);
         let log = |row: usize, draw: usize| maps.log(row, draw) + f64::from(logs[draw][row]);
         let mut part = Summary { maps: maps.like(maps.detail.clone(), &log), ..total.clone() };
+        // A forecast's total has so long a tail that its mean would grow with the horizon.
+        let first = &self.strata[strata[0]];
+        let middle = middle_value(first.totals.clone());
+        let to_median = |total: &f64| if first.observed() > 0.0 { 1.0 } else { middle / total };
+        let steadying = Vec::from_iter(first.totals.iter().map(to_median));
         // The total's moments rest on more draws than are kept, which only say what share is taken.
         let shares = map_with(&Vec::from_iter(0..maps.inside.len()), |(): &mut (), &row| {
             let mut sums = [0.0; 4];
-            for (whole, logs) in maps.draws_at(row).zip(&logs) {
+            for ((whole, logs), factor) in maps.draws_at(row).zip(&logs).zip(&steadying) {
                 let own = whole * f64::from(exp(logs[row]));
-                let terms = [own, whole, own * own, whole * whole];
+                let terms = [factor * own, whole, own * own, whole * whole];
                 sums = std::array::from_fn(|k| sums[k] + terms[k]);
             }
             [sums[0] / sums[1], sums[2] / sums[3]]

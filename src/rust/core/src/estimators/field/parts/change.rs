@@ -2,7 +2,9 @@
 //!
 //! In space its covariance is exponential, like that of the clusters. In time it is autoregressive.
 //! Its contrasts are cosines in time, each with the variance that the autoregression gives it. Their
-//! correlations are small, and are left out.
+//! correlations are left out. That is right on average over all pairs of periods, but the prior then
+//! lets the first and the last differ by too much: by 28% in variance, for 12 periods that are
+//! correlated at 0.7.
 
 use std::f64::consts::PI;
 
@@ -10,6 +12,7 @@ use super::own_field::{on_nodes, squared_frequencies};
 use crate::estimators::field::ground::nodes::Nodes;
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::contrasts::cosine;
+use crate::estimators::field::model::cosine::frequencies;
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
 use crate::estimators::field::model::part::{Form, Part, Setting};
@@ -88,27 +91,36 @@ impl Part for ChangingField {
 /// The field of one period, on the nodes.
 pub(crate) struct Spatial {
     frequencies2: Aligned,
-    nodes_per_pixel: f64,
+    /// For each cosine. Interpolation damps the short waves, and without this a fit would make up
+    /// for it with a shorter range and a larger variance.
+    gains: Vec<f32>,
 }
 
 impl Spatial {
     pub fn new(whole: Pixels, nodes: Pixels) -> Self {
         let nodes_per_pixel = nodes.count() as f64 / whole.count() as f64;
-        Self { frequencies2: squared_frequencies(whole, nodes), nodes_per_pixel }
+        let gain = |frequency: f64| match frequency > 0.0 {
+            true => (0.5 * frequency / (0.5 * frequency).sin()).powi(4),
+            false => 1.0,
+        };
+        let row = |y| frequencies(nodes.columns).map(move |x| nodes_per_pixel * gain(x) * gain(y));
+        let gains = frequencies(nodes.rows).flat_map(row).map(|gain| gain as f32).collect();
+        Self { frequencies2: squared_frequencies(whole, nodes), gains }
     }
 
     /// Those of its cosines, and their derivatives in the log of the range.
     pub fn variances(&self, Change { range, variance, .. }: Change) -> [Aligned; 2] {
-        let peak = (2.0 * PI * variance * range * range * self.nodes_per_pixel) as f32;
+        let peak = (2.0 * PI * variance * range * range) as f32;
         let [mut variances, mut by_range] = [(); 2].map(|()| zeros(self.frequencies2.len()));
         let (wanted, range2) =
             (variances.iter_mut().zip(by_range.iter_mut()), (range * range) as f32);
         vectorised(
             #[inline(always)]
             || {
-                for ((variance, by_range), frequency2) in wanted.zip(self.frequencies2.iter()) {
+                let given = self.frequencies2.iter().zip(&self.gains);
+                for ((variance, by_range), (frequency2, gain)) in wanted.zip(given) {
                     let fall = 1.0 / (1.0 + range2 * frequency2);
-                    *variance = peak * fall * fall.sqrt();
+                    *variance = peak * gain * fall * fall.sqrt();
                     *by_range = *variance * (3.0 * fall - 1.0);
                 }
             },
@@ -157,22 +169,38 @@ impl Variances for Spectrum {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use rand::Rng;
+    use rand_distr::StandardNormal;
 
-    /// Were the contrasts exactly independent, this would hold exactly.
+    use super::*;
+    use crate::numeric::simd::single::BLOCK;
+    use crate::testing::{assert_close, rng};
+
     #[test]
-    fn periods_differ_about_as_those_of_an_autoregression_do() {
-        let (periods, correlation) = (12, 0.7_f64);
-        let share = |products: &Vec<f64>| {
-            (0..).zip(products).map(|(lag, product)| product * correlation.powi(lag)).sum::<f64>()
-        };
-        let shares = Vec::from_iter(lagged_products(periods).iter().map(share));
-        for (a, b) in (0..periods).flat_map(|a| (0..a).map(move |b| (a, b))) {
-            let term =
-                |k: usize| shares[k] * (cosine(periods, k, a) - cosine(periods, k, b)).powi(2);
-            let exact = 2.0 * (1.0 - correlation.powi((a - b) as i32));
-            let found: f64 = (0..periods - 1).map(term).sum();
-            assert!((found / exact - 1.0).abs() < 0.2, "{a} and {b}: {found} for {exact}");
+    fn each_contrast_has_the_variance_that_an_autoregression_gives_it() {
+        let periods = 12;
+        let change = Change { range: 1.0, variance: 1.0, memory: 3.0 };
+        let spatial = Spatial { frequencies2: zeros(BLOCK), gains: vec![(0.5 / PI) as f32; BLOCK] };
+        let spectrum = Spectrum { spatial, products: lagged_products(periods) };
+        let values = Values::from_iter([(RANGE, 1.0), (VARIANCE, 1.0), (MEMORY, change.memory)]);
+        let mut totals = zeros((periods - 1) * BLOCK);
+        spectrum.add(&values, &mut totals, &mut Derivatives::default());
+
+        let found = Vec::from_iter(totals.iter().step_by(BLOCK).map(|&x| f64::from(x)));
+        let (rng, kept, mut squares) = (&mut rng(72), change.correlation(), vec![0.0; periods - 1]);
+        for _ in 0..20_000 {
+            let mut now: f64 = rng.sample(StandardNormal);
+            let series = Vec::from_iter((0..periods).map(|_| {
+                now =
+                    kept * now + (1.0 - kept * kept).sqrt() * rng.sample::<f64, _>(StandardNormal);
+                now
+            }));
+            for (k, square) in squares.iter_mut().enumerate() {
+                let contrast: f64 = (0..periods).map(|m| cosine(periods, k, m) * series[m]).sum();
+                *square += contrast * contrast / 20_000.0;
+            }
         }
+        // Four standard errors.
+        assert_close(&found, &squares, 0.04);
     }
 }

@@ -65,8 +65,11 @@ fn with_types(recorded: &Recorded, side: f64, with: With) -> Posterior {
     let precision = Design { coefficients: Vec::new(), ..design(with.precision) };
     let (baseline, mut parts) = (&Baseline { strata, precision, ..plain }, Parts::default());
     parts.switches.insert("nugget".into(), with.nugget);
-    let variance = if with.periods { "change_variance" } else { "type_variance" };
-    parts.priors.insert(variance.into(), Prior { median: 0.5, log_sd: LOG_SD });
+    // The range is long, so that the data say much of the first cosines.
+    let part = if with.periods { "change" } else { "type" };
+    for (name, median) in [("variance", 0.5), ("range", 3.0)] {
+        parts.priors.insert(format!("{part}_{name}"), Prior { median, log_sd: LOG_SD });
+    }
     let model = parts.settle(&Data { recorded, baseline });
     Posterior::new(recorded, &mut baseline.at(vec![0.3]), &model, None)
 }
