@@ -97,14 +97,14 @@ calendar_breaks <- function(times, step) {
     return(even_breaks(times, 7, as.double(if (are_weeks) first else as.Date(cut(first, step)))))
   }
   first <- as.Date(cut(first, step))
-  last <- last_instant(times)
+  last <- max(last_instants(times), na.rm = TRUE)
   breaks <- as.double(seq(first, .Date(last + 370), paste(months_in_step[step], "months")))
   breaks[seq_len(findInterval(last, breaks) + 1)]
 }
 
 # An end is not part of its own date.
-last_instant <- function(times) {
-  max(times$start, times$end - 1e-6 * (times$end - times$start), na.rm = TRUE)
+last_instants <- function(times) {
+  times$end - 1e-6 * (times$end - times$start)
 }
 
 even_breaks <- function(times, width, first = NULL) {
@@ -115,7 +115,7 @@ even_breaks <- function(times, width, first = NULL) {
     are_whole <- times$is_dated || any(times$end > times$start, na.rm = TRUE)
     first <- if (are_whole) floor(first) else width * floor(first / width)
   }
-  count <- floor((last_instant(times) - first) / width) + 1
+  count <- floor((max(last_instants(times), na.rm = TRUE) - first) / width) + 1
   check_period_count(count, if (times$is_dated) width)
   first + width * 0:count
 }

@@ -43,8 +43,8 @@
 #' way, so a type's own map can show steps where the mix changes sharply.
 #'
 #' Without `group`, `predict()` and `exceedance()` are of all events together, and `plot()` draws a
-#' panel for each type, on one scale. `group = NA` always means all events together. `summary()`
-#' says whether the types differ, and where.
+#' panel for each type, on one scale. Give `group = NA` for one map of all events together.
+#' `summary()` says whether the types differ, and where.
 #'
 #' [impute_locations()] moves each event by the map of its own type, and
 #' [simulate.spatmmc_field()] gives patterns with types. [cross_validate()] scores each event by the

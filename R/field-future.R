@@ -22,18 +22,18 @@ validate_forecasts <- function(fits, labels, folds, regions) {
     )
   }
   targets <- utils::tail(targets, folds)
-  districts <- districts_in_time(first, regions)
+  problems <- lapply(fits, problem_of)
+  districts <- districts_in_time(first, regions, problems[[1]])
   durations <- diff(breaks[[1]])
   # As if each were whole, and as long as period `k`.
   past <- function(k) t(t(districts$counts) * durations[k] / durations / observed)[, seq_len(k - 1)]
-  of_fit <- function(fit) {
-    problem <- problem_of(fit)
+  of_fit <- function(fit, problem) {
     lapply(targets, function(k) {
       forecast_after(refit_before(fit, problem, k), districts, durations[k])
     })
   }
   forecasts <- c(
-    lapply(fits, of_fit),
+    Map(of_fit, fits, problems),
     list(lapply(targets, function(k) last_value(past(k)[, k - 1]))),
     list(lapply(targets, function(k) smoothed_past(past(k))))
   )
@@ -48,16 +48,16 @@ validate_forecasts <- function(fits, labels, folds, regions) {
 #'
 #' @inheritParams validate_forecasts
 #' @param fit A field fit.
+#' @param problem Its result of `problem_of()`.
 #' @return A list: the districts' `shapes` and `areas`; a matrix of `counts`, with a row for each;
 #'   and for each period the `shares` of its events that were counted.
 #' @noRd
-districts_in_time <- function(fit, regions) {
+districts_in_time <- function(fit, regions, problem) {
   partition <- units_of_fit(fit, regions)$partition
   if (is.null(partition$cells)) {
     partition <- squares_over(fit, NULL)
   }
   shapes <- lapply(partition$cells, shape_for_core)
-  problem <- problem_of(fit)
   homes <- core(rs_units_of_events(
     problem$pattern$handle, snapping_for_core(fit$snapping),
     field_for_core(fit$settings, problem$baseline), partition_for_core(partition)

@@ -65,15 +65,15 @@ report_on_periods <- function(periods, spans) {
   if (mean(spans$end - spans$start > 1.5) > 0.5) {
     abort("period", "Most of the dates are vaguer than a period. Give a longer `period`.")
   }
-  spread <- sum(count_spanned(spans) > 1)
+  is_spread <- count_spanned(spans) > 1
   observed <- periods$calendar$observed
   partial <- paste(format_percent(observed), "of", labels)[observed < 1]
-  is_empty <- tabulate(floor(spans$start[count_spanned(spans) == 1]) + 1, length(labels)) == 0
+  is_empty <- tabulate(floor(spans$start[!is_spread]) + 1, length(labels)) == 0
   remarks <- c(
-    if (spread > 0) {
+    if (any(is_spread)) {
       paste0(
-        "The dates of ", count_of(spread, "event"), " are vague or missing, so those are spread ",
-        "over the periods that they may be in."
+        "The dates of ", count_of(sum(is_spread), "event"), " are vague or missing, so those are ",
+        "spread over the periods that they may be in."
       )
     },
     if (any(observed < 1)) {

@@ -130,7 +130,7 @@ match_periods <- function(calendar, given, arg) {
     times <- times_like(given, calendar$is_dated, arg)
     breaks <- breaks_ahead(calendar, ahead)
     found <- findInterval(times$start, breaks)
-    if (any(found != findInterval(times$end - 1e-6 * (times$end - times$start), breaks))) {
+    if (any(found != findInterval(last_instants(times), breaks))) {
       abort(arg, "Each of `", arg, "` must lie within one period, such as \"", labels[count], "\".")
     }
   }
@@ -147,16 +147,15 @@ match_periods <- function(calendar, given, arg) {
 }
 
 with_forecast <- function(fit, ahead) {
-  calendar <- fit$strata$calendar
-  count <- length(calendar$observed)
-  if (count + ahead <= length(fit$strata$each)) {
+  if (ahead <= 0) {
     return(fit)
   }
+  calendar <- fit$strata$calendar
   breaks <- breaks_ahead(calendar, ahead)
   has_season <- calendar$is_dated && mean(diff(breaks)) < 0.75 * days_per_year
   phases <- if (has_season) (breaks[-1] - diff(breaks) / 2) / days_per_year
-  fit$strata$each <- fit$strata$each[seq_len(count)]
-  fit$strata$each <- c(fit$strata$each, forecast_strata(fit, diff(breaks)[-seq_len(count)], phases))
+  durations <- utils::tail(diff(breaks), ahead)
+  fit$strata$each <- c(fit$strata$each, forecast_strata(fit, durations, phases))
   levels(fit$strata$values) <- period_labels(calendar, ahead)
   fit
 }

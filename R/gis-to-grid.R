@@ -3,7 +3,8 @@
 #' Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.
 #'
 #' @param x An `im`; or a fit from [fit_field()], for its `mean`, `sd`, `relative_risk` and `trend`.
-#'   Each type of a fit adds its mean, and its ratio to the other types.
+#'   Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
+#'   mean.
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and

@@ -55,8 +55,8 @@ of a ratio is smooth. Expected counts take the ratio as constant over about four
 way, so a type's own map can show steps where the mix changes sharply.
 
 Without \code{group}, \code{predict()} and \code{exceedance()} are of all events together, and \code{plot()} draws a
-panel for each type, on one scale. \code{group = NA} always means all events together. \code{summary()}
-says whether the types differ, and where.
+panel for each type, on one scale. Give \code{group = NA} for one map of all events together.
+\code{summary()} says whether the types differ, and where.
 
 \code{\link[=impute_locations]{impute_locations()}} moves each event by the map of its own type, and
 \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} gives patterns with types. \code{\link[=cross_validate]{cross_validate()}} scores each event by the

@@ -11,7 +11,8 @@ to_stars(x, ..., like = x)
 }
 \arguments{
 \item{x}{An \code{im}; or a fit from \code{\link[=fit_field]{fit_field()}}, for its \code{mean}, \code{sd}, \code{relative_risk} and \code{trend}.
-Each type of a fit adds its mean, and its ratio to the other types.}
+Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
+mean.}
 
 \item{...}{Must be empty.}
 

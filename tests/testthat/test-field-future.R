@@ -39,7 +39,7 @@ test_that("forecasts allow for unequal periods, and leave out undated events", {
   X <- uniform_pattern(1200, square(100))
   time <- replace(withr::with_seed(2, runif(X$n, 0, 10)), 1:300, NA)
   fit <- quick_field(X, time = time, period = c(0, 1, 2, 3, 4, 10), eps = 10)
-  districts <- quietly(districts_in_time(fit, NULL))
+  districts <- quietly(districts_in_time(fit, NULL, problem_of(fit)))
   expect_equal(colSums(districts$counts), c(table(findInterval(time, 0:4))), ignore_attr = "names")
   expect_message(table <- cross_validate(fit, method = "future", folds = 1), "300 events")
   # The best forecast of a Poisson count has a CRPS of about 0.56 times its standard deviation.
