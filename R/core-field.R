@@ -65,11 +65,42 @@ field_for_core <- function(settings, baseline) {
     baseline = core_list(
       "baseline", pieces = pieces_for_core(baseline$pieces), areas = baseline$areas,
       offsets = as.double(baseline$offsets), trend = design_for_core(baseline$trend),
-      precision = design_for_core(baseline$precision),
-      labels = enc2utf8(as.character(baseline$labels)), own = design_for_core(baseline$own),
-      spans = as.double(baseline$spans)
+      precision = design_for_core(baseline$precision), strata = strata_for_core(baseline)
     ),
     parts = parts_for_core(settings), run = run_for_core(settings)
+  )
+}
+
+strata_for_core <- function(baseline) {
+  # Only the risk has an offset.
+  varying <- function(terms, columns) {
+    values <- utils::head(terms$values, length(baseline$labels))
+    values <- lapply(values, function(x) covariates_for_core(x[, columns(x), drop = FALSE]))
+    do.call(core_list, c(list("varying", values = values), coefficients_for_core(terms)))
+  }
+  do.call(core_list, c(
+    list(
+      "strata", labels = enc2utf8(as.character(baseline$labels)), spans = as.double(baseline$spans),
+      profiles = as.integer(baseline$profiles$of_pieces),
+      columns = covariates_for_core(do.call(cbind, as.list(baseline$profiles$columns)))
+    ),
+    coefficients_for_core(baseline$own),
+    list(
+      risk = varying(baseline$varying$risk, function(x) TRUE),
+      precision = varying(baseline$varying$precision, function(x) -ncol(x))
+    )
+  ))
+}
+
+# `values` is a matrix with a row for each profile, or `NULL`.
+covariates_for_core <- function(values) {
+  core_list("covariates", values = as.double(values), count = max(0L, ncol(values)))
+}
+
+coefficients_for_core <- function(design) {
+  list(
+    names = enc2utf8(as.character(rownames(design$weights))),
+    weights = as.double(if (!is.null(design)) t(design$weights))
   )
 }
 
@@ -82,13 +113,11 @@ design_for_core <- function(design) {
       is_random = one$is_random
     )
   }
-  core_list(
+  do.call(core_list, c(list(
     "design", lengths = as.double(lengths(entries("pieces"))),
     pieces = as.integer(unlist(entries("pieces"))), values = as.double(unlist(entries("values"))),
-    penalties = unname(Map(penalty, design$penalties, names(design$penalties))),
-    names = enc2utf8(as.character(rownames(design$weights))),
-    weights = as.double(if (!is.null(design)) t(design$weights))
-  )
+    penalties = unname(Map(penalty, design$penalties, names(design$penalties)))
+  ), coefficients_for_core(design)))
 }
 
 parts_for_core <- function(settings) {
@@ -118,6 +147,11 @@ field_from_core <- function(fit, baseline, types) {
     }
   }
   draws <- matrix(fit$draws, ncol = length(fit$names), dimnames = list(NULL, fit$names))
+  # The core's slopes are of deviations from the means in time, where the user's are of the terms.
+  for (aliases in baseline$aliases) {
+    columns <- lapply(dimnames(aliases), function(x) ncol(draws) + 1 - match(x, rev(fit$names)))
+    draws[, columns[[1]]] <- draws[, columns[[1]]] - tcrossprod(draws[, columns[[2]], drop = FALSE], aliases)
+  }
   # All that is about the precision comes last, so that the trend has its place with or without it.
   of_precision <- c(
     which(startsWith(fit$parameters, "snapped_")),
@@ -130,7 +164,9 @@ field_from_core <- function(fit, baseline, types) {
     run = fit[c("iterations", "divergences", "gradients")],
     maps = maps_from_core(fit$summary, baseline$pieces$zones),
     quarters = if (!is.null(fit$quarters)) maps_from_core(fit$quarters, list()),
-    strata = if (!is.null(types)) c(types, composition_from_core(fit$composition))
+    strata = if (!is.null(types)) {
+      c(types, composition_from_core(fit$composition), Filter(length, baseline["future"]))
+    }
   )
 }
 
@@ -143,14 +179,22 @@ maps_from_core <- function(summary, zones) {
   )
 }
 
+composition_fields <- c(
+  "lot_pixels", "lot_profiles", "lot_squares", "lot_weights", "profiles", "columns", "slopes",
+  "changes"
+)
+
 composition_from_core <- function(composition) {
-  each <- strata_from_core(composition$strata)
-  c(composition[c("columns", "weights", "changes")], list(each = each))
+  c(composition[composition_fields], list(each = strata_from_core(composition$strata)))
 }
 
 strata_from_core <- function(strata) {
+  bare_maps <- function(maps) maps_from_core(list(maps = maps), list())
   lapply(strata, function(one) {
-    c(list(nodes = maps_from_core(list(maps = one$nodes), list())), one[-(1:2)])
+    one$nodes <- bare_maps(one$nodes)
+    one$squares <- lapply(one$squares, bare_maps)
+    one$covariates <- matrix(one$covariates$values, ncol = one$covariates$count)
+    one[-1]
   })
 }
 
@@ -169,11 +213,13 @@ maps_of_strata <- function(fit, maps, group, versus = NULL) {
 #' The strata of the periods after a fit's own
 #' @param fit A field fit with periods.
 #' @param durations Numeric vector: those of the new periods.
+#' @param covariates A list with a matrix for each of them, if any covariates vary in time.
 #' @param phases Numeric vector: the middles of all periods, in years; or `NULL` for no season.
 #' @noRd
-forecast_strata <- function(fit, durations, phases) {
+forecast_strata <- function(fit, durations, covariates, phases) {
   strata_from_core(core(rs_forecast(
-    summary_for_core(fit$maps), composition_for_core(fit), durations, as.double(phases)
+    summary_for_core(fit$maps), composition_for_core(fit), durations,
+    lapply(covariates, covariates_for_core), as.double(phases)
   )))
 }
 
@@ -187,16 +233,16 @@ summary_for_core <- function(maps) {
 composition_for_core <- function(fit) {
   stratum <- function(one) {
     core_list(
-      "stratum", nodes = maps_for_core(one$nodes), slopes = one$slopes, totals = one$totals,
+      "stratum", nodes = maps_for_core(one$nodes), squares = lapply(one$squares, maps_for_core),
+      slopes = one$slopes, covariates = covariates_for_core(one$covariates), totals = one$totals,
       share = one$share, shift = one$shift, span = one$span
     )
   }
-  core_list(
-    "composition",
-    frame = do.call(core_list, c("pixels", fit$maps[c("xrange", "yrange", "columns", "rows")])),
-    columns = fit$strata$columns, weights = fit$strata$weights, changes = fit$strata$changes,
-    strata = lapply(fit$strata$each, stratum)
-  )
+  frame <- do.call(core_list, c("pixels", fit$maps[c("xrange", "yrange", "columns", "rows")]))
+  do.call(core_list, c(
+    list("composition", frame = frame), fit$strata[composition_fields],
+    list(strata = lapply(fit$strata$each, stratum))
+  ))
 }
 
 maps_for_core <- function(maps) {

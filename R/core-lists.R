@@ -78,9 +78,15 @@ core_fields <- local({
       numeric("lengths"), pieces = "integer", numeric("values"), penalties = "list",
       names = "character", numeric("weights")
     ),
+    covariates = c(numeric("values"), count = "integer"),
+    varying = c(values = "list", names = "character", numeric("weights")),
+    strata = c(
+      labels = "character", numeric("spans"), profiles = "integer", columns = "covariates",
+      names = "character", numeric("weights"), risk = "varying", precision = "varying"
+    ),
     baseline = c(
       pieces = "pieces", numeric("areas", "offsets"), trend = "design", precision = "design",
-      labels = "character", own = "design", numeric("spans")
+      strata = "strata"
     ),
     folds = c(count = "integer", units = "list", numeric("block", "seed")),
     parts = c(
@@ -94,8 +100,15 @@ core_fields <- local({
       numeric("ratios", "piece_areas", "lowest", "steps"), codes = "raw", numeric("chances")
     ),
     summary = c(maps = "maps", numeric("areas", "mean", "sd", "baseline")),
-    stratum = c(nodes = "maps", numeric("slopes", "totals", "share", "shift", "span")),
-    composition = c(frame = "pixels", numeric("columns", "weights", "changes"), strata = "list"),
+    stratum = c(
+      nodes = "maps", squares = "list", numeric("slopes"), covariates = "covariates",
+      numeric("totals", "share", "shift", "span")
+    ),
+    composition = c(
+      frame = "pixels", lot_pixels = "integer", lot_profiles = "integer", lot_squares = "integer",
+      numeric("lot_weights"), profiles = "integer", numeric("columns", "slopes", "changes"),
+      strata = "list"
+    ),
     "refined/none" = c(maps = "maps"),
     "refined/events" = c(
       maps = "maps", total = "list", pattern = "pattern", snapping = "snapping",

@@ -12,7 +12,7 @@ rs_test_clustering <- function(pattern, snapping, test, intensity) .Call(wrap__r
 rs_test_labelling <- function(pattern, snapping, test, is_cross) .Call(wrap__rs_test_labelling, pattern, snapping, test, is_cross)
 rs_read_delimited <- function(bytes, layout) .Call(wrap__rs_read_delimited, bytes, layout)
 rs_split_lines <- function(bytes, between) .Call(wrap__rs_split_lines, bytes, between)
-rs_forecast <- function(total, composition, durations, phases) .Call(wrap__rs_forecast, total, composition, durations, phases)
+rs_forecast <- function(total, composition, durations, covariates, phases) .Call(wrap__rs_forecast, total, composition, durations, covariates, phases)
 rs_strata_maps <- function(total, composition, group, versus) .Call(wrap__rs_strata_maps, total, composition, group, versus)
 rs_field_parameters <- function() .Call(wrap__rs_field_parameters)
 rs_survey <- function(pattern, snapping, eps, zones, varies) .Call(wrap__rs_survey, pattern, snapping, eps, zones, varies)

@@ -5,8 +5,8 @@
 #' @param types Those of the events, or `NULL`.
 #' @inheritParams survey_pieces
 #' @return The result of `survey_pieces()`, with the log `offsets` and `lambda` to store. A formula
-#'   adds the designs `trend`, `precision` and `own`, and the `regression` from
-#'   `describe_regression()`.
+#'   adds the designs `trend`, `precision` and `own`; the `profiles`; the `varying` terms of both
+#'   regressions, and their `aliases`; and the `regression` from `describe_regression()`.
 #' @noRd
 resolve_baseline <- function(lambda, precision, data, layers, pattern, snapping, eps, types) {
   if (length(all.vars(check_precision(precision))) > 0 && !inherits(lambda, "formula")) {
@@ -23,6 +23,7 @@ resolve_baseline <- function(lambda, precision, data, layers, pattern, snapping,
   }
   lambda <- resolve_lambda(lambda, data, pattern)
   survey <- survey_pieces(pattern, snapping, eps, NULL, !is.null(lambda))
+  check_pixel_periods(survey$pieces, types$calendar)
   values <- if (lambda_form(lambda) == "image") {
     places <- new_pattern(survey$places, pattern$window)
     image <- average_over(lambda, piece_side(survey))
@@ -42,46 +43,92 @@ formula_baseline <- function(formula, precision, data, layers, pattern, snapping
     layers <- c(list(data = data), layers)
     data <- NULL
   }
-  data <- grids_as_images(check_data(data), pattern$window)
+  data <- as_images(check_data(data), pattern$window, types$calendar)
   # Points with counts have their types as a column.
   others <- layers[names(layers) != "X" | vapply(layers, is_polygon_layer, TRUE)]
   check_type_name(types, formula, precision, c(names(data), unlist(lapply(others, names))))
   by_type <- split_by_type(formula, types$name)
-  formula <- by_type$shared
-  both <- joined_formula(formula, precision)
-  zones <- find_zones(setdiff(all.vars(both), names(data)), layers, pattern$window, both)
-  covariates <- grids_as_images(find_covariates(both, data), pattern$window)
+  both <- joined_formula(by_type$shared, precision)
+  ground <- read_ground(both, data, layers, pattern, snapping, eps, types)
+  baseline <- regressions_on(ground, by_type, precision, pattern, snapping, types)
+  lambda <- remember_formula(both, paste0(baseline$text, by_type$text), ground$covariates, data)
+  c(ground$survey, baseline, list(lambda = structure(lambda, class = "spatmmc_trend")))
+}
+
+as_images <- function(values, window, calendar) {
+  grids_as_images(with_series(values, window, calendar), window)
+}
+
+# The `survey` of the pieces, the `frame` of all that a `formula` names on those, and the
+# `covariates` that a fit must keep. The frame has what varies in time as `timed`.
+read_ground <- function(formula, data, layers, pattern, snapping, eps, types) {
+  calendar <- types$calendar
+  layers <- Map(flattened_panel, layers, names(layers), MoreArgs = list(formula, calendar))
+  zones <- find_zones(setdiff(all.vars(formula), names(data)), layers, pattern$window, formula)
+  covariates <- find_covariates(formula, data)
   covariates <- covariates[!names(covariates) %in% names(zones$table)]
+  covariates <- as_images(covariates, pattern$window, calendar)
   check_no_vectors(covariates, layers)
-  varies <- any(c("x", "y") %in% all.vars(both), !vapply(covariates, is.atomic, TRUE))
+  is_time <- !is.null(calendar) & names(covariates) == "t" &
+    !vapply(covariates, could_be_covariate, TRUE)
+  varies <- any(c("x", "y") %in% all.vars(formula), !vapply(covariates[!is_time], is.atomic, TRUE))
   survey <- survey_pieces(pattern, snapping, eps, zones, varies)
-  frame <- piece_frame(both, covariates, zones, survey, pattern)
+  if (is.null(calendar)) {
+    frame <- piece_frame(formula, covariates, zones, survey, pattern)
+    return(list(survey = survey, frame = frame, covariates = covariates))
+  }
+  check_pixel_periods(survey$pieces, calendar)
+  check_no_marks(covariates, pattern$X)
+  sources <- sources_on_pieces(covariates, survey, pattern, calendar)
+  units <- replace(covariates, names(sources), list(function(x, y) seq_along(x)))
+  frame <- piece_frame(formula, units, zones, survey, pattern)
+  sources <- c(sources, if (!is.null(zones)) attr(layers[[zones$layer]], "sources"))
+  frame$sources <- sources
+  frame$timed <- read_timed(formula, frame, survey, pattern, calendar)
+  frame$shares <- c(proportions(0.5 + table(types$values)))
+  list(survey = survey, frame = frame, covariates = covariates[!is_time])
+}
+
+# The part of `resolve_baseline()` that is from the regressions, with the `text` of the risk's.
+regressions_on <- function(ground, by_type, precision, pattern, snapping, types) {
+  survey <- ground$survey
+  frame <- ground$frame
   weights <- piece_weights(survey, pattern)
-  risk <- regression_on_pieces(formula, frame, weights)
-  offsets <- floor_offsets(risk$offsets - frame$log_areas, survey$areas)
+  formula <- by_type$shared
+  of_risk <- split_in_time(formula, frame)
   precision <- precision_formula(
-    precision, stats::as.formula(risk$text, environment(formula)), snapping
+    precision, stats::as.formula(of_risk$text, environment(formula)), snapping
   )
-  chance <- if (!is.null(precision)) regression_on_pieces(precision, frame, weights, "snapped_")
+  of_chance <- if (!is.null(precision)) split_in_time(precision, frame)
+  own <- own_regression(by_type$own, formula, frame, weights)
+  varying <- c(all.vars(of_risk$varying), all.vars(of_chance$varying))
+  if (length(varying) > 0 || !is.null(own)) {
+    varying <- intersect(varying, c(frame$names, names(frame$timed)))
+    frame$profiles <- find_profiles(frame, varying, own$design, survey)
+  }
+  risk <- regression_in_time(of_risk, frame, weights)
+  chance <- if (!is.null(precision)) regression_in_time(of_chance, frame, weights, "snapped_")
+  report_absorbed(union(risk$varying$absorbed, chance$varying$absorbed))
+  offsets <- floor_offsets(risk$offsets - frame$log_areas, survey$areas)
   people <- proportions(exp(offsets - max(offsets)) * survey$areas)
   regression <- c(
     describe_regression(risk, frame, people, weights),
     list(precision = chance$text, snapped_terms = c(
-      rownames(chance$design$weights),
+      rownames(chance$design$weights), chance$varying$recipe$names,
       if (!is.null(chance)) paste0("snapped_", type_labels(types)[-1], recycle0 = TRUE)
     ))
   )
-  own <- own_regression(by_type$own, formula, frame, weights)
   if (!is.null(own)) {
     regression$own <- with_means(own$plain, people)
     regression$values[[types$name]] <- sort(unique(types$values))
   }
-  text <- paste0(risk$text, by_type$text)
-  c(survey, list(
+  list(
     offsets = offsets, trend = risk$design, precision = chance$design, regression = regression,
-    own = own$design,
-    lambda = structure(remember_formula(both, text, covariates, data), class = "spatmmc_trend")
-  ))
+    own = own$design["weights"], profiles = frame$profiles[c("of_pieces", "columns")],
+    varying = list(risk = risk$varying, precision = chance$varying), text = risk$text,
+    aliases = Filter(length, list(risk$aliases, chance$aliases)),
+    future = future_covariates(risk$varying, frame)
+  )
 }
 
 # One formula that has the names of both, each as its own formula sees it.
@@ -101,6 +148,18 @@ check_no_vectors <- function(covariates, layers) {
   is_column <- function(x) is.atomic(x) && length(x) %in% rows[rows > 9]
   for (name in names(Filter(is_column, covariates))) {
     abort("data", "`", name, "` has a value for each polygon. Make it one of their columns.")
+  }
+}
+
+check_no_marks <- function(covariates, X) {
+  for (name in intersect(names(Filter(Negate(could_be_covariate), covariates)), names(X$marks))) {
+    if (name != "t" && !is.atomic(covariates[[name]]) || is.null(covariates[[name]])) {
+      abort(
+        "lambda", "`", name, "` is a column of the events, but a covariate must be known where ",
+        "there were none too. In a formula, time is `t`, the start of each period, as in ",
+        "`treated * (t >= \"2016-01-01\")`; or the factor `period`."
+      )
+    }
   }
 }
 
@@ -138,20 +197,36 @@ describe_regression <- function(risk, frame, people, weights) {
   smooths <- lapply(risk$smooths, function(smooth) {
     c(smooth, list(means = vapply(risk$design$columns[smooth$places], mean_of, 0)))
   })
-  values_of <- function(column) {
-    if (!is.numeric(column)) {
-      return(sort(unique(if (is.character(column)) factor(column) else column)))
-    }
-    sorted <- order(column)
-    shares <- c(0, seq(0.002, 0.998, length.out = 101), 1)
-    column[sorted][pmin(findInterval(shares, cumsum(weights[sorted])) + 1, length(column))]
+  codes <- list(str2lang(risk$text), attr(risk$varying$recipe$terms, "variables"))
+  labels <- unlist(lapply(codes, labelling_names))
+  values_of <- function(column, name, weights) {
+    known_values(if (name %in% labels) as.factor(column) else column, weights)
   }
-  labels <- intersect(labelling_names(str2lang(risk$text)), names(frame$columns))
-  frame$columns[labels] <- lapply(frame$columns[labels], as.factor)
-  list(
+  static <- frame$columns[!frame$names %in% names(frame$sources)]
+  regression <- list(
     plain = with_means(risk$plain, people), smooths = smooths,
-    values = lapply(frame$columns, values_of)
+    values = Map(values_of, static, names(static), MoreArgs = list(weights))
   )
+  if (!is.null(risk$varying)) {
+    of_profiles <- function(x) c(rowsum(x, frame$profiles$of_pieces))
+    recipe <- risk$varying$recipe
+    regression$varying <- with_means(recipe, of_profiles(people))
+    timed <- intersect(all.vars(recipe$terms), names(frame$timed))
+    weights <- c(outer(of_profiles(weights), frame$shares))
+    columns <- stacked_frame(frame, timed)$columns[seq_along(weights), , drop = FALSE]
+    regression$values[timed] <- Map(values_of, columns, timed, MoreArgs = list(weights))
+  }
+  regression
+}
+
+# A covariate's levels, or its quantiles under some `weights`.
+known_values <- function(column, weights) {
+  if (!is.numeric(column)) {
+    return(sort(unique(if (is.character(column)) factor(column) else column)))
+  }
+  sorted <- order(column)
+  shares <- c(0, seq(0.002, 0.998, length.out = 101), 1)
+  column[sorted][pmin(findInterval(shares, cumsum(weights[sorted])) + 1, length(column))]
 }
 
 # The `plain` terms, with their means in place of their matrix.

@@ -170,15 +170,23 @@ observed_shares <- function(times, breaks) {
 
 # The breaks of a calendar, and those of `ahead` more periods.
 breaks_ahead <- function(calendar, ahead) {
-  breaks <- calendar$breaks
-  dates <- if (calendar$is_dated && all(breaks %% 1 == 0)) as.POSIXlt(.Date(breaks))
-  later <- if (!is.null(dates) && all(dates$mday == 1)) {
-    months <- utils::tail(diff(12 * dates$year + dates$mon), 1)
-    as.double(seq(.Date(max(breaks)), by = paste(months, "months"), length.out = ahead + 1))
-  } else {
-    max(breaks) + 0:ahead * utils::tail(diff(breaks), 1)
+  c(calendar$breaks, breaks_beyond(calendar$breaks, calendar$is_dated, ahead))
+}
+
+# Those of the periods that are `behind` its first.
+breaks_behind <- function(calendar, behind) {
+  rev(breaks_beyond(rev(calendar$breaks), calendar$is_dated, behind))
+}
+
+# They go on as the last two of the `breaks` do.
+breaks_beyond <- function(breaks, is_dated, count) {
+  last <- breaks[length(breaks)]
+  dates <- if (is_dated && all(breaks %% 1 == 0)) as.POSIXlt(.Date(breaks))
+  if (is.null(dates) || any(dates$mday != 1)) {
+    return(last + seq_len(count) * utils::tail(diff(breaks), 1))
   }
-  c(breaks, later[-1])
+  months <- utils::tail(diff(12 * dates$year + dates$mon), 1)
+  as.double(seq(.Date(last), by = paste(months, "months"), length.out = count + 1))[-1]
 }
 
 period_labels <- function(calendar, ahead = 0) {

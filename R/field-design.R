@@ -12,8 +12,8 @@
 split_smooths <- function(formula, names) {
   blank <- list2DF(lapply(stats::setNames(nm = names), function(name) 0))
   terms <- evaluating_lambda(stats::terms(formula, data = if (length(names) > 0) blank))
-  labels <- attr(terms, "term.labels")
-  for (label in grep("^[^(]* [|] ", labels, value = TRUE)) {
+  labels <- term_texts(terms)
+  for (label in grep("^[^(]* [|] ", labels(terms), value = TRUE)) {
     abort(
       "lambda", "Write the random effect `(", label, ")` as `s(", sub(".*[|] ", "", label),
       ", bs = \"re\")`. For a logical covariate, put it in `I()`."
@@ -37,16 +37,33 @@ split_smooths <- function(formula, names) {
   )
 }
 
+# For each variable and each term, whether the one is in the other.
+term_uses <- function(terms) {
+  matrix(attr(terms, "factors") > 0, length(attr(terms, "variables")) - 1, length(labels(terms)))
+}
+
+# The labels of `terms` as a formula would need them: `(x > 1):z`, where R writes `x > 1:z`. Only
+# the variables that are `kept` count.
+term_texts <- function(terms, kept = TRUE) {
+  texts <- vapply(as.list(attr(terms, "variables"))[-1], function(code) {
+    is_operation <- is.call(code) && grepl("^[-+*/^<>=!&|%]", deparse1(code[[1]]))
+    deparse1(if (is_operation) call("(", code) else code, backtick = TRUE)
+  }, "")
+  uses <- term_uses(terms) & kept
+  vapply(seq_len(ncol(uses)), function(k) paste(texts[uses[, k]], collapse = ":"), "")
+}
+
 #' One regression, on the pieces
 #'
 #' @param formula One-sided, and with an intercept.
 #' @param frame The result of `covariate_frame()`.
 #' @param weights Numeric vector: how much each piece matters to the fit.
 #' @param prefix String: `""` for the risk, and else what starts the names of its parameters.
-#' @return A list: the `design`; the `offsets`; the formula as `text`; and what `term_effects()`
-#'   needs, which is the `plain` terms and the `smooths`.
+#' @param varying The result of `varying_terms()`, whose means it is to have too; or `NULL`.
+#' @return A list: the `design`; the `offsets`; the formula as `text`; the `aliases` of
+#'   `means_beside()`; and what `term_effects()` needs, which is the `plain` terms and the `smooths`.
 #' @noRd
-regression_on_pieces <- function(formula, frame, weights, prefix = "") {
+regression_on_pieces <- function(formula, frame, weights, prefix = "", varying = NULL) {
   parts <- split_smooths(formula, frame$names)
   terms <- terms_in_frame(parts$plain, frame)
   if (colnames(terms)[1] != "(Intercept)") {
@@ -54,14 +71,17 @@ regression_on_pieces <- function(formula, frame, weights, prefix = "") {
   }
   plain <- terms[, -ncol(terms), drop = FALSE]
   check_finite_terms(plain, if (nzchar(prefix)) "precision" else "lambda")
+  means <- means_beside(plain, varying)
+  all <- cbind(plain, means$columns)
   if (nzchar(prefix)) {
-    basis <- orthonormal_basis(plain * sqrt(weights / mean(weights)))
-    design <- list(columns = dense_columns(plain %*% basis), weights = cbind(0, basis))
+    basis <- orthonormal_basis(all * sqrt(weights / mean(weights)))
+    design <- list(columns = dense_columns(all %*% basis), weights = cbind(0, basis))
   } else {
     # The first of the standardised terms is constant, and the core's is 1.
-    basis <- replace(orthonormal_basis(plain), 1, 1)
-    design <- list(columns = dense_columns(plain %*% basis[, -1, drop = FALSE]), weights = basis)
+    basis <- replace(orthonormal_basis(all), 1, 1)
+    design <- list(columns = dense_columns(all %*% basis[, -1, drop = FALSE]), weights = basis)
   }
+  design$weights <- design$weights[seq_len(ncol(plain)), , drop = FALSE]
   rownames(design$weights) <- paste0(prefix, colnames(plain))
   built <- do.call(c, lapply(parts$smooths, build_smooths, frame, environment(formula), weights))
   if (length(built) > 0) {
@@ -79,7 +99,9 @@ regression_on_pieces <- function(formula, frame, weights, prefix = "") {
     smooths <- c(smooths, list(c(one$smooth, list(places = places))))
   }
   list(
-    design = design, offsets = terms[, ncol(terms)], text = parts$text, smooths = smooths,
+    design = design, offsets = terms[, ncol(terms)] + if (is.null(varying)) 0 else varying$offsets,
+    text = parts$text, smooths = smooths,
+    aliases = if (!is.null(varying)) `rownames<-`(means$aliases, rownames(design$weights)),
     plain = c(with_frozen_terms(attr(terms, "recipe"), frame, formula), list(matrix = plain))
   )
 }
@@ -121,7 +143,7 @@ precision_formula <- function(precision, lambda, snapping) {
     smooths <- split_smooths(lambda, character())$smooths
     # Every cell has an effect of its own, which leaves little to those of groups.
     groups <- vapply(Filter(function(call) identical(call$bs, "re"), smooths), deparse1, "")
-    labels <- setdiff(labels(stats::terms(lambda)), groups)
+    labels <- setdiff(term_texts(stats::terms(lambda)), groups)
     return(if (length(labels) > 0 && fewest >= least_events) {
       stats::reformulate(labels, env = environment(lambda))
     })

@@ -27,7 +27,7 @@ term_effects <- function(fit, table) {
   }
   terms <- c(
     plain_effects(regression$plain, shared_slopes(fit), filled, env), own_effects(fit, filled, env),
-    lapply(regression$smooths, of_smooth)
+    varying_effects(fit, filled, env), lapply(regression$smooths, of_smooth)
   )
   sets <- unique(lapply(terms, function(term) sort(term$variables)))
   is_within <- function(inner, outer) all(inner %in% outer)
@@ -70,15 +70,31 @@ plain_effects <- function(plain, draws, table, env) {
   lapply(seq_along(labels(terms)), function(k) {
     own <- plain$assign == k
     list(
-      label = labels(terms)[k],
-      variables = intersect(all.vars(str2lang(labels(terms)[k])), names(table)),
+      label = without_lag_quotes(labels(terms)[k]),
+      variables = intersect(all.vars(str2lang(term_texts(terms)[k])), names(table)),
       draws = tcrossprod(draws[, own, drop = FALSE], matrix[, own, drop = FALSE]),
       mean = drop(draws[, own, drop = FALSE] %*% plain$means[own]), is_smooth = FALSE
     )
   })
 }
 
-# Any slopes by which types differ come after these.
+# The terms that vary in time, but for those that the levels of the periods stand in for.
+varying_effects <- function(fit, table, env) {
+  varying <- fit$regression$varying
+  if (length(varying$kept) == 0) {
+    return(list())
+  }
+  draws <- matrix(0, nrow(fit$draws), length(varying$assign))
+  draws[, varying$kept] <- fit$draws[, varying_slopes(fit)]
+  plain_effects(varying, draws, table, env)[unique(varying$assign[varying$kept])]
+}
+
+# Their columns in the draws.
+varying_slopes <- function(fit) {
+  utils::tail(term_groups(fit)$trend, length(fit$regression$varying$kept))
+}
+
+# Any slopes by which types differ come after these, and then any that vary in time.
 shared_slopes <- function(fit) {
   fit$draws[, term_groups(fit)$trend[seq_along(fit$regression$plain$assign)], drop = FALSE]
 }

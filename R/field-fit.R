@@ -164,8 +164,9 @@ fit_field <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., d
 #'
 #' @inheritParams fit_field
 #' @param ... The other arguments of `fit_field()`, which are about the model and its sampler.
-#' @return A list: the `pattern`, its `snapping`, the `baseline`, any `types`, and any
-#'   arguments that must be `kept` in another form than they were given.
+#' @return A list: the `pattern`, its `snapping`, the `baseline`, any `types`, any arguments that
+#'   must be `kept` in another form than they were given, and a function that gives the
+#'   `baseline_for` other types.
 #' @noRd
 field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, data = NULL,
                           counts = NULL, radius = NULL, eps = NULL, window = NULL,
@@ -184,18 +185,21 @@ field_problem <- function(X, partition = NULL, snapped = NULL, lambda = NULL, da
   lambda <- if (!inherits(lambda, "ppp")) lambda
   pattern <- source$events$pattern
   types <- source$types
-  snapping <- without_overlaps(source$events$snapping, pattern$X)
+  snapping <- unpeopled <- without_overlaps(source$events$snapping, pattern$X)
   layers <- c(source$layers, partition_layers(source$events))
-  baseline <- resolve_baseline(lambda, precision, data, layers, pattern, snapping, eps, types)
-  baseline$labels <- type_labels(types)
-  baseline$spans <- spans_for_core(types$calendar)
-  check_pixel_periods(baseline$pieces, types$calendar)
+  data <- if (is.null(types$calendar)) data else as_panel_if_repeated(data, time)
+  baseline_for <- function(types) {
+    baseline <- resolve_baseline(lambda, precision, data, layers, pattern, unpeopled, eps, types)
+    c(baseline, list(labels = type_labels(types), spans = spans_for_core(types$calendar)))
+  }
+  baseline <- baseline_for(types)
   if (diff(range(baseline$offsets)) > 0) {
     people <- exp(baseline$offsets - max(baseline$offsets)) * baseline$areas
     snapping <- with_room_for(snapping, pattern$X, baseline$places, people)
   }
   list(
-    pattern = pattern, snapping = snapping, baseline = baseline, types = types, kept = source$kept
+    pattern = pattern, snapping = snapping, baseline = baseline, types = types, kept = source$kept,
+    baseline_for = baseline_for
   )
 }
 
@@ -209,7 +213,7 @@ events_of_layer <- function(X, column, lambda, given, by, time, period) {
       )
     }
     if (length(c(time, period)) > 0 && has_only_polygons(X)) {
-      return(panel_events(X, column, all.vars(lambda), given, time))
+      return(panel_events(X, column, lambda, given, time))
     }
   }
   counted_events(X, column, all.vars(lambda), given)

@@ -63,8 +63,7 @@ refit_before <- function(fit, problem, target) {
   periods$values <- factor(periods$values[is_kept], levels(periods$values)[earlier])
   periods$calendar$breaks <- periods$calendar$breaks[seq_len(target)]
   periods$calendar$observed <- periods$calendar$observed[earlier]
-  baseline <- problem$baseline
-  baseline[c("labels", "spans")] <- list(type_labels(periods), spans_for_core(periods$calendar))
+  baseline <- with_remarks(problem$baseline_for(periods))$value
   fit$X <- new_pattern(events_where(fit$X, is_kept), fit$X$window)
   fit$snapping <- subset_snapping(fit$snapping, is_kept)
   times <- lapply(problem$pattern$times, `[`, is_kept)
@@ -99,7 +98,7 @@ common_precision <- function(fits) {
   env <- globalenv()
   kept <- character()
   for (fit in fits[order(-vapply(fits, function(fit) length(fit$regression$smooths), 0))]) {
-    own <- labels(stats::terms(stats::as.formula(fit$regression$precision)))
+    own <- term_texts(stats::terms(stats::as.formula(fit$regression$precision)))
     seen <- all.vars(str2expression(kept))
     kept <- c(kept, Filter(function(term) !all(all.vars(str2lang(term)) %in% seen), own))
     env <- with_stored_names(fit, env, FALSE)
@@ -146,7 +145,9 @@ default_regions <- function(fit, main) {
     partition_layers(list(given = fit$arguments)), partition_layers(carried(fit$X)),
     if (is.null(main)) fit$arguments["data"]
   )
-  layers <- Filter(is_polygon_layer, layers)
+  layers <- lapply(Filter(is_polygon_layer, layers), function(layer) {
+    if (inherits(layer, "sf")) layer[!duplicated(areas_of_rows(layer)), ] else layer
+  })
   sizes <- vapply(layers, NROW, 0)
   if (length(layers) > 0) {
     layers[[if (is.null(main)) which.max(sizes) else which.min(abs(sizes - length(main$cells)))]]

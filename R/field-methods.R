@@ -41,6 +41,12 @@ marginal_draws <- function(fit) {
   if (length(term_groups(fit)$trend) < 2) {
     abort("which", "This fit has no slopes. Give `lambda` a covariate that is not in a smooth.")
   }
+  if (length(varying_slopes(fit)) > 0) {
+    abort(
+      "which", "There are no marginal slopes where covariates vary in time. Those of ",
+      "`which = \"trend\"` then compare each place with itself."
+    )
+  }
   regression_of(fit)$marginal
 }
 

@@ -37,7 +37,7 @@ new_field <- function(given, result, settings, pattern, snapping, lambda) {
   fit
 }
 
-field_format_version <- 3L
+field_format_version <- 4L
 
 # Every method passes its fit through here, which is where a migration belongs.
 current_field <- function(fit) {
@@ -48,6 +48,9 @@ current_field <- function(fit) {
   # Format 3 only adds parts that a fit may lack, and that an older release would overlook.
   if (identical(fit$format_version, 2L)) {
     fit$format_version <- 3L
+  }
+  if (identical(fit$format_version, 3L)) {
+    fit <- migrate_field_3(fit)
   }
   check_format_version(fit, field_format_version, "fit")
 }
@@ -63,6 +66,37 @@ migrate_field_1 <- function(fit) {
   }
   fit$diagnosis <- c(names(fit$advice), "sound")[1]
   fit$format_version <- 2L
+  fit
+}
+
+# Format 3 knew the strata's covariates by pixel, and had none that vary in time, and no local change.
+migrate_field_3 <- function(fit) {
+  strata <- fit$strata
+  if (!is.null(strata)) {
+    pixels <- which(strata$weights > 0)
+    columns <- matrix(strata$columns, length(strata$weights))[pixels, , drop = FALSE]
+    profiles <- number_kinds(c(list(0 * pixels), asplit(columns, 2)))
+    nodes <- strata$each[[1]]$nodes
+    node_along <- function(k, range, count) {
+      place <- fit$maps[[range]][1] + (k + 0.5) * diff(fit$maps[[range]]) / fit$maps[[count]]
+      floor((place - nodes[[range]][1]) / diff(nodes[[range]]) * nodes[[count]])
+    }
+    squares <- number_kinds(list(
+      node_along((pixels - 1) %/% fit$maps$rows, "xrange", "columns"),
+      node_along((pixels - 1) %% fit$maps$rows, "yrange", "rows")
+    ))
+    each <- lapply(strata$each, function(one) {
+      c(one[1], list(squares = list()), one[2], list(covariates = matrix(0, 0, 0)), one[-(1:2)])
+    })
+    changes <- matrix(strata$changes, 3)
+    fit$strata <- c(strata[!names(strata) %in% c("columns", "weights", "changes", "each")], list(
+      lot_pixels = pixels, lot_profiles = profiles, lot_squares = squares,
+      lot_weights = strata$weights[pixels], profiles = integer(),
+      columns = c(columns[!duplicated(profiles), ]), slopes = double(),
+      changes = c(rbind(changes, matrix(0, 2, ncol(changes)))), each = each
+    ))
+  }
+  fit$format_version <- 4L
   fit
 }
 

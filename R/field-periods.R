@@ -3,7 +3,7 @@
 
 most_pixel_periods <- 4e6
 
-#' @param source As for `with_types()`. A panel has the `dates` of its rows, and each event's `row`.
+#' @param source As for `with_types()`. It may be that of `panel_events()`.
 #' @param time,period What the user gave.
 #' @return The `source`, with its periods as its `types`.
 #' @noRd
@@ -28,7 +28,7 @@ with_periods <- function(source, time, period) {
   labels <- period_labels(calendar)
   middles <- pmin(floor((spans$start + spans$end) / 2) + 1, length(labels))
   rows <- if (is.null(source$panel)) seq_len(X$n) else source$panel$row
-  of_panel <- if (!is.null(source$panel)) panel_rows(source$panel$areas, middles, spans, labels)
+  of_panel <- if (!is.null(source$panel)) panel_rows(source$panel, labels, middles, spans)
   spans <- lapply(spans, `[`, rows)
   source$types <- list(
     values = factor(labels[middles[rows]], labels), name = "period", are_controls = FALSE,
@@ -39,20 +39,6 @@ with_periods <- function(source, time, period) {
   source$events$pattern <- unchecked(prepare_pattern(X, types = source$types$values, times = spans))
   source$events$pattern$times <- spans
   source
-}
-
-# For each row of a panel, its area and its period.
-panel_rows <- function(areas, periods, spans, labels) {
-  if (any(count_spanned(spans) > 1) || anyDuplicated(cbind(areas, periods))) {
-    abort("period", "Each polygon must have one row for each `period`. Add up or split its rows.")
-  }
-  if (length(unique(periods)) < length(labels)) {
-    abort(
-      "period", "The panel has no rows for ", list_names(labels[-periods]), ". Add them, or give ",
-      "`period` as breaks that put one date in each period."
-    )
-  }
-  cbind(areas, periods, deparse.level = 0)
 }
 
 # The periods that each of some dates may be in.
@@ -109,41 +95,4 @@ check_pixel_periods <- function(pieces, calendar) {
       "longer `period`."
     )
   }
-}
-
-#' Polygons with a row for each period
-#'
-#' @inheritParams counted_events
-#' @param time What the user gave.
-#' @return That of `counted_events()`, with the `panel`: for each row its `dates`, and which of the
-#'   `areas` it is; and the `row` of each event.
-#' @noRd
-panel_events <- function(X, column, variables, given, time) {
-  table <- sf::st_drop_geometry(X)
-  is_named <- is.null(time) || names_dates(time, list(n = nrow(X)))
-  dates <- if (is_named) event_dates(table[names(table) != column], time) else event_dates(time)
-  counts <- check_counts(X[[column]], column, allows_na = FALSE)
-  shapes <- unclass(sf::st_as_binary(sf::st_geometry(X), hex = TRUE))
-  areas <- match(shapes, unique(shapes))
-  if (nrow(dates) != nrow(X) || anyNA(dates$start) || any(table(areas, dates$start) != 1)) {
-    abort(
-      "time", "A panel needs one row for each polygon at each `time`, with the same geometry. ",
-      "Add the rows that had no events, with a count of 0."
-    )
-  }
-  firsts <- which(!duplicated(areas))
-  for (name in intersect(setdiff(variables, column), names(table))) {
-    if (!identical(table[[name]], table[[name]][firsts][areas])) {
-      abort(
-        "lambda", "`", name, "` changes over time, and a covariate must be the same in every ",
-        "period. Use each polygon's mean."
-      )
-    }
-  }
-  totals <- X[firsts, ]
-  totals[[column]] <- drop(rowsum(counts, areas))
-  source <- counted_events(totals, column, variables, given)
-  source$kept$X <- `[[<-`(X, column, value = counts)
-  row <- rep(order(areas), counts[order(areas)])
-  c(source, list(panel = list(dates = dates, areas = areas, row = row)))
 }

@@ -155,9 +155,28 @@ with_forecast <- function(fit, ahead) {
   has_season <- calendar$is_dated && mean(diff(breaks)) < 0.75 * days_per_year
   phases <- if (has_season) (breaks[-1] - diff(breaks) / 2) / days_per_year
   durations <- utils::tail(diff(breaks), ahead)
-  fit$strata$each <- c(fit$strata$each, forecast_strata(fit, durations, phases))
+  covariates <- covariates_ahead(fit, ahead)
+  fit$strata$each <- c(fit$strata$each, forecast_strata(fit, durations, covariates, phases))
   levels(fit$strata$values) <- period_labels(calendar, ahead)
   fit
+}
+
+covariates_ahead <- function(fit, ahead) {
+  future <- fit$strata$future
+  if (is.null(future)) {
+    return(list())
+  }
+  lacking <- future$known[future$known < ahead]
+  if (length(lacking) > 0) {
+    calendar <- fit$strata$calendar
+    lasts <- period_labels(calendar, ahead)[length(calendar$observed) + lacking]
+    inform(
+      "forecast", "The forecast keeps the last known values of ",
+      paste0("`", names(lacking), "`, from ", lasts, collapse = ", and of "), ". A fit takes later ",
+      "ones for up to ", most_known_ahead, " periods, from later layers or later rows of a panel."
+    )
+  }
+  future$values[pmin(1 + seq_len(ahead), length(future$values))]
 }
 
 # The result of `one` for the strata that were `picked`. That of several periods is a list, or one

@@ -169,17 +169,17 @@ split_by_type <- function(formula, name) {
   terms <- evaluating_lambda(stats::terms(formula))
   codes <- as.list(attr(terms, "variables"))[-1]
   is_type <- vapply(codes, identical, TRUE, as.name(name))
-  uses <- lapply(seq_along(labels(terms)), function(k) attr(terms, "factors")[, k] > 0)
-  is_own <- vapply(uses, function(used) any(used & is_type), TRUE)
+  uses <- term_uses(terms)
+  is_own <- colSums(uses & is_type) > 0
   is_inside <- !is_type & vapply(codes, function(code) name %in% all.vars(code), TRUE)
-  if (any(is_inside) || any(has_smooths(codes, environment(formula)) & Reduce(`|`, uses[is_own]))) {
+  if (any(is_inside) || any(uses[has_smooths(codes, environment(formula)), is_own])) {
     abort(
       "lambda", "`", name, "` is the type of an event. It can only be in an interaction with ",
       "plain terms, as in `~ elev * ", name, "`, which gives each type its own slope."
     )
   }
   texts <- vapply(codes, deparse1, "", backtick = TRUE)
-  others <- vapply(uses, function(used) paste(texts[used & !is_type], collapse = ":"), "")
+  others <- term_texts(terms, !is_type)
   own <- setdiff(others[is_own], "")
   shared <- c(setdiff(others, ""), texts[attr(terms, "offset")])
   list(
@@ -196,6 +196,12 @@ split_by_type <- function(formula, name) {
 own_regression <- function(labels, formula, frame, weights) {
   if (length(labels) > 0) {
     formula <- stats::reformulate(labels, env = environment(formula))
+    for (name in intersect(all.vars(formula), names(frame$sources))) {
+      abort(
+        "lambda", "`", name, "` varies in time, so it has one slope for all periods. For a slope ",
+        "that changes, write a term such as `", name, " * (t >= \"2016-01-01\")`."
+      )
+    }
     own <- regression_on_pieces(formula, frame, weights)
     own$design$weights <- own$design$weights[-1, , drop = FALSE]
     rownames(own$design$weights) <- paste0(rownames(own$design$weights), ":")

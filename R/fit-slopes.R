@@ -51,8 +51,8 @@ explain_slopes <- function(table, opening = "One") {
 #' @return A character vector of paragraphs.
 #' @noRd
 explain_regression <- function(fit, table, marginal) {
-  trend <- table[term_groups(fit)$trend, , drop = FALSE]
-  has_curves <- length(fit$regression$smooths) > 0 || any(is_curve_term(rownames(trend)))
+  trend <- table[setdiff(term_groups(fit)$trend, varying_slopes(fit)), , drop = FALSE]
+  has_curves <- length(fit$regression$smooths) > 0 || any(is_curve_term(rownames(table)))
   has_offset <- if (has_trend(fit)) grepl("offset(", fit$lambda$formula, fixed = TRUE) else
     !is.null(fit$lambda)
   c(
@@ -69,12 +69,24 @@ explain_regression <- function(fit, table, marginal) {
         name_strata(fit, 1), ". The others are those of all events together."
       )
     },
+    explain_changes(table[varying_slopes(fit), , drop = FALSE]),
     if (!is.null(marginal)) {
       explain_marginal(plain_slopes(trend[seq_len(nrow(marginal)), ]), plain_slopes(marginal))
     },
     if (has_curves) "To read a smooth, a spline or groups, use `plot(fit, \"effects\")`.",
     explain_precision(utils::tail(table, length(fit$regression$snapped_terms)))
   )
+}
+
+explain_changes <- function(table) {
+  factors <- list_factors(table)
+  if (!is.null(factors)) {
+    paste0(
+      "Where a term rose by one unit over time, the expected events changed by this factor, beyond ",
+      "their change elsewhere: ", factors, ". That is the term's effect only if those places would ",
+      "otherwise have changed like the rest; see `?spatmmc_periods`."
+    )
+  }
 }
 
 explain_marginal <- function(given, marginal) {

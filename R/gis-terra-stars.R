@@ -43,6 +43,14 @@ grid_layers <- function(grid, arg) {
   )
 }
 
+# Those of its layers, if a grid from terra has them. Any other has them as the names of its layers.
+grid_times <- function(grid) {
+  times <- if (inherits(grid, c("SpatRaster", "PackedSpatRaster"))) {
+    terra::time(if (inherits(grid, "SpatRaster")) grid else terra::rast(grid))
+  }
+  if (!all(is.na(times))) times
+}
+
 open_terra <- function(grid) {
   extent <- unname(as.vector(terra::ext(grid)))
   # The codes, and then their labels if they have any.

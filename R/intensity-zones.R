@@ -6,8 +6,8 @@
 #' @param layers A list of anything, named by argument.
 #' @param window An `owin`.
 #' @param formula The formula that uses them.
-#' @return A list: the `cells`, as in a partition, the same as sf `shapes`, and a `table` of those
-#'   columns.
+#' @return A list: the `cells`, as in a partition, the same as sf `shapes`, a `table` of those
+#'   columns, and the number of that `layer`.
 #' @noRd
 find_zones <- function(names, layers, window, formula) {
   columns <- lapply(layers, function(layer) {
@@ -22,7 +22,9 @@ find_zones <- function(names, layers, window, formula) {
   if (length(wanted) > 0 && is.na(first)) {
     abort("data", "The columns ", list_names(wanted), " must be of the same polygons. Join them.")
   }
-  if (length(wanted) > 0) as_zones(layers[[first]], wanted, window, names(layers)[first], formula)
+  if (length(wanted) > 0) {
+    c(as_zones(layers[[first]], wanted, window, names(layers)[first], formula), list(layer = first))
+  }
 }
 
 as_zones <- function(layer, columns, window, arg, formula) {
@@ -134,7 +136,7 @@ separate_features <- function(regions, window, arg, rows = seq_along(regions)) {
   if (length(pair) > 0) {
     abort(
       arg, "Rows ", pair[1], " and ", pair[2], " of `", arg, "` overlap. Give each area once; ",
-      "for a panel, sum or pick its periods."
+      "for a panel, give `fit_field()` its `time`, or sum its periods."
     )
   }
   list(shapes = shapes, rows = rows)

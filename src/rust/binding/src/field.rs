@@ -2,13 +2,13 @@
 
 use extendr_api::prelude::*;
 use spatmmc_core::estimators::field::{
-    Baseline, Coefficient, Design, FieldFit, Folds, LatentField, Parts, Penalty, Prior, Strata,
-    Survey, Units,
+    Baseline, Coefficient, Covariates, Design, FieldFit, Folds, LatentField, Parts, Penalty, Prior,
+    Strata, Survey, Units, Varying,
 };
 use spatmmc_core::runtime::error::Result;
 
 use crate::boundary::{compute, guard};
-use crate::composition::{composition_to_r, spans_in};
+use crate::composition::{columns_of, composition_to_r, spans_in};
 use crate::estimators::diagnosis_name;
 use crate::geometry::points_to_r;
 use crate::lists::{self, Fields, FromR, list_to_r, read, read_each, tagged};
@@ -23,13 +23,44 @@ impl FromR for Design {
         let pieces = fields.indices("pieces")?.into_iter().map(|piece| piece as u32);
         let mut entries = pieces.zip(fields.numbers("values")?);
         let column = |length: f64| entries.by_ref().take(length as usize).collect();
-        let (names, weights) = (fields.strings("names")?, fields.numbers("weights")?);
-        let weights = weights.chunks((weights.len() / names.len().max(1)).max(1)).map(Vec::from);
-        let coefficient = |(name, weights)| Coefficient { name, weights };
         Ok(Self {
             columns: fields.numbers("lengths")?.into_iter().map(column).collect(),
             penalties: fields.children("penalties")?,
-            coefficients: names.into_iter().zip(weights).map(coefficient).collect(),
+            coefficients: coefficients_in(fields)?,
+        })
+    }
+}
+
+fn coefficients_in(fields: &Fields) -> Result<Vec<Coefficient>> {
+    let names = fields.strings("names")?;
+    let weights = columns_of(&fields.numbers("weights")?, names.len());
+    Ok(names
+        .into_iter()
+        .zip(weights)
+        .map(|(name, weights)| Coefficient { name, weights })
+        .collect())
+}
+
+impl FromR for Varying {
+    const TYPE: &'static str = "varying";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self { values: fields.children("values")?, coefficients: coefficients_in(fields)? })
+    }
+}
+
+impl FromR for Strata {
+    const TYPE: &'static str = "strata";
+
+    fn from_r(fields: &Fields) -> Result<Self> {
+        Ok(Self {
+            labels: fields.strings("labels")?,
+            spans: spans_in(&fields.numbers("spans")?),
+            profiles: fields.indices("profiles")?,
+            columns: fields.child::<Covariates>("columns")?.0,
+            coefficients: coefficients_in(fields)?,
+            risk: fields.child("risk")?,
+            precision: fields.child("precision")?,
         })
     }
 }
@@ -53,11 +84,7 @@ impl FromR for Baseline {
             offsets: fields.numbers("offsets")?,
             trend: fields.child("trend")?,
             precision: fields.child("precision")?,
-            strata: Strata {
-                labels: fields.strings("labels")?,
-                slopes: fields.child("own")?,
-                spans: spans_in(&fields.numbers("spans")?),
-            },
+            strata: fields.child("strata")?,
         })
     }
 }

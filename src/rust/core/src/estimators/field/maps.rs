@@ -52,6 +52,16 @@ impl Maps {
         Self::coded(inside, detail, [draws, Self::TOP_CODE], log_intensity)
     }
 
+    /// Of a value on every one of some `pixels`.
+    pub(super) fn filling(pixels: Pixels, draws: usize, log: &dyn Fn(usize, usize) -> f64) -> Self {
+        Self::new((0..pixels.count()).collect(), Detail::even(pixels), draws, log)
+    }
+
+    /// The logs of one draw.
+    pub(super) fn logs(&self, draw: usize) -> impl Iterator<Item = f64> {
+        (0..self.inside.len()).map(move |row| self.log(row, draw))
+    }
+
     /// Other maps on the same pixels. They are not saved, so they use every code.
     pub(super) fn like(&self, detail: Detail, log: &dyn Fn(usize, usize) -> f64) -> Self {
         Self::coded(self.inside.clone(), detail, [self.count(), u8::MAX.into()], log)

@@ -37,11 +37,13 @@ mod validation;
 
 pub use choice::{Listed, Parts};
 pub use composition::{Composition, Stratum};
-pub use ground::baseline::{Baseline, Strata};
+pub use ground::baseline::Baseline;
 pub use ground::calendar::Span;
 pub use ground::design::{Coefficient, Column, Design, Penalty};
 pub use ground::detail::Detail;
+pub use ground::lots::Lot;
 pub use ground::pieces::{Pieces, Survey};
+pub use ground::strata::{Covariates, Strata, Varying};
 pub use maps::{Maps, Summary};
 pub use model::parameters::{Parameter, Prior};
 pub use parts::change::Change;
@@ -81,11 +83,13 @@ impl LatentField {
         Ok(self.fit_model(&self.settle(recorded, 1)?, recorded, None, seed)?.0)
     }
 
-    /// The same, with the marginal coefficients if the trend has slopes.
+    /// The same, with the marginal coefficients if the trend has slopes, and none is of a change in
+    /// time.
     pub fn fit_with_marginal(&self, recorded: &Recorded, seed: Seed) -> Result<FieldFit> {
         let (mut fit, surface) =
             self.fit_model(&self.settle(recorded, 1)?, recorded, None, seed)?;
-        if self.baseline.trend.coefficients.len() > 1 {
+        let Baseline { trend, strata, .. } = &self.baseline;
+        if trend.coefficients.len() > 1 && strata.risk.coefficients.is_empty() {
             fit.marginal = marginal::draws(&fit, recorded, &surface, seed.named("marginal"))?;
         }
         Ok(fit)
@@ -99,7 +103,11 @@ impl LatentField {
         // More strata than this have coarser nodes, and so need no more room.
         let own = strata.labels.len().min(20);
         let bytes_per_pixel = (10 + own) * sampling::MAPS + (400 + 150 * own) * self.run.chains;
-        let bytes = at_once * (bytes_per_pixel * pieces.pixels.count() + 16 * entries);
+        // With many profiles, the tiles of every stratum are as many as the pixels.
+        let terms = strata.risk.coefficients.len() + strata.precision.coefficients.len();
+        let of_tiles = strata.labels.len() * strata.profile_count();
+        let bytes = bytes_per_pixel * pieces.pixels.count() + 16 * entries;
+        let bytes = at_once * (bytes + of_tiles * (20 * terms + 50 * self.run.chains));
         check_memory(bytes as f64, "Raise `eps`.")?;
         Ok(self.parts.settle(&Data { recorded, baseline: &self.baseline }))
     }

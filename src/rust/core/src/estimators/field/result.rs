@@ -113,7 +113,7 @@ impl FieldFit {
         let strata = Vec::from_iter(records.iter().flat_map(|record| &record.strata.items));
         let strata = (0..kept).filter_map(|draw| strata.get(draw * maps.len() / kept).copied());
         Self {
-            composition: Composition::new(&Vec::from_iter(strata), &summary, surface, counts),
+            composition: Composition::new(&Vec::from_iter(strata), &mut summary, surface, counts),
             priors: model.parameters.iter().map(|(it, prior)| (it.name.clone(), *prior)).collect(),
             quantities,
             slopes: of_trend,

@@ -122,14 +122,6 @@ pub(crate) fn dot(a: &[f32], b: &[f32]) -> f64 {
     )
 }
 
-pub(crate) fn sum(values: &[f32]) -> f64 {
-    let values = blocks(values);
-    vectorised(
-        #[inline(always)]
-        || sum_blocks(values.len(), |k| [values[k]])[0],
-    )
-}
-
 /// Adds `factor` × `values` to `sums`.
 pub(crate) fn add_scaled(sums: &mut [f32], factor: f32, values: &[f32]) {
     vectorised(

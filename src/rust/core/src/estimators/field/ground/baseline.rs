@@ -4,11 +4,11 @@
 //! bias its slope. So the terms at pilot slopes join the offset, on the [`Pieces`], and only the
 //! small difference from those slopes is blurred.
 
-use super::calendar::Span;
 use super::cover::{Cover, SAMPLES};
 use super::design::{Column, Design};
 use super::detail::Detail;
 use super::pieces::{Pieces, Survey};
+use super::strata::Strata;
 use crate::geometry::Point;
 
 /// Each vector has a value for each piece.
@@ -26,17 +26,6 @@ pub struct Baseline {
     pub precision: Design,
     /// The kinds of event that each have a map of their own.
     pub strata: Strata,
-}
-
-/// An event's stratum is its type in the pattern, or else its time.
-#[derive(Debug, Clone, Default)]
-pub struct Strata {
-    /// What ends the names of each one's coefficients. There are none, or at least two.
-    pub labels: Vec<String>,
-    /// The terms on which each has slopes of its own. They have no penalty.
-    pub slopes: Design,
-    /// One for each, if they are periods.
-    pub spans: Vec<Span>,
 }
 
 /// A baseline at some slopes. Its values have a mean of 1 over the window.
@@ -139,19 +128,29 @@ impl Surface<'_> {
         }
     }
 
-    /// How it varies within those pixels where that matters.
-    pub fn detail(&self) -> Detail {
+    fn ratio(&self, piece: usize) -> f64 {
+        self.values[piece] / self.means[self.pieces.pixel_of(piece)]
+    }
+
+    /// The pieces of those pixels within which it varies, or the strata's covariates do.
+    pub fn detailed(&self) -> Vec<usize> {
         const NEGLIGIBLE: f64 = 0.05;
-        let pixel_of = |piece: usize| self.pieces.pixel_of(piece);
-        let ratio = |piece: usize| self.values[piece] / self.means[pixel_of(piece)];
+        let profile_of = |piece: usize| self.baseline.strata.profile_of(piece);
+        let is_uneven = |pieces: &&[usize]| {
+            let differs = |&k: &usize| profile_of(k) != profile_of(pieces[0]);
+            pieces.iter().any(|k| (self.ratio(*k) - 1.0).abs() > NEGLIGIBLE || differs(k))
+        };
         let all = Vec::from_iter(0..self.values.len());
-        let uneven = all
-            .chunk_by(|&a, &b| pixel_of(a) == pixel_of(b))
-            .filter(|pieces| pieces.iter().any(|&piece| (ratio(piece) - 1.0).abs() > NEGLIGIBLE));
-        let chosen: Vec<usize> = uneven.flatten().copied().collect();
+        let by_pixel = all.chunk_by(|&a, &b| self.pieces.pixel_of(a) == self.pieces.pixel_of(b));
+        by_pixel.filter(is_uneven).flatten().copied().collect()
+    }
+
+    /// How it varies on those.
+    pub fn detail(&self) -> Detail {
+        let chosen = self.detailed();
         Detail {
             pieces: self.pieces.select(&chosen),
-            ratios: chosen.iter().map(|&piece| ratio(piece)).collect(),
+            ratios: chosen.iter().map(|&piece| self.ratio(piece)).collect(),
             areas: chosen.iter().map(|&piece| self.baseline.areas[piece]).collect(),
         }
     }

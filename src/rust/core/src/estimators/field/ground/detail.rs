@@ -39,6 +39,13 @@ impl Detail {
         Self { pieces, ratios: Vec::new(), areas: Vec::new() }
     }
 
+    /// The same, with its first ratios multiplied by these `factors`.
+    pub(crate) fn scaled(&self, factors: impl Iterator<Item = f64>) -> Self {
+        let mut scaled = self.clone();
+        scaled.ratios.iter_mut().zip(factors).for_each(|(ratio, factor)| *ratio *= factor);
+        scaled
+    }
+
     pub(crate) fn ratio_at(&self, p: Point) -> f64 {
         self.pieces.locate(p).map_or(1.0, |piece| self.ratios[piece])
     }

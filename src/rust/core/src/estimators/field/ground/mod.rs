@@ -6,6 +6,8 @@ pub(super) mod cover;
 pub(super) mod design;
 pub(super) mod detail;
 pub(super) mod grid;
+pub(super) mod lots;
 pub(super) mod nodes;
 pub(super) mod pieces;
+pub(super) mod strata;
 pub(super) mod tiles;

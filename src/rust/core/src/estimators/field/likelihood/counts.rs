@@ -12,8 +12,7 @@ use super::events::{Level, Snapped, events_in};
 use super::rates::{FINE, Layers, Rates, VAGUE};
 use super::regions::{Shares, main_cells, overall, regions_of};
 use super::strata::Stratified;
-use crate::estimators::field::ground::baseline::{Strata, Surface};
-use crate::estimators::field::ground::calendar::counts_by_period;
+use crate::estimators::field::ground::baseline::Surface;
 use crate::estimators::field::ground::cover::{Cover, CoverMatrix};
 use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::simd::single::{BLOCK, blocks, blocks_mut, dot, each, exp, vectorised, zeros};
@@ -88,20 +87,13 @@ impl Counts {
             has_precision,
             snapped,
         };
-        let Strata { labels, spans, .. } = &surface.baseline.strata;
-        if !labels.is_empty() {
-            let each = match spans.len() {
-                0 => (0..labels.len()).map(|kind| recorded.counts_of_type(kind)).collect(),
-                count => counts_by_period(recorded, count),
-            };
-            let each = each.into_iter().map(|counts| events_in(&regions, counts, grid));
+        if !surface.baseline.strata.labels.is_empty() {
             let grounds: &[&[f32]] = match has_precision {
                 true => &[&counts.of_kinds[FINE], &counts.of_kinds[VAGUE], &masses, &masses],
                 false => &[&counts.exposures],
             };
-            let (regions, spread) = (&counts.snapped, counts.spread_events());
-            counts.strata =
-                Some(Stratified::new(each.collect(), regions, spread, grounds, surface));
+            let spread = counts.spread_events();
+            counts.strata = Some(Stratified::new(recorded, &regions, spread, grounds, surface));
         }
         counts
     }
@@ -123,12 +115,20 @@ impl Counts {
 
     /// Zeros, in each layer that the likelihood needs.
     pub fn layers(&self) -> Layers {
-        let (strata, tiles) =
-            self.strata.as_ref().map_or((0, 0), |it| (it.each.len(), it.tiles.stride()));
+        let own = self.strata.as_ref().map_or(0, |it| it.each.len() * it.tiles.stride());
         let count = self.exact.len();
         let [logits, own_logits] =
-            [count, strata * BLOCK].map(|it| zeros(it * usize::from(self.has_precision)));
-        Layers { eta: zeros(count), logits, own: zeros(strata * tiles), own_logits }
+            [count, own].map(|it| zeros(it * usize::from(self.has_precision)));
+        Layers { eta: zeros(count), logits, own: zeros(own), own_logits }
+    }
+
+    /// Leaves only what is known in the layers that terms add to. The spectral term overwrites η.
+    pub fn reset(&self, Layers { logits, own, own_logits, .. }: &mut Layers) {
+        [logits, own_logits].into_iter().for_each(|layer| layer.fill(0.0));
+        match self.strata.as_ref().and_then(|strata| strata.offsets.as_ref()) {
+            Some(offsets) => own.copy_from_slice(offsets),
+            None => own.fill(0.0),
+        }
     }
 
     /// Works out the rest of the `rates` from their layers.

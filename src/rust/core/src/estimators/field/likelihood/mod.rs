@@ -9,3 +9,4 @@ pub(super) mod rates;
 pub(super) mod regions;
 pub(super) mod sites;
 pub(super) mod strata;
+mod tiling;

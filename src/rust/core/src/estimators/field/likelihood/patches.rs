@@ -13,7 +13,6 @@ use super::strata::Stratified;
 use crate::estimators::field::ground::cover::{Cover, weighted_sum};
 use crate::estimators::field::ground::grid::Grid;
 use crate::numeric::order::sort_by_number;
-use crate::numeric::simd::single::BLOCK;
 
 /// Smaller ones gain little, and the square of their number is a cost of every step.
 const PRECISION_PER_PATCH: f64 = 8.0;
@@ -72,7 +71,10 @@ pub(crate) fn patches(
         let vague = events.snapped.iter().filter(is_vague).chain(&events.placed[VAGUE]);
         let share = (0.5 + vague.map(|it| f64::from(it.1)).sum::<f64>()) / (1.0 + events.total);
         let precision = events.total * share * (1.0 - share);
-        Patch { cover: vec![((stratum * BLOCK) as u32, 1.0)], precision }
+        let tiles = &counts.stratified().tiles;
+        let total: f64 = tiles.weights.iter().sum();
+        let cover = (0..).zip(tiles.weights.iter().map(|weight| (weight / total) as f32)).collect();
+        Patch { cover, precision }.in_stratum(stratum, tiles.stride())
     };
     match layer {
         Layer::Risk => halved(grid, sources(counts, sites, nugget), PATCH_COUNTS),

@@ -27,9 +27,8 @@ pub(crate) struct Layers {
     pub eta: Aligned,
     /// Empty unless the precision is modelled.
     pub logits: Aligned,
-    /// These are for each tile instead, stratum by stratum.
+    /// These two are for each tile instead, stratum by stratum.
     pub own: Aligned,
-    /// A block for each stratum, whose first value is added to all its logits.
     pub own_logits: Aligned,
 }
 
@@ -60,6 +59,8 @@ pub(crate) struct Rates {
     /// stratum's factors on those, for each of the [`Self::kinds`].
     pub sums: Vec<f32>,
     pub factors: [Aligned; 2],
+    /// And what each multiplies the odds of being snapped by.
+    pub odds: Aligned,
 }
 
 impl Rates {
@@ -67,7 +68,8 @@ impl Rates {
         let pair = || [(); 2].map(|()| zeros(layers.logits.len()));
         let factors = [(); 2].map(|()| zeros(layers.own.len()));
         let intensities = zeros(layers.eta.len());
-        Self { intensities, chances: pair(), thinned: pair(), sums: Vec::new(), factors, layers }
+        let (chances, thinned, odds) = (pair(), pair(), zeros(layers.own_logits.len()));
+        Self { intensities, chances, thinned, sums: Vec::new(), factors, odds, layers }
     }
 
     /// The kinds of event that have rates of their own. Without a precision, all count as fine.

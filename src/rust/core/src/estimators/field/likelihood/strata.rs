@@ -7,28 +7,34 @@
 //! posterior as it is.
 //!
 //! If the precision is modelled, a stratum multiplies the odds of being snapped by a number of its
-//! own. Both its factors are then scaled so that this leaves its events in each tile as they were.
+//! own in each tile. Both its factors are then scaled so that this leaves its events in each tile as they were.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::events::{Events, Level, Snapped};
+use super::events::{Events, Level, events_in};
 use super::rates::{FINE, Layers, Rates, VAGUE};
+use super::regions::Region;
+use super::tiling::{Entry, tiled};
 use crate::estimators::field::ground::baseline::Surface;
-use crate::estimators::field::ground::cover::Cover;
-use crate::estimators::field::ground::nodes::Nodes;
+use crate::estimators::field::ground::calendar::counts_by_period;
+use crate::estimators::field::ground::lots::{Lot, lots};
+use crate::estimators::field::ground::nodes::nodes_on;
 use crate::estimators::field::ground::tiles::Tiles;
-use crate::numeric::simd::single::{BLOCK, add_scaled, dot, exp, sum, vectorised};
+use crate::geometry::Pixels;
+use crate::numeric::simd::single::{Aligned, add_scaled, dot, exp, vectorised};
+use crate::procedures::snapping::Recorded;
 
 /// The intensity of each kind is added up into the *sums*. They start with four sets that have one
 /// for each tile: over each kind's exposure, and then over all ground. Then come the *links*, each
 /// of which is the part of one region in one tile.
 pub(crate) struct Stratified {
     pub each: Vec<Events>,
-    /// The covariates on which each has slopes of its own, on the whole grid.
-    pub columns: Vec<Cover>,
-    /// What each pixel weighs in its tile.
-    pub pixel_weights: Vec<f32>,
+    pub lots: Vec<Lot>,
+    pub nodes: Pixels,
     pub tiles: Tiles,
+    /// What is known of their own layer of the risk, if anything.
+    pub offsets: Option<Aligned>,
     /// For each kind: a pixel, a sum, and the weight of the one in the other.
     entries: [Vec<(u32, u32, f32)>; 2],
     /// For each region, its kind and its links; and for each sum, its tile.
@@ -42,55 +48,80 @@ pub(crate) struct Stratified {
 impl Stratified {
     /// `spread` has the events of all strata by pixel. The `grounds` are those of the sets of sums.
     /// Unless the precision is modelled, there is only the first.
-    pub fn new(
-        each: Vec<Events>,
-        regions: &[Snapped],
-        spread: Vec<f32>,
+    pub(super) fn new(
+        recorded: &Recorded,
+        regions: &[Region],
+        mut spread: Vec<f32>,
         grounds: &[&[f32]],
         surface: &Surface,
     ) -> Self {
         /// What a whole pixel weighs in its tile, without any event.
         const LEAST_WEIGHT: f32 = 0.1;
-        let (grid, mut weights) = (surface.pieces.grid(), spread);
-        add_scaled(&mut weights, LEAST_WEIGHT, &grid.pad(surface.shares.iter().copied()));
-        let columns = surface.means_of(&surface.baseline.strata.slopes);
-        let columns = Vec::from_iter(columns.iter().map(|column| grid.placed(column)));
-        let tiles = Tiles::new(&Nodes::on(grid, each.len()), &weights, &columns);
-
-        let (stride, mut entries) = (tiles.stride(), [Vec::new(), Vec::new()]);
-        for (set, ground) in grounds.iter().enumerate() {
-            let entry = |(pixel, &x)| (pixel, tiles.of(pixel) + (set * stride) as u32, x);
-            entries[set % 2].extend((0..).zip(*ground).filter(|it| *it.1 > 0.0).map(entry));
-        }
-        let (mut links, mut tile_of) = (Vec::new(), vec![0; 4 * stride]);
-        for region in regions {
-            let start = tile_of.len();
-            tile_of.extend(tiles.pooled(&region.cover).into_iter().map(|it| it.0));
-            let link = |pixel| start + tile_of[start..].partition_point(|&k| k < tiles.of(pixel));
-            let entry = |&(pixel, weight): &(u32, f32)| (pixel, link(pixel) as u32, weight);
-            entries[region.kind].extend(region.cover.iter().map(entry));
-            links.push(start..tile_of.len());
-        }
-        let mut placed = [(); 2].map(|()| vec![0.0; each.len() * stride]);
-        for (index, events) in each.iter().enumerate() {
-            for kind in [FINE, VAGUE] {
-                let own = &mut placed[if grounds.len() > 1 { kind } else { FINE }];
-                for (tile, count) in tiles.pooled(&events.placed[kind]) {
-                    own[index * stride + tile as usize] += count;
-                }
-            }
-        }
-        let kinds = regions.iter().map(|region| region.kind).collect();
-        Self {
-            kinds,
-            each,
-            columns,
-            pixel_weights: weights,
+        /// A square is cut up if it has more events than this in each period, and this share of all.
+        const EVENTS_PER_PERIOD: f64 = 4.0;
+        const LEAST_SHARE: f64 = 0.0025;
+        let (grid, known) = (surface.pieces.grid(), &surface.baseline.strata);
+        add_scaled(&mut spread, LEAST_WEIGHT, &grid.pad(surface.shares.iter().copied()));
+        let of_periods = (EVENTS_PER_PERIOD * known.spans.len() as f64)
+            .max(LEAST_SHARE * recorded.pattern().event_count() as f64);
+        let most = if known.spans.is_empty() { f64::INFINITY } else { of_periods };
+        let nodes = nodes_on(grid, known.labels.len());
+        let lots = lots(surface, &spread, nodes, most);
+        let tiles = Tiles::new(grid, nodes, &lots, false);
+        let (covers, counts) = (
+            tiled(recorded, regions, surface, &tiles),
+            match known.spans.len() {
+                0 => (0..known.labels.len()).map(|kind| recorded.counts_of_type(kind)).collect(),
+                count => counts_by_period(recorded, count),
+            },
+        );
+        let mut all = Self {
+            each: counts.iter().map(|it| events_in(regions, it.iter().copied(), grid)).collect(),
+            offsets: tiles.layers_of(&known.risk).pop(),
+            entries: Default::default(),
+            kinds: Vec::new(),
+            links: Vec::new(),
+            tile_of: vec![0; 4 * tiles.stride()],
+            placed: [(); 2].map(|()| vec![0.0; counts.len() * tiles.stride()]),
+            lots,
+            nodes,
             tiles,
-            entries,
-            links,
-            tile_of,
-            placed,
+        };
+        grounds.iter().enumerate().for_each(|(set, ground)| all.add_ground(set, ground));
+        for (group, (&Region { kind, free, .. }, cover)) in regions.iter().zip(covers).enumerate() {
+            if free > 0.0 {
+                all.add_links(kind, &cover);
+            }
+            let placed = counts.iter().map(|counts| (1.0 - free) * counts[group]);
+            all.add_placed(if grounds.len() > 1 { kind } else { FINE }, &cover, placed);
+        }
+        all
+    }
+
+    fn add_ground(&mut self, set: usize, ground: &[f32]) {
+        let first = self.span(set).start as u32;
+        for (pixel, x) in (0..).zip(ground).filter(|it| *it.1 > 0.0) {
+            let entry = |&(tile, share): &(u32, f32)| (pixel, first + tile, x * share);
+            self.entries[set % 2].extend(self.tiles.of(pixel as usize).iter().map(entry));
+        }
+    }
+
+    fn add_links(&mut self, kind: usize, cover: &[Entry]) {
+        let start = self.tile_of.len();
+        self.tile_of.extend(BTreeSet::from_iter(cover.iter().map(|entry| entry.1)));
+        let link = |tile: u32| start + self.tile_of[start..].partition_point(|&k| k < tile);
+        let entry = |&(pixel, tile, weight): &Entry| (pixel, link(tile) as u32, weight);
+        self.entries[kind].extend(cover.iter().map(entry));
+        self.links.push(start..self.tile_of.len());
+        self.kinds.push(kind);
+    }
+
+    /// Spreads the `events` that each stratum has in a region, as its `cover` is.
+    fn add_placed(&mut self, kind: usize, cover: &[Entry], events: impl Iterator<Item = f64>) {
+        let mass: f32 = cover.iter().map(|entry| entry.2).sum();
+        let each = self.placed[kind].chunks_mut(self.tiles.stride()).zip(events);
+        for (own, events) in each.filter(|it| it.1 > 0.0) {
+            cover.iter().for_each(|&(_, tile, x)| own[tile as usize] += events as f32 * x / mass);
         }
     }
 
@@ -128,12 +159,12 @@ impl Stratified {
             #[inline(always)]
             || {
                 fine.iter_mut().zip(own.iter()).for_each(|(factor, &log)| *factor = exp(log));
-                for (index, &shift) in own_logits.iter().step_by(BLOCK).enumerate() {
+                rates.odds.iter_mut().zip(own_logits.iter()).for_each(|(x, &log)| *x = exp(log));
+                for (index, odds) in rates.odds.chunks(self.tiles.stride()).enumerate() {
                     let factors =
                         fine[self.span(index)].iter_mut().zip(&mut vague[self.span(index)]);
-                    let (shared, odds) =
-                        (sums[self.span(2)].iter().zip(&sums[self.span(3)]), exp(shift));
-                    for ((fine, vague), (f, v)) in factors.zip(shared) {
+                    let shared = sums[self.span(2)].iter().zip(&sums[self.span(3)]).zip(odds);
+                    for ((fine, vague), ((f, v), odds)) in factors.zip(shared) {
                         *fine *= (f + v) / (f + odds * v);
                         *vague = *fine * odds;
                     }
@@ -217,12 +248,12 @@ impl Stratified {
                 add_scaled(by_logs, 1.0, &self.placed[kind][self.span(index)]);
                 add_scaled(by_own, 1.0, by_logs);
             }
-            if let Some(&shift) = rates.layers.own_logits.get(index * BLOCK) {
+            if rates.has_precision() {
                 let (by_shift, shared) =
-                    (&mut by_factors[self.span(VAGUE)], 2 * stride..4 * stride);
+                    (&mut by.own_logits[self.span(index)], 2 * stride..4 * stride);
+                by_shift.copy_from_slice(&by_factors[self.span(VAGUE)]);
                 let (sums, by_sums) = (&rates.sums[shared.clone()], &mut by_sums[shared]);
-                through_scaling(exp(shift), sums, by_own, by_sums, by_shift);
-                by.own_logits[index * BLOCK] = sum(by_shift) as f32;
+                through_scaling(&rates.odds[self.span(index)], sums, by_own, by_sums, by_shift);
             }
         }
         for (kind, entries) in self.entries.iter().enumerate() {
@@ -235,9 +266,9 @@ impl Stratified {
 }
 
 /// Adds the gradient that passes through the scaling of a stratum's factors: to that in the `sums`
-/// of both kinds, and to each tile's part of that in the log of the `odds`.
+/// of both kinds, and to that in the logs of the `odds`.
 fn through_scaling(
-    odds: f32,
+    odds: &[f32],
     sums: &[f32],
     by_own: &[f32],
     by_sums: &mut [f32],
@@ -245,12 +276,14 @@ fn through_scaling(
 ) {
     let ((fine, vague), (by_fine, by_vague)) =
         (sums.split_at(by_own.len()), by_sums.split_at_mut(by_own.len()));
-    let (given, wanted) =
-        (fine.iter().zip(vague).zip(by_own), by_fine.iter_mut().zip(by_vague).zip(by_shift));
+    let (given, wanted) = (
+        fine.iter().zip(vague).zip(by_own).zip(odds),
+        by_fine.iter_mut().zip(by_vague).zip(by_shift),
+    );
     vectorised(
         #[inline(always)]
         || {
-            for (((f, v), by_own), ((by_fine, by_vague), by_shift)) in given.zip(wanted) {
+            for ((((f, v), by_own), odds), ((by_fine, by_vague), by_shift)) in given.zip(wanted) {
                 let (above, below) = (by_own / (f + v), by_own / (f + odds * v));
                 *by_fine += above - below;
                 *by_vague += above - odds * below;

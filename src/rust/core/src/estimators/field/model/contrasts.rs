@@ -10,7 +10,7 @@ use std::sync::Arc;
 use super::term::Basis;
 use crate::estimators::field::likelihood::patches::Patch;
 use crate::numeric::simd::single::{
-    Aligned, BLOCK, add_scaled, blocks, blocks_mut, each, vectorised, zeros,
+    Aligned, BLOCK, Block, add_scaled, blocks, blocks_mut, each, vectorised, zeros,
 };
 use crate::spatial::gaussian_field::cosine::CosineScratch;
 
@@ -57,27 +57,54 @@ pub(crate) struct Contrasted {
     pub stride: usize,
 }
 
+impl Contrasted {
+    /// The contrasts can be mixed before the inner basis or after it. The narrower side is cheaper.
+    fn mixes_effects(&self) -> bool {
+        self.inner.size() < self.stride
+    }
+}
+
 impl Basis for Contrasted {
     fn size(&self) -> usize {
         self.contrasts.count() * self.inner.size()
     }
 
     fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
-        let mut values = zeros(self.contrasts.count() * self.stride);
-        for (values, effects) in
-            values.chunks_mut(self.stride).zip(effects.chunks(self.inner.size()))
-        {
-            self.inner.predict(effects, values, scratch);
+        let (size, strata) = (self.inner.size(), self.contrasts.0.len());
+        let mut apply = |effects: &[f32], values: &mut [f32]| {
+            for (values, effects) in values.chunks_mut(self.stride).zip(effects.chunks(size)) {
+                self.inner.predict(effects, values, scratch);
+            }
+        };
+        if self.mixes_effects() {
+            let mut own = zeros(strata * size);
+            add_mixed(&mut own, &self.contrasts.0, effects);
+            apply(&own, eta);
+        } else {
+            let mut values = zeros(self.contrasts.count() * self.stride);
+            apply(effects, &mut values);
+            add_mixed(eta, &self.contrasts.0, &values);
         }
-        add_mixed(eta, &self.contrasts.0, &values);
     }
 
     fn attribute(&self, values: &[f32], effects: &mut [f32], scratch: &mut CosineScratch) {
-        let mut sums = zeros(self.contrasts.count() * self.stride);
+        let (size, strata) = (self.inner.size(), self.contrasts.0.len());
+        let mut apply = |values: &[f32], effects: &mut [f32]| {
+            for (values, effects) in values.chunks(self.stride).zip(effects.chunks_mut(size)) {
+                self.inner.attribute(values, effects, scratch);
+            }
+        };
         let column = |k: usize| self.contrasts.0.iter().map(|weights| weights[k]).collect();
-        add_mixed(&mut sums, &Vec::from_iter((0..self.contrasts.count()).map(column)), values);
-        for (sums, effects) in sums.chunks(self.stride).zip(effects.chunks_mut(self.inner.size())) {
-            self.inner.attribute(sums, effects, scratch);
+        let weights = Vec::from_iter((0..self.contrasts.count()).map(column));
+        if self.mixes_effects() {
+            let mut own = zeros(strata * size);
+            apply(values, &mut own);
+            effects.fill(0.0);
+            add_mixed(effects, &weights, &own);
+        } else {
+            let mut sums = zeros(self.contrasts.count() * self.stride);
+            add_mixed(&mut sums, &weights, values);
+            apply(&sums, effects);
         }
     }
 
@@ -98,28 +125,41 @@ impl Basis for Contrasted {
 /// Adds the product of two matrices: the `weights`, by rows, and the `values`, whose rows follow
 /// each other.
 fn add_mixed(sums: &mut [f32], weights: &[Vec<f32>], values: &[f32]) {
-    /// Sums that are worked on side by side, since each must wait for its own last addition.
-    const TOGETHER: usize = 4;
+    /// The rows and the blocks whose sums are worked on together, so that they stay in registers.
+    const ROWS: usize = 4;
+    const TOGETHER: usize = 2;
+    #[derive(Clone, Copy)]
+    #[repr(align(64))]
+    struct Strip([Block; TOGETHER]);
     let (sums, values) = (blocks_mut(sums), blocks(values));
     let width = sums.len() / weights.len();
-    let mut strip = vec![[[0.0; BLOCK]; TOGETHER]; values.len() / width];
+    let weight = |row: usize, k: usize| weights.get(row).map_or(0.0, |row| row[k]);
+    let panel = |first: usize| {
+        Vec::from_iter((0..weights[0].len()).map(|k| std::array::from_fn(|j| weight(first + j, k))))
+    };
+    let panels: Vec<Vec<[f32; ROWS]>> = (0..weights.len()).step_by(ROWS).map(panel).collect();
+    let mut strip = vec![Strip([[0.0; BLOCK]; TOGETHER]); weights[0].len()];
     vectorised(
         #[inline(always)]
         || {
             for start in (0..width).step_by(TOGETHER) {
                 let length = TOGETHER.min(width - start);
-                for (part, row) in strip.iter_mut().zip(values.chunks(width)) {
-                    part[..length].copy_from_slice(&row[start..][..length]);
+                for (Strip(part), row) in strip.iter_mut().zip(values.chunks(width)) {
+                    *part = std::array::from_fn(|k| row[(start + k).min(width - 1)]);
                 }
-                for (row, weights) in sums.chunks_mut(width).zip(weights) {
-                    let mut totals = [[0.0; BLOCK]; TOGETHER];
-                    for (part, weight) in strip.iter().zip(weights) {
-                        for k in 0..TOGETHER {
-                            totals[k] = each(|lane| totals[k][lane] + weight * part[k][lane]);
+                for (rows, panel) in sums.chunks_mut(ROWS * width).zip(&panels) {
+                    let mut totals = [[[0.0; BLOCK]; TOGETHER]; ROWS];
+                    for (Strip(part), weights) in strip.iter().zip(panel) {
+                        for (totals, weight) in totals.iter_mut().zip(weights) {
+                            for (total, part) in totals.iter_mut().zip(part) {
+                                *total = each(|lane| total[lane] + weight * part[lane]);
+                            }
                         }
                     }
-                    for (sum, total) in row[start..].iter_mut().zip(totals) {
-                        *sum = each(|lane| sum[lane] + total[lane]);
+                    for (row, totals) in rows.chunks_mut(width).zip(totals) {
+                        for (sum, total) in row[start..][..length].iter_mut().zip(totals) {
+                            *sum = each(|lane| sum[lane] + total[lane]);
+                        }
                     }
                 }
             }

@@ -8,4 +8,5 @@ pub(super) mod part;
 pub(super) mod posterior;
 pub(super) mod priors;
 pub(super) mod regression;
+pub(super) mod squares;
 pub(super) mod term;

@@ -177,8 +177,7 @@ impl Density for Posterior {
     /// It takes two transforms.
     fn evaluate(&self, position: &Vector, at: &mut Evaluation) {
         let (values, mut by_logs) = (self.priors.values(&position.scores), self.priors.zeros());
-        let Layers { logits, own, own_logits, .. } = &mut at.rates.layers;
-        [logits, own, own_logits].into_iter().for_each(|layer| layer.fill(0.0));
+        self.counts.reset(&mut at.rates.layers);
         for Placed { layer, range, term, .. } in &mut at.terms {
             term.set(&values, &position.effects[range.clone()], at.rates.layers.of(*layer));
         }

@@ -1,6 +1,9 @@
 //! The field that changes from period to period.
 //!
-//! In space its covariance is exponential, like that of the clusters. In time it is autoregressive.
+//! In space its covariance is exponential, like that of the clusters. But a town can flare up while
+//! the next one stays calm, so it has a *local* part too, which is independent from square to
+//! square. In time both are autoregressive, and the local part has some noise that does not last.
+//!
 //! Its contrasts are cosines in time, each with the variance that the autoregression gives it. Their
 //! correlations are left out. That is right on average over all pairs of periods, but the prior then
 //! lets the first and the last differ by too much: by 28% in variance, for 12 periods that are
@@ -8,14 +11,15 @@
 
 use std::f64::consts::PI;
 
-use super::own_field::{on_nodes, squared_frequencies};
-use crate::estimators::field::ground::nodes::Nodes;
+use super::own_field::{OnTiles, for_each_contrast, squared_frequencies};
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::contrasts::cosine;
-use crate::estimators::field::model::cosine::frequencies;
+use crate::estimators::field::model::cosine::bands;
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
 use crate::estimators::field::model::part::{Form, Part, Setting};
+use crate::estimators::field::model::squares::WithSquares;
+use crate::estimators::field::model::term::Basis;
 use crate::geometry::Pixels;
 use crate::numeric::simd::single::{Aligned, add_scaled, vectorised, zeros};
 
@@ -23,6 +27,8 @@ pub(crate) const NAME: &str = "change";
 const RANGE: &str = "change_range";
 const VARIANCE: &str = "change_variance";
 const MEMORY: &str = "change_memory";
+const LOCAL: &str = "change_local";
+const NOISE: &str = "change_noise";
 
 /// One draw of its parameters.
 #[derive(Debug, Clone, Copy)]
@@ -33,6 +39,10 @@ pub struct Change {
     pub variance: f64,
     /// The periods over which the correlation falls to 1 / e.
     pub memory: f64,
+    /// The variance of that part of the local change which has the same memory.
+    pub local: f64,
+    /// And that of its noise.
+    pub noise: f64,
 }
 
 impl Change {
@@ -42,6 +52,8 @@ impl Change {
             range: values[RANGE],
             variance: values[VARIANCE],
             memory: values[MEMORY],
+            local: values[LOCAL],
+            noise: values[NOISE],
         })
     }
 
@@ -74,7 +86,9 @@ impl Part for ChangingField {
             log_sd: 1.25,
         });
         let variance = Parameter { is_judged: true, ..variance };
-        vec![Parameter { is_length: true, ..range }, variance, memory]
+        let local = Parameter::new(LOCAL, |_| Prior { median: 0.05, log_sd: 1.25 });
+        let noise = Parameter::new(NOISE, |_| Prior { median: 0.03, log_sd: 1.0 });
+        vec![Parameter { is_length: true, ..range }, variance, memory, local, noise]
     }
 
     fn is_default(&self, Data { baseline, .. }: &Data) -> bool {
@@ -82,45 +96,39 @@ impl Part for ChangingField {
     }
 
     fn form(&self, setting: &Setting) -> Form {
-        let periods = setting.counts.stratified().each.len();
-        let spatial = Spatial::new(setting.grid.whole, Nodes::on(setting.grid, periods).pixels);
-        on_nodes(setting, Spectrum { spatial, products: lagged_products(periods) })
+        let strata = setting.counts.stratified();
+        let spatial = Spatial::new(setting.grid.whole, strata.nodes);
+        let inner = WithSquares::new(OnTiles::new(strata), &strata.tiles);
+        let bands = [bands(strata.nodes), inner.bands()].concat();
+        let (persistence, size) = (Persistence::new(strata.each.len()), inner.size());
+        for_each_contrast(strata, inner, &bands, Spectrum { spatial, persistence, size })
     }
 }
 
 /// The field of one period, on the nodes.
 pub(crate) struct Spatial {
     frequencies2: Aligned,
-    /// For each cosine. Interpolation damps the short waves, and without this a fit would make up
-    /// for it with a shorter range and a larger variance.
-    gains: Vec<f32>,
+    nodes_per_pixel: f64,
 }
 
 impl Spatial {
     pub fn new(whole: Pixels, nodes: Pixels) -> Self {
         let nodes_per_pixel = nodes.count() as f64 / whole.count() as f64;
-        let gain = |frequency: f64| match frequency > 0.0 {
-            true => (0.5 * frequency / (0.5 * frequency).sin()).powi(4),
-            false => 1.0,
-        };
-        let row = |y| frequencies(nodes.columns).map(move |x| nodes_per_pixel * gain(x) * gain(y));
-        let gains = frequencies(nodes.rows).flat_map(row).map(|gain| gain as f32).collect();
-        Self { frequencies2: squared_frequencies(whole, nodes), gains }
+        Self { frequencies2: squared_frequencies(whole, nodes), nodes_per_pixel }
     }
 
     /// Those of its cosines, and their derivatives in the log of the range.
     pub fn variances(&self, Change { range, variance, .. }: Change) -> [Aligned; 2] {
-        let peak = (2.0 * PI * variance * range * range) as f32;
+        let peak = (2.0 * PI * variance * range * range * self.nodes_per_pixel) as f32;
         let [mut variances, mut by_range] = [(); 2].map(|()| zeros(self.frequencies2.len()));
         let (wanted, range2) =
             (variances.iter_mut().zip(by_range.iter_mut()), (range * range) as f32);
         vectorised(
             #[inline(always)]
             || {
-                let given = self.frequencies2.iter().zip(&self.gains);
-                for ((variance, by_range), (frequency2, gain)) in wanted.zip(given) {
+                for ((variance, by_range), frequency2) in wanted.zip(self.frequencies2.iter()) {
                     let fall = 1.0 / (1.0 + range2 * frequency2);
-                    *variance = peak * gain * fall * fall.sqrt();
+                    *variance = peak * fall * fall.sqrt();
                     *by_range = *variance * (3.0 * fall - 1.0);
                 }
             },
@@ -130,39 +138,61 @@ impl Spatial {
 }
 
 /// For each contrast and each lag, the sum of the products of its weights that are so far apart.
-fn lagged_products(periods: usize) -> Vec<Vec<f64>> {
-    let product = |k: usize, lag: usize| {
-        let term = |m: usize| cosine(periods, k, m) * cosine(periods, k, m + lag);
-        (0..periods - lag).map(term).sum::<f64>() * if lag == 0 { 1.0 } else { 2.0 }
-    };
-    (0..periods - 1).map(|k| (0..periods).map(|lag| product(k, lag)).collect()).collect()
-}
+struct Persistence(Vec<Vec<f64>>);
 
-struct Spectrum {
-    spatial: Spatial,
-    products: Vec<Vec<f64>>,
-}
+impl Persistence {
+    fn new(periods: usize) -> Self {
+        let product = |k: usize, lag: usize| {
+            let term = |m: usize| cosine(periods, k, m) * cosine(periods, k, m + lag);
+            (0..periods - lag).map(term).sum::<f64>() * if lag == 0 { 1.0 } else { 2.0 }
+        };
+        Self((0..periods - 1).map(|k| (0..periods).map(|lag| product(k, lag)).collect()).collect())
+    }
 
-impl Variances for Spectrum {
-    fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives) {
-        let change = Change::at(values).expect("they are this part's");
-        let ([variances, slopes], correlation) =
-            (self.spatial.variances(change), change.correlation());
-        let mut wanted = derivatives.of([RANGE, VARIANCE, MEMORY], totals.len());
-        wanted.iter_mut().for_each(|derivatives| derivatives.fill(0.0));
-        for (k, products) in self.products.iter().enumerate() {
+    /// For each contrast, its variance over that of one period, and the derivative of that in the
+    /// log of the memory.
+    fn shares(&self, change: Change) -> impl Iterator<Item = [f64; 2]> {
+        let correlation = change.correlation();
+        self.0.iter().map(move |products| {
             let (mut share, mut by_memory, mut power) = (0.0, 0.0, 1.0);
             for (lag, product) in products.iter().enumerate() {
                 share += product * power;
                 by_memory += product * power * lag as f64 / change.memory;
                 power *= correlation;
             }
-            let own = k * variances.len()..(k + 1) * variances.len();
-            add_scaled(&mut totals[own.clone()], share as f32, &variances);
-            let terms = [(share, &slopes), (share, &variances), (by_memory, &variances)];
-            for (derivatives, (factor, values)) in wanted.iter_mut().zip(terms) {
-                add_scaled(&mut derivatives[own.clone()], factor as f32, values);
-            }
+            [share, by_memory]
+        })
+    }
+}
+
+struct Spectrum {
+    spatial: Spatial,
+    persistence: Persistence,
+    /// The effects of each contrast: its cosines, and then its squares.
+    size: usize,
+}
+
+impl Variances for Spectrum {
+    fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives) {
+        let change = Change::at(values).expect("they are this part's");
+        let [variances, slopes] = self.spatial.variances(change);
+        let [by_range, by_variance, by_memory, by_local, by_noise] =
+            derivatives.of([RANGE, VARIANCE, MEMORY, LOCAL, NOISE], totals.len());
+        let set = |values: &mut [f32], factor: f64, given: &[f32]| {
+            values.iter_mut().zip(given).for_each(|(value, x)| *value = factor as f32 * x);
+        };
+        for (k, [share, slope]) in self.persistence.shares(change).enumerate() {
+            let cosines = k * self.size..k * self.size + variances.len();
+            let squares = cosines.end..(k + 1) * self.size;
+            add_scaled(&mut totals[cosines.clone()], share as f32, &variances);
+            set(&mut by_range[cosines.clone()], share, &slopes);
+            set(&mut by_variance[cosines.clone()], share, &variances);
+            set(&mut by_memory[cosines], slope, &variances);
+            let (local, noise) = ((share * change.local) as f32, change.noise as f32);
+            totals[squares.clone()].iter_mut().for_each(|total| *total += local + noise);
+            by_local[squares.clone()].fill(local);
+            by_noise[squares.clone()].fill(noise);
+            by_memory[squares].fill((slope * change.local) as f32);
         }
     }
 }
@@ -173,20 +203,13 @@ mod tests {
     use rand_distr::StandardNormal;
 
     use super::*;
-    use crate::numeric::simd::single::BLOCK;
     use crate::testing::{assert_close, rng};
 
     #[test]
     fn each_contrast_has_the_variance_that_an_autoregression_gives_it() {
         let periods = 12;
-        let change = Change { range: 1.0, variance: 1.0, memory: 3.0 };
-        let spatial = Spatial { frequencies2: zeros(BLOCK), gains: vec![(0.5 / PI) as f32; BLOCK] };
-        let spectrum = Spectrum { spatial, products: lagged_products(periods) };
-        let values = Values::from_iter([(RANGE, 1.0), (VARIANCE, 1.0), (MEMORY, change.memory)]);
-        let mut totals = zeros((periods - 1) * BLOCK);
-        spectrum.add(&values, &mut totals, &mut Derivatives::default());
-
-        let found = Vec::from_iter(totals.iter().step_by(BLOCK).map(|&x| f64::from(x)));
+        let change = Change { range: 1.0, variance: 1.0, memory: 3.0, local: 0.0, noise: 0.0 };
+        let found = Vec::from_iter(Persistence::new(periods).shares(change).map(|it| it[0]));
         let (rng, kept, mut squares) = (&mut rng(72), change.correlation(), vec![0.0; periods - 1]);
         for _ in 0..20_000 {
             let mut now: f64 = rng.sample(StandardNormal);

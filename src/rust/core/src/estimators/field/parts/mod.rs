@@ -9,6 +9,7 @@ pub(super) mod own_field;
 pub(super) mod own_slopes;
 pub(super) mod precision;
 pub(super) mod trend;
+pub(super) mod varying;
 
 use std::sync::Arc;
 
@@ -26,8 +27,10 @@ pub(super) fn catalogue() -> Vec<Arc<dyn Part>> {
         Arc::new(own_field::OwnField),
         Arc::new(change::ChangingField),
         Arc::new(own_slopes::OwnSlopes),
+        Arc::new(varying::OF_RISK),
         Arc::new(precision::Precision),
         Arc::new(precision::PrecisionOfCells),
+        Arc::new(varying::OF_PRECISION),
         Arc::new(own_slopes::OwnPrecision),
     ]
 }

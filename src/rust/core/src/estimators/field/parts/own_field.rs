@@ -1,14 +1,14 @@
 //! Each type's own field, which has a Matérn covariance of smoothness 3/2.
 //!
-//! It is smoother than the clusters, so it lives on the coarser [`Nodes`].
+//! It is smoother than the clusters, so it lives on the coarser nodes.
 
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::estimators::field::ground::nodes::Nodes;
 use crate::estimators::field::ground::pieces::Pieces;
 use crate::estimators::field::ground::tiles::Tiles;
 use crate::estimators::field::likelihood::rates::Layer;
+use crate::estimators::field::likelihood::strata::Stratified;
 use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
 use crate::estimators::field::model::cosine::{bands, frequencies, stationary_drawer};
 use crate::estimators::field::model::normal_effects::{Derivatives, NormalEffects, Variances};
@@ -51,9 +51,10 @@ impl Part for OwnField {
         !baseline.strata.labels.is_empty() && baseline.strata.spans.is_empty()
     }
 
-    fn form(&self, setting @ &Setting { grid, counts, .. }: &Setting) -> Form {
-        let nodes = Nodes::on(grid, counts.stratified().each.len());
-        on_nodes(setting, Spectrum::new(grid.whole, nodes.pixels))
+    fn form(&self, &Setting { grid, counts, .. }: &Setting) -> Form {
+        let strata = counts.stratified();
+        let spectrum = Spectrum::new(grid.whole, strata.nodes);
+        for_each_contrast(strata, OnTiles::new(strata), &bands(strata.nodes), spectrum)
     }
 
     fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
@@ -62,22 +63,21 @@ impl Part for OwnField {
     }
 }
 
-/// A field for each contrast of the strata, whose cosines have this `spectrum`.
-pub(super) fn on_nodes(
-    &Setting { grid, counts, .. }: &Setting,
+/// A field for each contrast of the `strata`. One has the `inner` basis, with these `bands`, and
+/// the effects of them all have this `spectrum`.
+pub(super) fn for_each_contrast(
+    strata: &Stratified,
+    inner: impl Basis + 'static,
+    bands: &[Vec<usize>],
     spectrum: impl Variances + 'static,
 ) -> Form {
-    let strata = counts.stratified();
-    let smooth = Smooth::new(Nodes::on(grid, strata.each.len()));
-    let (nodes, contrasts) = (smooth.nodes.pixels, Contrasts::new(&strata.weights()));
+    let (size, contrasts) = (inner.size(), Contrasts::new(&strata.weights()));
     let of_contrast = |contrast: usize| {
-        let shifted =
-            move |band: Vec<usize>| band.iter().map(|k| k + contrast * nodes.count()).collect();
-        bands(nodes).into_iter().map(shifted)
+        bands.iter().map(move |band| band.iter().map(|k| k + contrast * size).collect())
     };
     let bands = (0..contrasts.count()).flat_map(of_contrast).collect();
-    let inner = Arc::new(OnTiles { smooth, tiles: strata.tiles.clone() });
-    let basis = Arc::new(Contrasted { contrasts, inner, stride: strata.tiles.stride() });
+    let (inner, stride) = (Arc::new(inner), strata.tiles.stride());
+    let basis = Arc::new(Contrasted { contrasts, inner, stride });
     Form::Term(Box::new(
         NormalEffects::new(basis, vec![Box::new(spectrum)], bands).able_to_vanish(),
     ))
@@ -92,30 +92,36 @@ pub(super) fn squared_frequencies(whole: Pixels, nodes: Pixels) -> Aligned {
 
 /// The cosines on some nodes.
 pub(crate) struct Smooth {
-    pub nodes: Nodes,
+    pub nodes: Pixels,
     transform: CosineBasis,
 }
 
 impl Smooth {
-    pub fn new(nodes: Nodes) -> Self {
-        Self { transform: CosineBasis::new(nodes.pixels.columns, nodes.pixels.rows), nodes }
+    pub fn new(nodes: Pixels) -> Self {
+        Self { transform: CosineBasis::new(nodes.columns, nodes.rows), nodes }
     }
 
     pub fn at_nodes(&self, effects: &[f32], scratch: &mut CosineScratch) -> Aligned {
-        let mut values = zeros(self.nodes.pixels.count());
+        let mut values = zeros(self.nodes.count());
         self.transform.synthesise(effects, &mut values, scratch);
         values
     }
 }
 
-struct OnTiles {
+pub(super) struct OnTiles {
     smooth: Smooth,
     tiles: Tiles,
 }
 
+impl OnTiles {
+    pub fn new(strata: &Stratified) -> Self {
+        Self { smooth: Smooth::new(strata.nodes), tiles: strata.tiles.clone() }
+    }
+}
+
 impl Basis for OnTiles {
     fn size(&self) -> usize {
-        self.smooth.nodes.pixels.count()
+        self.smooth.nodes.count()
     }
 
     fn predict(&self, effects: &[f32], eta: &mut [f32], scratch: &mut CosineScratch) {
@@ -176,17 +182,19 @@ mod tests {
     #[test]
     fn the_nodes_have_the_covariance_of_matern() {
         let grid = Grid::around(Pixels::with_side(Rect::new([0.0, 90.0], [0.0, 120.0]), 1.0));
-        let (smooth, scratch) =
-            (Smooth::new(Nodes::with(grid.whole, 32, 48)), &mut CosineScratch::default());
+        let (smooth, scratch) = (
+            Smooth::new(Pixels { columns: 32, rows: 48, ..grid.whole }),
+            &mut CosineScratch::default(),
+        );
         let (mut variances, mut effects) =
-            (zeros(smooth.nodes.pixels.count()), zeros(smooth.nodes.pixels.count()));
+            (zeros(smooth.nodes.count()), zeros(smooth.nodes.count()));
         let values = Values::from_iter([(RANGE, 15.0), (VARIANCE, 2.0)]);
-        Spectrum::new(grid.whole, smooth.nodes.pixels).add(
+        Spectrum::new(grid.whole, smooth.nodes).add(
             &values,
             &mut variances,
             &mut Default::default(),
         );
-        let (nodes, mut unit) = (smooth.nodes.pixels, zeros(smooth.nodes.pixels.count()));
+        let (nodes, mut unit) = (smooth.nodes, zeros(smooth.nodes.count()));
         let middle = nodes.index(Point::new(45.2, 60.2));
         unit[middle] = 1.0;
         smooth.transform.analyse(&unit, &mut effects, scratch);

@@ -6,15 +6,14 @@ use super::precision::{self, Precision};
 use crate::estimators::field::ground::cover::Cover;
 use crate::estimators::field::ground::design::{Coefficient, SLOPE_SPREAD};
 use crate::estimators::field::likelihood::rates::Layer;
-use crate::estimators::field::likelihood::strata::Stratified;
 use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
 use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::part::{Form, Part, Setting};
 use crate::estimators::field::model::regression::{Columns, Slopes, normal_slopes_on};
 use crate::estimators::field::model::term::Basis;
-use crate::numeric::simd::single::BLOCK;
 
 pub(crate) const NAME: &str = "slopes of strata";
+pub(crate) const OF_PRECISION: &str = "precision of strata";
 
 #[derive(Debug)]
 pub(super) struct OwnSlopes;
@@ -29,14 +28,12 @@ impl Part for OwnSlopes {
     }
 
     fn is_default(&self, Data { baseline, .. }: &Data) -> bool {
-        !baseline.strata.slopes.is_empty()
+        !baseline.strata.columns.is_empty()
     }
 
-    fn form(&self, setting @ Setting { surface, counts, .. }: &Setting) -> Form {
-        let (design, Stratified { columns, tiles, .. }) =
-            (&surface.baseline.strata.slopes, counts.stratified());
-        let columns = Vec::from_iter(columns.iter().map(|it| tiles.column(it)));
-        contrasted(setting, &columns, tiles.stride(), &design.coefficients, SLOPE_SPREAD)
+    fn form(&self, setting: &Setting) -> Form {
+        let strata = &setting.surface.baseline.strata;
+        contrasted(setting, &strata.columns, &strata.coefficients, SLOPE_SPREAD)
     }
 }
 
@@ -45,7 +42,7 @@ pub(super) struct OwnPrecision;
 
 impl Part for OwnPrecision {
     fn name(&self) -> &str {
-        "precision of strata"
+        OF_PRECISION
     }
 
     fn layer(&self) -> Layer {
@@ -58,7 +55,8 @@ impl Part for OwnPrecision {
 
     fn form(&self, setting: &Setting) -> Form {
         let intercept = Coefficient { name: "snapped_".into(), weights: vec![0.0, 1.0] };
-        contrasted(setting, &[vec![(0, 1.0)]], BLOCK, &[intercept], precision::SPREAD)
+        let ones = vec![1.0; setting.surface.baseline.strata.profile_count()];
+        contrasted(setting, &[ones], &[intercept], precision::SPREAD)
     }
 }
 
@@ -66,13 +64,14 @@ impl Part for OwnPrecision {
 /// that stratum's label after its name.
 fn contrasted(
     Setting { surface, counts, .. }: &Setting,
-    columns: &[Cover],
-    stride: usize,
+    columns: &[Vec<f64>],
     coefficients: &[Coefficient],
     spread: f64,
 ) -> Form {
-    let (inner, contrasts) =
-        (Columns::new(columns), Contrasts::new(&counts.stratified().weights()));
+    let (tiles, contrasts) =
+        (&counts.stratified().tiles, Contrasts::new(&counts.stratified().weights()));
+    let on_tiles = |column: &Vec<f64>| Cover::from_iter((0..).zip(tiles.spread(column)));
+    let inner = Columns::new(&Vec::from_iter(columns.iter().map(on_tiles)));
     let difference = |own: &Coefficient, stratum: usize| {
         let mut weights = vec![0.0];
         for (later, first) in contrasts.0[stratum].iter().zip(&contrasts.0[0]) {
@@ -84,7 +83,7 @@ fn contrasted(
     };
     let of_strata = |own| (1..=contrasts.count()).map(move |stratum| difference(own, stratum));
     let coefficients = coefficients.iter().flat_map(of_strata).collect();
-    let basis = Contrasted { contrasts, inner: Arc::new(inner), stride };
+    let basis = Contrasted { contrasts, inner: Arc::new(inner), stride: tiles.stride() };
     let count = basis.size();
     let slopes = normal_slopes_on(Arc::new(basis), &[], spread);
     Form::Term(Box::new(Slopes::reporting(slopes, coefficients, count)))

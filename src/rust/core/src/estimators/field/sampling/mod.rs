@@ -1,5 +1,6 @@
 //! Fitting the sampler to a field's posterior, and keeping what it draws.
 
+mod curvature;
 pub(super) mod metric;
 pub(super) mod mode;
 mod record;

@@ -8,21 +8,22 @@ use crate::estimators::field::model::parameters::Values;
 use crate::estimators::field::model::part::Model;
 use crate::estimators::field::model::posterior::{Evaluation, Posterior, Vector};
 use crate::estimators::field::parts::change::{self, Change};
-use crate::estimators::field::parts::{own_field, own_slopes};
+use crate::estimators::field::parts::{own_field, own_slopes, varying};
 use crate::numeric::random::Random;
 use crate::numeric::sampler::{Recorder, Thinned};
-use crate::numeric::simd::single::{BLOCK, exp};
+use crate::numeric::simd::single::exp;
 
 /// What the strata have of their own in one draw.
 pub(crate) struct OfStrata {
-    /// The effects of the contrasts.
+    /// The effects of the contrasts. Those of a changing field end with its squares.
     pub field: Vec<f32>,
     pub slopes: Vec<f32>,
+    pub shifts: Vec<f32>,
+    /// The slopes of what varies in time: in the risk, and in the precision.
+    pub varying: [Vec<f32>; 2],
     /// For each stratum: the events that are expected, and those that its rates give.
     pub totals: Vec<f64>,
     pub expected: Vec<f64>,
-    /// And what it adds to the logits, if there are any.
-    pub shifts: Vec<f64>,
     /// If the strata are periods.
     pub change: Option<Change>,
 }
@@ -86,11 +87,16 @@ impl<'a> Record<'a> {
             field: [own_field::NAME, change::NAME].map(|name| at.effects_of(name)).concat(),
             change: Change::at(values),
             slopes: at.effects_of(own_slopes::NAME).into(),
-            shifts: layers.own_logits.iter().step_by(BLOCK).map(|&x| x.into()).collect(),
+            shifts: at.effects_of(own_slopes::OF_PRECISION).into(),
+            varying: [varying::OF_RISK, varying::OF_PRECISION]
+                .map(|it| at.effects_of(it.name).into()),
             totals,
             expected,
         });
-        (total, self.places.iter().map(|&place| levels[tiles.of(place as u32) as usize]).collect())
+        let part = |&(tile, share): &(u32, f32)| f64::from(share) * levels[tile as usize];
+        // A pixel beyond the window has no tile, and must still have a logarithm.
+        let level = |&k: &usize| tiles.of(k).iter().map(part).reduce(|a, b| a + b).unwrap_or(1.0);
+        (total, self.places.iter().map(level).collect())
     }
 
     /// Adds a draw whose intensities on the frame are to be multiplied by `levels`.

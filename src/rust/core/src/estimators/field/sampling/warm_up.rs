@@ -4,9 +4,9 @@
 //! windows, after each of which their pooled draws give new coordinates and a new metric. The last
 //! window changes only the step. None of these draws is kept.
 
-use ndarray::{Array2, Axis, aview1};
 use rand::Rng;
 
+use super::curvature::{Curvature, typical};
 use super::metric::{Metric, MetricScratch};
 use super::mode::mode;
 use super::tuning::Tuning;
@@ -78,7 +78,7 @@ struct Window {
     summed_effects: Vec<f32>,
     tally: Tally,
     scores: Vec<Vec<f64>>,
-    score_gradients: Vec<Vec<f64>>,
+    curvatures: Vec<Curvature>,
     step: f64,
 }
 
@@ -86,8 +86,7 @@ impl Window {
     fn run(chain: &mut Chain, target: &Target, window: (usize, f64)) -> Self {
         let counts = &target.density.counts;
         let mut summed_effects = vec![0.0; chain.position.effects.len()];
-        let (mut tally, mut scores, mut score_gradients) =
-            (Tally::new(counts), Vec::new(), Vec::new());
+        let (mut tally, mut scores, mut curvatures) = (Tally::new(counts), Vec::new(), Vec::new());
         let step = chain.adapt(target, window, |chain| {
             // Were the posterior normal, a Newton step would land on its mean from any draw.
             let steps = chain.newton_step(&target.mass).effects;
@@ -96,25 +95,23 @@ impl Window {
                 *sum += effects[k] + DAMPING * amplitudes[k] * steps[k];
             }
             tally.add(counts, &chain.at.rates);
+            // A curvature costs two gradients for each parameter.
+            if scores.len() % 3 == 2 {
+                curvatures.push(Curvature::at(&target.density, &chain.position));
+            }
             scores.push(chain.position.scores.clone());
-            score_gradients.push(chain.at.gradient.scores.clone());
         });
-        Self { summed_effects, tally, scores, score_gradients, step }
+        Self { summed_effects, tally, scores, curvatures, step }
     }
 }
 
-/// The covariance of the gradient is the mean curvature, and settles far sooner than the draws' own.
 fn retune(posterior: &Posterior, seen: &[Window], step: f64) -> Tuning {
     let draws = || seen.iter().flat_map(|window| &window.scores);
     let (count, parameters) = (draws().count() as f64, posterior.priors.count());
     let mean_effect =
         |k: usize| seen.iter().map(|window| window.summed_effects[k]).sum::<f32>() / count as f32;
     let mean_score = |k: usize| draws().map(|scores| scores[k]).sum::<f64>() / count;
-    let mut curvature = Array2::<f64>::eye(parameters);
-    for gradient in seen.iter().flat_map(|window| &window.score_gradients) {
-        let column = aview1(gradient).insert_axis(Axis(1));
-        curvature.scaled_add(1.0 / count, &(&column * &column.t()));
-    }
+    let curvature = typical(&Vec::from_iter(seen.iter().flat_map(|window| &window.curvatures)));
     let tallies = Vec::from_iter(seen.iter().map(|window| &window.tally));
     let frequency = |[least, angle]: [f64; 2]| (angle / step).max(least);
     Tuning {

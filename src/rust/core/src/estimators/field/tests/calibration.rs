@@ -21,9 +21,16 @@ use crate::testing::on_threads;
 const SMOOTH: Medians =
     &[("phi", 2.0), ("sigma2", 1.0), ("long_range", 5.0), ("long_variance", 0.3)];
 
-/// Among 9 nearly independent draws, the rank of the true values of the clusters' parameters, of
-/// the last of the `medians`, of the slope, and of the contrast between two pixels.
-fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
+pub(super) const RUN: Run = Run { chains: 3, effective_size: 1.0, most_iterations: 30 };
+
+/// That of the `truth` among 9 nearly independent draws of a [`RUN`], chain by chain.
+pub(super) fn rank(truth: f64, of_draw: &dyn Fn(usize) -> f64) -> usize {
+    (9..90).step_by(10).filter(|&draw| of_draw(draw) < truth).count()
+}
+
+/// The ranks of the true values of the clusters' parameters, of the last of the `medians`, of the
+/// slope, and of the contrast between two pixels.
+fn ranks_of_truth(seed: Seed, medians: Medians) -> Vec<usize> {
     let window = Arc::new(Window::rectangle(Rect::new([0.0, 10.0], [0.0, 10.0])).unwrap());
     let mut rng = seed.named("truth").rng();
     let mut normal = || rng.sample::<f64, _>(StandardNormal);
@@ -44,34 +51,33 @@ fn ranks_of_truth(seed: Seed, medians: Medians) -> [usize; 5] {
     let exact = Pattern::new(window, (0..150).map(event).collect::<Vec<_>>()).unwrap();
     let (model, posterior) =
         posterior_of(&snapped(&exact, 2.5, 0.0, seed.named("snapping")), 1.0, 1.0, medians);
-    let run = Run { chains: 3, effective_size: 1.0, most_iterations: 30 };
     let catchments = Catchments::default();
-    let draws = draw(&model, &posterior, &catchments, run, seed).unwrap();
+    let draws = draw(&model, &posterior, &catchments, RUN, seed).unwrap();
 
-    let rank = |truth: f64, of_draw: &dyn Fn(usize, usize) -> f64| {
-        let chosen = (0..run.chains).flat_map(|chain| [9, 19, 29].map(|draw| (chain, draw)));
-        chosen.filter(|&(chain, draw)| of_draw(chain, draw) < truth).count()
-    };
     let rank_of = |name: &str, truth: f64| {
         let quantity = draws.quantities.iter().find(|quantity| quantity.name == name).unwrap();
-        rank(truth, &|chain, draw| quantity.draws[chain * run.most_iterations + draw])
+        rank(truth, &|draw| quantity.draws[draw])
     };
     let [range, variance, last] = ["phi", "sigma2", medians[medians.len() - 1].0]
         .map(|name| rank_of(name, truth.parameters[name][0]));
     let contrast = |map: &dyn Fn(usize) -> f64| map(11) - map(67);
     // The maps leave out the pilot's slope of 1.
     let true_contrast = contrast(&|k| field(k) + (slope - 1.0) * f64::from(surface.terms[0][k].1));
-    let of_map = rank(true_contrast, &|chain, draw| {
-        contrast(&|k| draws.records[chain].maps.items[draw][k].into())
+    let of_map = rank(true_contrast, &|draw| {
+        contrast(&|k| draws.records[draw / 30].maps.items[draw % 30][k].into())
     });
-    [range, variance, last, rank_of("slope", slope), of_map]
+    vec![range, variance, last, rank_of("slope", slope), of_map]
 }
 
 fn check_calibration(medians: Medians, seed: Seed) {
+    check_ranks(seed, &|seed| ranks_of_truth(seed, medians));
+}
+
+pub(super) fn check_ranks(seed: Seed, ranks_of: &(dyn Fn(Seed) -> Vec<usize> + Sync)) {
     const PATTERNS: u64 = 400;
     let seeds: Vec<Seed> = (0..PATTERNS).map(|index| seed.child(index)).collect();
-    let ranks = on_threads(2, || map_tasks(&seeds, |&seed| ranks_of_truth(seed, medians)));
-    for quantity in 0..5 {
+    let ranks = on_threads(2, || map_tasks(&seeds, |&seed| ranks_of(seed)));
+    for quantity in 0..ranks[0].len() {
         let counts =
             (0..10).map(|rank| ranks.iter().filter(|ranks| ranks[quantity] == rank).count() as f64);
         let (counts, expected): (Vec<f64>, _) = (counts.collect(), PATTERNS as f64 / 10.0);

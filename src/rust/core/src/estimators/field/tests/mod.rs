@@ -2,6 +2,7 @@
 
 mod calibration;
 mod districts;
+mod periods;
 mod posterior;
 mod regression;
 mod strata;

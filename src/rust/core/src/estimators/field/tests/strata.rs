@@ -14,11 +14,12 @@ use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::posterior::Posterior;
 use crate::estimators::field::sampling::metric::Metric;
 use crate::estimators::field::sampling::tuning::Tuning;
-use crate::estimators::field::{Baseline, Design, Parts, Prior, Span, Strata};
+use crate::estimators::field::{
+    Baseline, Covariates, Design, Parts, Prior, Span, Strata, Survey, Varying,
+};
 use crate::geometry::{Point, Rect, Window};
 use crate::numeric::random::Seed;
 use crate::numeric::sampler::Target;
-use crate::numeric::simd::single::BLOCK;
 use crate::procedures::snapping::Recorded;
 use crate::testing::{assert_close, rng, scatter};
 
@@ -34,15 +35,19 @@ struct With {
     precision: bool,
     nugget: bool,
     periods: bool,
+    is_divided: bool,
 }
 
-const PLAIN: With = With { slopes: false, precision: false, nugget: false, periods: false };
+const PLAIN: With =
+    With { slopes: false, precision: false, nugget: false, periods: false, is_divided: false };
 const REGRESSION: With = With { slopes: true, precision: true, ..PLAIN };
-const MODELS: [With; 5] = [
+const MODELS: [With; 7] = [
     PLAIN,
     With { periods: true, ..PLAIN },
     With { precision: true, ..PLAIN },
     REGRESSION,
+    With { periods: true, ..REGRESSION },
+    With { periods: true, is_divided: true, ..REGRESSION },
     With { nugget: true, ..REGRESSION },
 ];
 
@@ -54,13 +59,37 @@ fn with_types(recorded: &Recorded, side: f64, with: With) -> Posterior {
     let pattern = recorded.pattern().clone().with_marks(Marks { types, times }).unwrap();
     let classes = Vec::from_iter(recorded.classes());
     let recorded = &Recorded::new(pattern, &classes, recorded.precisions().into());
-    let plain = baseline_of(recorded, side);
+    let plain = if with.is_divided {
+        let survey = Survey::new(recorded, Some(side), None, true).unwrap();
+        let columns = vec![(0..).zip(survey.places.iter().map(|p| 0.1 * p.y.cos())).collect()];
+        let trend = Design { columns, ..baseline_of(recorded, side).trend };
+        Baseline { trend, ..Baseline::known(survey, |_| 1.0) }
+    } else {
+        baseline_of(recorded, side)
+    };
     let design = |is_used: bool| if is_used { plain.trend.clone() } else { Design::default() };
     let spans = vec![Span { duration: 1.0, observed: 1.0 }; 3 * usize::from(with.periods)];
+    // Stripes that cut through the pixels, if those are divided.
+    let stripe = |piece: usize| (1.3 * plain.pieces.bounds(piece).centre().x).abs() as usize % 3;
+    let (pieces, coefficients) = (0..plain.areas.len(), design(with.slopes).coefficients);
+    let varying = |terms: usize| {
+        let term = |k: usize| (1..4).map(|profile| ((k * profile) as f64).sin()).collect();
+        let of_period = |period| Covariates((1..=terms).map(|k| term(3 * k + period)).collect());
+        let (values, coefficients) = ((0..3).map(of_period).collect(), coefficients.clone());
+        if with.periods && with.slopes {
+            Varying { values, coefficients }
+        } else {
+            Varying::default()
+        }
+    };
     let strata = Strata {
         labels: ["a", "b", "c"].map(Into::into).into(),
-        slopes: design(with.slopes),
         spans,
+        profiles: pieces.filter(|_| with.slopes).map(stripe).collect(),
+        columns: vec![vec![1.0, -2.0, 0.5]; coefficients.len()],
+        risk: varying(2),
+        precision: varying(1),
+        coefficients,
     };
     let precision = Design { coefficients: Vec::new(), ..design(with.precision) };
     let (baseline, mut parts) = (&Baseline { strata, precision, ..plain }, Parts::default());
@@ -125,7 +154,7 @@ fn the_likelihood_with_types_is_a_sum_over_events() {
             layers.of(layer).fill_with(|| rng.sample(StandardNormal));
         }
         let (tiles, pixels) = (&counts.stratified().tiles, 0..grid.frame.count());
-        let tile = |pixel: usize| tiles.of(grid.place(pixel) as u32) as usize;
+        let tile = |pixel: usize| tiles.at(grid.place(pixel), 0);
         let at = |layer: &[f32], k: usize| f64::from(layer.get(k).copied().unwrap_or(0.0)).exp();
         let shared = |pixel: usize, kind: usize| {
             let (place, odds) = (grid.place(pixel), at(&layers.logits, grid.place(pixel)));
@@ -137,7 +166,7 @@ fn the_likelihood_with_types_is_a_sum_over_events() {
         let rate = |pixel: usize, own: usize, kind: usize| {
             let [fine, vague] = sums[tile(pixel)];
             let events = (fine + vague) * at(&layers.own, own * tiles.stride() + tile(pixel));
-            let odds = vague / fine * at(&layers.own_logits, own * BLOCK);
+            let odds = vague / fine * at(&layers.own_logits, own * tiles.stride() + tile(pixel));
             events * [1.0, odds][kind] / (1.0 + odds) * shared(pixel, kind) / [fine, vague][kind]
         };
         let of_event = |(event, (p, class)): (usize, (Point, usize))| {
@@ -156,7 +185,7 @@ fn the_likelihood_with_types_is_a_sum_over_events() {
         counts.complete(&mut rates);
         [counts.value(&rates), plain]
     };
-    for with in MODELS.into_iter().filter(|with| !with.nugget) {
+    for with in MODELS.into_iter().filter(|with| !with.nugget && !with.is_divided) {
         let posterior = with_types(&recorded, 0.25, with);
         // They differ by a constant.
         let (first, second) = (both(&posterior, 65), both(&posterior, 66));
