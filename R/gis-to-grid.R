@@ -4,7 +4,8 @@
 #'
 #' @param x An `im`; or a fit from [fit_field()], for its `mean`, `sd`, `relative_risk` and `trend`.
 #'   Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
-#'   mean.
+#'   mean. It can also be a list of `im` on one grid, such as `predict(fit, time = 2014:2016)`.
+#'   Each then becomes a layer, with its name in the list, or else `map_1`, `map_2` and so on.
 #' @param ... Must be empty.
 #' @param like A pattern or a window that records the projection, if `x` does not.
 #' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and
@@ -46,11 +47,15 @@ to_stars <- function(x, ..., like = x) {
 
 # A list: the `layers`, as matrices whose first row is the top; the frame; and any `wkt`.
 grid_to_export <- function(x, like) {
-  images <- if (inherits(x, "spatmmc_field")) field_images(x) else list(value = x)
-  if (!inherits(images[[1]], "im") || !mode(images[[1]]$v) %in% c("numeric", "logical")) {
-    abort("x", "`x` must be an <im> of numbers or a fitted field, not ", describe_value(x), ".")
+  images <- if (inherits(x, "spatmmc_field")) field_images(x) else
+    if (is_list_of_maps(x)) listed_images(x) else list(value = x)
+  if (!is_number_image(images[[1]])) {
+    abort(
+      "x", "`x` must be an <im> of numbers, a list of them or a fitted field, not ",
+      describe_value(x), "."
+    )
   }
-  projection <- recorded_projection(like)
+  projection <- if (is_list_of_maps(like)) shared_projection(like) else recorded_projection(like)
   scale <- c(projection$scale, 1)[1]
   list(
     layers = lapply(images, function(image) {
@@ -58,6 +63,45 @@ grid_to_export <- function(x, like) {
     }),
     xrange = images[[1]]$xrange / scale, yrange = images[[1]]$yrange / scale, wkt = projection$wkt
   )
+}
+
+is_list_of_maps <- function(x) {
+  inherits(x, c("list", "solist")) && length(x) > 0
+}
+
+is_number_image <- function(x) {
+  inherits(x, "im") && mode(x$v) %in% c("numeric", "logical")
+}
+
+listed_images <- function(x) {
+  grid_of <- function(image) c(dim(image$v), image$xrange, image$yrange)
+  for (k in seq_along(x)) {
+    if (!is_number_image(x[[k]])) {
+      abort(
+        "x", "Each map in `x` must be an <im> of numbers, but number ", k, " is ",
+        describe_value(x[[k]]), ". Give one plain list of maps."
+      )
+    }
+    if (any(abs(grid_of(x[[k]]) - grid_of(x[[1]])) > 1e-6 * min(x[[1]]$xstep, 1))) {
+      abort(
+        "x", "The maps in `x` must have the same pixels, but number ", k, " differs from the ",
+        "first. Convert each on its own."
+      )
+    }
+  }
+  names <- c(names(x), character(length(x)))[seq_along(x)]
+  is_unnamed <- is.na(names) | !nzchar(names)
+  names[is_unnamed] <- paste0("map_", which(is_unnamed))
+  stats::setNames(lapply(x, identity), make.unique(names, "_"))
+}
+
+# Arithmetic can cost a map its record, so one record serves them all.
+shared_projection <- function(maps) {
+  found <- unique(Filter(length, lapply(maps, recorded_projection)))
+  if (length(found) > 1) {
+    abort("x", "The maps record different projections. Convert each on its own.")
+  }
+  if (length(found) == 1) found[[1]]
 }
 
 field_images <- function(fit) {

@@ -12,7 +12,8 @@ to_stars(x, ..., like = x)
 \arguments{
 \item{x}{An \code{im}; or a fit from \code{\link[=fit_field]{fit_field()}}, for its \code{mean}, \code{sd}, \code{relative_risk} and \code{trend}.
 Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
-mean.}
+mean. It can also be a list of \code{im} on one grid, such as \code{predict(fit, time = 2014:2016)}.
+Each then becomes a layer, with its name in the list, or else \code{map_1}, \code{map_2} and so on.}
 
 \item{...}{Must be empty.}
 

@@ -23,3 +23,25 @@ test_that("a map with no projection has no system, and anything else is refused"
   expect_true(is.na(sf::st_crs(to_stars(spatstat.data::bei.extra$elev))))
   expect_refused(to_stars(X), "x")
 })
+
+test_that("the maps of several periods become the named layers of one grid", {
+  skip_if_not_installed("terra")
+  skip_if_not_installed("stars")
+  dated <- quick_field(X, time = as.Date("2020-01-01") + 0:199 %% 91, period = "month", eps = 20)
+  months <- c("2020-03", "2020-01", "2020-04")
+  maps <- predict(dated, time = months)
+  expected <- predict(dated, points, time = months)$intensity
+  found <- terra::extract(to_terra(maps), terra::vect(points))[-1]
+  expect_named(to_terra(maps), months)
+  expect_close(unlist(found), expected, 1e-6)
+  expect_named(to_stars(maps), months)
+  found <- sf::st_drop_geometry(sf::st_as_sf(stars::st_extract(to_stars(maps), points)))
+  expect_close(unlist(found), expected, 1e-6)
+
+  mixed <- to_stars(list(2 * maps[[1]], a = maps[[2]], a = maps[[3]]))
+  expect_named(mixed, c("map_1", "a", "a_1"))
+  expect_true(sf::st_crs(mixed) == sf::st_crs(points))
+  expect_refused(to_terra(list(maps[[1]], predict(fit))), "x", "same pixels")
+  expect_refused(to_terra(list(maps, maps)), "x", "plain list")
+  expect_refused(to_terra(list()), "x")
+})
