@@ -2,38 +2,70 @@
 #' @param type String: what `plot()` maps. It is the `"relative_risk"`; the `"mean"` intensity; the
 #'   `"uncertainty"`, as the ratio of the ends of its 90% interval; or the [exceedance()] of
 #'   `threshold`. `"effects"` draws the effect of each covariate instead, with its 95% limits.
+#'   `"course"` draws the expected count in each period; see the section on it below.
 #' @param threshold A number: a relative risk.
 #' @param main String: the title.
 #' @param group,versus Character vectors, for a fit with types: those that each get a panel, and
 #'   those to divide them by; see [spatmmc_types]. All panels share one scale of colours.
 #'   `group = NA` draws one map of all types together.
 #' @param time Dates or numbers, for a fit with periods: those that each get a panel. `versus` is
-#'   then periods too; see [spatmmc_periods].
+#'   then periods too; see [spatmmc_periods]. For a course, they say where it starts and ends.
+#' @param newdata Up to 25 `sf` polygons, or a file of them: those whose course is drawn. The
+#'   default is the whole window.
+#' @param interval String. With `"prediction"`, the band of a course is for the count that is
+#'   observed, and not for its expected value.
 #' @param breaks Increasing numbers: where the colours change. The default suits each map, so give
 #'   them to compare the maps of several fits.
+#' @section The course over time:
+#' For a fit with periods, `plot(fit, "course", newdata = districts)` draws a panel for each
+#' polygon, with the counts and limits of [predict.spatmmc_field()], to within about 1%. Each period
+#' is a step over its own dates. The panels share the time axis, but each has its own scale of
+#' counts. Their titles come from the column of `newdata` that looks most like a name. To choose
+#' among several such columns, keep only one, as in `districts["name"]`.
+#'
+#' The course ends with the latest period in `time`, so a date after the data adds forecasts, which
+#' are dashed and in another colour. It starts with the first period of the fit, unless `time` has
+#' several dates and the earliest is within the data. A period that was partly observed is scaled to
+#' the whole period, and has a colour of its own.
+#'
+#' Dots show the recorded counts, where the data give them: for the whole window, for the polygons
+#' of a panel, and for any polygons if all events are exact. Snapped events give no dots for
+#' polygons, since they may have happened elsewhere. Nor does a period get a dot if it was partly
+#' observed, or if a vague date may or may not be in it. To judge the dots against the band, use
+#' `interval = "prediction"`.
 #' @export
 plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                ..., threshold = 2, main = NULL, group = NULL, versus = NULL,
-                               breaks = NULL, time = NULL) {
+                               breaks = NULL, time = NULL, newdata = NULL, level = 0.95,
+                               interval = c("confidence", "prediction")) {
   check_dots_empty(...)
-  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks", "time")))
+  type <- check_plot_type(type, environment())
   if (type == "effects") {
     draw_effects(effect_panels(current_field(x)), main)
+  } else if (type == "course") {
+    draw_course(course_picture(current_field(x), newdata, time, level, interval), main)
   } else {
     draw_maps(map_picture(current_field(x), type, threshold, group, versus, breaks, time), main)
   }
   invisible(x)
 }
 
-# `for_maps` is a list of the arguments that only maps use.
-check_plot_type <- function(type, has_threshold, for_maps) {
+# `frame` is that of the method, whose arguments must all serve this `type`.
+check_plot_type <- function(type, frame) {
   maps <- c("relative_risk", "mean", "uncertainty", "exceedance")
-  type <- if (identical(type, maps)) maps[1] else check_choice(type, "type", c(maps, "effects"))
-  if (has_threshold && type != "exceedance") {
-    warn("unused", "`threshold` has no effect here. It is for `type = \"exceedance\"`.")
-  }
-  for (name in if (type == "effects") names(Filter(length, for_maps))) {
-    warn("unused", "`", name, "` has no effect here. It is for maps.")
+  type <- if (identical(type, maps)) maps[1] else
+    check_choice(type, "type", c(maps, "effects", "course"))
+  users <- list(
+    threshold = "exceedance", group = maps, versus = maps, breaks = maps, time = c(maps, "course"),
+    newdata = "course", level = "course", interval = "course"
+  )
+  for (name in names(users)) {
+    is_given <- !eval(call("missing", as.name(name)), frame) && length(frame[[name]]) > 0
+    if (is_given && !type %in% users[[name]]) {
+      purpose <- if (length(users[[name]]) == 1) paste0("`type = \"", users[[name]], "\"`") else
+        paste0("maps", if ("course" %in% users[[name]]) " and courses")
+      warn("unused", "`", name, "` has no effect here. It is for ", purpose, ".")
+    }
   }
   type
 }

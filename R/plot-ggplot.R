@@ -30,12 +30,16 @@ utils::globalVariables(".data")
 autoplot.spatmmc_field <- function(object,
                                    type = c("relative_risk", "mean", "uncertainty", "exceedance"),
                                    ..., threshold = 2, group = NULL, versus = NULL, breaks = NULL,
-                                   time = NULL) {
+                                   time = NULL, newdata = NULL, level = 0.95,
+                                   interval = c("confidence", "prediction")) {
   check_dots_empty(...)
-  type <- check_plot_type(type, !missing(threshold), mget(c("group", "versus", "breaks", "time")))
+  type <- check_plot_type(type, environment())
   fit <- current_field(object)
-  if (type == "effects") gg_effects(effect_panels(fit)) else
+  switch(type,
+    effects = gg_effects(effect_panels(fit)),
+    course = gg_course(course_picture(fit, newdata, time, level, interval)),
     gg_map(map_picture(fit, type, threshold, group, versus, breaks, time))
+  )
 }
 
 #' @rdname spatmmc_autoplot

@@ -16,7 +16,10 @@
   group = NULL,
   versus = NULL,
   breaks = NULL,
-  time = NULL
+  time = NULL,
+  newdata = NULL,
+  level = 0.95,
+  interval = c("confidence", "prediction")
 )
 
 \method{autoplot}{spatmmc_fit}(object, ..., scale = c("K", "L"))
@@ -31,7 +34,8 @@ or the result of a test, such as \code{\link[=test_clustering]{test_clustering()
 
 \item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
 \code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.}
+\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.
+\code{"course"} draws the expected count in each period; see the section on it below.}
 
 \item{...}{Must be empty.}
 
@@ -45,7 +49,15 @@ those to divide them by; see \link{spatmmc_types}. All panels share one scale of
 them to compare the maps of several fits.}
 
 \item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
-then periods too; see \link{spatmmc_periods}.}
+then periods too; see \link{spatmmc_periods}. For a course, they say where it starts and ends.}
+
+\item{newdata}{Up to 25 \code{sf} polygons, or a file of them: those whose course is drawn. The
+default is the whole window.}
+
+\item{level}{A number: the probability of an interval.}
+
+\item{interval}{String. With \code{"prediction"}, the band of a course is for the count that is
+observed, and not for its expected value.}
 
 \item{scale}{String: \code{"K"} or \code{"L"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
 

@@ -34,7 +34,10 @@
   group = NULL,
   versus = NULL,
   breaks = NULL,
-  time = NULL
+  time = NULL,
+  newdata = NULL,
+  level = 0.95,
+  interval = c("confidence", "prediction")
 )
 
 \method{summary}{spatmmc_field}(object, ..., level = 0.95)
@@ -61,7 +64,8 @@ see \link{spatmmc_regression}. The intercept makes the trend alone predict the n
 
 \item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
 \code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.}
+\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.
+\code{"course"} draws the expected count in each period; see the section on it below.}
 
 \item{threshold}{A number: a relative risk.}
 
@@ -75,7 +79,13 @@ those to divide them by; see \link{spatmmc_types}. All panels share one scale of
 them to compare the maps of several fits.}
 
 \item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
-then periods too; see \link{spatmmc_periods}.}
+then periods too; see \link{spatmmc_periods}. For a course, they say where it starts and ends.}
+
+\item{newdata}{Up to 25 \code{sf} polygons, or a file of them: those whose course is drawn. The
+default is the whole window.}
+
+\item{interval}{String. With \code{"prediction"}, the band of a course is for the count that is
+observed, and not for its expected value.}
 }
 \value{
 \code{coef()} gives a named vector, and \code{confint()} and \code{vcov()} matrices. \code{summary()} gives a
@@ -91,6 +101,26 @@ The estimates are posterior medians, and the intervals are central credible ones
 plain list, which \code{saveRDS()} stores whole. \code{update()} refits it, as in \link{spatmmc_fit}. See
 \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for its maps, and \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} and \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 }
+\section{The course over time}{
+
+For a fit with periods, \code{plot(fit, "course", newdata = districts)} draws a panel for each
+polygon, with the counts and limits of \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, to within about 1\%. Each period
+is a step over its own dates. The panels share the time axis, but each has its own scale of
+counts. Their titles come from the column of \code{newdata} that looks most like a name. To choose
+among several such columns, keep only one, as in \code{districts["name"]}.
+
+The course ends with the latest period in \code{time}, so a date after the data adds forecasts, which
+are dashed and in another colour. It starts with the first period of the fit, unless \code{time} has
+several dates and the earliest is within the data. A period that was partly observed is scaled to
+the whole period, and has a colour of its own.
+
+Dots show the recorded counts, where the data give them: for the whole window, for the polygons
+of a panel, and for any polygons if all events are exact. Snapped events give no dots for
+polygons, since they may have happened elsewhere. Nor does a period get a dot if it was partly
+observed, or if a vague date may or may not be in it. To judge the dots against the band, use
+\code{interval = "prediction"}.
+}
+
 \examples{
 fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 confint(fit)

@@ -114,3 +114,15 @@ transient_pattern <- function(seed, tau = 12) {
     season = function(day) 1 + 0.5 * cos(as.numeric(day) / 58)
   ))
 }
+
+# Over four years on a square of side 100, events move from the west to the east.
+dated_pattern <- function(n = 600) {
+  withr::with_seed(1, {
+    when <- stats::runif(n)
+    date <- as.Date("2011-01-01") + floor(1461 * when)
+    spatstat.geom::ppp(
+      100 * stats::rbeta(n, 1 + 3 * when, 4 - 3 * when), stats::runif(n, 0, 100), c(0, 100),
+      c(0, 100), marks = data.frame(id = seq_len(n), date)
+    )
+  })
+}
