@@ -11,6 +11,10 @@ explain_types <- function(fit) {
   if (is.null(fit$strata)) {
     return(NULL)
   }
+  # The report needs these words twice, and they are slow to find.
+  if (!is.null(attr(fit, "type_words"))) {
+    return(attr(fit, "type_words"))
+  }
   if (has_periods(fit)) {
     return(explain_periods(fit))
   }

@@ -54,6 +54,7 @@ map_part <- function(given) {
   if (is.null(fit)) {
     return(list(html = html_section(heading, html_remarks(tried$remarks))))
   }
+  attr(fit, "type_words") <- explain_types(fit)
   types <- if (!is.null(fit$strata)) types_part(fit)
   has_controls <- !is.null(cases_of(fit))
   pooled <- if (!is.null(types) && !has_controls) list(group = NA)
@@ -82,7 +83,7 @@ map_part <- function(given) {
     )
   )
   list(
-    html = list(html, types$html), results = list(field = fit),
+    html = list(html, types$html), results = list(field = tried$value),
     findings = c("Where is the risk highest?" = name_highest(fit, top, baseline), types$findings)
   )
 }

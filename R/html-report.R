@@ -10,6 +10,12 @@
 #' snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
 #' the piles that [infer_partition()] finds.
 #'
+#' If the dates allow, the report also says where the risk is rising, and what is expected next; see
+#' [spatmmc_periods]. It takes the longest of a year, a quarter, a month and a week that gives four
+#' whole periods, and fits up to the last 12, with all types together. The last whole period is
+#' compared with the one a year before it, or else with the first. These two parts are left out
+#' unless the periods have 100 events in all, and each whole one has at least 5.
+#'
 #' It needs the htmltools package, and takes from seconds to a few minutes.
 #'
 #' @param X The events: a pattern, as in [fit_field()], or anything that [read_events()] reads.
@@ -30,8 +36,9 @@
 #' @param data The covariates of `lambda`, as in [fit_field()]. The default is `regions`.
 #' @param title String.
 #' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
-#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat` and
-#'   `spacetime`, of which those that could not be had are `NULL`.
+#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat`,
+#'   `spacetime` and `period_field`, which is the fit with periods. Those that could not be had are
+#'   `NULL`.
 #' @examplesIf requireNamespace("htmltools") && requireNamespace("sf")
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
@@ -98,6 +105,7 @@ report_events <- function(X, regions, partition, snapped, lambda, data, time, co
     data = data_part(given, c(reading$remarks, locating$remarks)), map = map_part(given),
     clustering = clustering_part(given), time = time_part(given)
   )
+  parts$periods <- periods_part(given, parts$map$results$field)
   list(parts = parts, events = list(X = reading$value, partition = carried(X)$given$partition))
 }
 

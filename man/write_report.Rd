@@ -52,8 +52,9 @@ have one for each type.}
 }
 \value{
 Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X} and their
-\code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat} and
-\code{spacetime}, of which those that could not be had are \code{NULL}.
+\code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat},
+\code{spacetime} and \code{period_field}, which is the fit with periods. Those that could not be had are
+\code{NULL}.
 }
 \description{
 Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.
@@ -66,6 +67,12 @@ Unless \code{X} is from \code{\link[=set_snapping]{set_snapping()}} or you give 
 says how. They are \code{regions} if a precision code or the events' places show that they were
 snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
 the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
+
+If the dates allow, the report also says where the risk is rising, and what is expected next; see
+\link{spatmmc_periods}. It takes the longest of a year, a quarter, a month and a week that gives four
+whole periods, and fits up to the last 12, with all types together. The last whole period is
+compared with the one a year before it, or else with the first. These two parts are left out
+unless the periods have 100 events in all, and each whole one has at least 5.
 
 It needs the htmltools package, and takes from seconds to a few minutes.
 }

@@ -12,11 +12,11 @@ test_that("a report on a download stands alone, and its answers are those of its
   districts$district <- paste0("<b>`a` ", districts$district)
   report <- report_on(spatmmc_example("events"), districts)
   links <- regmatches(report$html, gregexpr("(src|href)=\"[^,\"]*", report$html))[[1]]
-  expect_identical(links, rep("src=\"data:image/png;base64", 6))
+  expect_identical(links, rep("src=\"data:image/png;base64", 10))
   expect_no_match(report$html, "<b>", fixed = TRUE)
   expect_match(report$html, "<dd>In &lt;b&gt;`a` ", fixed = TRUE)
   expect_match(report$html, "no coordinates (6)", fixed = TRUE)
-  expect_length(report$findings, 4)
+  expect_length(report$findings, 6)
   risks <- predict(report$field, districts)
   highest <- risks$district[which.max(risks$relative_risk)]
   expect_match(report$findings[[2]], paste0("In ", highest, ", .* per head"))
