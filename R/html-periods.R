@@ -90,7 +90,7 @@ start_of_periods <- function(times, period, width) {
 # A whole multiple of the first fit's pixels still suits square cells.
 eps_for_periods <- function(static) {
   multiple <- ceiling(sqrt(length(static$maps$inside) / pixels_for_periods))
-  signif(multiple * pixel_side(static), 4)
+  signif(multiple * pixel_side(static), 6)
 }
 
 describe_plan <- function(fit, plan) {
@@ -144,7 +144,8 @@ rising_part <- function(fit, regions, opening, code) {
     html_text(
       "The first map compares ", names[1], " with ", names[2], ". A ratio of 2 means that events ",
       "came twice as fast. The second map gives the probability of a rise, so a value near 0 ",
-      "means a sure fall. A change in reporting looks the same as a change in the events."
+      "means a sure fall. Both maps are smooth, so a place with few events takes on the change of ",
+      "its neighbours. A change in reporting looks the same as a change in the events."
     ),
     draw(1, "Map of the change"), draw(2, "Map of the probability of a rise"),
     if (NROW(table$value) > 0) html_table(table$value, "The regions that most surely rose or fell"),

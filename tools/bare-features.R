@@ -69,6 +69,9 @@ list(
   "the report of a pattern" = feature("htmltools", quote({
     stopifnot(file.exists(write_report(spatstat.data::cells, file = tempfile("", , ".html"))$file))
   })),
+  "courses of districts" = feature("sf", mapped_field, quote({
+    plot(update(fit, period = "year"), "course", newdata = districts[1:4, ], time = 2024)
+  })),
   "smooths" = feature("mgcv", plain_field, quote({
     plot(curved <- update(fit, ~ s(x)), "effects")
     cross_validate(fit, curved, method = "blocks", folds = 2)
@@ -91,6 +94,7 @@ list(
   "ggplot2" = feature("ggplot2", plain_field, quote({
     print(ggplot2::autoplot(fit))
     print(ggplot2::autoplot(pcf_snapped(X)))
+    print(ggplot2::autoplot(update(fit, time = rep(1:4, 50), period = 1), "course", time = 5))
   })),
   "ggplot2 in a coordinate system" = feature(c("ggplot2", "sf"), mapped_field, quote({
     print(ggplot2::autoplot(fit))
