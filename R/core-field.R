@@ -256,20 +256,30 @@ maps_for_core <- function(maps) {
 #' The maps, with what refines them within their busy pixels
 #'
 #' @param maps Those of a fit.
-#' @param fit That fit, or `NULL` if whole pixels will do. If it shows only some strata, its pixels
-#'   are refined as those of the `total` are.
+#' @param fit That fit, or `NULL` if whole pixels will do. If it shows only some strata, it has the
+#'   `refiner` of all its events.
 #' @noRd
 refined_for_core <- function(maps, fit) {
   if (is.null(fit)) {
     return(core_list("refined/none", maps = maps_for_core(maps)))
   }
-  total <- if (!is.null(fit$total)) list(maps_for_core(fit$total))
+  if (!is.null(fit$refiner)) {
+    return(core_list("refined/like", maps = maps_for_core(maps), handle = fit$refiner()))
+  }
   core_list(
-    "refined/events", maps = maps_for_core(maps), total = as.list(total),
-    pattern = pattern_for_core(fit$X),
+    "refined/events", maps = maps_for_core(maps), pattern = pattern_for_core(fit$X),
     snapping = snapping_for_core(fit$snapping), phi = stats::median(fit$draws[, "phi"]),
     sigma2 = stats::median(fit$draws[, "sigma2"])
   )
+}
+
+# Refining takes seconds, and is the same for all strata. So it is done once, when first needed.
+with_refiner <- function(fit) {
+  if (is.null(fit$strata) || !is.null(fit$refiner)) {
+    return(fit)
+  }
+  delayedAssign("handle", core(rs_refine(refined_for_core(fit$maps, fit)))$handle)
+  `[[<-`(fit, "refiner", value = function() handle)
 }
 
 field_process_for_core <- function(process) {

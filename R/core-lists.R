@@ -111,9 +111,9 @@ core_fields <- local({
     ),
     "refined/none" = c(maps = "maps"),
     "refined/events" = c(
-      maps = "maps", total = "list", pattern = "pattern", snapping = "snapping",
-      numeric("phi", "sigma2")
+      maps = "maps", pattern = "pattern", snapping = "snapping", numeric("phi", "sigma2")
     ),
+    "refined/like" = c(maps = "maps", handle = "externalptr"),
 
     process = c(window = "shape", mean = "raster", model = "model", numeric("parameters", "eps")),
     "process/field" = c(

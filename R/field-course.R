@@ -22,14 +22,12 @@ course_picture <- function(fit, newdata, time, level, interval) {
   calendar <- fit$strata$calendar
   periods <- course_periods(calendar, time)
   ahead <- max(0, periods - length(calendar$observed))
-  extended <- with_forecast(fit, ahead)
-  shapes <- if (!is.null(layer)) {
-    with_gis("newdata", features_in_plane(read_regions(layer, "newdata"), fit$X$window, "newdata"))
-  }
-  pieces <- if (!is.null(layer)) with_gis("newdata", pieces_in_pixels(fit, shapes))
-  titles <- course_titles(fit, layer, !seq_along(shapes) %in% pieces$owners)
+  extended <- with_refiner(with_forecast(fit, ahead))
+  is_inside <- if (!is.null(layer)) !is.na(field_at(extended, layer)$mean)
+  titles <- course_titles(fit, layer, !is_inside)
+  layer <- if (!is.null(layer)) layer[is_inside, ]
   found <- lapply(periods, function(k) {
-    if (is.null(layer)) window_count(extended, k) else polygon_counts(extended, k, pieces)
+    if (is.null(layer)) window_count(extended, k) else field_at(view_of(extended, k), layer)
   })
   limits <- do.call(rbind, lapply(found, function(one) {
     ends <- if (is_prediction) prediction_limits(one$draws, level) else
@@ -38,9 +36,7 @@ course_picture <- function(fit, newdata, time, level, interval) {
   }))
   period <- rep(periods, each = length(titles))
   breaks <- breaks_ahead(calendar, ahead)
-  shown <- unique(pieces$owners)
-  recorded <- recorded_course(fit, if (!is.null(layer)) layer[shown, ], shapes[shown])
-  recorded <- cbind(recorded, matrix(NA, length(titles), ahead))
+  recorded <- cbind(recorded_course(fit, layer), matrix(NA, length(titles), ahead))
   table <- data.frame(
     panel = factor(titles, titles), start = breaks[period], end = breaks[period + 1],
     kind = course_kinds(calendar, ahead)[period], limits, recorded = c(recorded[, periods])
@@ -77,10 +73,6 @@ course_layer <- function(newdata) {
   layer
 }
 
-shape_keys <- function(layer) {
-  unclass(sf::st_as_binary(sf::st_geometry(layer), hex = TRUE))
-}
-
 # A course has no gaps, and a forecast is never shown without the periods before it.
 course_periods <- function(calendar, time) {
   count <- length(calendar$observed)
@@ -91,65 +83,9 @@ course_periods <- function(calendar, time) {
 # The `mean` and the `draws` of the expected count in period `k`.
 window_count <- function(fit, k) {
   maps <- maps_of_strata(fit, fit$maps, k)
-  draws <- pixel_draws(maps, seq_along(maps$mean)) %*% maps$areas
-  list(mean = sum(maps$mean * maps$areas), draws = draws)
-}
-
-# A column for each of these `rows` of the pixels inside.
-pixel_draws <- function(maps, rows) {
-  count <- map_count(maps)
-  codes <- matrix(as.integer(matrix(maps$codes, count)[, rows]), count)
-  t(exp(maps$lowest[rows] + maps$steps[rows] * t(codes)))
-}
-
-#' Polygons, cut along the pixels
-#'
-#' Sharing out the busy pixels takes seconds, and is the same in every period. So it is done once
-#' here, where `field_at()` would do it for each period.
-#'
-#' @param fit A field fit.
-#' @param shapes Polygons in the plane of the fit.
-#' @return `NULL` if none is in the window. Otherwise a list with, for each piece: its polygon, in
-#'   `owners`; its pixel, in `rows`; and a column of `weights`, which turn that pixel's intensity in
-#'   each map into the piece's count.
-#' @noRd
-pieces_in_pixels <- function(fit, shapes) {
-  image <- pixel_image(fit$maps, seq_along(fit$maps$mean))
-  pixels <- as.data.frame(image)
-  boxes <- vapply(shapes[lengths(shapes) > 0], function(one) c(sf::st_bbox(one)), double(4))
-  meets <- function(at, step, k) {
-    outer(at + step, boxes[k, ], ">") & outer(at - step, boxes[k + 2, ], "<")
-  }
-  is_near <- meets(pixels$x, image$xstep, 1) & meets(pixels$y, image$ystep, 2)
-  pixels <- pixels[rowSums(is_near) > 0, ]
-  corners <- cbind(c(-1, 1, 1, -1, -1) * image$xstep, c(-1, -1, 1, 1, -1) * image$ystep) / 2
-  square_at <- function(x, y) sf::st_polygon(list(corners + rep(c(x, y), each = 5)))
-  squares <- Map(square_at, pixels$x, pixels$y)
-  if (length(squares) == 0) {
-    return(NULL)
-  }
-  cut <- sf::st_intersection(shapes, sf::st_sfc(squares))
-  pairs <- attr(cut, "idx")
-  rings <- lapply(cut, rings_of)
-  used <- which(lengths(rings) > 0)
-  used <- used[order(pairs[used, 1])]
-  outlines <- lapply(rings[used], function(one) shape_for_core(list(rings = one)))
-  columns <- matrix(integrals_over(fit, outlines), 2 + map_count(fit$maps))
-  is_inside <- columns[2, ] > 0
-  rows <- pixels$value[pairs[used[is_inside], 2]]
-  list(
-    owners = pairs[used[is_inside], 1], rows = rows,
-    weights = columns[-(1:2), is_inside, drop = FALSE] / pixel_draws(fit$maps, rows)
-  )
-}
-
-# As `window_count()`, for each polygon that has `pieces`.
-polygon_counts <- function(fit, k, pieces) {
-  maps <- maps_of_strata(fit, fit$maps, k)
-  intensities <- pixel_draws(maps, pieces$rows)
-  draws <- pieces$weights * intensities
-  means <- maps$mean[pieces$rows] * colSums(draws) / colSums(intensities)
-  list(mean = c(rowsum(means, pieces$owners)), draws = t(rowsum(t(draws), pieces$owners)))
+  codes <- t(matrix(as.integer(maps$codes), map_count(maps)))
+  draws <- colSums(maps$areas * exp(maps$lowest + maps$steps * codes))
+  list(mean = sum(maps$mean * maps$areas), draws = cbind(draws))
 }
 
 # Of the polygons that get a panel.
@@ -186,15 +122,13 @@ course_label <- function(calendar, widths) {
 #'
 #' @param fit A field fit with periods.
 #' @param layer `sf` polygons, or `NULL` for the window.
-#' @param shapes The same polygons, in the plane of the fit.
 #' @return A matrix with a row for each polygon. It is `NA` where the data do not give the count:
 #'   for a period that is partly observed or that a vague date may be in, and for a polygon that a
 #'   snapped event could be in or out of.
 #' @noRd
-recorded_course <- function(fit, layer, shapes) {
+recorded_course <- function(fit, layer) {
   periods <- fit$strata$values
-  counts <- if (is.null(layer)) rbind(c(table(periods))) else
-    recorded_in_polygons(fit, layer, shapes)
+  counts <- if (is.null(layer)) rbind(c(table(periods))) else recorded_in_polygons(fit, layer)
   if (!all(is.na(counts)) && !has_polygon_counts(fit)) {
     spans <- problem_of(fit)$pattern$times
     vague <- lapply(spans, `[`, count_spanned(spans) > 1)
@@ -205,17 +139,19 @@ recorded_course <- function(fit, layer, shapes) {
   counts
 }
 
-recorded_in_polygons <- function(fit, layer, shapes) {
+recorded_in_polygons <- function(fit, layer) {
   periods <- fit$strata$values
   if (has_polygon_counts(fit)) {
     counts <- matrix(NA_real_, max(fit$strata$rows[, 1]), nlevels(periods))
-    counts[fit$strata$rows] <- fit$arguments$X[[fit$arguments$counts]]
+    counted <- !is.na(fit$strata$rows[, 2])
+    counts[fit$strata$rows[counted, ]] <- fit$arguments$X[[fit$arguments$counts]][counted]
     return(counts[match(shape_keys(layer), shape_keys(counted_polygons(fit))), , drop = FALSE])
   }
   kinds <- vapply(fit$snapping$precisions[unique(fit$snapping$classes)], precision_kind, "")
   if (any(kinds != "exact")) {
     return(matrix(NA_real_, nrow(layer), nlevels(periods)))
   }
+  shapes <- features_in_plane(read_regions(layer, "newdata"), fit$X$window, "newdata")
   events <- points_for_core(coordinates_of(fit$X))
   t(vapply(shapes, function(shape) {
     is_inside <- core(rs_covers(shape_for_core(list(rings = rings_of(shape))), events))

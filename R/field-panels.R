@@ -43,8 +43,11 @@ panel_events <- function(X, column, lambda, given, time) {
 }
 
 areas_of_rows <- function(layer) {
-  shapes <- unclass(sf::st_as_binary(sf::st_geometry(layer), hex = TRUE))
-  match(shapes, unique(shapes))
+  number_kinds(list(shape_keys(layer)))
+}
+
+shape_keys <- function(layer) {
+  unclass(sf::st_as_binary(sf::st_geometry(layer), hex = TRUE))
 }
 
 # For each row of a `panel`, its area and its period. The last two are of the rows that are counted.

@@ -75,10 +75,9 @@ view_of <- function(fit, group, versus = NULL) {
   if (length(group) == 0) {
     return(fit)
   }
-  view <- fit
+  view <- with_refiner(fit)
   view$maps <- maps_of_strata(fit, fit$maps, group, versus)
   view$quarters <- if (!is.null(fit$quarters)) maps_of_strata(fit, fit$quarters, group, versus)
-  view$total <- fit$maps
   view
 }
 
@@ -89,6 +88,7 @@ view_of <- function(fit, group, versus = NULL) {
 #' @return That of `field_at()`, with each feature's `risk`, and a column of draws of its `risks`.
 #' @noRd
 risks_at <- function(fit, newdata, chosen) {
+  fit <- with_refiner(fit)
   found <- field_at(view_of(fit, chosen$group), newdata)
   if (length(chosen$versus) == 0) {
     risks <- found$draws / rep(found$baseline, each = nrow(found$draws))
@@ -105,6 +105,7 @@ risks_at <- function(fit, newdata, chosen) {
 # The results of `one` for each type. It takes the type's view, which events are of that type, and
 # its number.
 for_each_type <- function(fit, one, groups = seq_along(type_names(fit))) {
+  fit <- with_refiner(fit)
   lapply(stats::setNames(groups, type_names(fit)[groups]), function(group) {
     one(view_of(fit, group), as.integer(fit$strata$values) == group, group)
   })

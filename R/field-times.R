@@ -81,6 +81,7 @@ has_periods <- function(fit) {
 #'   `choose_strata()` takes them.
 #' @noRd
 with_times <- function(fit, group, versus, time) {
+  fit <- with_refiner(fit)
   if (!has_periods(fit)) {
     if (!is.null(time)) {
       abort("time", "`time` picks a period, and this fit has none. Fit them with `period`.")

@@ -173,6 +173,7 @@ name_changed_places <- function(fit, pair) {
 
 # Up to five each way, by the limit that is nearer to 1. Those with hardly any events are left out.
 changed_regions <- function(fit, regions, pair) {
+  fit <- with_refiner(fit)
   found <- risks_at(fit, sf::st_geometry(regions), list(group = pair[1], versus = pair[2]))
   before <- field_at(view_of(fit, pair[2]), found$layer)$mean
   limits <- effect_limits(found$risks, 0.95)

@@ -75,16 +75,28 @@ impl FromR for Refined {
 
     fn from_r(fields: &Fields) -> Result<Self> {
         let maps: Maps = fields.child("maps")?;
-        if fields.variant() == "none" {
-            return Ok(maps.into());
+        match fields.variant() {
+            "none" => Ok(maps.into()),
+            "events" => {
+                let recorded = recorded(&fields.child("pattern")?, &fields.get("snapping")?)?;
+                let (range, variance) = (fields.scalar("phi")?, fields.scalar("sigma2")?);
+                Ok(compute(|| Self::new(maps, &recorded, range, variance)))
+            }
+            "like" => {
+                let handle = fields.get("handle")?;
+                let total: &ExternalPtr<Self> =
+                    (&handle).try_into().map_err(|_| mismatch("handle"))?;
+                Ok(total.try_addr().map_err(|_| mismatch("handle"))?.showing(maps))
+            }
+            _ => fields.unknown_variant(),
         }
-        let recorded = recorded(&fields.child("pattern")?, &fields.get("snapping")?)?;
-        let (range, variance) = (fields.scalar("phi")?, fields.scalar("sigma2")?);
-        Ok(match fields.children("total")?.pop() {
-            Some(total) => compute(|| Self::new(total, &recorded, range, variance)).showing(maps),
-            None => compute(|| Self::new(maps, &recorded, range, variance)),
-        })
     }
+}
+
+// A handle, by which the maps of many strata are refined at the cost of one.
+#[extendr]
+fn rs_refine(maps: Robj) -> Robj {
+    guard(|| Ok(tagged!("refiner", handle = ExternalPtr::new(read::<Refined>(&maps)?))))
 }
 
 impl FromR for Summary {
@@ -195,6 +207,7 @@ extendr_module! {
     mod maps;
     fn rs_map_quantiles;
     fn rs_map_exceedances;
+    fn rs_refine;
     fn rs_map_integrals;
     fn rs_map_values;
     fn rs_impute;

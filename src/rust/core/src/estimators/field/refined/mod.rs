@@ -32,9 +32,9 @@ pub struct Refined {
     pub(super) maps: Maps,
     /// That of the field's clusters, if the maps are refined.
     pub(super) variance: f64,
-    tree: Tree,
+    tree: Arc<Tree>,
     /// For each map, each square's intensity over that of its pixel.
-    factors: Vec<Vec<f32>>,
+    factors: Arc<[Vec<f32>]>,
 }
 
 /// A [`Part`], with where its intensity is found.
@@ -48,7 +48,7 @@ pub(super) struct Patch {
 impl From<Maps> for Refined {
     /// Not refined at all.
     fn from(maps: Maps) -> Self {
-        Self { maps, variance: 0.0, tree: Tree::default(), factors: Vec::new() }
+        Self { maps, variance: 0.0, tree: Arc::default(), factors: Arc::default() }
     }
 }
 
@@ -59,7 +59,7 @@ impl Refined {
         if variance < NO_VARIANCE {
             return refined;
         }
-        refined.tree = Tree::new(&refined.maps, window, refined.spots(recorded));
+        refined.tree = Tree::new(&refined.maps, window, refined.spots(recorded)).into();
         if refined.tree.squares.is_empty() {
             return refined;
         }
@@ -86,12 +86,17 @@ impl Refined {
         let variances = std::array::from_fn(|depth| variance * (kept(depth + 1) - kept(depth)));
         let vague = vague.into_iter().filter(|group| !group.squares.is_empty()).collect();
         let factors = Shares { maps, tree, exact, vague, variances }.draw(SEED.named("shares"));
-        Self { factors, ..refined }
+        Self { factors: factors.into(), ..refined }
     }
 
     /// The same within each pixel, for the `maps` of some strata.
-    pub fn showing(self, maps: Maps) -> Self {
-        Self { maps, ..self }
+    pub fn showing(&self, maps: Maps) -> Self {
+        Self {
+            maps,
+            variance: self.variance,
+            tree: self.tree.clone(),
+            factors: self.factors.clone(),
+        }
     }
 
     /// The number of draws.

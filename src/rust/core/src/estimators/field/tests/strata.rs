@@ -70,7 +70,7 @@ fn with_types(recorded: &Recorded, side: f64, with: With) -> Posterior {
     let design = |is_used: bool| if is_used { plain.trend.clone() } else { Design::default() };
     let spans = vec![Span { duration: 1.0, observed: 1.0 }; 3 * usize::from(with.periods)];
     // Stripes that cut through the pixels, if those are divided.
-    let stripe = |piece: usize| (1.3 * plain.pieces.bounds(piece).centre().x).abs() as usize % 3;
+    let stripe = |piece: usize| (0.37 * plain.pieces.bounds(piece).centre().x).abs() as usize % 3;
     let (pieces, coefficients) = (0..plain.areas.len(), design(with.slopes).coefficients);
     let varying = |terms: usize| {
         let term = |k: usize| (1..4).map(|profile| ((k * profile) as f64).sin()).collect();
