@@ -87,7 +87,8 @@
 #' @param time The dates for those periods: the name of a column, or a vector. By default they are
 #'   found by [event_dates()].
 #' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
-#'   named layers; or `sf` polygons or points, or a file of them.
+#'   named layers; or `sf` polygons or points, or a file of them. With periods they may vary in
+#'   time; see [spatmmc_periods].
 #' @param counts String: the column of the layer `X` that has the counts. It can also be the left
 #'   side of the formula. For polygons it need not be named if it is `count`, `counts`, `n`,
 #'   `events` or `cases`. Polygons can have several, one for each type.

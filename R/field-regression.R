@@ -26,6 +26,8 @@
 #' A function of a whole covariate, such as `scale(x)` or `median(x)`, is taken over the window's
 #' area. For a mean or a standard deviation over districts, as in `glm()`, scale the column first.
 #'
+#' For covariates that vary in time, and for before-and-after designs, see [spatmmc_periods].
+#'
 #' @section The chance of being snapped:
 #' Remote events tend to be the vague ones. If that is ignored, the precisely located events gather
 #' near towns, and better geocoding passes for a higher risk. So the chance that an event is snapped

@@ -94,13 +94,7 @@ series_source <- function(series, name, places, area, calendar) {
 #' @param calendar That of the periods.
 #' @noRd
 dated_source <- function(read, dates, name, calendar) {
-  times <- on_time_line(dates)
-  if (times$is_dated != calendar$is_dated) {
-    abort(
-      "data", "The times of `", name, "` and those of the events must both be dates or years, or ",
-      "both be plain numbers."
-    )
-  }
+  times <- on_line_of(calendar, dates, name)
   sorted <- order(times$start)
   starts <- times$start[sorted]
   ends <- c(starts[-1], max(times$end, max(starts) + utils::tail(diff(starts), 1)))
@@ -118,6 +112,23 @@ dated_source <- function(read, dates, name, calendar) {
       values[[which.max(shares[used])]]
     }
   }
+}
+
+# As `on_time_line()`. Years are dates or plain numbers, whichever the `calendar` has.
+on_line_of <- function(calendar, dates, name) {
+  times <- on_time_line(dates)
+  if (times$is_dated == calendar$is_dated) {
+    return(times)
+  }
+  years <- if (times$is_dated) as.double(format(dates$start, "%Y")) else times$start
+  as_dates <- if (all(years %in% 1000:2999)) times_like(years, TRUE, "data")
+  if (is.null(as_dates) || times$is_dated && !identical(as_dates$start, times$start)) {
+    abort(
+      "data", "The times of `", name, "` and those of the events must both be dates or years, or ",
+      "both be plain numbers."
+    )
+  }
+  if (calendar$is_dated) as_dates else list(start = years, end = years + 1)
 }
 
 #' Turn each lag in some code into a name, such as `lag(x, 2)` in backticks

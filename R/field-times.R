@@ -12,7 +12,7 @@
 #'   events have dates; or the breaks between periods. A week starts on Monday.
 #' * `time` names the column of the dates, if [event_dates()] does not find it.
 #' * Polygons with counts can be a *panel*, with one row for each polygon and period. Name the
-#'   column of the periods as `time`. Its covariates must be the same in every period.
+#'   column of the periods as `time`. Every polygon needs a count in every period.
 #' * There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
 #'
 #' An event with a vague date is shared among the periods that it may be in, by how busy they are.
@@ -25,19 +25,57 @@
 #' Periods that are given by breaks count as wholly observed.
 #'
 #' @section The model:
-#' All periods share the baseline and a lasting field. Each adds a level of its own, and a changing
-#' field with the variance `change_variance` and the range `change_range`. That field is
-#' autoregressive: its correlation from one period to the next is `exp(-1 / change_memory)`. Its
-#' mean over all events is part of the lasting field, so `phi` and `sigma2` describe all periods
-#' together.
+#' All periods share the baseline and a lasting field. Each adds a level of its own, and three kinds
+#' of change.
 #'
-#' The changing field is estimated on about every fourth pixel, or on fewer if there are over 20
-#' periods. It misses changes over shorter distances. On coarse pixels, `change_range` comes out too
-#' short and `change_variance` too large. The share of events that are snapped may differ from
-#' period to period.
+#' * A **changing field** moves whole regions. It has the variance `change_variance` and the range
+#'   `change_range`. It is autoregressive: its correlation from one period to the next is
+#'   `exp(-1 / change_memory)`.
+#' * A **local change** lets a town flare up while the next one stays calm. It has the variance
+#'   `change_local` and the same memory, and is independent from square to square. A square is at
+#'   least four pixels wide where events are few, and as small as a pixel where they crowd.
+#' * **Noise** on those squares, with the variance `change_noise`, lasts for one period only.
 #'
-#' A formula knows the periods as `period`, so `~ elev * period` gives each its own slope. That
-#' slope is then part of the period's baseline, and a forecast keeps the last one.
+#' Their mean over all events is part of the lasting field, so `phi` and `sigma2` describe all
+#' periods together. Changes within a square are missed. If `change_range` is under about four
+#' pixels, the data cannot tell the changing field from the local change, and only the maps should
+#' be read. The share of events that are snapped may differ from period to period.
+#'
+#' @section Covariates that vary in time:
+#' A covariate in `lambda` or `precision`, or an offset, may be any of these.
+#'
+#' * A column of a panel of polygons, which is `X` itself or `data`. In `data`, the times are in a
+#'   column named `time`, `date` or `year`, or named like the events' own.
+#' * A grid with a layer for each time, or a list of images, as in `data = list(rain = grid)`. Its
+#'   times are those of `terra::time()`, or else the names of its layers.
+#' * A function of `x`, `y` and `t`. It gets the start of one period as `t`.
+#' * `t` itself, which is a `Date` if the events have dates. So a before-and-after design is
+#'   `~ treated * (t >= "2016-01-01")`.
+#'
+#' A value holds from its own time until the next, and a number is averaged over each period.
+#' `lag(rain)` is the value one period earlier, and `lag(rain, 2)` two. A panel with counts can have
+#' earlier and later periods in which every count is `NA`, to give a lag or a forecast its values.
+#' Where a value is not known, the nearest earlier one is used, or else the first, with a warning.
+#'
+#' The slope of such a term compares each place with itself over time, against the change elsewhere,
+#' like a regression with an effect for each district and each period. To that end the term's mean
+#' over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
+#' everywhere, such as `t`, has no slope, since the periods' levels take its place. Such a fit has
+#' no marginal slopes, and a smooth cannot vary in time.
+#'
+#' A formula also knows the periods as the factor `period`, so `~ treated * period` gives each its
+#' own slope. A forecast keeps the last one.
+#'
+#' @section What a slope says about causes:
+#' A slope in time is not biased by anything that lasts, such as a treatment going to the places
+#' that are always riskiest. Nor is it biased by what changes everywhere at once, or by geocoding
+#' that improves where the treatment is. Its interval allows for places drifting apart by chance.
+#'
+#' It is the effect of the treatment only if the treated places would otherwise have changed like
+#' the rest. That fails if they were picked after a bad spell, which would have faded anyway; if
+#' something else began there at the same time; if reporting changed there; or if events moved to
+#' untreated places. To check the first, fit `~ treated * period`, and look for a rise in the slopes
+#' before the treatment. `vignette("time")` measures that bias.
 #'
 #' @section Maps and changes:
 #' In [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()], `time` is
@@ -48,6 +86,9 @@
 #' `versus` gives the periods to divide by. A ratio of 2 means twice the events per day. So
 #' `exceedance(fit, 1, time = 2016, versus = 2010)` is the probability of a rise.
 #'
+#' `plot(fit, "course", newdata = districts)` draws each district's count over the periods, with its
+#' band. [to_terra()] and [to_stars()] turn the maps of several periods into one grid.
+#'
 #' @section Forecasts:
 #' A `time` after the data is a forecast. The changing field is carried forward, and fades towards
 #' the lasting one. The total of the window follows a random walk, with noise, and with a season if
@@ -56,8 +97,13 @@
 #' count that will be observed, use `interval = "prediction"`. [cross_validate()] with `method =
 #' "future"` shows whether the forecasts beat simpler ones on your data.
 #'
+#' A forecast uses the later values of any covariates that vary in time, for up to 12 periods. Where
+#' it has none, it keeps the last ones, with a message.
+#'
 #' @seealso [fit_spacetime()] and [near_repeat()] ask instead whether one event makes another
 #'   likelier, within days and at short distances.
+#' @references Mundlak, Y. (1978) On the pooling of time series and cross section data.
+#'   *Econometrica* 46, 69-85.
 #' @examples
 #' set.seed(1)
 #' # A hot spot that moves east over eight periods.

@@ -85,4 +85,42 @@ jobs$types <- function() {
   cbind(table[1:2], of_fit = signif(table$seconds / table$seconds[1], 2))
 }
 
+# What periods cost, in fits of the same events without them, and the memory that they need.
+jobs$periods <- function() {
+  read <- function(...) suppressMessages(read_events(real_data(..1), real_data(..2)))
+  districts <- "afg_districts398.geojson"
+  files <- list(
+    "Afghanistan, 16 years" =
+      list(read("ged_afghanistan_2001_2016.csv", districts), real_data(districts), period = "year"),
+    "Chicago, 36 months" = list(
+      read("chicago_assaults_2017_2019.csv.gz", "chicago_community_areas.geojson"), period = "month"
+    )
+  )
+  cost <- function(arguments) {
+    job <- function() {
+      options(spatmmc.threads = 2)
+      fit <- suppressMessages(suppressWarnings(do.call(fit_field, arguments)))
+      stopifnot(fit$diagnosis != "not_converged")
+    }
+    environment(job) <- list2env(list(arguments = arguments), parent = globalenv())
+    seconds <- system.time(megabytes <- peak_megabytes(job))[["elapsed"]]
+    c(seconds = seconds, megabytes = megabytes)
+  }
+  static <- sapply(files, function(given) cost(given[names(given) != "period"]))
+  found <- sapply(files, cost)
+  signif(cbind(static = static[1, ], t(found), of_static = found[1, ] / static[1, ]), 3)
+}
+
+# The same events, whose hot spots move east, in 12 periods and in 120.
+jobs$`many-periods` <- function() {
+  options(spatmmc.threads = 2)
+  X <- clustered(5000)
+  times <- 120 * pnorm(rnorm(X$n) + (X$x - 405) / 810)
+  X <- snap_points(X, 45, 0.6)
+  table <- rates(rounds = 1, lapply(c("12" = 10, "120" = 1), function(width) {
+    by_field(X, 45, eps = 9, time = times, period = seq(0, 120, width))
+  }))
+  cbind(table[1:2], of_first = signif(table$seconds / table$seconds[1], 2))
+}
+
 run_jobs(jobs)

@@ -92,3 +92,14 @@ test_that("fit_snapped() warns if the snapped share follows its covariates", {
   random <- withr::with_seed(1, snap_points(exact, 10, 0.6))
   expect_no_match(toString(with_remarks(fit_snapped(random, 10, lambda = ~wave))$remarks), "geocod")
 })
+
+test_that("a comparison stays one term beside a smooth, in the precision and with types", {
+  skip_if_not_installed("mgcv")
+  X <- withr::with_seed(1, snap_points(uniform_pattern(200, square(100)), 10, 0.5))
+  baseline <- quietly(spatmmc:::field_problem(
+    X, 10, lambda = ~ (x > 50) * type + s(y), by = rep(1:2, 100)
+  ))$baseline
+  expect_identical(rownames(baseline$trend$weights), c("(Intercept)", "x > 50TRUE"))
+  expect_identical(rownames(baseline$own$weights), "x > 50TRUE:")
+  expect_identical(baseline$regression$precision, "~(x > 50) + s(y)")
+})

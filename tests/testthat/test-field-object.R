@@ -37,6 +37,19 @@ test_that("a saved field of any format opens whole, and has the fields of a new 
   expect_refused(coef(fit), "format", "Update spatmmc")
 })
 
+test_that("a saved field with periods keeps its maps, its effects and its forecasts", {
+  fit <- read_field(4)
+  expect_identical(fit$format_version, 4L)
+  expect_output(print(summary(fit)), "change_local")
+  maps <- predict(fit, time = 1:5)
+  expect_close(vapply(maps[1:4], integral, 0), table(fit$X$marks$when), 0.05)
+  expect_close(integral(maps[[5]]), fit$X$n / 4, 0.3)
+  expect_identical(unique(predict(fit, type = "terms")$term), "treated")
+  X <- fit$X
+  treated <- fit$lambda$covariates$treated
+  expect_identical(names(quietly(eval(fit$call))$strata), names(fit$strata))
+})
+
 test_that("format 1 gets today's diagnostics from its draws, and keeps all else", {
   old <- read_field(1)
   new <- spatmmc:::current_field(old)

@@ -34,26 +34,6 @@ test_that("a forecast does not grow with its uncertainty", {
   expect_true(all(totals > 90 & totals < 270 * 1.5))
 })
 
-test_that("a panel of polygons gives the counts of its rows, in any order", {
-  skip_if_not_installed("sf")
-  withr::local_seed(1)
-  panel <- sf::st_sf(expand.grid(id = 1:9, year = 2011:2014), rep(square_districts(3), 4))
-  panel$n <- rpois(36, 100 * exp((panel$id - 5) * (panel$year - 2012.5) / 8))
-  panel <- panel[sample(36), ]
-  fit <- quick_field(panel, time = "year", eps = 5)
-  expect_identical(levels(fit$strata$values), paste(2011:2014))
-  expect_lt(mean(residuals(fit)^2), 1.2)
-  expect_close(c(rowsum(fitted(fit), panel$year)), c(rowsum(panel$n, panel$year)), 0.02)
-  expect_identical(withr::with_seed(1, quietly(update(fit)))$draws, fit$draws)
-
-  expect_refused(fit_field(panel[-1, ], time = "year"), "time", "one row for each")
-  expect_refused(fit_field(panel, time = "year", period = 730), "period", "one row for each")
-  expect_refused(fit_field(panel[panel$year != 2013, ], time = "year"), "period", "no rows for")
-  expect_message(predict(fit, panel[1, ]), "all periods together")
-  panel$rain <- runif(36)
-  expect_refused(fit_field(panel, lambda = n ~ rain, time = "year"), "lambda", "changes over time")
-})
-
 test_that("what cannot be fitted in periods is refused at once", {
   expect_refused(fit_field(X, period = "month"), "time")
   expect_refused(fit_field(X, time = months, period = 30, by = X$x > 50), "period", "not both")

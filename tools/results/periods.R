@@ -78,8 +78,8 @@ estimate_treatment <- function(judged, snapped) {
   is_treated <- districts$treated[district_at(exact$x, exact$y)] == 1 & exact$marks > 6
   is_snapped <- runif(exact$n) < ifelse(is_treated, snapped, 0.6)
   # These cells do not nest in the districts, and the districts' borders cut the pixels.
-  X <- spatstat.geom::unmark(exact)
-  X[c("x", "y")] <- lapply(X[c("x", "y")], function(x) ifelse(is_snapped, 54 * (x %/% 54) + 27, x))
+  recorded <- function(x) ifelse(is_snapped, 54 * (x %/% 54) + 27, x)
+  X <- spatstat.geom::ppp(recorded(exact$x), recorded(exact$y), window = exact$window, check = FALSE)
   fit <- silently(fit_field(
     X, 54, is_snapped, ~ treated * (t > 6), data = districts, time = exact$marks, eps = 18,
     long = FALSE, chains = 2, ess = 60
