@@ -150,7 +150,8 @@ field_from_core <- function(fit, baseline, types) {
   # The core's slopes are of deviations from the means in time, where the user's are of the terms.
   for (aliases in baseline$aliases) {
     columns <- lapply(dimnames(aliases), function(x) ncol(draws) + 1 - match(x, rev(fit$names)))
-    draws[, columns[[1]]] <- draws[, columns[[1]]] - tcrossprod(draws[, columns[[2]], drop = FALSE], aliases)
+    shifts <- tcrossprod(draws[, columns[[2]], drop = FALSE], aliases)
+    draws[, columns[[1]]] <- draws[, columns[[1]]] - shifts
   }
   # All that is about the precision comes last, so that the trend has its place with or without it.
   of_precision <- c(

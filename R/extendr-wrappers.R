@@ -22,7 +22,6 @@ rs_units_of_events <- function(pattern, snapping, field, units) .Call(wrap__rs_u
 rs_map_quantiles <- function(maps, probability) .Call(wrap__rs_map_quantiles, maps, probability)
 rs_map_exceedances <- function(maps, thresholds) .Call(wrap__rs_map_exceedances, maps, thresholds)
 rs_refine <- function(maps) .Call(wrap__rs_refine, maps)
-
 rs_map_integrals <- function(maps, regions, window, mean, baseline) .Call(wrap__rs_map_integrals, maps, regions, window, mean, baseline)
 rs_map_values <- function(maps, points, surfaces) .Call(wrap__rs_map_values, maps, points, surfaces)
 rs_impute <- function(pattern, snapping, maps, draws, seed) .Call(wrap__rs_impute, pattern, snapping, maps, draws, seed)

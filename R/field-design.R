@@ -61,7 +61,7 @@ term_texts <- function(terms, kept = TRUE) {
 #' @param prefix String: `""` for the risk, and else what starts the names of its parameters.
 #' @param varying The result of `varying_terms()`, whose means it is to have too; or `NULL`.
 #' @return A list: the `design`; the `offsets`; the formula as `text`; the `aliases` of
-#'   `means_beside()`; and what `term_effects()` needs, which is the `plain` terms and the `smooths`.
+#'   `means_beside()`; and what `term_effects()` needs: the `plain` terms and the `smooths`.
 #' @noRd
 regression_on_pieces <- function(formula, frame, weights, prefix = "", varying = NULL) {
   parts <- split_smooths(formula, frame$names)

@@ -69,7 +69,7 @@ migrate_field_1 <- function(fit) {
   fit
 }
 
-# Format 3 knew the strata's covariates by pixel, and had none that vary in time, and no local change.
+# Format 3 knew the strata's covariates by pixel. It had none that vary in time, and no squares.
 migrate_field_3 <- function(fit) {
   strata <- fit$strata
   if (!is.null(strata)) {

@@ -12,8 +12,8 @@
 panel_events <- function(X, column, lambda, given, time) {
   if (inherits(lambda, "formula") && column %in% all.vars(lambda[[length(lambda)]])) {
     abort(
-      "lambda", "`", column, "` is what the model explains, so it cannot be a covariate, even with ",
-      "a lag. The changing field already carries each period's risk into the next. Take it out."
+      "lambda", "`", column, "` is what the model explains, so it cannot be a covariate, even ",
+      "with a lag. The changing field already carries each period into the next. Take it out."
     )
   }
   table <- sf::st_drop_geometry(X)
@@ -57,8 +57,8 @@ panel_rows <- function(panel, labels, periods, spans) {
   }
   if (length(unique(periods)) < length(labels)) {
     abort(
-      "period", "The panel has no counts for ", list_names(labels[-periods]), ". Add them, or give ",
-      "`period` as breaks that put one date in each period."
+      "period", "The panel has no counts for ", list_names(labels[-periods]), ". Add them, or ",
+      "give `period` as breaks that put one date in each period."
     )
   }
   cbind(panel$areas, periods[match(seq_along(panel$areas), panel$counted)])
@@ -100,7 +100,8 @@ flattened_panel <- function(layer, arg, formula, calendar) {
   if (anyDuplicated(cbind(areas, stamps))) {
     abort(arg, "`", arg, "` has a polygon twice at one time. Give it one row for each time.")
   }
-  rows <- `[<-`(matrix(NA_integer_, max(areas), max(stamps)), cbind(areas, stamps), seq_along(areas))
+  rows <- matrix(NA_integer_, max(areas), max(stamps))
+  rows[cbind(areas, stamps)] <- seq_along(areas)
   flat <- layer[!duplicated(areas), ]
   names <- names(Filter(is.atomic, as.list(layer)))
   sources <- list()

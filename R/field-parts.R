@@ -7,7 +7,7 @@
 #' | a nugget, for piles at exact places | `nugget` | one pixel |
 #' | each type's own field, if there are types | `type_variance` | `type_range`, like `phi` |
 #' | a changing field, if there are periods | `change_variance` | `change_range`, like `phi` |
-#' | their local change and noise | `change_local`, `change_noise` | one square; see [spatmmc_periods] |
+#' | their local change and noise | `change_local`, `change_noise` | one small square |
 #'
 #' @section Priors:
 #' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in

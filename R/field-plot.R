@@ -95,20 +95,23 @@ map_picture <- function(fit, type, threshold, group, versus, breaks, time = NULL
   images <- lapply(if (length(groups) > 0) groups else list(NULL), image_of)
   if (length(groups) > 0) {
     names(images) <- paste0(
-      type_names(fit)[groups], if (is_ratio) paste(" against", name_strata(fit, chosen$versus))
+      type_names(fit)[groups], ifelse(is_forecast(fit, groups), " (forecast)", ""),
+      if (is_ratio) paste(" against", name_strata(fit, chosen$versus))
     )
   }
   list(
-    images = images, window = fit$X$window, label = map_label(type, threshold, unit_label(fit$X)),
+    images = images, window = fit$X$window,
+    label = map_label(type, threshold, unit_label(fit$X), is_ratio && has_periods(fit)),
     scale = map_scale(type, unlist(lapply(images, `[[`, "v"), use.names = FALSE), breaks)
   )
 }
 
-map_label <- function(type, threshold, unit) {
+map_label <- function(type, threshold, unit, is_change) {
   switch(type,
-    relative_risk = "Relative risk",
+    relative_risk = if (is_change) "Rate ratio" else "Relative risk",
     mean = paste("Events per", if (nzchar(unit)) paste0(unit, "\u00b2") else "unit area"),
     uncertainty = "90% interval,\nupper / lower",
-    exceedance = paste0("Chance that\nrelative risk > ", threshold)
+    exceedance = if (is_change && threshold == 1) "Chance of\na rise" else
+      paste0("Chance that\n", if (is_change) "rate ratio" else "relative risk", " > ", threshold)
   )
 }

@@ -119,6 +119,10 @@ has_periods <- function(fit) {
   !is.null(fit$strata$calendar)
 }
 
+is_forecast <- function(fit, strata) {
+  has_periods(fit) & strata > length(fit$strata$calendar$observed)
+}
+
 #' Which periods are meant?
 #'
 #' @param fit A field fit.
@@ -219,8 +223,8 @@ covariates_ahead <- function(fit, ahead) {
     lasts <- period_labels(calendar, ahead)[length(calendar$observed) + lacking]
     inform(
       "forecast", "The forecast keeps the last known values of ",
-      paste0("`", names(lacking), "`, from ", lasts, collapse = ", and of "), ". A fit takes later ",
-      "ones for up to ", most_known_ahead, " periods, from later layers or later rows of a panel."
+      paste0("`", names(lacking), "`, from ", lasts, collapse = ", and of "), ". A fit takes ",
+      "up to ", most_known_ahead, " later periods from the layers of a grid or the rows of a panel."
     )
   }
   future$values[pmin(1 + seq_len(ahead), length(future$values))]

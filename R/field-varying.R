@@ -103,41 +103,47 @@ regression_in_time <- function(parts, frame, weights, prefix = "") {
 #' @noRd
 varying_terms <- function(formula, frame, weights, prefix) {
   profiles <- frame$profiles$of_pieces
-  count <- length(frame$shares)
-  matrix <- terms_in_frame(frozen_in_time(formula, frame), stacked_frame(frame, all.vars(formula)))
-  recipe <- attr(matrix, "recipe")
-  matrix[, ncol(matrix)] <- floor_offsets(matrix[, ncol(matrix)], rep(1, nrow(matrix)))
-  of_period <- function(k) matrix[(k - 1) * max(profiles) + seq_len(max(profiles)), , drop = FALSE]
-  each <- lapply(seq_len(nrow(matrix) / max(profiles)), of_period)
-  check_finite_terms(matrix[seq_len(count * max(profiles)), ], if (nzchar(prefix)) "precision" else "lambda")
-  means <- Reduce(`+`, Map(`*`, each[seq_len(count)], frame$shares))
+  each <- terms_by_period(formula, frame, if (nzchar(prefix)) "precision" else "lambda")
+  recipe <- attr(each, "recipe")
+  fitted <- each[seq_along(frame$shares)]
+  means <- Reduce(`+`, Map(`*`, fitted, frame$shares))
+  offset <- ncol(means)
   is_timed <- vapply(c("1", term_texts(recipe$terms)), function(text) {
     any(all.vars(str2lang(text)) %in% names(frame$timed))
   }, TRUE)[recipe$assign + 1]
-  weights <- c(rowsum(weights, profiles))
-  changes <- relative_changes(each[seq_len(count)], means, weights, frame$shares)
-  kept <- which(is_timed & colSums(changes^2)[-ncol(matrix)] > 0)
-  names <- paste0(prefix, without_lag_quotes(colnames(matrix)[kept]), recycle0 = TRUE)
+  changes <- relative_changes(fitted, means, c(rowsum(weights, profiles)), frame$shares)
+  kept <- which(is_timed & colSums(changes^2)[-offset] > 0)
+  names <- paste0(prefix, without_lag_quotes(colnames(means)[kept]), recycle0 = TRUE)
   basis <- changes_basis(`colnames<-`(changes[, kept, drop = FALSE], names))
   # A level that no period of the fit has cannot be forecast.
-  is_new <- recipe$assign %in% recipe$assign[kept] & colSums(abs(means))[-ncol(matrix)] == 0
-  is_new[kept] <- FALSE
-  is_usable <- vapply(each, function(x) all(is.finite(x)) && all(x[, c(is_new, FALSE)] == 0), TRUE)
-  values <- lapply(each[cumsum(!is_usable) == 0], function(x) {
-    unname(cbind((x - means)[, kept, drop = FALSE] %*% basis, (x - means)[, ncol(x)]))
+  unseen <- which(recipe$assign %in% recipe$assign[kept] & colSums(abs(means))[-offset] == 0)
+  is_usable <- function(x) all(is.finite(x)) && all(x[, setdiff(unseen, kept)] == 0)
+  values <- lapply(each[cumsum(!vapply(each, is_usable, TRUE)) == 0], function(x) {
+    unname(cbind((x - means)[, kept, drop = FALSE] %*% basis, (x - means)[, offset]))
   })
+  on_pieces <- function(columns) means[profiles, columns, drop = FALSE]
   absorbed <- labels(recipe$terms)[setdiff(recipe$assign[is_timed], recipe$assign[kept])]
   list(
     values = values, weights = cbind(rep(0, length(kept)), basis),
-    means = means[profiles, c(kept, setdiff(which(is_timed), kept)), drop = FALSE],
-    offsets = means[profiles, ncol(means)], margins = means[profiles, which(!is_timed), drop = FALSE],
-    recipe = c(recipe, list(kept = kept, names = names, matrix = means[, -ncol(means), drop = FALSE])),
-    absorbed = without_lag_quotes(absorbed)
+    means = on_pieces(union(kept, which(is_timed))), offsets = c(on_pieces(offset)),
+    margins = on_pieces(which(!is_timed)), absorbed = without_lag_quotes(absorbed),
+    recipe = c(recipe, list(kept = kept, names = names, matrix = means[, -offset, drop = FALSE]))
   )
 }
 
+# The result of `terms_in_frame()` on the profiles, as a list with a matrix for each period.
+terms_by_period <- function(formula, frame, arg) {
+  all <- terms_in_frame(frozen_in_time(formula, frame), stacked_frame(frame, all.vars(formula)))
+  all[, ncol(all)] <- floor_offsets(all[, ncol(all)], rep(1, nrow(all)))
+  periods <- (seq_len(nrow(all)) - 1) %/% max(frame$profiles$of_pieces)
+  check_finite_terms(all[periods < length(frame$shares), ], arg)
+  each <- lapply(unname(split(seq_len(nrow(all)), periods)), function(k) all[k, , drop = FALSE])
+  structure(each, recipe = attr(all, "recipe"))
+}
+
 # What is left of the terms in `each` period, once the `means` of the places and those of the
-# periods are taken off. Its rows are scaled by the `weights` of the places and the periods' `shares`.
+# periods are taken off. Its rows are scaled by the `weights` of the places and the `shares` of the
+# periods.
 relative_changes <- function(each, means, weights, shares) {
   changes <- do.call(rbind, Map(function(x, share) {
     centred <- sweep(x - means, 2, drop(weights %*% (x - means)))

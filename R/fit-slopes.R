@@ -82,9 +82,9 @@ explain_changes <- function(table) {
   factors <- list_factors(table)
   if (!is.null(factors)) {
     paste0(
-      "Where a term rose by one unit over time, the expected events changed by this factor, beyond ",
-      "their change elsewhere: ", factors, ". That is the term's effect only if those places would ",
-      "otherwise have changed like the rest; see `?spatmmc_periods`."
+      "Where a term rose by one unit over time, the expected events changed by this factor, ",
+      "beyond their change elsewhere: ", factors, ". That is the term's effect only if those ",
+      "places would otherwise have changed like the rest; see `?spatmmc_periods`."
     )
   }
 }

@@ -42,7 +42,8 @@ A \code{ppp} is a sample of controls.}
 pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
 
 \item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
-named layers; or \code{sf} polygons or points, or a file of them.}
+named layers; or \code{sf} polygons or points, or a file of them. With periods they may vary in
+time; see \link{spatmmc_periods}.}
 
 \item{counts}{String: the column of the layer \code{X} that has the counts. It can also be the left
 side of the formula. For polygons it need not be named if it is \code{count}, \code{counts}, \code{n},
@@ -182,6 +183,7 @@ so the intervals may be too narrow. Narrow the \code{priors}, or leave out a par
    a nugget, for piles at exact places \tab \code{nugget} \tab one pixel \cr
    each type's own field, if there are types \tab \code{type_variance} \tab \code{type_range}, like \code{phi} \cr
    a changing field, if there are periods \tab \code{change_variance} \tab \code{change_range}, like \code{phi} \cr
+   their local change and noise \tab \code{change_local}, \code{change_noise} \tab one small square \cr
 }
 }
 

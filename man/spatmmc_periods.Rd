@@ -19,7 +19,7 @@ amount, which passes for a change.
 events have dates; or the breaks between periods. A week starts on Monday.
 \item \code{time} names the column of the dates, if \code{\link[=event_dates]{event_dates()}} does not find it.
 \item Polygons with counts can be a \emph{panel}, with one row for each polygon and period. Name the
-column of the periods as \code{time}. Its covariates must be the same in every period.
+column of the periods as \code{time}. Every polygon needs a count in every period.
 \item There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
 }
 
@@ -35,19 +35,63 @@ Periods that are given by breaks count as wholly observed.
 
 \section{The model}{
 
-All periods share the baseline and a lasting field. Each adds a level of its own, and a changing
-field with the variance \code{change_variance} and the range \code{change_range}. That field is
-autoregressive: its correlation from one period to the next is \code{exp(-1 / change_memory)}. Its
-mean over all events is part of the lasting field, so \code{phi} and \code{sigma2} describe all periods
-together.
+All periods share the baseline and a lasting field. Each adds a level of its own, and three kinds
+of change.
+\itemize{
+\item A \strong{changing field} moves whole regions. It has the variance \code{change_variance} and the range
+\code{change_range}. It is autoregressive: its correlation from one period to the next is
+\code{exp(-1 / change_memory)}.
+\item A \strong{local change} lets a town flare up while the next one stays calm. It has the variance
+\code{change_local} and the same memory, and is independent from square to square. A square is at
+least four pixels wide where events are few, and as small as a pixel where they crowd.
+\item \strong{Noise} on those squares, with the variance \code{change_noise}, lasts for one period only.
+}
 
-The changing field is estimated on about every fourth pixel, or on fewer if there are over 20
-periods. It misses changes over shorter distances. On coarse pixels, \code{change_range} comes out too
-short and \code{change_variance} too large. The share of events that are snapped may differ from
-period to period.
+Their mean over all events is part of the lasting field, so \code{phi} and \code{sigma2} describe all
+periods together. Changes within a square are missed. If \code{change_range} is under about four
+pixels, the data cannot tell the changing field from the local change, and only the maps should
+be read. The share of events that are snapped may differ from period to period.
+}
 
-A formula knows the periods as \code{period}, so \code{~ elev * period} gives each its own slope. That
-slope is then part of the period's baseline, and a forecast keeps the last one.
+\section{Covariates that vary in time}{
+
+A covariate in \code{lambda} or \code{precision}, or an offset, may be any of these.
+\itemize{
+\item A column of a panel of polygons, which is \code{X} itself or \code{data}. In \code{data}, the times are in a
+column named \code{time}, \code{date} or \code{year}, or named like the events' own.
+\item A grid with a layer for each time, or a list of images, as in \code{data = list(rain = grid)}. Its
+times are those of \code{terra::time()}, or else the names of its layers.
+\item A function of \code{x}, \code{y} and \code{t}. It gets the start of one period as \code{t}.
+\item \code{t} itself, which is a \code{Date} if the events have dates. So a before-and-after design is
+\code{~ treated * (t >= "2016-01-01")}.
+}
+
+A value holds from its own time until the next, and a number is averaged over each period.
+\code{lag(rain)} is the value one period earlier, and \code{lag(rain, 2)} two. A panel with counts can have
+earlier and later periods in which every count is \code{NA}, to give a lag or a forecast its values.
+Where a value is not known, the nearest earlier one is used, or else the first, with a warning.
+
+The slope of such a term compares each place with itself over time, against the change elsewhere,
+like a regression with an effect for each district and each period. To that end the term's mean
+over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
+everywhere, such as \code{t}, has no slope, since the periods' levels take its place. Such a fit has
+no marginal slopes, and a smooth cannot vary in time.
+
+A formula also knows the periods as the factor \code{period}, so \code{~ treated * period} gives each its
+own slope. A forecast keeps the last one.
+}
+
+\section{What a slope says about causes}{
+
+A slope in time is not biased by anything that lasts, such as a treatment going to the places
+that are always riskiest. Nor is it biased by what changes everywhere at once, or by geocoding
+that improves where the treatment is. Its interval allows for places drifting apart by chance.
+
+It is the effect of the treatment only if the treated places would otherwise have changed like
+the rest. That fails if they were picked after a bad spell, which would have faded anyway; if
+something else began there at the same time; if reporting changed there; or if events moved to
+untreated places. To check the first, fit \code{~ treated * period}, and look for a rise in the slopes
+before the treatment. \code{vignette("time")} measures that bias.
 }
 
 \section{Maps and changes}{
@@ -59,6 +103,9 @@ it shows a change in level too. Without \code{time}, \code{plot()} draws every p
 
 \code{versus} gives the periods to divide by. A ratio of 2 means twice the events per day. So
 \code{exceedance(fit, 1, time = 2016, versus = 2010)} is the probability of a rise.
+
+\code{plot(fit, "course", newdata = districts)} draws each district's count over the periods, with its
+band. \code{\link[=to_terra]{to_terra()}} and \code{\link[=to_stars]{to_stars()}} turn the maps of several periods into one grid.
 }
 
 \section{Forecasts}{
@@ -68,6 +115,9 @@ the lasting one. The total of the window follows a random walk, with noise, and 
 the periods are shorter than a year. So a forecast does not extend a trend. Its estimate has the
 median of that total, since the mean would grow with the uncertainty alone. For limits on the
 count that will be observed, use \code{interval = "prediction"}. \code{\link[=cross_validate]{cross_validate()}} with \code{method = "future"} shows whether the forecasts beat simpler ones on your data.
+
+A forecast uses the later values of any covariates that vary in time, for up to 12 periods. Where
+it has none, it keeps the last ones, with a message.
 }
 
 \examples{
@@ -78,6 +128,10 @@ X <- spatstat.geom::ppp(rbeta(600, 1 + when / 2, 3), runif(600))
 fit <- fit_field(X, time = when, period = 1, eps = 0.05, chains = 2, ess = 50)
 plot(fit, time = c(1, 4, 8, 9))
 plot(fit, "exceedance", threshold = 1, time = 8, versus = 1)
+}
+\references{
+Mundlak, Y. (1978) On the pooling of time series and cross section data.
+\emph{Econometrica} 46, 69-85.
 }
 \seealso{
 \code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} ask instead whether one event makes another

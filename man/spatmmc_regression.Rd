@@ -31,6 +31,8 @@ field in it, and smooths stay in the regression.
 
 A function of a whole covariate, such as \code{scale(x)} or \code{median(x)}, is taken over the window's
 area. For a mean or a standard deviation over districts, as in \code{glm()}, scale the column first.
+
+For covariates that vary in time, and for before-and-after designs, see \link{spatmmc_periods}.
 }
 
 \section{The chance of being snapped}{

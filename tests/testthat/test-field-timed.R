@@ -5,14 +5,16 @@ months <- seq(as.Date("2019-12-01"), by = "month", length.out = 5)
 rain <- function(x, y, t) (1 + (x > 50) + 2 * (y > 50)) * match(t, months)^2
 
 # For each period, a column of the values that the core gets, on the pieces at the four corners.
-read <- function(lambda, data = NULL, period = "month", events = X) {
-  baseline <- field_problem(events, lambda = lambda, data = data, time = dates, period = period)$baseline
+read <- function(lambda, data = NULL, events = X) {
+  problem <- spatmmc:::field_problem(
+    events, lambda = lambda, data = data, time = dates, period = "month"
+  )
+  baseline <- problem$baseline
   corners <- ppp(c(10, 90, 10, 90), c(10, 10, 90, 90), window = X$window)
   pieces <- nncross(corners, as.ppp(baseline$places, X$window), what = "which")
   risk <- baseline$varying$risk
   sapply(risk$values, function(x) x[baseline$profiles$of_pieces[pieces], 1] / risk$weights[, 2])
 }
-field_problem <- spatmmc:::field_problem
 deviations <- function(steps) outer(1:4, steps^2 - mean(steps[1:3]^2))
 
 test_that("a function, images, grids and a panel agree, with and without a lag", {

@@ -12,7 +12,8 @@ panel <- withr::with_seed(1, {
   rows$rain <- rows$rain + rows$treated
   rows$last_rain <- rows$last_rain + rows$treated
   lasting <- rnorm(36, 0, 0.3)[rows$id] + rows$treated
-  rows$truth <- with(rows, 20 * people * exp(lasting + 0.3 * last_rain) / 2^(treated * (year > 2012)))
+  halving <- 0.5^(rows$treated * (rows$year > 2012))
+  rows$truth <- 20 * rows$people * exp(lasting + 0.3 * rows$last_rain) * halving
   rows$n <- suppressWarnings(rpois(nrow(rows), replace(rows$truth, rows$year == 2017, NA)))
   rows
 })

@@ -73,13 +73,14 @@ estimate_treatment <- function(judged, snapped) {
   maps <- changing_maps()
   districts <- changing_districts()
   districts$treated <- as.numeric(rank(-rowMeans(log(sapply(maps[judged], in_districts)))) <= 9)
-  halving <- spatstat.geom::as.im(function(x, y) 0.5^districts$treated[district_at(x, y)], maps[[1]])
+  halving <- function(x, y) 0.5^districts$treated[district_at(x, y)]
+  halving <- spatstat.geom::as.im(halving, maps[[1]])
   exact <- events_of_maps(c(maps[1:6], lapply(maps[7:12], `*`, halving)))
   is_treated <- districts$treated[district_at(exact$x, exact$y)] == 1 & exact$marks > 6
   is_snapped <- runif(exact$n) < ifelse(is_treated, snapped, 0.6)
   # These cells do not nest in the districts, and the districts' borders cut the pixels.
   recorded <- function(x) ifelse(is_snapped, 54 * (x %/% 54) + 27, x)
-  X <- spatstat.geom::ppp(recorded(exact$x), recorded(exact$y), window = exact$window, check = FALSE)
+  X <- spatstat.geom::ppp(recorded(exact$x), recorded(exact$y), c(0, 810), c(0, 810), check = FALSE)
   fit <- silently(fit_field(
     X, 54, is_snapped, ~ treated * (t > 6), data = districts, time = exact$marks, eps = 18,
     long = FALSE, chains = 2, ess = 60
