@@ -43,7 +43,8 @@ formula_baseline <- function(formula, precision, data, layers, pattern, snapping
     layers <- c(list(data = data), layers)
     data <- NULL
   }
-  data <- as_images(check_data(data), pattern$window, types$calendar)
+  data <- check_data(if (is.null(types$calendar)) data else grid_variables(data))
+  data <- as_images(data, pattern$window, types$calendar)
   # Points with counts have their types as a column.
   others <- layers[names(layers) != "X" | vapply(layers, is_polygon_layer, TRUE)]
   check_type_name(types, formula, precision, c(names(data), unlist(lapply(others, names))))
@@ -69,6 +70,7 @@ read_ground <- function(formula, data, layers, pattern, snapping, eps, types) {
   covariates <- covariates[!names(covariates) %in% names(zones$table)]
   covariates <- as_images(covariates, pattern$window, calendar)
   check_no_vectors(covariates, layers)
+  check_no_na_tests(formula, zones$table)
   is_time <- !is.null(calendar) & names(covariates) == "t" &
     !vapply(covariates, could_be_covariate, TRUE)
   varies <- any(c("x", "y") %in% all.vars(formula), !vapply(covariates[!is_time], is.atomic, TRUE))
@@ -84,6 +86,7 @@ read_ground <- function(formula, data, layers, pattern, snapping, eps, types) {
   frame <- piece_frame(formula, units, zones, survey, pattern)
   sources <- c(sources, if (!is.null(zones)) attr(layers[[zones$layer]], "sources"))
   frame$sources <- sources
+  frame$constants <- c(frame$constants, date_comparisons())
   frame$timed <- read_timed(formula, frame, survey, pattern, calendar)
   frame$shares <- c(proportions(0.5 + table(types$values)))
   list(survey = survey, frame = frame, covariates = covariates[!is_time])
@@ -148,6 +151,17 @@ check_no_vectors <- function(covariates, layers) {
   is_column <- function(x) is.atomic(x) && length(x) %in% rows[rows > 9]
   for (name in names(Filter(is_column, covariates))) {
     abort("data", "`", name, "` has a value for each polygon. Make it one of their columns.")
+  }
+}
+
+check_no_na_tests <- function(formula, table) {
+  for (name in names(Filter(anyNA, table))) {
+    if (grepl(paste0("is.na(", name, ")"), deparse1(formula), fixed = TRUE)) {
+      abort(
+        "lambda", "`is.na(", name, ")` is never true, since a gap takes the nearest value. Give ",
+        "those polygons a value instead, such as `Inf` for a treatment that never starts."
+      )
+    }
   }
 }
 

@@ -13,6 +13,7 @@
 term_effects <- function(fit, table) {
   regression <- regression_of(fit)
   env <- with_stored_names(fit, globalenv(), FALSE)
+  env <- if (has_periods(fit)) list2env(date_comparisons(), parent = env) else env
   rows <- seq_len(nrow(table))
   # An extra row has the first level of each factor.
   filled <- list2DF(lapply(regression$values, function(x) rep(typical_value(x), nrow(table) + 1)))

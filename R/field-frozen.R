@@ -9,13 +9,15 @@
 #'   raises an error when it is evaluated.
 #' @noRd
 frozen_code <- function(code, columns, env) {
-  if (!is.call(code)) {
+  # Code that fails is left to raise its own error.
+  value <- if (is.call(code)) value_in(code, columns, env)
+  if (NROW(value) != nrow(columns)) {
     return(code)
   }
   frozen <- with_summaries(code, columns, env)
   rows <- unique(round(seq(1, nrow(columns), length.out = 9)))
   some <- value_in(frozen, columns[rows, , drop = FALSE], env)
-  wanted <- as.matrix(value_in(code, columns, env))[rows, ]
+  wanted <- as.matrix(value)[rows, ]
   if (!is.null(some) && isTRUE(all.equal(c(as.matrix(some)), c(wanted)))) {
     return(frozen)
   }

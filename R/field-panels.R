@@ -70,9 +70,12 @@ as_panel_if_repeated <- function(data, time) {
     return(data)
   }
   table <- sf::st_drop_geometry(data)
-  named <- intersect(c(if (is.character(time) && length(time) == 1) time, "time"), names(table))
-  dates <- in_silence(event_dates(table, if (length(named) > 0) named[1]))
-  if (is.null(dates) || anyNA(dates$start)) {
+  named <- intersect(c(if (is.character(time)) time[1], "time", "year"), names(table))
+  found <- lapply(c(as.list(setdiff(named, "year")), list(NULL), as.list(named)), function(column) {
+    in_silence(event_dates(table, column))
+  })
+  dates <- Find(function(dates) !is.null(dates) && !anyNA(dates$start), found)
+  if (is.null(dates)) {
     abort(
       "data", "The polygons of `data` repeat, as in a panel, so each row needs its time. Give ",
       "those in a column named `time`, `date` or `year`."
@@ -112,9 +115,22 @@ flattened_panel <- function(layer, arg, formula, calendar) {
       values <- as_covariate_column(layer[[name]], name, formula, arg)
       sources[[name]] <- column_source(values, rows, dates[!duplicated(stamps), ], name, calendar)
       flat[[name]] <- replace(seq_len(max(areas)), is.na(flat[[name]]), NA)
+    } else {
+      is_gap <- is.na(layer[[name]]) & areas %in% areas[known]
+      warn_of_gaps_in_constant(dates[is_gap, ], name, calendar)
     }
   }
   structure(flat, sources = sources)
+}
+
+warn_of_gaps_in_constant <- function(dates, name, calendar) {
+  starts <- if (nrow(dates) > 0) on_line_of(calendar, dates, name)$start
+  if (any(findInterval(starts, calendar$breaks) %in% seq_along(calendar$observed))) {
+    warn(
+      "covariate_na", "`", name, "` is NA at some times, and never changes where it is known. So ",
+      "it is taken to be the same in every period. If it did change, give its other values."
+    )
+  }
 }
 
 # `rows` is a matrix of those that have each polygon's `values`, with a column for each date.

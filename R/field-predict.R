@@ -105,7 +105,7 @@ predict.spatmmc_field <- function(object, newdata = NULL, ..., level = 0.95, pro
   } else if (!is_default) {
     abort("type", "`type` is for maps. With `newdata`, all the results are columns.")
   }
-  note_pooled_periods(picked, newdata)
+  note_unused_columns(picked, newdata)
   for_picked(picked, type == "relative_risk" | has_columns, function(chosen) {
     if (has_columns) predict_features(fit, newdata, chosen, check_level(level), is_prediction) else
       if (type == "draws") map_draws(fit, newdata, chosen) else field_map(fit, type, prob, chosen)
@@ -142,7 +142,7 @@ exceedance <- function(fit, threshold, ..., newdata = NULL, group = NULL, versus
   picked <- with_times(current_field(fit), group, versus, time)
   check_given("threshold")
   threshold <- check_positive(threshold, "threshold")
-  note_pooled_periods(picked, newdata)
+  note_unused_columns(picked, newdata)
   for_picked(picked, TRUE, function(chosen) {
     if (is.null(newdata)) {
       return(exceedance_map(view_of(picked$fit, chosen$group, chosen$versus), threshold))

@@ -29,7 +29,8 @@ with_series <- function(values, window, calendar) {
 layer_dates <- function(grid, names, name) {
   times <- grid_times(grid)
   if (is.null(times)) {
-    times <- utils::type.convert(sub("^[^0-9]*", "", names), as.is = TRUE)
+    ends <- sub("^.*?([0-9]{4}([-./][0-9]{1,2}){0,2}|[0-9]+)$", "\\1", names, perl = TRUE)
+    times <- utils::type.convert(chartr("./", "--", ends), as.is = TRUE)
   }
   dates <- if (length(times) > 0) in_silence(event_dates(times))
   if (is.null(dates) || anyNA(dates$start) || anyDuplicated(dates$start)) {
@@ -57,9 +58,9 @@ sources_on_pieces <- function(covariates, survey, pattern, calendar) {
       function(start, end) rep(as_time(start), places$n)
     } else if (inherits(covariate, "spatmmc_series")) {
       series_source(covariate, name, places, pattern$area, calendar)
-    } else if (is.function(covariate) && "t" %in% names(formals(covariate))) {
+    } else if (is.function(covariate) && any(names(formals(covariate))[3] %in% c("t", "time"))) {
       function(start, end) {
-        values <- evaluating_lambda(covariate(places$x, places$y, t = as_time(start)))
+        values <- evaluating_lambda(covariate(places$x, places$y, as_time(start)))
         if (!is.atomic(values) || !length(values) %in% c(1, places$n)) {
           abort("data", "The function `", name, "` must give a value for each x and y, at one t.")
         }
@@ -97,7 +98,10 @@ dated_source <- function(read, dates, name, calendar) {
   times <- on_line_of(calendar, dates, name)
   sorted <- order(times$start)
   starts <- times$start[sorted]
-  ends <- c(starts[-1], max(times$end, max(starts) + utils::tail(diff(starts), 1)))
+  # A day stands for the time until the next, but a month or a year only for itself.
+  are_days <- calendar$is_dated & times$end - times$start <= 1 | times$end == times$start
+  last <- max(times$end, max(starts) + utils::tail(diff(starts), 1))
+  ends <- ifelse(are_days[sorted], c(starts[-1], last), times$end[sorted])
   function(start, end) {
     shares <- (pmin(ends, end) - pmax(starts, start)) / (end - start)
     # Months and years differ a little in length.
@@ -112,6 +116,23 @@ dated_source <- function(read, dates, name, calendar) {
       values[[which.max(shares[used])]]
     }
   }
+}
+
+# Comparisons in which a date meets a year or any spelling of a date, as in `t >= 2016`. R's own
+# would take that for a number of days.
+date_comparisons <- function() {
+  beside <- function(own, other) {
+    if (inherits(own, "Date") && is.numeric(other)) {
+      as.POSIXlt(own)$year + 1900
+    } else if (is.character(own) && inherits(other, "Date")) {
+      .Date(times_like(own, TRUE, "lambda")$start)
+    } else {
+      own
+    }
+  }
+  lapply(mget(c("<", "<=", ">", ">=", "==", "!=", "%in%"), baseenv()), function(compare) {
+    function(left, right) compare(beside(left, right), beside(right, left))
+  })
 }
 
 # As `on_time_line()`. Years are dates or plain numbers, whichever the `calendar` has.
@@ -131,7 +152,7 @@ on_line_of <- function(calendar, dates, name) {
   if (calendar$is_dated) as_dates else list(start = years, end = years + 1)
 }
 
-#' Turn each lag in some code into a name, such as `lag(x, 2)` in backticks
+#' Turn each lag or lead in some code into a name, such as `lag(x, 2)` in backticks
 #'
 #' @param code An expression or a formula.
 #' @param env Where the formula was written.
@@ -140,7 +161,7 @@ on_line_of <- function(calendar, dates, name) {
 named_lags <- function(code, env) {
   lags <- list()
   rename <- function(code) {
-    if (sub(".*::", "", deparse1(code[[1]])) == "lag") {
+    if (sub(".*::", "", deparse1(code[[1]])) %in% c("lag", "lead")) {
       lags[[deparse1(code)]] <<- check_lag(code, env)
       return(as.name(deparse1(code)))
     }
@@ -154,18 +175,20 @@ named_lags <- function(code, env) {
 
 check_lag <- function(code, env) {
   count <- if (length(code) == 2) 1 else value_in(code[[length(code)]], list(), env)
-  is_usable <- length(code) %in% 2:3 && is.name(code[[2]]) && is_number(count)
+  is_usable <- length(code) %in% 2:3 && is.name(code[[2]]) && is_number(count) &&
+    all(names(code) %in% c("", "x", "n", "k"))
   if (!is_usable || !count %in% seq_len(most_periods)) {
     abort(
       "lambda", "`", deparse1(code), "` must have the name of a covariate, and then any number of ",
       "periods from 1 up. Put other functions around it, as in `log(lag(rain, 2))`."
     )
   }
-  list(variable = as.character(code[[2]]), count = count)
+  is_lead <- endsWith(deparse1(code[[1]]), "lead")
+  list(variable = as.character(code[[2]]), count = if (is_lead) -count else count)
 }
 
 without_lag_quotes <- function(text) {
-  gsub("`([a-z:]*lag[(][^`]*[)])`", "\\1", text)
+  gsub("`([a-z.:]*(lag|lead)[(][^`]*[)])`", "\\1", text)
 }
 
 #' Read the covariates that vary in time, and their lags
@@ -178,7 +201,7 @@ without_lag_quotes <- function(text) {
 read_timed <- function(formula, frame, survey, pattern, calendar) {
   sources <- frame$sources
   used <- named_lags(formula, environment(formula))
-  plain <- intersect(names(sources), all.vars(used$code))
+  plain <- names(sources)[names(sources) %in% all.vars(used$code) | "." %in% all.vars(formula)]
   wanted <- c(lapply(stats::setNames(nm = plain), function(name) {
     list(variable = name, count = 0)
   }), used$lags)
@@ -205,16 +228,17 @@ read_timed <- function(formula, frame, survey, pattern, calendar) {
 #' @param source A source.
 #' @param name String: that of its covariate.
 #' @param calendar That of the periods.
-#' @param lag A whole number of periods.
+#' @param lag A whole number of periods, which is negative for a lead.
 #' @return A list: the `values`, with a vector for each period of the fit and each that is kept
 #'   after it; and the number of the later ones that are `known`.
 #' @noRd
 values_in_periods <- function(source, name, calendar, lag) {
   count <- length(calendar$observed)
-  breaks <- c(breaks_behind(calendar, lag), breaks_ahead(calendar, most_known_ahead))
+  breaks <- breaks_ahead(calendar, most_known_ahead + max(0, -lag))
+  breaks <- c(breaks_behind(calendar, max(0, lag)), breaks[seq_along(breaks) > -lag])
   values <- lapply(seq_len(count + most_known_ahead), function(k) {
     # A function need not work beyond the data.
-    read <- if (k > lag && k <= count) identity else in_silence
+    read <- if (k <= count && (k - lag) %in% seq_len(count)) identity else in_silence
     read(source(breaks[k], breaks[k + 1]))
   })
   if (all(lengths(values[seq_len(count)]) == 0)) {
@@ -229,7 +253,7 @@ values_in_periods <- function(source, name, calendar, lag) {
       "covariate_na", "`", name, "` is not known everywhere in ",
       list_names(period_labels(calendar)[has_gaps[seq_len(count)]]), ", so each place has its ",
       "nearest earlier value there, or else its first. Give the values that are lacking",
-      if (lag > 0) " from before the events, or leave out the first events", "."
+      if (lag != 0) ", or leave out the events of those periods", "."
     )
   }
   list(values = filled, known = sum(cumsum(has_gaps[-seq_len(count)]) == 0))

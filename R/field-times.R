@@ -49,22 +49,27 @@
 #' * A grid with a layer for each time, or a list of images, as in `data = list(rain = grid)`. Its
 #'   times are those of `terra::time()`, or else the names of its layers.
 #' * A function of `x`, `y` and `t`. It gets the start of one period as `t`.
-#' * `t` itself, which is a `Date` if the events have dates. So a before-and-after design is
-#'   `~ treated * (t >= "2016-01-01")`.
+#' * `t` itself. If the events have dates, it is a `Date`, and a slope on it is per day. It can be
+#'   compared with a year or a date, so a before-and-after design is `~ treated * (t >= 2016)`. If
+#'   each district has its own `start`, write `~ I(t >= start)`, with `Inf` for never.
 #'
-#' A value holds from its own time until the next, and a number is averaged over each period.
-#' `lag(rain)` is the value one period earlier, and `lag(rain, 2)` two. A panel with counts can have
-#' earlier and later periods in which every count is `NA`, to give a lag or a forecast its values.
-#' Where a value is not known, the nearest earlier one is used, or else the first, with a warning.
+#' A name that is not in `data` is looked for where the formula was written. That is how to use a
+#' grid and a panel together.
+#'
+#' A number that changes within a period is averaged over it. `lag(rain)` is the value one period
+#' earlier, `lag(rain, 2)` two, and `lead(rain)` one later. Where a value is not known, the nearest
+#' earlier one is used, or else the first, with a warning. To give values from before or after the
+#' data, add rows to a panel, with `NA` as their count. `scale()` and `poly()` are taken over the
+#' window's area and all periods, so their slopes differ from those of `glm()`.
 #'
 #' The slope of such a term compares each place with itself over time, against the change elsewhere,
 #' like a regression with an effect for each district and each period. To that end the term's mean
 #' over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
-#' everywhere, such as `t`, has no slope, since the periods' levels take its place. Such a fit has
-#' no marginal slopes, and a smooth cannot vary in time.
+#' everywhere, such as `t`, has no slope, since the periods' levels take its place. A fit with a
+#' slope in time has no marginal slopes. A smooth cannot vary in time.
 #'
 #' A formula also knows the periods as the factor `period`, so `~ treated * period` gives each its
-#' own slope. A forecast keeps the last one.
+#' own slope on a covariate that is fixed, such as being treated at all. A forecast keeps the last.
 #'
 #' @section What a slope says about causes:
 #' A slope in time is not biased by anything that lasts, such as a treatment going to the places
@@ -84,7 +89,9 @@
 #' `predict()` is of all periods together.
 #'
 #' `versus` gives the periods to divide by. A ratio of 2 means twice the events per day. So
-#' `exceedance(fit, 1, time = 2016, versus = 2010)` is the probability of a rise.
+#' `exceedance(fit, 1, time = 2016, versus = 2010)` is the probability of a rise. That ratio is the
+#' plain change, which includes any in an offset or a covariate. It is not per head. A relative risk
+#' without `versus` is what the offset and the covariates of its period leave unexplained.
 #'
 #' `plot(fit, "course", newdata = districts)` draws each district's count over the periods, with its
 #' band. [to_terra()] and [to_stars()] turn the maps of several periods into one grid.
@@ -145,7 +152,15 @@ with_times <- function(fit, group, versus, time) {
 }
 
 # `picked` is the result of `with_times()`.
-note_pooled_periods <- function(picked, newdata) {
+note_unused_columns <- function(picked, newdata) {
+  timed <- unique(sub(".*[(]([^,)]*).*", "\\1", names(picked$fit$strata$future$known)))
+  unused <- setdiff(intersect(timed, names(newdata)), picked$fit$arguments$time)
+  if (length(unused) > 0) {
+    inform(
+      "periods", "These results use the fit's own values of ", quote_all(unused, "`"), ", and not ",
+      "those in `newdata`. For the rate ratio at other values, give a plain data frame."
+    )
+  }
   column <- picked$fit$arguments$time
   if (is.null(picked$group) && is.character(column) && any(column %in% names(newdata))) {
     inform(

@@ -199,7 +199,7 @@ own_regression <- function(labels, formula, frame, weights) {
     for (name in intersect(all.vars(formula), names(frame$sources))) {
       abort(
         "lambda", "`", name, "` varies in time, so it has one slope for all periods. For a slope ",
-        "that changes, write a term such as `", name, " * (t >= \"2016-01-01\")`."
+        "that changes, write `", name, " * (t >= 2016)` or `", name, " * factor(t)`."
       )
     }
     own <- regression_on_pieces(formula, frame, weights)

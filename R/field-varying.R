@@ -18,8 +18,9 @@ split_in_time <- function(formula, frame) {
   }
   terms <- stats::terms(named_lags(stats::as.formula(text, env), env)$code)
   codes <- as.list(attr(terms, "variables"))[-1]
-  is_timed <- vapply(codes, function(code) any(all.vars(code) %in% names(frame$timed)), TRUE)
   uses <- term_uses(terms)
+  is_timed <- vapply(codes, function(code) any(all.vars(code) %in% names(frame$timed)), TRUE) &
+    (rowSums(uses) > 0 | seq_along(codes) %in% attr(terms, "offset"))
   is_varying <- colSums(uses & is_timed) > 0
   is_involved <- rowSums(uses[, is_varying, drop = FALSE]) > 0
   if (any(has_smooths(codes[is_involved], env))) {
@@ -45,8 +46,8 @@ split_in_time <- function(formula, frame) {
 #' @param names Character vector: the covariates of the terms that vary in time.
 #' @param own The design of the terms on which each stratum has slopes of its own, or `NULL`.
 #' @param survey The result of `survey_pieces()`.
-#' @return A list: each piece's profile, as `of_pieces`; and on the profiles the `columns` of `own`,
-#'   and for each of the `covariates` a list of one vector, or of one for each period.
+#' @return A list: each piece's profile, as `of_pieces`; and the profiles' `areas`, the `columns` of
+#'   `own`, and for each of the `covariates` a list of one vector, or of one for each period.
 #' @noRd
 find_profiles <- function(frame, names, own, survey) {
   pieces <- survey$pieces
@@ -66,7 +67,10 @@ find_profiles <- function(frame, names, own, survey) {
   columns <- lapply(own$columns, function(column) pooled(column$values))
   profiles <- number_kinds(c(columns, unlist(covariates, recursive = FALSE)))
   firsts <- function(vectors) unname(lapply(vectors, `[`, !duplicated(profiles)))
-  list(of_pieces = profiles, columns = firsts(columns), covariates = lapply(covariates, firsts))
+  list(
+    of_pieces = profiles, areas = c(rowsum(survey$areas, profiles)), columns = firsts(columns),
+    covariates = lapply(covariates, firsts)
+  )
 }
 
 # For each row of some `vectors`, the number of its combination of values, in order of appearance.
@@ -134,9 +138,10 @@ varying_terms <- function(formula, frame, weights, prefix) {
 # The result of `terms_in_frame()` on the profiles, as a list with a matrix for each period.
 terms_by_period <- function(formula, frame, arg) {
   all <- terms_in_frame(frozen_in_time(formula, frame), stacked_frame(frame, all.vars(formula)))
-  all[, ncol(all)] <- floor_offsets(all[, ncol(all)], rep(1, nrow(all)))
-  periods <- (seq_len(nrow(all)) - 1) %/% max(frame$profiles$of_pieces)
-  check_finite_terms(all[periods < length(frame$shares), ], arg)
+  periods <- (seq_len(nrow(all)) - 1) %/% length(frame$profiles$areas)
+  is_fitted <- periods < length(frame$shares)
+  all[, ncol(all)] <- floor_offsets(all[, ncol(all)], frame$profiles$areas * is_fitted)
+  check_finite_terms(all[is_fitted, ], arg)
   each <- lapply(unname(split(seq_len(nrow(all)), periods)), function(k) all[k, , drop = FALSE])
   structure(each, recipe = attr(all, "recipe"))
 }

@@ -43,6 +43,21 @@ grid_layers <- function(grid, arg) {
   )
 }
 
+# A grid with times as a named list, with a grid of all the times for each variable. Any other is
+# returned as it is.
+grid_variables <- function(grid) {
+  if (inherits(grid, "stars") && length(dim(grid)) == 3) {
+    axes <- lapply(1:3, stars::st_get_dimension_values, .x = grid)
+    if (any(vapply(axes, inherits, TRUE, c("Date", "POSIXt")))) {
+      return(lapply(stats::setNames(nm = names(grid)), function(name) grid[name]))
+    }
+  }
+  if (inherits(grid, "SpatRaster") && anyDuplicated(names(grid))) {
+    return(lapply(split(seq_along(names(grid)), names(grid)), function(layers) grid[[layers]]))
+  }
+  grid
+}
+
 # Those of its layers, if a grid from terra has them. Any other has them as the names of its layers.
 grid_times <- function(grid) {
   times <- if (inherits(grid, c("SpatRaster", "PackedSpatRaster"))) {

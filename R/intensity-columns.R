@@ -27,7 +27,8 @@ partition_layers <- function(events) {
 
 # Anything else gives way to a column of that name: a copy of it, or a package's `area()`.
 could_be_covariate <- function(x) {
-  is_own_function <- is.function(x) && !is.primitive(x) && !isNamespace(environment(x))
+  is_own_function <- is.function(x) && !is.primitive(x) && !isS4(x) &&
+    !isNamespace(environment(x))
   is_own_function || inherits(x, "im") || is_grid(x) || is_polygon_column(x)
 }
 

@@ -62,23 +62,28 @@ column named \code{time}, \code{date} or \code{year}, or named like the events' 
 \item A grid with a layer for each time, or a list of images, as in \code{data = list(rain = grid)}. Its
 times are those of \code{terra::time()}, or else the names of its layers.
 \item A function of \code{x}, \code{y} and \code{t}. It gets the start of one period as \code{t}.
-\item \code{t} itself, which is a \code{Date} if the events have dates. So a before-and-after design is
-\code{~ treated * (t >= "2016-01-01")}.
+\item \code{t} itself. If the events have dates, it is a \code{Date}, and a slope on it is per day. It can be
+compared with a year or a date, so a before-and-after design is \code{~ treated * (t >= 2016)}. If
+each district has its own \code{start}, write \code{~ I(t >= start)}, with \code{Inf} for never.
 }
 
-A value holds from its own time until the next, and a number is averaged over each period.
-\code{lag(rain)} is the value one period earlier, and \code{lag(rain, 2)} two. A panel with counts can have
-earlier and later periods in which every count is \code{NA}, to give a lag or a forecast its values.
-Where a value is not known, the nearest earlier one is used, or else the first, with a warning.
+A name that is not in \code{data} is looked for where the formula was written. That is how to use a
+grid and a panel together.
+
+A number that changes within a period is averaged over it. \code{lag(rain)} is the value one period
+earlier, \code{lag(rain, 2)} two, and \code{lead(rain)} one later. Where a value is not known, the nearest
+earlier one is used, or else the first, with a warning. To give values from before or after the
+data, add rows to a panel, with \code{NA} as their count. \code{scale()} and \code{poly()} are taken over the
+window's area and all periods, so their slopes differ from those of \code{glm()}.
 
 The slope of such a term compares each place with itself over time, against the change elsewhere,
 like a regression with an effect for each district and each period. To that end the term's mean
 over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
-everywhere, such as \code{t}, has no slope, since the periods' levels take its place. Such a fit has
-no marginal slopes, and a smooth cannot vary in time.
+everywhere, such as \code{t}, has no slope, since the periods' levels take its place. A fit with a
+slope in time has no marginal slopes. A smooth cannot vary in time.
 
 A formula also knows the periods as the factor \code{period}, so \code{~ treated * period} gives each its
-own slope. A forecast keeps the last one.
+own slope on a covariate that is fixed, such as being treated at all. A forecast keeps the last.
 }
 
 \section{What a slope says about causes}{
@@ -102,7 +107,9 @@ it shows a change in level too. Without \code{time}, \code{plot()} draws every p
 \code{predict()} is of all periods together.
 
 \code{versus} gives the periods to divide by. A ratio of 2 means twice the events per day. So
-\code{exceedance(fit, 1, time = 2016, versus = 2010)} is the probability of a rise.
+\code{exceedance(fit, 1, time = 2016, versus = 2010)} is the probability of a rise. That ratio is the
+plain change, which includes any in an offset or a covariate. It is not per head. A relative risk
+without \code{versus} is what the offset and the covariates of its period leave unexplained.
 
 \code{plot(fit, "course", newdata = districts)} draws each district's count over the periods, with its
 band. \code{\link[=to_terra]{to_terra()}} and \code{\link[=to_stars]{to_stars()}} turn the maps of several periods into one grid.

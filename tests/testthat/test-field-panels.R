@@ -27,4 +27,13 @@ test_that("a panel of covariates needs one row for each polygon and time", {
   rows <- sf::st_sf(z = 1:8, rep(square_districts(2), 2))
   refused(rows, "each row needs its time")
   refused(cbind(rows, time = rep(1:2, c(5, 3))), "twice at one time")
+
+  rows$time <- rep(1:2, each = 4)
+  read <- function(lambda, z) {
+    spatmmc:::field_problem(X, lambda = lambda, data = `$<-`(rows, z, z), time = rep(1:2, 30))
+  }
+  expect_warning(read(~z, c(1:4, NA, 2:4)), "same in every period")
+  expect_refused(read(~ is.na(z), c(NA, 2:4, NA, 2:4)), "lambda", "never true")
+  expect_message(read(~ offset(log(z)), 0:7), "zero on 12% of")
+  expect_identical(read(~ . - time, c(1:7, 9))$baseline$regression$varying$names, "z")
 })

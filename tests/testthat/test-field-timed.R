@@ -51,13 +51,34 @@ test_that("shorter steps are averaged over a period, and longer ones hold throug
   expect_equal(read(~steps)[2, 1:3], c(0, 0, 1) - 1 / 3)
 })
 
+test_that("leads, dots and whole grids read the same values", {
+  expect_equal(read(~ lead(rain))[, 1:3], deviations(3:5))
+  expect_equal(read(~., list(rain = rain))[, 1:4], deviations(2:5))
+  skip_if_not_installed("terra")
+  grid <- to_terra(lapply(months, function(t) as.im(rain, square(100), t = t, dimyx = 10)))
+  names(grid) <- paste0("pm25_", format(months, "%Y.%m"))
+  expect_equal(read(~grid)[, 1:4], deviations(2:5))
+  terra::time(grid) <- months
+  expect_equal(read(~rain, `names<-`(grid, rep("rain", 5)))[, 1:4], deviations(2:5))
+})
+
+test_that("`t` can be compared with a year or any date, whatever else is called `t`", {
+  t <- methods::getGeneric("show")
+  for (start in list("2020-03", "2020-02-15", as.Date("2020-03-01"))) {
+    expect_equal(read(~ I((x > 50) * (t >= start)))[2, 1:3], c(0, 0, 1) - 1 / 3)
+  }
+  found <- read(~ I((x > 50) * (t > 2020 | t < "2020-02")))
+  expect_equal(found[2, c(1, 2, 12, 13)], c(2, -1, -1, 2) / 3)
+  expect_refused(read(~ x * absent(t)), "lambda", "absent")
+})
+
 test_that("a lag that is not known is told, and what is no lag is refused", {
   expect_warning(
     found <- read(~ lag(rain, 2)), "not known everywhere in \"2020-01\"",
     class = "spatmmc_warning_covariate_na"
   )
   expect_equal(found[, 1:3], deviations(c(1, 1, 2)))
-  for (lambda in c(~ lag(rain, 0), ~ lag(log(rain)), ~ lag(rain, 1.5), ~ lag(x))) {
+  for (lambda in c(~ lag(rain, 0), ~ lag(log(rain)), ~ lag(rain, default = 2), ~ lag(x))) {
     expect_refused(read(lambda), "lambda", "lag")
   }
   plain <- as.im(1, square(100))

@@ -58,6 +58,7 @@ test_that("a forecast uses the covariates that are known, and says when it has n
   ratios <- ahead$count / with(panel[panel$year == 2017, ], truth[order(id)])
   expect_lt(sd(log(ratios)), 0.12)
   expect_close(mean(ratios), 1, 0.1)
+  expect_message(predict(fit, panel[1, ], time = 2016), "own values of `rain`, `people`")
   expect_message(
     predict(fit, time = 2019), "`lag\\(rain\\)`, from 2018", class = "spatmmc_message_forecast"
   )
