@@ -56,7 +56,8 @@ test_that("periods are drawn on one scale", {
   expect_named(map_picture(fit, "mean", 2, NULL, NULL, NULL)$images, names(years))
   expect_named(map_picture(fit, "mean", 2, NULL, 2011, NULL)$images, "2016 against 2011")
   skip_if_not_installed("ggplot2")
-  expect_identical(levels(ggplot2::autoplot(fit, time = 2016:2017)$data$panel), c("2016", "2017"))
+  panels <- levels(ggplot2::autoplot(fit, time = 2016:2017)$data$panel)
+  expect_identical(panels, c("2016", "2017 (forecast)"))
 })
 
 test_that("periods that are not there are refused", {

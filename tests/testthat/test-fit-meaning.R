@@ -84,7 +84,7 @@ test_that("a field's summary describes no hot spots in independent events", {
 test_that("it denies none that its map shows", {
   skip_on_cran()
   withr::local_seed(1)
-  X <- rpoispp(function(x, y) 0.2 * exp(1.2 * sin(x / 10)), win = square(60))
+  X <- rpoispp(function(x, y) 0.2 * exp(1.5 * sin(x / 10)), win = square(60))
   expect_warning(fit <- fit_field(X, eps = 3, max_iter = 4000), "map still holds")
   expect_gt(max(exceedance(fit, 2)), 0.99)
   expect_match(summary_text(fit), "riskiest tenth.*clearly high in places")

@@ -5,7 +5,7 @@ pub(super) mod metric;
 pub(super) mod mode;
 mod record;
 pub(super) mod tuning;
-mod warm_up;
+pub(super) mod warm_up;
 
 use std::collections::BTreeMap;
 

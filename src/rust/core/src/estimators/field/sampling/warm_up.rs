@@ -34,7 +34,7 @@ const PATCH_SWING: [f64; 2] = [1.0, 0.25];
 /// The chains start up to this many of the prior's standard deviations from its median.
 const DISPERSION: f64 = 0.5;
 
-pub(super) fn warm_up(
+pub(crate) fn warm_up(
     posterior: &Posterior,
     chains: usize,
     seed: Seed,

@@ -14,6 +14,7 @@ use crate::estimators::field::model::parameters::Data;
 use crate::estimators::field::model::posterior::Posterior;
 use crate::estimators::field::sampling::metric::Metric;
 use crate::estimators::field::sampling::tuning::Tuning;
+use crate::estimators::field::sampling::warm_up::warm_up;
 use crate::estimators::field::{
     Baseline, Covariates, Design, Parts, Prior, Span, Strata, Survey, Varying,
 };
@@ -138,6 +139,14 @@ fn the_momenta_of_the_types_have_the_mass_that_their_velocities_invert() {
         let variance = check_momenta(&mass, &direction, &mut rng);
         assert!(variance < 0.9, "the patches must count for {}", placed.name);
     }
+}
+
+/// A lone chain has fewer draws in a window than this model has parameters.
+#[test]
+fn one_chain_learns_as_long_a_step_as_four_do() {
+    let posterior = with_types(&on_islands(), 0.4, With { periods: true, ..REGRESSION });
+    let [one, four] = [1, 4].map(|chains| warm_up(&posterior, chains, Seed(67)).unwrap().1[0].step);
+    assert!(one > 0.4 * four, "{one} against {four}");
 }
 
 /// A type's events in a tile follow its own layer and the shared one. They are snapped at the shared
