@@ -93,8 +93,9 @@ parts$`periods-towns` <- function() {
 # none are. Then 60% of all are snapped to their areas, but only 20% of those.
 parts$`periods-planted` <- function() {
   given <- dated_events(dated_files$Chicago)
-  areas <- given$districts
-  homes <- vapply(sf::st_intersects(sf::st_transform(to_sf(given$X), 4326), areas), `[`, 0L, 1)
+  points <- to_sf(given$X)
+  areas <- sf::st_make_valid(sf::st_transform(given$districts, sf::st_crs(points)))
+  homes <- vapply(sf::st_intersects(points, areas), `[`, 0L, 1)
   rates <- tabulate(homes, nrow(areas)) / as.numeric(sf::st_area(areas))
   areas$treated <- as.numeric(rank(-rates) <= 15)
   is_treated <- areas$treated[homes] %in% 1 & event_dates(given$X)$start >= as.POSIXct("2018-07-01")
