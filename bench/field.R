@@ -85,17 +85,9 @@ jobs$types <- function() {
   cbind(table[1:2], of_fit = signif(table$seconds / table$seconds[1], 2))
 }
 
-# What periods cost, in fits of the same events without them, and the memory that they need.
-jobs$periods <- function() {
-  read <- function(...) suppressMessages(read_events(real_data(..1), real_data(..2)))
-  districts <- "afg_districts398.geojson"
-  files <- list(
-    "Afghanistan, 16 years" =
-      list(read("ged_afghanistan_2001_2016.csv", districts), real_data(districts), period = "year"),
-    "Chicago, 36 months" = list(
-      read("chicago_assaults_2017_2019.csv.gz", "chicago_community_areas.geojson"), period = "month"
-    )
-  )
+# What periods cost, in fits of the same events without them, and the memory that they need. Each
+# fit is in a new process, with a seed of its own.
+cost_of_periods <- function(given, period) {
   cost <- function(arguments) {
     job <- function() {
       options(spatmmc.threads = 2)
@@ -104,11 +96,24 @@ jobs$periods <- function() {
     }
     environment(job) <- list2env(list(arguments = arguments), parent = globalenv())
     seconds <- system.time(megabytes <- peak_megabytes(job))[["elapsed"]]
+    stopifnot(length(megabytes) == 1)
     c(seconds = seconds, megabytes = megabytes)
   }
-  static <- sapply(files, function(given) cost(given[names(given) != "period"]))
-  found <- sapply(files, cost)
-  signif(cbind(static = static[1, ], t(found), of_static = found[1, ] / static[1, ]), 3)
+  static <- cost(given)[["seconds"]]
+  found <- cost(c(given, period = period))
+  signif(cbind(static, t(found), of_static = found[["seconds"]] / static), 3)
+}
+
+jobs$years <- function() {
+  districts <- real_data("afg_districts398.geojson")
+  X <- suppressMessages(read_events(real_data("ged_afghanistan_2001_2016.csv"), districts))
+  cost_of_periods(list(X, districts), "year")
+}
+
+jobs$months <- function() {
+  areas <- real_data("chicago_community_areas.geojson")
+  X <- suppressMessages(read_events(real_data("chicago_assaults_2017_2019.csv.gz"), areas))
+  cost_of_periods(list(X), "month")
 }
 
 # The same events, whose hot spots move east, in 12 periods and in 120.

@@ -7,7 +7,8 @@
 //! posterior as it is.
 //!
 //! If the precision is modelled, a stratum multiplies the odds of being snapped by a number of its
-//! own in each tile. Both its factors are then scaled so that this leaves its events in each tile as they were.
+//! own in each tile. Both its factors are then scaled so that this leaves its events there as they
+//! were.
 
 use std::collections::BTreeSet;
 use std::ops::Range;

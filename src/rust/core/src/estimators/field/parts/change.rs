@@ -4,10 +4,10 @@
 //! the next one stays calm, so it has a *local* part too, which is independent from square to
 //! square. In time both are autoregressive, and the local part has some noise that does not last.
 //!
-//! Its contrasts are cosines in time, each with the variance that the autoregression gives it. Their
-//! correlations are left out. That is right on average over all pairs of periods, but the prior then
-//! lets the first and the last differ by too much: by 28% in variance, for 12 periods that are
-//! correlated at 0.7.
+//! Its contrasts are cosines in time, each with the variance that the autoregression gives it.
+//! Their correlations are left out. That is right on average over all pairs of periods, but the
+//! prior then lets the first and the last differ by too much: by 28% in variance, for 12 periods
+//! that are correlated at 0.7.
 
 use std::f64::consts::PI;
 
