@@ -10,8 +10,9 @@ read <- function(lambda, data = NULL, events = X) {
     events, lambda = lambda, data = data, time = dates, period = "month"
   )
   baseline <- problem$baseline
-  corners <- ppp(c(10, 90, 10, 90), c(10, 10, 90, 90), window = X$window)
-  pieces <- nncross(corners, as.ppp(baseline$places, X$window), what = "which")
+  corners <- spatstat.geom::ppp(c(10, 90, 10, 90), c(10, 10, 90, 90), window = X$window)
+  places <- spatstat.geom::as.ppp(baseline$places, X$window)
+  pieces <- spatstat.geom::nncross(corners, places, what = "which")
   risk <- baseline$varying$risk
   sapply(risk$values, function(x) x[baseline$profiles$of_pieces[pieces], 1] / risk$weights[, 2])
 }
