@@ -1,58 +1,82 @@
-#' When each event happened
+#' Read the dates of events
 #'
-#' Reads dates as people store them, and keeps a vague date as the period that it stands for.
-#' [near_repeat()] and [fit_spacetime()] call it on their `time`. Call it yourself to see what they
-#' will use, or to settle an ambiguous spelling.
+#' `event_dates()` finds the dates in a table of events, and reads them in most common formats. It
+#' gives each event a start and an end, so a vague date such as "March 2019" stays a whole month and
+#' is not mistaken for a day. [set_snapping()], [fit_field()], [near_repeat()] and [fit_spacetime()]
+#' call it for you. Call it yourself to check which dates they will use, or to say how an ambiguous
+#' date such as "03/04/2019" should be read. You can give the result to those functions as `time`.
 #'
-#' @section Columns:
-#' Unless you name the `columns`, the first of these that a table has is the starting point:
-#' * `date_start` and `date_end`, as in UCDP GED, or `start_date` and `end_date`. Naming the first
-#'   brings the second with it.
-#' * `iyear`, `imonth` and `iday`, as in the GTD. A 0 is unknown.
-#' * `event_date`, `datetime` or `date`.
-#' * `year`, `month` and `day`; or `month` alone, as in police.uk's "2019-08".
-#' * Another column of dates, with a message. A name like `incident_date` is preferred to one like
-#'   `report_date`. One like `birth_date` or `last_update` is the last resort.
-#' * `year` with `week` or `quarter`, or alone; `time`; or `start` and `end`.
+#' @section Which columns are used:
+#' Unless you name the `columns`, the search starts with the first item in this list that the table
+#' has.
 #'
-#' If another column is more precise and agrees with that one, it is used instead, and a column with
-#' the time of day is added to it. If a more precise column cannot be used, a warning or an error
-#' says why. The dates are then checked against the table's year, month and day, which also settle
-#' an ambiguous spelling and stand in for blank dates. Columns that you name are not checked.
+#' 1. `date_start` and `date_end`, as in UCDP GED, or `start_date` and `end_date`. If you name only
+#'    the start column, the end column is used too.
+#' 2. `iyear`, `imonth` and `iday`, as in the GTD. A month or a day of 0 means that it is unknown.
+#' 3. `event_date`, `datetime` or `date`.
+#' 4. `year`, `month` and `day`; or `month` alone, with values such as police.uk's "2019-08".
+#' 5. Any other column of dates, with a message. A name like `incident_date` is preferred to a name
+#'    like `report_date`. A name like `birth_date` or `last_update` is the last resort.
+#' 6. `year`, alone or with `week` or `quarter`; `time`; or `start` and `end`.
 #'
-#' Three codes widen a date to a period. ACLED's `time_precision` gives its week or month. The GTD's
-#' `approxdate` gives the range that it spells out. GED's `date_prec` gives the longest period that
-#' the code allows, where `date_end` is missing.
+#' If another column has more precise dates that agree with the first choice, the more precise
+#' column is used. If a separate column has the time of day, that time is added to the date. If a
+#' more precise column exists but cannot be used, a warning or an error says why.
 #'
-#' @section Spellings:
-#' Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
-#' "20190325", "2019-W13", "2019-03", "2019 Q1" or "2019", or be an Excel serial such as "43549".
-#' Months are in English. A time of day may follow, with a zone such as "Z", "+01:00", "CET" or
-#' "Europe/Paris". Weeks are ISO weeks, from Monday, unless the column's name has "epi", "MMWR" or
-#' "CDC" in it, which start on Sunday.
+#' The dates are then checked against any columns of the year, month and day. Those columns also
+#' decide how an ambiguous date is read, and fill in dates that are blank. This check is skipped if
+#' you named the `columns`.
 #'
-#' One order of day, month and year must fit the whole column; if two do, the error asks for
-#' `order`. A year of two digits is the latest that is not in the future, and may come first. That
-#' reading is only ruled out, with a message, if it would scatter the dates over many more years.
+#' Three datasets have a column that says how vague a date is. That column widens the date to a
+#' period.
 #'
-#' Numbers are dates if they are like 20190325 or 201903, or if their column is named for a date, a
-#' week, a month or a year. In a column named like `date` or `timestamp`, large numbers are seconds
-#' or milliseconds since 1970. Other numbers are times in a unit of your own.
+#' * ACLED's `time_precision` widens the date to its week or its month.
+#' * The GTD's `approxdate` gives a range of dates in words, and that range is used.
+#' * GED's `date_prec` is used where `date_end` is missing. It gives the longest period that the
+#'   code allows.
 #'
-#' Files often store a period as one of its days. So times that are all at midnight are days. Four
-#' or more dates that all fall on one day of the month, or of the year, are taken for months or
-#' years, with a message; and many events on one day of the week for the weeks that start there.
+#' @section Formats:
+#' **Text.** Dates may look like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th,
+#' 2019", "20190325", "2019-W13", "2019-03", "2019 Q1" or "2019". An Excel serial number such as
+#' "43549" is also read. The names of months must be in English. A time of day may follow the date,
+#' with a time zone such as "Z", "+01:00", "CET" or "Europe/Paris".
 #'
-#' @param x A point pattern whose marks have the dates, such as one from [read_events()]; a data
-#'   frame; or a vector. With no other argument, a pattern from [set_snapping()] gives the dates
-#'   that it carries.
-#' @param columns Character vector: one column; a start and an end; a date and a time of day; a
-#'   year and a week; or a year, a month and a day.
+#' **Weeks.** Weeks are ISO weeks, which start on Monday. If the name of the column contains "epi",
+#' "MMWR" or "CDC", they are epidemiological weeks, which start on Sunday.
+#'
+#' **The order of day, month and year.** One order must fit the whole column. If two orders fit, an
+#' error asks you to give `order`. A two-digit year is read as the latest such year that is not in
+#' the future. A two-digit year may also come first, as in "19/03/25". That reading is ruled out,
+#' with a message, only if it would scatter the dates over many more years than another reading.
+#'
+#' **Numbers.** Numbers are read as dates if they look like 20190325 or 201903, or if the name of
+#' their column refers to a date, a week, a month or a year. In a column with a name like `date` or
+#' `timestamp`, large numbers are read as seconds or milliseconds since 1970. Any other numbers are
+#' kept as they are, as times in a unit of your own.
+#'
+#' **Periods that are stored as one day.** Files often store a month as its first day, or a day as
+#' its midnight. Three rules undo this.
+#'
+#' * If all the times are at midnight, they are read as whole days.
+#' * If there are four or more dates and all fall on the same day of the month, they are read as
+#'   months. If all fall on the same day of the year, they are read as years. A message says so.
+#' * If there are many events and all fall on the same day of the week, each date is read as the
+#'   week that starts on that day.
+#'
+#' @param x A point pattern (`ppp`) with dates among its columns, such as the result of
+#'   [read_events()]; a data frame; or a vector of dates. If `x` is from [set_snapping()] and you
+#'   give no other argument, the result is the dates that are stored with `x`.
+#' @param columns Character vector: the names of the columns to use. Give one column of dates; a
+#'   start and an end; a date and a time of day; a year and a week; or a year, a month and a day.
 #' @param ... Must be empty.
-#' @param order String: `"dmy"`, `"mdy"` or `"ymd"`.
-#' @param tz String: the zone of times of day that name none. The computer's zone plays no part.
-#' @return A data frame with the `start` and the `end` of each event's period. They are its first
-#'   and last days, as `Date`; or date-times; or numbers. They are `NA` where the date is blank.
+#' @param order String: the order of day, month and year in the dates, as `"dmy"`, `"mdy"` or
+#'   `"ymd"`. By default it is worked out from the dates.
+#' @param tz String: the time zone to assume for times of day that do not state one. The computer's
+#'   own time zone is never used.
+#' @return A data frame with a row for each event. Its columns `start` and `end` give the period in
+#'   which the event happened. For dates, they are the first and the last day of the period, of
+#'   class `Date`, and are equal if the day is known. They are date-times if the data have times of
+#'   day, and numbers if the times are plain numbers. Both are `NA` if the date is blank.
 #' @examples
 #' event_dates(c("25/03/2019", "01/04/2019"))
 #' event_dates(c("03/04/2019", "01/04/2019"), order = "mdy")

@@ -1,24 +1,44 @@
-#' Describe the duplicates of a pattern
+#' Count the events that share a location
 #'
-#' Counts duplicates in both of the usual ways. A pile of five events at one location is five
-#' *events involved*, and four *extra copies*: those that deleting would remove. Marks are ignored
-#' in deciding what is a duplicate.
+#' `describe_duplicates()` says how many events have exactly the same coordinates as another event.
+#' Use it as a first check on a new file. Many duplicates usually mean that events were snapped to
+#' district centres or towns; see [set_snapping()]. Only the coordinates decide what is a duplicate,
+#' and the other columns are ignored.
 #'
-#' Data that were snapped and then jittered have no exact duplicate, but bias a fit all the same.
-#' They show as *near-duplicates*: distinct locations that are very close together. Among uniform
-#' locations of density \eqn{\rho}{rho}, the share with another within \eqn{d} would be
+#' The events at one location are called a *pile*. Duplicates are commonly counted in two ways, and
+#' the result gives both. A pile of five events counts as five *events involved*. It also counts as
+#' four *extra copies*, which are the events that deleting the duplicates would remove.
+#'
+#' Events that were snapped and then jittered (moved by a small random amount) have no exact
+#' duplicates, but they still bias a fit. Such events show up as *near-duplicates*: distinct
+#' locations that are very close together. The result compares the share of near-duplicates with the
+#' share that chance would give. If locations are uniformly random, with \eqn{\rho}{rho} locations
+#' per unit of area, the share that have another location within a distance \eqn{d} is
 #' \deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 #'
 #' @inheritParams k_function
+#' @param X The events: a point pattern (`ppp`), such as the result of [read_events()], or `sf`
+#'   points.
 #' @param ... Must be empty.
-#' @param by The name of a column of the marks, or a vector with a value for each event, by which to
-#'   break the counts down. The default is the precision code of GED, the GTD or ACLED.
-#' @param near A number: the distance within which locations are near-duplicates. The default is
-#'   that within which 1% of as many uniform locations would have a neighbour.
-#' @return A list that prints, and plots as a map with symbols sized by multiplicity. It has the
-#'   counts `events`, `locations`, `extra_copies`, `events_involved` and `largest_pile`; the data
-#'   frames `multiplicities` and `by`; and `near`, with the `distance`, the `events` that have
-#'   another location within it, and the share `expected` to.
+#' @param by A string that names a column of the events, or a vector with a value for each event.
+#'   The counts are broken down by its values. The default is the precision code of GED, the GTD or
+#'   ACLED, if the events have one.
+#' @param near A number: the distance within which two locations count as near-duplicates. The
+#'   default is the distance within which 1% of the locations would have a neighbour, if they were
+#'   uniformly random.
+#' @return A list that prints as a summary. `plot()` draws it as a map, with larger symbols for
+#'   larger piles. Its elements are:
+#'   * `events`, `locations`: the number of events, and of distinct locations.
+#'   * `events_involved`: the number of events that share their location with another event.
+#'   * `extra_copies`: the number of events minus the number of locations.
+#'   * `largest_pile`: the largest number of events at one location.
+#'   * `multiplicities`: a data frame with a row for each size of pile. `multiplicity` is that size,
+#'     `locations` is how many piles have it, and `events` is how many events they hold.
+#'   * `by`: a data frame with a row for each value of `by`, or `NULL`. It has the group's `events`,
+#'     `locations` and `events_involved`. `share_involved` is `events_involved` divided by `events`.
+#'   * `near`: a list about near-duplicates. `distance` is the distance that was used, and `events`
+#'     is how many events have another location within it. `expected` is the share of locations for
+#'     which chance would give that.
 #' @inherit spatmmc-package references
 #' @examples
 #' duplicates <- describe_duplicates(spatstat.data::chorley)

@@ -1,6 +1,6 @@
 #' @rdname describe_duplicates
 #' @param x The result of `describe_duplicates()`.
-#' @param main String: the title.
+#' @param main String: the title of the plot.
 #' @export
 plot.spatmmc_duplicates <- function(x, ..., main = NULL) {
   warn_of_dots(...)

@@ -1,24 +1,32 @@
 #' Delete, jitter or redistribute duplicates
 #'
-#' The three usual remedies, which the paper calls methods I, II and III. Each biases a fit, as
-#' [compare_methods()] shows; [mmc()] needs none of them. Events are duplicates when their
-#' coordinates are equal, whatever their marks.
+#' These functions apply the three usual remedies for duplicates, which are events that have the
+#' same coordinates as another event. Each remedy biases the estimates of clustering, as
+#' [compare_methods()] shows. Use them for comparison, or to repeat an analysis that used them. The
+#' methods of this package, such as [fit_field()], [fit_snapped()] and [mmc()], need none of them.
 #'
-#' * `delete_duplicates()` keeps the first event at each location.
-#' * `jitter_duplicates()` moves \eqn{(x, y)} to \eqn{(x + U, y + V)}, with \eqn{U} and \eqn{V}
-#'   independent and uniform from `-radius` to `radius`. It draws again if the event would leave the
-#'   window.
-#' * `redistribute_duplicates()` draws a uniform place in the part of the event's cell that is in
-#'   the window. An event in no cell stays, with a warning.
+#' Chen, Jun and Cook (2024) call the three remedies methods I, II and III.
+#'
+#' * `delete_duplicates()` keeps only the first event at each location.
+#' * `jitter_duplicates()` moves each duplicate by a small random amount. It adds independent shifts
+#'   to x and to y, each uniform between `-radius` and `radius`. If the event would leave the
+#'   window, the shifts are drawn again.
+#' * `redistribute_duplicates()` moves each duplicate to a uniformly random location in its cell,
+#'   such as its district. Only the part of the cell inside the window is used. An event that is in
+#'   no cell stays where it is, with a warning.
+#'
+#' Only the coordinates decide what is a duplicate. The other columns (the marks) are ignored.
 #'
 #' @inheritParams snap_points
-#' @param partition The cells, in any form that [delta_thirds()] takes. The default is the finest
-#'   that [set_snapping()] stored with `X`.
-#' @param radius A number: the largest shift of a coordinate.
+#' @param partition The cells within which events are moved: `sf` polygons, a number for the side of
+#'   a square, or any other form that [delta_thirds()] takes. The default is the finest cells that
+#'   [set_snapping()] stored with `X`.
+#' @param radius A number: the largest shift of each coordinate, in the unit of the coordinates.
 #' @param ... Must be empty.
-#' @param keep_first Logical: whether the first event at each location stays. By default every
-#'   event that shares its location moves.
-#' @return A `ppp` with the marks of `X`. Jittering and redistributing keep every event, in order.
+#' @param keep_first Logical: whether the first event at each location stays where it is. By
+#'   default, every event that shares its location is moved.
+#' @return A point pattern (`ppp`) with the marks of `X`. Jittering and redistributing keep all the
+#'   events, in their original order.
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- spatstat.data::chorley

@@ -59,8 +59,9 @@ explain_check <- function(x) {
 }
 
 #' @rdname goodness_of_fit
-#' @param type Character vector, for a check of districts: the `"map"` of the residuals, their
-#'   `"quantiles"` against the normal distribution's, or both. `autoplot()` draws one.
+#' @param type Character vector: what to draw for the result of `method = "districts"`. `"map"`
+#'   draws a map of the residuals, and `"quantiles"` draws their normal Q-Q plot. `plot()` draws
+#'   both by default, and `autoplot()` draws one at a time.
 #' @export
 plot.spatmmc_check <- function(x, type = c("map", "quantiles"), ...) {
   check_dots_empty(...)

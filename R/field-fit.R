@@ -1,116 +1,191 @@
 #' Map the risk behind snapped events
 #'
-#' Estimates where events are likely, and how sure that is, when some or all of them are known only
-#' to a district. It takes events, or polygons or points with counts, and needs no bandwidth.
-#' [predict.spatmmc_field()] gives the maps and the expected counts in any polygons, and
-#' [impute_locations()] plausible true places. `vignette("field")` has an example and its accuracy.
-#' For the effects of covariates, see [spatmmc_regression]. For cases against controls, or several
-#' types of event, see [spatmmc_types]. For change over time and forecasts, see [spatmmc_periods].
+#' @description
+#' `fit_field()` maps where events are likely, and says how certain the map is. It fits a Bayesian
+#' Poisson regression with a spatial random effect, which is known as a log-Gaussian Cox process.
+#' Use it when some or all of the events are *snapped*: recorded at the centre of a district or at
+#' the nearest town, and not where they happened. It also takes exact events, and counts in
+#' polygons. There is no bandwidth to choose.
 #'
-#' The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
-#' pixels: a log-Gaussian Cox process. That effect, the *field*, has several parts, which are
-#' listed below. The fit is Bayesian.
+#' ```r
+#' X <- set_snapping(read_events("events.csv", window = districts), districts)
+#' fit <- fit_field(X, lambda = ~ offset(log(population)))
+#' plot(fit)                # the relative risk per head
+#' summary(fit)             # the parameters, with credible intervals
+#' predict(fit, districts)  # each district's expected count and relative risk
+#' ```
 #'
-#' An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-#' the log of the cell's summed intensity. So does one at a named place, whose cell is its catchment
-#' ([near_places()]). The posterior is sampled by Hamiltonian Monte Carlo, so use `set.seed()` to
-#' repeat a fit. Time follows the number of pixels, not of events.
+#' This page describes the model and its inputs. Other pages describe what to do with it:
 #'
-#' `sigma2` is set by the empty areas as much as by the hot spots. On real data it is often well
-#' above that of [fit_snapped()], whose pairs come mostly from the hot spots.
+#' * [spatmmc_regression]: the effects of covariates, and a regression table.
+#' * [spatmmc_types]: cases against controls, or one type of event against another.
+#' * [spatmmc_periods]: change over time, and forecasts.
+#' * [predict.spatmmc_field()]: maps, and expected counts in any polygons.
+#' * [spatmmc_field]: `summary()`, `plot()` and the other methods.
+#' * `vignette("field")`: an example on real data, and the measured accuracy.
+#'
+#' @details
+#' The study region, or *window*, is divided into small square pixels. The model describes the
+#' *intensity* in each pixel, which is the expected number of events per unit of area. The log of
+#' the intensity is the sum of two things. The *baseline* is the intercept, with any covariates and
+#' offset in `lambda`. The *field* is a random effect that takes similar values in nearby pixels.
+#' The field has several parts, which the section "Parts of the field" lists.
+#'
+#' An event with an exact location counts in its own pixel. A snapped event may have happened
+#' anywhere in its *cell*, such as its district, so its contribution to the likelihood is the
+#' intensity summed over that cell. For an event that was recorded at a town, the cell is the town's
+#' catchment; see [near_places()]. Estimating a fine map from coarse locations in this way is known
+#' as disaggregation, or change of support.
+#'
+#' The posterior is sampled by Hamiltonian Monte Carlo, a form of MCMC. The result is therefore
+#' random, so call `set.seed()` first if you want to repeat a fit exactly. The running time depends
+#' on the number of pixels, and not on the number of events. For a quicker fit, raise `eps`.
 #'
 #' @section Population and covariates:
-#' With `lambda = ~ offset(log(population))`, relative risks are per head. A name in the formula is
-#' looked for in `data`; then among the columns of the polygons that are `X` or `partition`; and
-#' then where the formula was written. All the columns must be of one set of polygons.
+#' Give the population at risk as an offset. With `lambda = ~ offset(log(population))`, the relative
+#' risks are per head. Without an offset, they are per unit of area. This also holds for counts in
+#' polygons, unlike in `glm()`: a polygon that is twice as large is expected to have twice the
+#' count.
 #'
-#' * From polygons, an offset is each one's *total*, as in `glm()`, and is spread evenly over it.
-#' * From points, such as the centres of census blocks, it is each one's total too. It is spread
-#'   over the area that is nearest to that point, where the point's other columns also hold.
-#' * From a grid, an offset is a density, whose unit does not matter.
-#' * Where an offset is zero, it is taken as 1% of its mean over the window, with a message. Events
-#'   happen where nobody lives, but their relative risk there is arbitrary.
-#' * Where a covariate is `NA`, its nearest value is used, with a warning.
-#' * A usual code for no data, such as -9999 or -3.4e38, is taken as `NA` if it is far from all
-#'   other values, with a warning.
-#' * Text such as "12 500" is read as a number where the formula needs one, with a message. A
-#'   withheld count such as "<5" is an error, since only you can say what to put in its place.
+#' A variable in the formula is looked for in three places, in this order:
 #'
-#' Without an offset, rates are per unit of area. So unlike in `glm()`, area is the implicit offset
-#' of counts in polygons: a polygon twice as large is expected to have twice the count.
+#' 1. in `data`;
+#' 2. among the columns of the polygons that were given to [set_snapping()], or as `partition` or
+#'    `X`;
+#' 3. in the environment where the formula was written.
 #'
-#' A covariate that is as smooth as the field competes with it, and so gets a wide interval.
+#' All the columns that a formula uses must come from one set of polygons. If you add a column to
+#' the districts after calling `set_snapping()`, give the districts again, as `data`.
 #'
-#' @section Counts:
-#' `X` can be an `sf` layer with a column of counts.
+#' What an offset means depends on its source.
 #'
-#' * The events of a **polygon** may be anywhere in it. Polygons whose count is `NA` are left out,
-#'   with a warning.
-#' * **Points,** such as villages, need `counts` and a `window`. If some have a count of 0, or the
-#'   formula uses their columns, they are taken as the full list of places for [near_places()].
-#'   Otherwise they are read like any other events that share places.
-#' * A layer may have **both,** where some areas report places and others only totals. Its `window`
-#'   is by default the polygons, or the convex hull of the layer if some points are outside them.
-#'   The covariates of such a point hold for the area that is nearest to it and in no polygon.
+#' * In a column of **polygons**, the offset is each polygon's *total*, as in `glm()`. The total is
+#'   spread evenly over the polygon.
+#' * In a column of **points**, such as the centres of census blocks, the offset is each point's
+#'   total. The total is spread over the area that is nearer to that point than to any other. The
+#'   point's other columns apply to the same area.
+#' * In a **grid** (a raster), the offset is a density, such as people per square km. Its unit does
+#'   not matter.
 #'
-#' Counts must be of separate events. A weight, such as the deaths in each attack, would pass one
-#' massacre off as hundreds of events. So `weights` is refused, and so are the columns in which the
-#' conflict datasets give such tolls.
+#' Awkward values are handled as follows.
+#'
+#' * Where the population or other exposure in an offset is zero, it is replaced by 1% of its mean
+#'   over the window, with a message. Events do happen where nobody lives, but the relative risk in
+#'   such places is arbitrary.
+#' * Where a covariate is `NA`, the nearest known value is used, with a warning.
+#' * A common code for missing data, such as -9999 or -3.4e38, is treated as `NA` if it is far from
+#'   all the other values, with a warning.
+#' * Where the formula needs a number, text such as "12 500" is read as a number, with a message. A
+#'   withheld count such as "<5" is an error, because only you can decide what should replace it.
+#'
+#' A covariate that varies as smoothly as the field is hard to tell apart from the field, so its
+#' slope gets a wide interval. This is known as spatial confounding; see [spatmmc_regression].
+#'
+#' @section Counts in polygons or at points:
+#' In place of single events, `X` can be an `sf` layer with a column of counts. Such a layer needs
+#' no call to `set_snapping()`.
+#'
+#' ```r
+#' fit_field(counties, lambda = cases ~ poverty + offset(log(population)))
+#' ```
+#'
+#' * **Polygons.** The events of a polygon may have happened anywhere in it. Polygons whose count is
+#'   `NA` are left out, with a warning.
+#' * **Points,** such as villages. You must name the column of counts, and give a `window`. If some
+#'   points have a count of 0, or if the formula uses their columns, the points are taken to be the
+#'   full list of places at which an event could have been recorded; see [near_places()]. Otherwise
+#'   the counts are treated like any other events that share locations.
+#' * **Polygons and points in one layer.** This suits data in which some areas report places and
+#'   other areas report only totals. The default `window` is the union of the polygons, or the
+#'   convex hull of the layer if some points lie outside the polygons. A point's covariates apply to
+#'   the area that is nearest to the point and is not in any polygon.
+#'
+#' The counts must be of separate events. A weight, such as the number of deaths in each attack,
+#' would make one massacre look like hundreds of independent events. For that reason a `weights`
+#' argument is refused. So are the columns in which the conflict datasets give their casualties,
+#' such as `best`, `fatalities` and `nkill`.
 #'
 #' @section Warnings:
-#' `fit$diagnosis` is `"sound"`, or the first of these that applies, which also ends the class of
-#' the warning.
+#' The fit checks itself, and warns if its estimates are doubtful. `fit$diagnosis` is `"sound"` if
+#' there is no doubt, and is otherwise the first of the problems below that applies. The warning has
+#' the matching class, such as `spatmmc_warning_unresolved`.
 #' \describe{
-#'   \item{`not_converged`}{For `phi`, `sigma2`, `type_variance`, `change_variance` or a
-#'     coefficient, the rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective
-#'     sample size is under 100 (or under `ess`, if that is less). These are the diagnostics of
-#'     Vehtari et al. (2021), as in the posterior package.}
-#'   \item{`no_clustering`}{The data do not show that `sigma2` is above 0; or it is probably below
-#'     0.3, and they have not narrowed `phi`. The map may still have broad hot spots.}
-#'   \item{`unresolved`}{`phi` is below the side of a pixel; or below three, if there is a nugget.
-#'     Other pixels would give another `phi`. The map still holds at this size.}
-#'   \item{`prior`}{The data have taken less than half off the prior's variance of `log(phi)`.}
-#'   \item{`divergent`}{More than 1% of the sampler's transitions diverged, even with smaller steps,
-#'     so the intervals may be too narrow. Narrow the `priors`, or leave out a part of the field.}
+#'   \item{`not_converged`}{The MCMC chains have not run for long enough. Raise `max_iter`, or raise
+#'     `eps` for a quicker fit. The check covers `phi`, `sigma2`, `type_variance`, `change_variance`
+#'     and the coefficients. It fails if a rank-normalised R-hat is 1.05 or more, or if a bulk or
+#'     tail effective sample size is under 100 (or under `ess`, if you set that lower). These are
+#'     the diagnostics of Vehtari et al. (2021), which the posterior package also uses.}
+#'   \item{`no_clustering`}{The data show no clear clusters, so `phi` and `sigma2` rest mostly on
+#'     their priors. The map is still valid, and may have broad hot spots. This applies if the data
+#'     do not show that `sigma2` is above 0. It also applies if the estimate of `sigma2` is below
+#'     0.3 and the data say little about `phi`.}
+#'   \item{`unresolved`}{The clusters are too small for the pixels, so pixels of another size would
+#'     give another `phi` and `sigma2`. The map is still valid at its own resolution. To measure
+#'     `phi`, lower `eps` or fit a smaller window. This applies if `phi` is less than the side of
+#'     one pixel, or of three pixels if the field has a nugget.}
+#'   \item{`prior`}{The data say little about `phi`, so its estimate rests mostly on its prior. This
+#'     applies if the posterior variance of `log(phi)` is more than half of its prior variance.}
+#'   \item{`divergent`}{The sampler may have missed part of the posterior, so the intervals may be
+#'     too narrow. Give narrower `priors`, or leave out a part of the field. This applies if more
+#'     than 1% of the sampler's transitions diverged, even after it reduced its step size.}
 #' }
 #'
 #' @inheritParams fit_snapped
-#' @param X The events, as in [fit_snapped()]; or an `sf` layer with a column of counts.
-#' @param lambda What the field varies about. `NULL` is a constant. A formula such as
-#'   `~ elev + offset(log(population))` has its slopes estimated, and may have smooths such as
-#'   `s(elev)`. An image, a grid or a function of x and y is an offset, whose level does not matter.
-#'   A `ppp` is a sample of controls.
-#' @param by String: the column of the marks that has each event's type. It can also be a vector of
-#'   the types.
-#' @param period The length of the periods that each get a map: `"day"`, `"week"`, `"month"`,
-#'   `"quarter"`, `"year"` or a number of days; or a vector of the breaks between them.
-#' @param time The dates for those periods: the name of a column, or a vector. By default they are
-#'   found by [event_dates()].
-#' @param data The covariates: a named list of images, grids and functions of x and y; a grid with
-#'   named layers; or `sf` polygons or points, or a file of them. With periods they may vary in
-#'   time; see [spatmmc_periods].
-#' @param counts String: the column of the layer `X` that has the counts. It can also be the left
-#'   side of the formula. For polygons it need not be named if it is `count`, `counts`, `n`,
-#'   `events` or `cases`. Polygons can have several, one for each type.
-#' @param precision A formula for the chance that an event is snapped, such as `~ distance`. The
-#'   default has the terms of `lambda`. `~ 1` takes that chance as constant within each cell.
-#' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be; see [set_snapping()]. Around piles of events, the discs are cut where
-#'   they meet.
-#' @param eps A number: the side of a pixel, in the unit of the pattern. That is km for events from
-#'   [read_events()] and for polygons in degrees; other polygons with counts keep their own unit,
-#'   which is often the metre. The default puts about seven pixels in the window for each event, and
-#'   from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
-#'   to be a multiple of it, and so should yours. With the default, maps have pixels half as wide if
-#'   exact events crowd into a few of them; see [predict.spatmmc_field()].
-#' @param long Logical: whether the field has a long scale.
-#' @param nugget Logical: whether it has a nugget. By default it has if at least 2% of the events
-#'   repeat a place that is known to within a pixel.
-#' @param priors A named list, of two numbers for each parameter that is to have another prior.
-#' @param chains A whole number: the chains, which share the threads.
-#' @param ess,max_iter Whole numbers. The chains stop when they agree and have this effective sample
-#'   size, both in the bulk and in the tails, or after this many iterations each.
-#' @return A fit of class `spatmmc_field`; see [spatmmc_field] for its methods.
+#' @param X The events: usually the result of [set_snapping()], but also any other point pattern
+#'   (`ppp`) or `sf` points. It can also be an `sf` layer with a column of counts.
+#' @param lambda The baseline, which is the part of the intensity that you can explain. One of:
+#'   * `NULL`, for a constant;
+#'   * a formula, as in `glm()`, such as `~ elev + offset(log(population))`. It may have smooth
+#'     terms, such as `s(elev)`;
+#'   * an image (`im`), a grid from terra or stars, or a function of `x` and `y`. The baseline is
+#'     then proportional to it, as with an offset;
+#'   * a point pattern (`ppp`) of controls; see [spatmmc_types].
+#' @param by String: the name of the column that holds each event's type. It can also be a vector
+#'   with a type for each event. See [spatmmc_types].
+#' @param period The periods of time that each get a map. Give a string (`"day"`, `"week"`,
+#'   `"month"`, `"quarter"` or `"year"`), a number of days, or a vector of the breaks between
+#'   periods. See [spatmmc_periods].
+#' @param time The dates of the events, for a fit with periods: a string that names their column, or
+#'   a vector with a date for each event. By default they are the dates that [set_snapping()] stored
+#'   or that [event_dates()] finds.
+#' @param data The covariates that the formulas name. Give `sf` polygons or points, or the path of a
+#'   file of them; a grid with named layers; or a named list of images, grids and functions of `x`
+#'   and `y`. In a fit with periods, covariates may vary in time; see [spatmmc_periods].
+#' @param counts String: the column of counts, if `X` is an `sf` layer with counts. You can instead
+#'   name the column on the left side of the formula. In polygons, a column called `count`,
+#'   `counts`, `n`, `events` or `cases` is found without being named. For polygons with several
+#'   types of event, give a character vector with a column for each type.
+#' @param precision A one-sided formula, such as `~ distance`, for the probability that an event is
+#'   snapped. By default it has the covariates of `lambda`. `~ 1` assumes that the probability is
+#'   constant within each cell. See [spatmmc_regression].
+#' @param radius A number, or a vector of numbers named by class: how far an event may be from its
+#'   recorded place, if the event was not snapped to a cell. See [set_snapping()]. If many of these
+#'   events share locations, the discs of this radius are trimmed so that they do not overlap.
+#' @param eps A number: the side of a pixel, in the unit of the coordinates. The unit is km for
+#'   events from [read_events()] and for polygons in degrees. Other polygons with counts keep their
+#'   own unit, which is often the metre.
+#'
+#'   The default gives about seven pixels for each event, and from about 1,600 to 30,000 pixels in
+#'   all. If the events were snapped to squares, the default either divides the squares' side or is
+#'   a multiple of it. Choose your own value in the same way. With the default, the maps may be
+#'   drawn on pixels half as wide, if exact events crowd into a few pixels; see
+#'   [predict.spatmmc_field()].
+#' @param long Logical: whether the field has a *long scale*, a very smooth part that takes up broad
+#'   regional trends.
+#' @param nugget Logical: whether the field has a *nugget*, a part that is independent from pixel to
+#'   pixel and takes up repeated events at one address. By default the field has a nugget if at
+#'   least 2% of the events repeat a location that is known to within a pixel.
+#' @param priors A named list, to replace default priors. Each element is named after a parameter,
+#'   and has two numbers: the prior's median, and the standard deviation of its logarithm.
+#' @param chains A whole number: how many MCMC chains to run. They run in parallel, on the available
+#'   threads.
+#' @param ess A whole number: the effective sample size to aim for. Sampling stops once the chains
+#'   agree and have reached this size, both in the bulk and in the tails of the posterior.
+#' @param max_iter A whole number: the most iterations that each chain may run.
+#' @return A fitted model of class `spatmmc_field`. [spatmmc_field] describes how to summarise and
+#'   plot it, and [predict.spatmmc_field()] how to get maps and counts from it.
+#' @seealso [cross_validate()] to compare fits, [goodness_of_fit()] to check a fit, and
+#'   [impute_locations()] to draw plausible true locations for the snapped events.
 #' @references Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox
 #'   processes. *Scandinavian Journal of Statistics* 25, 451-482.
 #'
@@ -118,8 +193,11 @@
 #'   Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
 #'   MCMC. *Bayesian Analysis* 16, 667-718.
 #' @examples
+#' # Trees, of which 60% are moved to the centres of squares of side 50 m.
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
+#' X <- set_snapping(X, partition = 50)
+#' # Large pixels and short chains keep the example quick.
+#' fit <- fit_field(X, eps = 20, chains = 2, ess = 60)
 #' summary(fit)
 #' plot(fit)
 #' @examplesIf requireNamespace("sf", quietly = TRUE)

@@ -1,27 +1,65 @@
-#' Methods for a fitted field
+#' Summarise and plot a fitted field
 #'
-#' The estimates are posterior medians, and the intervals are central credible ones. A fit is a
-#' plain list, which `saveRDS()` stores whole. `update()` refits it, as in [spatmmc_fit]. See
-#' [predict.spatmmc_field()] for its maps, and [simulate.spatmmc_field()] and [goodness_of_fit()].
+#' @description
+#' These methods report the results of [fit_field()]. The fit is Bayesian: the estimates are
+#' posterior medians, and the intervals are central (equal-tailed) credible intervals.
+#'
+#' ```r
+#' summary(fit)             # all the parameters, and what they mean in words
+#' confint(fit)             # the range (phi) and the variance (sigma2) of the hot spots
+#' confint(fit, "trend")    # the regression coefficients
+#' plot(fit)                # the map of the relative risk
+#' plot(fit, "exceedance")  # the probability that the relative risk is above 2
+#' plot(fit, "effects")     # the effect of each covariate
+#' ```
+#'
+#' Unlike for a `glm()`, `coef()` and `confint()` give `phi` and `sigma2` by default. Ask for
+#' `"trend"` to get the regression coefficients. The page of [fit_field()] defines each parameter,
+#' and `vignette("methods")` says which `phi` and `sigma2` to report.
+#'
+#' A fit is a plain list, so `saveRDS()` stores all of it. `update()` refits it with other
+#' arguments, as described in [spatmmc_fit].
 #'
 #' @param x,object A fit from [fit_field()].
-#' @param which String: `"clustering"` for `phi` and `sigma2`; `"trend"` for the coefficients of
-#'   `lambda` given the field; `"precision"` for those of the log odds that an event is snapped; or
-#'   `"all"` that were sampled. `"marginal"` gives the coefficients of `lambda` without the field;
-#'   see [spatmmc_regression]. The intercept makes the trend alone predict the number of events.
-#' @param parm Names or numbers among `coef(fit, "all")`, or a value of `which`.
-#' @param level A number: the probability of an interval.
-#' @param ... For `update()`, the arguments to change. Otherwise it must be empty.
+#' @param which String: the group of parameters. One of:
+#'   * `"clustering"`: `phi` and `sigma2`.
+#'   * `"trend"`: the coefficients of `lambda`, given the field (the spatial random effect). The
+#'     intercept is set so that the covariates and the offset alone predict the observed number of
+#'     events.
+#'   * `"marginal"`: the coefficients of `lambda` without the field. [spatmmc_regression] explains
+#'     the two kinds of coefficient.
+#'   * `"precision"`: the coefficients of the log odds that an event is snapped.
+#'   * `"all"`: every parameter that was sampled, which leaves out the marginal coefficients.
+#' @param parm A character or numeric vector: the names or the positions of parameters in
+#'   `coef(fit, "all")`. It can also be one of the groups that `which` takes.
+#' @param level A number between 0 and 1: the probability of the intervals.
+#' @param ... Must be empty.
 #' @inheritParams spatmmc_fit
 #' @inheritParams spatmmc_tidiers
-#' @return `coef()` gives a named vector, and `confint()` and `vcov()` matrices. `summary()` gives a
-#'   list whose matrix `coefficients` also has each parameter's R-hat, and its bulk and tail
-#'   effective sample sizes. If there are slopes, its matrix `marginal` has the marginal ones.
+#' @return `coef()` gives a named vector of posterior medians. `confint()` gives a matrix with the
+#'   two ends of each credible interval, and `vcov()` gives the posterior covariance matrix.
+#'   `plot()` returns the fit, invisibly.
 #'
-#'   `as.data.frame()` gives the posterior draws of the parameters, with their `.chain` and
-#'   `.iteration`. `posterior::as_draws()` gives them to the posterior and bayesplot packages, and
-#'   `predict(fit, type = "draws")` gives the draws of the map.
-#' @seealso [spatmmc_methods], for all the methods.
+#'   `summary()` gives a list that prints as a report. Its matrix `coefficients` has a row for each
+#'   parameter, and these columns:
+#'   * `Estimate`: the posterior median.
+#'   * `Std. Error`: the posterior standard deviation.
+#'   * Two columns with the ends of the credible interval.
+#'   * `R-hat`: how well the MCMC chains agree. It should be below 1.05.
+#'   * `ESS`, `Tail ESS`: the effective sample sizes in the bulk and in the tails of the posterior.
+#'     Each is the number of independent draws that the chains are worth, and should be at
+#'     least 100.
+#'
+#'   If the fit has slopes, the summary's matrix `marginal` has the marginal coefficients. If the
+#'   types of event have their own slopes, its matrix `types` has those slopes.
+#'
+#'   `as.data.frame()` gives the posterior draws, with a row for each draw and a column for each
+#'   parameter. The columns `.chain` and `.iteration` say where each draw came from.
+#'   `posterior::as_draws()` converts the draws for the posterior and bayesplot packages. For draws
+#'   of the map, use `predict(fit, type = "draws")`.
+#' @seealso [predict.spatmmc_field()] for maps and counts as data, [simulate.spatmmc_field()] for
+#'   new patterns, [goodness_of_fit()] to check the fit, and [spatmmc_methods] for a list of all the
+#'   methods.
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' confint(fit)

@@ -1,21 +1,37 @@
 #' @section Parts of the field:
+#' The field is a sum of parts that act over different distances. Each part has a variance, on the
+#' scale of the log risk, which says how strong the part is. Most parts also have a range, which
+#' says how far the part reaches. `summary()` lists the parameters under these names.
 #'
-#' | part | its variance | how far it reaches |
-#' |---|---|---|
-#' | clusters | `sigma2` | `phi`, over which their correlation falls to 37% |
-#' | a long scale, in place of a trend | `long_variance` | `long_range`, likewise |
-#' | a nugget, for piles at exact places | `nugget` | one pixel |
-#' | each type's own field, if there are types | `type_variance` | `type_range`, like `phi` |
-#' | a changing field, if there are periods | `change_variance` | `change_range`, like `phi` |
-#' | their local change and noise | `change_local`, `change_noise` | one small square |
+#' | part | when the field has it | variance | range |
+#' |---|---|---|---|
+#' | clusters, or hot spots | always | `sigma2` | `phi` |
+#' | long scale, for broad trends | unless `long = FALSE` | `long_variance` | `long_range` |
+#' | nugget, for repeats at one address | see `nugget` | `nugget` | one pixel |
+#' | each type's own field | with types | `type_variance` | `type_range` |
+#' | changing field | with periods | `change_variance` | `change_range` |
+#' | local change | with periods | `change_local` | one small square |
+#' | noise in time | with periods | `change_noise` | one small square |
+#'
+#' `phi` is the distance over which the correlation of the clusters falls to 37%: at a distance `r`,
+#' the correlation is `exp(-r / phi)`. The other ranges are read in the same way. [spatmmc_types]
+#' and [spatmmc_periods] describe the last four parts.
+#'
+#' This `sigma2` is set as much by the empty areas as by the hot spots. On real data it is often
+#' well above the `sigma2` of [fit_snapped()], which rests on close pairs of events and so mostly on
+#' the hot spots. `vignette("methods")` says which `phi` and `sigma2` to report.
 #'
 #' @section Priors:
-#' Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
-#' `priors = list(phi = c(10, 0.5))`. `summary()` prints those in use. By default `phi` is about the
-#' mean spacing of the events. `long_range` is held near a quarter of the window's width, since real
-#' events cluster at every scale, and it would otherwise trade places with `phi`. A slope's prior is
-#' normal, with a standard deviation of 5 for a standardised covariate, or of 2.5 in the model of
-#' the precision.
+#' Every variance and every range has a log-normal prior. `summary()` prints the central 95% of each
+#' prior beside the estimate. To change a prior, give its median and the standard deviation of its
+#' logarithm, as in `priors = list(phi = c(10, 0.5))`.
+#'
+#' By default, the prior of `phi` is centred on about the mean spacing of the events. The prior of
+#' `long_range` holds it near a quarter of the window's width. Real events cluster at every scale,
+#' so without that firm prior the long scale and the clusters could swap roles.
+#'
+#' Each slope has a normal prior. For a standardised covariate, the prior's standard deviation is 5
+#' in `lambda` and 2.5 in `precision`.
 #'
 #' @name fit_field
 #' @rdname fit_field

@@ -1,37 +1,48 @@
 #' @rdname spatmmc_field
-#' @param type String: what `plot()` maps. It is the `"relative_risk"`; the `"mean"` intensity; the
-#'   `"uncertainty"`, as the ratio of the ends of its 90% interval; or the [exceedance()] of
-#'   `threshold`. `"effects"` draws the effect of each covariate instead, with its 95% limits.
-#'   `"course"` draws the expected count in each period; see the section on it below.
-#' @param threshold A number: a relative risk.
-#' @param main String: the title.
-#' @param group,versus Character vectors, for a fit with types: those that each get a panel, and
-#'   those to divide them by; see [spatmmc_types]. All panels share one scale of colours.
-#'   `group = NA` draws one map of all types together.
-#' @param time Dates or numbers, for a fit with periods: those that each get a panel. `versus` is
-#'   then periods too; see [spatmmc_periods]. For a course, they say where it starts and ends.
-#' @param newdata Up to 25 `sf` polygons, or a file of them: those whose course is drawn. The
-#'   default is the whole window.
-#' @param interval String. With `"prediction"`, the band of a course is for the count that is
-#'   observed, and not for its expected value.
-#' @param breaks Increasing numbers: where the colours change. The default suits each map, so give
-#'   them to compare the maps of several fits.
-#' @section The course over time:
-#' For a fit with periods, `plot(fit, "course", newdata = districts)` draws a panel for each
-#' polygon, with the counts and limits of [predict.spatmmc_field()], to within about 1%. Each period
-#' is a step over its own dates. The panels share the time axis, but each has its own scale of
-#' counts. Their titles come from the column of `newdata` that looks most like a name. To choose
-#' among several such columns, keep only one, as in `districts["name"]`.
+#' @param type String: what to draw for a fit from [fit_field()]. One of:
+#'   * `"relative_risk"`: a map of the relative risk, which [predict.spatmmc_field()] defines.
+#'   * `"mean"`: a map of the intensity, the expected number of events per unit of area.
+#'   * `"uncertainty"`: a map of the upper end of the intensity's 90% credible interval, divided by
+#'     the lower end.
+#'   * `"exceedance"`: a map of the probability that the relative risk is above `threshold`.
+#'   * `"effects"`: the effect of each covariate as a rate ratio, with its 95% credible interval.
+#'   * `"course"`: the expected count in each period, for a fit with periods.
+#' @param threshold A number: the relative risk to be exceeded, for `type = "exceedance"`.
+#' @param main String: the title of the plot.
+#' @param group Character vector, for a fit with types: the types that each get a panel. All panels
+#'   share one colour scale. `group = NA` draws one map of all types together. See [spatmmc_types].
+#' @param versus A vector of the types, or of the periods, to divide by. The map then shows that
+#'   ratio.
+#' @param time A vector of dates, numbers or labels, for a fit with periods: the periods that each
+#'   get a panel; see [spatmmc_periods]. For `type = "course"`, it sets where the time axis starts
+#'   and ends.
+#' @param newdata Up to 25 `sf` polygons, or the path of a file of them: the areas that each get a
+#'   panel, for `type = "course"`. The default is the whole window.
+#' @param interval String: what the band shows, for `type = "course"`. `"confidence"` gives a
+#'   credible interval for the expected count. `"prediction"` gives a wider interval for the
+#'   observed count.
+#' @param breaks An increasing numeric vector: the values at which the colours of a map change. The
+#'   default is chosen for each map, so give the same `breaks` to compare the maps of several fits.
+#' @section Plotting counts over time:
+#' For a fit with periods, `plot(fit, "course", newdata = districts)` draws a time series of the
+#' expected count in each polygon. The counts and intervals are those of [predict.spatmmc_field()],
+#' to within about 1%. Each period is drawn as a step that spans the period's dates.
 #'
-#' The course ends with the latest period in `time`, so a date after the data adds forecasts, which
-#' are dashed and in another colour. It starts with the first period of the fit, unless `time` has
-#' several dates and the earliest is within the data. A period that was partly observed is scaled to
-#' the whole period, and has a colour of its own.
+#' Each polygon gets a panel. The panels share the time axis, but each has its own scale of counts.
+#' Their titles come from the column of `newdata` that looks most like a name. To choose that column
+#' yourself, keep only that column, as in `districts["name"]`.
 #'
-#' Dots show the recorded counts, where the data give them: for the whole window, for the polygons
-#' of a panel, and for any polygons if all events are exact. Snapped events give no dots for
-#' polygons, since they may have happened elsewhere. Nor does a period get a dot if it was partly
-#' observed, or if a vague date may or may not be in it. To judge the dots against the band, use
+#' The series ends with the latest period in `time`. A date after the data therefore adds forecasts,
+#' which are dashed and have another colour. The series normally starts with the first period of the
+#' fit. To start later, give `time` several dates, of which the earliest is within the data. A
+#' period that was only partly observed is scaled up to the whole period, and has a colour of its
+#' own.
+#'
+#' Dots show the recorded counts, where those are known. They are known for the whole window, for
+#' the polygons of a panel of counts, and for any polygons if all events have exact locations. If
+#' events were snapped, polygons get no dots, because a snapped event may have happened in another
+#' polygon. A period gets no dot if it was only partly observed, or if an event with a vague date
+#' may or may not belong to it. To judge whether the dots agree with the band, use
 #' `interval = "prediction"`.
 #' @export
 plot.spatmmc_field <- function(x, type = c("relative_risk", "mean", "uncertainty", "exceedance"),

@@ -1,76 +1,136 @@
 #' Maps and counts from a fitted field
 #'
-#' `predict()` says how many events to expect at each place, or in each of some polygons.
-#' `exceedance()` says how sure it is that a place is a hot spot.
+#' @description
+#' `predict()` takes a fit from [fit_field()], and gives a map or a table. The table has the
+#' expected count and the relative risk of each district, with credible intervals. `exceedance()`
+#' gives the exceedance probability: the posterior probability that the relative risk is above a
+#' threshold. Use it to tell the real hot spots from places where the estimate is high but
+#' uncertain.
 #'
-#' The *intensity* is the expected number of events per unit area, over the period of the data. The
-#' *relative risk* is the intensity over a baseline: the covariates and the offset if there are any,
-#' and else the mean over the window. The baseline is scaled to the number of events.
+#' ```r
+#' predict(fit, districts)                  # a table with a row for each district
+#' predict(fit, type = "relative_risk")     # a map, which plot() or to_terra() takes
+#' exceedance(fit, 2, newdata = districts)  # the probability of over twice the risk
 #'
-#' Events crowd into districts that are smaller than a pixel. So for polygons, a busy pixel's events
-#' are shared within it by where its own events were: it is cut into quarters again and again, and
-#' each quarter's share is estimated with its uncertainty (a Pólya tree). Maps and points show the
-#' pixels' means, unless a fifth of all events are exact and in pixels with four or more. They then
-#' show the first four quarters of the busy pixels, so the map's pixels are half as wide as the
-#' fit's. If you gave `eps`, they always have that side.
+#' # For a fit with types: the ratio of two types
+#' predict(fit, districts, group = "riot", versus = "protest")
 #'
-#' Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
-#' maps that the fit keeps, so a probability is known to about 0.04 at worst.
+#' # For a fit with periods that end in 2023: a forecast
+#' predict(fit, districts, time = 2024, interval = "prediction")
+#' ```
+#'
+#' `fitted()` and `residuals()` give the fitted values and the residuals.
+#'
+#' @details
+#' The *intensity* is the expected number of events per unit of area, over the whole time that the
+#' data cover. If you pick a period with `time`, it is the number in that period.
+#'
+#' The *relative risk* is the intensity divided by the *baseline*. The baseline is the intensity
+#' that the covariates and the offset alone would give, scaled so that it adds up to the number of
+#' events. So a relative risk of 2 has one of these meanings:
+#'
+#' * with no offset and no covariates, twice the mean number of events per unit of area;
+#' * with the population as an offset, twice the mean number of events per head;
+#' * with covariates, twice the events that the covariates and any offset would explain.
+#'
+#' Means and standard deviations use all the posterior draws. Quantiles, intervals and probabilities
+#' use the 200 draws of the map that a fit stores. A probability therefore has a Monte Carlo error
+#' of up to about 0.04.
+#'
+#' @section Detail within a pixel:
+#' Events can crowd into a district that is smaller than a pixel, such as a city centre. So for
+#' counts in polygons, the total of a busy pixel is not spread evenly. It is divided according to
+#' where the events were within the pixel. The pixel is cut into quarters again and again, and each
+#' quarter's share is estimated with its uncertainty. This method is known as a Pólya tree.
+#'
+#' Maps, and predictions at points, normally show the mean of each pixel. The exception is when at
+#' least a fifth of all events have exact locations and lie in pixels with four or more events. The
+#' busy pixels are then shown as four quarters, so the map's pixels are half as wide as the fit's
+#' pixels. If you gave `eps` to `fit_field()`, the map's pixels always have that side.
 #'
 #' @param object,fit A fit from [fit_field()].
-#' @param newdata `sf` polygons or points, in any coordinate system, or a file of them. Polygons may
-#'   overlap. Only their parts inside the window count. For `predict()` it can also be a plain data
-#'   frame with values of the covariates.
-#' @param type String. For a map: the intensity's `"mean"`, `"sd"` or `"quantile"`; the
-#'   `"relative_risk"`; the baseline, `"trend"`; or the chance that an event is snapped,
-#'   `"precision"`. `"draws"` gives the plausible maps themselves, and `"terms"` the effect of each
-#'   covariate, with or without `newdata`. For residuals: `"pearson"`, `"response"` or `"quantile"`.
-#' @param regions `sf` polygons, or a file of them: the districts that get a residual. By default
-#'   they are those that the events were snapped to, or else squares.
-#' @param prob A number: the probability of the quantile.
-#' @param level A number: the probability of the intervals for `newdata`.
-#' @param threshold A number: a relative risk.
-#' @param group String: one type of a fit that has them; see [spatmmc_types]. The default is all
-#'   events together.
-#' @param time Dates or numbers: the periods of a fit that has them, or later ones to forecast; see
-#'   [spatmmc_periods]. Several give a list of maps, or the rows of `newdata` once for each
-#'   `period`.
-#' @param versus The types or the periods to divide by. Every map is then of that ratio, and so is
-#'   the relative risk of `newdata`.
-#' @param interval String. With `"prediction"`, the limits of a polygon's count are those of the
-#'   count that will be observed, as for `lm()`.
+#' @param newdata `sf` polygons or points in any coordinate system, or the path of a file of them:
+#'   the places to predict for. Polygons may overlap each other. Only the part of a polygon that is
+#'   inside the window counts. For `predict()`, it can also be a plain data frame with values of the
+#'   covariates. Leave it out to get a map.
+#' @param type String. For `predict()` without `newdata`, it chooses the map:
+#'   * `"mean"`, `"sd"` or `"quantile"`: that summary of the posterior of the intensity;
+#'   * `"relative_risk"`: the mean intensity divided by the baseline;
+#'   * `"trend"`: the baseline;
+#'   * `"precision"`: the probability that an event is snapped; see [spatmmc_regression].
+#'
+#'   Two more values work with or without `newdata`. `"draws"` gives the posterior draws of the map,
+#'   and `"terms"` gives the effect of each covariate.
+#'
+#'   For `residuals()`, it is `"pearson"`, `"response"` or `"quantile"`. The default is `"pearson"`
+#'   for counts in polygons, and `"quantile"` for events.
+#' @param regions `sf` polygons, or the path of a file of them: the districts that each get a
+#'   residual. The default is the districts that the events were snapped to, or else a grid of
+#'   squares.
+#' @param prob A number between 0 and 1: which quantile to map, for `type = "quantile"`.
+#' @param level A number between 0 and 1: the probability of the intervals.
+#' @param threshold A number: the relative risk to be exceeded. With `versus`, it is the ratio to be
+#'   exceeded.
+#' @param group String: the type to predict, for a fit with types; see [spatmmc_types]. The default
+#'   is all events together.
+#' @param time A vector of dates, numbers or labels: the periods to predict, for a fit with periods.
+#'   A time after the data gives a forecast; see [spatmmc_periods]. The default is all periods
+#'   together.
+#' @param versus A vector of the types, or of the periods, to divide by. A map then shows that
+#'   ratio. With `newdata`, the ratio takes the place of the relative risk.
+#' @param interval String: what the interval of a polygon's count is for, as in [predict.lm()].
+#'   `"confidence"` gives a credible interval for the expected count. `"prediction"` gives a wider
+#'   interval for the count that will be observed, which also varies by chance.
 #' @param ... Must be empty.
-#' @return Without `newdata`, an `im`, which [to_terra()], [to_stars()] and [to_sf()] take back
-#'   to its coordinate system.
+#' @return **A map.** Without `newdata`, `predict()` and `exceedance()` return a pixel image of
+#'   spatstat's class `im`. `plot()` draws it. [to_terra()], [to_stars()] and [to_sf()] convert it,
+#'   and restore its coordinate system. If `time` has several periods, the result is a list of
+#'   images.
 #'
-#'   With it, `newdata` gains columns. From `predict()` they are the expected `count` of a polygon,
-#'   or the `intensity` at a point; its `lower` and `upper` limits; and the `relative_risk`, with
-#'   `relative_risk_lower` and `relative_risk_upper`, which take the baseline as known. By
-#'   default the limits are for the expected count, and leave out the chance in the observed one.
-#'   From `exceedance()` the column is the `probability` that the relative risk is above
-#'   `threshold`. What lies outside the window gets `NA`.
+#'   **Polygons or points.** With `sf` `newdata`, the result is `newdata` with more columns:
+#'   * `count`, for polygons: the expected number of events.
+#'   * `intensity`, for points: the expected number of events per unit of area.
+#'   * `lower`, `upper`: the interval for the count or the intensity; see `interval`.
+#'   * `relative_risk`: the relative risk, or the ratio if you gave `versus`.
+#'   * `relative_risk_lower`, `relative_risk_upper`: its credible interval, which treats the
+#'     baseline as known.
+#'   * `probability`, from `exceedance()` in place of the columns above: the probability that the
+#'     relative risk is above `threshold`.
+#'   * `period`, if `time` has several periods. The rows are then repeated for each period.
 #'
-#'   `type = "draws"` gives a list with an `im` of the intensity for each of the 200 maps. With
-#'   `newdata` it gives a matrix, with a row for each map and a column for each polygon or point.
-#'   Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
+#'   A polygon or a point that lies outside the window gets `NA`.
 #'
-#'   `type = "terms"` gives a data frame with the `estimate` of each `term` on the log scale, and
-#'   its `lower` and `upper` limits. Terms that can only be read together, such as `x + I(x^2)` or
-#'   `x * group`, are added up. An effect that involves a number is relative to its mean over the
-#'   window, weighted by any offset, and that of a factor to its first level. The rows are those of
-#'   `newdata`, once for each term whose covariates it has. Without `newdata` they run along each
-#'   `covariate`'s `value` or `level`, with any others as `given`. A plain data frame without `type`
-#'   gains the `rate_ratio` of all terms together.
+#'   **Posterior draws.** `type = "draws"` gives a list of 200 images of the intensity. With
+#'   `newdata`, it gives a matrix with a row for each draw and a column for each polygon or point.
+#'   To get an interval for any other quantity, such as the ratio of two districts' counts, compute
+#'   the quantity on each draw and take its quantiles.
 #'
-#'   `fitted()` gives the expected count of each polygon that was fitted, or the intensity at each
-#'   event's recorded place, for the event's own type. Polygons get a column for each type.
+#'   **Effects of covariates.** `type = "terms"` gives a data frame with these columns:
+#'   * `term`: the term of the formula. Terms that only make sense together, such as `x + I(x^2)` or
+#'     `x * group`, are added up into one.
+#'   * `estimate`, `lower`, `upper`: the term's effect on the log scale, and its credible interval.
+#'     An effect that involves a numeric covariate is relative to the effect's mean over the window,
+#'     weighted by any offset. The effect of a factor is relative to its first level.
+#'   * With `newdata`: the columns of `newdata`. Its rows are repeated for each term whose
+#'     covariates it has.
+#'   * Without `newdata`: `covariate` names the covariate that varies along the rows, and `value`
+#'     (for a number) or `level` (for a factor) gives its value. `given` says at which values any
+#'     other covariates of the term are held.
 #'
-#'   `residuals()` has one value for each district; squares are named by their centres.
-#'   For counts in polygons, the Pearson and response
-#'   residuals are those of the fit. The field follows the counts, so they are smaller than those of
-#'   a `glm()`. Quantile residuals, which are the default for events, and all residuals of events,
-#'   are of districts that were held out. They take longer than the fit did; see
-#'   [goodness_of_fit()].
+#'   If `newdata` is a plain data frame and you give no `type`, it gains the columns `rate_ratio`,
+#'   `lower` and `upper`, for the effect of all terms together.
+#'
+#'   **Fitted values.** For counts in polygons, `fitted()` gives each polygon's expected count, with
+#'   a column for each type if there are types. For events, it gives the intensity at each event's
+#'   recorded location, for the event's own type.
+#'
+#'   **Residuals.** `residuals()` gives one value for each district. If squares stand in for
+#'   districts, the values are named by the squares' centres. For counts in polygons, Pearson and
+#'   response residuals compare the counts with the fitted values. They are smaller than the
+#'   residuals of a `glm()`, because the spatial random effect follows the counts. All other
+#'   residuals compare a district's count with its prediction from a refit that held the district
+#'   out. That applies to quantile residuals, to all residuals of events, and whenever you give
+#'   `regions`. The refits take longer than the original fit; see [goodness_of_fit()].
 #' @examples
 #' fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 #' plot(predict(fit, type = "sd"))

@@ -1,17 +1,28 @@
-#' Simulate from a fitted field
+#' Simulate events from a fitted field
 #'
-#' By default each pattern is another period like the one observed: it has its own plausible map of
-#' the risk, and new events. With `field = "new"` the hot spots are new too, and only the baseline,
-#' the kind of clustering and the expected number of events are the fit's. Within a pixel, events
-#' then follow only the baseline.
+#' `simulate()` draws new patterns of events from a fit of [fit_field()]. Use it to see whether the
+#' model produces patterns that look like your data, or to try an analysis on data from a known
+#' model.
+#'
+#' By default, the patterns have the same hot spots as the data. Each pattern takes its own
+#' posterior draw of the map, and draws new events from that map. The result is what another stretch
+#' of time like the observed one might look like, and is known as a posterior predictive simulation.
+#'
+#' With `field = "new"`, the hot spots are drawn afresh too, so they fall in other places. Only the
+#' baseline (the covariates and the offset), the parameters of the clustering and the expected
+#' number of events then come from the fit. Within a pixel, the events then follow the baseline
+#' alone.
 #'
 #' @inheritParams simulate.spatmmc_fit
 #' @param object A fit from [fit_field()].
-#' @param field String: `"fitted"` or `"new"`.
-#' @param group Character vector: the types to simulate, if the fit has them. By default a pattern
-#'   has them all, and its marks say which is which. Each type is snapped at its own rate.
-#' @param time Dates or numbers: the periods to simulate, which may lie after the data; see
-#'   [spatmmc_periods]. By default a pattern has all those of the fit, as its marks.
+#' @param field String: `"fitted"` to keep the hot spots of the data, or `"new"` to draw new ones.
+#'   For a fit with periods, `"new"` needs `group = NA`, which pools the periods.
+#' @param group Character vector: the types to simulate, for a fit with types. By default each
+#'   pattern has all the types, and its marks give each event's type. With `snap = TRUE`, each type
+#'   is snapped at its own rate.
+#' @param time A vector of dates, numbers or labels: the periods to simulate, for a fit with
+#'   periods. They may lie after the data; see [spatmmc_periods]. By default each pattern has all
+#'   the periods of the fit, and its marks give each event's period.
 #' @inherit simulate.spatmmc_fit return
 #' @seealso [goodness_of_fit()], [impute_locations()]
 #' @examples

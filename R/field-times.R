@@ -1,114 +1,183 @@
 #' Map the risk over time, and forecast it
 #'
-#' Where is the risk rising, and what is expected next? `fit_field(period = )` maps each week,
-#' month or year in one fit, allowing for the snapping. Its methods then give the map of any period,
-#' the change between two, and forecasts.
+#' @description
+#' Where is the risk rising, and how many events should be expected next? To answer such questions,
+#' give [fit_field()] a `period`. One fit then gives a map for each week, month or year, the change
+#' between any two periods, and forecasts. The fit allows for events that are known only to a
+#' district.
 #'
-#' Do not compare the maps of separate fits. Each smooths the lasting hot spots by a different
-#' amount, which passes for a change.
+#' In these calls, the events have dates from 2015 to 2023.
+#'
+#' ```r
+#' X <- set_snapping(read_events("events.csv", window = districts), districts)
+#' fit <- fit_field(X, period = "year")
+#' plot(fit, time = 2020:2023)            # a map for each of these years
+#' plot(fit, time = 2023, versus = 2015)  # the change, as a rate ratio
+#'
+#' # A time after the data gives a forecast: a map, or each district's count
+#' plot(fit, time = 2024)
+#' predict(fit, districts, time = 2024, interval = "prediction")
+#'
+#' # Are the forecasts better than simple ones?
+#' cross_validate(fit, method = "future", folds = 3)
+#' ```
+#'
+#' Do not fit each period separately and compare the maps. Each fit would smooth the persistent hot
+#' spots by a different amount, and that difference would look like a change.
+#'
+#' `vignette("time")` has examples on real data, and the measured accuracy.
 #'
 #' @section Giving the periods:
-#' * `period` is `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"`; a width, in days if the
-#'   events have dates; or the breaks between periods. A week starts on Monday.
-#' * `time` names the column of the dates, if [event_dates()] does not find it.
-#' * Polygons with counts can be a *panel*, with one row for each polygon and period. Name the
+#' * `period` is usually `"day"`, `"week"`, `"month"`, `"quarter"` or `"year"`. A week starts on
+#'   Monday. `period` can also be a number, which is the length of a period (in days, if the events
+#'   have dates), or a vector of the breaks between periods.
+#' * The dates are found by [event_dates()]. If it does not find them, name their column as `time`.
+#' * Polygons with counts can form a *panel*, with one row for each polygon and period. Name the
 #'   column of the periods as `time`. Every polygon needs a count in every period.
-#' * There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
 #'
-#' An event with a vague date is shared among the periods that it may be in, by how busy they are.
-#' One with no date is shared among them all. `fitted()` and [impute_locations()] take the middle
-#' one of those periods.
-#'
-#' A period with no events has a rate near 0, and takes its shape from the periods around it. The
-#' first or the last period counts as partly observed if the dates start late or end early by more
-#' than chance allows. Its maps and counts are then scaled to the whole period, with a message.
-#' Periods that are given by breaks count as wholly observed.
-#'
-#' @section The model:
-#' All periods share the baseline and a lasting field. Each adds a level of its own, and three kinds
-#' of change.
-#'
-#' * A **changing field** moves whole regions. It has the variance `change_variance` and the range
-#'   `change_range`. It is autoregressive: its correlation from one period to the next is
-#'   `exp(-1 / change_memory)`.
-#' * A **local change** lets a town flare up while the next one stays calm. It has the variance
-#'   `change_local` and the same memory, and is independent from square to square. A square is at
-#'   least four pixels wide where events are few, and as small as a pixel where they crowd.
-#' * **Noise** on those squares, with the variance `change_noise`, lasts for one period only.
-#'
-#' Their mean over all events is part of the lasting field, so `phi` and `sigma2` describe all
-#' periods together. Changes within a square are missed. If `change_range` is under about four
-#' pixels, the data cannot tell the changing field from the local change, and only the maps should
-#' be read. The share of events that are snapped may differ from period to period.
-#'
-#' @section Covariates that vary in time:
-#' A covariate in `lambda` or `precision`, or an offset, may be any of these.
-#'
-#' * A column of a panel of polygons, which is `X` itself or `data`. In `data`, the times are in a
-#'   column named `time`, `date` or `year`, or named like the events' own.
-#' * A grid with a layer for each time, or a list of images, as in `data = list(rain = grid)`. Its
-#'   times are those of `terra::time()`, or else the names of its layers.
-#' * A function of `x`, `y` and `t`. It gets the start of one period as `t`.
-#' * `t` itself. If the events have dates, it is a `Date`, and a slope on it is per day. It can be
-#'   compared with a year or a date, so a before-and-after design is `~ treated * (t >= 2016)`. If
-#'   each district has its own `start`, write `~ I(t >= start)`, with `Inf` for never.
-#'
-#' A name that is not in `data` is looked for where the formula was written. That is how to use a
-#' grid and a panel together.
-#'
-#' A number that changes within a period is averaged over it. `lag(rain)` is the value one period
-#' earlier, `lag(rain, 2)` two, and `lead(rain)` one later. Where a value is not known, the nearest
-#' earlier one is used, or else the first, with a warning. To give values from before or after the
-#' data, add rows to a panel, with `NA` as their count. `scale()` and `poly()` are taken over the
-#' window's area and all periods, so their slopes differ from those of `glm()`.
-#'
-#' The slope of such a term compares each place with itself over time, against the change elsewhere,
-#' like a regression with an effect for each district and each period. To that end the term's mean
-#' over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
-#' everywhere, such as `t`, has no slope, since the periods' levels take its place. A fit with a
-#' slope in time has no marginal slopes. A smooth cannot vary in time.
-#'
-#' A formula also knows the periods as the factor `period`, so `~ treated * period` gives each its
-#' own slope on a covariate that is fixed, such as being treated at all. A forecast keeps the last.
-#'
-#' @section What a slope says about causes:
-#' A slope in time is not biased by anything that lasts, such as a treatment going to the places
-#' that are always riskiest. Nor is it biased by what changes everywhere at once, or by geocoding
-#' that improves where the treatment is. Its interval allows for places drifting apart by chance.
-#'
-#' It is the effect of the treatment only if the treated places would otherwise have changed like
-#' the rest. That fails if they were picked after a bad spell, which would have faded anyway; if
-#' something else began there at the same time; if reporting changed there; or if events moved to
-#' untreated places. To check the first, fit `~ treated * period`, and look for a rise in the slopes
-#' before the treatment. `vignette("time")` measures that bias.
+#' A fit can have from 2 to 120 periods. The number of periods times the number of pixels can be at
+#' most 4 million. Many periods make a fit slow, so raise `eps` or use longer periods if you need a
+#' quicker one. A fit cannot have both periods and types.
 #'
 #' @section Maps and changes:
-#' In [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()], `time` is
-#' any date within a period, or its label. A relative risk is against the average of all periods, so
-#' it shows a change in level too. Without `time`, `plot()` draws every period on one scale, and
-#' `predict()` is of all periods together.
+#' [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()] take the
+#' argument `time`, which picks periods. Give any date within a period, or the period's label, such
+#' as `2016`, `"2016 Q3"` or `"2016-07"`. Without `time`, `plot()` draws every period on a common
+#' colour scale, and `predict()` describes all periods together.
 #'
-#' `versus` gives the periods to divide by. A ratio of 2 means twice the events per day. So
-#' `exceedance(fit, 1, time = 2016, versus = 2010)` is the probability of a rise. That ratio is the
-#' plain change, which includes any in an offset or a covariate. It is not per head. A relative risk
-#' without `versus` is what the offset and the covariates of its period leave unexplained.
+#' The relative risk of one period is relative to the average of all periods, so it also shows
+#' whether that period was busy or quiet overall. If the model has an offset or covariates, the
+#' relative risk is what their values in that period leave unexplained.
 #'
-#' `plot(fit, "course", newdata = districts)` draws each district's count over the periods, with its
-#' band. [to_terra()] and [to_stars()] turn the maps of several periods into one grid.
+#' To map a change, give the periods to divide by as `versus`. The result is a rate ratio: 2 means
+#' twice as many events per day. For example, `exceedance(fit, 1, time = 2016, versus = 2010)` maps
+#' the probability that the rate rose from 2010 to 2016. This ratio is the plain change in the rate
+#' of events. It includes any change that is due to an offset or a covariate, so it is not a change
+#' per head.
+#'
+#' `plot(fit, "course", newdata = districts)` draws the expected count over time, with a credible
+#' band, for each of up to 25 districts. [to_terra()] and [to_stars()] turn the maps of several
+#' periods into one raster with several layers.
 #'
 #' @section Forecasts:
-#' A `time` after the data is a forecast. The changing field is carried forward, and fades towards
-#' the lasting one. The total of the window follows a random walk, with noise, and with a season if
-#' the periods are shorter than a year. So a forecast does not extend a trend. Its estimate has the
-#' median of that total, since the mean would grow with the uncertainty alone. For limits on the
-#' count that will be observed, use `interval = "prediction"`. [cross_validate()] with `method =
-#' "future"` shows whether the forecasts beat simpler ones on your data.
+#' To forecast, give a `time` after the end of the data. You can forecast 12 periods ahead, or as
+#' many periods as the fit has if that is more. With districts, `predict()` returns each district's
+#' forecast in the column `count`. Give `interval = "prediction"` to make `lower` and `upper` an
+#' interval for the count that will be observed. The default interval is narrower, because it is for
+#' the expected count.
 #'
-#' A forecast uses the later values of any covariates that vary in time, for up to 12 periods. Where
-#' it has none, it keeps the last ones, with a message.
+#' A forecast has two parts.
 #'
-#' @seealso [fit_spacetime()] and [near_repeat()] ask instead whether one event makes another
-#'   likelier, within days and at short distances.
+#' * **Where the events will be.** Recent changes in the map are carried forward, and fade with time
+#'   towards the persistent map.
+#' * **How many events there will be.** The log of the total rate follows a random walk with noise.
+#'   It also has a season, if the periods are shorter than a year. The forecast uses the median of
+#'   this total, because the mean would grow with the uncertainty alone.
+#'
+#' A forecast therefore does not extend a rising or falling trend. Before you rely on forecasts, use
+#' [cross_validate()] with `method = "future"` to see whether they beat simpler ones on your data.
+#'
+#' If a covariate varies in time, the forecast uses the covariate's future values, for up to 12
+#' periods. Where you gave no future values, the forecast keeps the last known ones, with a message.
+#'
+#' @section Vague dates and incomplete periods:
+#' An event with a vague date is shared among the periods that it may be in, according to how busy
+#' those periods are. An event with no date is shared among all periods. `fitted()` and
+#' [impute_locations()] need one period for each event, and use the middle one of its possible
+#' periods.
+#'
+#' A period with no events gets a rate near 0, and the shape of its map comes from the neighbouring
+#' periods.
+#'
+#' Data often start or end in the middle of a period. The first period counts as partly observed if
+#' the dates start later than chance would explain, and the last period if they end earlier. The
+#' maps and counts of a partly observed period are scaled up to the whole period, with a message. If
+#' you give `period` as breaks, every period counts as fully observed.
+#'
+#' @section The model:
+#' All periods share the baseline and a persistent field (the spatial random effect) that
+#' [fit_field()] describes. Each period adds its own intercept, and three kinds of change.
+#'
+#' * The **changing field** raises or lowers the risk of whole regions. It has the variance
+#'   `change_variance` and the range `change_range`. It is autoregressive in time: its correlation
+#'   from one period to the next is `exp(-1 / change_memory)`.
+#' * The **local change** lets one town flare up while the next town stays calm. It is independent
+#'   from one small square of the map to the next. It has the variance `change_local`, and the same
+#'   correlation in time as the changing field. A square is at least four pixels wide where events
+#'   are few, and as small as one pixel where events are crowded.
+#' * The **noise** is independent from square to square too, and lasts for only one period. It has
+#'   the variance `change_noise`.
+#'
+#' The average of these changes over all events belongs to the persistent field. So `phi` and
+#' `sigma2` describe all periods together; `vignette("methods")` says which `phi` and `sigma2` to
+#' report. The share of events that are snapped may differ from period to period.
+#'
+#' The model misses changes within a square. If `change_range` is less than about four pixels, the
+#' data cannot tell the changing field from the local change. In that case, use the maps but do not
+#' interpret the parameters of the change.
+#'
+#' @section Covariates that vary in time:
+#' An offset, or a covariate in `lambda` or `precision`, can vary in time. Give it in one of these
+#' forms.
+#'
+#' * **A column of a panel of polygons,** which has one row for each polygon and period. The panel
+#'   can be `X` itself or `data`. In `data`, the column of times must be named `time`, `date` or
+#'   `year`, or have the same name as the events' column of times.
+#' * **A grid with a layer for each time,** or a list of images, as in `data = list(rain = grid)`.
+#'   The times are those of `terra::time()`, or else the names of the layers.
+#' * **A function of `x`, `y` and `t`.** It is called for one period at a time, with the start of
+#'   that period as `t`.
+#' * **The time `t` itself.** If the events have dates, `t` is a `Date`, and a slope on `t` is per
+#'   day. You can compare `t` with a year or a date, so a before-and-after design is
+#'   `~ treated * (t >= 2016)`. If each district has its own starting time in a column `start`,
+#'   write `~ I(t >= start)`, and set `start` to `Inf` for districts that were never treated.
+#'
+#' To use a grid and a panel together, give the panel as `data` and name the grid in the formula. A
+#' variable that is not in `data` is looked for in the environment where the formula was written.
+#'
+#' In a formula, `lag(rain)` is the value one period earlier, `lag(rain, 2)` is the value two
+#' periods earlier, and `lead(rain)` is the value one period later. To supply values from before or
+#' after the events, add rows to the panel. If the panel has counts, set them to `NA` in those rows.
+#'
+#' A numeric covariate that changes within a period is averaged over the period. If a covariate has
+#' no value for a period, its nearest earlier value is used, or else its first value, with a
+#' warning. `scale()` and `poly()` are computed over the whole area and all periods, so their slopes
+#' differ from those of `glm()`.
+#'
+#' A formula can also use the factor `period`. For a covariate that is constant in time, such as
+#' whether a district is ever treated, `~ treated * period` gives a separate slope in each period. A
+#' forecast keeps the slope of the last period.
+#'
+#' @section The slope of a covariate that varies in time:
+#' Such a slope compares each place with itself over time, relative to the change elsewhere. It is
+#' like the slope in a regression with fixed effects for districts and periods. In a
+#' before-and-after design, it is a difference in differences. To achieve this, the model also
+#' includes the covariate's mean over time at each place, with a slope that is not reported (Mundlak
+#' 1978).
+#'
+#' A term that changes in the same way everywhere, such as `t` alone, gets no slope, because the
+#' periods' intercepts absorb it. A fit with a covariate that varies in time has no marginal slopes
+#' (see [spatmmc_regression]). A smooth term cannot vary in time.
+#'
+#' The slope is not biased by persistent differences between places, as when a treatment goes to the
+#' places that are always riskiest. Nor is it biased by changes that happen everywhere at once, or
+#' by geocoding that improves where the treatment is. Its interval allows for places drifting apart
+#' by chance.
+#'
+#' The slope is the causal effect of a treatment only if the treated places would otherwise have
+#' changed like the other places. This is the assumption of parallel trends. The causal reading
+#' fails in each of these cases:
+#'
+#' * The places were chosen for treatment after a bad spell, which would have faded anyway.
+#' * Something else began in those places at the same time.
+#' * The reporting of events changed in those places.
+#' * The treatment moved events to untreated places.
+#'
+#' To check for the first case, fit `~ treated * period`, and look for a rise in the slopes before
+#' the treatment began. `vignette("time")` measures the bias that such a choice of places causes.
+#'
+#' @seealso [fit_spacetime()] and [near_repeat()] answer a different question: whether an event is
+#'   followed by more events than usual, within days and at short distances.
 #' @references Mundlak, Y. (1978) On the pooling of time series and cross section data.
 #'   *Econometrica* 46, 69-85.
 #' @examples

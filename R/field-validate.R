@@ -1,71 +1,108 @@
 #' Compare fitted fields by how well they predict
 #'
-#' Says which of several models predicts new events best, and whether the difference is more than
-#' chance. It takes the place of `AIC()` and `anova()`. Each model is fitted again with some events
-#' held out, and is scored on those.
+#' @description
+#' `cross_validate()` says which of several models from [fit_field()] predicts new events best, and
+#' whether the difference is larger than chance would explain. Use it where you would use `AIC()` or
+#' `anova()` with `glm()`. Each model is refitted with some events held out, and is then scored on
+#' the held-out events.
 #'
-#' The methods answer different questions.
+#' ```r
+#' simple <- fit_field(X, lambda = ~ offset(log(population)))
+#' full <- update(simple, ~ poverty + offset(log(population)))
+#' cross_validate(simple, full, method = "blocks")
+#' ```
 #'
-#' * `"random"` holds out single events. It asks which model gives the better map of the places that
-#'   you have data for. The field makes up for much of what a covariate explains, so differences are
-#'   small unless the covariate varies over short distances.
-#' * `"blocks"` holds out whole areas. It asks which model does better where there are no data. This
-#'   is the harder test of a covariate, and the one to use for counts in polygons.
-#' * `"future"` forecasts the last periods, for fits that have them. It has its own section below.
+#' The model with the highest `score` predicts best. If a model's `difference` from the best is less
+#' than twice its standard error `se`, treat the two models as tied.
 #'
-#' An event's score is the log of the predicted intensity at its place, over the mean intensity. A
-#' flat map scores 0, and a score that is 0.1 higher means that the held-out events are 10%
-#' likelier. A snapped event is scored over its cell, and one at a named place over its catchment.
-#' Those are the cells and the catchments of the first fit. So that a covariate gets no credit for
-#' explaining only the geocoding, the folds of all fits have the same model of the precision, with
-#' the covariates of them all. A fit keeps its own if you gave it a `precision`, or if its `lambda`
-#' is an image or a function.
+#' @section Choosing a method:
+#' * `"random"` holds out single events. It asks which model gives the better map of the places for
+#'   which you have data. The spatial random effect can make up for much of what a missing covariate
+#'   would explain. So the differences are small, unless the covariate varies over short distances.
+#' * `"blocks"` holds out whole areas, and is also known as spatial cross-validation. It asks which
+#'   model predicts better where there are no data. This is the harder test of a covariate. It is
+#'   also the method to use for counts in polygons.
+#' * `"future"` holds out the last periods of a fit that has periods. It asks how good the forecasts
+#'   are. See the section "Scoring forecasts".
 #'
-#' All fits get the same folds, so their differences are paired. The standard error allows for
-#' nearby events being alike. Treat a difference of less than two standard errors as a tie.
+#' @section How events are scored:
+#' An event's score is the log of a ratio: the predicted intensity at the event's location, divided
+#' by the mean intensity. A flat map scores 0. If one model's mean score is higher by 0.1, that
+#' model makes a typical held-out event about 10% more likely. The method `"random"` scores the map
+#' of posterior means, and `"blocks"` scores the map of posterior medians.
 #'
-#' A block is made of whole districts, which are the `regions`, so that a snapped event is either in
-#' it or not. Events that are known only to much larger areas, such as provinces, are left out of
-#' every fold. Blocks are scored by the map of the posterior median, and single events by the mean.
+#' A snapped event is scored on the mean intensity over its cell, such as its district. An event at
+#' a named place is scored over the catchment of that place. The cells and catchments of the first
+#' fit are used for all the fits.
 #'
-#' Every fold has the pixels and the priors of its fit, with half of its chains and its iterations.
-#' The folds run in parallel, and five take from one to four times as long as the fit did. Use
-#' `set.seed()` to repeat them.
+#' All fits get the same folds, so the comparison is paired. The standard error allows for nearby
+#' events having similar scores.
 #'
-#' @section Forecasts:
-#' With `method = "future"`, each of the last `folds` whole periods is forecast from a fit to those
-#' before it, one after the other. What is scored is the count of each district. Events that are
-#' known only to much larger areas help the fits, but are not counted. Those whose period is not
-#' known are left out of both. The result has a row for each fit, and two for forecasts that need no
-#' model. `"last value"` repeats the last count. `"smoothed past"` is a negative binomial about a
-#' weighted mean of the district's earlier counts, whose weights are tuned on those periods.
+#' With `"blocks"`, each block is made of whole districts (the `regions`), so a snapped event is
+#' either inside a block or outside it. Events that are known only to much larger areas, such as
+#' provinces, are left out of every fold.
 #'
-#' * `crps` is the continuous ranked probability score, a mean error in events. Lower is better.
-#' * `log_score` is the mean log of the chance that was given to the count. Higher is better. It is
-#'   `-Inf` for the last value, which allows no other count.
-#' * `caught` is the share of the events in the tenth of the area where most were expected.
-#' * `coverage` is the share of the counts within their 90% limits, in the districts that had at
-#'   least five events in the period before.
+#' A covariate should get no credit for explaining only which events were snapped. So all the models
+#' are refitted with one formula for the probability of being snapped, which has the covariates of
+#' all the models; see [spatmmc_regression]. A fit keeps its own formula if you gave it a
+#' `precision`, or if its `lambda` is an image or a function.
 #'
-#' @param fit,... Fits from [fit_field()], to the same events; or one list of them. Names become
-#'   their labels.
+#' @section Running time:
+#' Each refit has the pixels and the priors of the original fit, with half as many chains and half
+#' as many iterations. The folds run in parallel. Five folds take from one to four times as long as
+#' the original fit. The folds are random, so call `set.seed()` first if you want to repeat the
+#' result.
+#'
+#' @section Scoring forecasts:
+#' With `method = "future"`, each of the last `folds` complete periods is forecast in turn, from a
+#' fit to only the periods before it. Each period that is forecast needs at least three periods
+#' before it. The forecast of each district's count is then compared with the observed count. One
+#' fit is enough, because the result also has two benchmarks that need no model:
+#'
+#' * `"last value"` repeats each district's count from the period before.
+#' * `"smoothed past"` is a negative binomial distribution around a weighted mean of the district's
+#'   earlier counts. The weights are tuned on the earlier periods.
+#'
+#' Events that are known only to areas much larger than a district are used in the fits, but are not
+#' in the counts. Events whose period is not known are left out of both the fits and the counts.
+#'
+#' @param fit,... Fits from [fit_field()], all to the same events; or one list of such fits. If you
+#'   name the fits, the names label the rows of the result.
 #' @param method String: `"random"`, `"blocks"` or `"future"`.
-#' @param folds A whole number, from 2 to 100: the parts into which the events are divided; or the
-#'   periods that are forecast, which may be just one.
-#' @param block A number, in the unit of the events: the side of a block. By default there are about
-#'   ten blocks for each fold.
-#' @param regions `sf` polygons, or a file of them: the districts that are held out whole, or whose
-#'   counts are forecast. By default they are those that the events were snapped to, or else
-#'   squares.
-#' @param group Character vector: the types whose events are scored, of the first fit that has
-#'   types. The default is all. A fit with types scores each event by the map of its own type.
-#' @return A data frame with a row for each fit, in their order: its label `model`; its mean
-#'   `score`, where higher is better; the `difference` from the best, and the standard error `se` of
-#'   that; and the number of `events` that were scored.
-#' @seealso [goodness_of_fit()], which tests one model; [spatmmc_regression].
+#' @param folds A whole number, from 2 to 100: how many parts the events are divided into. For
+#'   `method = "future"`, it is how many periods are forecast, and can be 1.
+#' @param block A number: the side of a block for `method = "blocks"`, in the unit of the events'
+#'   coordinates. The default gives about ten blocks for each fold.
+#' @param regions `sf` polygons, or the path of a file of them: the districts that are held out
+#'   whole, or whose counts are forecast. The default is the districts that the events were snapped
+#'   to, or else a grid of squares.
+#' @param group Character vector: the types of event to score. The default is all types. The types
+#'   are those of the first fit that has any. A fit with types scores each event on the map of the
+#'   event's own type.
+#' @return A data frame with one row for each fit, in the order given. For `"random"` and
+#'   `"blocks"`, the columns are:
+#'   * `model`: the label of the fit.
+#'   * `score`: the mean score of the held-out events. Higher is better.
+#'   * `difference`: the score minus the best model's score, so it is 0 for the best model.
+#'   * `se`: the standard error of that difference.
+#'   * `events`: how many events were scored.
+#'
+#'   For `"future"`, there are two more rows, for the benchmarks. The columns are `model` and:
+#'   * `crps`: the continuous ranked probability score. It is like a mean absolute error in a
+#'     district's count. Lower is better.
+#'   * `log_score`: the mean log of the probability that the forecast gave to the observed count.
+#'     Higher is better. It is `-Inf` for `"last value"`, which gives no probability to any other
+#'     count.
+#'   * `caught`: the share of the events that fell in the tenth of the area where the forecast
+#'     expected most. Higher is better.
+#'   * `coverage`: the share of the observed counts that fell within their 90% prediction intervals,
+#'     which should be near 0.9. It uses only the districts that had at least five events in the
+#'     period before.
+#' @seealso [goodness_of_fit()], which tests one model; [spatmmc_regression]; [spatmmc_periods].
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' flat <- fit_field(X, partition = 50, eps = 25, chains = 2, ess = 50)
+#' X <- set_snapping(X, partition = 50)
+#' flat <- fit_field(X, eps = 25, chains = 2, ess = 50)
 #' sloping <- update(flat, ~grad, data = spatstat.data::bei.extra)
 #' \donttest{
 #' cross_validate(flat, sloping, method = "blocks")

@@ -1,17 +1,32 @@
-#' Take a map to terra or stars
+#' Convert a map to a terra or stars raster
 #'
-#' Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.
+#' These functions convert a map from this package to a raster of the terra or the stars package,
+#' with its coordinate system. Use them to draw the map with other tools, to overlay it on other
+#' layers, or to save it as a GeoTIFF, as in `terra::writeRaster(to_terra(fit), "risk.tif")`.
 #'
-#' @param x An `im`; or a fit from [fit_field()], for its `mean`, `sd`, `relative_risk` and `trend`.
-#'   Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
-#'   mean. It can also be a list of `im` on one grid, such as `predict(fit, time = 2014:2016)`.
-#'   Each then becomes a layer, with its name in the list, or else `map_1`, `map_2` and so on.
+#' @param x What to convert. One of:
+#'   * a pixel image (`im`), such as a map from [predict.spatmmc_field()] or [exceedance()];
+#'   * a fit from [fit_field()];
+#'   * a list of images on the same grid, such as the result of `predict(fit, time = 2014:2016)`.
 #' @param ... Must be empty.
-#' @param like A pattern or a window that records the projection, if `x` does not.
-#' @return A `SpatRaster`, or a `stars` object, in the projection that [read_events()] recorded and
-#'   in its own unit. Intensities keep the pattern's unit, which is per square km for events in
-#'   degrees. If no projection is recorded, the grid has no system.
-#' @seealso [to_sf()]
+#' @param like A point pattern (`ppp`) or a window (`owin`) from which to take the projection, such
+#'   as the result of [read_events()]. It is needed only if `x` does not record a projection itself.
+#' @return `to_terra()` gives a `SpatRaster`, and `to_stars()` gives a `stars` object. The raster is
+#'   in the projection that [read_events()] recorded, and its coordinates are in that projection's
+#'   own unit, which is usually the metre. If no projection is recorded, the raster has no
+#'   coordinate system.
+#'
+#'   The values are not rescaled. An intensity stays in the unit of the pattern, which is events per
+#'   square km if the events were given in longitude and latitude.
+#'
+#'   A list of images gives one layer for each image. The layers take the names of the list, or else
+#'   `map_1`, `map_2` and so on. A fit gives these layers:
+#'   * `mean`, `sd`: the posterior mean and standard deviation of the intensity.
+#'   * `relative_risk`: the mean intensity divided by the baseline.
+#'   * `trend`: the baseline, which is the intensity that the covariates and the offset alone give.
+#'   * For each type or period, a layer with a name like `mean_riot`: its mean intensity.
+#'   * For each type, a layer with a name like `ratio_riot`: its ratio to all the other types.
+#' @seealso [to_sf()], for points and polygons.
 #' @examplesIf requireNamespace("stars", quietly = TRUE)
 #' fit <- fit_field(spatstat.data::redwood)
 #' to_stars(fit)

@@ -1,16 +1,28 @@
-#' Take a result back to sf
+#' Convert events or a map to sf
 #'
-#' Undoes the projection that [read_events()] recorded, for mapping or for joining to other layers.
-#' `sf::st_as_sf()` does the same for the pattern that `read_events()` returned.
+#' `to_sf()` converts events, windows, cells and maps from this package to `sf` objects. It restores
+#' the coordinate system that [read_events()] recorded, so you can map the result or join it to
+#' other layers. For the pattern that `read_events()` returned, `sf::st_as_sf()` does the same.
 #'
-#' @param x A `ppp`, `owin`, `tess` or `im`, or a fit from [fit_field()].
-#' @param crs The coordinate system wanted, as `sf::st_crs()` takes it. The default is the
-#'   projection itself, in its own unit, which is usually the metre.
+#' @param x What to convert: a point pattern (`ppp`), a window (`owin`), a tessellation (`tess`), a
+#'   pixel image (`im`), or a fit from [fit_field()].
+#' @param crs The coordinate system of the result, in any form that `sf::st_crs()` takes. For
+#'   example, 4326 gives longitude and latitude. The default is the recorded projection, in that
+#'   projection's own unit, which is usually the metre.
 #' @param ... Must be empty.
-#' @param like A pattern or a window that records the projection, if `x` does not.
-#' @return An `sf` object: points with their marks, a polygon, a polygon for each tile, or the
-#'   centre of each pixel with its `value`, or with a fit's maps. Intensities keep their unit.
-#' @seealso [to_terra()], for maps as grids.
+#' @param like A point pattern (`ppp`) or a window (`owin`) from which to take the projection, such
+#'   as the result of [read_events()]. It is needed only if `x` does not record a projection itself.
+#' @return An `sf` object, whose rows depend on `x`.
+#'   * A point pattern gives a point for each event, with the marks as columns.
+#'   * A window gives one polygon.
+#'   * A tessellation gives a polygon for each tile, with its name in the column `tile`.
+#'   * An image gives a point at the centre of each pixel, with the column `value`.
+#'   * A fit gives a point at the centre of each pixel, with a column for each of the maps that
+#'     [to_terra()] lists.
+#'
+#'   Intensities are not rescaled, so they stay in the unit of the pattern, such as events per
+#'   square km.
+#' @seealso [to_terra()], to convert a map to a raster.
 #' @references Pebesma, E. (2018) Simple features for R: standardized support for spatial vector
 #'   data. *The R Journal* 10, 439-446.
 #' @examplesIf requireNamespace("sf", quietly = TRUE)

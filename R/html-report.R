@@ -1,44 +1,88 @@
-#' Write a report on a file of events
+#' Write an HTML report on a file of events
 #'
-#' Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.
-#' It opens with the answers in words. Then come the data's faults, the map of the risk, the
-#' clustering, and the spread in time if the events are dated. Each part shows its warnings, and the
-#' calls that repeat it. A part that the data do not allow says why.
+#' @description
+#' `write_report()` runs the usual analysis with its default settings, and writes the results to one
+#' HTML file. Use it for a first look at new data. The file contains its own pictures, so you can
+#' send it to someone as it is.
 #'
-#' Unless `X` is from [set_snapping()] or you give `partition`, the report chooses the cells, and
-#' says how. They are `regions` if a precision code or the events' places show that they were
-#' snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
-#' the piles that [infer_partition()] finds.
-#'
-#' If the dates allow, the report also says where the risk is rising, and what is expected next; see
-#' [spatmmc_periods]. It takes the longest of a year, a quarter, a month and a week that gives four
-#' whole periods, and fits up to the last 12, with all types together. The last whole period is
-#' compared with the one a year before it, or else with the first. These two parts are left out
-#' unless the periods have 100 events in all, and each whole one has at least 5.
+#' ```r
+#' report <- write_report("events.csv", "districts.geojson", file = "report.html")
+#' browseURL(report$file)
+#' summary(report$field)  # the fitted models are returned too
+#' ```
 #'
 #' It needs the htmltools package, and takes from seconds to a few minutes.
 #'
-#' @param X The events: a pattern, as in [fit_field()], or anything that [read_events()] reads.
-#'   Polygons or listed places with counts get a shorter report, with only the map.
-#' @param counts String: the column that says how many events each polygon or row has. Polygons can
-#'   have one for each type.
-#' @param by String: the column that has each event's type. The report then compares the types too.
-#' @param regions `sf` polygons, or a file of them: the districts, or an outline. They are the
-#'   window of events that are not yet a pattern, and the report lists those with the highest risk.
-#' @param file String: the path to write. A file that is there is replaced, but only once the new
-#'   one is whole.
-#' @param partition,snapped The cells, and which events were snapped to them, as in
-#'   [set_snapping()]. By default they are chosen as described below.
+#' @section What the report contains:
+#' The report opens with its findings in words. These parts follow:
+#'
+#' * **The data:** the rows that were left out, the duplicates, and how the events were located.
+#' * **The map of the risk,** from [fit_field()], with the districts whose risk is highest. If you
+#'   give `by`, the report also compares the types of event.
+#' * **The clustering:** how far it reaches, from [pcf_snapped()] and [fit_snapped()].
+#' * **Clustering in space and time,** from [near_repeat()] and [fit_spacetime()], if the events
+#'   have dates.
+#' * **Where the risk is rising, and a forecast,** if the dates cover enough periods.
+#'
+#' Each part shows its warnings, and the R calls that repeat it. If the data do not allow a part to
+#' be computed, the report says why. Several parts estimate a range `phi` and a variance `sigma2`,
+#' with different meanings. `vignette("methods")` says which to report.
+#'
+#' @section How the snapping is chosen:
+#' To control which events count as snapped, and to what, give the result of [set_snapping()] as
+#' `X`, or give `partition`. Otherwise the report chooses for you, and explains its choice.
+#'
+#' It uses `regions` as the cells if the data show that events were snapped to them. The evidence
+#' can be a precision code, or events that lie at the regions' centroids or at one town in each
+#' region. Without such evidence, the report uses what [infer_partition()] finds: rounded
+#' coordinates, or cells around the locations that many events share.
+#'
+#' @section How the periods are chosen:
+#' The parts on change and on the forecast come from a fit with periods; see [spatmmc_periods]. The
+#' period is the longest of a year, a quarter, a month and a week that gives at least four complete
+#' periods. The fit uses up to the last 12 periods, with all types of event together. The last
+#' complete period is compared with the period one year earlier, or else with the first period.
+#'
+#' These two parts need at least 100 events in the periods together, and at least 5 in each complete
+#' period. Otherwise they are left out.
+#'
+#' @param X The events: the path of a file or anything else that [read_events()] reads, or a point
+#'   pattern (`ppp`), such as the result of [set_snapping()]. It can also be polygons or a list of
+#'   places with counts, as in [fit_field()]. Such counts get a shorter report, with only the map.
+#' @param counts String: the column that says how many events each polygon or row stands for. For
+#'   polygons with several types of event, give a character vector with a column for each type.
+#' @param by String: the column that holds each event's type. If you give it, the report also
+#'   compares the types; see [spatmmc_types].
+#' @param regions `sf` polygons, or the path of a file of them: the districts, or just the outline
+#'   of the study region. If `X` is not yet a point pattern, their union is its window. The report
+#'   lists the districts that have the highest risk.
+#' @param file String: the path of the HTML file to write. An existing file is replaced, but only
+#'   after the new report is complete.
+#' @param partition,snapped The cells that events were snapped to, and which events were snapped, in
+#'   the forms that [set_snapping()] takes. By default the report chooses them; see the section "How
+#'   the snapping is chosen".
 #' @inheritParams fit_field
 #' @inheritParams near_repeat
-#' @param lambda The baseline of the map, as in [fit_field()]. If `regions` has a column named
-#'   population, the default is that offset, which makes the risk one per head. `~ 1` has none.
-#' @param data The covariates of `lambda`, as in [fit_field()]. The default is `regions`.
-#' @param title String.
-#' @return Invisibly, a list: the `file`; the `findings`, as sentences; the events `X` and their
-#'   `partition`; and the results `field`, `curve`, `fit`, `comparison`, `near_repeat`,
-#'   `spacetime` and `period_field`, which is the fit with periods. Those that could not be had are
-#'   `NULL`.
+#' @param time When the events happened: a character vector that names columns of the events, a
+#'   vector of dates, date-times or numbers, or the result of [event_dates()]. By default the dates
+#'   are found for you.
+#' @param lambda A formula for the covariates and the offset of the map, or any other baseline that
+#'   [fit_field()] takes. If `regions` has a column named `population`, the default uses it as an
+#'   offset, so that the risk is per head. Give `~ 1` for a risk per unit of area.
+#' @param data The covariates that `lambda` names: `sf` polygons, a list of grids, or any other form
+#'   that [fit_field()] takes. The default is `regions`.
+#' @param title String: the title of the report.
+#' @return A list, invisibly. A result that could not be computed is `NULL`.
+#'   * `file`: the path of the report.
+#'   * `findings`: a character vector of the findings, named by the questions that they answer.
+#'   * `X`, `partition`: the events, and the cells that were used.
+#'   * `field`: the fit from [fit_field()].
+#'   * `period_field`: the fit from `fit_field()` with periods.
+#'   * `curve`: the pair correlation function from [pcf_snapped()].
+#'   * `fit`: the fit from [fit_snapped()].
+#'   * `comparison`: the table from [compare_methods()].
+#'   * `near_repeat`: the table from [near_repeat()].
+#'   * `spacetime`: the fit from [fit_spacetime()].
 #' @examplesIf requireNamespace("htmltools") && requireNamespace("sf")
 #' \donttest{
 #' file <- tempfile(fileext = ".html")

@@ -1,21 +1,25 @@
 #' Example files of simulated events and districts
 #'
-#' The paths of two small files that stand for a download, to try the package on. **They are
-#' simulated.** The island does not exist, and lies in the open South Atlantic.
+#' `spatmmc_example()` gives the path of one of two small files on which you can try the package.
+#' One file imitates a download of events, and the other has the districts. **The data are
+#' simulated.** They describe an island that does not exist, placed in the open South Atlantic.
 #'
-#' `"events"` is a CSV file of three years of protests and riots, with the columns `date`, `type`,
-#' `latitude`, `longitude` and `where_prec`. As in UCDP GED, that code is 3 for an event that was
-#' put at the centre of its district, as 55% were. It is 1 for one that was put at the nearest of
-#' 700 villages. So no event is at its true place, and six rows have no place at all.
+#' `"events"` is a CSV file with three years of protests and riots. Its columns are `date`, `type`,
+#' `latitude`, `longitude` and `where_prec`. As in UCDP GED, `where_prec` is a code for how
+#' precisely the event was located. Code 3 means that the event was recorded at the centre of its
+#' district, as 55% of the events were. Code 1 means that it was recorded at the nearest of 700
+#' villages. So no event is at its true location. Six rows have no coordinates at all.
 #'
 #' `"districts"` is a GeoJSON file of 80 polygons, with the columns `district` and `population`.
 #'
-#' The events follow the population, times two random effects. One lasts, with `phi` = 6 km and
-#' `sigma2` = 1. The other passes, with `phi` = 4 km, `sigma2` = 1 and `tau` = 20 days. Riots are
-#' more common where the lasting risk is high.
+#' The true rate of events is proportional to the population, multiplied by two spatial random
+#' effects. The first effect is persistent, with the range `phi` = 6 km and the variance `sigma2`
+#' = 1. The second effect is transient, with `phi` = 4 km, `sigma2` = 1 and the duration `tau` = 20
+#' days. Riots make up more of the events where the persistent risk is high. `vignette("methods")`
+#' explains these parameters.
 #'
-#' @param file String: `"events"` or `"districts"`.
-#' @return A string: the path.
+#' @param file String: which file, `"events"` or `"districts"`.
+#' @return A string: the path of the file.
 #' @examples
 #' head(read.csv(spatmmc_example("events")))
 #' @examplesIf requireNamespace("sf", quietly = TRUE)

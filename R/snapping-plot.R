@@ -1,6 +1,6 @@
 #' @rdname set_snapping
-#' @param x The result of `set_snapping()`.
-#' @param main String: a title above all the classes.
+#' @param x A point pattern from `set_snapping()`.
+#' @param main String: a title to put above the maps.
 #' @export
 plot.spatmmc_geocoded <- function(x, ..., main = NULL) {
   if (...length() > 0 || x$n == 0) {
