@@ -61,7 +61,8 @@
 #' * If there are four or more dates and all fall on the same day of the month, they are read as
 #'   months. If all fall on the same day of the year, they are read as years. A message says so.
 #' * If there are many events and all fall on the same day of the week, each date is read as the
-#'   week that starts on that day.
+#'   week that starts on that day. If the column has a name like `week_ending`, the week ends on
+#'   that day.
 #'
 #' @param x A point pattern (`ppp`) with dates among its columns, such as the result of
 #'   [read_events()]; a data frame; or a vector of dates. If `x` is from [set_snapping()] and you

@@ -57,9 +57,10 @@
 #' credible interval is in `relative_risk_lower` and `relative_risk_upper`. The column `count` is
 #' the expected count of `group` alone.
 #'
-#' Without `group`, `predict()` and `exceedance()` describe all events together, and `plot()` draws
-#' one panel for each type, on a common colour scale. To plot one map of all events together, give
-#' `group = NA`.
+#' With `group` but no `versus`, the relative risk compares that type's intensity with its own
+#' baseline, and not with another type. Without `group`, `predict()` and `exceedance()` describe all
+#' events together, and `plot()` draws one panel for each type, on a common colour scale. To plot
+#' one map of all events together, give `group = NA`.
 #'
 #' The map of a ratio is smooth. The map of a single type can show steps where the mix of types
 #' changes sharply, because expected counts treat the ratio as constant over blocks of about four by

@@ -132,7 +132,7 @@
 #'
 #' @inheritParams fit_snapped
 #' @param X The events: usually the result of [set_snapping()], but also any other point pattern
-#'   (`ppp`) or `sf` points. It can also be an `sf` layer with a column of counts.
+#'   (`ppp`) or `sf` points. [fit_field()] also takes an `sf` layer with a column of counts.
 #' @param lambda The baseline, which is the part of the intensity that you can explain. One of:
 #'   * `NULL`, for a constant;
 #'   * a formula, as in `glm()`, such as `~ elev + offset(log(population))`. It may have smooth
@@ -140,6 +140,7 @@
 #'   * an image (`im`), a grid from terra or stars, or a function of `x` and `y`. The baseline is
 #'     then proportional to it, as with an offset;
 #'   * a point pattern (`ppp`) of controls; see [spatmmc_types].
+#' @param ... Must be empty.
 #' @param by String: the name of the column that holds each event's type. It can also be a vector
 #'   with a type for each event. See [spatmmc_types].
 #' @param period The periods of time that each get a map. Give a string (`"day"`, `"week"`,

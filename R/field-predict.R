@@ -15,7 +15,7 @@
 #' # For a fit with types: the ratio of two types
 #' predict(fit, districts, group = "riot", versus = "protest")
 #'
-#' # For a fit with periods that end in 2023: a forecast
+#' # For a fit with yearly periods that end in 2023: a forecast
 #' predict(fit, districts, time = 2024, interval = "prediction")
 #' ```
 #'
@@ -85,7 +85,8 @@
 #' @return **A map.** Without `newdata`, `predict()` and `exceedance()` return a pixel image of
 #'   spatstat's class `im`. `plot()` draws it. [to_terra()], [to_stars()] and [to_sf()] convert it,
 #'   and restore its coordinate system. If `time` has several periods, the result is a list of
-#'   images.
+#'   images. To get a total, give polygons as `newdata` rather than adding up the pixels, because
+#'   pixels at the edge reach beyond the window.
 #'
 #'   **Polygons or points.** With `sf` `newdata`, the result is `newdata` with more columns:
 #'   * `count`, for polygons: the expected number of events.

@@ -42,8 +42,10 @@
 #' @section Maps and changes:
 #' [predict.spatmmc_field()], [exceedance()], `plot()` and [simulate.spatmmc_field()] take the
 #' argument `time`, which picks periods. Give any date within a period, or the period's label, such
-#' as `2016`, `"2016 Q3"` or `"2016-07"`. Without `time`, `plot()` draws every period on a common
-#' colour scale, and `predict()` describes all periods together.
+#' as `2016` for a year, `"2016 Q3"` for a quarter or `"2016-07"` for a month. Each value must lie
+#' within one period, so `2016` does not stand for all the months of that year. Without `time`,
+#' `plot()` draws every period on a common colour scale, and `predict()` describes all periods
+#' together.
 #'
 #' The relative risk of one period is relative to the average of all periods, so it also shows
 #' whether that period was busy or quiet overall. If the model has an offset or covariates, the

@@ -71,7 +71,7 @@
 #' @param method String: `"random"`, `"blocks"` or `"future"`.
 #' @param folds A whole number, from 2 to 100: how many parts the events are divided into. For
 #'   `method = "future"`, it is how many periods are forecast, and can be 1.
-#' @param block A number: the side of a block for `method = "blocks"`, in the unit of the events'
+#' @param block A number: the side of a block for `method = "blocks"`, in the unit of the
 #'   coordinates. The default gives about ten blocks for each fold.
 #' @param regions `sf` polygons, or the path of a file of them: the districts that are held out
 #'   whole, or whose counts are forecast. The default is the districts that the events were snapped

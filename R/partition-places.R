@@ -10,7 +10,7 @@
 #' places, or to set how far from its place an event may be.
 #'
 #' ```r
-#' set_snapping(X, near_places())                   # every event is at a named place
+#' set_snapping(X, near_places())                   # the places are the recorded ones
 #' set_snapping(X, near_places(towns, reach = 10))  # a gazetteer, and at most 10 km
 #' set_snapping(X, list(districts, near_places()))  # some events are at district centres
 #' ```
@@ -55,7 +55,8 @@
 #' shapes. The first shape is the one that the totals of the neighbouring catchments suggest. The
 #' second shape falls with the distance from the place, and falls more steeply if the events are
 #' strongly clustered. At a very busy place, the events beyond the first 100, or beyond 2% of all
-#' events if that is more, are treated as spread evenly.
+#' events if that is more, are spread over the catchment in proportion to the covariates and the
+#' offset alone, or evenly if there are none.
 #'
 #' Events are not always named after the nearest place, so the map is also blurred a little. The
 #' blur is stronger if `phi` is short compared with the width of a catchment.

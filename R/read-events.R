@@ -125,8 +125,9 @@
 #'   folder or an archive.
 #' @param counts String: the name of a column that says how many events each row stands for. Give
 #'   `FALSE` to say that each row is one event.
-#' @return `read_events()` gives a point pattern (`ppp`). Its coordinates are in kilometres, and its
-#'   marks are the other columns of the file.
+#' @return `read_events()` gives a point pattern (`ppp`). Its marks are the other columns of the
+#'   file. Its coordinates are in kilometres. If neither the events nor the window have a coordinate
+#'   system, the coordinates keep their own unit.
 #'
 #'   `dropped_events()` gives a data frame of the rows that were left out. It has their original
 #'   columns, and these:

@@ -142,7 +142,7 @@
 #' @param snapped Which events were snapped: a logical vector, a vector with a class for each event,
 #'   or a string that names such a column of the events. By default it is worked out from a
 #'   precision code or from the locations, as [set_snapping()] describes.
-#' @param ... Must be empty, except in `plot()`. If you give `plot()` any argument of
+#' @param ... Must be empty, except in `plot()` of a pattern. If you give `plot()` any argument of
 #'   `spatstat.geom::plot.ppp()`, it draws the events as a plain pattern on one map. Use that if you
 #'   want to add layers to the map.
 #' @param radius A number, or a vector of numbers named by class: how far an event may be from its
