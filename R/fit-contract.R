@@ -1,8 +1,11 @@
-#' Which methods each fit has
+#' Which methods each kind of fit has
 #'
-#' All four kinds of fit answer to the same functions, as a `glm()` does. Where a function has no
-#' meaning for a fit, the error has the class `spatmmc_error_unsupported` and says what to use.
+#' spatmmc has four functions that fit a model. You read their results with the same generic
+#' functions as you would a `glm()`. The table shows which generics work for which fit. If a generic
+#' has no meaning for a fit, calling it gives an error of class `spatmmc_error_unsupported`, which
+#' says what to use instead.
 #'
+#' @details
 #' | function | [mmc()] | [fit_snapped()] | [fit_field()] | [fit_spacetime()] |
 #' |---|---|---|---|---|
 #' | `print()`, `summary()` | yes | yes | yes | yes |
@@ -21,11 +24,21 @@
 #' | `logLik()`, `AIC()`, `BIC()`, `extractAIC()` | no | no | no | no |
 #' | `deviance()`, `anova()`, `step()` | no | no | no | no |
 #'
-#' [spatmmc_fit], [spatmmc_field] and [spatmmc_spacetime] say what each function gives.
+#' Three pages say what these functions return: [spatmmc_fit] for `mmc()` and `fit_snapped()`,
+#' [spatmmc_field] for `fit_field()`, and [spatmmc_spacetime] for `fit_spacetime()`.
+#' `vignette("methods")` says which fit answers which question.
 #'
-#' No argument is ignored. One that a method does not have is an error. One that it has but cannot
-#' use for this fit gives a warning of class `spatmmc_warning_unused`. `print()`, `tidy()` and
-#' `glance()` only warn of an unknown argument, since other packages pass their own options to them.
+#' @section Why there is no AIC:
+#' No fit has a maximised likelihood. [fit_field()] is Bayesian, and samples from a posterior
+#' distribution. The other three fits match counts of pairs of events. To judge a term, look at its
+#' interval in `confint(fit, "all")`. To judge a whole model, use [goodness_of_fit()]. To compare
+#' models from `fit_field()`, use [cross_validate()].
+#'
+#' @section Arguments that do not apply:
+#' No argument is silently ignored. An argument that a method does not have is an error. An argument
+#' that the method has, but cannot use for this fit, gives a warning of class
+#' `spatmmc_warning_unused`. `print()`, `tidy()` and `glance()` only warn about an unknown argument,
+#' because other packages pass their own options to them.
 #'
 #' @name spatmmc_methods
 #' @evalNamespace shared_method_directives()

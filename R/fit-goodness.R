@@ -1,66 +1,104 @@
-#' Test whether a fit describes its data
+#' Test whether a fitted model describes the data
 #'
-#' Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
-#' compares the K-functions with that of the data, duplicates and all. For a field, use
-#' `method = "districts"` instead, which is far more likely to find a fault.
+#' @description
+#' Tests the goodness of fit of any spatmmc model. A small p-value means that the data differ from
+#' what the model would produce, and `plot()` shows where they differ. There are two methods:
+#' * `method = "pairs"`, the default, simulates events from the fit. It asks whether the data have
+#'   as many neighbours at each distance as the simulated events have.
+#' * `method = "districts"` is for [fit_field()] only. It asks whether the model can predict the
+#'   counts of districts that were left out of the fit. Prefer it for such a fit, because it is far
+#'   more likely to find a fault.
 #'
-#' The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is scored by its
-#' largest deviation from the mean of all the curves, in standard deviations. The p-value is the
-#' share of scores that reach the data's, so the data leave the envelope exactly when it is at most
-#' `1 - level`. The parameters were fitted to the same data, which makes the test conservative.
+#' @section Comparing pairs of events:
+#' Each simulated pattern is snapped to cells in the same way as the data, and its trend is
+#' estimated again. Its K-function is then computed from the locations as recorded, including the
+#' duplicates; see [k_function()]. The same is done for the data.
 #'
-#' For [fit_field()] each pattern has a new field, so the test asks whether a Gaussian field can
-#' make clusters like the data's. It compares the logarithm of K, without the baseline, from two
-#' pixels on.
+#' The curves are compared by a *global envelope test* (Myllymäki et al. 2017), which looks at all
+#' distances at once and needs no correction for multiple testing. Each K-function is transformed to
+#' \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}. The score of a curve is its largest deviation from
+#' the mean of all the curves, in standard deviations. The p-value is the share of the curves that
+#' score at least as high as the data.
+#'
+#' The *envelope* is the band in the plot. The curve of the data leaves the envelope somewhere if,
+#' and only if, the p-value is at most `1 - level`. The test is conservative, because the parameters
+#' were estimated from the same data.
+#'
+#' For a fit from [fit_field()], each simulated pattern has a new random field, and so new hot
+#' spots. The test then asks whether a Gaussian field can make clusters like those in the data. It
+#' compares the logarithm of the K-function, at distances of two pixels or more. That K-function is
+#' not adjusted for the baseline in `lambda`.
 #'
 #' @section Held-out districts:
-#' With `method = "districts"`, a field is fitted again five times, each time without a random fifth
-#' of the districts, whose counts it then predicts. A district's *quantile residual* says where its
-#' count falls in that prediction, on the scale of a standard normal variable: above 2, it has
-#' surprisingly many events. The test asks whether the residuals are standard normal, by the
-#' Anderson-Darling statistic. It rejects, for example, if some districts do not report, or if
-#' neighbours differ more sharply than the field allows. `plot()` maps the residuals, and draws
-#' their quantiles.
+#' With `method = "districts"`, the districts are split at random into five groups. The model is
+#' fitted five times. Each fit leaves out one group, and predicts the counts of its districts.
 #'
-#' An event counts in the district that holds its place, or the centre of its cell. Events that are
-#' known only to much larger areas, such as provinces, are neither fitted nor counted. The
-#' check takes two to three times as long as the fit. Its folds and its
-#' residuals are random, so use `set.seed()` to repeat it.
+#' Each district then gets a *quantile residual* (Dunn and Smyth 1996). This says where the observed
+#' count falls in its predictive distribution, on the scale of a standard normal variable. A
+#' residual above 2 means that the district has surprisingly many events. If the model is right, the
+#' residuals are standard normal, which is tested by the Anderson-Darling statistic. The test
+#' rejects, for example, if some districts do not report their events, or if neighbouring districts
+#' differ more sharply than the model allows. `plot()` draws a map of the residuals and a normal
+#' quantile plot.
+#'
+#' An event counts in the district that contains its location, or the centre of its cell if it was
+#' snapped. Events that are known only to much larger areas, such as provinces, are neither fitted
+#' nor counted.
+#'
+#' This check takes two to three times as long as the fit. The groups and the residuals are random,
+#' so call `set.seed()` first if you need to reproduce it.
 #'
 #' @section Fits in space and time:
-#' For [fit_spacetime()] the test asks whether one range, one strength and one duration describe how
-#' place and time interact. It rejects, for example, if brief clusters on one street lie within slow
-#' ones that cover a district. The patterns are those of [simulate.spatmmc_spacetime()] with
-#' `snap = TRUE`.
+#' A fit from [fit_spacetime()] describes the space-time interaction by one range, one strength and
+#' one duration. The test asks whether those three numbers are enough. It rejects, for example, if
+#' brief clusters on a single street lie within long-lived clusters that cover a district. The
+#' simulated patterns are those of [simulate.spatmmc_spacetime()] with `snap = TRUE`.
 #'
-#' The pairs are counted in up to eight bands of distance, and within each of up to four lags, as
-#' far as the fit's `rmax` and `lag_max`. Each count is divided by the count that is expected if
-#' place and time were unrelated, after adding half a pair to both. The square roots of these ratios
-#' are compared, all at once. Pairs of the same day or instant are left out, and so is a count that
-#' expects less than one pair. The distance of a pair with a snapped event is the root mean square
-#' over its cell. A band of distance with over a million pairs uses a random part of the events.
+#' Pairs of events are counted in up to eight bands of distance, which reach to the fit's `rmax`. In
+#' each band, the pairs within each of up to four time lags are counted, the longest lag being the
+#' fit's `lag_max`. Each count is divided by the count expected if place and time were unrelated,
+#' after half a pair has been added to both. The global envelope test compares the square roots of
+#' all these ratios at once.
 #'
-#' The plot has a line for each lag. It shows how far the data's ratio is from the simulated ones,
-#' in standard deviations. A line above the envelope means that the data have more pairs there than
-#' the model gives.
+#' Pairs on the same day, or at the same instant, are left out. So is any count whose expected value
+#' is below one pair. If a pair includes a snapped event, its distance is the root mean square over
+#' the possible places in the cell. A band of distance with over a million pairs uses a random
+#' sample of the events.
 #'
-#' The test takes `nsim` times as long as one simulation. That is seconds for a few thousand events,
-#' but it can be minutes for tens of thousands, or if `sigma2` is above 3.
+#' The plot has a line for each lag. The line shows how far the ratio in the data is from the
+#' simulated ratios, in standard deviations. Where a line is above the envelope, the data have more
+#' pairs than the model gives.
+#'
+#' The test takes `nsim` times as long as one simulation. That means seconds for a few thousand
+#' events. It can mean minutes for tens of thousands of events, or if `sigma2` is above 3.
 #'
 #' @param fit A fit from [fit_field()], [fit_snapped()], [fit_spacetime()] or [mmc()].
-#' @param nsim A whole number: the simulated patterns, at least 19.
-#' @param level A number: the coverage of the envelope, or of the districts' limits.
-#' @param method String: `"pairs"` or, for a field, `"districts"`. Giving `regions` implies that.
+#' @param nsim A whole number: how many patterns to simulate. At the default `level` it must be at
+#'   least 19, and a higher `level` needs more. The smallest possible p-value is `1 / (nsim + 1)`.
+#' @param level A number between 0 and 1: the coverage of the envelope, or of the prediction
+#'   intervals of the districts.
+#' @param method String: `"pairs"`, or `"districts"` for a fit from [fit_field()]. If you give
+#'   `regions`, the default is `"districts"`.
 #' @inheritParams predict.spatmmc_field
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
-#' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the
-#'   `observed`, `central`, `lower` and `upper` K. For a fit in space and time, `curves` has a row
-#'   for each count, with its longest distance `r` and `lag`; those four columns are ratios of
-#'   pairs, and `deviation` is the height in the plot.
+#' @return A list that can be printed and plotted. Its element `p_value` is the p-value of the test.
 #'
-#'   For districts, the list has the `p_value` and a table `districts`. That has the `observed`
-#'   count, the median `expected`, the `lower` and `upper` limits of the prediction, and the
-#'   `residual`.
+#'   With `method = "pairs"`, the list also has a data frame `curves`, with these columns:
+#'   * `r`: the distance;
+#'   * `observed`: the K-function of the data;
+#'   * `central`: the centre of the simulated K-functions;
+#'   * `lower` and `upper`: the edges of the envelope.
+#'
+#'   For a fit from [fit_spacetime()], `curves` has a row for each count of pairs. `r` and `lag` are
+#'   then the longest distance and time lag in that count. `observed`, `central`, `lower` and
+#'   `upper` are ratios of observed to expected pairs, and `deviation` is the height of the line in
+#'   the plot.
+#'
+#'   With `method = "districts"`, the list has a table `districts` instead, with these columns:
+#'   * `observed`: the number of events in the district;
+#'   * `expected`: the median of the predicted count;
+#'   * `lower` and `upper`: the ends of the prediction interval;
+#'   * `residual`: the quantile residual.
 #' @references Dunn, P. K. and Smyth, G. K. (1996) Randomized quantile residuals. *Journal of
 #'   Computational and Graphical Statistics* 5, 236-244.
 #'
@@ -68,7 +106,8 @@
 #'   envelope tests for spatial processes. *Journal of the Royal Statistical Society B* 79, 381-404.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' test <- goodness_of_fit(fit_snapped(X, partition = 50), nsim = 39)
+#' X <- set_snapping(X, partition = 50)
+#' test <- goodness_of_fit(fit_snapped(X), nsim = 39)
 #' test
 #' plot(test)
 #'
@@ -151,8 +190,9 @@ print.spatmmc_envelope <- function(x, ...) {
 
 #' @rdname goodness_of_fit
 #' @param x The result of `goodness_of_fit()`.
-#' @param scale String: `"L"` or `"K"`, as in [plot.spatmmc_fit()]. The test of a fit in space and
-#'   time has no K-function, so it refuses this argument.
+#' @param scale String: `"L"` or `"K"`, the scale on which the K-functions are drawn; see
+#'   [plot.spatmmc_fit()]. Leave it out for the test of a fit from [fit_spacetime()], which has no
+#'   K-function.
 #' @export
 plot.spatmmc_envelope <- function(x, ..., scale = c("L", "K")) {
   draw_curves(envelope_picture(x, scale), ...)

@@ -1,34 +1,60 @@
-#' Methods for a fit
+#' Summarise, plot and update a fit from fit_snapped() or mmc()
 #'
-#' A fit is a plain list, which `saveRDS()` stores whole. Its `format_version` lets later releases
-#' read it.
+#' These methods read a fit from [fit_snapped()] or [mmc()], much as they would read a `glm()`.
+#' Start with `summary()`, which gives the estimates with their confidence intervals, and explains
+#' them in words. `vignette("methods")` says what `phi` and `sigma2` mean, and which estimates to
+#' report.
 #'
-#' `plot()` shows the empirical and the fitted curve of [mmc()], with the range below `delta`
-#' shaded. For [fit_snapped()] it sets the model beside the curve of [pcf_snapped()].
+#' @section The summary:
+#' `summary()` computes bootstrap confidence intervals, as described in [confint.spatmmc_fit()], so
+#' it takes longer than the fit. It also reports anything that should make you cautious:
+#' * bootstrap refits that failed;
+#' * a few locations with so many duplicates that they supply most of the close pairs of events;
+#' * a fitted model that implies far more pairs of events than the data have;
+#' * how far the estimates move under other plausible trends; see [trend_profile()].
 #'
-#' `summary()` adds intervals, as in [confint.spatmmc_fit()], and says in words what limits the
-#' answer: refits that failed, a few piles that supply most of the close pairs, a model that has far
-#' more pairs than the data, and how far the estimates move over plausible trends (see
-#' [trend_profile()]).
+#' @section The plot:
+#' For a fit from [fit_snapped()], `plot()` draws the pair correlation function of the model. Beside
+#' it is the estimate of [pcf_snapped()], which assumes no model. The two curves should agree if the
+#' model suits the data.
 #'
-#' `update()` refits with changed arguments, of which `NULL` restores the default, and takes a
-#' formula such as `~ . + grad` or `. ~ . + grad` for the trend. The fit keeps the covariates and
-#' the functions that its formula named. See also [simulate.spatmmc_fit()], [goodness_of_fit()],
-#' [fitted_k()] and [spatmmc_tidiers]. [spatmmc_methods] lists all the methods.
+#' For a fit from [mmc()], `plot()` draws the curve of the data and the fitted curve, which are
+#' usually K-functions. The distances below `delta`, which the fit ignored, are shaded.
+#'
+#' @section Updating and saving:
+#' `update()` fits the model again with the arguments that you change, as in
+#' `update(fit, rmax = 50)`. Set an argument to `NULL` to restore its default. To change the trend,
+#' give a formula such as `~ . + grad` or `. ~ . + grad`. A fit keeps the covariates and the
+#' functions that its formula named, so you need not supply them again.
+#'
+#' A fit is a plain list, and `saveRDS()` stores all of it. Its element `format_version` lets later
+#' releases of the package read it.
 #'
 #' @param x,object A fit from [mmc()] or [fit_snapped()].
 #' @param ... For `plot()`, graphical parameters such as `main` and `xlim`. For `update()`, the
 #'   arguments to change. Otherwise it must be empty.
-#' @param which String: `"clustering"`, `"trend"` or `"all"`.
-#' @param complete Logical, as for `lm()`. A fit has no aliased terms, so both values give the same.
-#' @return `coef()` gives `c(phi = , sigma2 = )` for an LGCP and `c(kappa = , scale = )` for a
-#'   cluster process, or the coefficients of a formula. `summary()` gives a list whose matrix
-#'   `coefficients` has standard errors and intervals; where those cannot be had, it prints why.
-#'   `predict()` gives the mean intensity as an `im`, `fitted()` its value at each event, and
-#'   `nobs()` the number of events.
+#' @param which String: the coefficients to return. It is `"clustering"` for the two parameters of
+#'   the clustering, `"trend"` for the coefficients of a formula in `lambda`, or `"all"`.
+#' @param complete Logical. It is accepted for compatibility with the methods for `lm()`. A fit has
+#'   no aliased terms, so both values give the same result.
+#' @return
+#' * `coef()` gives a named numeric vector. For a log-Gaussian Cox process it has the range `phi`
+#'   and the variance `sigma2`. For a cluster process it has the number of clusters per unit area,
+#'   `kappa`, and their size, `scale`; see [model_k()]. The coefficients of a trend are on the log
+#'   scale, as in a Poisson `glm()`.
+#' * `summary()` gives a list that prints. Its matrix `coefficients` has a row for each parameter,
+#'   with the estimate, the standard error and the two ends of the confidence interval. If there can
+#'   be no intervals, the printed summary says why.
+#' * `predict()` gives the trend as a spatstat image (`im`), in events per unit area. The trend does
+#'   not include the clusters; for a map of those, use [fit_field()].
+#' * `fitted()` gives the value of the trend at each event, and `nobs()` gives the number of events.
+#' * `update()` gives a new fit.
+#' @seealso [spatmmc_methods] lists all the methods. See in particular [simulate.spatmmc_fit()],
+#'   [goodness_of_fit()], [fitted_k()] and [spatmmc_tidiers].
 #' @inherit spatmmc-package references
 #' @examples
-#' fit <- mmc(spatstat.data::chorley, partition = 0.1)
+#' X <- set_snapping(spatstat.data::chorley, partition = 0.1)
+#' fit <- mmc(X)
 #' summary(fit)
 #' plot(fit, scale = "L")
 #' @name spatmmc_fit

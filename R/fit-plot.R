@@ -1,11 +1,14 @@
 #' @rdname spatmmc_fit
-#' @param scale String: `"K"`, or `"L"` for \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, on
-#'   which a Poisson process is flat and short distances are easier to see. It applies to a contrast
-#'   on K.
-#' @param show String, for [fit_snapped()]. `"curve"` sets the model's pair correlation beside that
-#'   of [pcf_snapped()], with its band, and the recorded one. `"pairs"` shows the counts that were
-#'   fitted.
-#' @param recorded Logical: whether that picture has the curve of the recorded places.
+#' @param scale String: how a plot of K-functions is scaled. `"K"` draws them as they are. `"L"`
+#'   draws \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, which is 0 for independent events and
+#'   makes short distances easier to see. Among fits, it applies only to [mmc()] with
+#'   `statistic = "K"`.
+#' @param show String: what to plot for a fit from [fit_snapped()]. `"curve"` draws the pair
+#'   correlation function of the model, and the estimate of [pcf_snapped()] with its confidence
+#'   band. `"pairs"` draws the observed and the fitted counts of pairs of events, relative to those
+#'   expected without clustering.
+#' @param recorded Logical: with `show = "curve"`, whether to add the curve of the locations as they
+#'   were recorded, which ignores the snapping.
 #' @export
 plot.spatmmc_fit <- function(x, ..., scale = c("K", "L"), show = c("curve", "pairs"),
                              recorded = TRUE) {

@@ -1,5 +1,6 @@
 #' @rdname spatmmc_fit
-#' @param digits A whole number: the significant digits of the estimates, also in a summary.
+#' @param digits A whole number: how many significant digits of the estimates to print. You can also
+#'   give it when you print a summary.
 #' @export
 print.spatmmc_fit <- function(x, ..., digits = 4) {
   warn_of_dots(...)

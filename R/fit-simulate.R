@@ -1,24 +1,33 @@
-#' Simulate from a fit
+#' Simulate events from a fit by fit_snapped() or mmc()
 #'
-#' Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the \eqn{n}
-#' events in the window \eqn{W}:
+#' Draws new patterns of events from the fitted model. Each pattern has the fit's trend, and new
+#' clusters of the fitted range and strength. Compare the patterns with your data to judge the
+#' model, or use them to try an analysis where the truth is known.
+#'
+#' @details
+#' The trend is scaled so that a pattern has, on average, as many events as the data. For \eqn{n}
+#' events in the study region \eqn{W}, the mean intensity at a place \eqn{u} is
 #' \deqn{n \hat\lambda(u) / \int_W \hat\lambda.}{n lambda(u) / (the integral of lambda over W).}
-#' With `snap = TRUE` they are also snapped as the data were: to the same cells, in the same shares,
-#' which may vary over the window.
 #'
-#' spatstat's `envelope()` works on a fit too. It simulates with snapping.
+#' With `snap = TRUE`, the simulated events are also snapped as the data were. They are moved to the
+#' centres of the same cells, such as districts. The same shares of events are snapped as in the
+#' data, and those shares may vary over the region.
+#'
+#' spatstat's `envelope()` also accepts a fit. Its simulations are then snapped in the same way.
 #'
 #' @param object A fit from [mmc()] or [fit_snapped()].
-#' @param nsim A whole number: how many patterns.
-#' @param seed A number for `set.seed()`, which is undone afterwards; or `NULL`.
+#' @param nsim A whole number: how many patterns to simulate.
+#' @param seed A whole number to pass to `set.seed()`, or `NULL`. If you give a seed, R's random
+#'   number generator is restored to its earlier state afterwards.
 #' @param ... Must be empty.
-#' @param snap Logical: whether to snap the patterns.
-#' @return A `solist` of `ppp`. If they are snapped, their marks say which events are in a cell.
-#'   Its attribute `"seed"` is as in [stats::simulate()].
+#' @param snap Logical: whether to snap the simulated events in the same way as the data.
+#' @return A list (a spatstat `solist`) of `nsim` point patterns (`ppp`). With `snap = TRUE`, the
+#'   marks of each pattern say which events were snapped to a cell. The list has an attribute
+#'   `"seed"`, as described in [stats::simulate()].
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' fit <- fit_snapped(X, partition = 50)
+#' fit <- fit_snapped(set_snapping(X, partition = 50))
 #' plot(simulate(fit, 2, snap = TRUE), pch = ".", use.marks = FALSE, main = "")
 #' plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 #' @export

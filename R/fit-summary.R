@@ -1,6 +1,7 @@
 #' @rdname spatmmc_fit
 #' @inheritParams confint.spatmmc_fit
-#' @param nsim A whole number: the patterns to simulate for the intervals, or 0 for none.
+#' @param nsim A whole number: how many patterns to simulate for the confidence intervals. It is at
+#'   least 20, or 0 to skip the intervals.
 #' @export
 summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   check_dots_empty(...)

@@ -1,29 +1,57 @@
-#' A fit as a data frame
+#' Turn a fit into a data frame, for tables of results
 #'
-#' broom's `tidy()` gives a row for each coefficient, and `glance()` one row for the whole fit.
-#' Packages that make tables of models, such as modelsummary, read a fit through them.
+#' @description
+#' `tidy()` gives a data frame with a row for each coefficient of a fit. `glance()` gives one row
+#' that describes the whole fit. These are the generics that broom uses, so packages that make
+#' regression tables, such as modelsummary, can read any spatmmc fit. Load broom or generics to call
+#' them yourself.
 #'
-#' `as.data.frame()` gives the rows of `tidy()` without errors or intervals. For a field it gives
-#' the posterior draws instead, as described in [spatmmc_field].
+#' `as.data.frame()` gives the rows of `tidy()` without standard errors or intervals. A fit from
+#' [fit_field()] is the exception: `as.data.frame()` then gives the posterior draws, as described in
+#' [spatmmc_field].
 #'
-#' @param x Any fit.
+#' @param x A fit from [fit_field()], [fit_snapped()], [mmc()] or [fit_spacetime()].
 #' @param row.names Character vector: the names of the rows, or `NULL`.
-#' @param optional,stringsAsFactors Logical, as in [as.data.frame()]. The columns always have names.
-#' @param ... Must be empty. `tidy()` and `glance()` only warn if it is not.
-#' @param conf.int Logical: whether to add intervals. For [mmc()] and [fit_snapped()] that takes a
-#'   simulation, which also gives the standard errors.
-#' @param conf.level,nsim Numbers, as `level` and `nsim` in [confint.spatmmc_fit()].
-#' @param exponentiate Logical: whether to give the coefficients of the trend, and their limits, as
-#'   rate ratios, and those of the precision as odds ratios. As in broom, the standard errors stay
-#'   on the log scale. The parameters of the clustering, such as `phi`, are not logarithms, and stay
-#'   as they are.
-#' @param which Character vector: the groups of a field's rows, as in [coef.spatmmc_field()].
-#'   `c("trend", "marginal")` gives both kinds of slope.
-#' @return A data frame. For coefficients it has `term`, `component` (`"clustering"` or `"trend"`),
-#'   `estimate`, and perhaps `std.error`, `conf.low` and `conf.high`. A field adds `rhat`, and the
-#'   bulk and tail effective sample sizes, `ess` and `ess_tail`. Its `component` can also be
-#'   `"precision"`, `"marginal"`, or `"smooth"` for the variance of a smooth or of groups.
-#' @seealso [spatmmc_methods]
+#' @param optional,stringsAsFactors Logical, as in [as.data.frame()]. The columns always have names,
+#'   whatever `optional` is.
+#' @param ... Must be empty. If it is not, `tidy()` and `glance()` give a warning, and
+#'   `as.data.frame()` gives an error.
+#' @param conf.int Logical: whether to add intervals. They are credible intervals for [fit_field()],
+#'   and confidence intervals for the other fits. For [mmc()] and [fit_snapped()], `TRUE` runs the
+#'   bootstrap of [confint.spatmmc_fit()], and only then are there standard errors.
+#' @param conf.level A number between 0 and 1: the level of the intervals.
+#' @param nsim A whole number: how many patterns the bootstrap simulates, for [mmc()] and
+#'   [fit_snapped()].
+#' @param exponentiate Logical: whether to exponentiate the regression coefficients and their
+#'   intervals. The coefficients of the trend then become rate ratios. Those of the model for
+#'   whether an event is snapped (the `"precision"` component) become odds ratios. As in broom, the
+#'   standard errors stay on the log scale. Parameters of the clustering, such as `phi`, are not
+#'   logarithms, so they do not change.
+#' @param which Character vector: the groups of rows to return for a fit from [fit_field()], as in
+#'   [coef.spatmmc_field()]. `c("trend", "marginal")` gives both kinds of slope;
+#'   [spatmmc_regression] explains the difference.
+#' @return `tidy()` gives a data frame with these columns:
+#'   * `term`: the name of the parameter;
+#'   * `component`: `"clustering"` for parameters such as `phi` and `sigma2`, or `"trend"` for the
+#'     coefficients of `lambda`. For [fit_field()] it can also be `"marginal"` for the marginal
+#'     slopes, `"precision"` for the model of whether an event is snapped, or `"smooth"` for the
+#'     variance of a smooth term or of a random effect of groups;
+#'   * `estimate` and `std.error`: the estimate and its standard error. For [fit_field()] they are
+#'     the posterior median and standard deviation;
+#'   * `conf.low` and `conf.high`: the ends of the interval, if `conf.int = TRUE`;
+#'   * `rhat`, `ess` and `ess_tail`, for [fit_field()] only: the MCMC diagnostic R-hat, and the bulk
+#'     and tail effective sample sizes.
+#'
+#'   `glance()` gives a data frame with one row. It always has `nobs`, the number of events;
+#'   `locations`, the number of distinct recorded locations; and `diagnosis`, which is `"sound"` or
+#'   names the fit's problem. Its other columns depend on the fit:
+#'   * [mmc()] and [fit_snapped()]: the `model` and the `method` in words, and `rmax`, the longest
+#'     distance used. `delta` and the minimised `contrast` are `NA` except for `mmc()`;
+#'   * [fit_field()]: `eps`, the side of a pixel, and the numbers of MCMC `chains` and `iterations`;
+#'   * [fit_spacetime()]: `rmax` and `lag_max`, the longest distance and time lag used, and the
+#'     `p.value` of the test for space-time interaction.
+#' @seealso [spatmmc_methods] lists all the methods. `vignette("methods")` says which `phi` and
+#'   `sigma2` to report.
 #' @examples
 #' fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
 #' as.data.frame(fit)

@@ -1,24 +1,40 @@
-#' How a fit depends on its trend
+#' Check how the estimated clustering depends on the trend
 #'
-#' What counts as clustering depends on what was first set aside as trend. This refits with a kernel
-#' trend of each bandwidth, from one that follows the clusters to one that is nearly flat. Where the
-#' estimates level off, the data separate the two. Where they keep growing, events cluster at
-#' several scales, and the range should be reported with its bandwidth.
+#' @description
+#' A fit divides the variation in the density of events into a broad trend and local clusters. The
+#' more detail the trend has, the less is left to count as clustering. `trend_profile()` shows how
+#' much this choice matters. It repeats a fit with trends that are kernel estimates of different
+#' bandwidths. The narrowest bandwidths follow the clusters themselves, and the widest give a nearly
+#' flat trend.
 #'
-#' The kernel is of the fit's own kind, or that of [kernel_auto()] if its `lambda` is not a kernel.
-#' All other settings are the fit's.
+#' If the estimates level off as the bandwidth grows, the data separate the trend from the clusters.
+#' If the estimates keep growing, the events cluster at several scales, and you should report the
+#' range `phi` together with the bandwidth. See also `vignette("methods")` on which estimates to
+#' report.
+#'
+#' @details
+#' If the fit's `lambda` is a kernel estimate, the refits use the same kind of kernel. Otherwise
+#' they use the kind that [kernel_auto()] uses. All other settings are those of the fit.
 #'
 #' @param fit A fit from [mmc()] or [fit_snapped()].
-#' @param bandwidth Numeric vector. The default is 11 values from an eighth to four times that of
-#'   [kernel_auto()], and the fit's own.
+#' @param bandwidth Numeric vector: the bandwidths to try, in the unit of the coordinates. The
+#'   default is 11 values, from an eighth of the bandwidth of [kernel_auto()] to four times that
+#'   bandwidth. The fit's own bandwidth is added to them.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
-#' @return A data frame with columns `bandwidth`, `phi`, `sigma2` and `diagnosis`. The plot marks
-#'   the fit's own bandwidth with a dashed line, shades those that `summary()` calls plausible (half
-#'   to twice that of [kernel_auto()]), and shows doubtful fits as crosses along the bottom.
+#' @return A data frame with a row for each `bandwidth`. Its other columns are:
+#'   * `phi` and `sigma2`: the estimated range and strength of the clustering (`kappa` and `scale`
+#'     for a cluster process);
+#'   * `diagnosis`: `"sound"`, or the problem with that fit, as listed in [mmc()] and
+#'     [fit_snapped()].
+#'
+#'   `plot()` draws each estimate against the bandwidth. A dashed line marks the fit's own
+#'   bandwidth, and crosses along the bottom mark doubtful fits. The shading covers the bandwidths
+#'   that `summary()` calls plausible, which run from half to twice that of [kernel_auto()].
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' profile <- trend_profile(fit_snapped(X, partition = 50, lambda = kernel_auto()))
+#' X <- set_snapping(X, partition = 50)
+#' profile <- trend_profile(fit_snapped(X, lambda = kernel_auto()))
 #' profile
 #' plot(profile)
 #' @export

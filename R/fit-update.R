@@ -1,6 +1,7 @@
 #' @rdname spatmmc_fit
-#' @param formula A formula for `lambda`, in which `.` stands for the present one.
-#' @param evaluate Logical: whether to refit, or only to return the call.
+#' @param formula A formula: the new `lambda`. A `.` in it stands for the terms of the present
+#'   formula.
+#' @param evaluate Logical: `TRUE` fits the model again, and `FALSE` only returns the updated call.
 #' @export
 update.spatmmc_fit <- function(object, formula, ..., evaluate = TRUE) {
   fit <- current_fit_or_field(object)

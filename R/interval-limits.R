@@ -1,45 +1,69 @@
-#' Confidence intervals that allow for clustering and snapping
+#' Bootstrap confidence intervals that allow for clustering and snapping
 #'
-#' Simulates patterns, snaps them as the data were snapped, estimates the intensity again, and
-#' refits. `set.seed()` governs the result.
+#' @description
+#' Gives confidence intervals, and a covariance matrix, for a fit from [fit_snapped()] or [mmc()].
+#' They come from a parametric bootstrap. Patterns of events are simulated from the fitted model,
+#' and snapped to cells in the same way as the data. The trend is estimated again for each pattern,
+#' and the model is refitted. The errors of these refits show how uncertain the estimates are.
 #'
-#' Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
-#' or minus the `level` quantile of \eqn{|e|}. Another is the same after removing the median error
-#' from both. The result spans the two, because either alone is too short where the error grows with
-#' the range. It is cut at the parameter's bounds. The standard error is the one that the 95%
-#' interval implies: the estimate times a 3.92nd of the interval's width on the log scale. Trend
-#' coefficients get a t interval from their standard deviation.
+#' The result is random, so call `set.seed()` first if you need to reproduce it.
+#' `vignette("clustering")` gives the measured coverage of the intervals, and `vignette("methods")`
+#' says which `phi` and `sigma2` to report.
 #'
-#' Refits that fail, collapse or end on a default bound have no error to measure, so they are left
-#' out, and counted in a message. If any failed, or they are over a quarter of all, it is a warning
-#' of class `spatmmc_warning_resampling`.
+#' @section How the intervals are computed:
+#' The intervals of the clustering parameters, such as `phi` and `sigma2`, are computed on the log
+#' scale. The *error* of a refit is its log estimate minus the log of the value that was simulated.
+#' Two intervals are formed:
+#' * the log estimate, plus or minus the `level` quantile of the absolute errors;
+#' * the same, after the median error has been subtracted from the log estimate and from each error.
 #'
-#' An [mmc()] estimate can be far off or collapse, which would make its own simulations misleading.
-#' So where events were snapped, patterns are drawn at the parameters that [fit_snapped()] finds,
-#' and refitted by `mmc()`.
+#' The reported interval is the shortest that contains both, because either alone is too short when
+#' the error grows with the range of the clusters. It is then cut at the bounds of the parameter.
 #'
-#' If a fit has duplicates or a `delta`, but no `partition`, the snapping is unknown and there is an
-#' error of class `spatmmc_error_snapping_unknown`. If the data cannot identify the range, the
-#' intervals are open (0 to `Inf`, or the bounds that you set) and the errors `NA`, with a warning
-#' of class `spatmmc_warning_unidentified` that says why. That is so for a doubtful fit, which needs
-#' no simulation, and when most refits are left out, which the first 20 usually show.
+#' The standard error of a clustering parameter is derived from its 95% interval. It is the estimate
+#' times the width of that interval on the log scale, divided by 3.92. A coefficient of the trend
+#' gets a t interval, based on its standard deviation over the refits.
+#'
+#' An estimate from [mmc()] can be far from the truth, or can collapse, and simulating from it would
+#' then mislead. So if any events were snapped, the patterns for an `mmc()` fit are simulated with
+#' the parameters that [fit_snapped()] finds. They are still refitted by `mmc()`.
+#'
+#' @section Refits that are left out:
+#' A refit may fail, collapse to a spike, or end on a default bound. Its error then means nothing,
+#' so it is left out, and a message counts such refits. The message becomes a warning of class
+#' `spatmmc_warning_resampling` if any refit failed, or if over a quarter of the refits were left
+#' out.
+#'
+#' @section When there is no interval:
+#' The bootstrap must know how the events were snapped. If a fit has duplicates or a positive
+#' `delta`, but no cells, there is an error of class `spatmmc_error_snapping_unknown`. Call
+#' [set_snapping()] on the events, and fit again.
+#'
+#' Sometimes the data cannot identify the range of the clusters. The intervals then run from 0 to
+#' `Inf`, or between the bounds that you set, and the standard errors are `NA`. A warning of class
+#' `spatmmc_warning_unidentified` gives the reason. This happens if the fit itself is doubtful, in
+#' which case the clustering parameters need no simulation. It also happens if most refits are left
+#' out, and the bootstrap then usually stops after the first 20.
 #'
 #' @param object A fit from [mmc()] or [fit_snapped()].
-#' @param parm Names or numbers of parameters; `"trend"` for the coefficients of a formula; or
-#'   `"all"`. The default is the two clustering parameters.
-#' @param level A number: the confidence level.
+#' @param parm A character or numeric vector: the names or positions of the parameters. It can also
+#'   be `"trend"` for the coefficients of a formula in `lambda`, or `"all"`. The default is the two
+#'   clustering parameters.
+#' @param level A number between 0 and 1: the confidence level.
 #' @param ... Must be empty.
 #' @inheritParams spatmmc_fit
-#' @param nsim A whole number: the simulated patterns, at least 20. Limits vary between runs by
-#'   about a tenth of their distance from the estimate at the default; raise it for a final result.
-#'   Too few for `level` bring a warning of class `spatmmc_warning_nsim`.
-#' @return `confint()` gives a matrix of lower and upper limits, and `vcov()` a covariance matrix.
-#'   `vignette("snapped")` has the measured coverage.
+#' @param nsim A whole number, at least 20: how many patterns to simulate. With the default, each
+#'   end of an interval varies between runs by about a tenth of its distance from the estimate.
+#'   Raise `nsim` for a result that you will publish. If it is too small for `level`, there is a
+#'   warning of class `spatmmc_warning_nsim`.
+#' @return `confint()` gives a matrix with a row for each parameter. Its two columns are the lower
+#'   and the upper end of the interval. `vcov()` gives the covariance matrix of the estimates.
 #' @references Davison, A. C. and Hinkley, D. V. (1997) *Bootstrap Methods and their Application*.
 #'   Cambridge University Press.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' confint(fit_snapped(X, partition = 50), nsim = 40)
+#' X <- set_snapping(X, partition = 50)
+#' confint(fit_snapped(X), nsim = 40)
 #' @export
 confint.spatmmc_fit <- function(object, parm = NULL, level = 0.95, ..., nsim = 100) {
   check_dots_empty(...)

@@ -1,28 +1,37 @@
-#' The rule of thirds for delta
+#' Choose delta by the rule of thirds
 #'
-#' Chen, Jun and Cook take the lower limit of the contrast to be a third of the diameter of a
-#' circle with the mean area \eqn{A} of the cells to which events were snapped:
+#' Gives the default `delta` of [mmc()], which is the distance below which that method ignores the
+#' K-function. The value is about the mean distance by which an event moves when it is snapped to
+#' the centre of its cell, such as its district.
+#'
+#' @details
+#' The rule is that of Chen, Jun and Cook. Take a circle whose area is the mean area \eqn{A} of the
+#' cells. Then `delta` is a third of the circle's diameter:
 #' \deqn{\delta = \frac{2}{3} \sqrt{A / \pi}.}{delta = (2/3) sqrt(A / pi).}
-#' That is about the mean distance by which snapping moves an event.
 #'
-#' When cell areas are so skewed that their mean and their median give values over 20% apart, a
-#' message says so. Events often lie in the small cells, so weighting by events is then worth
-#' trying.
+#' Real districts can differ greatly in area. A message tells you if the mean area and the median
+#' area give values of `delta` that are over 20% apart. Events often lie in the small cells, so
+#' `weighted = TRUE` is then worth trying.
 #'
 #' @param partition The cells within which events were snapped. One of:
-#'   * a number, the side of a square cell. The cells start at the lower left of the window's
-#'     frame, unless the duplicates are evidently the centres of another such lattice;
-#'   * a tessellation (`tess`);
-#'   * `sf` polygons, or the path of a file of them. If the pattern comes from [read_events()] they
-#'     may be in any coordinate system, and otherwise they must be in the pattern's;
-#'   * snap points, as a `ppp` or `sf` points, each of which stands for the area nearest to it;
+#'   * `sf` polygons, or the path of a file of them. If the events come from [read_events()], the
+#'     polygons may be in any coordinate system. Otherwise they must be in the same system as the
+#'     events;
+#'   * a number: the side of the squares in a regular grid. The grid starts at the lower left corner
+#'     of the study region's bounding box, unless the duplicates clearly lie at the centres of a
+#'     shifted grid;
+#'   * a spatstat tessellation (`tess`);
+#'   * the points to which events were snapped, as a `ppp` or as `sf` points. The cell of each point
+#'     is the area that is nearer to it than to any other;
 #'   * the result of [infer_partition()].
-#' @param X A point pattern (`ppp`), into whose coordinates the partition is brought. A pattern from
-#'   [set_snapping()] can be given alone, and then its finest cells are the `partition`.
+#' @param X The events, as a spatstat point pattern (`ppp`), or `NULL`. The cells are converted to
+#'   the coordinates of `X`. If `X` comes from [set_snapping()], you can call `delta_thirds(X)`
+#'   alone, which uses the finest cells stored in `X`.
 #' @param ... Must be empty.
-#' @param weighted Logical: whether to weight each cell by its events in `X`.
-#' @return A number, in the unit of `X`. Without `X` it is in the partition's own unit, or in km if
-#'   that is the degree.
+#' @param weighted Logical: whether the mean area weights each cell by its number of events in `X`.
+#' @return A number: `delta`, in the unit of the coordinates of `X`. Without `X` it is in the unit
+#'   of `partition`, or in km if `partition` is in longitude and latitude.
+#' @seealso [delta_profile()] shows how a fit depends on `delta`.
 #' @inherit spatmmc-package references
 #' @examples
 #' delta_thirds(45)

@@ -1,92 +1,137 @@
-#' Modified minimum contrast
+#' Estimate clustering by modified minimum contrast
 #'
-#' The method of Chen, Jun and Cook. It says how far clusters reach (`phi`) and how strong they are
-#' (`sigma2`) when many events share a location, without deleting or moving any. It matches a model
-#' to K, the count of an event's neighbours within each distance, and ignores the shortest
-#' distances. If you know the cells, [fit_snapped()] is more accurate.
+#' @description
+#' Estimates how far clusters of events reach (`phi`) and how strong they are (`sigma2`), by the
+#' method of Chen, Jun and Cook. The method is for data in which many events share a location,
+#' because they were *snapped*: recorded at the centre of a *cell*, such as a district. No event is
+#' deleted or moved.
 #'
-#' It needs no starting values, and a change in the unit of length only rescales the result. In the
-#' default model, a log-Gaussian Cox process (LGCP), the log-intensity is a trend plus a Gaussian
-#' field with covariance
-#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
+#' Use `mmc()` to apply or reproduce the published method, or when you know only roughly how far the
+#' events were moved. If you know the cells, [fit_snapped()] is more accurate. `vignette("methods")`
+#' compares the `phi` and `sigma2` of the different methods, and says which to report.
+#'
+#' @details
+#' The K-function measures how many neighbours an event has within each distance; see
+#' [k_function()]. *Minimum contrast* chooses the parameters that bring a model's K-function closest
+#' to that of the data. Snapping distorts the K-function most at short distances, so the *modified*
+#' method ignores all distances below a limit, `delta`. With `delta = 0` it is ordinary minimum
+#' contrast.
+#'
+#' The default model is a log-Gaussian Cox process (LGCP). In that model, the logarithm of the
+#' intensity (the expected events per unit area) is a trend plus a spatial random effect. `sigma2`
+#' is the variance of the random effect. `phi` is the distance over which its correlation falls to
+#' 37%. The "phi" that spatstat's `kppm()` prints is a different quantity; see [model_k()].
+#'
+#' The fit needs no starting values. Changing the unit of length only rescales the result.
+#'
+#' @section Method:
+#' The random effect is a Gaussian field whose covariance at distance \eqn{h} is
+#' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}. The model's K-function is then
 #' \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
 #'   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
-#' The estimate minimises the mean of
+#' Let \eqn{\hat K}{Khat} be the estimate of [k_function()]. The fit minimises the *contrast*, which
+#' is the mean of
 #' \deqn{|\hat K(r)^q - K(r)^q|^p}{|Khat(r)^q - K(r)^q|^p}
-#' over those of 513 even distances from 0 to `rmax` that are at least `delta`, where
-#' \eqn{\hat K}{Khat} is that of [k_function()]. With `delta = 0` this is ordinary minimum contrast.
+#' over distances \eqn{r}. It takes 513 evenly spaced distances from 0 to `rmax`, and drops those
+#' below `delta`.
 #'
-#' K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond `delta`.
-#' The method works because they roughly replace the close pairs that snapping destroyed;
-#' subtracting them would give another estimator. It is a heuristic, and can fail when most events
-#' are snapped or the cells are wide compared with `phi`.
+#' The K-function is cumulative, so pairs of duplicates, at distance zero, still count in
+#' \eqn{\hat K}{Khat} beyond `delta`. This is intended. The method works because those pairs roughly
+#' replace the close pairs that snapping destroyed, and subtracting them would give a different
+#' estimator. The replacement is only a heuristic. It can fail when most events are snapped, or when
+#' the cells are wide compared with `phi`.
 #'
-#' The pair correlation is not cumulative, so with `statistic = "pcf"` nothing replaces the lost
-#' pairs, and `delta` should exceed the kernel's half-width. The paper does not study this.
+#' With `statistic = "pcf"`, the contrast uses the pair correlation function instead. That function
+#' is not cumulative, so nothing replaces the lost pairs. `delta` should then exceed the half-width
+#' of the smoothing kernel in [pair_correlation()]. The paper does not study this variant.
 #'
-#' `phi` is the range of the field. The "phi" that `kppm()` prints is a different quantity.
-#' `snapped` matters only for covariates, [kernel_auto()] and simulating.
+#' The contrast itself does not need to know which events were snapped. That information is used
+#' only to fit covariates, to choose the bandwidth of [kernel_auto()], and to simulate from the fit,
+#' as the confidence intervals do.
 #'
 #' @section Covariates:
-#' With `lambda = ~ elev + x`, the log-intensity is linear in the terms, and is fitted by Poisson
-#' likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
-#' integrated over its cell, not the covariates at a centroid where it did not happen. See
-#' `coef(fit, "trend")`; `summary()` and `confint()` allow for clustering and snapping. If
-#' nearly all events are snapped, a term that varies only within cells is barely identified, even in
-#' its sign.
+#' With a formula such as `lambda = ~ elev + x`, the logarithm of the intensity is linear in the
+#' terms, as in a Poisson `glm()`. The names `x` and `y` stand for the coordinates. The coefficients
+#' are fitted by Poisson likelihood, on a grid of about 256 x 256 pixels. `coef(fit, "trend")`
+#' returns them. Their confidence intervals, from `summary()` or `confint(fit, "trend")`, allow for
+#' both the clustering and the snapping.
 #'
-#' Where a covariate is `NA` its nearest value is used, so no event is dropped. A warning of class
-#' `spatmmc_warning_covariate_na` gives the events and the area affected.
+#' A snapped event did not happen at the centre of its cell, so the covariates at that centre are
+#' not used. The event contributes the intensity integrated over its whole cell instead. If nearly
+#' all events are snapped, the data therefore say little about a term that varies only within cells.
+#' Even the sign of such a term may be wrong.
+#'
+#' Where a covariate is `NA`, its nearest known value is used, so no event is dropped. A warning of
+#' class `spatmmc_warning_covariate_na` says how many events and how much area this affects.
 #'
 #' @section Warnings:
-#' A doubtful fit is returned with one warning, of class `spatmmc_warning` and the first of these
-#' subclasses that applies. `fit$diagnosis` holds the last part of that name, or `"sound"`.
+#' `fit$diagnosis` is `"sound"` if the fit found no problem. A doubtful fit is still returned, with
+#' one warning. The warning has the class `spatmmc_warning`, and the first of the subclasses below
+#' that applies. `fit$diagnosis` then holds the end of that name, such as `"collapsed"`.
 #' \describe{
-#'   \item{`spatmmc_warning_no_clustering`}{The fitted K is nowhere three standard deviations
-#'     above that of a Poisson pattern of this size, so `phi` is arbitrary.}
-#'   \item{`spatmmc_warning_collapsed`}{`phi` is below `delta / 4` or `rmax / 512`: the model has
-#'     become a spike that imitates the duplicates. With `delta = 0`,
-#'     \eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of `delta` here.}
-#'   \item{`spatmmc_warning_on_bound`}{A parameter ended on `lower` or `upper`.}
+#'   \item{`spatmmc_warning_no_clustering`}{There is no clear clustering, so the estimate of `phi`
+#'     is arbitrary. At no distance is the fitted K-function three standard deviations above that of
+#'     the same number of independent events (a Poisson pattern).}
+#'   \item{`spatmmc_warning_collapsed`}{The fitted clusters have shrunk to a spike, which describes
+#'     the duplicates and not the true locations. The rule is that `phi` is below `delta / 4` or
+#'     below `rmax / 512`. If `delta` is 0, the rule uses
+#'     \eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} in its place.}
+#'   \item{`spatmmc_warning_on_bound`}{An estimate is at its `lower` or `upper` bound.}
 #' }
-#' The warning has the subclass `spatmmc_warning_absorbed` if the bandwidth of a kernel is so near
-#' the clusters' scale that the trend has taken them up. That can happen to a fit that is otherwise
-#' sound, and does not change `fit$diagnosis`.
+#' If `lambda` is a kernel estimate whose bandwidth is close to the size of the clusters, the trend
+#' absorbs the clusters, and `phi` may be far too small. The warning then has the subclass
+#' `spatmmc_warning_absorbed`. This can happen to a fit that is otherwise sound, and it does not
+#' change `fit$diagnosis`.
 #'
-#' Before warning, the fit tries the likely remedies on the same data, and names the first that
-#' gives a sound fit. So a doubtful fit takes a few times longer than a sound one. With very many
-#' locations and a small `rmax`, it skips the trials that need longer distances, and so cannot tell
-#' whether a kernel has absorbed the clusters.
+#' Before it warns, the fit tries the likely remedies on the same data. The warning names the first
+#' remedy that gives a sound fit. A doubtful fit therefore takes a few times longer than a sound
+#' one. If there are very many locations and `rmax` is small, the trials that need longer distances
+#' are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
 #'
 #' @inheritParams k_function
 #' @inheritParams model_k
-#' @param X The events: the result of [set_snapping()], any other point pattern (`ppp`), or `sf`
-#'   points.
-#' @param delta A number, which you should name: the distance at which the contrast starts. The
-#'   default is [delta_thirds()] of the cells (the finest, if there are several sets), or else 0 if
-#'   `X` has no duplicates.
-#' @param rmax A number: the distance at which the contrast ends. The default is a quarter of the
-#'   shorter side of the window's frame.
-#' @param correction String: the edge correction, `"isotropic"`, `"translation"`, `"border"` or
-#'   `"none"`.
-#' @param q,p Numbers: the powers in the contrast. With `p` below 1 it has many local minima, and
-#'   the best may be missed.
-#' @param lower,upper Named numeric vectors of bounds, such as `c(phi = 5)`. By default `phi` is
-#'   from `rmax / 1e4` to `1000 * rmax`, and `sigma2` from 1e-6 to 50; `scale` is as `phi`,
-#'   and `kappa * rmax^2` from 1e-9 to 1e8. Equal bounds hold a parameter fixed.
-#' @param statistic String: `"K"`, or `"pcf"` for the contrast on [pair_correlation()].
-#' @param bandwidth A number: that of [pair_correlation()].
-#' @param data The covariates of a formula in `lambda`: a named list of images, grids (as for
-#'   `lambda`) and functions of `x` and `y`; one grid with named layers; or `sf` polygons, or a file
-#'   of them. Others are looked for where the formula was written, and then among the columns of
-#'   `partition`. An offset from polygons is each one's total, as in [fit_field()].
-#' @param partition,snapped The cells, and which events were snapped to them, as in
-#'   [set_snapping()].
-#' @return A fit of class `spatmmc_mmc`; see [spatmmc_fit] for its methods.
+#' @param X The events, usually as the result of [set_snapping()]. Any other spatstat point pattern
+#'   (`ppp`), or `sf` points, can be given too.
+#' @param delta A number: the shortest distance that the contrast uses. Write `delta = ` in the
+#'   call, because the second argument of the other methods is `partition`. The default is
+#'   [delta_thirds()] of the cells, or of the finest cells if there are several sets. If no cells
+#'   are known, the default is 0 for events without duplicates, and events with duplicates need a
+#'   `delta`.
+#' @param rmax A number: the longest distance that the contrast uses. The default is a quarter of
+#'   the shorter side of the study region's bounding box.
+#' @param correction String: the edge correction, which makes up for unseen neighbours outside the
+#'   study region. It is `"isotropic"`, `"translation"`, `"border"` or `"none"`.
+#' @param q,p Numbers: the two powers in the contrast; see the section on the method. With `p` below
+#'   1 the contrast has many local minima, and the search may miss the best one.
+#' @param lower,upper Named numeric vectors: bounds on the estimates, such as `c(phi = 5)`. Give a
+#'   parameter equal bounds to hold it fixed. By default `phi` and `scale` may range from
+#'   `rmax / 1e4` to `1000 * rmax`, `sigma2` from 1e-6 to 50, and `kappa * rmax^2` from 1e-9 to 1e8.
+#' @param statistic String: the curve that is fitted. It is `"K"` for the K-function, or `"pcf"` for
+#'   the pair correlation function of [pair_correlation()].
+#' @param bandwidth A number: with `statistic = "pcf"`, the smoothing bandwidth of
+#'   [pair_correlation()].
+#' @param data The covariates that a formula in `lambda` names. One of:
+#'   * `sf` polygons whose columns are the covariates, or the path of a file of them. A column in an
+#'     offset is taken as the total for each polygon, such as its population; see [fit_field()];
+#'   * a named list of spatstat images (`im`), raster grids (from terra, stars or raster) and
+#'     functions of `x` and `y`;
+#'   * one raster grid with named layers.
+#'
+#'   A covariate that is not in `data` is looked for in the environment of the formula, and then
+#'   among the columns of the polygons to which the events were snapped.
+#' @param partition,snapped The cells to which events were snapped (such as `sf` polygons of
+#'   districts), and which events were snapped to them (such as a logical vector). [set_snapping()]
+#'   lists the forms that they can take. Leave both out if `X` comes from `set_snapping()`.
+#' @return A fit of class `spatmmc_mmc`. `coef()` gives the estimates, with `phi` in the unit of the
+#'   coordinates, and [confint()][confint.spatmmc_fit()] gives their confidence intervals.
+#'   [spatmmc_fit] describes the other methods.
+#' @seealso [delta_profile()] shows how the estimates depend on `delta`.
+#'   `vignette("simulation-study")` repeats the paper's study of the method.
 #' @inherit spatmmc-package references
 #' @examples
 #' # Addresses of cancer cases, rounded to 0.1 km
-#' fit <- mmc(spatstat.data::chorley, partition = 0.1)
+#' X <- set_snapping(spatstat.data::chorley, partition = 0.1)
+#' fit <- mmc(X)
 #' fit
 #' coef(fit)
 #' plot(fit)

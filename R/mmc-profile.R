@@ -1,24 +1,40 @@
-#' How a fit depends on delta and rmax
+#' Check how a fit depends on delta and rmax
 #'
-#' Refits over a range of `delta`, and optionally of `rmax`. Each row is what [mmc()] would give
-#' with the bounds of `fit`,
+#' [mmc()] uses only the distances from `delta` to `rmax`, and both limits are choices.
+#' `delta_profile()` repeats a fit for many values of `delta`, and optionally of `rmax`, as a
+#' sensitivity analysis. It is reassuring if the estimates change little around the `delta` that you
+#' chose.
+#'
+#' @details
+#' Each row is the estimate that [mmc()] would give with the same parameter bounds as `fit`:
 #' \deqn{\hat\theta(\delta) = \arg\min_\theta \sum_{\delta \le r \le r_{\max}}
-#'   |\hat K(r)^q - K(r; \theta)^q|^p,}{
-#'   argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p,}
-#' but K is computed only once. An estimate that is steady around the chosen `delta` is reassuring;
-#' on a regular grid, expect kinks at the side and the diagonal of a cell.
+#'   |\hat K(r)^q - K(r; \theta)^q|^p.}{
+#'   argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p.}
+#' The K-function of the data is computed only once, so this is quicker than calling `mmc()` for
+#' each value.
+#'
+#' If the cells form a regular grid, expect kinks in the profile where `delta` equals the side or
+#' the diagonal of a cell.
 #'
 #' @param fit A fit from [mmc()].
-#' @param delta Numeric vector. The default is 41 values from 0 to four times the fit's own, or to
-#'   a third of `rmax` if that is 0, and never beyond half of `rmax`.
-#' @param rmax Numeric vector. The default is the fit's own.
+#' @param delta Numeric vector: the values of `delta` to try. The default is 41 values from 0 to
+#'   four times the fit's own `delta`, or to a third of `rmax` if the fit's `delta` is 0. The
+#'   default values never exceed half of `rmax`.
+#' @param rmax Numeric vector: the values of `rmax` to try. The default is the fit's own.
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
-#' @return A data frame with columns `delta`, `rmax`, `phi`, `sigma2` and `diagnosis`. The plot
-#'   marks the fit's own `delta` with a dashed line, and doubtful fits with crosses.
+#' @return A data frame with a row for each combination of `delta` and `rmax`. Its other columns
+#'   are:
+#'   * `phi` and `sigma2`: the estimated range and strength of the clustering (`kappa` and `scale`
+#'     for a cluster process). `vignette("methods")` says which estimates to report;
+#'   * `diagnosis`: `"sound"`, or the problem with that fit, as listed in [mmc()].
+#'
+#'   `plot()` draws each estimate against `delta`. A dashed line marks the fit's own `delta`, and
+#'   crosses mark the doubtful fits.
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' profile <- delta_profile(mmc(X, partition = 50), rmax = c(100, 125, 200))
+#' X <- set_snapping(X, partition = 50)
+#' profile <- delta_profile(mmc(X), rmax = c(100, 125, 200))
 #' head(profile)
 #' plot(profile)
 #' @export

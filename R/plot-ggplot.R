@@ -1,22 +1,31 @@
-#' Plot with ggplot2
+#' Plot results with ggplot2
 #'
-#' The pictures of `plot()`, as ggplot2 objects to which you can add layers, titles and themes. A
-#' map is in the coordinate system of the events, so `geom_sf()` lines up with it.
+#' @description
+#' `autoplot()` draws the same pictures as `plot()`, but returns them as ggplot2 objects. You can
+#' then add layers, titles and themes with `+`. Load ggplot2 first, or call `ggplot2::autoplot()`.
 #'
-#' @param object A fit; a curve from [pcf_snapped()] or [k_snapped()]; a table from [near_repeat()];
-#'   or the result of a test, such as [test_clustering()] or [goodness_of_fit()].
+#' A map is drawn in the coordinate system of the events, so a layer from `geom_sf()`, such as
+#' district boundaries, lines up with it.
+#'
+#' @param object What to plot. One of:
+#'   * a fit from [fit_field()], [fit_snapped()], [mmc()] or [fit_spacetime()];
+#'   * a curve from [pcf_snapped()] or [k_snapped()];
+#'   * a table from [near_repeat()];
+#'   * the result of [test_clustering()], [test_labelling()] or [goodness_of_fit()].
 #' @inheritParams spatmmc_field
 #' @inheritParams plot.spatmmc_curve
-#' @param scale String: `"K"` or `"L"`, as in [plot.spatmmc_fit()].
+#' @param scale String: `"K"` or `"L"`, the scale on which K-functions are drawn; see
+#'   [plot.spatmmc_fit()].
 #' @param ... Must be empty.
-#' @return A `ggplot`.
+#' @return A `ggplot` object.
 #' @examplesIf requireNamespace("ggplot2", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)
 #' library(ggplot2)
 #' districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 #' X <- read_events(spatmmc_example("events"), window = districts)
-#' fit <- fit_field(X, districts, eps = 5, chains = 2, ess = 60)
+#' X <- set_snapping(X, districts)
+#' fit <- fit_field(X, eps = 5, chains = 2, ess = 60)
 #' autoplot(fit) + geom_sf(data = districts, fill = NA)
-#' autoplot(pcf_snapped(X, districts), recorded = TRUE) + labs(title = "Protests and riots")
+#' autoplot(pcf_snapped(X), recorded = TRUE) + labs(title = "Protests and riots")
 #' @name spatmmc_autoplot
 NULL
 
