@@ -1,67 +1,94 @@
-#' The K-function of a pattern with duplicates
+#' The K-function of the locations as recorded
 #'
-#' Ripley's K is the mean number of other events within a distance of an event, over the events per
-#' unit area. It is the area of that disc if events ignore each other, and more if they cluster.
-#' This is K of the places as recorded, so duplicates make it positive at zero; [k_snapped()] gives
-#' that of the true places. Time grows with the pairs of distinct locations, and memory with
-#' the events.
+#' @description
+#' Ripley's K-function measures clustering at each distance \eqn{r}. It is the mean number of other
+#' events within \eqn{r} of an event, divided by the number of events per unit area. If events are
+#' independent of each other, \eqn{K(r)} is the area of a disc of radius \eqn{r}. Larger values mean
+#' that the events cluster.
 #'
-#' For \eqn{n} events in a window \eqn{W}, with distances \eqn{d_{ij}}{d_ij} and edge weights
-#' \eqn{e_{ij}}{e_ij},
-#' \deqn{\hat K(r) = \frac{|W|}{n(n-1)} \sum_{i \ne j} 1(d_{ij} \le r) e_{ij},}{
-#'   K(r) = |W| / (n (n - 1)) sum_{i != j} 1(d_ij <= r) e_ij,}
-#' and when `lambda` is given,
+#' `k_function()` takes every recorded location as exact, so duplicates make the curve positive even
+#' at distance zero. It is the curve that [mmc()] fits. If events were snapped to districts or
+#' towns, use [k_snapped()] to estimate the K-function of their true locations.
+#'
+#' @details
+#' Suppose that there are \eqn{n} events in a study region, or *window*, \eqn{W} of area \eqn{|W|}.
+#' Let \eqn{d_{ij}}{d_ij} be the distance between two events. Let \eqn{e_{ij}}{e_ij} be their weight
+#' for the edge correction, which makes up for unseen neighbours outside the window. The estimate is
+#' \deqn{\hat K(r) = \frac{|W|}{n(n-1)} \sum_{i \ne j} 1(d_{ij} \le r) e_{ij}.}{
+#'   K(r) = |W| / (n (n - 1)) sum_{i != j} 1(d_ij <= r) e_ij.}
+#' If you give `lambda`, the result is the inhomogeneous K-function, which measures the clustering
+#' beyond that trend:
 #' \deqn{\hat K(r) = \frac{c}{|W|} \sum_{i \ne j}
-#'   \frac{1(d_{ij} \le r) e_{ij}}{\lambda_i \lambda_j},}{
-#'   K(r) = c / |W| sum_{i != j} 1(d_ij <= r) e_ij / (lambda_i lambda_j),}
-#' where \eqn{c = |W| / \sum_i \lambda_i^{-1}}{c = |W| / sum_i (1 / lambda_i)} if `renormalise`
-#' is true, and 1 otherwise.
+#'   \frac{1(d_{ij} \le r) e_{ij}}{\lambda_i \lambda_j}.}{
+#'   K(r) = c / |W| sum_{i != j} 1(d_ij <= r) e_ij / (lambda_i lambda_j).}
+#' Here \eqn{\lambda_i}{lambda_i} is the intensity at event \eqn{i}. The factor \eqn{c} is
+#' \eqn{|W| / \sum_i \lambda_i^{-1}}{|W| / sum_i (1 / lambda_i)} if `renormalise` is `TRUE`, and 1
+#' otherwise.
 #'
-#' Edge weights are at most 100, and 1 for duplicates. The isotropic and translation estimates
-#' are `NA` from half the diagonal of the window's bounding box, and the border estimate where no
-#' event is farther than `r` from the boundary.
+#' An edge weight is at most 100, and is 1 for a pair of duplicates. The isotropic and translation
+#' estimates are `NA` at distances of half the diagonal of the window's bounding box, or more. The
+#' border estimate is `NA` at any distance `r` for which no event is farther than `r` from the
+#' boundary.
 #'
-#' @section Differences from `Kest()` and `Kinhom()`:
-#' * A pair counts when \eqn{d \le r}{d <= r} on every window. A distance that equals `r` up to the
-#'   rounding of the coordinates counts too, so ties survive a shift or a change of unit.
-#' * Neither the correction nor the range of `r` changes with the number of events.
-#' * Edge weights are exact on polygons and masks; a mask is the union of its pixels. The exact
-#'   translation weight is much slower than the isotropic one on a detailed boundary.
+#' The time taken grows with the number of pairs of distinct locations. The memory needed grows only
+#' with the number of events.
 #'
-#' @param X A point pattern (`ppp`) with any window. Marks are ignored. Functions that have a
-#'   `window` argument also take `sf` points.
-#' @param lambda The intensity, in events per unit area. One of:
-#'   * `NULL`, for a constant that is estimated from the count;
-#'   * a recipe from [kernel_auto()], which suits a fit, or [kernel_fixed()] or [kernel_adaptive()];
-#'   * a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-#'     nearest event's value holds;
-#'   * an image (`im`), read at the nearest pixel. Where that pixel is `NA` at the window's
-#'     boundary, the nearest valid one within three pixels is read;
-#'   * a grid of one layer from terra, stars or raster, which is projected to match the events and
-#'     then read as an image. Its values must be per unit area of `X`, not per pixel;
-#'   * a function of vectors `x` and `y`;
-#'   * a fitted `ppm` or `kppm`, which is used as it is, without refitting;
-#'   * a `bivden` from sparr, which is rescaled to the number of events;
-#'   * a formula, for a log-linear intensity: see the section on covariates in [mmc()].
+#' @section Differences from spatstat's `Kest()` and `Kinhom()`:
+#' * A pair counts when \eqn{d \le r}{d <= r}, whatever the kind of window. A distance that equals
+#'   `r` apart from the rounding of the coordinates counts too. So shifting the coordinates, or
+#'   changing their unit, does not change which pairs count.
+#' * The default edge correction and the default range of `r` do not depend on the number of events.
+#' * Edge weights are exact for windows that are polygons or pixel masks. A mask is treated as the
+#'   union of its pixels. On a detailed boundary, the exact translation correction is much slower
+#'   than the isotropic one.
 #'
-#'   K depends on its scale, so one that is far from giving the number of events brings a warning
-#'   of class `spatmmc_warning_lambda_scale`.
-#' @param r Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-#'   from 0 to `rmax`.
-#' @param rmax A number: the end of the default `r`. The default is a quarter of the shorter side of
-#'   the window's frame.
-#' @param correction Character vector of edge corrections: any of `"isotropic"`, `"translation"`,
-#'   `"border"` and `"none"`. The first is the one that spatstat's functions will use.
-#' @param renormalise Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
-#'   `Kinhom()` does. `FALSE` gives the paper's formula, which makes fits far less stable.
+#' @param X The events, as a spatstat point pattern (`ppp`) with a study region of any shape. Its
+#'   marks are ignored. A function that has a `window` argument also accepts `sf` points.
+#' @param lambda The trend, as an intensity: the expected number of events per unit area at each
+#'   place. One of:
+#'   * `NULL`, for a constant that is estimated from the number of events;
+#'   * a kernel estimate from the events themselves. Use [kernel_auto()] when you fit a model;
+#'     [kernel_fixed()] and [kernel_adaptive()] let you choose the bandwidth;
+#'   * a formula with covariates, such as `~ elev`, for a log-linear trend. See the section on
+#'     covariates in [mmc()];
+#'   * a number, or a numeric vector with a value for each event. At other places, the value of the
+#'     nearest event is used;
+#'   * a spatstat image (`im`), which is read at the nearest pixel. If that pixel is `NA` at the
+#'     boundary of the study region, the nearest valid pixel within three pixels is used;
+#'   * a raster grid with one layer, from terra, stars or raster. It is projected to match the
+#'     events, and then read like an image. Its values must be events per unit area of `X`, not per
+#'     pixel;
+#'   * a function of two vectors, `x` and `y`;
+#'   * a fitted spatstat model (`ppm` or `kppm`), which is used without being refitted;
+#'   * a density estimate from sparr (`bivden`), which is rescaled to the number of events.
+#'
+#'   The K-function depends on the overall level of `lambda`, and not only on its shape. So
+#'   [k_function()], [pair_correlation()] and [mmc()] give a warning of class
+#'   `spatmmc_warning_lambda_scale` if `lambda` implies far more or far fewer events than there are.
+#' @param r Numeric vector: the distances at which to estimate the curve, in increasing order. There
+#'   can be at most 100,000. The default is 513 evenly spaced values from 0 to `rmax`.
+#' @param rmax A number: the longest distance in the default `r`. The default is a quarter of the
+#'   shorter side of the study region's bounding box.
+#' @param correction Character vector: the edge corrections, which are any of `"isotropic"`,
+#'   `"translation"`, `"border"` and `"none"`. If you give several, spatstat's functions use the
+#'   first.
+#' @param renormalise Logical: whether to rescale the inhomogeneous K-function so that it is less
+#'   sensitive to errors in the level of `lambda`, as spatstat's `Kinhom()` does. This is the factor
+#'   \eqn{c} in [k_function()]. `FALSE` gives the formula of Chen, Jun and Cook, with which fits are
+#'   far less stable.
 #' @param ... Must be empty.
-#' @param window For `sf` points: the study region, as in [read_events()]. The default is the union
-#'   of `partition`, where there is one. Longitude and latitude are projected to km; planar points
+#' @param window The study region, which is given only if `X` is `sf` points. It is `sf` polygons,
+#'   or another form that [read_events()] accepts. If the function is given polygons as `partition`,
+#'   the default is their union. Longitude and latitude are projected to km, and projected points
 #'   keep their unit.
-#' @param zerocor String: `"none"` or `"best"`, which both mean no correction near distance 0. It is
-#'   there because spatstat's `envelope()` passes it.
-#' @return An `fv` with columns `r`, `theo` (the Poisson value), and `iso`, `trans`, `border` or
-#'   `un` for each correction.
+#' @param zerocor String: `"none"` or `"best"`. Both mean that no correction is made near
+#'   distance 0. The argument exists only because spatstat's `envelope()` passes it.
+#' @return A spatstat function table (`fv`), which is a data frame that can be plotted. Its columns
+#'   are:
+#'   * `r`: the distance;
+#'   * `theo`: the value for independent events (a Poisson process), which is \eqn{\pi r^2}{pi r^2};
+#'   * an estimate for each edge correction: `iso` (isotropic), `trans` (translation), `border`, or
+#'     `un` (uncorrected).
 #' @references
 #' Baddeley, A., Møller, J. and Waagepetersen, R. (2000) Non- and semi-parametric estimation of
 #' interaction in inhomogeneous point patterns. *Statistica Neerlandica* 54, 329-350.

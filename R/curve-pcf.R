@@ -1,25 +1,41 @@
-#' The pair correlation function
+#' The pair correlation function of the locations as recorded
 #'
-#' How many times likelier than usual an event is at each distance from another, for the places as
-#' recorded. [pcf_snapped()] gives that of the true places.
+#' @description
+#' The pair correlation function \eqn{g(r)} says how many times likelier it is to find another event
+#' at distance \eqn{r} from an event than it would be by chance. Values above 1 mean that events
+#' cluster, and values below 1 mean that they keep apart.
 #'
-#' This is the kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)},
-#' homogeneous or not.
-#' It is the sum of [k_function()] with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
-#' \eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
+#' `pair_correlation()` takes every recorded location as exact. If events were snapped to districts
+#' or towns, use [pcf_snapped()] to estimate the curve of their true locations.
 #'
-#' That is spatstat's `pcf()` with `divisor = "r"` and `zerocor = "none"`, which were its defaults
-#' until spatstat.explore 3.7.
+#' @details
+#' The pair correlation is related to the K-function by
+#' \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)}. It is estimated by kernel smoothing, with
+#' or without a trend in `lambda`. The formula is that of [k_function()], with
+#' \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
+#' \eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, where \eqn{k} is an Epanechnikov kernel.
 #'
-#' Duplicates inflate it only up to the kernel's half-width. Distances are binned first, which
-#' moves each by at most 1/400 of that half-width, or 1/65,536 of the range if that is more.
+#' This is the same estimator as spatstat's `pcf()` with `divisor = "r"` and `zerocor = "none"`.
+#' Those were spatstat's defaults until spatstat.explore 3.7.
+#'
+#' Duplicates inflate the estimate only at distances up to the half-width of the kernel.
+#'
+#' The distances between events are binned before they are smoothed. Binning moves a distance by at
+#' most 1/400 of the kernel's half-width, or by 1/65,536 of the range of distances if that is more.
 #'
 #' @inheritParams k_function
-#' @param correction Character vector: any of `"isotropic"`, `"translation"` and `"none"`.
-#' @param bandwidth A number: the kernel's standard deviation, which is its half-width over
-#'   \eqn{\sqrt 5}{sqrt(5)}. The default is Stoyan's rule, as in spatstat's `pcf()`: a half-width of
-#'   0.15 over the root of the mean intensity.
-#' @return An `fv` with columns `r`, `theo`, and `iso`, `trans` or `un`. It is `NA` at 0.
+#' @param correction Character vector: the edge corrections, which are any of `"isotropic"`,
+#'   `"translation"` and `"none"`.
+#' @param bandwidth A number: the standard deviation of the smoothing kernel, which is its
+#'   half-width divided by \eqn{\sqrt 5}{sqrt(5)}. The default is Stoyan's rule, as in spatstat's
+#'   `pcf()`. That rule sets the half-width to 0.15 divided by the square root of the mean
+#'   intensity.
+#' @return A spatstat function table (`fv`), which is a data frame that can be plotted. Its columns
+#'   are:
+#'   * `r`: the distance;
+#'   * `theo`: the value for independent events, which is 1;
+#'   * an estimate for each edge correction: `iso` (isotropic), `trans` (translation) or `un`
+#'     (uncorrected). The estimates are `NA` at distance 0.
 #' @references Stoyan, D. and Stoyan, H. (1994) *Fractals, Random Shapes and Point Fields*. Wiley.
 #' @examples
 #' plot(pair_correlation(spatstat.data::bei), xlim = c(2, 100), main = "")

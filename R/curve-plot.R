@@ -1,21 +1,33 @@
-#' Plot a curve of the true locations
+#' Plot a pair correlation function or K-function of the true locations
 #'
-#' The pair correlation is drawn on logarithmic axes where that helps. K is drawn as
-#' \eqn{L(r) - r}, with \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}, which is 0 by chance. Distances
-#' that the cells hide are shaded, and the curve is dashed there.
+#' @description
+#' Plots the result of [pcf_snapped()] or [k_snapped()], with its confidence band if it has one. You
+#' can add the curves of fitted models, to see how well they match the data.
+#'
+#' The pair correlation function is 1 for independent events. It is drawn on logarithmic axes if it
+#' rises above 4. The K-function is drawn as \eqn{L(r) - r}, where
+#' \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}, which is 0 for independent events. In both plots,
+#' higher values mean clustering.
+#'
+#' If nearly all events were snapped to cells, the data say little about distances much shorter than
+#' a cell. Those distances are shaded, and the curve is dashed there.
 #'
 #' @param x The result of [pcf_snapped()] or [k_snapped()].
-#' @param fmla A formula, as in `sqrt(. / pi) ~ r`, for spatstat's own plot of an `fv` instead.
-#' @param ... Graphical parameters, such as `log = ""` or `xlim`.
-#' @param recorded Logical: whether to add the curve that the recorded places give.
-#' @param fit A fit from [fit_snapped()], [mmc()] or [fit_field()], whose model's curve is added; or
-#'   a named list of them. Give the curve the same `lambda`. Under a kernel, that of
-#'   `fit_snapped()` includes the constant factor that it fits for wider clustering.
+#' @param fmla A formula, such as `sqrt(. / pi) ~ r`. If you give one, the curve is drawn by
+#'   spatstat's own method, [spatstat.explore::plot.fv()], instead.
+#' @param ... Graphical parameters, such as `xlim`, or `log = ""` for linear axes.
+#' @param recorded Logical: whether to add the curve of the locations as they were recorded, which
+#'   ignores the snapping.
+#' @param fit A fit from [fit_snapped()], [mmc()] or [fit_field()], or a named list of fits. The
+#'   curve of each fitted model is added. For a fair comparison, use the same `lambda` for the fit
+#'   and for the estimated curve. When `lambda` is a kernel estimate, `fit_snapped()` also fits a
+#'   constant factor for clustering at wider scales, and its plotted curve includes that factor.
 #' @return `x`, invisibly.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' fits <- list(LGCP = fit_snapped(X, 50), Thomas = fit_snapped(X, 50, model = "thomas"))
-#' plot(pcf_snapped(X, 50, level = 0.95), recorded = TRUE, fit = fits)
+#' X <- set_snapping(X, partition = 50)
+#' fits <- list(LGCP = fit_snapped(X), Thomas = fit_snapped(X, model = "thomas"))
+#' plot(pcf_snapped(X, level = 0.95), recorded = TRUE, fit = fits)
 #' @export
 plot.spatmmc_curve <- function(x, fmla, ..., recorded = FALSE, fit = NULL) {
   if (missing(fmla) && is_intact_curve(x) && !"add" %in% ...names()) {

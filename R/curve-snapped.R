@@ -1,67 +1,113 @@
-#' See the clustering through the snapping
+#' The pair correlation function and K-function of the true locations
 #'
-#' These curves show how events gather, or keep apart, at each distance. They are those of the
-#' *true* locations, and assume no model. Look at one before a fit, and beside the fit afterwards.
-#' `vignette("curves")` has examples and their accuracy.
+#' @description
+#' These curves show whether events cluster, or keep apart, at each distance. They allow for events
+#' that were *snapped*, which means recorded at the centre of a *cell* such as a district. So they
+#' describe the true locations, and not the recorded ones. They assume no model of the clustering.
+#' Look at a curve before you fit a model, and afterwards plot the fit beside it.
 #'
-#' The pair correlation \eqn{g(r)} says how many times likelier another event is at distance
-#' \eqn{r} from an event than it would be by chance: above 1 is clustering, and below 1 inhibition.
-#' \eqn{K(r)} adds that up over all distances to \eqn{r}, and is \eqn{\pi r^2}{pi r^2} by chance.
-#' `lambda` says what "by chance" means. By default it is an even spread, so towns count as
-#' clusters.
+#' Call [set_snapping()] first, and then `pcf_snapped(X)` or `k_snapped(X)`.
+#' `vignette("clustering")` has examples, and the measured accuracy.
 #'
-#' The pairs are counted as in [fit_snapped()], and a spline for \eqn{\log g}{log g} is fitted to
-#' them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
-#' events counts as in [k_function()], and a pair with a snapped event is shared among the distances
-#' that it may have. Where the exact events lie in their cells helps to tell those distances. Cells
-#' that are small where events are dense, as real districts are, are allowed for. Only the shape of
-#' `lambda` matters, and not its level.
+#' @section Reading the curves:
+#' `pcf_snapped()` estimates the *pair correlation function* \eqn{g(r)}. This says how many times
+#' likelier it is to find another event at distance \eqn{r} from an event than it would be by
+#' chance. Values above 1 mean clustering. Values below 1 mean that events keep apart (inhibition).
 #'
-#' @section Repeats:
-#' Events that share an exact place, as at one address, are left out of both curves, and so are the
-#' repeats expected among the snapped ones. Add `attr(x, "repeats")` to K to count them. Places that
-#' stand for the land around them, as towns do, are cells instead; see [near_places()]. Coordinates
-#' that were rounded are recognised, and the curve is smoothed over their step.
+#' `k_snapped()` estimates the *K-function* \eqn{K(r)}, which adds up the pair correlation over all
+#' distances up to \eqn{r}. By chance it would be \eqn{\pi r^2}{pi r^2}.
 #'
-#' @section Two types:
-#' `from = "a", to = "b"` asks whether events of type b gather near those of type a. The types may
-#' be snapped at different rates. Each has its own estimate of a kernel or a formula. Types that
-#' only live in the same towns attract each other here; [test_labelling()] asks whether they differ.
+#' `lambda` defines what "by chance" means. By default it means an even spread over the study
+#' region, so events that merely follow the population count as clustered. To see the clustering
+#' beyond a trend, give `lambda = kernel_auto()`, or a formula with covariates. Only the shape of
+#' `lambda` matters here, and not its overall level.
 #'
-#' @section Bands:
-#' They are pointwise, and are for the curve of the process that made the events. Their variance is
-#' from a jackknife over about 25 tiles of the window, plus the bias that smoothing is expected to
-#' leave. They reach farther up than down, because a few large clusters decide the curve. They take
-#' `lambda` as known, and are too narrow if clusters are nearly as wide as a tile.
+#' @section Method:
+#' Pairs of events are counted as in [fit_snapped()]. A spline for \eqn{\log g}{log g} is fitted to
+#' those counts, and its smoothness is chosen by marginal likelihood (Wood and Fasiolo 2017).
 #'
-#' @inheritParams fit_field
-#' @inheritParams k_function
+#' The K-function is not smoothed. A pair of exactly located events counts as it does in
+#' [k_function()]. A pair that includes a snapped event is shared among the true distances that it
+#' may have. The positions of the exact events within their cells help to tell which distances are
+#' likely.
+#'
+#' Real districts tend to be small where events are dense, and both curves allow for this.
+#'
+#' @section Repeats at one place:
+#' Several events can share an exact place, such as one address. The pairs that such *repeats* form
+#' at distance zero are left out of both curves. So are the repeats that are expected among the
+#' snapped events. To count them in the K-function, add `attr(x, "repeats")` to it, where `x` is the
+#' result.
+#'
+#' A town is not an exact place, because it stands for the land around it. Such places are treated
+#' as cells; see [near_places()]. Rounded coordinates are recognised, and the curve is then smoothed
+#' over the rounding step.
+#'
+#' @section Two types of event:
+#' With `from = "a"` and `to = "b"`, the result is a cross-type curve. It shows whether events of
+#' type b gather near events of type a. The two types may be snapped at different rates. If `lambda`
+#' is a kernel estimate or a formula, it is estimated separately for each type.
+#'
+#' Two types appear to attract each other here even if they merely occur in the same towns. To ask
+#' whether their spatial distributions differ, use [test_labelling()].
+#'
+#' @section Confidence bands:
+#' Give `level` to get a confidence band. The band is pointwise: its level holds for each distance
+#' separately, and not for the whole curve at once. It is a band for the curve of the process that
+#' generated the events, not for the curve of this one pattern.
+#'
+#' The variance comes from a jackknife, which leaves out each of about 25 tiles of the study region
+#' in turn. An allowance for the bias of smoothing is added. The band reaches farther above the
+#' estimate than below it, because a few large clusters determine much of the curve.
+#'
+#' The band treats `lambda` as known. It is too narrow if the clusters are nearly as wide as a tile.
+#'
 #' @inheritParams fit_snapped
-#' @param lambda The trend, in any form that [fit_snapped()] takes. `NULL` is a constant.
-#' @param data The covariates of a formula, as in [fit_snapped()].
-#' @param level A number, such as 0.95, for a confidence band; or `NULL` for none.
-#' @param from,to Types of events. Several in one argument are pooled. `from` alone gives that
-#'   type's own curve.
-#' @param type The name of the column of the marks that has the types, or a type for each event. By
-#'   default the marks are searched.
-#' @param radius A number, or numbers named by class: how far from its recorded place an event that
-#'   is not in a cell may be. The default is 0.
-#' @return An `fv`, as spatstat's functions take, with columns `r`, `theo` (by chance), `est`, and
-#'   for a band `lo` and `hi`. See [plot.spatmmc_curve()]. It has two attributes:
-#'   * `resolved`: the distance below which the cells hide the curve, and it is extrapolated. That
-#'     is half a cell's width if under a tenth of the events are exact, and otherwise 0;
-#'   * `repeats`: what they would add to K at every distance.
+#' @inheritParams k_function
+#' @param lambda The trend against which clustering is measured. `NULL` means a constant. It can be
+#'   [kernel_auto()], a formula with covariates, or any other form that [fit_snapped()] accepts.
+#' @param data The covariates that a formula in `lambda` names: `sf` polygons, a named list of
+#'   images or raster grids, or another form that [fit_snapped()] accepts.
+#' @param rmax A number: the longest distance in the default `r`. The default is a quarter of the
+#'   shorter side of the study region's bounding box.
+#' @param level A number between 0 and 1, such as 0.95: the level of a confidence band. `NULL` gives
+#'   no band.
+#' @param from,to Character vectors: the types of event for a cross-type curve. Several types in one
+#'   argument are pooled. `from` alone gives the curve of that type by itself.
+#' @param type String: the name of the column of the marks (the events' attributes) that holds the
+#'   types. It can also be a vector with a type for each event. By default the marks are searched
+#'   for the types in `from` and `to`.
+#' @param radius A number, or numbers named by class (see [set_snapping()]): how far an event may be
+#'   from its recorded place, if it was not snapped to a cell. The default is any radius stored by
+#'   `set_snapping()`. Without one, such events are taken as exact, unless they are at named places
+#'   such as towns.
+#' @return A spatstat function table (`fv`), which is a data frame that can be plotted; see
+#'   [plot.spatmmc_curve()]. Its columns are:
+#'   * `r`: the distance;
+#'   * `theo`: the value of the curve by chance;
+#'   * `est`: the estimate;
+#'   * `lo` and `hi`: the lower and upper edges of the confidence band, if you gave `level`.
+#'
+#'   It also has two attributes:
+#'   * `resolved`: the distance below which the snapping hides the curve, so that the estimate is an
+#'     extrapolation. It is half the width of a cell if under a tenth of the events are exact, and
+#'     otherwise 0;
+#'   * `repeats`: the amount that repeats at one place would add to the K-function at every
+#'     distance.
 #' @references Wood, S. N. and Fasiolo, M. (2017) A generalized Fellner-Schall method for smoothing
 #'   parameter optimization. *Biometrics* 73, 1071-1081.
-#' @seealso [test_clustering()]
+#' @seealso [test_clustering()] tests whether the clustering is more than chance. [fit_snapped()]
+#'   summarises it by a range and a strength.
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' g <- pcf_snapped(X, partition = 50, level = 0.95)
-#' plot(g, recorded = TRUE, fit = fit_snapped(X, partition = 50))
+#' X <- set_snapping(X, partition = 50)
+#' g <- pcf_snapped(X, level = 0.95)
+#' plot(g, recorded = TRUE, fit = fit_snapped(X))
 #'
 #' # Hickories and maples avoid each other.
 #' trees <- snap_points(spatstat.data::lansing, partition = 0.1, prop = 0.6)
-#' plot(k_snapped(trees, partition = 0.1, from = "hickory", to = "maple", level = 0.95))
+#' trees <- set_snapping(trees, partition = 0.1)
+#' plot(k_snapped(trees, from = "hickory", to = "maple", level = 0.95))
 #' @export
 pcf_snapped <- function(X, partition = NULL, snapped = NULL, lambda = NULL, r = NULL, ...,
                         level = NULL, from = NULL, to = NULL, type = NULL, rmax = NULL,

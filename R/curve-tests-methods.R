@@ -42,7 +42,7 @@ print.spatmmc_test <- function(x, ...) {
 }
 
 #' @rdname test_clustering
-#' @param x The result of a test.
+#' @param x The result of `test_clustering()` or `test_labelling()`.
 #' @export
 plot.spatmmc_test <- function(x, ...) {
   draw_curves(test_picture(x), ...)

@@ -1,40 +1,80 @@
-#' Test for clustering, or for a difference between two types
+#' Test for clustering, or for a difference between two types of event
 #'
-#' `test_clustering()` asks whether events gather, or keep apart, more than their trend explains.
-#' `test_labelling()` asks whether two types are placed alike, as a case-control study does. The
-#' usual tests take a pile at a centroid for a cluster; these allow for the snapping.
+#' @description
+#' `test_clustering()` tests whether events cluster, or keep apart, more than their trend explains.
+#' `test_labelling()` tests whether two types of event, such as cases and controls, are distributed
+#' in space in the same way.
 #'
-#' Both compare a curve of the data with those of simulated patterns, at all distances at once, by
-#' the global envelope of [goodness_of_fit()]. The plot shows at which distances the data stand out.
-#' Distances are the true ones, but snapped pairs are blurred, which weakens the curves; use
-#' [pcf_snapped()] to see how strong an effect is. Repeats at exact places are left out.
+#' Both tests allow for events that were *snapped*, which means recorded at the centre of a cell
+#' such as a district. The usual tests mistake the duplicates at each centre for a cluster. Call
+#' [set_snapping()] first, and give its result as `X`. `vignette("clustering")` has examples, and
+#' the measured size and power of the tests.
 #'
-#' `test_clustering()` scatters independent events by `lambda`, as many of each precision as the
-#' data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
-#' formula again on each pattern. If the events are at named places, and you have not given
-#' [near_places()] all of them, only distances beyond two catchments' width are compared.
+#' @details
+#' Both are Monte Carlo tests. They compare a curve of the data, based on the K-function, with the
+#' curves of patterns that are simulated under the null hypothesis. All distances are compared at
+#' once, by the global envelope test that [goodness_of_fit()] describes. The plot shows the
+#' distances at which the data leave the envelope.
 #'
-#' `test_labelling()` shuffles the types among events of the same precision. So it holds when one
-#' type is snapped more often than the other, unless that difference itself varies from place to
-#' place. It needs no `lambda`, since each type is the other's baseline.
+#' The curves are functions of the true distance between events. But the distance of a pair with a
+#' snapped event is uncertain, which blurs the curves and understates any effect. To see how strong
+#' an effect is, use [pcf_snapped()]. Pairs of events at one exact place, such as an address, are
+#' left out.
+#'
+#' @section The test of clustering:
+#' The null hypothesis is that events occur independently of each other, with the intensity
+#' `lambda`. With the default `lambda`, this is complete spatial randomness.
+#'
+#' Each simulated pattern has as many events at each level of precision as the data have, and as
+#' many repeats at exact places. It is snapped in the same way as the data. If `lambda` is a kernel
+#' estimate or a formula, it is estimated again for each pattern.
+#'
+#' Events that were recorded at named places, such as towns, need care. A file of events shows only
+#' the places that had an event, so at short distances the events seem more evenly spread than they
+#' are. Unless you gave the full list of places to [near_places()], the test therefore skips
+#' distances below twice the width of a typical catchment. The *catchment* of a place is the area
+#' that it stands for.
+#'
+#' @section The test of labelling:
+#' The null hypothesis is random labelling: the type of an event does not depend on where it is. The
+#' test needs no `lambda`, because each type serves as the baseline for the other.
+#'
+#' The simulations shuffle the types among events that were located with the same precision. So the
+#' test stays valid if one type is snapped more often than the other. It is not valid if that
+#' difference in snapping itself varies from place to place.
 #'
 #' @inheritParams pcf_snapped
 #' @inheritParams goodness_of_fit
-#' @param from,to The two types, such as cases and controls. Several in one argument are pooled.
-#' @param statistic String. `"difference"` asks whether `from` is more, or less, clustered than
-#'   `to`. `"cross"` asks whether the types avoid or seek each other, beyond what all events do.
-#' @param level A number: the envelope's coverage.
+#' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
+#' @param from,to Character vectors: the two types to compare, such as cases and controls. Several
+#'   types in one argument are pooled.
+#' @param statistic String: what `test_labelling()` looks for. `"difference"` asks whether type
+#'   `from` is more, or less, clustered than type `to`. `"cross"` asks whether the two types attract
+#'   or avoid each other, beyond the clustering of all their events together.
+#' @param level A number between 0 and 1: the coverage of the envelope.
 #' @param rmax A number: the longest distance to compare. The default is a quarter of the shorter
-#'   side of the window's frame.
-#' @return A list that prints and plots, with the `p_value` and a data frame `curves` of `r` and the
-#'   `observed`, `central`, `lower` and `upper` values. For clustering they are K over its value by
-#'   chance. For labelling they are a difference of two K, over the K of both types together.
+#'   side of the study region's bounding box.
+#' @return A list that can be printed and plotted. Its element `p_value` is the p-value of the test.
+#'   Its element `curves` is a data frame with these columns:
+#'   * `r`: the distance;
+#'   * `observed`: the curve of the data;
+#'   * `central`: the centre of the simulated curves;
+#'   * `lower` and `upper`: the edges of the envelope.
+#'
+#'   For `test_clustering()`, the curve is the K-function divided by its value by chance, so values
+#'   above 1 mean clustering.
+#'
+#'   For `test_labelling()`, the curve is a difference between two K-functions, divided by the
+#'   K-function of both types together. With `statistic = "difference"`, positive values mean that
+#'   `from` is more clustered than `to`. With `"cross"`, positive values mean that the types attract
+#'   each other.
 #' @references Diggle, P. J. and Chetwynd, A. G. (1991) Second-order analysis of spatial clustering
 #'   for inhomogeneous populations. *Biometrics* 47, 1155-1163.
 #' @examples
 #' trees <- snap_points(spatstat.data::lansing, partition = 0.1, prop = 0.6)
-#' test_clustering(trees, partition = 0.1, nsim = 39)
-#' test <- test_labelling(trees, partition = 0.1, from = "maple", to = "redoak")
+#' trees <- set_snapping(trees, partition = 0.1)
+#' test_clustering(trees, nsim = 39)
+#' test <- test_labelling(trees, from = "maple", to = "redoak")
 #' test
 #' plot(test)
 #' @export

@@ -1,45 +1,84 @@
-#' How far do transient clusters reach, and how long do they last?
+#' Estimate the range, strength and duration of transient clusters
 #'
-#' Sums up the table of [near_repeat()] in three numbers: the range `phi` of clusters that come and
-#' go, their strength `sigma2`, and their duration `tau`. Lasting hot spots and seasons cancel, so
-#' it needs no trend and no bandwidth. It allows for snapped places and vague dates.
-#' `vignette("time")` has an example and the accuracy.
+#' @description
+#' *Transient* clusters are hot spots that appear and then fade. `fit_spacetime()` describes them by
+#' three numbers: their range `phi`, their strength `sigma2`, and their duration `tau`. Use it to
+#' summarise the table of [near_repeat()], with confidence intervals.
 #'
-#' The log of the rate of events is the sum of a lasting map, a trend or season of any shape, and a
-#' random effect that is alike in nearby places and days. Right after an event, another at the same
-#' spot is then `exp(sigma2)` times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
-#' by the factor
+#' The fit uses only the interaction between place and time. Persistent hot spots and seasonal
+#' patterns cancel out, so you need not choose a trend or a bandwidth. It allows for events that
+#' were snapped to the centre of a cell such as a district, and for vague dates, such as those known
+#' only to the month.
+#'
+#' Call [set_snapping()] first, and then `fit_spacetime(X)`. `vignette("time")` has an example, and
+#' the measured accuracy. This `phi` and `sigma2` describe only the transient clusters, so they are
+#' not the same quantities as those of [fit_snapped()] or [fit_field()]. `vignette("methods")` says
+#' which to report.
+#'
+#' @section The model:
+#' The model is a log-Gaussian Cox process in space and time. The logarithm of the rate of events is
+#' the sum of three parts:
+#' * a persistent map, which differs between places but does not change;
+#' * a time trend or seasonal pattern of any shape, which is the same everywhere;
+#' * a random effect with variance `sigma2`, which is similar in nearby places and on nearby days.
+#'   Its correlation falls to 37% over a distance of `phi`, or over a time of `tau`.
+#'
+#' Right after an event, another event at the same spot is `exp(sigma2)` times as likely as usual.
+#' At a distance \eqn{r} and a time lag \eqn{u} from the event, the factor is
 #' \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 #'
-#' The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
-#' given the totals by distance and by lag. The fit allows for the part of the transient clusters
-#' that is in those totals. Pairs on one day are left out, since they are often one incident; with
-#' other times, only ties at one exact place are. The errors are from a jackknife over stretches of
-#' time, or over tiles if the period is short against `tau`.
+#' Real events often interact at several scales, which one range and one duration cannot describe.
+#' The estimates then depend on `rmax` and `lag_max`. `plot()` shows such a misfit, and
+#' [goodness_of_fit()] tests for it.
 #'
-#' Real events often interact at several scales. The estimates then depend on `rmax` and `lag_max`,
-#' and the plot shows the misfit.
+#' @section Method:
+#' Pairs of events are counted in bins, by their recorded distance and their lag. The counts are
+#' fitted by quasi-likelihood, conditional on the totals for each distance and for each lag. Those
+#' totals include some pairs from the transient clusters themselves, and the fit allows for that.
+#'
+#' Pairs of events on the same day are left out, because they are often two records of one incident.
+#' If the events have times of day, only pairs at the same instant are left out. If the times are
+#' plain numbers, a pair is left out only if it has both the same time and the same exact place.
+#'
+#' The standard errors come from a jackknife, which leaves out each stretch of time in turn. If the
+#' study period is short compared with `tau`, it leaves out tiles of the map instead.
 #'
 #' @section Warnings:
-#' They have the class `spatmmc_warning_` and then the fit's `diagnosis`:
-#' * `no_interaction`: shuffled dates fit as well (p above 0.05), so `phi` and `tau` mean nothing.
-#' * `unresolved_time`: `tau` is below the resolution of the dates.
-#' * `unresolved`: `phi` is below a quarter of the cells, or below the closest pairs.
-#' * `beyond_reach`: `phi` or `tau` is too long for the pairs that were compared.
-#' * `unidentified`: the data cannot tell the parameters apart.
+#' `fit$diagnosis` is `"sound"`, or one of the names below. A doubtful fit gives a warning whose
+#' class is `spatmmc_warning_` followed by that name.
+#' * `no_interaction`: the model fits about as well when the dates are shuffled (the p-value is
+#'   above 0.05). There is no clear transient clustering, so `phi` and `tau` mean nothing.
+#' * `unresolved_time`: `tau` is shorter than the dates can resolve. The clusters are brief, but
+#'   their duration and strength are uncertain.
+#' * `unresolved`: `phi` is below a quarter of the width of the cells, or below the distances of the
+#'   closest pairs. The clusters are small, but their range and strength are uncertain.
+#' * `beyond_reach`: `phi` is over half of `rmax`, or `tau` is over `lag_max`, so the pairs that
+#'   were compared cannot show where the clusters end. Raise that argument.
+#' * `unidentified`: the data cannot tell the three parameters apart. Rely on [near_repeat()]
+#'   instead.
 #'
 #' @inheritParams near_repeat
-#' @param rmax,lag_max Numbers: the longest distance and lag to compare. By default they take in
-#'   about a tenth of the pairs in space and a fifth of the period, and less of a large file.
-#' @param nsim A whole number: at least 19 shuffles for the test of any interaction, or 0 for
-#'   none. The default is 99, and 19 for over 10,000 events.
-#' @return A fit; see [spatmmc_spacetime] for its methods.
+#' @param ... Must be empty.
+#' @param rmax,lag_max Numbers: the longest distance and the longest time lag between two events
+#'   that the fit uses. `lag_max` is in days, or in the unit of `time` if that is plain numbers. By
+#'   default, about a tenth of all pairs of events are within `rmax`, and `lag_max` is a fifth of
+#'   the study period. Both defaults are smaller for a large data set, to save time.
+#' @param nsim A whole number: how many times to shuffle the dates, for the test of space-time
+#'   interaction. It is at least 19, or 0 to skip the test. The default is 99, or 19 for over 10,000
+#'   events.
+#' @return A fit of class `spatmmc_spacetime`. `summary()` gives the estimates with their confidence
+#'   intervals, and explains them in words. `phi` is in the unit of the coordinates, and `tau` is in
+#'   the same unit as `lag_max`. [spatmmc_spacetime] describes the other methods.
 #' @references Brix, A. and Diggle, P. J. (2001) Spatiotemporal prediction for log-Gaussian Cox
 #'   processes. *Journal of the Royal Statistical Society B* 63, 823-841.
 #' @examples
 #' year <- as.Date(c("2024-01-01", "2024-12-31"))
-#' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
-#' fit <- fit_spacetime(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' X <- simulate_spacetime(
+#'   spatstat.geom::square(20), phi = 0.5, sigma2 = 2, tau = 14, lambda = 5, period = year,
+#'   eps = 0.25
+#' )
+#' X <- set_snapping(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' fit <- fit_spacetime(X)
 #' summary(fit)
 #' plot(fit)
 #' @export

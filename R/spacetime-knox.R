@@ -1,47 +1,86 @@
-#' Does one event make another likelier nearby, and soon?
+#' Near-repeat analysis: are events close in both space and time?
 #'
-#' The Knox table of near-repeat analysis. For each band of distance and of time lag, it divides the
-#' pairs of events by those expected if place and date were unrelated. A ratio of 2 means twice as
-#' many. Lasting hot spots and seasons cancel, so no trend is needed. The bands are those of the
-#' *true* places and dates, even if the places were snapped and the dates are vague.
-#' `vignette("time")` has an example and the accuracy; [fit_spacetime()] sums the table up.
+#' @description
+#' Computes the Knox table, which shows whether an event is often followed by another nearby and
+#' soon. Pairs of events are sorted into bands by the distance between them, and by the time between
+#' them (the *lag*). The number of pairs in each band is divided by the number expected if place and
+#' date were unrelated. A ratio of 2 means that there are twice as many pairs as expected.
 #'
-#' A band includes its upper end, and the first includes 0: "0-7" has the lags 0 to 7, and "7-14"
-#' has 8 to 14. So pairs at one place, and pairs on one day, count in the first bands. Start the
-#' breaks with 0 twice to give them bands of their own, as in `lags = c(0, 0, 7, 14)`. With times of
-#' day, lags are fractions of days, and only pairs at the same instant are tied. A band of its
-#' own for pairs at one place takes named places ([near_places()]) as exact, in every band.
+#' Persistent hot spots and seasonal patterns raise the observed and the expected counts alike, so
+#' you need not model a trend. The bands refer to the *true* places and dates. The table allows for
+#' events that were snapped to the centre of a cell such as a district, and for vague dates, such as
+#' those known only to the month.
 #'
-#' Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
-#' bands, and is shared among them by how likely each is. A band much narrower than the cells then
-#' gets a wide interval. Bands of lag that are narrower than nine in ten of the dates cannot be told
-#' apart, so they are merged, with a message.
-#'
-#' The p-values are one-sided. They come from shuffling the dates among events of the same
-#' precision, so they hold even if geocoding improved over the years. The intervals come from
-#' leaving out each stretch of time in turn (a jackknife), or each part of the map if the period is
-#' short. They are never narrower than independent pairs would give.
+#' Call [set_snapping()] first, and then `near_repeat(X)`. [fit_spacetime()] summarises the same
+#' interaction in three numbers. `vignette("time")` has an example, and the measured accuracy.
 #'
 #' A ratio above 1 does not prove contagion. Any short-lived local cause raises it too, such as an
 #' offensive, a festival, or a change in reporting.
 #'
+#' @section The bands:
+#' Each band includes its upper end, and the first band also includes 0. So the band "0-7" has the
+#' lags from 0 to 7 days, and "7-14" has those from 8 to 14. Pairs at the same place, and pairs on
+#' the same day, therefore count in the first bands.
+#'
+#' To give such pairs a band of their own, start the breaks with 0 twice, as in
+#' `lags = c(0, 0, 7, 14)`. If you do this for `distances`, events at named places such as towns
+#' (see [near_places()]) are taken as exactly located, in every band.
+#'
+#' If the events have times of day, lags are measured in fractions of a day. Only events at the same
+#' instant then have a lag of 0.
+#'
+#' @section Snapped places and vague dates:
+#' A pair of events with exact places and dates counts in the one band that contains it. A pair with
+#' a snapped place or a vague date could belong to several bands. It is shared among them according
+#' to the probability of each. A band that is much narrower than the cells therefore gets a wide
+#' confidence interval.
+#'
+#' Vague dates also limit how narrow a band of lag can be. For example, if nine in ten dates are
+#' known only to the month, one week cannot be told from the next. Bands that are too narrow are
+#' merged, with a message.
+#'
+#' @section Tests and intervals:
+#' The p-values are one-sided, and test for an excess of pairs. They come from a permutation test,
+#' which shuffles the dates among events that were located with the same precision. So they stay
+#' valid even if the geocoding improved over the years.
+#'
+#' The confidence intervals come from a jackknife, which leaves out each stretch of time in turn. If
+#' the study period is short, it leaves out each part of the map instead. An interval is never
+#' narrower than it would be if the pairs were independent.
+#'
 #' @inheritParams pcf_snapped
-#' @param time When the events happened: a vector of dates, date-times or numbers; the names of
-#'   columns of the marks; or the result of [event_dates()], which lists the forms. By default they
-#'   are the dates that [set_snapping()] stored, or else the marks are searched.
-#' @param distances,lags Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
-#'   are in days. By default there are five bands of distance and four of lag, as narrow as the
-#'   number of events and their precision allow, and one more for repeats at exact places.
-#' @param nsim A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
-#'   for over 5,000 events, and 39 for over 100,000.
-#' @param level A number: the confidence of the intervals.
-#' @return A data frame with a row for each band: the upper ends `distance` and `lag`, the `ratio`
-#'   with its `lower` and `upper` limits, its `p_value`, and the `observed` and `expected` pairs.
-#'   `plot()` draws a heat map. It has two attributes:
-#'   * `p_value`: one test of any interaction, which allows for looking at many bands;
-#'   * `repeats`: the numbers of the events that may be further rows of one incident. They repeat
-#'     an earlier row's exact or named place and its day, or its incident number, or are implausibly
-#'     close to another event of their day.
+#' @param time When the events happened. It can be a vector of dates, date-times or numbers; the
+#'   names of columns of the marks (the events' attributes); or the result of [event_dates()], whose
+#'   page lists all the forms. The default is the dates that [set_snapping()] stored. If there are
+#'   none, the marks are searched for dates.
+#' @param distances,lags Numeric vectors: the breaks between the bands. Each starts at 0, and makes
+#'   at most 30 bands. Distances are in the unit of the coordinates. Lags are in days, or in the
+#'   unit of `time` if that is plain numbers. The default is five bands of distance and up to four
+#'   of lag, as narrow as the number of events and their precision allow. A band for pairs at the
+#'   same place is added if exactly located events often share a place.
+#' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
+#' @param nsim A whole number: how many times to shuffle the dates. It is at least 19, or 0 to skip
+#'   the tests. The default is 999. It falls to 199 for over 5,000 events, and to 39 for over
+#'   100,000.
+#' @param level A number between 0 and 1: the confidence level of the intervals.
+#' @return A data frame with a row for each combination of a band of distance and a band of lag. It
+#'   prints as a table of the ratios, and `plot()` draws it as a heat map. `as.data.frame()` shows
+#'   all its columns:
+#'   * `distance` and `lag`: the upper ends of the two bands;
+#'   * `ratio`: the observed pairs divided by the expected pairs;
+#'   * `lower` and `upper`: the confidence interval of the ratio;
+#'   * `p_value`: the p-value for this band alone;
+#'   * `observed` and `expected`: the numbers of pairs. `observed` need not be a whole number,
+#'     because pairs can be shared among bands.
+#'
+#'   It also has two attributes:
+#'   * `p_value`: the p-value of one overall test for space-time interaction, which allows for the
+#'     multiple comparisons;
+#'   * `repeats`: the positions in `X` of events that may be extra records of an incident that is
+#'     already in the data. Such an event has the same day and the same exact or named place as an
+#'     earlier row, or has the same incident number, or is implausibly close to another event of
+#'     that day. These events are counted in the table. If there are any,
+#'     `X[-attr(table, "repeats")]` removes them.
 #' @references Knox, E. G. (1964) The detection of space-time interactions. *Applied Statistics* 13,
 #'   25-30.
 #'
@@ -49,8 +88,12 @@
 #'   residential burglary victimization. *Journal of Quantitative Criminology* 23, 201-219.
 #' @examples
 #' year <- as.Date(c("2024-01-01", "2024-12-31"))
-#' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
-#' table <- near_repeat(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' X <- simulate_spacetime(
+#'   spatstat.geom::square(20), phi = 0.5, sigma2 = 2, tau = 14, lambda = 5, period = year,
+#'   eps = 0.25
+#' )
+#' X <- set_snapping(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+#' table <- near_repeat(X)
 #' table
 #' plot(table)
 #' @order 1

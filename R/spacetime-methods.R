@@ -1,26 +1,51 @@
-#' Methods for a fit in space and time
+#' Summarise, plot and update a fit from fit_spacetime()
 #'
-#' A fit is a plain list, which `saveRDS()` stores whole. The intervals are symmetric in the
-#' logarithm. Without a clear interaction, those of `phi` and `tau` run from 0 to infinity.
+#' These methods read a fit from [fit_spacetime()]. Start with `summary()`, which gives the range
+#' `phi`, the strength `sigma2` and the duration `tau` of the transient clusters, and explains them
+#' in words. `vignette("methods")` says how this `phi` and `sigma2` differ from those of the other
+#' fits, and which to report.
 #'
-#' The plot shows the pairs relative to chance: by distance for lags up to `tau`, and by lag for
-#' distances up to `phi`. Snapping and vague dates blur the data and the model alike there.
+#' @details
+#' The confidence intervals come from the jackknife described in [fit_spacetime()], and are
+#' symmetric on the log scale. If the fit found no clear space-time interaction, all three intervals
+#' run from 0 to infinity.
+#'
+#' `plot()` draws the number of pairs of events relative to chance, for both the data and the model.
+#' The left panel shows this ratio against distance, for pairs whose time lag is up to about `tau`.
+#' The right panel shows it against the lag, for pairs whose distance is up to about `phi`. Snapped
+#' places and vague dates blur the curve of the data, and the model's curve is blurred in the same
+#' way, so the two can be compared.
+#'
+#' A fit is a plain list, and `saveRDS()` stores all of it.
 #'
 #' @param x,object A fit from [fit_spacetime()].
-#' @param parm Names or numbers of parameters.
-#' @param which String: `"clustering"` or `"all"`, which are the same here.
-#' @param type String: `"pearson"`, or `"response"` for the observed less the fitted pairs.
-#' @param distance,lag Numeric vectors, which are recycled.
-#' @inheritParams spatmmc_field
+#' @param parm A character or numeric vector: the names or positions of the parameters. The default
+#'   is all three.
+#' @param which String: `"clustering"` or `"all"`. Both give the same three parameters, because this
+#'   fit has no trend coefficients.
+#' @param type String: the kind of residual. `"response"` is the observed number of pairs minus the
+#'   fitted number. `"pearson"` divides that difference by the square root of the fitted number.
+#' @param level A number between 0 and 1: the confidence level.
+#' @param distance,lag Numeric vectors: the distances and time lags at which to predict, in the
+#'   units of `phi` and `tau`. The shorter vector is recycled.
 #' @inheritParams spatmmc_fit
 #' @param ... For `plot()`, graphical parameters. For `update()`, new values of `rmax`, `lag_max` or
 #'   `nsim`. Otherwise it must be empty.
-#' @return `coef()` gives `phi`, `sigma2` and `tau`, and `confint()` and `vcov()` matrices.
-#'   `predict()` gives how many times likelier than usual an event is, at a `distance` and a `lag`
-#'   from another. `fitted()` and `residuals()` are for the bins in `fit$pairs`. `formula()` is
-#'   always `~ 1`, since any trend cancels.
-#' @seealso [simulate.spatmmc_spacetime()], [goodness_of_fit()], and [spatmmc_methods] for all
-#'   the methods.
+#' @return
+#' * `coef()` gives a named vector of `phi`, `sigma2` and `tau`. `confint()` gives a matrix of their
+#'   confidence intervals, and `vcov()` gives their covariance matrix.
+#' * `summary()` gives a list that prints. Its matrix `coefficients` has the estimates, the standard
+#'   errors and the intervals.
+#' * `predict()` gives a numeric vector. Each value says how many times likelier than usual an event
+#'   is, at that `distance` and that `lag` from another event.
+#' * `fitted()` and `residuals()` give a value for each bin of pairs, and not for each event. The
+#'   bins are the rows of the data frame `fit$pairs`. Its columns are the `distance` and the `lag`
+#'   of the bin, the `observed` number of pairs, the number `expected` without any interaction, and
+#'   the `fitted` number.
+#' * `formula()` always gives `~ 1`, because any trend cancels out of the fit.
+#' * `update()` gives a new fit.
+#' @seealso [spatmmc_methods] lists all the methods. See in particular
+#'   [simulate.spatmmc_spacetime()] and [goodness_of_fit()].
 #' @examples
 #' X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
 #' fit <- fit_spacetime(X)

@@ -1,24 +1,32 @@
-#' Simulate events with clusters that come and go
+#' Simulate dated events with transient clusters
 #'
-#' Draws from the model of [fit_spacetime()]. The intensity is `lambda`, times the `season`, times
-#' the exponential of a Gaussian field whose covariance at distance \eqn{r} and lag \eqn{u} is
-#' \eqn{\sigma^2 \exp(-r / \phi - u / \tau)}{sigma2 exp(-r / phi - u / tau)}. Use it to see what a
-#' study could detect, or how snapping would bias a table.
+#' Draws events whose hot spots appear and then fade, from the model that [fit_spacetime()] fits.
+#' You choose every parameter. Use it to see what a study of a given size could detect. Together
+#' with [snap_points()], it also shows how coarse locations would bias a near-repeat table.
 #'
-#' The field is constant on pixels, and over steps of at most a fifth of `tau` and a hundredth of
-#' the period. Each step costs as much as one pattern of [simulate_lgcp()].
+#' @details
+#' The intensity of events is the product of three parts: the persistent map `lambda`, the `season`,
+#' and the exponential of a Gaussian random field. The covariance of that field, at distance \eqn{r}
+#' and time lag \eqn{u}, is
+#' \eqn{\sigma^2 \exp(-r / \phi - u / \tau)}{sigma2 exp(-r / phi - u / tau)}.
+#'
+#' The field is constant within each pixel and each time step. A step lasts at most a fifth of
+#' `tau`, and at most a hundredth of the period. Each step takes as long to compute as one pattern
+#' from [simulate_lgcp()].
 #'
 #' @inheritParams simulate_lgcp
-#' @param phi,sigma2,tau Numbers: the range, the variance and the duration of the field. For dates,
-#'   `tau` is in days. `sigma2` may be 0.
-#' @param lambda The lasting map, in events per unit area over the whole period, in any form that
-#'   [simulate_lgcp()] takes.
-#' @param period The first and the last time: two numbers, or two `Date`s.
-#' @param season A function of a vector of times, to which the rate is proportional; or `NULL`.
-#'   If `period` is `Date`s, it is given those.
-#' @param eps A number: the largest side of the pixels. The default is `phi / 5`.
-#' @return A `ppp` whose marks have the column `time`, in order; or a `solist` of them if `nsim >
-#'   1`. For `Date`s, the times are whole days.
+#' @param phi,sigma2,tau Numbers: the range, the strength (variance) and the duration of the
+#'   transient clusters; see [fit_spacetime()]. If `period` is dates, `tau` is in days. `sigma2 = 0`
+#'   gives no transient clusters.
+#' @param lambda The persistent map: the expected events per unit area over the whole period. It is
+#'   a number, or any other form that [simulate_lgcp()] accepts.
+#' @param period Two numbers, or two `Date`s: the start and the end of the study period.
+#' @param season A function that takes a vector of times, and returns the relative rate of events at
+#'   each. If `period` is `Date`s, the function is given `Date`s. `NULL` means a constant rate.
+#' @param eps A number: the largest side that the field's pixels may have. The default is `phi / 5`.
+#' @return A spatstat point pattern (`ppp`), or a list (`solist`) of them if `nsim` is above 1. The
+#'   events are in order of time, and their marks have the column `time`. If `period` is `Date`s,
+#'   the times are whole days.
 #' @examples
 #' X <- simulate_spacetime(
 #'   spatstat.geom::square(20), phi = 1, sigma2 = 2, tau = 30, lambda = function(x, y) x / 4,
