@@ -1,36 +1,55 @@
-#' Select a kernel bandwidth
+#' Select the bandwidth of a kernel estimate
 #'
-#' The eight selectors that the paper compares, for the standard deviation \eqn{h} of a Gaussian
-#' kernel. Each has the criterion of its namesake in spatstat or sparr, but is optimised over a
-#' continuous range. `bandwidth_criterion()` evaluates the criterion, for plotting.
+#' @description
+#' The *bandwidth* of a kernel estimate of the intensity says how much the estimate is smoothed. It
+#' is the standard deviation \eqn{h} of a Gaussian kernel. `select_bandwidth()` chooses it by one of
+#' the eight methods that Chen, Jun and Cook compare. `bandwidth_criterion()` evaluates a method's
+#' criterion at bandwidths that you give, so that you can plot it.
 #'
-#' Write \eqn{\lambda_{-i}}{lambda_-i} for the estimate at event \eqn{i} with that event left out,
-#' under the uniform edge correction, and \eqn{f} for the estimate scaled to a density.
+#' These methods suit a map of the events. They assume that events are independent, so they smooth
+#' too little for the trend of a clustering model. Use [kernel_auto()] for that purpose.
 #'
-#' | `method` | minimises, or is | peer |
+#' @section The methods:
+#' Each method has the same criterion as a function in spatstat or sparr, but is optimised here over
+#' a continuous range of bandwidths.
+#'
+#' In the table, \eqn{\lambda_i}{lambda_i} is the estimated intensity at event \eqn{i}, with no edge
+#' correction. \eqn{\lambda_{-i}}{lambda_-i} is the estimate there when that event is left out, with
+#' the uniform edge correction. \eqn{f} is the estimate scaled to a probability density. \eqn{|W|}
+#' is the area of the study region, and \eqn{s_x} and \eqn{s_y} are the standard deviations of the
+#' coordinates of the \eqn{n} events.
+#'
+#' | `method` | the bandwidth | counterpart |
 #' |---|---|---|
-#' | `"CvL"` | \eqn{(\sum_i 1 / \lambda_i - |W|)^2}, at its first root | `bw.CvL()` |
-#' | `"diggle"` | the mean squared error of a disc kernel of radius \eqn{2h} | `bw.diggle()` |
-#' | `"ppl"` | \eqn{\int \lambda - \sum_i \log \lambda_{-i}} | `bw.ppl()` before 3.3-3 |
-#' | `"scott"` | \eqn{\sqrt{s_x s_y} \, n^{-1/6}} | `bw.scott.iso()` |
-#' | `"BOOT"` | the smoothed bootstrap's integrated squared error | `BOOT.density()` |
-#' | `"LIK"` | the mean of \eqn{-\log f_{-i}} | `LIK.density()` |
-#' | `"LSCV"` | \eqn{\int f^2} less twice the mean of \eqn{f_{-i}} | `LSCV.density()` |
-#' | `"OS"` | the largest bandwidth that suits the spread of the events | `OS()` |
+#' | `"CvL"` | is the first root of \eqn{(\sum_i 1 / \lambda_i - |W|)^2} | `bw.CvL()` |
+#' | `"diggle"` | minimises the mean squared error of a disc of radius \eqn{2h} | `bw.diggle()` |
+#' | `"ppl"` | minimises \eqn{\int \lambda - \sum_i \log \lambda_{-i}} | `bw.ppl()` before 3.3-3 |
+#' | `"scott"` | is \eqn{\sqrt{s_x s_y} \, n^{-1/6}} | `bw.scott.iso()` |
+#' | `"BOOT"` | minimises the smoothed bootstrap's integrated squared error | `BOOT.density()` |
+#' | `"LIK"` | minimises the mean of \eqn{-\log f_{-i}} | `LIK.density()` |
+#' | `"LSCV"` | minimises \eqn{\int f^2} minus twice the mean of \eqn{f_{-i}} | `LSCV.density()` |
+#' | `"OS"` | is the largest that suits the spread of the events (oversmoothing) | `OS()` |
 #'
-#' An event's duplicates predict it perfectly, which drives `"diggle"`, `"ppl"`, `"LIK"` and
-#' `"LSCV"` towards zero. So by default its whole location is left out.
+#' @section Duplicates:
+#' The methods `"diggle"`, `"ppl"`, `"LIK"` and `"LSCV"` use cross-validation: they ask how well the
+#' other events predict each event. An event's duplicates predict it perfectly, which drives the
+#' bandwidth towards zero. So by default, all the events at a location are left out together.
 #'
 #' @inheritParams k_function
-#' @param method String: the selector.
-#' @param leave_out String: `"location"`, or `"event"` to leave duplicates in as the peers do.
-#' @param range Two numbers: the bandwidths to search. The default runs from half the first decile
-#'   of the distances between neighbouring locations to half the window's diagonal; for `"diggle"`
-#'   to 1/16 of its shorter side, and for `"BOOT"` from 0.1 to 2 times `"OS"`. A best value at
-#'   either end gives a warning of class `spatmmc_warning_bandwidth_range`.
-#' @param bandwidth Numeric vector of bandwidths.
-#' @return `select_bandwidth()` gives a number. `bandwidth_criterion()` gives the criterion at each
-#'   `bandwidth`; lower is better.
+#' @param method String: the name of a method in the table below.
+#' @param leave_out String: what cross-validation leaves out. `"location"` leaves out an event
+#'   together with its duplicates. `"event"` leaves out the one event only, as spatstat and sparr
+#'   do.
+#' @param range Two numbers: the smallest and the largest bandwidth to search. By default the
+#'   smallest is half the first decile of the distances between neighbouring locations, and the
+#'   largest is half the diagonal of the study region's bounding box. For `"diggle"`, the largest is
+#'   1/16 of the shorter side of that box. For `"BOOT"`, the range is from 0.1 to 2 times the `"OS"`
+#'   bandwidth. If the best bandwidth is at either end, there is a warning of class
+#'   `spatmmc_warning_bandwidth_range`.
+#' @param bandwidth Numeric vector: the bandwidths at which to evaluate the criterion.
+#' @return `select_bandwidth()` gives a number: the bandwidth, in the unit of the coordinates.
+#'   `bandwidth_criterion()` gives a numeric vector with the criterion at each `bandwidth`, where
+#'   lower is better. `"scott"` and `"OS"` are formulas, and have no criterion.
 #' @references
 #' Berman, M. and Diggle, P. (1989) Estimating weighted integrals of the second-order intensity of
 #' a spatial point process. *Journal of the Royal Statistical Society B* 51, 81-92.
@@ -40,7 +59,8 @@
 #'
 #' Davies, T. M., Marshall, J. C. and Hazelton, M. L. (2018) Tutorial on kernel estimation of
 #' continuous spatial and spatiotemporal relative risk. *Statistics in Medicine* 37, 1191-1221.
-#' @seealso [select_bandwidth_red()] for simulated patterns, whose parameters are known.
+#' @seealso [kernel_fixed()] accepts the name of a method as its bandwidth. [select_bandwidth_red()]
+#'   chooses a bandwidth for simulated patterns, whose true parameters are known.
 #' @examples
 #' X <- spatstat.data::chorley
 #' select_bandwidth(X, "CvL")

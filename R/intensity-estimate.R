@@ -1,19 +1,32 @@
-#' Intensity as an image, or at the events
+#' Estimate the intensity of events, as an image or at each event
 #'
-#' Evaluates any form of `lambda`, so that you can see what [k_function()] and [mmc()] divide by.
-#' The default is the sum of a Gaussian kernel \eqn{\kappa}{k} at each event, over its mass \eqn{q}
-#' in the window,
-#' \deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i),}{lambda(u) = sum_i k(u - x_i) / q(x_i),}
-#' computed at the exact events or pixel centres. [kernel_fixed()] gives the variants.
+#' @description
+#' The *intensity* is the expected number of events per unit area at each place. By default,
+#' `estimate_intensity()` gives a kernel estimate of it, which is a smoothed map of the events. It
+#' also evaluates any other form of `lambda`, so you can see the trend that [k_function()] or
+#' [mmc()] would use.
+#'
+#' A kernel estimate smooths the locations as they were recorded. For a map of risk that allows for
+#' events snapped to districts or towns, use [fit_field()].
+#'
+#' @details
+#' The default estimate places a Gaussian kernel \eqn{\kappa}{k} at each event \eqn{x_i}. To correct
+#' for the edge, it divides each kernel by \eqn{q(x_i)}, the share of that kernel that lies inside
+#' the study region:
+#' \deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i).}{lambda(u) = sum_i k(u - x_i) / q(x_i).}
+#' The sum is computed directly at each event or pixel centre \eqn{u}. [kernel_fixed()] describes
+#' the other kernels and edge corrections.
 #'
 #' @inheritParams k_function
-#' @param at String: `"pixels"` or `"points"`.
+#' @param at String: `"pixels"` for an image, or `"points"` for the value at each event.
 #' @param ... Must be empty.
-#' @param dimyx One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
-#'   all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
-#'   kernel bring a warning of class `spatmmc_warning_pixels`.
-#' @return An `im`, or a number for each event of `X`, in events per unit area. A kernel's
-#'   (global) bandwidth is in the attribute `"bandwidth"`.
+#' @param dimyx One or two whole numbers: the numbers of rows and columns in the image, which can
+#'   have at most 2^24 pixels. The default is spatstat's default. If the study region is itself a
+#'   pixel mask, the default is its pixels. If the pixels are too wide for the bandwidth of a
+#'   kernel, there is a warning of class `spatmmc_warning_pixels`.
+#' @return A spatstat image (`im`), or a numeric vector with a value for each event of `X`. The
+#'   values are in events per unit area. For a kernel estimate, the attribute `"bandwidth"` holds
+#'   the bandwidth, which is the global bandwidth if the kernel is adaptive.
 #' @inherit kernel_fixed references
 #' @examples
 #' X <- spatstat.data::chorley

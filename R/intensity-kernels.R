@@ -1,31 +1,48 @@
-#' Recipes for a kernel estimate of the intensity
+#' Fixed and adaptive kernel estimates of the intensity
 #'
-#' Pass a recipe as `lambda` and the intensity is estimated from the pattern itself, anew for
-#' each pattern. [estimate_intensity()] shows the estimate. Their selectors suit a map. In a fit
-#' they tend to absorb the clustering, and [kernel_auto()] is the safer choice.
+#' @description
+#' These functions describe how to smooth events into an estimate of their intensity, which is the
+#' expected number of events per unit area. They compute nothing themselves. Give the result as
+#' `lambda` to another function, which then estimates the intensity from its own events.
+#' [estimate_intensity()] shows the estimate.
 #'
-#' With \eqn{\kappa_h}{k_h} the Gaussian density of standard deviation \eqn{h} on each axis and
-#' \eqn{q_h(u)} the mass of \eqn{\kappa_h(\cdot - u)}{k_h(. - u)} inside the window, the default is
-#' \deqn{\hat\lambda(u) = \sum_i \kappa_{h_i}(u - x_i) / q_{h_i}(x_i),}{
-#'   lambda(u) = sum_i k_hi(u - x_i) / q_hi(x_i),}
-#' which integrates to the number of events. Each event's own kernel counts at its location.
-#' The uniform correction divides the whole sum by \eqn{q_{h(u)}(u)}{q_h(u)(u)} instead, and is
-#' not rescaled afterwards.
+#' `kernel_fixed()` smooths by the same amount everywhere. `kernel_adaptive()` smooths less where
+#' events are dense, and more where they are sparse.
 #'
-#' A fixed kernel has \eqn{h_i = h}. An adaptive one follows Abramson's rule,
-#' \deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}),}{h_i = h min(sqrt(G / f(x_i)), trim),}
-#' where \eqn{f} is a fixed pilot estimate and \eqn{G} its geometric mean over the events.
+#' The automatic bandwidths of these functions suit a map. As the trend of a clustering model they
+#' tend to absorb the clusters, so [kernel_auto()] is the safer choice for a fit.
 #'
-#' No step uses pixels. Each kernel is right to 1e-12 of its peak, and \eqn{q} to 1e-9.
+#' @details
+#' Let \eqn{\kappa_h}{k_h} be the Gaussian density with standard deviation \eqn{h} along each axis.
+#' \eqn{h} is the *bandwidth*. Let \eqn{q_h(u)} be the share of that density that lies inside the
+#' study region, when it is centred at \eqn{u}. The default estimate, with Diggle's edge correction,
+#' is
+#' \deqn{\hat\lambda(u) = \sum_i \kappa_{h_i}(u - x_i) / q_{h_i}(x_i).}{
+#'   lambda(u) = sum_i k_hi(u - x_i) / q_hi(x_i).}
+#' Here \eqn{x_i} is the location of event \eqn{i}, and \eqn{h_i} is its bandwidth. This estimate
+#' integrates to the number of events. The estimate at an event includes that event's own kernel.
 #'
-#' @param bandwidth A number in the unit of the coordinates, or the name of a method of
-#'   [select_bandwidth()]. For an adaptive kernel it is the global bandwidth.
+#' The uniform edge correction instead divides the whole sum by \eqn{q_{h(u)}(u)}{q_h(u)(u)}, where
+#' \eqn{h(u)} is the bandwidth at \eqn{u}. The result is not rescaled afterwards.
+#'
+#' A fixed kernel has \eqn{h_i = h} for every event. An adaptive kernel follows Abramson's rule,
+#' \deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}).}{h_i = h min(sqrt(G / f(x_i)), trim).}
+#' Here \eqn{h} is the *global* bandwidth, \eqn{f} is a pilot estimate with a fixed bandwidth, and
+#' \eqn{G} is the geometric mean of \eqn{f} over the events.
+#'
+#' No step of the computation uses pixels. Each kernel is accurate to 1e-12 of its peak, and \eqn{q}
+#' is accurate to 1e-9.
+#'
+#' @param bandwidth A number: the bandwidth, in the unit of the coordinates. It can also be a string
+#'   that names a method of [select_bandwidth()]. For an adaptive kernel, this is the global
+#'   bandwidth.
 #' @param ... Must be empty.
-#' @param edge String: the edge correction, `"diggle"`, `"uniform"` or `"none"`.
-#' @param pilot A number: the pilot's bandwidth. `NULL` takes the global bandwidth.
-#' @param trim A number: the largest bandwidth, as a multiple of the global one. `Inf` gives the
-#'   paper's untrimmed rule.
-#' @return An object of class `spatmmc_kernel`.
+#' @param edge String: the edge correction, which makes up for the part of each kernel that falls
+#'   outside the study region. It is `"diggle"`, `"uniform"` or `"none"`.
+#' @param pilot A number: the bandwidth of the pilot estimate. `NULL` uses the global bandwidth.
+#' @param trim A number: the largest bandwidth that an event may have, as a multiple of the global
+#'   bandwidth. `Inf` gives the untrimmed rule that Chen, Jun and Cook use.
+#' @return An object of class `spatmmc_kernel`, to give as `lambda`.
 #' @references
 #' Abramson, I. S. (1982) On bandwidth variation in kernel estimates: a square root law.
 #' *Annals of Statistics* 10, 1217-1223.

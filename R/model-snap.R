@@ -1,20 +1,37 @@
 #' Snap events to the centres of their cells
 #'
-#' Imitates coarse geocoding: a random share of the events is moved to the nearest snap point, or
-#' to the centroid of the cell \eqn{C} that holds each,
+#' @description
+#' Imitates coarse geocoding, by moving some or all of the events to the centres of their cells,
+#' such as their districts. Use it on simulated events, or on events with exact locations, to see
+#' what snapping does to an analysis.
+#'
+#' This function moves events. To declare that real events have already been snapped, use
+#' [set_snapping()] instead.
+#'
+#' @details
+#' If `partition` is a set of points, a chosen event moves to the nearest of them. Otherwise it
+#' moves to the centroid of the cell \eqn{C} that contains it, which is
 #' \deqn{\frac{1}{|C|} \int_C u \, du.}{the integral of u over C, divided by |C|.}
 #'
-#' Every event is kept, inside the window. Where a centroid is outside its cell or the window, a
-#' point near the middle of what they share is used instead. An event that lies in no cell stays
-#' where it is, with a warning of class `spatmmc_warning_stranded`.
+#' No event is lost, and every event stays inside the study region. A centroid can lie outside its
+#' own cell, or outside the region. The events then move to a point near the middle of the part of
+#' the cell that is inside the region.
 #'
-#' @param X A point pattern (`ppp`) with any window and marks.
+#' An event that lies in no cell is not moved, and there is a warning of class
+#' `spatmmc_warning_stranded`.
+#'
+#' @param X The events, as a spatstat point pattern (`ppp`). Its study region can have any shape,
+#'   and it can have any marks.
 #' @inheritParams delta_thirds
-#' @param prop Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;
-#'   a function of `x` and `y`, an `im` or a grid, for the probability at each place; or a logical
-#'   vector.
-#' @return A `ppp` with the events in the same order. Its marks say which were moved: a logical
-#'   vector, or the column `snapped` beside any marks that `X` had.
+#' @param prop Which events to snap. One of:
+#'   * a number from 0 to 1: the share of the events, which are chosen at random. The count is
+#'     rounded to a whole number;
+#'   * a function of `x` and `y`, a spatstat image (`im`) or a raster grid: the probability that an
+#'     event at each place is snapped;
+#'   * a logical vector, with a value for each event.
+#' @return A point pattern (`ppp`) with the same events in the same order. Its marks say which
+#'   events were snapped. If `X` had no marks, they are a logical vector. Otherwise a logical column
+#'   `snapped` is added to the marks of `X`.
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

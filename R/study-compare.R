@@ -1,25 +1,53 @@
-#' Fit one pattern by each method
+#' Compare ways of handling duplicates on one data set
 #'
-#' Fits ordinary minimum contrast to the events as they are (`"MC"`) and after deleting (`"MC-I"`),
-#' jittering (`"MC-II"`) or redistributing (`"MC-III"`) the duplicates; modified minimum contrast
-#' (`"MMC"`); and [fit_snapped()] (`"snapped"`). A constant, a kernel intensity or a formula is
-#' estimated anew for each; a surface that you give is used as it is.
+#' Estimates the range and the strength of the clustering in the same events by several methods.
+#' This shows how much your conclusions depend on how the duplicates are treated. To compare the
+#' methods on simulated data, where the truth is known, use [run_study()].
+#'
+#' @details
+#' The first five methods are those of Chen, Jun and Cook, and have the names used in their paper.
+#' *Minimum contrast* is the usual way to fit a clustering model; see [mmc()].
+#'
+#' | method | what it does |
+#' |---|---|
+#' | `"MC"` | minimum contrast on the events as recorded, with their duplicates |
+#' | `"MC-I"` | minimum contrast after [delete_duplicates()] |
+#' | `"MC-II"` | minimum contrast after [jitter_duplicates()] |
+#' | `"MC-III"` | minimum contrast after [redistribute_duplicates()] |
+#' | `"MMC"` | modified minimum contrast, by [mmc()] |
+#' | `"snapped"` | [fit_snapped()], which models the snapping |
+#' | `"field"` | [fit_field()], which is fitted only if you ask for it |
+#'
+#' If `lambda` is `NULL`, a kernel estimate or a formula, the trend is estimated again for each
+#' method. A surface that you supply, such as an image, is the same for all methods. `lambda` cannot
+#' be a value for each event, because some methods move or delete events.
 #'
 #' @inheritParams mmc
-#' @param ... For `compare_methods()`, arguments of [mmc()] such as `rmax`. For `plot()`, graphical
-#'   parameters of the K plot.
-#' @param radius A number: the largest shift in jittering. The default is 25/45 of the side of a
-#'   square with the mean cell area, as in the paper.
-#' @param p A number: the power of the contrast, as in [mmc()].
-#' @param methods Character vector: the methods to fit. Add `"field"` for [fit_field()], whose long
-#'   scale takes the place of a kernel. It takes seconds, and the plots leave it out.
-#' @return A data frame with a row for each method, and columns `method`, `phi`, `sigma2`, `n` (the
-#'   events used) and `diagnosis`. Doubtful fits give no warning here: see `diagnosis`, which is
-#'   explained in [mmc()]. The fits are in the attribute `"fits"`.
+#' @param ... For `compare_methods()`, further arguments of [mmc()], such as `rmax`. For `plot()`,
+#'   graphical parameters for the plot of the K-functions.
+#' @param delta A number: the shortest distance that the method `"MMC"` uses. The default is
+#'   [delta_thirds()] of the cells.
+#' @param radius A number: the largest shift of a coordinate when duplicates are jittered. As in the
+#'   paper, the default is 25/45 times the side of a square whose area is the mean area of the
+#'   cells.
+#' @param p A number: the power `p` in the contrast of [mmc()].
+#' @param methods Character vector: the methods to fit, from the table below. `"field"` takes
+#'   seconds, and the plots leave it out. It ignores a kernel estimate in `lambda`, because the long
+#'   scale of [fit_field()] (the broad part of its random effect) takes the place of that trend.
+#' @return A data frame with a row for each method, and these columns:
+#'   * `method`: its name;
+#'   * `phi` and `sigma2`: the estimated range and strength of the clustering (`kappa` and `scale`
+#'     for a cluster process). `vignette("methods")` says which estimates to report;
+#'   * `n`: the number of events that the method used;
+#'   * `diagnosis`: `"sound"`, or the problem with the fit, as listed on the page of its method. A
+#'     doubtful fit gives no warning here, so check this column.
+#'
+#'   The attribute `"fits"` is a list of the fits themselves.
 #' @inherit spatmmc-package references
 #' @examples
 #' X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-#' comparison <- compare_methods(X, partition = 50, lambda = kernel_fixed(150))
+#' X <- set_snapping(X, partition = 50)
+#' comparison <- compare_methods(X, lambda = kernel_fixed(150))
 #' comparison
 #' plot(comparison, scale = "L")
 #' plot(comparison, "intensity")
@@ -94,9 +122,11 @@ compared_methods <- c("MC", "MC-I", "MC-II", "MC-III", "MMC", "snapped")
 
 #' @rdname compare_methods
 #' @param x The result of `compare_methods()`.
-#' @param what String: `"K"` for the empirical K-functions, `"intensity"` for the intensities on
-#'   one colour scale, or `"patterns"` for the events.
-#' @inheritParams spatmmc_fit
+#' @param what String: what to plot, for the events as recorded and after each treatment of the
+#'   duplicates. `"K"` draws their K-functions, `"intensity"` maps their trends on one colour scale,
+#'   and `"patterns"` maps the events.
+#' @param scale String: `"K"` or `"L"`, the scale on which the K-functions are drawn; see
+#'   [plot.spatmmc_fit()].
 #' @export
 plot.spatmmc_comparison <- function(x, what = c("K", "intensity", "patterns"), ...,
                                     scale = c("K", "L")) {

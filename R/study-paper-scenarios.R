@@ -1,42 +1,66 @@
-#' The paper's simulation design
+#' The simulation design of Chen, Jun and Cook
 #'
-#' Nine processes with about 1,000 events and `sigma2 = 2`, where the last digit of the name gives
-#' `phi`: 15, 20 or 30. Each is snapped at 0, 20, 40 and 60 percent.
+#' `paper_scenarios()` gives the scenarios of the paper's simulation study. Pass them to
+#' [run_study()] to repeat the study, as `vignette("simulation-study")` does. `paper_geography()`
+#' gives the maps on which the Afghan scenarios are built. To design scenarios of your own, use
+#' [study_scenarios()].
 #'
-#' | | window | log mean intensity | fitted with | snapped to |
+#' @details
+#' There are nine log-Gaussian Cox processes, in three families. H is homogeneous, and IH1 and IH2
+#' have a trend. Each process has about 1,000 events, and `sigma2 = 2`. Its name ends in 1, 2 or 3,
+#' as in `"H.1"`, for a range `phi` of 15, 20 or 30. By default each process appears with 0%, 20%,
+#' 40% and 60% of its events snapped.
+#'
+#' | family | region | log mean intensity | trend in the fits | snapped to |
 #' |---|---|---|---|---|
 #' | H | 810 x 810 | constant | a constant | grid, tessellation |
 #' | IH1 | 810 x 810 | linear in x and y | fixed kernel: 270, 285, 325 | grid, tessellation |
 #' | IH2 | Afghanistan | see below | adaptive kernel: 118, 119, 121 | districts |
 #'
-#' The mean intensity of IH1 is
+#' The three numbers after each kernel are its bandwidths, for the three values of `phi`. The mean
+#' intensity of IH1 is
 #' \deqn{\exp(-7.0753 - 0.0018 x + 0.0026 y).}{exp(-7.0753 - 0.0018 x + 0.0026 y).}
 #'
-#' Cells have the mean area of a square of side 45, with `delta = 17` and a jitter of 25. The H
-#' processes also come with sides 30 and 54 (`delta` 11 and 20), which the paper uses to test the
-#' rule of thirds. Each tessellation is a fixed one of uniformly scattered sites.
+#' The cells to which events are snapped have the mean area of a square of side 45. The fits then
+#' use `delta = 17`, and jittering shifts a coordinate by up to 25. The H processes also come with
+#' cells of sides 30 and 54, for which `delta` is 11 and 20. The paper uses those to test its rule
+#' for `delta`; see [delta_thirds()].
 #'
-#' @section IH2 and its stand-ins:
-#' The log mean falls by 0.392 times the log distance to the ten largest cities, and by 1.075 times
-#' that to the ring road. Distances are floored at 2 km, since the road's term is not integrable,
-#' and the mean is scaled to 1,000 events. The outline and the cities come from the maps package, in
-#' UTM zone 42N and km; sf is needed too.
+#' A *grid* has square cells. A *tessellation* has irregular cells, each of which is the area
+#' nearest to one of a set of uniformly scattered points. The tessellations are fixed, and do not
+#' depend on the random seed.
 #'
-#' Two things stand in for data that cannot be shipped. The ring road is straight lines through its
-#' towns. And unless you give `districts`, 328 Dirichlet cells replace them, labelled
+#' @section The Afghan scenarios (IH2):
+#' The log of the mean intensity has two terms. One is -0.392 times the log distance to the nearest
+#' of the ten largest cities. The other is -1.075 times the log distance to the ring road. Distances
+#' below 2 km are set to 2 km, because the intensity along the road would otherwise have an infinite
+#' integral. The intensity is scaled to give 1,000 events on average.
+#'
+#' The outline of the country and the cities come from the maps package, and are projected to UTM
+#' zone 42N, in km. These scenarios therefore need the packages maps and sf.
+#'
+#' Two of the paper's data sets cannot be distributed with this package, so they are approximated.
+#' The ring road is drawn as straight lines between the towns along it. Unless you give `districts`,
+#' the districts are replaced by a tessellation of 328 cells, which the results label
 #' `"stand-in cells"`.
 #'
-#' @param scenario Character vector of names such as `"H.1"`, or of families: `"H"`, `"IH1"`,
-#'   `"IH2"`.
-#' @param ... Settings of the fits, as in [study_scenarios()].
-#' @param prop Numeric vector: the shares snapped.
-#' @param cell Numeric vector: which of the sides 30, 45 and 54 to include for H. `45` alone gives
-#'   the paper's main study.
-#' @param districts `sf` polygons of Afghanistan's districts, or a file of them. Their union becomes
-#'   the window of IH2.
-#' @return `paper_scenarios()` gives a data frame, as [study_scenarios()] does. `paper_geography()`
-#'   gives a list of the parts of IH2: `window`, `districts` (a `tess`), `cities`, `road` and
-#'   `mean`.
+#' @param scenario Character vector: the names of processes, such as `"H.1"`, or of whole families
+#'   (`"H"`, `"IH1"` or `"IH2"`).
+#' @param ... Further settings of the fits, as in [study_scenarios()].
+#' @param prop Numeric vector: the shares of the events to snap, each from 0 to 1.
+#' @param cell Numeric vector: the sides of the cells for the H processes, from among 30, 45 and 54.
+#'   `cell = 45` gives the paper's main study.
+#' @param districts `sf` polygons of Afghanistan's districts, or the path of a file of them. They
+#'   become the cells of IH2, and their union becomes its study region.
+#' @return `paper_scenarios()` gives a data frame of scenarios, whose columns are described in
+#'   [study_scenarios()].
+#'
+#'   `paper_geography()` gives a list with the parts of IH2, as spatstat objects:
+#'   * `window`: the study region (`owin`);
+#'   * `districts`: the cells (`tess`);
+#'   * `cities`: the ten cities (`ppp`);
+#'   * `road`: the ring road (`psp`);
+#'   * `mean`: the mean intensity (`im`).
 #' @inherit spatmmc-package references
 #' @examples
 #' paper_scenarios("H.1", cell = 45)

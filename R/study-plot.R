@@ -6,7 +6,8 @@ plot.spatmmc_study <- function(x, ...) {
 }
 
 #' @rdname summary.spatmmc_study
-#' @param by String: `"method"` for a box per method, or `"cell"` for a box per cell size.
+#' @param by String: what the boxes in a panel compare. `"method"` draws a box for each method, and
+#'   `"cell"` draws a box for each size of cell.
 #' @export
 plot.spatmmc_study_summary <- function(x, ..., by = c("method", "cell")) {
   by <- check_choice(by, "by", c("method", "cell"))

@@ -1,23 +1,38 @@
-#' Relative Euclidean distance, and the bandwidth that minimises it
+#' Relative error of estimates, and the bandwidth that minimises it
 #'
-#' The relative Euclidean distance (RED) of an estimate from the truth is
+#' @description
+#' These functions are for simulation studies, because both need the true parameters.
+#'
+#' `red()` measures how far an estimate is from the truth, by the *relative Euclidean distance*
+#' (RED). The RED is 0 for a perfect estimate. It is 0.2 if one parameter is exact and the other is
+#' 20% off.
+#'
+#' `select_bandwidth_red()` finds the bandwidth of a kernel trend that gives the least biased
+#' estimates. It fits each simulated pattern by [mmc()] at each bandwidth, and averages the
+#' estimates over the patterns. It returns the bandwidth whose average estimate has the smallest
+#' RED. For real data, use [kernel_auto()] instead.
+#'
+#' @details
+#' For the parameters `phi` and `sigma2`, the RED is
 #' \deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
 #'   sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
-#' `select_bandwidth_red()` fits each pattern at each bandwidth, averages the estimates over the
-#' patterns, and takes the bandwidth whose average has the least RED. It needs the truth, so it is
-#' for simulations only.
 #'
-#' @param estimate A fit, a named numeric vector, or a data frame or matrix with a column for each
-#'   name in `truth`.
-#' @param truth A named numeric vector, such as `c(phi = 20, sigma2 = 2)`.
-#' @param X A `ppp`, or a list of them, simulated with the parameters `truth` and not snapped.
+#' @param estimate The estimates: a fit, a named numeric vector, or a data frame or matrix with a
+#'   column for each name in `truth`.
+#' @param truth Named numeric vector: the true parameters, such as `c(phi = 20, sigma2 = 2)`.
+#' @param X A point pattern (`ppp`), or a list of them. They should be simulated with the parameters
+#'   in `truth`, and not snapped.
 #' @param bandwidth Numeric vector: the bandwidths to try.
-#' @param ... Arguments of [mmc()].
-#' @param kernel A function from a bandwidth to a recipe, such as [kernel_adaptive()].
-#' @param average A function that averages a numeric vector.
-#' @return `red()` gives a number for each estimate. `select_bandwidth_red()` gives the best
-#'   bandwidth, with a data frame of `bandwidth`, the average estimates and `red` in the attribute
-#'   `"profile"`. It warns if that is the smallest or the largest one tried.
+#' @param ... Further arguments of [mmc()].
+#' @param kernel A function that takes a bandwidth and returns a kernel for `lambda`, such as
+#'   [kernel_fixed()] or [kernel_adaptive()].
+#' @param average A function that averages a numeric vector, such as `median` or `mean`.
+#' @return `red()` gives a numeric vector, with the RED of each estimate.
+#'
+#'   `select_bandwidth_red()` gives the best bandwidth, with a warning if that is the smallest or
+#'   the largest one tried. Its attribute `"profile"` is a data frame with a row for each
+#'   `bandwidth`. The other columns are the average estimate of each parameter, and `red`, the RED
+#'   of those averages.
 #' @references Davies, T. M. and Hazelton, M. L. (2013) Assessing minimum contrast parameter
 #'   estimation for spatial and spatiotemporal log-Gaussian Cox processes. *Statistica Neerlandica*
 #'   67, 355-389.

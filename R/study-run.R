@@ -1,42 +1,72 @@
 #' Run a simulation study
 #'
-#' For each scenario and replicate: simulates a pattern, snaps it, and fits it by each method of
-#' [compare_methods()]. A fit that fails becomes a row with its reason.
+#' @description
+#' Measures how accurately each method recovers known parameters from snapped events. For each
+#' scenario and each replicate, it simulates a pattern of events, snaps some of them to cells, and
+#' fits the pattern by each method of [compare_methods()]. A fit that fails does not stop the study,
+#' and its row gives the reason.
 #'
-#' A row depends only on the seed, its scenario and its replicate number. So the same seed gives the
-#' same rows for any subset of the scenarios, any number of threads, any `future` plan, and after
-#' resuming. (Processors with different vector instructions differ by rounding.)
+#' Get the scenarios from [paper_scenarios()], or design your own with [study_scenarios()].
+#' `vignette("simulation-study")` has an example.
+#'
+#' @section Reproducibility:
+#' Each row of the result depends only on the seed, the scenario and the number of the replicate. So
+#' the same seed gives the same rows for any subset of the scenarios, with any number of threads,
+#' under any `future` plan, and after you resume an interrupted study. Results on processors with
+#' different vector instructions can differ by rounding.
 #'
 #' @section Progress and checkpoints:
-#' An interactive session shows a percentage, or progressr's display after
-#' `progressr::handlers(global = TRUE)`. With `checkpoint`, each finished batch is saved at once.
-#' Run the same call again to resume, or with a larger `nsim` or more scenarios to extend the study.
+#' An interactive session shows the percentage that is done. To use the display of the progressr
+#' package instead, call `progressr::handlers(global = TRUE)` first.
 #'
-#' @section Beyond one machine:
-#' Replicates run on threads. Under a `future::plan()` other than sequential, batches go to its
-#' workers, which need spatmmc installed and use `future::availableCores()` threads each. On Slurm:
+#' If you give a `checkpoint` folder, each batch of replicates is saved there as soon as it is
+#' finished. To resume an interrupted study, run the same call again. To extend a study, run it
+#' again with a larger `nsim` or with more scenarios.
+#'
+#' @section Running on several machines:
+#' By default, the replicates run in parallel on the threads of one machine. If you set a
+#' `future::plan()` other than sequential, the batches are sent to its workers. Each worker needs
+#' spatmmc installed, and uses `future::availableCores()` threads. For example, on a Slurm cluster:
 #' ```
 #' future::plan(future.batchtools::batchtools_slurm, workers = 20,
 #'              template = "slurm.tmpl", resources = list(ncpus = 8, walltime = 3600))
 #' run_study(paper_scenarios(), 1000, batch = 500, checkpoint = "study")
 #' ```
-#' Only the calling process writes checkpoints, so the workers need no shared disk for them.
+#' Only the R session that calls `run_study()` writes checkpoints, so the workers need no shared
+#' disk for them.
 #'
-#' @param scenarios The result of [paper_scenarios()] or [study_scenarios()], or rows of it.
-#' @param nsim A whole number: the replicates of each scenario, at most a million.
+#' @param scenarios A data frame from [paper_scenarios()] or [study_scenarios()], or some of its
+#'   rows.
+#' @param nsim A whole number: how many replicates of each scenario to run, at most a million.
 #' @param ... Must be empty.
-#' @param methods Character vector: any of those of [compare_methods()], with `"field"`;
-#'   `"snapped-inferred"`, which is [fit_snapped()] not told which events were snapped; and
-#'   `"MC-exact"`, minimum contrast on the unsnapped events alone.
-#' @param delta Numeric vector: values at which to fit `"MMC"`, in place of each scenario's own.
-#' @param seed A whole number. The default is that of the checkpoint, or else drawn from R's stream.
-#' @param checkpoint String: a folder for finished batches.
-#' @param batch A whole number: the replicates in a batch.
-#' @return A data frame with a row for each fit. It has the scenario's `scenario`, `partition`,
-#'   `cell` and `prop`; `method`, `delta` and `replicate`; `n`, the events simulated; the estimates
-#'   `phi` and `sigma2`, and the true `phi_true` and `sigma2_true`; `red`, their distance as in
-#'   [red()]; `diagnosis`, as in [mmc()] and [fit_field()], or `"failed"`; and a failure's `reason`.
-#'   The attribute `"seed"` holds the seed. See [summary.spatmmc_study()].
+#' @param methods Character vector: the methods to fit. They can be any of those in
+#'   [compare_methods()], including `"field"`, and these two:
+#'   * `"snapped-inferred"`: [fit_snapped()], when it is not told which events were snapped;
+#'   * `"MC-exact"`: ordinary minimum contrast on only those events that were not snapped.
+#' @param delta Numeric vector: values of `delta` for the method `"MMC"`, which is then fitted once
+#'   with each. The default is each scenario's own `delta`.
+#' @param seed A whole number: the random seed of the study. The default is the seed stored in
+#'   `checkpoint`. If there is none, a seed is drawn from R's random number generator.
+#' @param checkpoint String: the path of a folder in which to save finished batches. `NULL` saves
+#'   nothing.
+#' @param batch A whole number: how many replicates make one batch.
+#' @return A data frame with a row for each fit. [summary.spatmmc_study()] summarises and plots it.
+#'   Its columns are:
+#'   * `scenario`, `partition`, `cell` and `prop`: the labels of the scenario, as in
+#'     [study_scenarios()];
+#'   * `method` and `delta`: the method, and its `delta`, which is 0 for every method except
+#'     `"MMC"`;
+#'   * `replicate`: the number of the replicate;
+#'   * `n`: the number of events simulated;
+#'   * `phi` and `sigma2`: the estimated range and strength of the clustering (`kappa` and `scale`
+#'     for a cluster process);
+#'   * `phi_true` and `sigma2_true`: their true values;
+#'   * `red`: the relative error of the estimates; see [red()];
+#'   * `diagnosis`: `"sound"`, `"failed"`, or one of the problems listed in [mmc()], [fit_snapped()]
+#'     and [fit_field()];
+#'   * `reason`: why the fit failed, or `NA` if it did not.
+#'
+#'   The attribute `"seed"` holds the seed.
 #' @inherit spatmmc-package references
 #' @examples
 #' scenarios <- subset(paper_scenarios("H.2", cell = 45), partition == "grid")

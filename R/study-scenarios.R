@@ -1,32 +1,52 @@
 #' Design a simulation study
 #'
-#' Describes one process, how its patterns are snapped, and how they are fitted. Combine designs
-#' with `rbind()`, pick rows with `subset()`, and pass the result to [run_study()].
+#' @description
+#' Describes scenarios for [run_study()]. One call specifies a process that generates events, the
+#' cells to which the events are snapped, and the settings of the fits. It returns a row for each
+#' share of snapped events. Use it to find how accurate the methods would be with your own study
+#' region and districts.
 #'
-#' Rows with the same `name` get the same simulated patterns, so their results are paired.
+#' Combine the results of several calls with `rbind()`, and choose rows with `subset()`. Rows with
+#' the same `name` get the same simulated events, so comparisons between those rows are paired.
 #'
-#' @param name String: the process's label, which also picks its random stream.
+#' @param name String: a label for the process. It also determines which random numbers the process
+#'   gets.
 #' @inheritParams simulate_lgcp
-#' @param parameters Named numeric vector: the true `phi` and `sigma2`, or `kappa` and `scale`.
-#' @param mean The true mean intensity, in any form that [simulate_lgcp()] takes as `lambda`.
+#' @param parameters Named numeric vector: the true parameters. They are `phi` and `sigma2` for a
+#'   log-Gaussian Cox process, or `kappa` and `scale` for a cluster process; see [model_k()].
+#' @param mean The true mean intensity, in events per unit area. It is a number, or any other form
+#'   that [simulate_lgcp()] accepts as `lambda`.
 #' @inheritParams model_k
-#' @param partition The cells, in any form that [delta_thirds()] takes; or a list of them, to snap
-#'   at several scales at once. `delta`, `radius` and redistribution follow the first.
-#' @param split Numeric vector: how the snapped events are divided among several partitions.
-#' @param prop Numeric vector of shares snapped, each of which makes a row; or a function or an
-#'   `im` of the probability of being snapped.
-#' @param ... Settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `lower`, `upper`,
-#'   `renormalise`, `statistic` and `bandwidth`.
-#' @param lambda How the fits get the intensity: `NULL` for a constant, a kernel recipe, or a known
-#'   surface.
-#' @param delta,radius Numbers, as in [compare_methods()].
-#' @param p A number: the power of the contrast, as in [mmc()].
-#' @param label String: what to call the partition in the results.
-#' @return A data frame with columns `scenario`, `partition`, `cell` (the side of a square with the
-#'   mean cell area), `prop`, the true parameters, `delta`, `radius`, and the list `design`, which
-#'   is not printed. You may edit a constant `prop`, the parameters, `delta` and `radius`; the other
-#'   columns are labels.
-#' @seealso [paper_scenarios()]
+#' @param partition The cells to which events are snapped: `sf` polygons, the side of a square, or
+#'   any other form that [delta_thirds()] accepts. To snap at several scales at once, such as
+#'   districts and provinces, give a list of them. The first in the list then sets the defaults of
+#'   `delta` and `radius`, and duplicates are redistributed within its cells.
+#' @param split Numeric vector: if `partition` is a list, the proportions in which the snapped
+#'   events are divided among its elements. The default is equal shares.
+#' @param prop Numeric vector: the shares of the events to snap, each of which makes a row. It can
+#'   instead be a function of `x` and `y`, or a spatstat image (`im`), that gives the probability of
+#'   being snapped at each place.
+#' @param ... Further settings of the fits, as in [mmc()]: `rmax`, `correction`, `q`, `lower`,
+#'   `upper`, `renormalise`, `statistic` and `bandwidth`.
+#' @param lambda The trend that the fits use. It is `NULL` for a constant, a kernel estimate such as
+#'   [kernel_fixed()], or a known surface such as an image or a function.
+#' @param delta,radius Numbers: the `delta` of the method `"MMC"`, and the largest shift when
+#'   duplicates are jittered. The defaults are those of [compare_methods()].
+#' @param p A number: the power `p` in the contrast of [mmc()].
+#' @param label String: the name of the partition in the results.
+#' @return A data frame with a row for each value of `prop`, and these columns:
+#'   * `scenario`: the `name`;
+#'   * `partition`: the label of the cells;
+#'   * `cell`: the side of a square whose area is the mean area of the cells;
+#'   * `prop`: the share of the events that are snapped;
+#'   * a column for each true parameter, such as `phi` and `sigma2`;
+#'   * `delta` and `radius`: as in the arguments;
+#'   * `design`: a list with the rest of the design, which is not printed.
+#'
+#'   You may edit the parameters, `delta` and `radius` before you run the study. You may also edit
+#'   `prop`, if you gave it as numbers. `scenario`, `partition` and `cell` are only labels, so
+#'   editing them does not change the design.
+#' @seealso [paper_scenarios()] gives the scenarios of Chen, Jun and Cook.
 #' @inherit spatmmc-package references
 #' @examples
 #' study_scenarios(

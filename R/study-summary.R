@@ -1,22 +1,37 @@
-#' Summarise and plot a study
+#' Summarise and plot a simulation study
 #'
-#' `summary()` reduces each combination of scenario and method to a row. `plot()` draws the paper's
-#' box plots, from a study or from its summary: a row of panels for each scenario and partition,
-#' three to a page, with the truth dashed and outliers left out.
+#' @description
+#' `summary()` reduces the result of [run_study()] to one row for each combination of scenario and
+#' method. The row says how biased and how accurate the method was.
 #'
-#' Errors are relative Euclidean distances (RED),
+#' `plot()` draws box plots of the estimates, like those in the paper of Chen, Jun and Cook. Each
+#' combination of a scenario and a partition gets a row of panels, and there are three rows to a
+#' page. A dashed line marks the true value, and outliers are not drawn.
+#'
+#' @details
+#' Errors are measured by the relative Euclidean distance (RED) of the estimates from the truth, as
+#' in [red()]:
 #' \deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
 #'   sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
+#' An error of 0.2 means that a fit is about 20% from the truth.
 #'
-#' @param object,x The result of [run_study()], or rows of it. `x` may be its summary.
-#' @param ... For `plot()`, graphical parameters. Otherwise unused.
-#' @return A data frame with the labels of each combination and:
-#'   * `fits`, `failed` and `collapsed`: counts;
+#' @param object,x The result of [run_study()], or some of its rows. For `plot()`, `x` can also be
+#'   the summary of a study.
+#' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.
+#' @return `summary()` gives a data frame with these columns:
+#'   * `scenario`, `partition`, `cell`, `prop`, `method` and `delta`: the labels of the combination,
+#'     as in [run_study()];
+#'   * `fits`: the number of fits;
+#'   * `failed` and `collapsed`: how many of the fits failed, and how many collapsed to a spike (see
+#'     the warnings in [mmc()]);
 #'   * `phi` and `sigma2`: the median estimates;
-#'   * `red`: the [red()] of those medians, which measures bias;
-#'   * `error` and `error_90`: the median and the 90th percentile of each fit's own RED;
-#'   * for each parameter, columns ending in `_true`; `_q05`, `_q25`, `_q75` and `_q95` for
-#'     quantiles; and `_low` and `_high` for the whiskers. These are not printed.
+#'   * `red`: the RED of those medians, which measures bias;
+#'   * `error` and `error_90`: the median and the 90th percentile of the RED of the single fits,
+#'     which measure accuracy.
+#'
+#'   Each parameter also has columns that are not printed. Their names end in `_true` for the true
+#'   value; in `_q05`, `_q25`, `_q75` and `_q95` for quantiles of the estimates; and in `_low` and
+#'   `_high` for the ends of the whiskers in the box plot.
 #' @inherit spatmmc-package references
 #' @examples
 #' study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)
