@@ -7,6 +7,7 @@ if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
   knitr::opts_chunk$set(pngquant = "--nofs --strip 24")
 }
+options(knitr.kable.NA = "")
 library(spatmmc)
 set.seed(1)
 
@@ -25,3 +26,9 @@ show_table <- function(table, digits = 2, ...) {
 span <- function(values, digits = 2) {
   paste(unique(formatC(range(values), digits, format = "f")), collapse = " to ")
 }
+
+percent <- function(share, digits = 0) {
+  ifelse(is.na(share), NA, sprintf("%.*f%%", digits, 100 * share))
+}
+
+percent_span <- function(shares) paste0(span(100 * shares, 0), "%")
