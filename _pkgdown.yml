@@ -27,10 +27,10 @@ reference:
   - title: Measure the clustering
     contents: [fit_snapped, spatmmc_fit, confint.spatmmc_fit, goodness_of_fit,
                simulate.spatmmc_fit, model_k]
-  - title: Follow the spread in time
+  - title: Analyse near repeats
     contents: [near_repeat, fit_spacetime, spatmmc_spacetime, simulate.spatmmc_spacetime,
                event_dates]
-  - title: Set a trend aside
+  - title: Separate a trend from the clustering
     contents: [kernel_auto, trend_profile, kernel_fixed, estimate_intensity, select_bandwidth]
   - title: Take results to other packages
     contents: [spatmmc_methods, spatmmc_autoplot, spatmmc_tidiers, to_sf, to_terra]
@@ -44,7 +44,7 @@ reference:
 articles:
   - title: Using spatmmc
     navbar: Using spatmmc
-    contents: [spatmmc, event-files, field, regression, types, curves, snapped, time, models]
+    contents: [spatmmc, methods, event-files, field, regression, types, time, clustering, models]
   - title: The paper, reproduced
     navbar: The paper, reproduced
-    contents: [simulation-study, delta, bandwidth, afghanistan]
+    contents: [simulation-study, afghanistan]
