@@ -32,3 +32,13 @@ percent <- function(share, digits = 0) {
 }
 
 percent_span <- function(shares) paste0(span(100 * shares, 0), "%")
+
+show_coverage <- function(labels, table) {
+  methods <- c(MMC = "mmc()", snapped = "fit_snapped()")
+  show_table(data.frame(
+    labels, Method = methods[table$method], Patterns = table$patterns,
+    "Coverage, phi" = percent(table$phi, 1), "Coverage, sigma2" = percent(table$sigma2, 1),
+    "Width, phi" = table$phi_ratio, "Width, sigma2" = table$sigma2_ratio, Open = table$open,
+    check.names = FALSE
+  ))
+}
