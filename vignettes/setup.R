@@ -7,6 +7,7 @@ if (nzchar(Sys.which("pngquant"))) {
   knitr::knit_hooks$set(pngquant = knitr::hook_pngquant)
   knitr::opts_chunk$set(pngquant = "--nofs --strip 24")
 }
+options(knitr.kable.NA = "")
 library(spatmmc)
 set.seed(1)
 
@@ -24,4 +25,20 @@ show_table <- function(table, digits = 2, ...) {
 
 span <- function(values, digits = 2) {
   paste(unique(formatC(range(values), digits, format = "f")), collapse = " to ")
+}
+
+percent <- function(share, digits = 0) {
+  ifelse(is.na(share), NA, sprintf("%.*f%%", digits, 100 * share))
+}
+
+percent_span <- function(shares) paste0(span(100 * shares, 0), "%")
+
+show_coverage <- function(labels, table) {
+  methods <- c(MMC = "mmc()", snapped = "fit_snapped()")
+  show_table(data.frame(
+    labels, Method = methods[table$method], Patterns = table$patterns,
+    "Coverage, phi" = percent(table$phi, 1), "Coverage, sigma2" = percent(table$sigma2, 1),
+    "Width, phi" = table$phi_ratio, "Width, sigma2" = table$sigma2_ratio, Open = table$open,
+    check.names = FALSE
+  ))
 }
