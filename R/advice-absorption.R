@@ -1,5 +1,5 @@
 # Sizes here are those of `cluster_size()`, about 1.35 phi. On the designs of
-# vignette("simulation-study"), a kernel under three sizes wide takes a fifth or more off the range.
+# vignette("clustering"), a kernel under three sizes wide takes a fifth or more off the range.
 near_sizes <- 3
 
 #' Has a fit's kernel absorbed the clusters, and does `kernel_auto()` cure it?

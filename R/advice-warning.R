@@ -1,5 +1,6 @@
 # Advice takes further fits, so it is switched off where nobody would read it.
 advising <- new.env()
+most_events_for_trials <- 50000
 
 # For functions that report the diagnosis in a column instead.
 without_diagnoses <- function(expr) {
@@ -15,14 +16,22 @@ without_diagnoses <- function(expr) {
 #' @param pattern Its pattern, prepared.
 #' @noRd
 with_advice <- function(fit, pattern) {
-  if (!isTRUE(advising$is_off)) {
-    fit$advice <- advise(fit, pattern)
-    if (length(fit$advice) > 0) warn(fit$advice$topics, fit$advice$text)
+  if (isTRUE(advising$is_off)) {
+    return(fit)
   }
+  if (fit$diagnosis != "sound" && pattern$n > most_events_for_trials) {
+    warn(
+      fit$diagnosis, describe_symptom(fit), " Print the fit to find the cause and a remedy, which ",
+      "takes a few more fits."
+    )
+    return(fit)
+  }
+  fit$advice <- advise(fit, pattern)
+  if (length(fit$advice) > 0) warn(fit$advice$topics, fit$advice$text)
   fit
 }
 
-# A fit from `compare_methods()`, or of format 1, has none stored.
+# A large fit has none stored, and nor has one from `compare_methods()` or of format 1.
 advice_of <- function(fit) {
   if (is.null(fit$advice)) advise(fit, unchecked(prepare_pattern(fit$X))) else fit$advice
 }

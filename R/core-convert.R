@@ -248,7 +248,7 @@ statistic_for_core <- function(settings) {
 recipe_for_core <- function(settings, r) {
   core_list(
     "recipe", statistic = statistic_for_core(settings), r = r, correction = settings$correction,
-    renormalise = settings$renormalise
+    renormalise = settings$renormalise, samples_pairs = isTRUE(settings$samples_pairs)
   )
 }
 

@@ -57,7 +57,8 @@ core_fields <- local({
     "statistic/K" = NULL,
     "statistic/pcf" = numeric("half_width"),
     recipe = c(
-      statistic = "statistic", numeric("r"), correction = "character", renormalise = "logical"
+      statistic = "statistic", numeric("r"), correction = "character", renormalise = "logical",
+      samples_pairs = "logical"
     ),
     curve = c(frame, statistic = "statistic", numeric("r", "values", "area", "effective_count")),
     fitter = c(bounded, numeric("delta", "q", "p")),

@@ -151,7 +151,9 @@ k_envelope <- function(fit, nsim, level) {
 
 # A column for each pattern, and a row for each distance that is judged.
 observed_and_simulated_k <- function(fit, pattern, snapping, comparison, nsim) {
-  settings <- list(statistic = "K", correction = "isotropic", renormalise = TRUE)
+  settings <- list(
+    statistic = "K", correction = "isotropic", renormalise = TRUE, samples_pairs = TRUE
+  )
   intensity <- event_intensity(comparison$lambda, pattern)
   observed <- empirical_curve(pattern, intensity, comparison$r, settings)$empirical
   simulated <- resample(

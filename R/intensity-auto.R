@@ -13,7 +13,7 @@
 #'
 #' The data alone cannot say where trend ends and clustering begins, and real events cluster at many
 #' scales. [trend_profile()] shows how much your estimates depend on the bandwidth.
-#' `vignette("methods")` says which estimates to report, and `vignette("simulation-study")` gives
+#' `vignette("methods")` says which estimates to report, and `vignette("clustering")` gives
 #' the measured accuracy.
 #'
 #' @section How the bandwidth is chosen:

@@ -65,7 +65,8 @@
 #'   the study period. Both defaults are smaller for a large data set, to save time.
 #' @param nsim A whole number: how many times to shuffle the dates, for the test of space-time
 #'   interaction. It is at least 19, or 0 to skip the test. The default is 99, or 19 for over 10,000
-#'   events.
+#'   events. To save time on a large data set, the test uses only the shortest lags, up to about
+#'   five million pairs.
 #' @return A fit of class `spatmmc_spacetime`. `summary()` gives the estimates with their confidence
 #'   intervals, and explains them in words. `phi` is in the unit of the coordinates, and `tau` is in
 #'   the same unit as `lag_max`. [spatmmc_spacetime] describes the other methods.

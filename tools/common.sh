@@ -36,6 +36,16 @@ need_command() {
     fail "Missing: $1. Install it (on Debian: ${*:2}), then run this again."
 }
 
+# need_conda NAME PACKAGE...: installs those packages of conda-forge into .build/conda/NAME.
+need_conda() {
+  local prefix="$build/conda/$1"
+  [ "${*:2}" != "$(cat "$prefix/asked" 2>/dev/null)" ] || return 0
+  command -v micromamba >/dev/null || fail "Missing: micromamba. Install it, then run this again."
+  echo "Installing from conda-forge: ${*:2}"
+  micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "${@:2}"
+  echo "${*:2}" >"$prefix/asked"
+}
+
 missing_r_packages() {
   Rscript -e 'p <- commandArgs(TRUE); cat(p[!nzchar(sapply(p, \(x) system.file(package = x)))])' "$@"
 }

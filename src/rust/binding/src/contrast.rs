@@ -43,6 +43,7 @@ impl FromR for CurveRecipe {
             r: fields.numbers("r")?,
             correction: fields.choice("correction", &CORRECTIONS)?,
             renormalise: fields.scalar("renormalise")?,
+            samples_pairs: fields.scalar("samples_pairs")?,
         })
     }
 }

@@ -43,7 +43,7 @@ fn resample<T: Send>(
     analyse: impl Fn(&Recorded) -> T + Send + Sync,
 ) -> Result<Vec<T>> {
     let Batch { observed, process, seed, replicates } = read(batch)?;
-    compute(|| Resampler::new(observed, process.simulator).map(seed, &replicates, analyse))
+    compute(|| Resampler::new(&observed, process.simulator).map(seed, &replicates, analyse))
 }
 
 #[extendr]

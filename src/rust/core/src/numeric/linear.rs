@@ -1,7 +1,7 @@
 //! Small, dense linear systems, on nalgebra.
 
 use nalgebra::{DMatrix, DVector};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, s};
 
 /// A column with under this share of its diagonal left, once the earlier ones are taken out, is a
 /// combination of them but for rounding.
@@ -25,6 +25,29 @@ pub(crate) fn factor_and_invert(matrix: ArrayView2<f64>) -> Option<[Array2<f64>;
     let n = matrix.nrows();
     let factor = DMatrix::from_fn(n, n, |row, column| matrix[(row, column)]).cholesky()?;
     Some([factor.l(), factor.inverse()].map(|part| Array2::from_shape_fn((n, n), |at| part[at])))
+}
+
+/// The inverse of the lower Cholesky factor of a positive definite `matrix`. O(n³).
+///
+/// It works by halves, so that nearly all the arithmetic is in matrix products. Those stay in the
+/// cache, and are several times faster on a thousand rows.
+pub(crate) fn inverse_root(matrix: ArrayView2<f64>) -> Option<Array2<f64>> {
+    const SMALL: usize = 32;
+    let (n, half) = (matrix.nrows(), matrix.nrows() / 2);
+    if n <= SMALL {
+        let factor = DMatrix::from_fn(n, n, |row, column| matrix[(row, column)]).cholesky()?;
+        let root = factor.l_dirty().solve_lower_triangular(&DMatrix::identity(n, n))?;
+        return Some(Array2::from_shape_fn((n, n), |at| root[at]));
+    }
+    let first = inverse_root(matrix.slice(s![..half, ..half]))?;
+    let corner = matrix.slice(s![half.., ..half]).dot(&first.t());
+    let second =
+        inverse_root((&matrix.slice(s![half.., half..]) - corner.dot(&corner.t())).view())?;
+    let mut root = Array2::zeros((n, n));
+    root.slice_mut(s![half.., ..half]).assign(&-second.dot(&corner).dot(&first));
+    root.slice_mut(s![..half, ..half]).assign(&first);
+    root.slice_mut(s![half.., half..]).assign(&second);
+    Some(root)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use crate::estimators::{Estimate, Estimator};
 use crate::geometry::Window;
 use crate::numeric::random::Seed;
 use crate::procedures::simulation::Simulator;
-use crate::procedures::snapping::{Recorded, Scheme, share_bandwidth};
+use crate::procedures::snapping::{Recorded, Scheme, Shares};
 use crate::runtime::error::Result;
 use crate::runtime::parallel::map_tasks;
 
@@ -17,17 +17,13 @@ pub struct Resampler {
     window: Arc<Window>,
     simulator: Box<dyn Simulator>,
     scheme: Scheme,
-    share_bandwidth: f64,
 }
 
 impl Resampler {
     /// The share of each class, and how it varies over the window, is estimated from `observed`.
-    /// The replicates keep its bandwidth for that, which would take a quarter of a refit to choose.
-    pub fn new(mut observed: Recorded, simulator: Box<dyn Simulator>) -> Self {
-        let share_bandwidth = share_bandwidth(&observed);
-        observed.share_bandwidth = Some(share_bandwidth);
+    pub fn new(observed: &Recorded, simulator: Box<dyn Simulator>) -> Self {
         let window = observed.pattern().window().clone();
-        Self { window, simulator, scheme: Scheme::estimate(&observed), share_bandwidth }
+        Self { window, simulator, scheme: Scheme::estimate(observed) }
     }
 
     /// Analyses each replicate, which depends only on `seed` and its number.
@@ -42,7 +38,9 @@ impl Resampler {
             let exact =
                 Pattern::unchecked(self.window.clone(), self.simulator.simulate(seed)?.events);
             let mut recorded = self.scheme.apply(&exact, seed.named("snapping"));
-            recorded.share_bandwidth = Some(self.share_bandwidth);
+            if let Shares::Estimated(shares) = &self.scheme.shares {
+                recorded.share_smoothing = Some(shares.smoothing.clone());
+            }
             Ok(analyse(&recorded))
         };
         map_tasks(replicates, one).into_iter().collect()

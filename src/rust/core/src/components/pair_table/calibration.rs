@@ -100,7 +100,7 @@ fn exact_places(members: &Members) -> Vec<ExactPlace> {
     if exact.is_empty() || exact.len() == recorded.groups.len() {
         return Vec::new();
     }
-    let shares = members.shares();
+    let shares = &members.shares().of_classes;
     let mut totals = vec![0.0; shares.len()];
     let groups = exact.iter().step_by(exact.len().div_ceil(MOST_PLACES)).enumerate();
     let mut places = Vec::from_iter(groups.map(|(index, group)| {

@@ -22,7 +22,7 @@ use super::pairs::Pairs;
 use super::patches::Patches;
 use crate::geometry::{Point, evenly_spread};
 use crate::numeric::order::sort_by_number;
-use crate::procedures::snapping::Group;
+use crate::procedures::snapping::{CellId, Group};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
 
@@ -141,7 +141,7 @@ impl<'a> Integral<'a> {
     pub fn sum(&self, length: usize, add: impl Fn(&mut [f64], &Imagined) + Sync) -> Vec<f64> {
         sum_vectors(0..self.draws, DRAWS_PER_TASK, &|range| {
             let mut sums = vec![0.0; length];
-            let (mut places, mut pairs) = (Vec::new(), Vec::new());
+            let (mut places, mut pairs) = (Places::default(), Vec::new());
             for draw in range {
                 self.follow(draw, &mut places, &mut pairs);
                 pairs.iter().for_each(|pair| add(&mut sums, pair));
@@ -158,12 +158,7 @@ impl<'a> Integral<'a> {
     }
 
     /// Sets `pairs` to those of one draw. `places` is scratch space.
-    fn follow(
-        &self,
-        draw: usize,
-        places: &mut Vec<(usize, Point, f64)>,
-        pairs: &mut Vec<Imagined<'a>>,
-    ) {
+    fn follow(&self, draw: usize, places: &mut Places, pairs: &mut Vec<Imagined<'a>>) {
         stop_if_cancelled();
         places.clear();
         pairs.clear();
@@ -180,24 +175,58 @@ impl<'a> Integral<'a> {
             let span2 = edge[1] * edge[1] - edge[0] * edge[0];
             let place = origin + spiral.next_offset(edge[0] * edge[0], span2);
             if edge[1] < clear || window.contains(place) {
-                places.push((
-                    ring,
-                    place,
-                    self.per_draw * PI * span2 * members.intensity.at(place),
-                ));
+                let events = self.per_draw * PI * span2 * members.intensity.at(place);
+                places.push(members, (ring, place, events));
             }
         }
         for (class, level) in self.levels.iter().enumerate().filter(|(_, level)| **level > 0.0) {
-            let share = &members.shares()[class];
-            for &(ring, place, events) in places.iter() {
-                let Some(second) = members.as_recorded(place, class, draw * (ring + 2)) else {
+            for ((ring, place, events), cell, share) in places.of_class(class) {
+                let Some(second) = members.in_cell(place, class, cell, draw * (ring + 2)) else {
                     continue;
                 };
-                let value = events * level * share.at(place) * members.weight(&second);
+                let value = events * level * share * members.weight(&second);
                 let bin = self.pairs.layout.bin(first, &second);
                 pairs.push(Imagined { first, second, ring, bin, value });
             }
         }
+    }
+}
+
+/// Some places, each with a number and an amount, and what every class makes of them. Finding their
+/// cells is most of an integral's work, so it is done once.
+#[derive(Default)]
+struct Places {
+    list: Vec<(usize, Point, f64)>,
+    /// These two go by place, and then by class.
+    cells: Vec<Option<CellId>>,
+    shares: Vec<f64>,
+}
+
+impl Places {
+    fn clear(&mut self) {
+        self.list.clear();
+        self.cells.clear();
+        self.shares.clear();
+    }
+
+    #[inline(always)]
+    fn push(&mut self, members: &Members, place: (usize, Point, f64)) {
+        let (p, start, classes) = (place.1, self.cells.len(), 0..members.radii.len());
+        self.list.push(place);
+        self.cells.extend(classes.map(|class| members.recorded.cells(class)?.locate(p)));
+        self.shares.resize(self.cells.len(), 0.0);
+        members.shares().at(p, |class, _| self.cells[start + class], &mut self.shares[start..]);
+    }
+
+    /// Each place, with its cell and its share in one class.
+    #[inline(always)]
+    fn of_class(
+        &self,
+        class: usize,
+    ) -> impl Iterator<Item = ((usize, Point, f64), Option<CellId>, f64)> {
+        let classes = self.cells.len() / self.list.len().max(1);
+        let at = (class..).step_by(classes.max(1));
+        self.list.iter().zip(at).map(|(&place, at)| (place, self.cells[at], self.shares[at]))
     }
 }
 
@@ -244,18 +273,20 @@ impl Spiral {
 impl Members<'_> {
     /// For each class, its events' total weight over the total that the intensity predicts.
     fn levels(&self) -> Vec<f64> {
-        let (window, shares) = (self.recorded.pattern().window(), self.shares());
+        let (window, shares) = (self.recorded.pattern().window(), &self.shares().of_classes);
         let is_flat = self.intensity.is_constant() && shares[0].is_constant();
-        let places = self.masses(&self.window_places(if is_flat { 1 } else { WINDOW_PLACES }));
+        let mut places = Places::default();
+        for (p, mass) in self.masses(&self.window_places(if is_flat { 1 } else { WINDOW_PLACES })) {
+            places.push(self, (0, p, mass));
+        }
         let level = |class: usize| {
             let observed = self.moment(Some(class), 1);
-            let weight_at =
-                |p: Point| self.as_recorded(p, class, 0).map_or(0.0, |member| self.weight(&member));
-            let density = |&(p, mass): &(Point, f64)| {
-                mass * shares[class].at(p) * if is_flat { 1.0 } else { weight_at(p) }
+            let density = |((_, p, mass), cell, share): ((usize, Point, f64), _, f64)| {
+                let weight = || self.in_cell(p, class, cell, 0).map_or(0.0, |it| self.weight(&it));
+                mass * share * if is_flat { 1.0 } else { weight() }
             };
-            let predicted =
-                window.area() * places.iter().map(density).sum::<f64>() / places.len() as f64;
+            let total: f64 = places.of_class(class).map(density).sum();
+            let predicted = window.area() * total / places.list.len() as f64;
             if observed > 0.0 && predicted > 0.0 { observed / predicted } else { 0.0 }
         };
         (0..shares.len()).map(level).collect()
@@ -317,11 +348,21 @@ impl Members<'_> {
     /// Where the class has a radius, `index` picks the shift.
     #[inline(always)]
     pub(super) fn as_recorded(&self, place: Point, class: usize, index: usize) -> Option<Member> {
+        let cell = self.recorded.cells(class).and_then(|cells| cells.locate(place));
+        self.in_cell(place, class, cell, index)
+    }
+
+    /// The same, if the `cell` has been looked for.
+    #[inline(always)]
+    fn in_cell(
+        &self,
+        place: Point,
+        class: usize,
+        cell: Option<CellId>,
+        index: usize,
+    ) -> Option<Member> {
         Some(match self.recorded.cells(class) {
-            Some(cells) => {
-                let cell = cells.locate(place)?;
-                Member { class, centre: cells.centre(cell), area: cells.area(cell) }
-            }
+            Some(cells) => Member { class, centre: cells.centre(cell?), area: cells.area(cell?) },
             None => Member { class, centre: place + in_disc(self.radii[class], index), area: 0.0 },
         })
     }

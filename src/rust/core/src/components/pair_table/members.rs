@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use super::layout::Member;
 use super::patches::Patches;
 use crate::data::raster::Raster;
-use crate::procedures::snapping::{Group, Recorded, local_shares};
+use crate::procedures::snapping::{Group, LocalShares, Recorded};
 use crate::runtime::error::{Error, Result};
 
 /// In a weight, the intensity counts as at least this share of its mean over the events.
@@ -22,7 +22,7 @@ pub(crate) struct Members<'a> {
     mean_intensity: f64,
     /// If the intensity is patchy, and some class has cells.
     pub(super) patches: Option<Arc<Patches>>,
-    shares: OnceLock<Vec<Raster>>,
+    shares: OnceLock<LocalShares>,
 }
 
 impl<'a> Members<'a> {
@@ -94,8 +94,8 @@ impl<'a> Members<'a> {
     }
 
     /// For each class, the chance that an event at each place belongs to it.
-    pub fn shares(&self) -> &[Raster] {
-        self.shares.get_or_init(|| local_shares(self.recorded))
+    pub fn shares(&self) -> &LocalShares {
+        self.shares.get_or_init(|| LocalShares::new(self.recorded))
     }
 
     /// The mean weight of a close pair, itself weighted. An event of weight w has neighbours of

@@ -1,12 +1,14 @@
 //! The pairs among one set of events, or from one set to another, and their counts.
 
+use std::ops::Range;
+
 use super::layout::{Layout, Member};
 use super::members::Members;
 use crate::data::pattern::Pattern;
 use crate::geometry::{Neighbours, Point, PointGrid};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
-use crate::spatial::pairs::{PairCorrection, Weights, k_function};
+use crate::spatial::pairs::{PairCorrection, Weights, k_function, rungs};
 
 /// Both sets have the classes of the layout.
 pub(crate) struct Pairs<'a> {
@@ -79,6 +81,21 @@ impl<'a> Pairs<'a> {
         self.sum_over_pairs(self.layout.bin_count(), |_| (), |sums, bin, _, n| sums[bin] += n)
     }
 
+    /// The same within one set, whose distant pairs come from a sample if it is large.
+    pub fn sampled(&self) -> Vec<f64> {
+        let (entries, mut sums) = (self.entries(), vec![0.0; self.layout.bin_count()]);
+        let describe = |entry: &Entry| (entry.member.centre, entry.member.class, entry.amounts[0]);
+        for rung in rungs(&Vec::from_iter(entries.iter().map(describe)), self.layout.rmax) {
+            let standing =
+                |&(k, amount): &(usize, f64)| Entry { amounts: [amount; 2], ..entries[k] };
+            let kept = Vec::from_iter(rung.kept.iter().map(standing));
+            let add = |sums: &mut [f64], bin: usize, _, pairs: f64| sums[bin] += pairs;
+            let found = self.sum_within(&kept, rung.distances, sums.len(), |_| (), add);
+            sums.iter_mut().zip(found).for_each(|(sum, pairs)| *sum += pairs);
+        }
+        sums
+    }
+
     /// Calls `add` on `length` sums for every two groups, with their bin, tags and pairs.
     pub(super) fn sum_over_pairs<Tag: Copy + Sync>(
         &self,
@@ -86,9 +103,22 @@ impl<'a> Pairs<'a> {
         tag: impl Fn(Point) -> Tag,
         add: impl Fn(&mut [f64], usize, [Tag; 2], f64) + Sync,
     ) -> Vec<f64> {
-        let entries = self.entries();
+        self.sum_within(&self.entries(), -1.0..self.layout.rmax, length, tag, add)
+    }
+
+    /// The same for those pairs of `entries` whose distance is above the start of `distances`, and
+    /// at most its end.
+    fn sum_within<Tag: Copy + Sync>(
+        &self,
+        entries: &[Entry],
+        distances: Range<f64>,
+        length: usize,
+        tag: impl Fn(Point) -> Tag,
+        add: impl Fn(&mut [f64], usize, [Tag; 2], f64) + Sync,
+    ) -> Vec<f64> {
+        let [inner2, outer2] = [distances.start, distances.end].map(|r| r * r.abs());
         let centres: Vec<Point> = entries.iter().map(|entry| entry.member.centre).collect();
-        let grid = PointGrid::new(&centres, self.layout.rmax);
+        let grid = PointGrid::new(&centres, distances.end);
         let sorted = Vec::from_iter(grid.original_indices().map(|k| (entries[k], tag(centres[k]))));
         sum_vectors(0..sorted.len(), 256, &|range| {
             let (mut sums, mut later) = (vec![0.0; length], Neighbours::default());
@@ -96,7 +126,9 @@ impl<'a> Pairs<'a> {
             for position in range {
                 stop_if_cancelled();
                 let (entry, tag) = sorted[position];
-                if let Some(bin) = self.layout.bin(&entry.member, &entry.member) {
+                if let Some(bin) =
+                    self.layout.bin(&entry.member, &entry.member).filter(|_| inner2 < 0.0)
+                {
                     add(&mut sums, bin, [tag, tag], entry.own);
                 }
                 grid.find_later(position, &mut later);
@@ -107,7 +139,8 @@ impl<'a> Pairs<'a> {
                     let [a, b] = [entry.amounts, other.amounts];
                     let (bin, is_within) = self.layout.bin_if_within(&entry.member, &other.member);
                     met[count] = (bin, *other_tag, a[0] * b[1] + a[1] * b[0]);
-                    count += usize::from(is_within);
+                    let distance2 = (entry.member.centre - other.member.centre).norm2();
+                    count += usize::from(is_within & (inner2 < distance2) & (distance2 <= outer2));
                 }
                 for &(bin, other_tag, pairs) in &met[..count] {
                     add(&mut sums, bin, [tag, other_tag], pairs);

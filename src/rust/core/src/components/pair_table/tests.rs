@@ -202,3 +202,18 @@ fn is_identical_for_any_number_of_threads() {
     assert_eq!(one.expected, five.expected);
     assert!(one.bins.iter().zip(&five.bins).all(|(a, b)| a.observed == b.observed));
 }
+
+#[test]
+fn a_sample_of_the_distant_pairs_gives_nearly_the_same_counts() {
+    for (count, tolerance) in [(600, 0.0), (50_000, 0.01)] {
+        let design = Design::new(count);
+        let recorded = design.recorded();
+        let first = Members::new(&recorded, &design.intensity).unwrap();
+        let pairs = Pairs { layout: &Layout::new(&recorded, RMAX), first, other: None };
+        let (sampled, exact) = (pairs.sampled(), pairs.observed());
+        assert_eq!(sampled == exact, tolerance == 0.0);
+        // The test of clustering adds the bins up, as K does.
+        let running = |counts: Vec<f64>| crate::numeric::random::running_totals(counts.into_iter());
+        assert_close(&running(sampled), &running(exact), tolerance + 1e-15);
+    }
+}

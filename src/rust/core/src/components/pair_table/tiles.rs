@@ -46,7 +46,7 @@ impl WithoutTiles {
         let (integral, places) =
             (Integral::new(pairs, &table.edges, EFFORT), pairs.first.window_places(PLACES));
         let holdings = Vec::from_iter(
-            (pairs.second().shares().iter().enumerate())
+            (pairs.second().shares().of_classes.iter().enumerate())
                 .map(|class| holdings(pairs.second(), class, &places, tiles)),
         );
         // A bin has a sum for each class that its second event may have. The last row is the total.

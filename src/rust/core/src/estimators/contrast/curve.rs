@@ -4,7 +4,9 @@ use crate::components::intensity::Intensity;
 use crate::data::pattern::Pattern;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
-use crate::spatial::pairs::{PairCorrection, PoissonNoise, Weights, k_function, pair_correlation};
+use crate::spatial::pairs::{
+    PairCorrection, PoissonNoise, Weights, k_function, pair_correlation, sampled_k,
+};
 
 /// A second-order summary.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -42,6 +44,8 @@ pub struct CurveRecipe {
     pub correction: PairCorrection,
     /// Whether the inhomogeneous version is renormalised.
     pub renormalise: bool,
+    /// Whether the isotropic K may take the distant pairs of a large pattern from a sample.
+    pub samples_pairs: bool,
 }
 
 impl CurveRecipe {
@@ -67,6 +71,9 @@ impl CurveRecipe {
         };
         let (window, r, mut statistic) = (pattern.window(), self.r.clone(), self.statistic);
         let values = match &mut statistic {
+            Statistic::K if self.samples_pairs && self.correction == PairCorrection::Isotropic => {
+                sampled_k(pattern, &weights, &r)
+            }
             Statistic::K => k_function(pattern, &weights, &r, self.correction),
             Statistic::PairCorrelation { half_width } => {
                 let stoyan = 0.15 * (window.area() / pattern.event_count() as f64).sqrt();

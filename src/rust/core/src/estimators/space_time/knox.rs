@@ -67,15 +67,20 @@ impl Knox {
         let surprise =
             |close: ArrayView2<f64>| surprise(&unmixing.merged(&unmixing.shared(close)), &expected);
         let observed_surprise = surprise(all.close.view());
-        let exceeded = table.sum_over_shuffles(self.shuffles, excess.len() + 1, &|close, sums| {
-            let found =
-                unmixing.excess(close, &null, &by_column).into_iter().chain([surprise(close)]);
-            for ((sum, found), own) in
-                sums.iter_mut().zip(found).zip(excess.iter().chain([&observed_surprise]))
-            {
-                *sum += f64::from(found >= own - 1e-9 * (1.0 + own.abs()));
-            }
-        });
+        let exceeded = table.sum_over_shuffles(
+            self.shuffles,
+            f64::INFINITY,
+            excess.len() + 1,
+            &|close, sums| {
+                let found =
+                    unmixing.excess(close, &null, &by_column).into_iter().chain([surprise(close)]);
+                for ((sum, found), own) in
+                    sums.iter_mut().zip(found).zip(excess.iter().chain([&observed_surprise]))
+                {
+                    *sum += f64::from(found >= own - 1e-9 * (1.0 + own.abs()));
+                }
+            },
+        );
 
         let without = Vec::from_iter(counts.iter().map(|counts| {
             let null = table.expected(counts);

@@ -19,7 +19,8 @@ pub(super) struct Scan<'a> {
 }
 
 impl<'a> Scan<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
+    /// It looks only at the columns that end within `reach`.
+    pub fn new(problem: &'a Problem<'a>, reach: f64) -> Self {
         let ([low, high], predictor) = (problem.log_bounds, &problem.predictor);
         let scales =
             [0, 2].map(|k| {
@@ -31,7 +32,10 @@ impl<'a> Scan<'a> {
             Array2::from_shape_fn((SCANNED, rows[0].len()), |(k, at)| rows[k][at])
         };
         let nearness = stacked(scales[0].iter().map(|&phi| predictor.nearness(phi)).collect());
-        let recency = stacked(scales[1].iter().map(|&tau| predictor.recency(tau)).collect());
+        let columns = predictor.table.columns.list.iter();
+        let is_seen = Array1::from_iter(columns.map(|column| f64::from(column.end <= reach)));
+        let recency =
+            stacked(scales[1].iter().map(|&tau| predictor.recency(tau) * &is_seen).collect());
         let weighted =
             Array2::from_shape_fn(problem.null.dim(), |at| problem.weights[at] * problem.null[at]);
         let information = nearness.mapv(|x| x * x).dot(&weighted).dot(&recency.mapv(|x| x * x).t());

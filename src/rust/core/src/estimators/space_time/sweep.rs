@@ -25,6 +25,7 @@ struct Entry {
 }
 
 /// Shuffling the times moves no event to another square, so one grid serves every shuffle.
+#[derive(Clone)]
 pub(super) struct Sweep {
     /// The longest recorded lag that is counted.
     reach: f64,
@@ -80,6 +81,11 @@ impl Sweep {
         }
         starts.iter_mut().fold(0, |next, length| next + std::mem::replace(length, next));
         Self { reach, reach2: (rows.reach * (1.0 + 1e-9)).powi(2), squares, width, starts }
+    }
+
+    /// The same, for no lags beyond `reach`.
+    pub fn within(&self, reach: f64) -> Self {
+        Self { reach: self.reach.min(reach), ..self.clone() }
     }
 
     /// Calls `add` with the row, the column, the two blocks and the number of the pairs whose later

@@ -199,10 +199,12 @@ impl<'a> Table<'a> {
         })
     }
 
-    /// Adds up what `judge` makes of the close pairs of each shuffle, in `length` sums.
+    /// Adds up what `judge` makes of the close pairs of each shuffle, in `length` sums. Only the
+    /// columns that end within `reach` are sure to be whole.
     pub fn sum_over_shuffles(
         &self,
         shuffles: Shuffles,
+        reach: f64,
         length: usize,
         judge: &(dyn Fn(ArrayView2<f64>, &mut [f64]) + Sync),
     ) -> Vec<f64> {
@@ -210,7 +212,7 @@ impl<'a> Table<'a> {
         for (position, &event) in self.timeline.order.iter().enumerate() {
             positions[self.class_of(event as usize)].push(position as u32);
         }
-        let width = self.shape().1;
+        let (width, sweep) = (self.shape().1, self.sweep.within(reach));
         sum_vectors(0..shuffles.count, (shuffles.count / 64).max(1), &|range| {
             let (mut sums, mut scratch) = (vec![0.0; length], Scratch::default());
             let (mut groups, mut close) = (self.groups.clone(), vec![0.0; self.shape().0 * width]);
@@ -227,7 +229,7 @@ impl<'a> Table<'a> {
                 let all =
                     (Placement { groups: &groups, blocks: &[] }, 0..self.timeline.moments.len());
                 let parts = (&self.rows, &self.columns, &self.timeline);
-                self.sweep.visit(parts, all, &mut scratch, |[row, column], _, pairs| {
+                sweep.visit(parts, all, &mut scratch, |[row, column], _, pairs| {
                     close[row * width + column] += pairs
                 });
                 close

@@ -102,3 +102,24 @@ fn the_counts_without_a_block_are_those_of_a_double_loop() {
         }
     }
 }
+
+#[test]
+fn shuffles_with_a_shorter_reach_count_the_same_pairs_within_it() {
+    let (_, _, recorded) = events(700, true);
+    let (rows, ends) = (
+        Rows::new(&recorded, &[0.0, 0.4, 1.0], 1.5).unwrap(),
+        extended(vec![0.0, 7.0], 1.5, 300.0),
+    );
+    let table =
+        Table::new(&recorded, rows, timeline_of(&recorded, 1.0).unwrap(), &ends, 60.0).unwrap();
+    let columns = &table.columns.list;
+    let [short, long] = [ends[2], f64::INFINITY].map(|reach| {
+        let shuffles = Shuffles { count: 3, seed: Seed(2) };
+        table.sum_over_shuffles(shuffles, reach, columns.len(), &|close, sums| {
+            close.indexed_iter().for_each(|((_, column), pairs)| sums[column] += pairs)
+        })
+    });
+    let within = Vec::from_iter((0..columns.len()).filter(|&k| columns[k].end <= ends[2]));
+    assert!(within.len() > 3 && within.iter().all(|&k| short[k] == long[k]));
+    assert!((0.1..0.5).contains(&(short.iter().sum::<f64>() / long.iter().sum::<f64>())));
+}

@@ -3,7 +3,7 @@
 //! The counts of the table are fitted to their [`Predictor`] by a quasi-likelihood. A [`Scan`]
 //! gives the start, and a test; a jackknife gives the errors.
 
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, Axis};
 
 use super::bands::extended;
 use super::blocks::{Blocks, covariance, freedom};
@@ -13,6 +13,7 @@ use super::prediction::Predictor;
 use super::rows::Rows;
 use super::scan::Scan;
 use super::table::{Shuffles, Table, timeline_of};
+use crate::numeric::order::sort_by_number;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::Result;
 
@@ -23,6 +24,8 @@ const SHORTEST: f64 = 1.0 / 400.0;
 const STRENGTHS: [f64; 2] = [1e-3, 12.0];
 /// A stretch of the jackknife lasts this many times tau.
 const STRETCH: f64 = 6.0;
+/// So many show any interaction that matters, and each shuffle must count them again.
+const TESTED_PAIRS: f64 = 5e6;
 
 /// The estimator with all its settings.
 #[derive(Debug, Clone, Copy)]
@@ -85,12 +88,8 @@ impl TransientClusters {
         ];
         let problem = Problem::new(predictor, bounds)?;
 
-        let scan = Scan::new(&problem);
-        let (score, start) = scan.best(problem.counts.close.view());
-        let judge = |close: ArrayView2<f64>, sums: &mut [f64]| {
-            sums[0] += f64::from(scan.best(close).0 >= score)
-        };
-        let exceeded = table.sum_over_shuffles(self.shuffles, 1, &judge)[0];
+        let exceeded = exceeded(&problem, self.shuffles);
+        let start = Scan::new(&problem, f64::INFINITY).best(problem.counts.close.view()).1;
         let logs = problem.climb(start);
         let parameters = logs.map(f64::exp);
         let blocks =
@@ -116,6 +115,27 @@ impl TransientClusters {
         ends.dedup();
         ends
     }
+}
+
+/// The shuffles that show as much interaction, at the shortest lags that hold [`TESTED_PAIRS`]. Those
+/// are expected pairs, which no shuffle changes, so the test stays exact.
+fn exceeded(problem: &Problem, shuffles: Shuffles) -> f64 {
+    let table = problem.predictor.table;
+    let pairs = (&problem.null * &problem.predictor.fitted).sum_axis(Axis(0));
+    let mut columns = Vec::from_iter(table.columns.list.iter().map(|it| it.end).zip(pairs));
+    sort_by_number(&mut columns, |column| column.0);
+    let mut so_far = 0.0;
+    let is_enough = |&(_, pairs): &(f64, f64)| {
+        so_far += pairs;
+        so_far >= TESTED_PAIRS
+    };
+    let reach = columns.into_iter().find(is_enough).map_or(f64::INFINITY, |(end, _)| end);
+    let scan = Scan::new(problem, reach);
+    let score = scan.best(problem.counts.close.view()).0;
+    let judge = |close: ArrayView2<f64>, sums: &mut [f64]| {
+        sums[0] += f64::from(scan.best(close).0 >= score)
+    };
+    table.sum_over_shuffles(shuffles, reach, 1, &judge)[0]
 }
 
 fn pairs_by_kind(recorded: &Recorded) -> Vec<f64> {

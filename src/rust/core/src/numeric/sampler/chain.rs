@@ -11,6 +11,11 @@ const MOST_STEPS: usize = 200;
 const BREAKDOWN: f64 = 6.0;
 /// It is then tried again, with this many steps for each.
 const REFINEMENT: usize = 3;
+/// The first drift and the first kick of a path, and so the last, as shares of a step. They were
+/// chosen to minimise the error in the energy of a normal density, at all frequencies below 1.6
+/// over the step.
+const END_DRIFT: f64 = 0.7285;
+const END_KICK: f64 = 0.2791;
 
 pub(crate) struct Chain<D: Density, M: Mass<D::Vector>> {
     pub position: D::Vector,
@@ -83,7 +88,7 @@ impl<D: Density, M: Mass<D::Vector>> Chain<D, M> {
     pub(super) fn advance(&mut self, target: &Target<D, M>, time: f64) -> Transition {
         let step = (self.step * self.rng.random_range(0.7..1.2)).min(1.0);
         let steps =
-            ((time * self.rng.random_range(0.4..1.6) / step).ceil() as usize).min(MOST_STEPS);
+            ((time * self.rng.random_range(0.4..1.6) / step).ceil() as usize).clamp(2, MOST_STEPS);
         let momentum = target.mass.momentum(&mut self.rng, &mut self.scratch);
         let (position, gradient) = (self.position.clone(), D::gradient(&self.at).clone());
         let start = self.phase(&target.mass, position, momentum, gradient, self.log_density);
@@ -108,9 +113,9 @@ impl<D: Density, M: Mass<D::Vector>> Chain<D, M> {
 
     /// Leapfrog steps, which leave `trial` at their end.
     ///
-    /// A direction in which the density is normal, with the mass for its precision, swings at
-    /// frequency 1. The sine and the tangent make a step an exact rotation for those, so that their
-    /// number does not limit it.
+    /// Leapfrog steps conserve an energy that is a little off the true one. A short, lopsided step
+    /// at each end converts between the two, which allows far longer steps for no more gradients.
+    /// This is symmetric processing (Blanes, Calvo, Casas and Sanz-Serna 2021).
     fn follow(
         &mut self,
         Target { density, mass }: &Target<D, M>,
@@ -118,16 +123,22 @@ impl<D: Density, M: Mass<D::Vector>> Chain<D, M> {
         step: f64,
         steps: usize,
     ) -> Phase<D::Vector> {
-        let (drift, half_kick) = (step.sin(), (0.5 * step).tan());
         let (mut position, mut momentum) = (start.position.clone(), start.momentum.clone());
-        momentum.add_scaled(half_kick, &start.gradient);
-        for left in (0..steps).rev() {
+        // A step's kick before it, its drift, and its kick after it.
+        let shape = |index: usize| match (index, steps - index) {
+            (0, _) => [END_KICK, END_DRIFT, END_DRIFT - END_KICK],
+            (_, 0) => [0.0; 3],
+            (_, 1) => [END_DRIFT - END_KICK, END_DRIFT, END_KICK],
+            _ => [0.5, 1.0, 0.5],
+        };
+        momentum.add_scaled(step * END_KICK, &start.gradient);
+        for index in 0..steps {
             stop_if_cancelled();
-            mass.drift(&mut position, drift, &momentum, &mut self.scratch);
+            let ([_, drift, after], [before_next, ..]) = (shape(index), shape(index + 1));
+            mass.drift(&mut position, step * drift, &momentum, &mut self.scratch);
             density.evaluate(&position, &mut self.trial);
             self.gradients += 1;
-            let kick = half_kick * if left == 0 { 1.0 } else { 2.0 };
-            momentum.add_scaled(kick, D::gradient(&self.trial));
+            momentum.add_scaled(step * (after + before_next), D::gradient(&self.trial));
             if momentum.has_overflowed() {
                 break;
             }

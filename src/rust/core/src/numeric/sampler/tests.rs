@@ -149,13 +149,17 @@ fn a_skewed_and_a_heavy_tailed_target_have_their_moments() {
     );
 }
 
+/// Plain leapfrog steps h err in the energy by about h⁴ / 64 for each dimension, so here they would
+/// accept about a quarter of the paths.
 #[test]
-fn a_step_is_exact_where_the_mass_is_the_precision() {
+fn long_steps_conserve_the_energy_in_many_dimensions() {
     let precision = Array2::eye(300) * 2.0;
     let target = target(normal(precision.clone()), precision);
     let chain = &mut chains(&target, 1)[0];
-    chain.step = 0.8;
-    assert!((0..20).all(|_| chain.advance(&target, 3.0).acceptance > 1.0 - 1e-9));
+    chain.step = 0.9;
+    let acceptances = Vec::from_iter((0..220).map(|_| chain.advance(&target, 3.0).acceptance));
+    let mean = acceptances[20..].iter().sum::<f64>() / 200.0;
+    assert!(mean > 0.7, "{mean}");
 }
 
 #[test]

@@ -11,6 +11,7 @@ mod regions;
 mod rounding;
 mod scheme;
 mod shares;
+mod smoothing;
 mod voronoi;
 
 pub use boundaries::{Mismatch, Survey, survey};
@@ -24,5 +25,4 @@ pub use regions::Regions;
 pub use rounding::{Rounding, detect_rounding};
 pub use scheme::Scheme;
 pub(crate) use scheme::gather;
-pub use shares::Shares;
-pub(crate) use shares::{local_shares, share_bandwidth};
+pub use shares::{LocalShares, Shares};

@@ -196,8 +196,11 @@ impl Partition {
         }
         let area = self.bounds(cell).intersection(window.bounds());
         let trials = (0..TRIALS).map(|index| area.at(evenly_spread(index)));
+        // Catchments cut into thousands of the squares between them, and any point will do there.
+        let wanted =
+            if matches!(self, Self::Places { .. }) && cell.1 != LISTED { 8 } else { TRIALS };
         let inside: Vec<Point> =
-            trials.filter(|&p| self.holds(cell, window, p) && is_own(p)).collect();
+            trials.filter(|&p| self.holds(cell, window, p) && is_own(p)).take(wanted).collect();
         let middle = Point::mean(&inside);
         inside.into_iter().min_by(|&a, &b| (a - middle).norm2().total_cmp(&(b - middle).norm2()))
     }

@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::smoothing::Smoothing;
 use super::{CellId, Partition};
 use crate::data::pattern::Pattern;
 use crate::geometry::{Point, nearest_distances};
@@ -43,7 +44,7 @@ pub struct Recorded {
     pub(crate) groups: Vec<Group>,
     pub(crate) group_of_event: Vec<u32>,
     /// That of the local shares of the classes, if it need not be chosen.
-    pub(crate) share_bandwidth: Option<f64>,
+    pub(crate) share_smoothing: Option<Smoothing>,
 }
 
 impl Recorded {
@@ -69,7 +70,7 @@ impl Recorded {
             group as u32
         };
         let group_of_event = pattern.location_of_events().zip(classes).map(&mut group_of).collect();
-        Self { pattern, precisions, groups, group_of_event, share_bandwidth: None }
+        Self { pattern, precisions, groups, group_of_event, share_smoothing: None }
     }
 
     /// Takes every recorded place as the true one.

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use foldhash::HashMap;
 
-use super::{Partition, Precision, Recorded, Shares, local_shares, snap};
+use super::{LocalShares, Partition, Precision, Recorded, Shares, snap};
 use crate::data::pattern::Pattern;
 use crate::geometry::Point;
 use crate::numeric::random::Seed;
@@ -27,7 +27,7 @@ impl Scheme {
         };
         Self {
             precisions: recorded.precisions().iter().enumerate().map(settle).collect(),
-            shares: Shares::Local(local_shares(recorded).split_off(1)),
+            shares: Shares::Estimated(LocalShares::new(recorded)),
         }
     }
 

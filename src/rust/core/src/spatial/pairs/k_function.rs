@@ -2,6 +2,7 @@
 
 use super::Weights;
 use super::bins::Bins;
+use super::rungs::{Rung, rungs};
 use super::sums::PairSums;
 use crate::data::pattern::Pattern;
 
@@ -47,6 +48,34 @@ pub fn k_function(
             if r < limit { total * weights.pair_scale } else { f64::NAN }
         })
         .collect()
+}
+
+/// The isotropic K, in which the distant pairs of a large pattern come from a sample. It is unbiased.
+pub(crate) fn sampled_k(pattern: &Pattern, weights: &Weights, r: &[f64]) -> Vec<f64> {
+    let places = pattern.locations().iter().zip(&weights.totals);
+    let places = Vec::from_iter(places.map(|(&place, &weight)| (place, 0, weight)));
+    let mut sums = vec![0.0; r.len()];
+    for Rung { distances, kept } in rungs(&places, r[r.len() - 1]) {
+        let mut ends = Vec::from_iter(r.iter().map(|r| r.clamp(distances.start, distances.end)));
+        let is_sample = distances.start > 0.0;
+        ends.splice(..0, is_sample.then_some(distances.start));
+        let mut distinct = ends.clone();
+        distinct.dedup();
+        let k = if is_sample {
+            let window = pattern.window().clone();
+            let sample = Pattern::unchecked(window, kept.iter().map(|it| places[it.0].0));
+            let totals = kept.iter().map(|it| it.1).collect();
+            let weights = Weights { totals, own_pairs: Vec::new(), ..*weights };
+            k_function(&sample, &weights, &distinct, PairCorrection::Isotropic)
+        } else {
+            k_function(pattern, weights, &distinct, PairCorrection::Isotropic)
+        };
+        let nearer = if is_sample { k[0] } else { 0.0 };
+        for (sum, end) in sums.iter_mut().zip(&ends[usize::from(is_sample)..]) {
+            *sum += k[distinct.partition_point(|r| r < end)] - nearer;
+        }
+    }
+    sums
 }
 
 fn border_ratio(pattern: &Pattern, weights: &Weights, bins: &Bins, mut k: Vec<f64>) -> Vec<f64> {
@@ -127,6 +156,22 @@ mod tests {
                     assert_close(&k_function(&pattern, &weights, r, correction), &expected, 1e-11);
                 }
             }
+        }
+    }
+
+    #[test]
+    fn a_sample_of_the_distant_pairs_gives_nearly_the_same_k() {
+        let window = Arc::new(Window::rectangle(Rect::new([0.0, 12.0], [3.0, 8.0])).unwrap());
+        let r = Vec::from_iter((0..40).map(|k| 0.06 * f64::from(k)));
+        for (count, tolerance) in [(500, 0.0), (60_000, 4e-3)] {
+            let events = events_with_piles(&window, count, 45);
+            let lambda = Vec::from_iter(events.iter().map(|p| 1.0 + (40.0 * p.x).sin().powi(2)));
+            let pattern = Pattern::new(window.clone(), events).unwrap();
+            let weights = Weights::inhomogeneous(&pattern, &lambda, true);
+            let exact = k_function(&pattern, &weights, &r, PairCorrection::Isotropic);
+            let sampled = sampled_k(&pattern, &weights, &r);
+            assert_eq!(sampled == exact, tolerance == 0.0);
+            assert_close(&sampled, &exact, tolerance + 1e-15);
         }
     }
 

@@ -6,7 +6,7 @@ use rand::seq::IndexedRandom;
 use crate::data::raster::Raster;
 use crate::geometry::{Point, Window, uniform_in};
 use crate::numeric::random::{Random, choose};
-use crate::procedures::snapping::{Recorded, local_shares};
+use crate::procedures::snapping::{LocalShares, Recorded};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::error::{Error, Result};
 
@@ -26,7 +26,7 @@ impl<'a> Scatter<'a> {
         let window = recorded.pattern().window();
         let totals = intensity.running_masses(window.bounds());
         let with_largest = |share: Raster| (share.max_over(window.bounds()), share);
-        let shares = local_shares(recorded).into_iter().map(with_largest);
+        let shares = LocalShares::new(recorded).of_classes.into_iter().map(with_largest);
         Self { window, recorded, intensity, totals, shares: shares.collect() }
     }
 

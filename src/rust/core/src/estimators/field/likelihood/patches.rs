@@ -1,4 +1,4 @@
-//! What the data say of the smooth field, pooled into a few hundred observations of its local mean.
+//! What the data say of the smooth field, pooled into hundreds of observations of its local mean.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -16,7 +16,7 @@ use crate::numeric::order::sort_by_number;
 
 /// Smaller ones gain little, and the square of their number is a cost of every step.
 const PRECISION_PER_PATCH: f64 = 8.0;
-const PATCH_COUNTS: [f64; 2] = [16.0, 256.0];
+const LEAST_PATCHES: f64 = 16.0;
 /// For all strata together. Their own fields are smooth, and need fewer.
 const OWN_PATCHES: f64 = 64.0;
 /// Pixels that say little are thinned out, to leave about this many.
@@ -61,7 +61,7 @@ pub(crate) fn patches(
     let strata = strata.filter(|(_, events)| events.total > 0.0);
     let of_risk = |(stratum, events): (usize, &Events)| {
         let Stratified { each, tiles, .. } = counts.stratified();
-        let most = (OWN_PATCHES / each.len() as f64).max(PATCH_COUNTS[0]);
+        let most = (OWN_PATCHES / each.len() as f64).max(LEAST_PATCHES);
         halved(grid, own_sources(events, counts, sites), [0.0, most]).into_iter().map(move |it| {
             Patch { cover: tiles.pooled(&it.cover), ..it }.in_stratum(stratum, tiles.stride())
         })
@@ -77,11 +77,23 @@ pub(crate) fn patches(
         Patch { cover, precision }.in_stratum(stratum, tiles.stride())
     };
     match layer {
-        Layer::Risk => halved(grid, sources(counts, sites, nugget), PATCH_COUNTS),
+        Layer::Risk => halved(
+            grid,
+            sources(counts, sites, nugget),
+            [LEAST_PATCHES, most_patches(grid, nugget)],
+        ),
         Layer::Precision => patches_of_cells(counts, sites),
         Layer::OwnRisk => strata.flat_map(of_risk).collect(),
         Layer::OwnPrecision => strata.map(of_logits).collect(),
     }
+}
+
+/// As many as cost about a fifth of a step. A nugget takes up the stiffness of single pixels, so
+/// with one, more patches gain nothing.
+fn most_patches(grid: Grid, nugget: f32) -> f64 {
+    const COUNTS: [f64; 2] = [256.0, 1200.0];
+    let affordable = if nugget > 0.0 { 0.0 } else { 5.3 * (grid.whole.count() as f64).sqrt() };
+    affordable.clamp(COUNTS[0], COUNTS[1])
 }
 
 /// Keeps halving the group with the most precision, so patches are small where events are dense.

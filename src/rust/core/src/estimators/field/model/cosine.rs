@@ -1,25 +1,54 @@
 //! The stationary parts of a field, as variances of its coefficients in the cosine basis.
 //!
 //! These *spectral coefficients* go row by row, from the constant one. Frequencies are in radians
-//! per pixel.
+//! per pixel. A variance hardly changes from one high frequency to the next, so neighbouring rows
+//! share theirs. That spares most of the work on the variances, and most of the memory.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
 use rand_distr::StandardNormal;
 
 use super::normal_effects::{NormalEffects, Variances};
+use super::parameters::Values;
 use super::part::Drawer;
 use super::term::Basis;
 use crate::geometry::Pixels;
 use crate::numeric::order::sort_by_number;
-use crate::numeric::simd::single::add_scaled;
+use crate::numeric::simd::single::{BLOCK, add_scaled, blocks};
 use crate::spatial::gaussian_field::cosine::{CosineBasis, CosineScratch};
 
 /// Those along an axis of `count` pixels.
 pub(crate) fn frequencies(count: usize) -> impl Iterator<Item = f64> + Clone {
     (0..count).map(move |k| PI * k as f64 / count as f64)
+}
+
+/// The runs of rows that share their variances. None spans over an eighth of its frequency.
+fn runs(rows: usize) -> impl Iterator<Item = Range<usize>> + Clone {
+    let run = move |start: usize| start..rows.min(start + (start / 8).max(1));
+    std::iter::successors(Some(run(0)), move |last| (last.end < rows).then(|| run(last.end)))
+}
+
+/// That of each run. A stationary part gives a row of variances for each.
+pub(crate) fn row_frequencies(rows: usize) -> impl Iterator<Item = f64> + Clone {
+    runs(rows).map(move |run| 0.5 * PI * (run.start + run.end - 1) as f64 / rows as f64)
+}
+
+/// For each block of coefficients, that of its variances.
+fn sharing(pixels: Pixels) -> Vec<usize> {
+    let width = pixels.columns / BLOCK;
+    let of_run =
+        |(k, run): (usize, Range<usize>)| run.flat_map(move |_| k * width..(k + 1) * width);
+    runs(pixels.rows).enumerate().flat_map(of_run).collect()
+}
+
+/// That of each coefficient on the `pixels`.
+pub(crate) fn variances(spectrum: &dyn Variances, values: &Values, pixels: Pixels) -> Vec<f32> {
+    let mut shared = vec![0.0; runs(pixels.rows).count() * pixels.columns];
+    spectrum.add(values, &mut shared, &mut Default::default());
+    sharing(pixels).into_iter().flat_map(|block| blocks(&shared)[block]).collect()
 }
 
 /// The term that all stationary parts share. It must be a model's first, since it overwrites η.
@@ -30,14 +59,15 @@ pub(super) fn spectral_term(pixels: Pixels, spectra: Vec<Box<dyn Variances>>) ->
         spectra,
         bands(pixels),
     )
+    .shared(sharing(pixels))
 }
 
-/// Draws fields with this `spectrum` on the `pixels`.
+/// Draws fields on the `pixels`, from a `spectrum` that follows their [`row_frequencies`].
 pub(crate) fn stationary_drawer(spectrum: impl Variances + 'static, pixels: Pixels) -> Drawer {
     let transform = CosineBasis::new(pixels.columns, pixels.rows);
     Box::new(move |values, rng, field| {
-        let (mut coefficients, mut drawn) = (vec![0.0; field.len()], vec![0.0; field.len()]);
-        spectrum.add(values, &mut coefficients, &mut Default::default());
+        let (mut coefficients, mut drawn) =
+            (variances(&spectrum, values, pixels), vec![0.0; field.len()]);
         for x in coefficients.iter_mut().filter(|variance| **variance > 0.0) {
             *x = x.sqrt() * rng.sample::<f32, _>(StandardNormal);
         }

@@ -52,7 +52,7 @@ impl Derivatives {
 /// What gives u its meaning.
 struct Centring {
     centres: Aligned,
-    /// About what the data add to the precision of each effect.
+    /// About what the data add to the precision. These two are shared as the variances are.
     information: Aligned,
     /// At the typical parameters, leaves each amplitude to the prior and the hidden information.
     gains: Aligned,
@@ -68,23 +68,29 @@ impl Centring {
         hidden: &[f32],
         bands: &[Vec<usize>],
         least_taken: f32,
+        sharing: &[usize],
     ) -> Self {
         const MOST_TAKEN: f32 = 0.9;
-        let [mut information, mut centres] = [hidden, centres].map(|it| Aligned::from_slice(0, it));
+        let shared = |k: usize| sharing[k / BLOCK] * BLOCK + k % BLOCK;
+        let mut centres = Aligned::from_slice(0, centres);
+        let mut known = zeros(variances.len());
+        hidden.iter().enumerate().for_each(|(k, &precision)| known[shared(k)] = precision);
+        let mut information = known.clone();
         for band in bands {
-            let taken = band.iter().map(|&k| centres[k].powi(2) / variances[k]).sum::<f32>();
+            let taken =
+                band.iter().map(|&k| centres[k].powi(2) / variances[shared(k)]).sum::<f32>();
             let taken = (taken / band.len() as f32).min(MOST_TAKEN);
             if taken < least_taken {
                 band.iter().for_each(|&k| centres[k] = 0.0);
                 continue;
             }
-            for &k in band {
-                information[k] = hidden[k].max(taken / (1.0 - taken) / variances[k]);
+            for k in band.iter().map(|&k| shared(k)) {
+                information[k] = known[k].max(taken / (1.0 - taken) / variances[k]);
             }
         }
         let gain =
-            |k: usize| (1.0 + information[k] * variances[k]) / (1.0 + hidden[k] * variances[k]);
-        let gains = Aligned::from_iter(0, (0..centres.len()).map(|k| gain(k).sqrt()));
+            |k: usize| (1.0 + information[k] * variances[k]) / (1.0 + known[k] * variances[k]);
+        let gains = Aligned::from_iter(0, (0..variances.len()).map(|k| gain(k).sqrt()));
         Self { centres, information, gains }
     }
 }
@@ -108,6 +114,8 @@ pub(crate) struct NormalEffects {
     least_taken: f32,
     centring: Arc<Centring>,
     effects: Aligned,
+    /// For each block of effects, the block of variances and of scales that it has.
+    sharing: Arc<[usize]>,
     scales: Vec<Scales>,
     derivatives: Vec<Derivatives>,
     /// Room for the variances, and then for the gradient in them.
@@ -130,12 +138,37 @@ impl NormalEffects {
             sources: sources.into(),
             bands: bands.into(),
             least_taken: 0.0,
-            centring: Arc::new(Centring::new(&zeros(size), &zeros(size), &zeros(size), &[], 0.0)),
+            centring: Arc::new(Centring {
+                centres: zeros(0),
+                information: zeros(0),
+                gains: zeros(0),
+            }),
             effects: zeros(size),
-            scales: vec![Scales::default(); size / BLOCK],
-            room: zeros(size),
+            sharing: Arc::default(),
+            scales: Vec::new(),
+            room: zeros(0),
             scratch: CosineScratch::default(),
         }
+        .shared((0..size / BLOCK).collect())
+    }
+
+    /// For sources that give fewer variances than there are effects. `sharing` has the block of
+    /// them for each block of effects, and its last is the highest.
+    pub fn shared(self, sharing: Vec<usize>) -> Self {
+        let count = sharing.last().map_or(0, |last| last + 1);
+        let (room, none) = (zeros(count * BLOCK), &self.effects);
+        Self {
+            centring: Arc::new(Centring::new(none, &room, none, &[], 0.0, &sharing)),
+            sharing: sharing.into(),
+            scales: vec![Scales::default(); count],
+            room,
+            ..self
+        }
+    }
+
+    /// Those of each block of effects.
+    fn all_scales(&self) -> impl Iterator<Item = &Scales> {
+        self.sharing.iter().map(|&k| &self.scales[k])
     }
 
     /// For variances that may be anything down to 0. Centres that are mostly noise would hold them
@@ -160,8 +193,14 @@ impl Term for NormalEffects {
     fn tune(&mut self, centres: &[f32], guide: &Guide) {
         self.add_up_variances(guide.values);
         let hidden = self.basis.hidden_information(guide.patches, guide.sites.own.len());
-        self.centring =
-            Arc::new(Centring::new(centres, &self.room, &hidden, &self.bands, self.least_taken));
+        self.centring = Arc::new(Centring::new(
+            centres,
+            &self.room,
+            &hidden,
+            &self.bands,
+            self.least_taken,
+            &self.sharing,
+        ));
     }
 
     fn set(&mut self, values: &Values, u: &[f32], eta: &mut [f32]) {
@@ -170,6 +209,7 @@ impl Term for NormalEffects {
         let [variances, centres, information, gains, u] =
             [&self.room[..], centres, information, gains, u].map(blocks);
         let (effects, scales) = (blocks_mut(&mut self.effects), &mut self.scales[..]);
+        let sharing = &self.sharing[..];
         vectorised(
             #[inline(always)]
             || {
@@ -182,9 +222,11 @@ impl Term for NormalEffects {
                     let freedom = each(|lane| both[lane] * variance[lane]);
                     let amplitude =
                         each(|lane| gain[lane] * (variance[lane] * freedom[lane]).sqrt());
-                    let (centre, u) = (centres[k], u[k]);
-                    effects[k] = each(|lane| centre[lane] + amplitude[lane] * u[lane]);
                     *scales = Scales { amplitude, precision, freedom };
+                }
+                for (k, &shared) in sharing.iter().enumerate() {
+                    let (centre, amplitude, u) = (centres[k], scales[shared].amplitude, u[k]);
+                    effects[k] = each(|lane| centre[lane] + amplitude[lane] * u[lane]);
                 }
             },
         );
@@ -204,18 +246,22 @@ impl Term for NormalEffects {
         self.basis.attribute(by_eta, by_u, &mut self.scratch);
         let ([u, effects], scales) = ([u, &self.effects].map(blocks), &self.scales[..]);
         let [gradient, by_variances] = [by_u, &mut self.room].map(blocks_mut);
+        let sharing = &self.sharing[..];
         vectorised(
             #[inline(always)]
             || {
-                for (k, scales) in scales.iter().enumerate() {
+                by_variances.fill([0.0; BLOCK]);
+                for (k, &shared) in sharing.iter().enumerate() {
+                    let (scales, sum) = (&scales[shared], by_variances[shared]);
                     let (z, u, given) = (effects[k], u[k], gradient[k]);
                     let pull = each(|lane| z[lane] * scales.precision[lane]);
                     let by_u = each(|lane| scales.amplitude[lane] * (given[lane] - pull[lane]));
                     let by_variance = each(|lane| {
                         let moved = scales.freedom[lane] * (by_u[lane] * u[lane] + 1.0);
-                        0.5 * (moved - 1.0 + z[lane] * pull[lane]) * scales.precision[lane]
+                        sum[lane]
+                            + 0.5 * (moved - 1.0 + z[lane] * pull[lane]) * scales.precision[lane]
                     });
-                    (gradient[k], by_variances[k]) = (by_u, by_variance);
+                    (gradient[k], by_variances[shared]) = (by_u, by_variance);
                 }
             },
         );
@@ -230,8 +276,8 @@ impl Term for NormalEffects {
                 z.iter().zip(scales.precision).map(|(z, precision)| z * z * precision).sum::<f32>(),
             )
         };
-        let squares: f64 = self.scales.iter().zip(blocks(&self.effects)).map(square).sum();
-        0.5 * (sum_logs(self.scales.iter().map(|scales| scales.freedom)) - squares)
+        let squares: f64 = self.all_scales().zip(blocks(&self.effects)).map(square).sum();
+        0.5 * (sum_logs(self.all_scales().map(|scales| scales.freedom)) - squares)
     }
 
     fn effects(&self) -> &[f32] {
@@ -239,7 +285,7 @@ impl Term for NormalEffects {
     }
 
     fn amplitudes(&self) -> Vec<f32> {
-        self.scales.iter().flat_map(|scales| scales.amplitude).collect()
+        self.all_scales().flat_map(|scales| scales.amplitude).collect()
     }
 
     fn basis(&self) -> Option<Arc<dyn Basis>> {

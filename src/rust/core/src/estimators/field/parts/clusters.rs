@@ -7,7 +7,7 @@ use std::f64::consts::TAU;
 
 use crate::estimators::field::ground::grid::EVENTS_PER_CELL;
 use crate::estimators::field::ground::pieces::Pieces;
-use crate::estimators::field::model::cosine::{frequencies, stationary_drawer};
+use crate::estimators::field::model::cosine::{frequencies, row_frequencies, stationary_drawer};
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Shear, Values};
 use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
@@ -79,7 +79,7 @@ impl Spectrum {
     fn new(pixels: Pixels) -> Self {
         const NEAR_ALIASES: [f64; 5] = [0.0, -1.0, 1.0, -2.0, 2.0];
         // For each frequency along an axis and each of its aliases: the square, and what is kept.
-        let axis = |count: usize| -> Vec<[[f64; 2]; 5]> {
+        let axis = |frequencies: &mut dyn Iterator<Item = f64>| -> Vec<[[f64; 2]; 5]> {
             let describe = |omega: f64| {
                 [
                     omega * omega,
@@ -87,9 +87,10 @@ impl Spectrum {
                 ]
             };
             let with_aliases = |omega: f64| NEAR_ALIASES.map(|m| describe(omega + TAU * m));
-            frequencies(count).map(with_aliases).collect()
+            frequencies.map(with_aliases).collect()
         };
-        let (across, up) = (axis(pixels.columns), axis(pixels.rows));
+        let (across, up) =
+            (axis(&mut frequencies(pixels.columns)), axis(&mut row_frequencies(pixels.rows)));
         let mut spectrum = Self { frequencies2: zeros(0), kept: zeros(0), aliases2: zeros(0) };
         for (x, y) in up.iter().flat_map(|y| across.iter().map(move |x| (x, y))) {
             let aliases = x.iter().flat_map(|x| y.iter().map(move |y| (x[0] + y[0], x[1] * y[1])));

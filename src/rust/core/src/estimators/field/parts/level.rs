@@ -28,18 +28,22 @@ impl Part for Level {
         let rate = counts.total as f32 / counts.exposures.iter().sum::<f32>();
         let start = rate.ln() * (grid.whole.count() as f32).sqrt();
         let is_sampled = counts.level == events::Level::Sampled;
-        Form::Spectrum(Box::new(Constant { start: is_sampled.then_some(start) }))
+        Form::Spectrum(Box::new(Constant {
+            variance: VARIANCE * grid.whole.count() as f32,
+            start: is_sampled.then_some(start),
+        }))
     }
 }
 
 struct Constant {
+    variance: f32,
     /// The coefficient of a flat field, if the level is sampled.
     start: Option<f32>,
 }
 
 impl Variances for Constant {
     fn add(&self, _: &Values, totals: &mut [f32], _: &mut Derivatives) {
-        totals[0] += VARIANCE * totals.len() as f32;
+        totals[0] += self.variance;
     }
 
     fn flat_effect(&self) -> Option<(usize, f32)> {

@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::estimators::field::ground::pieces::Pieces;
-use crate::estimators::field::model::cosine::{frequencies, stationary_drawer};
+use crate::estimators::field::model::cosine::{frequencies, row_frequencies, stationary_drawer};
 use crate::estimators::field::model::normal_effects::{Derivatives, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
 use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
@@ -52,11 +52,12 @@ impl Variances for Spectrum {
     fn add(&self, values: &Values, totals: &mut [f32], derivatives: &mut Derivatives) {
         const NEGLIGIBLE: f64 = -30.0;
         let (Pixels { columns, rows, .. }, range) = (self.0, values[RANGE]);
-        let axis = |count: usize| {
-            let exponents = frequencies(count).map(|omega| -0.25 * (range * omega).powi(2));
+        let axis = |frequencies: &mut dyn Iterator<Item = f64>| {
+            let exponents = frequencies.map(|omega| -0.25 * (range * omega).powi(2));
             Vec::from_iter(exponents.take_while(|&x| x > NEGLIGIBLE).map(|x| (x, x.exp())))
         };
-        let (across, up, peak) = (axis(columns), axis(rows), PI * range * range * values[VARIANCE]);
+        let (across, up) = (axis(&mut frequencies(columns)), axis(&mut row_frequencies(rows)));
+        let peak = PI * range * range * values[VARIANCE];
         let [by_range, by_variance] = derivatives.of([RANGE, VARIANCE], up.len() * columns);
         by_range.fill(0.0);
         by_variance.fill(0.0);

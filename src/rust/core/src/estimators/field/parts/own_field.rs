@@ -10,7 +10,9 @@ use crate::estimators::field::ground::tiles::Tiles;
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::likelihood::strata::Stratified;
 use crate::estimators::field::model::contrasts::{Contrasted, Contrasts};
-use crate::estimators::field::model::cosine::{bands, frequencies, stationary_drawer};
+use crate::estimators::field::model::cosine::{
+    bands, frequencies, row_frequencies, stationary_drawer,
+};
 use crate::estimators::field::model::normal_effects::{Derivatives, NormalEffects, Variances};
 use crate::estimators::field::model::parameters::{Data, Parameter, Prior, Values};
 use crate::estimators::field::model::part::{Drawer, Form, Part, Setting};
@@ -59,7 +61,8 @@ impl Part for OwnField {
 
     fn drawer(&self, pieces: &Pieces) -> Option<Drawer> {
         let pixels = pieces.grid().whole;
-        Some(stationary_drawer(Spectrum::new(pixels, pixels), pixels))
+        let frequencies2 = squares(frequencies(pixels.columns), row_frequencies(pixels.rows));
+        Some(stationary_drawer(Spectrum { frequencies2, nodes_per_pixel: 1.0 }, pixels))
     }
 }
 
@@ -85,9 +88,15 @@ pub(super) fn for_each_contrast(
 
 /// Those of the cosines on the `nodes`, in radians per pixel of the `whole` grid.
 pub(super) fn squared_frequencies(whole: Pixels, nodes: Pixels) -> Aligned {
-    let across = frequencies(whole.columns).take(nodes.columns);
+    squares(
+        frequencies(whole.columns).take(nodes.columns),
+        frequencies(whole.rows).take(nodes.rows),
+    )
+}
+
+fn squares(across: impl Iterator<Item = f64> + Clone, up: impl Iterator<Item = f64>) -> Aligned {
     let row = |y: f64| across.clone().map(move |x| (x * x + y * y) as f32);
-    Aligned::from_iter(0, frequencies(whole.rows).take(nodes.rows).flat_map(row))
+    Aligned::from_iter(0, up.flat_map(row))
 }
 
 /// The cosines on some nodes.

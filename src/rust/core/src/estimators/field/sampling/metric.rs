@@ -8,17 +8,18 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ndarray::{Array1, Array2, Axis, aview1, s};
+use ndarray::{Array1, Array2, aview1};
 use rand::Rng;
 use rand_distr::StandardNormal;
 
+use super::correction::Correction;
 use crate::estimators::field::ground::cover::CoverMatrix;
 use crate::estimators::field::likelihood::events::Level;
 use crate::estimators::field::likelihood::patches::Patch;
 use crate::estimators::field::likelihood::rates::Layer;
 use crate::estimators::field::model::posterior::{Placed, Posterior, Vector};
 use crate::estimators::field::model::term::Basis;
-use crate::numeric::linear::factor_and_invert;
+use crate::numeric::linear::{factor_and_invert, inverse_root};
 use crate::numeric::random::Random;
 use crate::numeric::sampler::Mass;
 use crate::numeric::simd::single::{Aligned, add_scaled, vectorised, zeros};
@@ -52,8 +53,8 @@ struct Observed {
     precisions: Vec<f64>,
     /// Those of the effects at a typical position.
     amplitudes: Aligned,
-    /// (W⁻¹ + JJᵀ)⁻¹. It takes nearly all off the stiffest direction, so it needs double precision.
-    correction: Array2<f64>,
+    /// (W⁻¹ + JJᵀ)⁻¹.
+    correction: Correction,
 }
 
 /// Room for applying a metric.
@@ -82,13 +83,11 @@ impl MetricScratch {
     }
 }
 
-fn factors(matrix: &Array2<f64>) -> Result<[Array2<f64>; 2]> {
-    factor_and_invert(matrix.view()).ok_or_else(|| {
-        Error::new(
-            "sampler",
-            "The sampler cannot be tuned to these data. Narrow the `priors`, or raise `eps`.",
-        )
-    })
+fn untunable() -> Error {
+    Error::new(
+        "sampler",
+        "The sampler cannot be tuned to these data. Narrow the `priors`, or raise `eps`.",
+    )
 }
 
 impl Metric {
@@ -107,7 +106,7 @@ impl Metric {
             layers: layers.collect::<Result<_>>()?,
             moving: posterior.terms.iter().flat_map(|placed| placed.term.moving()).collect(),
             zero: posterior.zero(),
-            score_mass: factors(score_mass)?,
+            score_mass: factor_and_invert(score_mass.view()).ok_or_else(untunable)?,
         })
     }
 }
@@ -144,7 +143,7 @@ impl Observed {
             covers: CoverMatrix::new(patches.iter().map(|patch| &patch.cover)),
             precisions: vec![0.0; patches.len()],
             amplitudes: Aligned::from_slice(0, amplitudes),
-            correction: Array2::zeros((0, 0)),
+            correction: Correction::new(&Array2::zeros((0, 0)), &[]),
         };
         let mut covariance = metric.prior_covariance();
         for (k, patch) in patches.iter().enumerate() {
@@ -152,12 +151,8 @@ impl Observed {
             metric.precisions[k] = noise.recip();
             covariance[(k, k)] += noise;
         }
-        [_, metric.correction] = factors(&covariance)?;
-        for set in &metric.relative {
-            let rows = metric.correction.slice(s![set.clone(), ..]);
-            let sums = rows.sum_axis(Axis(0)).insert_axis(Axis(1));
-            metric.correction -= &(&sums * &sums.t() / sums.slice(s![set.clone(), ..]).sum());
-        }
+        let root = inverse_root(covariance.view()).ok_or_else(untunable)?;
+        metric.correction = Correction::new(&root, &metric.relative);
         Ok(metric)
     }
 
@@ -220,18 +215,7 @@ impl Observed {
         momentum: &[f32],
         scratch: &mut MetricScratch,
     ) {
-        let means = self.means(momentum, scratch);
-        let mut amounts = vec![0.0; means.len()];
-        let rows = self.correction.as_slice().expect("standard layout").chunks(means.len());
-        vectorised(
-            #[inline(always)]
-            || {
-                for (&mean, row) in means.iter().zip(rows) {
-                    amounts.iter_mut().zip(row).for_each(|(sum, x)| *sum -= f64::from(mean) * x);
-                }
-            },
-        );
-        let amounts: Vec<f32> = amounts.iter().map(|amount| (time * amount) as f32).collect();
+        let amounts = self.correction.times(self.means(momentum, scratch), -time as f32);
         self.add_attributed(&amounts, position, scratch);
     }
 

@@ -1,5 +1,6 @@
 //! Fitting the sampler to a field's posterior, and keeping what it draws.
 
+mod correction;
 mod curvature;
 pub(super) mod metric;
 pub(super) mod mode;
@@ -20,9 +21,9 @@ use record::Record;
 
 /// The maps that are kept, over all chains.
 pub(super) const MAPS: usize = 200;
-/// The mean time of a path. The field forgets its start within 2, but the parameters move slowly
-/// and gain from more.
-const PATH_TIME: f64 = 8.0;
+/// The mean time of a path. The field forgets its start within 2. The parameters gain from more,
+/// but beyond this they wait on fresh momenta, not on distance.
+const PATH_TIME: f64 = 4.5;
 
 /// A parameter or a coefficient, as it was sampled.
 #[derive(Debug, Clone)]

@@ -12,6 +12,7 @@ use crate::data::pattern::Pattern;
 use crate::estimators::field::Parts;
 use crate::estimators::field::ground::grid::Grid;
 use crate::estimators::field::likelihood::sites::{Sites, Tally};
+use crate::estimators::field::model::cosine::variances;
 use crate::estimators::field::model::parameters::Values;
 use crate::estimators::field::model::part::{Form, Setting};
 use crate::estimators::field::model::posterior::{Posterior, SPECTRAL, Vector};
@@ -20,6 +21,7 @@ use crate::estimators::field::parts::trend;
 use crate::estimators::field::sampling::tuning::Tuning;
 use crate::geometry::{Pixels, Point, Rect};
 use crate::numeric::sampler::Vector as _;
+use crate::numeric::simd::single::add_scaled;
 use crate::procedures::snapping::{Partition, Precision, Recorded};
 use crate::testing::{archipelago, assert_close, rng, scatter};
 
@@ -172,7 +174,7 @@ fn spectrum(pixels: Pixels, values: &Values) -> Vec<f32> {
         .filter(|part| ["clusters", "long"].contains(&part.name()))
     {
         let Form::Spectrum(spectrum) = part.form(&setting) else { panic!("it is stationary") };
-        spectrum.add(values, &mut totals, &mut Default::default());
+        add_scaled(&mut totals, 1.0, &variances(spectrum.as_ref(), values, pixels));
     }
     totals
 }

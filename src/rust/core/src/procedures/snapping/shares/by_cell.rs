@@ -14,8 +14,9 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::data::raster::{Detail, Raster};
-use crate::geometry::{Pixels, Point};
+use crate::geometry::{Pixels, Point, Rect};
 use crate::numeric::counts::dirichlet_likelihood;
+use crate::procedures::snapping::smoothing::CellPrior;
 use crate::procedures::snapping::{CellId, Partition, Recorded};
 use crate::spatial::smoothing::smooth;
 
@@ -26,23 +27,74 @@ const STRENGTHS: [f64; 11] = [0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 12
 /// However full a cell is, it tells its neighbours no more than this many events would.
 const MOST_SAY: f64 = 8.0;
 
-/// The `smooth` shares, refined wherever the cells stray from them. `None` if none clearly do.
-pub(super) fn refine(recorded: &Recorded, smooth: &[Raster]) -> Option<Vec<Raster>> {
-    let turns = turns(recorded, smooth);
-    let strays = Vec::from_iter(turns.iter().map(|turn| turn.strays(recorded)));
-    if !strays.contains(&true) {
-        return None;
+#[derive(Debug)]
+pub(super) struct Refined {
+    smooth: Vec<Raster>,
+    steps: Vec<Step>,
+}
+
+impl Refined {
+    /// The `smooth` shares, refined wherever the cells stray from them. `None` if none clearly do.
+    /// Priors that were `kept` from a like pattern settle which do.
+    pub fn new(
+        recorded: &Recorded,
+        smooth: &[Raster],
+        kept: Option<&[Option<CellPrior>]>,
+    ) -> Option<Self> {
+        if kept.is_some_and(|priors| priors.iter().all(Option::is_none)) {
+            return None;
+        }
+        let step = |turn: Turn| {
+            let shares = match kept {
+                Some(priors) => {
+                    priors[turn.class].map(|it| CellShares::new(recorded, &turn, Some(it)))
+                }
+                None => turn.strays(recorded).then(|| CellShares::new(recorded, &turn, None)),
+            };
+            Step { shares, class: turn.class, rest: turn.rest }
+        };
+        let steps = Vec::from_iter(turns(recorded, smooth).into_iter().map(step));
+        steps
+            .iter()
+            .any(|step| step.shares.is_some())
+            .then(|| Self { smooth: smooth.to_vec(), steps })
     }
-    let step = |(turn, strays): (Turn, bool)| Step {
-        shares: strays.then(|| CellShares::new(recorded, &turn)),
-        class: turn.class,
-        rest: turn.rest,
-    };
-    let steps = turns.into_iter().zip(strays).map(step).collect();
-    let all = Arc::new(Refined { smooth: smooth.to_vec(), steps });
-    let ceiling = Raster::constant(recorded.pattern().window().bounds(), 1.0);
-    let of_class = |class| ceiling.clone().over(OfClass { all: all.clone(), class });
-    Some((0..smooth.len()).map(of_class).collect())
+
+    /// For each class.
+    pub fn priors(&self) -> Vec<Option<CellPrior>> {
+        let of_class = |class: usize| {
+            Some(self.steps.iter().find(|step| step.class == class)?.shares.as_ref()?.prior)
+        };
+        (0..self.smooth.len()).map(of_class).collect()
+    }
+
+    pub fn rasters(self: &Arc<Self>, bounds: Rect) -> Vec<Raster> {
+        let of_class =
+            |class| Raster::constant(bounds, 1.0).over(OfClass { all: self.clone(), class });
+        (0..self.smooth.len()).map(of_class).collect()
+    }
+
+    /// Each class in turn, with its share at `p`.
+    #[inline]
+    pub fn at(
+        &self,
+        p: Point,
+        cell_of: impl Fn(usize, &Partition) -> Option<CellId>,
+    ) -> impl Iterator<Item = (usize, f64)> {
+        let (last, mut left) = (&self.steps[self.steps.len() - 1].rest[1..], 1.0);
+        self.steps[0].rest.iter().enumerate().map(move |(turn, &class)| {
+            let Some(step) = self.steps.get(turn) else {
+                return (class, left * share_among(&self.smooth, class, last, p));
+            };
+            let share = match &step.shares {
+                Some(shares) => shares.at(p, cell_of(class, &shares.cells)),
+                None => share_among(&self.smooth, class, &step.rest, p),
+            };
+            let own = left * share;
+            left *= 1.0 - share;
+            (class, own)
+        })
+    }
 }
 
 /// The events of one cell, or of one square.
@@ -167,12 +219,13 @@ struct CellShares {
     occupied: HashMap<CellId, f64>,
     /// For the others.
     nearby: Raster,
+    prior: CellPrior,
 }
 
 impl CellShares {
     /// The prior's mean is a kernel regression on the other cells. Its bandwidth and the prior's
-    /// strength are those that best predict each cell's events.
-    fn new(recorded: &Recorded, turn: &Turn) -> Self {
+    /// strength are those that best predict each cell's events, unless they were `kept`.
+    fn new(recorded: &Recorded, turn: &Turn, kept: Option<CellPrior>) -> Self {
         let (window, counts) = (recorded.pattern().window(), &turn.counts);
         let centres = Vec::from_iter(counts.iter().map(|(_, count)| count.centre));
         let say = Vec::from_iter(counts.iter().map(|(_, n)| n.all / (1.0 + n.all / MOST_SAY)));
@@ -185,11 +238,14 @@ impl CellShares {
                 Vec::from_iter(sums.iter().map(|sum| sum * 2.0 * PI * h * h + 2.0 * share))
             })
         };
-        let try_bandwidth = |h: f64| {
+        let means_of_others = |h: f64| {
             let [above, below] = nearby(h, &centres);
             let mean =
                 |k: usize| ((above[k] - own[k]) / (below[k] - say[k])).clamp(1e-9, 1.0 - 1e-9);
-            let means = Vec::from_iter((0..counts.len()).map(mean));
+            Vec::from_iter((0..counts.len()).map(mean))
+        };
+        let try_bandwidth = |bandwidth: f64| {
+            let means = means_of_others(bandwidth);
             let score = |strength: f64| -> f64 {
                 let of_cell = |((_, n), &mean): (&(CellId, Count), &f64)| {
                     n.own * mean.ln() + (n.all - n.own) * (1.0 - mean).ln() + n.gain(mean, strength)
@@ -197,12 +253,13 @@ impl CellShares {
                 counts.iter().zip(&means).map(of_cell).sum()
             };
             let (score, strength) = highest(STRENGTHS.into_iter().map(|x| (score(x), x)));
-            (score, (h, strength, means))
+            (score, CellPrior { bandwidth, strength })
         };
         let narrowest = 0.5 * turn.spacing(recorded);
         let wider = (1..).map(|k| narrowest * 1.5f64.powi(k)).take_while(|h| h * h < window.area());
-        let (h, strength, means) =
-            highest([narrowest].into_iter().chain(wider).map(try_bandwidth)).1;
+        let prior = kept
+            .unwrap_or_else(|| highest([narrowest].into_iter().chain(wider).map(try_bandwidth)).1);
+        let (h, strength) = (prior.bandwidth, prior.strength);
 
         let posterior = |(&(cell, n), mean): (&(CellId, Count), f64)| {
             (cell, (n.own + strength * mean) / (n.all + strength))
@@ -212,14 +269,16 @@ impl CellShares {
         let [above, below] = nearby(h, &pixels.centres());
         Self {
             cells: turn.cells.clone(),
-            occupied: counts.iter().zip(means).map(posterior).collect(),
+            occupied: counts.iter().zip(means_of_others(h)).map(posterior).collect(),
             nearby: Raster::new(pixels, above.iter().zip(below).map(|(a, b)| a / b).collect()),
+            prior,
         }
     }
 
-    fn at(&self, p: Point) -> f64 {
+    #[inline]
+    fn at(&self, p: Point, cell: Option<CellId>) -> f64 {
         let of_cell = |cell| self.occupied.get(&cell).copied().unwrap_or_else(|| self.nearby.at(p));
-        self.cells.locate(p).map_or(0.0, of_cell)
+        cell.map_or(0.0, of_cell)
     }
 }
 
@@ -237,12 +296,6 @@ struct Step {
 }
 
 #[derive(Debug)]
-struct Refined {
-    smooth: Vec<Raster>,
-    steps: Vec<Step>,
-}
-
-#[derive(Debug)]
 struct OfClass {
     all: Arc<Refined>,
     class: usize,
@@ -250,17 +303,7 @@ struct OfClass {
 
 impl Detail for OfClass {
     fn at(&self, p: Point) -> f64 {
-        let (smooth, mut left, mut rest) = (&self.all.smooth, 1.0, &[][..]);
-        for step in &self.all.steps {
-            let share = match &step.shares {
-                Some(shares) => shares.at(p),
-                None => share_among(smooth, step.class, &step.rest, p),
-            };
-            if step.class == self.class {
-                return left * share;
-            }
-            (left, rest) = (left * (1.0 - share), &step.rest[1..]);
-        }
-        left * share_among(smooth, self.class, rest, p)
+        let mut shares = self.all.at(p, |_, cells| cells.locate(p));
+        shares.find(|&(class, _)| class == self.class).expect("each class has a turn").1
     }
 }

@@ -3,18 +3,17 @@
 mod by_cell;
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use rand::Rng;
 
-use super::Recorded;
+use super::smoothing::Smoothing;
+use super::{CellId, Partition, Recorded};
 use crate::data::raster::Raster;
 use crate::geometry::{Pixels, Point};
-use crate::numeric::random::Seed;
+use crate::numeric::random::{Random, Seed};
 use crate::spatial::smoothing::smooth;
-use by_cell::CLEARLY;
-
-/// The bandwidth of shares that differ from cell to cell.
-const BY_CELL: f64 = 0.0;
+use by_cell::{CLEARLY, Refined};
 
 /// How many events get snapped to each of some classes.
 #[derive(Debug, Clone)]
@@ -23,6 +22,8 @@ pub enum Shares {
     Overall(Vec<f64>),
     /// Each with the probabilities at its location.
     Local(Vec<Raster>),
+    /// The same, as they were estimated from a pattern.
+    Estimated(LocalShares),
 }
 
 impl Shares {
@@ -31,13 +32,15 @@ impl Shares {
         let mut rng = seed.rng();
         match self {
             Self::Local(chances) => {
+                let class_at =
+                    |&p: &Point| class_among(chances.iter().map(|it| it.at(p)), &mut rng);
+                events.iter().map(class_at).collect()
+            }
+            Self::Estimated(shares) => {
+                let mut chances = vec![0.0; shares.of_classes.len()];
                 let class_at = |&p: &Point| {
-                    let mut level: f64 = rng.random();
-                    let is_reached = |chance: &Raster| {
-                        level -= chance.at(p);
-                        level < 0.0
-                    };
-                    chances.iter().position(is_reached).map_or(0, |k| k + 1)
+                    shares.at(p, |_, cells| cells.locate(p), &mut chances);
+                    class_among(chances[1..].iter().copied(), &mut rng)
                 };
                 events.iter().map(class_at).collect()
             }
@@ -62,25 +65,50 @@ impl Shares {
     }
 }
 
+fn class_among(mut chances: impl Iterator<Item = f64>, rng: &mut Random) -> usize {
+    let mut level: f64 = rng.random();
+    let is_reached = |chance: f64| {
+        level -= chance;
+        level < 0.0
+    };
+    chances.position(is_reached).map_or(0, |k| k + 1)
+}
+
 /// For each class, the probability that an event at each place belongs to it.
-pub(crate) fn local_shares(recorded: &Recorded) -> Vec<Raster> {
-    estimate(recorded).1
+#[derive(Debug, Clone)]
+pub struct LocalShares {
+    pub(crate) of_classes: Vec<Raster>,
+    /// What those are made of, if they differ from cell to cell.
+    refined: Option<Arc<Refined>>,
+    pub(crate) smoothing: Smoothing,
 }
 
-/// The bandwidth of those probabilities. It is infinite if they do not vary, and [`BY_CELL`] if no
-/// kernel can follow them.
-pub(crate) fn share_bandwidth(recorded: &Recorded) -> f64 {
-    estimate(recorded).0
-}
-
-fn estimate(recorded: &Recorded) -> (f64, Vec<Raster>) {
-    let tally = Tally::new(recorded);
-    if let Some(h) = recorded.share_bandwidth.filter(|&h| h != BY_CELL) {
-        return (h, smooth_shares(recorded, &tally, h));
+impl LocalShares {
+    pub(crate) fn new(recorded: &Recorded) -> Self {
+        let (tally, kept) = (Tally::new(recorded), recorded.share_smoothing.as_ref());
+        let bandwidth = kept.map_or_else(|| choose_bandwidth(recorded, &tally), |it| it.bandwidth);
+        let smooth = smooth_shares(recorded, &tally, bandwidth);
+        let refined = Refined::new(recorded, &smooth, kept.map(|it| &it.priors[..])).map(Arc::new);
+        let priors = refined.as_ref().map_or(vec![None; smooth.len()], |it| it.priors());
+        let bounds = recorded.pattern().window().bounds();
+        let of_classes = refined.as_ref().map_or(smooth, |it| it.rasters(bounds));
+        Self { of_classes, refined, smoothing: Smoothing { bandwidth, priors } }
     }
-    let h = choose_bandwidth(recorded, &tally);
-    let shares = smooth_shares(recorded, &tally, h);
-    by_cell::refine(recorded, &shares).map_or((h, shares), |refined| (BY_CELL, refined))
+
+    /// Sets `shares` to those of all classes at `p`, for the price of one. `cell_of` a class and
+    /// its partition is the cell that holds `p`.
+    #[inline]
+    pub(crate) fn at(
+        &self,
+        p: Point,
+        cell_of: impl Fn(usize, &Partition) -> Option<CellId>,
+        shares: &mut [f64],
+    ) {
+        match &self.refined {
+            Some(refined) => refined.at(p, cell_of).for_each(|(class, x)| shares[class] = x),
+            None => shares.iter_mut().zip(&self.of_classes).for_each(|(x, own)| *x = own.at(p)),
+        }
+    }
 }
 
 fn smooth_shares(recorded: &Recorded, tally: &Tally, h: f64) -> Vec<Raster> {
