@@ -84,6 +84,15 @@ layout_for_core <- function(header, quote) {
 #' @param partition The result of `as_partition()`.
 #' @noRd
 partition_for_core <- function(partition) {
+  # A handle means nothing in another process.
+  if (!has_memory() || has_workers()) {
+    return(cells_for_core(partition))
+  }
+  handle <- remembered(partition, core(rs_partition(cells_for_core(partition)))$handle)
+  core_list("partition/kept", handle = handle)
+}
+
+cells_for_core <- function(partition) {
   switch(partition_kind(partition),
     lattice = core_list("partition/lattice", side = partition$side, origin = partition$origin),
     sites = core_list(

@@ -279,7 +279,8 @@ with_refiner <- function(fit) {
   if (is.null(fit$strata) || !is.null(fit$refiner)) {
     return(fit)
   }
-  delayedAssign("handle", core(rs_refine(refined_for_core(fit$maps, fit)))$handle)
+  refined <- function() core(rs_refine(refined_for_core(fit$maps, fit)))$handle
+  delayedAssign("handle", remembered(fit[c("maps", "X", "snapping", "draws")], refined()))
   `[[<-`(fit, "refiner", value = function() handle)
 }
 

@@ -33,6 +33,7 @@ core_fields <- local({
     "partition/lattice" = numeric("side", "origin"),
     "partition/sites" = c(xy, frame),
     "partition/places" = c(xy, frame, numeric("reaches", "spacing")),
+    "partition/kept" = c(handle = "externalptr"),
     "partition/cells" = c(cells = "list", xy, owners = "integer"),
     "precision/near" = numeric("radius"),
     "precision/cell" = c(partition = "partition"),

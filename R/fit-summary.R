@@ -8,6 +8,10 @@ summary.spatmmc_fit <- function(object, ..., level = 0.95, nsim = 100) {
   fit <- current_fit(object)
   level <- check_level(level)
   nsim <- check_count(nsim, "nsim", limits$replicates, least = 0)
+  with_memory(summary_of(fit, level, nsim))
+}
+
+summary_of <- function(fit, level, nsim) {
   fit$advice <- advice_of(fit)
   pattern <- unchecked(prepare_pattern(fit$X))
   table <- annotated_table(fit, level, nsim)

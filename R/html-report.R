@@ -104,7 +104,9 @@ write_report <- function(X, regions = NULL, file = "report.html", ..., partition
   regions <- if (!is.null(regions)) as_region_layer(regions)
   layer <- counts_to_report(X, counts, lambda)
   report <- if (is.null(layer)) {
-    report_events(X, regions, partition, snapped, lambda, data, time, counts, by, own, codes)
+    with_memory(
+      report_events(X, regions, partition, snapped, lambda, data, time, counts, by, own, codes)
+    )
   } else {
     refuse_with_polygons(list(partition = partition, snapped = snapped, time = time))
     code <- deparse1(substitute(X))

@@ -79,7 +79,10 @@ settle_auto_kernel <- function(pattern, snapping, has_free_level) {
   if (is.null(snapping)) {
     snapping <- presumed_snapping(pattern)
   }
-  chosen <- core(rs_auto_kernel(pattern$handle, snapping_for_core(snapping), has_free_level))
+  chosen <- remembered(
+    list(coordinates_of(pattern$X), pattern$window, snapping, has_free_level),
+    core(rs_auto_kernel(pattern$handle, snapping_for_core(snapping), has_free_level))
+  )
   kernel <- kernel_fixed(chosen$bandwidth, edge = chosen$edge)
   kernel$is_auto <- TRUE
   list(kernel = kernel, clusters = chosen$clusters)

@@ -121,10 +121,11 @@ fit_snapped <- function(X, partition, snapped = NULL, lambda = NULL, model = "lg
 #' @param model The result of `as_model()`.
 #' @noRd
 fit_censored <- function(pattern, snapping, lambda, settings, model) {
-  rule <- rule_for_pairs(lambda, pattern)
-  fit <- core(rs_fit_censored(
-    pattern$handle, snapping_for_core(snapping), censored_for_core(settings, model, rule)
-  ))
+  estimator <- censored_for_core(settings, model, rule_for_pairs(lambda, pattern))
+  fit <- remembered(
+    list(coordinates_of(pattern$X), pattern$window, snapping, estimator),
+    core(rs_fit_censored(pattern$handle, snapping_for_core(snapping), estimator))
+  )
   c(estimate_from_core(fit$estimate, model), fit[c("range", "level", "bins", "choice")])
 }
 

@@ -87,7 +87,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
   quietly <- function(fit) {
     suppressWarnings(unchecked(without_diagnoses(fit)), "spatmmc_warning_null_partition")
   }
-  fits <- lapply(stats::setNames(nm = methods), function(method) {
+  fits <- with_memory(lapply(stats::setNames(nm = methods), function(method) {
     quietly(switch(method,
       MC = as_recorded(0),
       "MC-I" = remedied(delete_duplicates(without_snapping(X))),
@@ -97,7 +97,7 @@ compare_methods <- function(X, partition, ..., lambda = NULL, delta = NULL, radi
       field = compared_field(X, for_field$partition, snapped, for_field$lambda, settings),
       snapped = do.call(modelled, settings[!names(settings) %in% of_contrast], quote = TRUE)
     ))
-  })
+  }))
   table <- data.frame(
     method = methods, do.call(rbind, lapply(fits, coef)),
     n = vapply(fits, function(fit) fit$X$n, 0), diagnosis = vapply(fits, `[[`, "", "diagnosis"),

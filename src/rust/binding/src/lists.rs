@@ -83,6 +83,13 @@ impl Fields {
         self.tag.split_once('/').map_or("", |parts| parts.1)
     }
 
+    /// What `read` makes of the object behind an external pointer.
+    pub fn handle<T: 'static, U>(&self, name: &str, read: impl FnOnce(&T) -> U) -> Result<U> {
+        let handle = self.get(name)?;
+        let pointer: &ExternalPtr<T> = (&handle).try_into().map_err(|_| mismatch(name))?;
+        Ok(read(pointer.try_addr().map_err(|_| mismatch(name))?))
+    }
+
     pub fn unknown_variant<T>(&self) -> Result<T> {
         Err(mismatch(&self.tag))
     }

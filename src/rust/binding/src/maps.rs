@@ -82,12 +82,7 @@ impl FromR for Refined {
                 let (range, variance) = (fields.scalar("phi")?, fields.scalar("sigma2")?);
                 Ok(compute(|| Self::new(maps, &recorded, range, variance)))
             }
-            "like" => {
-                let handle = fields.get("handle")?;
-                let total: &ExternalPtr<Self> =
-                    (&handle).try_into().map_err(|_| mismatch("handle"))?;
-                Ok(total.try_addr().map_err(|_| mismatch("handle"))?.showing(maps))
-            }
+            "like" => fields.handle("handle", |total: &Self| total.showing(maps)),
             _ => fields.unknown_variant(),
         }
     }

@@ -48,10 +48,17 @@ impl FromR for Partition {
                 let claims = fields.points()?.into_iter().zip(fields.indices("owners")?);
                 compute(|| Regions::new(cells.collect::<Result<_>>()?))?.with_claims(claims)
             }
+            "kept" => return fields.handle("handle", Self::clone),
             _ => return fields.unknown_variant(),
         };
         Ok(Self::Regions(Arc::new(regions)))
     }
+}
+
+// A handle, by which many calls share one index of the cells.
+#[extendr]
+fn rs_partition(partition: Robj) -> Robj {
+    guard(|| Ok(tagged!("index", handle = ExternalPtr::new(read::<Partition>(&partition)?))))
 }
 
 impl FromR for Precision {
@@ -184,6 +191,7 @@ fn rs_redistribute(pattern: Robj, partition: Robj, keeps_first: bool, seed: f64)
 
 extendr_module! {
     mod snapping;
+    fn rs_partition;
     fn rs_settle_classes;
     fn rs_infer_classes;
     fn rs_infer_reaches;

@@ -23,7 +23,7 @@ use ndarray::{Array2, Axis};
 use crate::data::raster::Raster;
 use crate::procedures::snapping::Recorded;
 use crate::runtime::error::{Error, Result};
-use crate::spatial::pairs::PoissonNoise;
+use crate::spatial::pairs::{PoissonNoise, Sampling};
 use expected::Expected;
 pub(crate) use labelled::{LABELLINGS, Labels};
 use layout::{BANDS, BinLabel};
@@ -76,7 +76,8 @@ impl Bin {
 }
 
 impl PairTable {
-    /// With `effort` times the usual work on the expected counts.
+    /// With `effort` times the usual work on the expected counts. Below 1, the distant pairs of a
+    /// large pattern are sampled too.
     pub fn new(recorded: &Recorded, intensity: &Raster, rmax: f64, effort: f64) -> Result<Self> {
         let (layout, first) = (&Layout::new(recorded, rmax), Members::new(recorded, intensity)?);
         Self::of(&Pairs { layout, first, other: None }, effort)
@@ -102,8 +103,9 @@ impl PairTable {
         });
         let edges: Vec<f64> =
             (0..=rings.expect("the edges grow")).map(|ring| layout.edge(ring)).collect();
-        let (observed, mut integrals) =
-            rayon::join(|| pairs.observed(), || Expected::new(pairs, &edges, effort));
+        let is_rough = effort < 1.0 && pairs.other.is_none();
+        let count = || if is_rough { pairs.sampled(Sampling::ROUGH) } else { pairs.observed() };
+        let (observed, mut integrals) = rayon::join(count, || Expected::new(pairs, &edges, effort));
         if is_calibrated {
             calibration::calibrate(&mut integrals, pairs, &edges, &observed);
         }

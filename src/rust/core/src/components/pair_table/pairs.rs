@@ -8,7 +8,7 @@ use crate::data::pattern::Pattern;
 use crate::geometry::{Neighbours, Point, PointGrid};
 use crate::runtime::cancel::stop_if_cancelled;
 use crate::runtime::parallel::sum_vectors;
-use crate::spatial::pairs::{PairCorrection, Weights, k_function, rungs};
+use crate::spatial::pairs::{PairCorrection, Sampling, Weights, k_function, rungs};
 
 /// Both sets have the classes of the layout.
 pub(crate) struct Pairs<'a> {
@@ -82,10 +82,11 @@ impl<'a> Pairs<'a> {
     }
 
     /// The same within one set, whose distant pairs come from a sample if it is large.
-    pub fn sampled(&self) -> Vec<f64> {
+    pub fn sampled(&self, sampling: Sampling) -> Vec<f64> {
         let (entries, mut sums) = (self.entries(), vec![0.0; self.layout.bin_count()]);
         let describe = |entry: &Entry| (entry.member.centre, entry.member.class, entry.amounts[0]);
-        for rung in rungs(&Vec::from_iter(entries.iter().map(describe)), self.layout.rmax) {
+        for rung in rungs(&Vec::from_iter(entries.iter().map(describe)), self.layout.rmax, sampling)
+        {
             let standing =
                 |&(k, amount): &(usize, f64)| Entry { amounts: [amount; 2], ..entries[k] };
             let kept = Vec::from_iter(rung.kept.iter().map(standing));

@@ -210,7 +210,8 @@ fn a_sample_of_the_distant_pairs_gives_nearly_the_same_counts() {
         let recorded = design.recorded();
         let first = Members::new(&recorded, &design.intensity).unwrap();
         let pairs = Pairs { layout: &Layout::new(&recorded, RMAX), first, other: None };
-        let (sampled, exact) = (pairs.sampled(), pairs.observed());
+        let (sampled, exact) =
+            (pairs.sampled(crate::spatial::pairs::Sampling::FINE), pairs.observed());
         assert_eq!(sampled == exact, tolerance == 0.0);
         // The test of clustering adds the bins up, as K does.
         let running = |counts: Vec<f64>| crate::numeric::random::running_totals(counts.into_iter());

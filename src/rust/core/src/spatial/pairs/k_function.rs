@@ -2,7 +2,7 @@
 
 use super::Weights;
 use super::bins::Bins;
-use super::rungs::{Rung, rungs};
+use super::rungs::{Rung, Sampling, rungs};
 use super::sums::PairSums;
 use crate::data::pattern::Pattern;
 
@@ -55,7 +55,7 @@ pub(crate) fn sampled_k(pattern: &Pattern, weights: &Weights, r: &[f64]) -> Vec<
     let places = pattern.locations().iter().zip(&weights.totals);
     let places = Vec::from_iter(places.map(|(&place, &weight)| (place, 0, weight)));
     let mut sums = vec![0.0; r.len()];
-    for Rung { distances, kept } in rungs(&places, r[r.len() - 1]) {
+    for Rung { distances, kept } in rungs(&places, r[r.len() - 1], Sampling::FINE) {
         let mut ends = Vec::from_iter(r.iter().map(|r| r.clamp(distances.start, distances.end)));
         let is_sample = distances.start > 0.0;
         ends.splice(..0, is_sample.then_some(distances.start));

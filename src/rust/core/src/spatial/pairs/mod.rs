@@ -13,5 +13,5 @@ pub use k_function::{PairCorrection, k_function};
 pub(crate) use noise::CLUSTERING_THRESHOLD;
 pub use noise::PoissonNoise;
 pub use pair_correlation::pair_correlation;
-pub(crate) use rungs::rungs;
+pub(crate) use rungs::{Sampling, rungs};
 pub use weights::Weights;

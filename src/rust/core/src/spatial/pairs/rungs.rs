@@ -11,10 +11,21 @@ use rand::Rng;
 use crate::geometry::Point;
 use crate::numeric::random::Seed;
 
-/// Up to this many places are quick to pair exactly.
-const FEW_PLACES: usize = 15_000;
-/// In the longest distance of a rung. The sample then adds less noise to K than chance does.
-const SQUARES: f64 = 24.0;
+/// How finely to sample.
+#[derive(Clone, Copy)]
+pub(crate) struct Sampling {
+    /// Up to this many places are paired exactly.
+    few_places: usize,
+    /// In the longest distance of a rung.
+    squares: f64,
+}
+
+impl Sampling {
+    /// It adds less noise to the K of independent events than chance does.
+    pub const FINE: Self = Self { few_places: 15_000, squares: 24.0 };
+    /// For clustered patterns, which vary far more.
+    pub const ROUGH: Self = Self { few_places: 3000, squares: 12.0 };
+}
 
 /// The pairs in one range of distance.
 pub(crate) struct Rung {
@@ -26,12 +37,12 @@ pub(crate) struct Rung {
 
 /// From `reach` down. The last keeps every place. Each of the `places` has a kind, and a weight,
 /// and stands only for others of its kind.
-pub(crate) fn rungs(places: &[(Point, usize, f64)], reach: f64) -> Vec<Rung> {
+pub(crate) fn rungs(places: &[(Point, usize, f64)], reach: f64, sampling: Sampling) -> Vec<Rung> {
     let (mut rungs, mut outer, mut rng) = (Vec::new(), reach, Seed(0).rng());
-    while places.len() > FEW_PLACES && outer > 1e-6 * reach {
+    while places.len() > sampling.few_places && outer > 1e-6 * reach {
         let (mut squares, mut kept) = (HashMap::default(), Vec::new());
         for (index, &(place, kind, weight)) in places.iter().enumerate() {
-            let square = [place.x, place.y].map(|x| (x * SQUARES / outer).floor() as i64);
+            let square = [place.x, place.y].map(|x| (x * sampling.squares / outer).floor() as i64);
             let at = *squares.entry((square, kind)).or_insert(kept.len());
             kept.resize(kept.len().max(at + 1), (index, 0.0));
             kept[at].1 += weight;

@@ -19,6 +19,7 @@ use crate::numeric::random::Seed;
 use crate::procedures::snapping::{Recorded, Scheme};
 use crate::runtime::error::{Error, Result};
 use crate::runtime::parallel::map_tasks;
+use crate::spatial::pairs::Sampling;
 use scatter::Scatter;
 use shuffler::Shuffler;
 
@@ -71,7 +72,7 @@ impl PairTest {
         let chance_of = |edge: usize| PI * table.edges[edge].powi(2) / window.area();
         let edges = self.judged(&table, |edge| 0.5 * (events as f64).powi(2) * chance_of(edge))?;
         let curve_of = |own: &Pairs| {
-            let (observed, scale) = (own.sampled(), pairs.total() / own.total());
+            let (observed, scale) = (own.sampled(Sampling::FINE), pairs.total() / own.total());
             let counts =
                 Array1::from_iter(table.bins.iter().map(|bin| scale * observed[bin.index]));
             let k = sharing.weights.dot(&counts) + &sharing.unseen;

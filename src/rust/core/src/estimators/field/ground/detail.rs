@@ -65,10 +65,12 @@ impl Detail {
         bounds: Rect,
         holds: &dyn Fn(Point) -> bool,
     ) -> Vec<Part> {
-        let mut parts = Vec::new();
+        let (mut parts, square) = (Vec::new(), self.pieces.pixels.cell_at(pixel));
+        let is_inland = !window.is_near_boundary(square.centre(), 0.5 * square.size().norm())
+            && window.contains(square.centre());
         let mut add = |piece: Option<usize>, whole: Rect| {
-            let (bounds, is_on) =
-                (whole.intersection(bounds), |p| self.is_on(piece, p) && window.contains(p));
+            let is_on = |p| self.is_on(piece, p) && (is_inland || window.contains(p));
+            let bounds = whole.intersection(bounds);
             let area = area_where(bounds, &|p| holds(p) && is_on(p));
             if area > 0.0 {
                 let of_piece = |k: usize| {
@@ -80,7 +82,7 @@ impl Detail {
         stop_if_cancelled();
         let pieces = self.pieces.in_pixel(pixel);
         if pieces.is_empty() {
-            add(None, self.pieces.pixels.cell_at(pixel));
+            add(None, square);
         }
         pieces.for_each(|piece| add(Some(piece), self.pieces.bounds(piece)));
         parts
