@@ -167,9 +167,12 @@
 #'   own unit, which is often the metre.
 #'
 #'   The default gives about seven pixels for each event, and from about 1,600 to 30,000 pixels in
-#'   all. If the events were snapped to squares, the default either divides the squares' side or is
-#'   a multiple of it. Choose your own value in the same way. With the default, the maps may be
-#'   drawn on pixels half as wide, if exact events crowd into a few pixels; see
+#'   all. The upper limit counts the whole bounding box, because every pixel in it costs time. A
+#'   country of islands therefore gets coarse pixels; lower `eps`, or fit the islands separately.
+#'
+#'   If the events were snapped to squares, the default either divides the squares' side or is a
+#'   multiple of it. Choose your own value in the same way. With the default, the maps may be drawn
+#'   on pixels half as wide, if exact events crowd into a few pixels; see
 #'   [predict.spatmmc_field()].
 #' @param long Logical: whether the field has a *long scale*, a very smooth part that takes up broad
 #'   regional trends.

@@ -85,8 +85,9 @@
 #'
 #' Before it warns, the fit tries the likely remedies on the same data. The warning names the first
 #' remedy that gives a sound fit. A doubtful fit therefore takes a few times longer than a sound
-#' one. If there are very many locations and `rmax` is small, the trials that need longer distances
-#' are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
+#' one. With over 50,000 events, a doubtful fit warns at once, and tries the remedies only when you
+#' print it. If there are very many locations and `rmax` is small, the trials that need longer
+#' distances are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
 #'
 #' @inheritParams k_function
 #' @inheritParams model_k

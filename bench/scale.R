@@ -72,4 +72,32 @@ jobs$file <- function() {
   })
 }
 
+# Default calls on ten times the events, in the same square, with 60% snapped.
+jobs$growth <- function() {
+  options(spatmmc.threads = 2)
+  seconds <- vapply(c(1e4, 1e5), function(n) {
+    X <- clustered(n)
+    marks(X) <- data.frame(
+      type = factor(sample(2, n, TRUE)), date = as.Date("2021-01-01") + sample(365, n, TRUE)
+    )
+    recorded <- snap_points(X, 45, 0.6)
+    X <- set_snapping(recorded, 45)
+    given <- list(recorded = recorded, X = X, fit = fit_snapped(X))
+    calls <- alist(
+      set_snapping(recorded, 45), describe_duplicates(X), infer_partition(recorded),
+      estimate_intensity(X), select_bandwidth(X), k_function(X), pair_correlation(X), mmc(X),
+      compare_methods(X), fit_snapped(X), summary(fit), goodness_of_fit(fit), k_snapped(X),
+      pcf_snapped(X), test_clustering(X), test_labelling(X, from = "1", to = "2", type = "type"),
+      near_repeat(X), fit_spacetime(X), fit_field(X)
+    )
+    time_of <- function(call) {
+      job <- function() suppressMessages(suppressWarnings(eval(call, given)))
+      median(time_runs(job, 0.3)$times)
+    }
+    stats::setNames(vapply(calls, time_of, 0), vapply(calls, function(one) format(one[[1]]), ""))
+  }, numeric(19))
+  colnames(seconds) <- c("s_10000", "s_100000")
+  signif(cbind(seconds, growth = seconds[, 2] / seconds[, 1]), 2)
+}
+
 run_jobs(jobs)

@@ -3,7 +3,7 @@
 \name{compare_methods}
 \alias{compare_methods}
 \alias{plot.spatmmc_comparison}
-\title{Fit one pattern by each method}
+\title{Compare ways of handling duplicates on one data set}
 \usage{
 compare_methods(
   X,
@@ -21,73 +21,107 @@ compare_methods(
 \method{plot}{spatmmc_comparison}(x, what = c("K", "intensity", "patterns"), ..., scale = c("K", "L"))
 }
 \arguments{
-\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, any other point pattern (\code{ppp}), or \code{sf}
-points.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given too.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}.}
 
-\item{...}{For \code{compare_methods()}, arguments of \code{\link[=mmc]{mmc()}} such as \code{rmax}. For \code{plot()}, graphical
-parameters of the K plot.}
+\item{...}{For \code{compare_methods()}, further arguments of \code{\link[=mmc]{mmc()}}, such as \code{rmax}. For \code{plot()},
+graphical parameters for the plot of the K-functions.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{delta}{A number, which you should name: the distance at which the contrast starts. The
-default is \code{\link[=delta_thirds]{delta_thirds()}} of the cells (the finest, if there are several sets), or else 0 if
-\code{X} has no duplicates.}
+\item{delta}{A number: the shortest distance that the method \code{"MMC"} uses. The default is
+\code{\link[=delta_thirds]{delta_thirds()}} of the cells.}
 
-\item{radius}{A number: the largest shift in jittering. The default is 25/45 of the side of a
-square with the mean cell area, as in the paper.}
+\item{radius}{A number: the largest shift of a coordinate when duplicates are jittered. As in the
+paper, the default is 25/45 times the side of a square whose area is the mean area of the
+cells.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{p}{A number: the power of the contrast, as in \code{\link[=mmc]{mmc()}}.}
+\item{p}{A number: the power \code{p} in the contrast of \code{\link[=mmc]{mmc()}}.}
 
-\item{methods}{Character vector: the methods to fit. Add \code{"field"} for \code{\link[=fit_field]{fit_field()}}, whose long
-scale takes the place of a kernel. It takes seconds, and the plots leave it out.}
+\item{methods}{Character vector: the methods to fit, from the table below. \code{"field"} takes
+seconds, and the plots leave it out. It ignores a kernel estimate in \code{lambda}, because the long
+scale of \code{\link[=fit_field]{fit_field()}} (the broad part of its random effect) takes the place of that trend.}
 
 \item{x}{The result of \code{compare_methods()}.}
 
-\item{what}{String: \code{"K"} for the empirical K-functions, \code{"intensity"} for the intensities on
-one colour scale, or \code{"patterns"} for the events.}
+\item{what}{String: what to plot, for the events as recorded and after each treatment of the
+duplicates. \code{"K"} draws their K-functions, \code{"intensity"} maps their trends on one colour scale,
+and \code{"patterns"} maps the events.}
 
-\item{scale}{String: \code{"K"}, or \code{"L"} for \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, on
-which a Poisson process is flat and short distances are easier to see. It applies to a contrast
-on K.}
+\item{scale}{String: \code{"K"} or \code{"L"}, the scale on which the K-functions are drawn; see
+\code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
 }
 \value{
-A data frame with a row for each method, and columns \code{method}, \code{phi}, \code{sigma2}, \code{n} (the
-events used) and \code{diagnosis}. Doubtful fits give no warning here: see \code{diagnosis}, which is
-explained in \code{\link[=mmc]{mmc()}}. The fits are in the attribute \code{"fits"}.
+A data frame with a row for each method, and these columns:
+\itemize{
+\item \code{method}: its name;
+\item \code{phi} and \code{sigma2}: the estimated range and strength of the clustering (\code{kappa} and \code{scale}
+for a cluster process). \code{vignette("methods")} says which estimates to report;
+\item \code{n}: the number of events that the method used;
+\item \code{diagnosis}: \code{"sound"}, or the problem with the fit, as listed on the page of its method. A
+doubtful fit gives no warning here, so check this column.
+}
+
+The attribute \code{"fits"} is a list of the fits themselves.
 }
 \description{
-Fits ordinary minimum contrast to the events as they are (\code{"MC"}) and after deleting (\code{"MC-I"}),
-jittering (\code{"MC-II"}) or redistributing (\code{"MC-III"}) the duplicates; modified minimum contrast
-(\code{"MMC"}); and \code{\link[=fit_snapped]{fit_snapped()}} (\code{"snapped"}). A constant, a kernel intensity or a formula is
-estimated anew for each; a surface that you give is used as it is.
+Estimates the range and the strength of the clustering in the same events by several methods.
+This shows how much your conclusions depend on how the duplicates are treated. To compare the
+methods on simulated data, where the truth is known, use \code{\link[=run_study]{run_study()}}.
+}
+\details{
+The first five methods are those of Chen, Jun and Cook, and have the names used in their paper.
+\emph{Minimum contrast} is the usual way to fit a clustering model; see \code{\link[=mmc]{mmc()}}.\tabular{ll}{
+   method \tab what it does \cr
+   \code{"MC"} \tab minimum contrast on the events as recorded, with their duplicates \cr
+   \code{"MC-I"} \tab minimum contrast after \code{\link[=delete_duplicates]{delete_duplicates()}} \cr
+   \code{"MC-II"} \tab minimum contrast after \code{\link[=jitter_duplicates]{jitter_duplicates()}} \cr
+   \code{"MC-III"} \tab minimum contrast after \code{\link[=redistribute_duplicates]{redistribute_duplicates()}} \cr
+   \code{"MMC"} \tab modified minimum contrast, by \code{\link[=mmc]{mmc()}} \cr
+   \code{"snapped"} \tab \code{\link[=fit_snapped]{fit_snapped()}}, which models the snapping \cr
+   \code{"field"} \tab \code{\link[=fit_field]{fit_field()}}, which is fitted only if you ask for it \cr
+}
+
+
+If \code{lambda} is \code{NULL}, a kernel estimate or a formula, the trend is estimated again for each
+method. A surface that you supply, such as an image, is the same for all methods. \code{lambda} cannot
+be a value for each event, because some methods move or delete events.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-comparison <- compare_methods(X, partition = 50, lambda = kernel_fixed(150))
+X <- set_snapping(X, partition = 50)
+comparison <- compare_methods(X, lambda = kernel_fixed(150))
 comparison
 plot(comparison, scale = "L")
 plot(comparison, "intensity")

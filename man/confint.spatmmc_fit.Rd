@@ -3,7 +3,7 @@
 \name{confint.spatmmc_fit}
 \alias{confint.spatmmc_fit}
 \alias{vcov.spatmmc_fit}
-\title{Confidence intervals that allow for clustering and snapping}
+\title{Bootstrap confidence intervals that allow for clustering and snapping}
 \usage{
 \method{confint}{spatmmc_fit}(object, parm = NULL, level = 0.95, ..., nsim = 100)
 
@@ -12,52 +12,83 @@
 \arguments{
 \item{object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{parm}{Names or numbers of parameters; \code{"trend"} for the coefficients of a formula; or
-\code{"all"}. The default is the two clustering parameters.}
+\item{parm}{A character or numeric vector: the names or positions of the parameters. It can also
+be \code{"trend"} for the coefficients of a formula in \code{lambda}, or \code{"all"}. The default is the two
+clustering parameters.}
 
-\item{level}{A number: the confidence level.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
 \item{...}{Must be empty.}
 
-\item{nsim}{A whole number: the simulated patterns, at least 20. Limits vary between runs by
-about a tenth of their distance from the estimate at the default; raise it for a final result.
-Too few for \code{level} bring a warning of class \code{spatmmc_warning_nsim}.}
+\item{nsim}{A whole number, at least 20: how many patterns to simulate. With the default, each
+end of an interval varies between runs by about a tenth of its distance from the estimate.
+Raise \code{nsim} for a result that you will publish. If it is too small for \code{level}, there is a
+warning of class \code{spatmmc_warning_nsim}.}
 
-\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+\item{complete}{Logical. It is accepted for compatibility with the methods for \code{lm()}. A fit has
+no aliased terms, so both values give the same result.}
 }
 \value{
-\code{confint()} gives a matrix of lower and upper limits, and \code{vcov()} a covariance matrix.
-\code{vignette("snapped")} has the measured coverage.
+\code{confint()} gives a matrix with a row for each parameter. Its two columns are the lower
+and the upper end of the interval. \code{vcov()} gives the covariance matrix of the estimates.
 }
 \description{
-Simulates patterns, snaps them as the data were snapped, estimates the intensity again, and
-refits. \code{set.seed()} governs the result.
+Gives confidence intervals, and a covariance matrix, for a fit from \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=mmc]{mmc()}}.
+They come from a parametric bootstrap. Patterns of events are simulated from the fitted model,
+and snapped to cells in the same way as the data. The trend is estimated again for each pattern,
+and the model is refitted. The errors of these refits show how uncertain the estimates are.
+
+The result is random, so call \code{set.seed()} first if you need to reproduce it.
+\code{vignette("clustering")} gives the measured coverage of the intervals, and \code{vignette("methods")}
+says which \code{phi} and \code{sigma2} to report.
 }
-\details{
-Let \eqn{e} be the errors of the refitted log parameters. One interval is the log estimate plus
-or minus the \code{level} quantile of \eqn{|e|}. Another is the same after removing the median error
-from both. The result spans the two, because either alone is too short where the error grows with
-the range. It is cut at the parameter's bounds. The standard error is the one that the 95\%
-interval implies: the estimate times a 3.92nd of the interval's width on the log scale. Trend
-coefficients get a t interval from their standard deviation.
+\section{How the intervals are computed}{
 
-Refits that fail, collapse or end on a default bound have no error to measure, so they are left
-out, and counted in a message. If any failed, or they are over a quarter of all, it is a warning
-of class \code{spatmmc_warning_resampling}.
-
-An \code{\link[=mmc]{mmc()}} estimate can be far off or collapse, which would make its own simulations misleading.
-So where events were snapped, patterns are drawn at the parameters that \code{\link[=fit_snapped]{fit_snapped()}} finds,
-and refitted by \code{mmc()}.
-
-If a fit has duplicates or a \code{delta}, but no \code{partition}, the snapping is unknown and there is an
-error of class \code{spatmmc_error_snapping_unknown}. If the data cannot identify the range, the
-intervals are open (0 to \code{Inf}, or the bounds that you set) and the errors \code{NA}, with a warning
-of class \code{spatmmc_warning_unidentified} that says why. That is so for a doubtful fit, which needs
-no simulation, and when most refits are left out, which the first 20 usually show.
+The intervals of the clustering parameters, such as \code{phi} and \code{sigma2}, are computed on the log
+scale. The \emph{error} of a refit is its log estimate minus the log of the value that was simulated.
+Two intervals are formed:
+\itemize{
+\item the log estimate, plus or minus the \code{level} quantile of the absolute errors;
+\item the same, after the median error has been subtracted from the log estimate and from each error.
 }
+
+The reported interval is the shortest that contains both, because either alone is too short when
+the error grows with the range of the clusters. It is then cut at the bounds of the parameter.
+
+The standard error of a clustering parameter is derived from its 95\% interval. It is the estimate
+times the width of that interval on the log scale, divided by 3.92. A coefficient of the trend
+gets a t interval, based on its standard deviation over the refits.
+
+An estimate from \code{\link[=mmc]{mmc()}} can be far from the truth, or can collapse, and simulating from it would
+then mislead. So if any events were snapped, the patterns for an \code{mmc()} fit are simulated with
+the parameters that \code{\link[=fit_snapped]{fit_snapped()}} finds. They are still refitted by \code{mmc()}.
+}
+
+\section{Refits that are left out}{
+
+A refit may fail, collapse to a spike, or end on a default bound. Its error then means nothing,
+so it is left out, and a message counts such refits. The message becomes a warning of class
+\code{spatmmc_warning_resampling} if any refit failed, or if over a quarter of the refits were left
+out.
+}
+
+\section{When there is no interval}{
+
+The bootstrap must know how the events were snapped. If a fit has duplicates or a positive
+\code{delta}, but no cells, there is an error of class \code{spatmmc_error_snapping_unknown}. Call
+\code{\link[=set_snapping]{set_snapping()}} on the events, and fit again.
+
+Sometimes the data cannot identify the range of the clusters. The intervals then run from 0 to
+\code{Inf}, or between the bounds that you set, and the standard errors are \code{NA}. A warning of class
+\code{spatmmc_warning_unidentified} gives the reason. This happens if the fit itself is doubtful, in
+which case the clustering parameters need no simulation. It also happens if most refits are left
+out, and the bootstrap then usually stops after the first 20.
+}
+
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-confint(fit_snapped(X, partition = 50), nsim = 40)
+X <- set_snapping(X, partition = 50)
+confint(fit_snapped(X), nsim = 40)
 }
 \references{
 Davison, A. C. and Hinkley, D. V. (1997) \emph{Bootstrap Methods and their Application}.

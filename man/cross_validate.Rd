@@ -15,90 +15,135 @@ cross_validate(
 )
 }
 \arguments{
-\item{fit, ...}{Fits from \code{\link[=fit_field]{fit_field()}}, to the same events; or one list of them. Names become
-their labels.}
+\item{fit, ...}{Fits from \code{\link[=fit_field]{fit_field()}}, all to the same events; or one list of such fits. If you
+name the fits, the names label the rows of the result.}
 
 \item{method}{String: \code{"random"}, \code{"blocks"} or \code{"future"}.}
 
-\item{folds}{A whole number, from 2 to 100: the parts into which the events are divided; or the
-periods that are forecast, which may be just one.}
+\item{folds}{A whole number, from 2 to 100: how many parts the events are divided into. For
+\code{method = "future"}, it is how many periods are forecast, and can be 1.}
 
-\item{block}{A number, in the unit of the events: the side of a block. By default there are about
-ten blocks for each fold.}
+\item{block}{A number: the side of a block for \code{method = "blocks"}, in the unit of the
+coordinates. The default gives about ten blocks for each fold.}
 
-\item{regions}{\code{sf} polygons, or a file of them: the districts that are held out whole, or whose
-counts are forecast. By default they are those that the events were snapped to, or else
-squares.}
+\item{regions}{\code{sf} polygons, or the path of a file of them: the districts that are held out
+whole, or whose counts are forecast. The default is the districts that the events were snapped
+to, or else a grid of squares.}
 
-\item{group}{Character vector: the types whose events are scored, of the first fit that has
-types. The default is all. A fit with types scores each event by the map of its own type.}
+\item{group}{Character vector: the types of event to score. The default is all types. The types
+are those of the first fit that has any. A fit with types scores each event on the map of the
+event's own type.}
 }
 \value{
-A data frame with a row for each fit, in their order: its label \code{model}; its mean
-\code{score}, where higher is better; the \code{difference} from the best, and the standard error \code{se} of
-that; and the number of \code{events} that were scored.
+A data frame with one row for each fit, in the order given. For \code{"random"} and
+\code{"blocks"}, the columns are:
+\itemize{
+\item \code{model}: the label of the fit.
+\item \code{score}: the mean score of the held-out events. Higher is better.
+\item \code{difference}: the score minus the best model's score, so it is 0 for the best model.
+\item \code{se}: the standard error of that difference.
+\item \code{events}: how many events were scored.
+}
+
+For \code{"future"}, there are two more rows, for the benchmarks. The columns are \code{model} and:
+\itemize{
+\item \code{crps}: the continuous ranked probability score. It is like a mean absolute error in a
+district's count. Lower is better.
+\item \code{log_score}: the mean log of the probability that the forecast gave to the observed count.
+Higher is better. It is \code{-Inf} for \code{"last value"}, which gives no probability to any other
+count.
+\item \code{caught}: the share of the events that fell in the tenth of the area where the forecast
+expected most. Higher is better.
+\item \code{coverage}: the share of the observed counts that fell within their 90\% prediction intervals,
+which should be near 0.9. It uses only the districts that had at least five events in the
+period before.
+}
 }
 \description{
-Says which of several models predicts new events best, and whether the difference is more than
-chance. It takes the place of \code{AIC()} and \code{anova()}. Each model is fitted again with some events
-held out, and is scored on those.
+\code{cross_validate()} says which of several models from \code{\link[=fit_field]{fit_field()}} predicts new events best, and
+whether the difference is larger than chance would explain. Use it where you would use \code{AIC()} or
+\code{anova()} with \code{glm()}. Each model is refitted with some events held out, and is then scored on
+the held-out events.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{simple <- fit_field(X, lambda = ~ offset(log(population)))
+full <- update(simple, ~ poverty + offset(log(population)))
+cross_validate(simple, full, method = "blocks")
+}\if{html}{\out{</div>}}
+
+The model with the highest \code{score} predicts best. If a model's \code{difference} from the best is less
+than twice its standard error \code{se}, treat the two models as tied.
 }
-\details{
-The methods answer different questions.
+\section{Choosing a method}{
+
 \itemize{
-\item \code{"random"} holds out single events. It asks which model gives the better map of the places that
-you have data for. The field makes up for much of what a covariate explains, so differences are
-small unless the covariate varies over short distances.
-\item \code{"blocks"} holds out whole areas. It asks which model does better where there are no data. This
-is the harder test of a covariate, and the one to use for counts in polygons.
-\item \code{"future"} forecasts the last periods, for fits that have them. It has its own section below.
+\item \code{"random"} holds out single events. It asks which model gives the better map of the places for
+which you have data. The spatial random effect can make up for much of what a missing covariate
+would explain. So the differences are small, unless the covariate varies over short distances.
+\item \code{"blocks"} holds out whole areas, and is also known as spatial cross-validation. It asks which
+model predicts better where there are no data. This is the harder test of a covariate. It is
+also the method to use for counts in polygons.
+\item \code{"future"} holds out the last periods of a fit that has periods. It asks how good the forecasts
+are. See the section "Scoring forecasts".
+}
 }
 
-An event's score is the log of the predicted intensity at its place, over the mean intensity. A
-flat map scores 0, and a score that is 0.1 higher means that the held-out events are 10\%
-likelier. A snapped event is scored over its cell, and one at a named place over its catchment.
-Those are the cells and the catchments of the first fit. So that a covariate gets no credit for
-explaining only the geocoding, the folds of all fits have the same model of the precision, with
-the covariates of them all. A fit keeps its own if you gave it a \code{precision}, or if its \code{lambda}
-is an image or a function.
+\section{How events are scored}{
 
-All fits get the same folds, so their differences are paired. The standard error allows for
-nearby events being alike. Treat a difference of less than two standard errors as a tie.
+An event's score is the log of a ratio: the predicted intensity at the event's location, divided
+by the mean intensity. A flat map scores 0. If one model's mean score is higher by 0.1, that
+model makes a typical held-out event about 10\% more likely. The method \code{"random"} scores the map
+of posterior means, and \code{"blocks"} scores the map of posterior medians.
 
-A block is made of whole districts, which are the \code{regions}, so that a snapped event is either in
-it or not. Events that are known only to much larger areas, such as provinces, are left out of
-every fold. Blocks are scored by the map of the posterior median, and single events by the mean.
+A snapped event is scored on the mean intensity over its cell, such as its district. An event at
+a named place is scored over the catchment of that place. The cells and catchments of the first
+fit are used for all the fits.
 
-Every fold has the pixels and the priors of its fit, with half of its chains and its iterations.
-The folds run in parallel, and five take from one to four times as long as the fit did. Use
-\code{set.seed()} to repeat them.
+All fits get the same folds, so the comparison is paired. The standard error allows for nearby
+events having similar scores.
+
+With \code{"blocks"}, each block is made of whole districts (the \code{regions}), so a snapped event is
+either inside a block or outside it. Events that are known only to much larger areas, such as
+provinces, are left out of every fold.
+
+A covariate should get no credit for explaining only which events were snapped. So all the models
+are refitted with one formula for the probability of being snapped, which has the covariates of
+all the models; see \link{spatmmc_regression}. A fit keeps its own formula if you gave it a
+\code{precision}, or if its \code{lambda} is an image or a function.
 }
-\section{Forecasts}{
 
-With \code{method = "future"}, each of the last \code{folds} whole periods is forecast from a fit to those
-before it, one after the other. What is scored is the count of each district. Events that are
-known only to much larger areas help the fits, but are not counted. Those whose period is not
-known are left out of both. The result has a row for each fit, and two for forecasts that need no
-model. \code{"last value"} repeats the last count. \code{"smoothed past"} is a negative binomial about a
-weighted mean of the district's earlier counts, whose weights are tuned on those periods.
+\section{Running time}{
+
+Each refit has the pixels and the priors of the original fit, with half as many chains and half
+as many iterations. The folds run in parallel. Five folds take from one to four times as long as
+the original fit. The folds are random, so call \code{set.seed()} first if you want to repeat the
+result.
+}
+
+\section{Scoring forecasts}{
+
+With \code{method = "future"}, each of the last \code{folds} complete periods is forecast in turn, from a
+fit to only the periods before it. Each period that is forecast needs at least three periods
+before it. The forecast of each district's count is then compared with the observed count. One
+fit is enough, because the result also has two benchmarks that need no model:
 \itemize{
-\item \code{crps} is the continuous ranked probability score, a mean error in events. Lower is better.
-\item \code{log_score} is the mean log of the chance that was given to the count. Higher is better. It is
-\code{-Inf} for the last value, which allows no other count.
-\item \code{caught} is the share of the events in the tenth of the area where most were expected.
-\item \code{coverage} is the share of the counts within their 90\% limits, in the districts that had at
-least five events in the period before.
+\item \code{"last value"} repeats each district's count from the period before.
+\item \code{"smoothed past"} is a negative binomial distribution around a weighted mean of the district's
+earlier counts. The weights are tuned on the earlier periods.
 }
+
+Events that are known only to areas much larger than a district are used in the fits, but are not
+in the counts. Events whose period is not known are left out of both the fits and the counts.
 }
 
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-flat <- fit_field(X, partition = 50, eps = 25, chains = 2, ess = 50)
+X <- set_snapping(X, partition = 50)
+flat <- fit_field(X, eps = 25, chains = 2, ess = 50)
 sloping <- update(flat, ~grad, data = spatstat.data::bei.extra)
 \donttest{
 cross_validate(flat, sloping, method = "blocks")
 }
 }
 \seealso{
-\code{\link[=goodness_of_fit]{goodness_of_fit()}}, which tests one model; \link{spatmmc_regression}.
+\code{\link[=goodness_of_fit]{goodness_of_fit()}}, which tests one model; \link{spatmmc_regression}; \link{spatmmc_periods}.
 }

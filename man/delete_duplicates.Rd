@@ -13,35 +13,43 @@ jitter_duplicates(X, radius, ..., keep_first = FALSE)
 redistribute_duplicates(X, partition, ..., keep_first = FALSE)
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window and marks.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}). Its study region can have any shape,
+and it can have any marks.}
 
-\item{radius}{A number: the largest shift of a coordinate.}
+\item{radius}{A number: the largest shift of each coordinate, in the unit of the coordinates.}
 
 \item{...}{Must be empty.}
 
-\item{keep_first}{Logical: whether the first event at each location stays. By default every
-event that shares its location moves.}
+\item{keep_first}{Logical: whether the first event at each location stays where it is. By
+default, every event that shares its location is moved.}
 
-\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes. The default is the finest
-that \code{\link[=set_snapping]{set_snapping()}} stored with \code{X}.}
+\item{partition}{The cells within which events are moved: \code{sf} polygons, a number for the side of
+a square, or any other form that \code{\link[=delta_thirds]{delta_thirds()}} takes. The default is the finest cells that
+\code{\link[=set_snapping]{set_snapping()}} stored with \code{X}.}
 }
 \value{
-A \code{ppp} with the marks of \code{X}. Jittering and redistributing keep every event, in order.
+A point pattern (\code{ppp}) with the marks of \code{X}. Jittering and redistributing keep all the
+events, in their original order.
 }
 \description{
-The three usual remedies, which the paper calls methods I, II and III. Each biases a fit, as
-\code{\link[=compare_methods]{compare_methods()}} shows; \code{\link[=mmc]{mmc()}} needs none of them. Events are duplicates when their
-coordinates are equal, whatever their marks.
+These functions apply the three usual remedies for duplicates, which are events that have the
+same coordinates as another event. Each remedy biases the estimates of clustering, as
+\code{\link[=compare_methods]{compare_methods()}} shows. Use them for comparison, or to repeat an analysis that used them. The
+methods of this package, such as \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}} and \code{\link[=mmc]{mmc()}}, need none of them.
 }
 \details{
+Chen, Jun and Cook (2024) call the three remedies methods I, II and III.
 \itemize{
-\item \code{delete_duplicates()} keeps the first event at each location.
-\item \code{jitter_duplicates()} moves \eqn{(x, y)} to \eqn{(x + U, y + V)}, with \eqn{U} and \eqn{V}
-independent and uniform from \code{-radius} to \code{radius}. It draws again if the event would leave the
-window.
-\item \code{redistribute_duplicates()} draws a uniform place in the part of the event's cell that is in
-the window. An event in no cell stays, with a warning.
+\item \code{delete_duplicates()} keeps only the first event at each location.
+\item \code{jitter_duplicates()} moves each duplicate by a small random amount. It adds independent shifts
+to x and to y, each uniform between \code{-radius} and \code{radius}. If the event would leave the
+window, the shifts are drawn again.
+\item \code{redistribute_duplicates()} moves each duplicate to a uniformly random location in its cell,
+such as its district. Only the part of the cell inside the window is used. An event that is in
+no cell stays where it is, with a warning.
 }
+
+Only the coordinates decide what is a duplicate. The other columns (the marks) are ignored.
 }
 \examples{
 X <- spatstat.data::chorley

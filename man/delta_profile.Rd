@@ -3,7 +3,7 @@
 \name{delta_profile}
 \alias{delta_profile}
 \alias{plot.spatmmc_profile}
-\title{How a fit depends on delta and rmax}
+\title{Check how a fit depends on delta and rmax}
 \usage{
 delta_profile(fit, delta = NULL, rmax = NULL, ...)
 
@@ -12,31 +12,49 @@ delta_profile(fit, delta = NULL, rmax = NULL, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=mmc]{mmc()}}.}
 
-\item{delta}{Numeric vector. The default is 41 values from 0 to four times the fit's own, or to
-a third of \code{rmax} if that is 0, and never beyond half of \code{rmax}.}
+\item{delta}{Numeric vector: the values of \code{delta} to try. The default is 41 values from 0 to
+four times the fit's own \code{delta}, or to a third of \code{rmax} if the fit's \code{delta} is 0. The
+default values never exceed half of \code{rmax}.}
 
-\item{rmax}{Numeric vector. The default is the fit's own.}
+\item{rmax}{Numeric vector: the values of \code{rmax} to try. The default is the fit's own.}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
 \item{x}{The result of \code{delta_profile()}.}
 }
 \value{
-A data frame with columns \code{delta}, \code{rmax}, \code{phi}, \code{sigma2} and \code{diagnosis}. The plot
-marks the fit's own \code{delta} with a dashed line, and doubtful fits with crosses.
+A data frame with a row for each combination of \code{delta} and \code{rmax}. Its other columns
+are:
+\itemize{
+\item \code{phi} and \code{sigma2}: the estimated range and strength of the clustering (\code{kappa} and \code{scale}
+for a cluster process). \code{vignette("methods")} says which estimates to report;
+\item \code{diagnosis}: \code{"sound"}, or the problem with that fit, as listed in \code{\link[=mmc]{mmc()}}.
+}
+
+\code{plot()} draws each estimate against \code{delta}. A dashed line marks the fit's own \code{delta}, and
+crosses mark the doubtful fits.
 }
 \description{
-Refits over a range of \code{delta}, and optionally of \code{rmax}. Each row is what \code{\link[=mmc]{mmc()}} would give
-with the bounds of \code{fit},
+\code{\link[=mmc]{mmc()}} uses only the distances from \code{delta} to \code{rmax}, and both limits are choices.
+\code{delta_profile()} repeats a fit for many values of \code{delta}, and optionally of \code{rmax}, as a
+sensitivity analysis. It is reassuring if the estimates change little around the \code{delta} that you
+chose.
+}
+\details{
+Each row is the estimate that \code{\link[=mmc]{mmc()}} would give with the same parameter bounds as \code{fit}:
 \deqn{\hat\theta(\delta) = \arg\min_\theta \sum_{\delta \le r \le r_{\max}}
-  |\hat K(r)^q - K(r; \theta)^q|^p,}{
-  argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p,}
-but K is computed only once. An estimate that is steady around the chosen \code{delta} is reassuring;
-on a regular grid, expect kinks at the side and the diagonal of a cell.
+  |\hat K(r)^q - K(r; \theta)^q|^p.}{
+  argmin over theta of the sum, for r from delta to rmax, of |Khat(r)^q - K(r; theta)^q|^p.}
+The K-function of the data is computed only once, so this is quicker than calling \code{mmc()} for
+each value.
+
+If the cells form a regular grid, expect kinks in the profile where \code{delta} equals the side or
+the diagonal of a cell.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-profile <- delta_profile(mmc(X, partition = 50), rmax = c(100, 125, 200))
+X <- set_snapping(X, partition = 50)
+profile <- delta_profile(mmc(X), rmax = c(100, 125, 200))
 head(profile)
 plot(profile)
 }

@@ -2,43 +2,50 @@
 % Please edit documentation in R/mmc-delta.R
 \name{delta_thirds}
 \alias{delta_thirds}
-\title{The rule of thirds for delta}
+\title{Choose delta by the rule of thirds}
 \usage{
 delta_thirds(partition, X = NULL, ..., weighted = FALSE)
 }
 \arguments{
 \item{partition}{The cells within which events were snapped. One of:
 \itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
+\item \code{sf} polygons, or the path of a file of them. If the events come from \code{\link[=read_events]{read_events()}}, the
+polygons may be in any coordinate system. Otherwise they must be in the same system as the
+events;
+\item a number: the side of the squares in a regular grid. The grid starts at the lower left corner
+of the study region's bounding box, unless the duplicates clearly lie at the centres of a
+shifted grid;
+\item a spatstat tessellation (\code{tess});
+\item the points to which events were snapped, as a \code{ppp} or as \code{sf} points. The cell of each point
+is the area that is nearer to it than to any other;
 \item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
-\item{X}{A point pattern (\code{ppp}), into whose coordinates the partition is brought. A pattern from
-\code{\link[=set_snapping]{set_snapping()}} can be given alone, and then its finest cells are the \code{partition}.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}), or \code{NULL}. The cells are converted to
+the coordinates of \code{X}. If \code{X} comes from \code{\link[=set_snapping]{set_snapping()}}, you can call \code{delta_thirds(X)}
+alone, which uses the finest cells stored in \code{X}.}
 
 \item{...}{Must be empty.}
 
-\item{weighted}{Logical: whether to weight each cell by its events in \code{X}.}
+\item{weighted}{Logical: whether the mean area weights each cell by its number of events in \code{X}.}
 }
 \value{
-A number, in the unit of \code{X}. Without \code{X} it is in the partition's own unit, or in km if
-that is the degree.
+A number: \code{delta}, in the unit of the coordinates of \code{X}. Without \code{X} it is in the unit
+of \code{partition}, or in km if \code{partition} is in longitude and latitude.
 }
 \description{
-Chen, Jun and Cook take the lower limit of the contrast to be a third of the diameter of a
-circle with the mean area \eqn{A} of the cells to which events were snapped:
-\deqn{\delta = \frac{2}{3} \sqrt{A / \pi}.}{delta = (2/3) sqrt(A / pi).}
-That is about the mean distance by which snapping moves an event.
+Gives the default \code{delta} of \code{\link[=mmc]{mmc()}}, which is the distance below which that method ignores the
+K-function. The value is about the mean distance by which an event moves when it is snapped to
+the centre of its cell, such as its district.
 }
 \details{
-When cell areas are so skewed that their mean and their median give values over 20\% apart, a
-message says so. Events often lie in the small cells, so weighting by events is then worth
-trying.
+The rule is that of Chen, Jun and Cook. Take a circle whose area is the mean area \eqn{A} of the
+cells. Then \code{delta} is a third of the circle's diameter:
+\deqn{\delta = \frac{2}{3} \sqrt{A / \pi}.}{delta = (2/3) sqrt(A / pi).}
+
+Real districts can differ greatly in area. A message tells you if the mean area and the median
+area give values of \code{delta} that are over 20\% apart. Events often lie in the small cells, so
+\code{weighted = TRUE} is then worth trying.
 }
 \examples{
 delta_thirds(45)
@@ -47,4 +54,7 @@ delta_thirds(spatstat.geom::quadrats(spatstat.geom::square(810), 18))
 \references{
 Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
 patterns. arXiv:2405.15192.
+}
+\seealso{
+\code{\link[=delta_profile]{delta_profile()}} shows how a fit depends on \code{delta}.
 }

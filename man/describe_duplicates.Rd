@@ -3,47 +3,68 @@
 \name{describe_duplicates}
 \alias{describe_duplicates}
 \alias{plot.spatmmc_duplicates}
-\title{Describe the duplicates of a pattern}
+\title{Count the events that share a location}
 \usage{
 describe_duplicates(X, ..., by = NULL, near = NULL, window = NULL)
 
 \method{plot}{spatmmc_duplicates}(x, ..., main = NULL)
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events: a point pattern (\code{ppp}), such as the result of \code{\link[=read_events]{read_events()}}, or \code{sf}
+points.}
 
 \item{...}{Must be empty.}
 
-\item{by}{The name of a column of the marks, or a vector with a value for each event, by which to
-break the counts down. The default is the precision code of GED, the GTD or ACLED.}
+\item{by}{A string that names a column of the events, or a vector with a value for each event.
+The counts are broken down by its values. The default is the precision code of GED, the GTD or
+ACLED, if the events have one.}
 
-\item{near}{A number: the distance within which locations are near-duplicates. The default is
-that within which 1\% of as many uniform locations would have a neighbour.}
+\item{near}{A number: the distance within which two locations count as near-duplicates. The
+default is the distance within which 1\% of the locations would have a neighbour, if they were
+uniformly random.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
 \item{x}{The result of \code{describe_duplicates()}.}
 
-\item{main}{String: the title.}
+\item{main}{String: the title of the plot.}
 }
 \value{
-A list that prints, and plots as a map with symbols sized by multiplicity. It has the
-counts \code{events}, \code{locations}, \code{extra_copies}, \code{events_involved} and \code{largest_pile}; the data
-frames \code{multiplicities} and \code{by}; and \code{near}, with the \code{distance}, the \code{events} that have
-another location within it, and the share \code{expected} to.
+A list that prints as a summary. \code{plot()} draws it as a map, with larger symbols for
+larger piles. Its elements are:
+\itemize{
+\item \code{events}, \code{locations}: the number of events, and of distinct locations.
+\item \code{events_involved}: the number of events that share their location with another event.
+\item \code{extra_copies}: the number of events minus the number of locations.
+\item \code{largest_pile}: the largest number of events at one location.
+\item \code{multiplicities}: a data frame with a row for each size of pile. \code{multiplicity} is that size,
+\code{locations} is how many piles have it, and \code{events} is how many events they hold.
+\item \code{by}: a data frame with a row for each value of \code{by}, or \code{NULL}. It has the group's \code{events},
+\code{locations} and \code{events_involved}. \code{share_involved} is \code{events_involved} divided by \code{events}.
+\item \code{near}: a list about near-duplicates. \code{distance} is the distance that was used, and \code{events}
+is how many events have another location within it. \code{expected} is the share of locations for
+which chance would give that.
+}
 }
 \description{
-Counts duplicates in both of the usual ways. A pile of five events at one location is five
-\emph{events involved}, and four \emph{extra copies}: those that deleting would remove. Marks are ignored
-in deciding what is a duplicate.
+\code{describe_duplicates()} says how many events have exactly the same coordinates as another event.
+Use it as a first check on a new file. Many duplicates usually mean that events were snapped to
+district centres or towns; see \code{\link[=set_snapping]{set_snapping()}}. Only the coordinates decide what is a duplicate,
+and the other columns are ignored.
 }
 \details{
-Data that were snapped and then jittered have no exact duplicate, but bias a fit all the same.
-They show as \emph{near-duplicates}: distinct locations that are very close together. Among uniform
-locations of density \eqn{\rho}{rho}, the share with another within \eqn{d} would be
+The events at one location are called a \emph{pile}. Duplicates are commonly counted in two ways, and
+the result gives both. A pile of five events counts as five \emph{events involved}. It also counts as
+four \emph{extra copies}, which are the events that deleting the duplicates would remove.
+
+Events that were snapped and then jittered (moved by a small random amount) have no exact
+duplicates, but they still bias a fit. Such events show up as \emph{near-duplicates}: distinct
+locations that are very close together. The result compares the share of near-duplicates with the
+share that chance would give. If locations are uniformly random, with \eqn{\rho}{rho} locations
+per unit of area, the share that have another location within a distance \eqn{d} is
 \deqn{1 - \exp(-\pi \rho d^2).}{1 - exp(-pi rho d^2).}
 }
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/intensity-estimate.R
 \name{estimate_intensity}
 \alias{estimate_intensity}
-\title{Intensity as an image, or at the events}
+\title{Estimate the intensity of events, as an image or at each event}
 \usage{
 estimate_intensity(
   X,
@@ -14,50 +14,68 @@ estimate_intensity(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
+marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{at}{String: \code{"pixels"} or \code{"points"}.}
+\item{at}{String: \code{"pixels"} for an image, or \code{"points"} for the value at each event.}
 
 \item{...}{Must be empty.}
 
-\item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
-all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
-kernel bring a warning of class \code{spatmmc_warning_pixels}.}
+\item{dimyx}{One or two whole numbers: the numbers of rows and columns in the image, which can
+have at most 2^24 pixels. The default is spatstat's default. If the study region is itself a
+pixel mask, the default is its pixels. If the pixels are too wide for the bandwidth of a
+kernel, there is a warning of class \code{spatmmc_warning_pixels}.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-An \code{im}, or a number for each event of \code{X}, in events per unit area. A kernel's
-(global) bandwidth is in the attribute \code{"bandwidth"}.
+A spatstat image (\code{im}), or a numeric vector with a value for each event of \code{X}. The
+values are in events per unit area. For a kernel estimate, the attribute \code{"bandwidth"} holds
+the bandwidth, which is the global bandwidth if the kernel is adaptive.
 }
 \description{
-Evaluates any form of \code{lambda}, so that you can see what \code{\link[=k_function]{k_function()}} and \code{\link[=mmc]{mmc()}} divide by.
-The default is the sum of a Gaussian kernel \eqn{\kappa}{k} at each event, over its mass \eqn{q}
-in the window,
-\deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i),}{lambda(u) = sum_i k(u - x_i) / q(x_i),}
-computed at the exact events or pixel centres. \code{\link[=kernel_fixed]{kernel_fixed()}} gives the variants.
+The \emph{intensity} is the expected number of events per unit area at each place. By default,
+\code{estimate_intensity()} gives a kernel estimate of it, which is a smoothed map of the events. It
+also evaluates any other form of \code{lambda}, so you can see the trend that \code{\link[=k_function]{k_function()}} or
+\code{\link[=mmc]{mmc()}} would use.
+
+A kernel estimate smooths the locations as they were recorded. For a map of risk that allows for
+events snapped to districts or towns, use \code{\link[=fit_field]{fit_field()}}.
+}
+\details{
+The default estimate places a Gaussian kernel \eqn{\kappa}{k} at each event \eqn{x_i}. To correct
+for the edge, it divides each kernel by \eqn{q(x_i)}, the share of that kernel that lies inside
+the study region:
+\deqn{\hat\lambda(u) = \sum_i \kappa(u - x_i) / q(x_i).}{lambda(u) = sum_i k(u - x_i) / q(x_i).}
+The sum is computed directly at each event or pixel centre \eqn{u}. \code{\link[=kernel_fixed]{kernel_fixed()}} describes
+the other kernels and edge corrections.
 }
 \examples{
 X <- spatstat.data::chorley

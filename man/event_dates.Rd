@@ -2,76 +2,102 @@
 % Please edit documentation in R/dates-events.R
 \name{event_dates}
 \alias{event_dates}
-\title{When each event happened}
+\title{Read the dates of events}
 \usage{
 event_dates(x, columns = NULL, ..., order = NULL, tz = "UTC")
 }
 \arguments{
-\item{x}{A point pattern whose marks have the dates, such as one from \code{\link[=read_events]{read_events()}}; a data
-frame; or a vector. With no other argument, a pattern from \code{\link[=set_snapping]{set_snapping()}} gives the dates
-that it carries.}
+\item{x}{A point pattern (\code{ppp}) with dates among its columns, such as the result of
+\code{\link[=read_events]{read_events()}}; a data frame; or a vector of dates. If \code{x} is from \code{\link[=set_snapping]{set_snapping()}} and you
+give no other argument, the result is the dates that are stored with \code{x}.}
 
-\item{columns}{Character vector: one column; a start and an end; a date and a time of day; a
-year and a week; or a year, a month and a day.}
+\item{columns}{Character vector: the names of the columns to use. Give one column of dates; a
+start and an end; a date and a time of day; a year and a week; or a year, a month and a day.}
 
 \item{...}{Must be empty.}
 
-\item{order}{String: \code{"dmy"}, \code{"mdy"} or \code{"ymd"}.}
+\item{order}{String: the order of day, month and year in the dates, as \code{"dmy"}, \code{"mdy"} or
+\code{"ymd"}. By default it is worked out from the dates.}
 
-\item{tz}{String: the zone of times of day that name none. The computer's zone plays no part.}
+\item{tz}{String: the time zone to assume for times of day that do not state one. The computer's
+own time zone is never used.}
 }
 \value{
-A data frame with the \code{start} and the \code{end} of each event's period. They are its first
-and last days, as \code{Date}; or date-times; or numbers. They are \code{NA} where the date is blank.
+A data frame with a row for each event. Its columns \code{start} and \code{end} give the period in
+which the event happened. For dates, they are the first and the last day of the period, of
+class \code{Date}, and are equal if the day is known. They are date-times if the data have times of
+day, and numbers if the times are plain numbers. Both are \code{NA} if the date is blank.
 }
 \description{
-Reads dates as people store them, and keeps a vague date as the period that it stands for.
-\code{\link[=near_repeat]{near_repeat()}} and \code{\link[=fit_spacetime]{fit_spacetime()}} call it on their \code{time}. Call it yourself to see what they
-will use, or to settle an ambiguous spelling.
+\code{event_dates()} finds the dates in a table of events, and reads them in most common formats. It
+gives each event a start and an end, so a vague date such as "March 2019" stays a whole month and
+is not mistaken for a day. \code{\link[=set_snapping]{set_snapping()}}, \code{\link[=fit_field]{fit_field()}}, \code{\link[=near_repeat]{near_repeat()}} and \code{\link[=fit_spacetime]{fit_spacetime()}}
+call it for you. Call it yourself to check which dates they will use, or to say how an ambiguous
+date such as "03/04/2019" should be read. You can give the result to those functions as \code{time}.
 }
-\section{Columns}{
+\section{Which columns are used}{
 
-Unless you name the \code{columns}, the first of these that a table has is the starting point:
-\itemize{
-\item \code{date_start} and \code{date_end}, as in UCDP GED, or \code{start_date} and \code{end_date}. Naming the first
-brings the second with it.
-\item \code{iyear}, \code{imonth} and \code{iday}, as in the GTD. A 0 is unknown.
+Unless you name the \code{columns}, the search starts with the first item in this list that the table
+has.
+\enumerate{
+\item \code{date_start} and \code{date_end}, as in UCDP GED, or \code{start_date} and \code{end_date}. If you name only
+the start column, the end column is used too.
+\item \code{iyear}, \code{imonth} and \code{iday}, as in the GTD. A month or a day of 0 means that it is unknown.
 \item \code{event_date}, \code{datetime} or \code{date}.
-\item \code{year}, \code{month} and \code{day}; or \code{month} alone, as in police.uk's "2019-08".
-\item Another column of dates, with a message. A name like \code{incident_date} is preferred to one like
-\code{report_date}. One like \code{birth_date} or \code{last_update} is the last resort.
-\item \code{year} with \code{week} or \code{quarter}, or alone; \code{time}; or \code{start} and \code{end}.
+\item \code{year}, \code{month} and \code{day}; or \code{month} alone, with values such as police.uk's "2019-08".
+\item Any other column of dates, with a message. A name like \code{incident_date} is preferred to a name
+like \code{report_date}. A name like \code{birth_date} or \code{last_update} is the last resort.
+\item \code{year}, alone or with \code{week} or \code{quarter}; \code{time}; or \code{start} and \code{end}.
 }
 
-If another column is more precise and agrees with that one, it is used instead, and a column with
-the time of day is added to it. If a more precise column cannot be used, a warning or an error
-says why. The dates are then checked against the table's year, month and day, which also settle
-an ambiguous spelling and stand in for blank dates. Columns that you name are not checked.
+If another column has more precise dates that agree with the first choice, the more precise
+column is used. If a separate column has the time of day, that time is added to the date. If a
+more precise column exists but cannot be used, a warning or an error says why.
 
-Three codes widen a date to a period. ACLED's \code{time_precision} gives its week or month. The GTD's
-\code{approxdate} gives the range that it spells out. GED's \code{date_prec} gives the longest period that
-the code allows, where \code{date_end} is missing.
+The dates are then checked against any columns of the year, month and day. Those columns also
+decide how an ambiguous date is read, and fill in dates that are blank. This check is skipped if
+you named the \code{columns}.
+
+Three datasets have a column that says how vague a date is. That column widens the date to a
+period.
+\itemize{
+\item ACLED's \code{time_precision} widens the date to its week or its month.
+\item The GTD's \code{approxdate} gives a range of dates in words, and that range is used.
+\item GED's \code{date_prec} is used where \code{date_end} is missing. It gives the longest period that the
+code allows.
+}
 }
 
-\section{Spellings}{
+\section{Formats}{
 
-Text may be like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th, 2019",
-"20190325", "2019-W13", "2019-03", "2019 Q1" or "2019", or be an Excel serial such as "43549".
-Months are in English. A time of day may follow, with a zone such as "Z", "+01:00", "CET" or
-"Europe/Paris". Weeks are ISO weeks, from Monday, unless the column's name has "epi", "MMWR" or
-"CDC" in it, which start on Sunday.
+\strong{Text.} Dates may look like "2019-03-25", "25/03/2019", "3/25/19", "25 March 2019", "Mar 25th,
+2019", "20190325", "2019-W13", "2019-03", "2019 Q1" or "2019". An Excel serial number such as
+"43549" is also read. The names of months must be in English. A time of day may follow the date,
+with a time zone such as "Z", "+01:00", "CET" or "Europe/Paris".
 
-One order of day, month and year must fit the whole column; if two do, the error asks for
-\code{order}. A year of two digits is the latest that is not in the future, and may come first. That
-reading is only ruled out, with a message, if it would scatter the dates over many more years.
+\strong{Weeks.} Weeks are ISO weeks, which start on Monday. If the name of the column contains "epi",
+"MMWR" or "CDC", they are epidemiological weeks, which start on Sunday.
 
-Numbers are dates if they are like 20190325 or 201903, or if their column is named for a date, a
-week, a month or a year. In a column named like \code{date} or \code{timestamp}, large numbers are seconds
-or milliseconds since 1970. Other numbers are times in a unit of your own.
+\strong{The order of day, month and year.} One order must fit the whole column. If two orders fit, an
+error asks you to give \code{order}. A two-digit year is read as the latest such year that is not in
+the future. A two-digit year may also come first, as in "19/03/25". That reading is ruled out,
+with a message, only if it would scatter the dates over many more years than another reading.
 
-Files often store a period as one of its days. So times that are all at midnight are days. Four
-or more dates that all fall on one day of the month, or of the year, are taken for months or
-years, with a message; and many events on one day of the week for the weeks that start there.
+\strong{Numbers.} Numbers are read as dates if they look like 20190325 or 201903, or if the name of
+their column refers to a date, a week, a month or a year. In a column with a name like \code{date} or
+\code{timestamp}, large numbers are read as seconds or milliseconds since 1970. Any other numbers are
+kept as they are, as times in a unit of your own.
+
+\strong{Periods that are stored as one day.} Files often store a month as its first day, or a day as
+its midnight. Three rules undo this.
+\itemize{
+\item If all the times are at midnight, they are read as whole days.
+\item If there are four or more dates and all fall on the same day of the month, they are read as
+months. If all fall on the same day of the year, they are read as years. A message says so.
+\item If there are many events and all fall on the same day of the week, each date is read as the
+week that starts on that day. If the column has a name like \code{week_ending}, the week ends on
+that day.
+}
 }
 
 \examples{

@@ -28,178 +28,278 @@ fit_field(
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
+\item{X}{The events: usually the result of \code{\link[=set_snapping]{set_snapping()}}, but also any other point pattern
+(\code{ppp}) or \code{sf} points. \code{\link[=fit_field]{fit_field()}} also takes an \code{sf} layer with a column of counts.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{lambda}{What the field varies about. \code{NULL} is a constant. A formula such as
-\code{~ elev + offset(log(population))} has its slopes estimated, and may have smooths such as
-\code{s(elev)}. An image, a grid or a function of x and y is an offset, whose level does not matter.
-A \code{ppp} is a sample of controls.}
+\item{lambda}{The baseline, which is the part of the intensity that you can explain. One of:
+\itemize{
+\item \code{NULL}, for a constant;
+\item a formula, as in \code{glm()}, such as \code{~ elev + offset(log(population))}. It may have smooth
+terms, such as \code{s(elev)};
+\item an image (\code{im}), a grid from terra or stars, or a function of \code{x} and \code{y}. The baseline is
+then proportional to it, as with an offset;
+\item a point pattern (\code{ppp}) of controls; see \link{spatmmc_types}.
+}}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{data}{The covariates: a named list of images, grids and functions of x and y; a grid with
-named layers; or \code{sf} polygons or points, or a file of them. With periods they may vary in
-time; see \link{spatmmc_periods}.}
+\item{data}{The covariates that the formulas name. Give \code{sf} polygons or points, or the path of a
+file of them; a grid with named layers; or a named list of images, grids and functions of \code{x}
+and \code{y}. In a fit with periods, covariates may vary in time; see \link{spatmmc_periods}.}
 
-\item{counts}{String: the column of the layer \code{X} that has the counts. It can also be the left
-side of the formula. For polygons it need not be named if it is \code{count}, \code{counts}, \code{n},
-\code{events} or \code{cases}. Polygons can have several, one for each type.}
+\item{counts}{String: the column of counts, if \code{X} is an \code{sf} layer with counts. You can instead
+name the column on the left side of the formula. In polygons, a column called \code{count},
+\code{counts}, \code{n}, \code{events} or \code{cases} is found without being named. For polygons with several
+types of event, give a character vector with a column for each type.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be; see \code{\link[=set_snapping]{set_snapping()}}. Around piles of events, the discs are cut where
-they meet.}
+\item{radius}{A number, or a vector of numbers named by class: how far an event may be from its
+recorded place, if the event was not snapped to a cell. See \code{\link[=set_snapping]{set_snapping()}}. If many of these
+events share locations, the discs of this radius are trimmed so that they do not overlap.}
 
-\item{eps}{A number: the side of a pixel, in the unit of the pattern. That is km for events from
-\code{\link[=read_events]{read_events()}} and for polygons in degrees; other polygons with counts keep their own unit,
-which is often the metre. The default puts about seven pixels in the window for each event, and
-from about 1,600 to 30,000 in all. If the cells are squares, it is made to divide their side or
-to be a multiple of it, and so should yours. With the default, maps have pixels half as wide if
-exact events crowd into a few of them; see \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}.}
+\item{eps}{A number: the side of a pixel, in the unit of the coordinates. The unit is km for
+events from \code{\link[=read_events]{read_events()}} and for polygons in degrees. Other polygons with counts keep their
+own unit, which is often the metre.
 
-\item{long}{Logical: whether the field has a long scale.}
+The default gives about seven pixels for each event, and from about 1,600 to 30,000 pixels in
+all. The upper limit counts the whole bounding box, because every pixel in it costs time. A
+country of islands therefore gets coarse pixels; lower \code{eps}, or fit the islands separately.
 
-\item{nugget}{Logical: whether it has a nugget. By default it has if at least 2\% of the events
-repeat a place that is known to within a pixel.}
+If the events were snapped to squares, the default either divides the squares' side or is a
+multiple of it. Choose your own value in the same way. With the default, the maps may be drawn
+on pixels half as wide, if exact events crowd into a few pixels; see
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}.}
 
-\item{priors}{A named list, of two numbers for each parameter that is to have another prior.}
+\item{long}{Logical: whether the field has a \emph{long scale}, a very smooth part that takes up broad
+regional trends.}
 
-\item{chains}{A whole number: the chains, which share the threads.}
+\item{nugget}{Logical: whether the field has a \emph{nugget}, a part that is independent from pixel to
+pixel and takes up repeated events at one address. By default the field has a nugget if at
+least 2\% of the events repeat a location that is known to within a pixel.}
 
-\item{ess, max_iter}{Whole numbers. The chains stop when they agree and have this effective sample
-size, both in the bulk and in the tails, or after this many iterations each.}
+\item{priors}{A named list, to replace default priors. Each element is named after a parameter,
+and has two numbers: the prior's median, and the standard deviation of its logarithm.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{chains}{A whole number: how many MCMC chains to run. They run in parallel, on the available
+threads.}
+
+\item{ess}{A whole number: the effective sample size to aim for. Sampling stops once the chains
+agree and have reached this size, both in the bulk and in the tails of the posterior.}
+
+\item{max_iter}{A whole number: the most iterations that each chain may run.}
+
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{precision}{A formula for the chance that an event is snapped, such as \code{~ distance}. The
-default has the terms of \code{lambda}. \code{~ 1} takes that chance as constant within each cell.}
+\item{precision}{A one-sided formula, such as \code{~ distance}, for the probability that an event is
+snapped. By default it has the covariates of \code{lambda}. \code{~ 1} assumes that the probability is
+constant within each cell. See \link{spatmmc_regression}.}
 
-\item{by}{String: the column of the marks that has each event's type. It can also be a vector of
-the types.}
+\item{by}{String: the name of the column that holds each event's type. It can also be a vector
+with a type for each event. See \link{spatmmc_types}.}
 
-\item{time}{The dates for those periods: the name of a column, or a vector. By default they are
-found by \code{\link[=event_dates]{event_dates()}}.}
+\item{time}{The dates of the events, for a fit with periods: a string that names their column, or
+a vector with a date for each event. By default they are the dates that \code{\link[=set_snapping]{set_snapping()}} stored
+or that \code{\link[=event_dates]{event_dates()}} finds.}
 
-\item{period}{The length of the periods that each get a map: \code{"day"}, \code{"week"}, \code{"month"},
-\code{"quarter"}, \code{"year"} or a number of days; or a vector of the breaks between them.}
+\item{period}{The periods of time that each get a map. Give a string (\code{"day"}, \code{"week"},
+\code{"month"}, \code{"quarter"} or \code{"year"}), a number of days, or a vector of the breaks between
+periods. See \link{spatmmc_periods}.}
 }
 \value{
-A fit of class \code{spatmmc_field}; see \link{spatmmc_field} for its methods.
+A fitted model of class \code{spatmmc_field}. \link{spatmmc_field} describes how to summarise and
+plot it, and \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} how to get maps and counts from it.
 }
 \description{
-Estimates where events are likely, and how sure that is, when some or all of them are known only
-to a district. It takes events, or polygons or points with counts, and needs no bandwidth.
-\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives the maps and the expected counts in any polygons, and
-\code{\link[=impute_locations]{impute_locations()}} plausible true places. \code{vignette("field")} has an example and its accuracy.
-For the effects of covariates, see \link{spatmmc_regression}. For cases against controls, or several
-types of event, see \link{spatmmc_types}. For change over time and forecasts, see \link{spatmmc_periods}.
+\code{fit_field()} maps where events are likely, and says how certain the map is. It fits a Bayesian
+Poisson regression with a spatial random effect, which is known as a log-Gaussian Cox process.
+Use it when some or all of the events are \emph{snapped}: recorded at the centre of a district or at
+the nearest town, and not where they happened. It also takes exact events, and counts in
+polygons. There is no bandwidth to choose.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{X <- set_snapping(read_events("events.csv", window = districts), districts)
+fit <- fit_field(X, lambda = ~ offset(log(population)))
+plot(fit)                # the relative risk per head
+summary(fit)             # the parameters, with credible intervals
+predict(fit, districts)  # each district's expected count and relative risk
+}\if{html}{\out{</div>}}
+
+This page describes the model and its inputs. Other pages describe what to do with it:
+\itemize{
+\item \link{spatmmc_regression}: the effects of covariates, and a regression table.
+\item \link{spatmmc_types}: cases against controls, or one type of event against another.
+\item \link{spatmmc_periods}: change over time, and forecasts.
+\item \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}: maps, and expected counts in any polygons.
+\item \link{spatmmc_field}: \code{summary()}, \code{plot()} and the other methods.
+\item \code{vignette("field")}: an example on real data, and the measured accuracy.
+}
 }
 \details{
-The model is a Poisson regression on small pixels, with a random effect that is alike in nearby
-pixels: a log-Gaussian Cox process. That effect, the \emph{field}, has several parts, which are
-listed below. The fit is Bayesian.
+The study region, or \emph{window}, is divided into small square pixels. The model describes the
+\emph{intensity} in each pixel, which is the expected number of events per unit of area. The log of
+the intensity is the sum of two things. The \emph{baseline} is the intercept, with any covariates and
+offset in \code{lambda}. The \emph{field} is a random effect that takes similar values in nearby pixels.
+The field has several parts, which the section "Parts of the field" lists.
 
-An exact event counts in its pixel. A snapped one may be anywhere in its cell, and so contributes
-the log of the cell's summed intensity. So does one at a named place, whose cell is its catchment
-(\code{\link[=near_places]{near_places()}}). The posterior is sampled by Hamiltonian Monte Carlo, so use \code{set.seed()} to
-repeat a fit. Time follows the number of pixels, not of events.
+An event with an exact location counts in its own pixel. A snapped event may have happened
+anywhere in its \emph{cell}, such as its district, so its contribution to the likelihood is the
+intensity summed over that cell. For an event that was recorded at a town, the cell is the town's
+catchment; see \code{\link[=near_places]{near_places()}}. Estimating a fine map from coarse locations in this way is known
+as disaggregation, or change of support.
 
-\code{sigma2} is set by the empty areas as much as by the hot spots. On real data it is often well
-above that of \code{\link[=fit_snapped]{fit_snapped()}}, whose pairs come mostly from the hot spots.
+The posterior is sampled by Hamiltonian Monte Carlo, a form of MCMC. The result is therefore
+random, so call \code{set.seed()} first if you want to repeat a fit exactly. The running time depends
+on the number of pixels, and not on the number of events. For a quicker fit, raise \code{eps}.
 }
 \section{Population and covariates}{
 
-With \code{lambda = ~ offset(log(population))}, relative risks are per head. A name in the formula is
-looked for in \code{data}; then among the columns of the polygons that are \code{X} or \code{partition}; and
-then where the formula was written. All the columns must be of one set of polygons.
+Give the population at risk as an offset. With \code{lambda = ~ offset(log(population))}, the relative
+risks are per head. Without an offset, they are per unit of area. This also holds for counts in
+polygons, unlike in \code{glm()}: a polygon that is twice as large is expected to have twice the
+count.
+
+A variable in the formula is looked for in three places, in this order:
+\enumerate{
+\item in \code{data};
+\item among the columns of the polygons that were given to \code{\link[=set_snapping]{set_snapping()}}, or as \code{partition} or
+\code{X};
+\item in the environment where the formula was written.
+}
+
+All the columns that a formula uses must come from one set of polygons. If you add a column to
+the districts after calling \code{set_snapping()}, give the districts again, as \code{data}.
+
+What an offset means depends on its source.
 \itemize{
-\item From polygons, an offset is each one's \emph{total}, as in \code{glm()}, and is spread evenly over it.
-\item From points, such as the centres of census blocks, it is each one's total too. It is spread
-over the area that is nearest to that point, where the point's other columns also hold.
-\item From a grid, an offset is a density, whose unit does not matter.
-\item Where an offset is zero, it is taken as 1\% of its mean over the window, with a message. Events
-happen where nobody lives, but their relative risk there is arbitrary.
-\item Where a covariate is \code{NA}, its nearest value is used, with a warning.
-\item A usual code for no data, such as -9999 or -3.4e38, is taken as \code{NA} if it is far from all
-other values, with a warning.
-\item Text such as "12 500" is read as a number where the formula needs one, with a message. A
-withheld count such as "<5" is an error, since only you can say what to put in its place.
+\item In a column of \strong{polygons}, the offset is each polygon's \emph{total}, as in \code{glm()}. The total is
+spread evenly over the polygon.
+\item In a column of \strong{points}, such as the centres of census blocks, the offset is each point's
+total. The total is spread over the area that is nearer to that point than to any other. The
+point's other columns apply to the same area.
+\item In a \strong{grid} (a raster), the offset is a density, such as people per square km. Its unit does
+not matter.
 }
 
-Without an offset, rates are per unit of area. So unlike in \code{glm()}, area is the implicit offset
-of counts in polygons: a polygon twice as large is expected to have twice the count.
-
-A covariate that is as smooth as the field competes with it, and so gets a wide interval.
-}
-
-\section{Counts}{
-
-\code{X} can be an \code{sf} layer with a column of counts.
+Awkward values are handled as follows.
 \itemize{
-\item The events of a \strong{polygon} may be anywhere in it. Polygons whose count is \code{NA} are left out,
-with a warning.
-\item \strong{Points,} such as villages, need \code{counts} and a \code{window}. If some have a count of 0, or the
-formula uses their columns, they are taken as the full list of places for \code{\link[=near_places]{near_places()}}.
-Otherwise they are read like any other events that share places.
-\item A layer may have \strong{both,} where some areas report places and others only totals. Its \code{window}
-is by default the polygons, or the convex hull of the layer if some points are outside them.
-The covariates of such a point hold for the area that is nearest to it and in no polygon.
+\item Where the population or other exposure in an offset is zero, it is replaced by 1\% of its mean
+over the window, with a message. Events do happen where nobody lives, but the relative risk in
+such places is arbitrary.
+\item Where a covariate is \code{NA}, the nearest known value is used, with a warning.
+\item A common code for missing data, such as -9999 or -3.4e38, is treated as \code{NA} if it is far from
+all the other values, with a warning.
+\item Where the formula needs a number, text such as "12 500" is read as a number, with a message. A
+withheld count such as "<5" is an error, because only you can decide what should replace it.
 }
 
-Counts must be of separate events. A weight, such as the deaths in each attack, would pass one
-massacre off as hundreds of events. So \code{weights} is refused, and so are the columns in which the
-conflict datasets give such tolls.
+A covariate that varies as smoothly as the field is hard to tell apart from the field, so its
+slope gets a wide interval. This is known as spatial confounding; see \link{spatmmc_regression}.
+}
+
+\section{Counts in polygons or at points}{
+
+In place of single events, \code{X} can be an \code{sf} layer with a column of counts. Such a layer needs
+no call to \code{set_snapping()}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{fit_field(counties, lambda = cases ~ poverty + offset(log(population)))
+}\if{html}{\out{</div>}}
+\itemize{
+\item \strong{Polygons.} The events of a polygon may have happened anywhere in it. Polygons whose count is
+\code{NA} are left out, with a warning.
+\item \strong{Points,} such as villages. You must name the column of counts, and give a \code{window}. If some
+points have a count of 0, or if the formula uses their columns, the points are taken to be the
+full list of places at which an event could have been recorded; see \code{\link[=near_places]{near_places()}}. Otherwise
+the counts are treated like any other events that share locations.
+\item \strong{Polygons and points in one layer.} This suits data in which some areas report places and
+other areas report only totals. The default \code{window} is the union of the polygons, or the
+convex hull of the layer if some points lie outside the polygons. A point's covariates apply to
+the area that is nearest to the point and is not in any polygon.
+}
+
+The counts must be of separate events. A weight, such as the number of deaths in each attack,
+would make one massacre look like hundreds of independent events. For that reason a \code{weights}
+argument is refused. So are the columns in which the conflict datasets give their casualties,
+such as \code{best}, \code{fatalities} and \code{nkill}.
 }
 
 \section{Warnings}{
 
-\code{fit$diagnosis} is \code{"sound"}, or the first of these that applies, which also ends the class of
-the warning.
+The fit checks itself, and warns if its estimates are doubtful. \code{fit$diagnosis} is \code{"sound"} if
+there is no doubt, and is otherwise the first of the problems below that applies. The warning has
+the matching class, such as \code{spatmmc_warning_unresolved}.
 \describe{
-\item{\code{not_converged}}{For \code{phi}, \code{sigma2}, \code{type_variance}, \code{change_variance} or a
-coefficient, the rank-normalised R-hat is 1.05 or more, or the bulk or the tail effective
-sample size is under 100 (or under \code{ess}, if that is less). These are the diagnostics of
-Vehtari et al. (2021), as in the posterior package.}
-\item{\code{no_clustering}}{The data do not show that \code{sigma2} is above 0; or it is probably below
-0.3, and they have not narrowed \code{phi}. The map may still have broad hot spots.}
-\item{\code{unresolved}}{\code{phi} is below the side of a pixel; or below three, if there is a nugget.
-Other pixels would give another \code{phi}. The map still holds at this size.}
-\item{\code{prior}}{The data have taken less than half off the prior's variance of \code{log(phi)}.}
-\item{\code{divergent}}{More than 1\% of the sampler's transitions diverged, even with smaller steps,
-so the intervals may be too narrow. Narrow the \code{priors}, or leave out a part of the field.}
+\item{\code{not_converged}}{The MCMC chains have not run for long enough. Raise \code{max_iter}, or raise
+\code{eps} for a quicker fit. The check covers \code{phi}, \code{sigma2}, \code{type_variance}, \code{change_variance}
+and the coefficients. It fails if a rank-normalised R-hat is 1.05 or more, or if a bulk or
+tail effective sample size is under 100 (or under \code{ess}, if you set that lower). These are
+the diagnostics of Vehtari et al. (2021), which the posterior package also uses.}
+\item{\code{no_clustering}}{The data show no clear clusters, so \code{phi} and \code{sigma2} rest mostly on
+their priors. The map is still valid, and may have broad hot spots. This applies if the data
+do not show that \code{sigma2} is above 0. It also applies if the estimate of \code{sigma2} is below
+0.3 and the data say little about \code{phi}.}
+\item{\code{unresolved}}{The clusters are too small for the pixels, so pixels of another size would
+give another \code{phi} and \code{sigma2}. The map is still valid at its own resolution. To measure
+\code{phi}, lower \code{eps} or fit a smaller window. This applies if \code{phi} is less than the side of
+one pixel, or of three pixels if the field has a nugget.}
+\item{\code{prior}}{The data say little about \code{phi}, so its estimate rests mostly on its prior. This
+applies if the posterior variance of \code{log(phi)} is more than half of its prior variance.}
+\item{\code{divergent}}{The sampler may have missed part of the posterior, so the intervals may be
+too narrow. Give narrower \code{priors}, or leave out a part of the field. This applies if more
+than 1\% of the sampler's transitions diverged, even after it reduced its step size.}
 }
 }
 
 \section{Parts of the field}{
-\tabular{lll}{
-   part \tab its variance \tab how far it reaches \cr
-   clusters \tab \code{sigma2} \tab \code{phi}, over which their correlation falls to 37\% \cr
-   a long scale, in place of a trend \tab \code{long_variance} \tab \code{long_range}, likewise \cr
-   a nugget, for piles at exact places \tab \code{nugget} \tab one pixel \cr
-   each type's own field, if there are types \tab \code{type_variance} \tab \code{type_range}, like \code{phi} \cr
-   a changing field, if there are periods \tab \code{change_variance} \tab \code{change_range}, like \code{phi} \cr
-   their local change and noise \tab \code{change_local}, \code{change_noise} \tab one small square \cr
+
+The field is a sum of parts that act over different distances. Each part has a variance, on the
+scale of the log risk, which says how strong the part is. Most parts also have a range, which
+says how far the part reaches. \code{summary()} lists the parameters under these names.\tabular{llll}{
+   part \tab when the field has it \tab variance \tab range \cr
+   clusters, or hot spots \tab always \tab \code{sigma2} \tab \code{phi} \cr
+   long scale, for broad trends \tab unless \code{long = FALSE} \tab \code{long_variance} \tab \code{long_range} \cr
+   nugget, for repeats at one address \tab see \code{nugget} \tab \code{nugget} \tab one pixel \cr
+   each type's own field \tab with types \tab \code{type_variance} \tab \code{type_range} \cr
+   changing field \tab with periods \tab \code{change_variance} \tab \code{change_range} \cr
+   local change \tab with periods \tab \code{change_local} \tab one small square \cr
+   noise in time \tab with periods \tab \code{change_noise} \tab one small square \cr
 }
+
+
+\code{phi} is the distance over which the correlation of the clusters falls to 37\%: at a distance \code{r},
+the correlation is \code{exp(-r / phi)}. The other ranges are read in the same way. \link{spatmmc_types}
+and \link{spatmmc_periods} describe the last four parts.
+
+This \code{sigma2} is set as much by the empty areas as by the hot spots. On real data it is often
+well above the \code{sigma2} of \code{\link[=fit_snapped]{fit_snapped()}}, which rests on close pairs of events and so mostly on
+the hot spots. \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report.
 }
 
 \section{Priors}{
 
-Each is log-normal, and is given as its median and the standard deviation of its logarithm, as in
-\code{priors = list(phi = c(10, 0.5))}. \code{summary()} prints those in use. By default \code{phi} is about the
-mean spacing of the events. \code{long_range} is held near a quarter of the window's width, since real
-events cluster at every scale, and it would otherwise trade places with \code{phi}. A slope's prior is
-normal, with a standard deviation of 5 for a standardised covariate, or of 2.5 in the model of
-the precision.
+Every variance and every range has a log-normal prior. \code{summary()} prints the central 95\% of each
+prior beside the estimate. To change a prior, give its median and the standard deviation of its
+logarithm, as in \code{priors = list(phi = c(10, 0.5))}.
+
+By default, the prior of \code{phi} is centred on about the mean spacing of the events. The prior of
+\code{long_range} holds it near a quarter of the window's width. Real events cluster at every scale,
+so without that firm prior the long scale and the clusters could swap roles.
+
+Each slope has a normal prior. For a standardised covariate, the prior's standard deviation is 5
+in \code{lambda} and 2.5 in \code{precision}.
 }
 
 \examples{
+# Trees, of which 60\% are moved to the centres of squares of side 50 m.
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-fit <- fit_field(X, partition = 50, eps = 20, chains = 2, ess = 60)
+X <- set_snapping(X, partition = 50)
+# Large pixels and short chains keep the example quick.
+fit <- fit_field(X, eps = 20, chains = 2, ess = 60)
 summary(fit)
 plot(fit)
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -216,4 +316,8 @@ processes. \emph{Scandinavian Journal of Statistics} 25, 451-482.
 Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021)
 Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
 MCMC. \emph{Bayesian Analysis} 16, 667-718.
+}
+\seealso{
+\code{\link[=cross_validate]{cross_validate()}} to compare fits, \code{\link[=goodness_of_fit]{goodness_of_fit()}} to check a fit, and
+\code{\link[=impute_locations]{impute_locations()}} to draw plausible true locations for the snapped events.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/snapped-fit.R
 \name{fit_snapped}
 \alias{fit_snapped}
-\title{Fit a model through the snapping}
+\title{Estimate the range and strength of clustering from snapped events}
 \usage{
 fit_snapped(
   X,
@@ -24,91 +24,158 @@ fit_snapped(
 )
 }
 \arguments{
-\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, which needs no \code{partition}; any other point
-pattern (\code{ppp}); or \code{sf} points.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given together with \code{partition}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
+\item{model}{String: the model of the clustering. \code{"lgcp"} is a log-Gaussian Cox process.
+\code{"thomas"}, \code{"matclust"}, \code{"cauchy"} and \code{"vargamma"} are cluster processes. \code{\link[=model_k]{model_k()}}
+describes them all.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. By default the repeats of a class decide it; see \code{\link[=set_snapping]{set_snapping()}}.}
+\item{radius}{A number, or numbers named by class: how far an event may be from its recorded
+place, if it was not snapped to a cell. By default the radius of a class is worked out from its
+duplicates; see the section on piles at exact places in \code{\link[=set_snapping]{set_snapping()}}.}
 
-\item{rmax}{A number: the largest recorded distance that can count. The default is a quarter of
-the shorter side of the window's frame.}
+\item{rmax}{A number: the longest recorded distance between two events that the fit can use. The
+default is a quarter of the shorter side of the study region's bounding box.}
 
-\item{lower, upper}{Named numeric vectors of bounds, such as \code{c(phi = 5)}. By default \code{phi} is
-from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},
-and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.}
+\item{lower, upper}{Named numeric vectors: bounds on the estimates, such as \code{c(phi = 5)}. Give a
+parameter equal bounds to hold it fixed. By default \code{phi} and \code{scale} may range from
+\code{rmax / 1e4} to \code{1000 * rmax}, \code{sigma2} from 1e-6 to 50, and \code{kappa * rmax^2} from 1e-9 to 1e8.}
 
-\item{data}{The covariates of a formula in \code{lambda}: a named list of images, grids (as for
-\code{lambda}) and functions of \code{x} and \code{y}; one grid with named layers; or \code{sf} polygons, or a file
-of them. Others are looked for where the formula was written, and then among the columns of
-\code{partition}. An offset from polygons is each one's total, as in \code{\link[=fit_field]{fit_field()}}.}
+\item{data}{The covariates that a formula in \code{lambda} names. One of:
+\itemize{
+\item \code{sf} polygons whose columns are the covariates, or the path of a file of them. A column in an
+offset is taken as the total for each polygon, such as its population; see \code{\link[=fit_field]{fit_field()}};
+\item a named list of spatstat images (\code{im}), raster grids (from terra, stars or raster) and
+functions of \code{x} and \code{y};
+\item one raster grid with named layers.
+}
 
-\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
-\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+A covariate that is not in \code{data} is looked for in the environment of the formula, and then
+among the columns of the polygons to which the events were snapped.}
 
-\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
-fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+\item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
+\code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
+\code{\link[=model_k]{model_k()}}.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{nu, alpha, beta}{Numbers: shape parameters, for the models and covariances that have them;
+see \code{\link[=model_k]{model_k()}}. They are held fixed, and are never estimated. \code{alpha} can be from 0.1 to 2,
+and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"matern"}, and from -0.48 to 40
+for \code{"vargamma"}.}
+
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-A fit of class \code{spatmmc_snapped}; see \link{spatmmc_fit} for its methods. It gives the
-warnings of \code{\link[=mmc]{mmc()}}, and \code{spatmmc_warning_unresolved} if nearly all events are snapped and the
-scale is below a tenth of a cell. To count as clustered, the pairs must also lean towards the
-fitted model by three standard deviations of a Poisson pattern's.
-\code{spatmmc_warning_precision} says that the snapped share depends on the covariates of \code{lambda},
-which biases their slopes; \code{\link[=fit_field]{fit_field()}} allows for that.
+A fit of class \code{spatmmc_snapped}. \code{coef()} gives the estimates, with \code{phi} in the unit of
+the coordinates, and \link[=confint.spatmmc_fit]{confint()} gives their confidence intervals.
+\link{spatmmc_fit} describes the other methods.
 }
 \description{
-Says how far clusters reach (\code{phi}) and how strong they are (\code{sigma2}), from the distances
-between events. Each snapped event is taken to lie somewhere in its cell. It needs no \code{delta},
-drops and moves no event, and works even when every event is snapped.
-This is spatmmc's own method, not that of Chen, Jun and Cook;
-\code{vignette("snapped")} derives it and gives its accuracy and limits.
+Estimates how far clusters of events reach (\code{phi}) and how strong they are (\code{sigma2}), when some
+or all of the events were \emph{snapped}. A snapped event was recorded at the centre of its \emph{cell},
+such as its district, and not where it happened. The fit allows each snapped event to lie
+anywhere in its cell. No event is deleted or moved, and the method works even when every event is
+snapped.
+
+Call \code{\link[=set_snapping]{set_snapping()}} first, and then \code{fit_snapped(X)}. Use \code{summary()} on the result for
+confidence intervals and an explanation in words. For a map of the risk, use \code{\link[=fit_field]{fit_field()}}
+instead. \code{vignette("methods")} compares the \code{phi} and \code{sigma2} of the different methods, and says
+which to report.
 }
 \details{
-Pairs of events are counted in bins \eqn{b}, by their classes, the sizes of their cells and the
-distance between the cells' centres. The expected count is linear in the pair correlation,
-\deqn{\mu_b(\theta) = \int T_b(s) g(s; \theta) ds,}{mu_b = integral of T_b(s) g(s; theta) ds,}
-where \eqn{T_b} follows from the window, the cells, the intensity and the local share of each
-class. The estimate maximises \eqn{\sum_b w_b (N_b \log \mu_b - \mu_b)}. The weights fall with
-distance, at a rate that a pilot fit chooses. The result is deterministic.
+The default model is a log-Gaussian Cox process. In that model, the logarithm of the intensity
+(the expected events per unit area) is a trend plus a spatial random effect. \code{sigma2} is the
+variance of the random effect. \code{phi} is the distance over which its correlation falls to 37\%.
+\code{\link[=model_k]{model_k()}} describes the other models.
+
+You give the trend as \code{lambda}. The default is a constant, so every concentration of events
+counts as clustering, even one that merely follows the population. To measure the clustering
+beyond a broad trend, give \code{lambda = kernel_auto()}, or a formula with covariates.
+
+This method is spatmmc's own. It is not the method of Chen, Jun and Cook, which is \code{\link[=mmc]{mmc()}}, and
+it needs no \code{delta}. \code{vignette("clustering")} derives it, and gives its accuracy and its limits.
 }
+\section{Method}{
+
+The fit is a composite likelihood for pairs of events (Guan 2006). The pairs are sorted into bins
+\eqn{b} by three things: the classes of the two events, the sizes of their cells, and the
+distance between the cells' centres. A \emph{class} is a group of events that were located in the same
+way; see \code{\link[=set_snapping]{set_snapping()}}.
+
+The expected number of pairs in a bin is linear in the pair correlation function \eqn{g}, whose
+parameters are \eqn{\theta}{theta}:
+\deqn{\mu_b(\theta) = \int T_b(s) g(s; \theta) ds.}{mu_b = integral of T_b(s) g(s; theta) ds.}
+Here \eqn{s} is the true distance between two events. \eqn{T_b} is computed from the study
+region, the cells, the intensity and the local share of each class. With \eqn{N_b} the observed
+count, the estimate maximises \eqn{\sum_b w_b (N_b \log \mu_b - \mu_b)}. The weights \eqn{w_b}
+fall with distance, at a rate that a preliminary fit chooses. No random numbers are used, so the
+same data always give the same estimate.
+}
+
+\section{Warnings}{
+
+\code{fit$diagnosis} is \code{"sound"} if the fit found no problem. A doubtful fit is still returned, with
+a warning. The warnings are those described in \code{\link[=mmc]{mmc()}}, with these differences:
+\itemize{
+\item \code{spatmmc_warning_no_clustering} applies in one more case. For the events to count as clustered,
+the counts of pairs must also depart from chance in the direction of the fitted model. They
+must do so by at least three standard deviations of the counts of independent events.
+\item \code{spatmmc_warning_unresolved} takes the place of \code{spatmmc_warning_collapsed}. It means that
+nearly all events are snapped, and that the estimated range is below a tenth of a cell's width.
+The data cannot identify so short a range.
+\item \code{spatmmc_warning_precision} means that the share of events that are snapped depends on the
+covariates in \code{lambda}. This biases the slopes of those covariates. \code{\link[=fit_field]{fit_field()}} allows for
+such dependence, so take the slopes from there.
+}
+}
+
 \examples{
+# Snap 80\% of the trees to the centres of 50 m squares, and record that.
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.8)
-fit <- fit_snapped(X, partition = 50)
+X <- set_snapping(X, partition = 50)
+fit <- fit_snapped(X)
 fit
 plot(fit)
 }
 \references{
 Guan, Y. (2006) A composite likelihood approach in fitting spatial point process
 models. \emph{Journal of the American Statistical Association} 101, 1502-1512.
+}
+\seealso{
+\code{\link[=pcf_snapped]{pcf_snapped()}} shows the clustering without a model. \code{\link[=goodness_of_fit]{goodness_of_fit()}} tests the
+model, and \code{\link[=trend_profile]{trend_profile()}} shows how the estimates depend on the trend.
 }

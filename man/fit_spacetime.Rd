@@ -2,7 +2,7 @@
 % Please edit documentation in R/spacetime-fit.R
 \name{fit_spacetime}
 \alias{fit_spacetime}
-\title{How far do transient clusters reach, and how long do they last?}
+\title{Estimate the range, strength and duration of transient clusters}
 \usage{
 fit_spacetime(
   X,
@@ -18,72 +18,121 @@ fit_spacetime(
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given together with \code{partition}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
-are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
+\item{time}{When the events happened. It can be a vector of dates, date-times or numbers; the
+names of columns of the marks (the events' attributes); or the result of \code{\link[=event_dates]{event_dates()}}, whose
+page lists all the forms. The default is the dates that \code{\link[=set_snapping]{set_snapping()}} stored. If there are
+none, the marks are searched for dates.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{rmax, lag_max}{Numbers: the longest distance and lag to compare. By default they take in
-about a tenth of the pairs in space and a fifth of the period, and less of a large file.}
+\item{rmax, lag_max}{Numbers: the longest distance and the longest time lag between two events
+that the fit uses. \code{lag_max} is in days, or in the unit of \code{time} if that is plain numbers. By
+default, about a tenth of all pairs of events are within \code{rmax}, and \code{lag_max} is a fifth of
+the study period. Both defaults are smaller for a large data set, to save time.}
 
-\item{nsim}{A whole number: at least 19 shuffles for the test of any interaction, or 0 for
-none. The default is 99, and 19 for over 10,000 events.}
+\item{nsim}{A whole number: how many times to shuffle the dates, for the test of space-time
+interaction. It is at least 19, or 0 to skip the test. The default is 99, or 19 for over 10,000
+events. To save time on a large data set, the test uses only the shortest lags, up to about
+five million pairs.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0.}
+\item{radius}{A number, or numbers named by class (see \code{\link[=set_snapping]{set_snapping()}}): how far an event may be
+from its recorded place, if it was not snapped to a cell. The default is any radius stored by
+\code{set_snapping()}. Without one, such events are taken as exact, unless they are at named places
+such as towns.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-A fit; see \link{spatmmc_spacetime} for its methods.
+A fit of class \code{spatmmc_spacetime}. \code{summary()} gives the estimates with their confidence
+intervals, and explains them in words. \code{phi} is in the unit of the coordinates, and \code{tau} is in
+the same unit as \code{lag_max}. \link{spatmmc_spacetime} describes the other methods.
 }
 \description{
-Sums up the table of \code{\link[=near_repeat]{near_repeat()}} in three numbers: the range \code{phi} of clusters that come and
-go, their strength \code{sigma2}, and their duration \code{tau}. Lasting hot spots and seasons cancel, so
-it needs no trend and no bandwidth. It allows for snapped places and vague dates.
-\code{vignette("time")} has an example and the accuracy.
+\emph{Transient} clusters are hot spots that appear and then fade. \code{fit_spacetime()} describes them by
+three numbers: their range \code{phi}, their strength \code{sigma2}, and their duration \code{tau}. Use it to
+summarise the table of \code{\link[=near_repeat]{near_repeat()}}, with confidence intervals.
+
+The fit uses only the interaction between place and time. Persistent hot spots and seasonal
+patterns cancel out, so you need not choose a trend or a bandwidth. It allows for events that
+were snapped to the centre of a cell such as a district, and for vague dates, such as those known
+only to the month.
+
+Call \code{\link[=set_snapping]{set_snapping()}} first, and then \code{fit_spacetime(X)}. \code{vignette("time")} has an example, and
+the measured accuracy. This \code{phi} and \code{sigma2} describe only the transient clusters, so they are
+not the same quantities as those of \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=fit_field]{fit_field()}}. \code{vignette("methods")} says
+which to report.
 }
-\details{
-The log of the rate of events is the sum of a lasting map, a trend or season of any shape, and a
-random effect that is alike in nearby places and days. Right after an event, another at the same
-spot is then \code{exp(sigma2)} times as likely as usual. At distance \eqn{r} and lag \eqn{u} it is so
-by the factor
+\section{The model}{
+
+The model is a log-Gaussian Cox process in space and time. The logarithm of the rate of events is
+the sum of three parts:
+\itemize{
+\item a persistent map, which differs between places but does not change;
+\item a time trend or seasonal pattern of any shape, which is the same everywhere;
+\item a random effect with variance \code{sigma2}, which is similar in nearby places and on nearby days.
+Its correlation falls to 37\% over a distance of \code{phi}, or over a time of \code{tau}.
+}
+
+Right after an event, another event at the same spot is \code{exp(sigma2)} times as likely as usual.
+At a distance \eqn{r} and a time lag \eqn{u} from the event, the factor is
 \deqn{\exp\{\sigma^2 \exp(-r / \phi - u / \tau)\}.}{exp(sigma2 exp(-r / phi - u / tau)).}
 
-The pairs are counted in bins of recorded distance and lag, and fitted by a quasi-likelihood
-given the totals by distance and by lag. The fit allows for the part of the transient clusters
-that is in those totals. Pairs on one day are left out, since they are often one incident; with
-other times, only ties at one exact place are. The errors are from a jackknife over stretches of
-time, or over tiles if the period is short against \code{tau}.
-
-Real events often interact at several scales. The estimates then depend on \code{rmax} and \code{lag_max},
-and the plot shows the misfit.
+Real events often interact at several scales, which one range and one duration cannot describe.
+The estimates then depend on \code{rmax} and \code{lag_max}. \code{plot()} shows such a misfit, and
+\code{\link[=goodness_of_fit]{goodness_of_fit()}} tests for it.
 }
+
+\section{Method}{
+
+Pairs of events are counted in bins, by their recorded distance and their lag. The counts are
+fitted by quasi-likelihood, conditional on the totals for each distance and for each lag. Those
+totals include some pairs from the transient clusters themselves, and the fit allows for that.
+
+Pairs of events on the same day are left out, because they are often two records of one incident.
+If the events have times of day, only pairs at the same instant are left out. If the times are
+plain numbers, a pair is left out only if it has both the same time and the same exact place.
+
+The standard errors come from a jackknife, which leaves out each stretch of time in turn. If the
+study period is short compared with \code{tau}, it leaves out tiles of the map instead.
+}
+
 \section{Warnings}{
 
-They have the class \code{spatmmc_warning_} and then the fit's \code{diagnosis}:
+\code{fit$diagnosis} is \code{"sound"}, or one of the names below. A doubtful fit gives a warning whose
+class is \code{spatmmc_warning_} followed by that name.
 \itemize{
-\item \code{no_interaction}: shuffled dates fit as well (p above 0.05), so \code{phi} and \code{tau} mean nothing.
-\item \code{unresolved_time}: \code{tau} is below the resolution of the dates.
-\item \code{unresolved}: \code{phi} is below a quarter of the cells, or below the closest pairs.
-\item \code{beyond_reach}: \code{phi} or \code{tau} is too long for the pairs that were compared.
-\item \code{unidentified}: the data cannot tell the parameters apart.
+\item \code{no_interaction}: the model fits about as well when the dates are shuffled (the p-value is
+above 0.05). There is no clear transient clustering, so \code{phi} and \code{tau} mean nothing.
+\item \code{unresolved_time}: \code{tau} is shorter than the dates can resolve. The clusters are brief, but
+their duration and strength are uncertain.
+\item \code{unresolved}: \code{phi} is below a quarter of the width of the cells, or below the distances of the
+closest pairs. The clusters are small, but their range and strength are uncertain.
+\item \code{beyond_reach}: \code{phi} is over half of \code{rmax}, or \code{tau} is over \code{lag_max}, so the pairs that
+were compared cannot show where the clusters end. Raise that argument.
+\item \code{unidentified}: the data cannot tell the three parameters apart. Rely on \code{\link[=near_repeat]{near_repeat()}}
+instead.
 }
 }
 
 \examples{
 year <- as.Date(c("2024-01-01", "2024-12-31"))
-X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
-fit <- fit_spacetime(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+X <- simulate_spacetime(
+  spatstat.geom::square(20), phi = 0.5, sigma2 = 2, tau = 14, lambda = 5, period = year,
+  eps = 0.25
+)
+X <- set_snapping(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+fit <- fit_spacetime(X)
 summary(fit)
 plot(fit)
 }

@@ -4,7 +4,7 @@
 \alias{plot.spatmmc_check}
 \alias{goodness_of_fit}
 \alias{plot.spatmmc_envelope}
-\title{Test whether a fit describes its data}
+\title{Test whether a fitted model describes the data}
 \usage{
 \method{plot}{spatmmc_check}(x, type = c("map", "quantiles"), ...)
 
@@ -22,91 +22,139 @@ goodness_of_fit(
 \arguments{
 \item{x}{The result of \code{goodness_of_fit()}.}
 
-\item{type}{Character vector, for a check of districts: the \code{"map"} of the residuals, their
-\code{"quantiles"} against the normal distribution's, or both. \code{autoplot()} draws one.}
+\item{type}{Character vector: what to draw for the result of \code{method = "districts"}. \code{"map"}
+draws a map of the residuals, and \code{"quantiles"} draws their normal Q-Q plot. \code{plot()} draws
+both by default, and \code{autoplot()} draws one at a time.}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
 \item{fit}{A fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=fit_spacetime]{fit_spacetime()}} or \code{\link[=mmc]{mmc()}}.}
 
-\item{nsim}{A whole number: the simulated patterns, at least 19.}
+\item{nsim}{A whole number: how many patterns to simulate. At the default \code{level} it must be at
+least 19, and a higher \code{level} needs more. The smallest possible p-value is \code{1 / (nsim + 1)}.}
 
-\item{level}{A number: the coverage of the envelope, or of the districts' limits.}
+\item{level}{A number between 0 and 1: the coverage of the envelope, or of the prediction
+intervals of the districts.}
 
-\item{method}{String: \code{"pairs"} or, for a field, \code{"districts"}. Giving \code{regions} implies that.}
+\item{method}{String: \code{"pairs"}, or \code{"districts"} for a fit from \code{\link[=fit_field]{fit_field()}}. If you give
+\code{regions}, the default is \code{"districts"}.}
 
-\item{regions}{\code{sf} polygons, or a file of them: the districts that get a residual. By default
-they are those that the events were snapped to, or else squares.}
+\item{regions}{\code{sf} polygons, or the path of a file of them: the districts that each get a
+residual. The default is the districts that the events were snapped to, or else a grid of
+squares.}
 
-\item{scale}{String: \code{"L"} or \code{"K"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}. The test of a fit in space and
-time has no K-function, so it refuses this argument.}
+\item{scale}{String: \code{"L"} or \code{"K"}, the scale on which the K-functions are drawn; see
+\code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}. Leave it out for the test of a fit from \code{\link[=fit_spacetime]{fit_spacetime()}}, which has no
+K-function.}
 }
 \value{
-A list that prints and plots, with the \code{p_value} and a data frame \code{curves} of \code{r} and the
-\code{observed}, \code{central}, \code{lower} and \code{upper} K. For a fit in space and time, \code{curves} has a row
-for each count, with its longest distance \code{r} and \code{lag}; those four columns are ratios of
-pairs, and \code{deviation} is the height in the plot.
+A list that can be printed and plotted. Its element \code{p_value} is the p-value of the test.
 
-For districts, the list has the \code{p_value} and a table \code{districts}. That has the \code{observed}
-count, the median \code{expected}, the \code{lower} and \code{upper} limits of the prediction, and the
-\code{residual}.
+With \code{method = "pairs"}, the list also has a data frame \code{curves}, with these columns:
+\itemize{
+\item \code{r}: the distance;
+\item \code{observed}: the K-function of the data;
+\item \code{central}: the centre of the simulated K-functions;
+\item \code{lower} and \code{upper}: the edges of the envelope.
+}
+
+For a fit from \code{\link[=fit_spacetime]{fit_spacetime()}}, \code{curves} has a row for each count of pairs. \code{r} and \code{lag} are
+then the longest distance and time lag in that count. \code{observed}, \code{central}, \code{lower} and
+\code{upper} are ratios of observed to expected pairs, and \code{deviation} is the height of the line in
+the plot.
+
+With \code{method = "districts"}, the list has a table \code{districts} instead, with these columns:
+\itemize{
+\item \code{observed}: the number of events in the district;
+\item \code{expected}: the median of the predicted count;
+\item \code{lower} and \code{upper}: the ends of the prediction interval;
+\item \code{residual}: the quantile residual.
+}
 }
 \description{
-Simulates from the fit, snaps each pattern as the data were snapped, estimates its intensity, and
-compares the K-functions with that of the data, duplicates and all. For a field, use
-\code{method = "districts"} instead, which is far more likely to find a fault.
+Tests the goodness of fit of any spatmmc model. A small p-value means that the data differ from
+what the model would produce, and \code{plot()} shows where they differ. There are two methods:
+\itemize{
+\item \code{method = "pairs"}, the default, simulates events from the fit. It asks whether the data have
+as many neighbours at each distance as the simulated events have.
+\item \code{method = "districts"} is for \code{\link[=fit_field]{fit_field()}} only. It asks whether the model can predict the
+counts of districts that were left out of the fit. Prefer it for such a fit, because it is far
+more likely to find a fault.
 }
-\details{
-The test is global. Each curve \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)} is scored by its
-largest deviation from the mean of all the curves, in standard deviations. The p-value is the
-share of scores that reach the data's, so the data leave the envelope exactly when it is at most
-\code{1 - level}. The parameters were fitted to the same data, which makes the test conservative.
+}
+\section{Comparing pairs of events}{
 
-For \code{\link[=fit_field]{fit_field()}} each pattern has a new field, so the test asks whether a Gaussian field can
-make clusters like the data's. It compares the logarithm of K, without the baseline, from two
-pixels on.
+Each simulated pattern is snapped to cells in the same way as the data, and its trend is
+estimated again. Its K-function is then computed from the locations as recorded, including the
+duplicates; see \code{\link[=k_function]{k_function()}}. The same is done for the data.
+
+The curves are compared by a \emph{global envelope test} (Myllymäki et al. 2017), which looks at all
+distances at once and needs no correction for multiple testing. Each K-function is transformed to
+\eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}. The score of a curve is its largest deviation from
+the mean of all the curves, in standard deviations. The p-value is the share of the curves that
+score at least as high as the data.
+
+The \emph{envelope} is the band in the plot. The curve of the data leaves the envelope somewhere if,
+and only if, the p-value is at most \code{1 - level}. The test is conservative, because the parameters
+were estimated from the same data.
+
+For a fit from \code{\link[=fit_field]{fit_field()}}, each simulated pattern has a new random field, and so new hot
+spots. The test then asks whether a Gaussian field can make clusters like those in the data. It
+compares the logarithm of the K-function, at distances of two pixels or more. That K-function is
+not adjusted for the baseline in \code{lambda}.
 }
+
 \section{Held-out districts}{
 
-With \code{method = "districts"}, a field is fitted again five times, each time without a random fifth
-of the districts, whose counts it then predicts. A district's \emph{quantile residual} says where its
-count falls in that prediction, on the scale of a standard normal variable: above 2, it has
-surprisingly many events. The test asks whether the residuals are standard normal, by the
-Anderson-Darling statistic. It rejects, for example, if some districts do not report, or if
-neighbours differ more sharply than the field allows. \code{plot()} maps the residuals, and draws
-their quantiles.
+With \code{method = "districts"}, the districts are split at random into five groups. The model is
+fitted five times. Each fit leaves out one group, and predicts the counts of its districts.
 
-An event counts in the district that holds its place, or the centre of its cell. Events that are
-known only to much larger areas, such as provinces, are neither fitted nor counted. The
-check takes two to three times as long as the fit. Its folds and its
-residuals are random, so use \code{set.seed()} to repeat it.
+Each district then gets a \emph{quantile residual} (Dunn and Smyth 1996). This says where the observed
+count falls in its predictive distribution, on the scale of a standard normal variable. A
+residual above 2 means that the district has surprisingly many events. If the model is right, the
+residuals are standard normal, which is tested by the Anderson-Darling statistic. The test
+rejects, for example, if some districts do not report their events, or if neighbouring districts
+differ more sharply than the model allows. \code{plot()} draws a map of the residuals and a normal
+quantile plot.
+
+An event counts in the district that contains its location, or the centre of its cell if it was
+snapped. Events that are known only to much larger areas, such as provinces, are neither fitted
+nor counted.
+
+This check takes two to three times as long as the fit. The groups and the residuals are random,
+so call \code{set.seed()} first if you need to reproduce it.
 }
 
 \section{Fits in space and time}{
 
-For \code{\link[=fit_spacetime]{fit_spacetime()}} the test asks whether one range, one strength and one duration describe how
-place and time interact. It rejects, for example, if brief clusters on one street lie within slow
-ones that cover a district. The patterns are those of \code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}} with
-\code{snap = TRUE}.
+A fit from \code{\link[=fit_spacetime]{fit_spacetime()}} describes the space-time interaction by one range, one strength and
+one duration. The test asks whether those three numbers are enough. It rejects, for example, if
+brief clusters on a single street lie within long-lived clusters that cover a district. The
+simulated patterns are those of \code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}} with \code{snap = TRUE}.
 
-The pairs are counted in up to eight bands of distance, and within each of up to four lags, as
-far as the fit's \code{rmax} and \code{lag_max}. Each count is divided by the count that is expected if
-place and time were unrelated, after adding half a pair to both. The square roots of these ratios
-are compared, all at once. Pairs of the same day or instant are left out, and so is a count that
-expects less than one pair. The distance of a pair with a snapped event is the root mean square
-over its cell. A band of distance with over a million pairs uses a random part of the events.
+Pairs of events are counted in up to eight bands of distance, which reach to the fit's \code{rmax}. In
+each band, the pairs within each of up to four time lags are counted, the longest lag being the
+fit's \code{lag_max}. Each count is divided by the count expected if place and time were unrelated,
+after half a pair has been added to both. The global envelope test compares the square roots of
+all these ratios at once.
 
-The plot has a line for each lag. It shows how far the data's ratio is from the simulated ones,
-in standard deviations. A line above the envelope means that the data have more pairs there than
-the model gives.
+Pairs on the same day, or at the same instant, are left out. So is any count whose expected value
+is below one pair. If a pair includes a snapped event, its distance is the root mean square over
+the possible places in the cell. A band of distance with over a million pairs uses a random
+sample of the events.
 
-The test takes \code{nsim} times as long as one simulation. That is seconds for a few thousand events,
-but it can be minutes for tens of thousands, or if \code{sigma2} is above 3.
+The plot has a line for each lag. The line shows how far the ratio in the data is from the
+simulated ratios, in standard deviations. Where a line is above the envelope, the data have more
+pairs than the model gives.
+
+The test takes \code{nsim} times as long as one simulation. That means seconds for a few thousand
+events. It can mean minutes for tens of thousands of events, or if \code{sigma2} is above 3.
 }
 
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-test <- goodness_of_fit(fit_snapped(X, partition = 50), nsim = 39)
+X <- set_snapping(X, partition = 50)
+test <- goodness_of_fit(fit_snapped(X), nsim = 39)
 test
 plot(test)
 

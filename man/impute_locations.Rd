@@ -2,36 +2,48 @@
 % Please edit documentation in R/field-impute.R
 \name{impute_locations}
 \alias{impute_locations}
-\title{Draw plausible true places for snapped events}
+\title{Draw plausible true locations for snapped events}
 \usage{
 impute_locations(fit, nsim = 1)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
-\item{nsim}{A whole number: the patterns. Up to 200, each has its own map.}
+\item{nsim}{A whole number: how many patterns to draw. A fit stores 200 draws of the map, so the
+maps are reused if you ask for more patterns than that.}
 }
 \value{
-A \code{ppp} with the events in their order, and their marks; or a list of them.
+A point pattern (\code{ppp}), or a list of them if \code{nsim} is more than 1. Each pattern has the
+events in their original order, with their marks. \code{\link[=to_sf]{to_sf()}} converts a pattern to \code{sf} points.
 }
 \description{
-Moves each snapped event to a place in its cell, in proportion to one plausible map of the risk.
-Any analysis that needs exact locations can then be repeated over such patterns, and the spread
-of its results shows what the snapping leaves unknown.
+\code{impute_locations()} gives versions of your data in which every snapped event has been moved to a
+plausible true location. Use it when another analysis needs exact locations. Repeat that analysis
+on each imputed pattern, as in multiple imputation. The spread of the results shows how much
+uncertainty the snapping causes.
 }
 \details{
-An event at a named place moves within its catchment, and one with a \code{radius} within that
-distance. Only in busy pixels does the map vary by more than the baseline, so clustering at
-shorter distances than a pixel is understated elsewhere.
+Each pattern uses one posterior draw of the map from \code{\link[=fit_field]{fit_field()}}. A snapped event moves to a
+random location in its cell, such as its district, and is more likely to land where that map is
+high. An event at a named place moves within the catchment of that place; see \code{\link[=near_places]{near_places()}}. An
+event that was given a \code{radius} moves within that distance.
 
-Vague events need not lie as the better placed ones do, since remote events tend to be the vague
-ones. Where their share differs between cells by more than chance, they are allowed to stray from
-the map within cells too. Events at named places always are, the more so the more clustered the
-map is. That widens the limits of counts, and adds a little clustering to each pattern.
+Within a pixel, the map has detail beyond the covariates and the offset only if the pixel has
+many events. Elsewhere, the imputed patterns understate any clustering over distances shorter
+than a pixel.
+
+Snapped events need not be distributed like the precisely located events, because remote events
+are snapped more often. If the share of snapped events differs between cells by more than chance
+would explain, the imputed locations may therefore depart from the map within each cell. Events
+at named places may always depart from the map, and more so if the map is strongly clustered.
+This extra variation widens the intervals of counts that you compute from the patterns, and adds
+a little clustering to each pattern.
 }
 \examples{
 X <- snap_points(spatstat.data::redwood, partition = 0.1, prop = 0.6)
-fit <- fit_field(X, partition = 0.1, eps = 0.04, chains = 2, ess = 60)
+X <- set_snapping(X, partition = 0.1)
+fit <- fit_field(X, eps = 0.04, chains = 2, ess = 60)
 patterns <- impute_locations(fit, nsim = 19)
+# How much does the median distance to the nearest neighbour depend on the true locations?
 range(sapply(patterns, function(Y) median(spatstat.geom::nndist(Y))))
 }

@@ -2,42 +2,60 @@
 % Please edit documentation in R/partition-infer.R
 \name{infer_partition}
 \alias{infer_partition}
-\title{Guess how a pattern was snapped}
+\title{Guess how the events were snapped}
 \usage{
 infer_partition(X)
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window and marks.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}). Its study region can have any shape,
+and it can have any marks.}
 }
 \value{
-A list that prints what was found. It has:
+A list that prints what was found. Its elements include:
 \itemize{
-\item \code{kind}: \code{"lattice"}, \code{"degrees"}, \code{"dirichlet"}, or \code{"none"} if there are no duplicates;
-\item \code{side}: the lattice's step along x and y, in the unit of \code{X} or in degrees;
-\item \code{share}: the share of the piles that lie on it;
-\item \code{confidence}: \code{"high"}, \code{"moderate"} or \code{"low"};
-\item \code{delta}: the rule of thirds for these cells.
+\item \code{kind}: \code{"lattice"} for a lattice in the pattern's coordinates, \code{"degrees"} for a lattice in
+longitude and latitude, \code{"dirichlet"} for the cells of the piles, or \code{"none"} if there are no
+duplicates.
+\item \code{side}: the spacing of a lattice along x and along y, in the unit of \code{X} or in degrees.
+\item \code{share}: the share of the piles that lie on that lattice.
+\item \code{confidence}: how sure the guess is: \code{"high"}, \code{"moderate"} or \code{"low"}.
+\item \code{delta}: the distance below which \code{\link[=mmc]{mmc()}} would ignore pairs of events, by the rule of
+\code{\link[=delta_thirds]{delta_thirds()}} for these cells.
 }
 }
 \description{
-For data whose snapping is not documented. It looks for a lattice under the piles of duplicates:
-in the plane and, if \code{\link[=read_events]{read_events()}} recorded a projection, in degrees. Failing that it proposes
-the Dirichlet cells of the piles. Pass the result as \code{partition}.
+\code{infer_partition()} guesses the cells that events were snapped to. Use it when many events share
+their coordinates and the source does not say why. Give the result to \code{\link[=set_snapping]{set_snapping()}} as its
+\code{partition}. If you know the districts that the source used, give those instead.
 }
 \details{
-A lattice must hold three quarters of the piles to within 2\% of a step, and be coarse enough for
-neighbouring nodes to be occupied. With \eqn{m} of its lines occupied along an axis, the chance
-of such an alignment is taken as
-\deqn{\min(1, 3 \times 0.04^{m - 2}),}{min(1, 3 * 0.04^(m - 2)),}
-and the product over both axes must be below 0.01.
+The function looks at the \emph{piles}, which are the locations that have more than one event. It
+first checks whether the piles lie on a regular grid, or \emph{lattice}, as they do when coordinates
+were rounded. It looks for a lattice in the pattern's own coordinates. If \code{\link[=read_events]{read_events()}}
+recorded a projection, it also looks for one in longitude and latitude.
 
-Dirichlet cells are always a guess: they are too large wherever a snap point drew fewer than two
-events. If you know the districts, use those.
+A lattice is accepted if it meets three conditions.
+\itemize{
+\item At least three quarters of the piles lie on the lattice, to within 2\% of its spacing.
+\item The lattice is coarse enough that neighbouring nodes are occupied.
+\item The alignment is unlikely to be due to chance. If \eqn{m} lines of the lattice are occupied
+along one axis, the probability of a chance alignment on that axis is taken to be \eqn{\min(1,
+  3 \times 0.04^{m - 2})}{min(1, 3 * 0.04^(m - 2))}. The product of these probabilities for the
+two axes must be below 0.01.
+}
+
+If no lattice is found, the function proposes the Dirichlet (Voronoi) cells of the piles. The
+cell of a pile is the area that is nearer to that pile than to any other. These cells are only a
+guess. A location to which fewer than two events were snapped is not a pile, so the cells around
+it come out too large.
 }
 \examples{
+# These addresses were rounded to 0.1 km.
 found <- infer_partition(spatstat.data::chorley)
 found
-mmc(spatstat.data::chorley, partition = found)
+X <- set_snapping(spatstat.data::chorley, found)
+mmc(X)
+# These trees have no duplicates.
 infer_partition(spatstat.data::bei)
 }
 \references{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/curve-k.R
 \name{k_function}
 \alias{k_function}
-\title{The K-function of a pattern with duplicates}
+\title{The K-function of the locations as recorded}
 \usage{
 k_function(
   X,
@@ -17,84 +17,111 @@ k_function(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
+marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-from 0 to \code{rmax}.}
+\item{r}{Numeric vector: the distances at which to estimate the curve, in increasing order. There
+can be at most 100,000. The default is 513 evenly spaced values from 0 to \code{rmax}.}
 
-\item{correction}{Character vector of edge corrections: any of \code{"isotropic"}, \code{"translation"},
-\code{"border"} and \code{"none"}. The first is the one that spatstat's functions will use.}
+\item{correction}{Character vector: the edge corrections, which are any of \code{"isotropic"},
+\code{"translation"}, \code{"border"} and \code{"none"}. If you give several, spatstat's functions use the
+first.}
 
-\item{renormalise}{Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
-\code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
+\item{renormalise}{Logical: whether to rescale the inhomogeneous K-function so that it is less
+sensitive to errors in the level of \code{lambda}, as spatstat's \code{Kinhom()} does. This is the factor
+\eqn{c} in \code{\link[=k_function]{k_function()}}. \code{FALSE} gives the formula of Chen, Jun and Cook, with which fits are
+far less stable.}
 
 \item{...}{Must be empty.}
 
-\item{rmax}{A number: the end of the default \code{r}. The default is a quarter of the shorter side of
-the window's frame.}
+\item{rmax}{A number: the longest distance in the default \code{r}. The default is a quarter of the
+shorter side of the study region's bounding box.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{zerocor}{String: \code{"none"} or \code{"best"}, which both mean no correction near distance 0. It is
-there because spatstat's \code{envelope()} passes it.}
+\item{zerocor}{String: \code{"none"} or \code{"best"}. Both mean that no correction is made near
+distance 0. The argument exists only because spatstat's \code{envelope()} passes it.}
 }
 \value{
-An \code{fv} with columns \code{r}, \code{theo} (the Poisson value), and \code{iso}, \code{trans}, \code{border} or
-\code{un} for each correction.
+A spatstat function table (\code{fv}), which is a data frame that can be plotted. Its columns
+are:
+\itemize{
+\item \code{r}: the distance;
+\item \code{theo}: the value for independent events (a Poisson process), which is \eqn{\pi r^2}{pi r^2};
+\item an estimate for each edge correction: \code{iso} (isotropic), \code{trans} (translation), \code{border}, or
+\code{un} (uncorrected).
+}
 }
 \description{
-Ripley's K is the mean number of other events within a distance of an event, over the events per
-unit area. It is the area of that disc if events ignore each other, and more if they cluster.
-This is K of the places as recorded, so duplicates make it positive at zero; \code{\link[=k_snapped]{k_snapped()}} gives
-that of the true places. Time grows with the pairs of distinct locations, and memory with
-the events.
+Ripley's K-function measures clustering at each distance \eqn{r}. It is the mean number of other
+events within \eqn{r} of an event, divided by the number of events per unit area. If events are
+independent of each other, \eqn{K(r)} is the area of a disc of radius \eqn{r}. Larger values mean
+that the events cluster.
+
+\code{k_function()} takes every recorded location as exact, so duplicates make the curve positive even
+at distance zero. It is the curve that \code{\link[=mmc]{mmc()}} fits. If events were snapped to districts or
+towns, use \code{\link[=k_snapped]{k_snapped()}} to estimate the K-function of their true locations.
 }
 \details{
-For \eqn{n} events in a window \eqn{W}, with distances \eqn{d_{ij}}{d_ij} and edge weights
-\eqn{e_{ij}}{e_ij},
-\deqn{\hat K(r) = \frac{|W|}{n(n-1)} \sum_{i \ne j} 1(d_{ij} \le r) e_{ij},}{
-  K(r) = |W| / (n (n - 1)) sum_{i != j} 1(d_ij <= r) e_ij,}
-and when \code{lambda} is given,
+Suppose that there are \eqn{n} events in a study region, or \emph{window}, \eqn{W} of area \eqn{|W|}.
+Let \eqn{d_{ij}}{d_ij} be the distance between two events. Let \eqn{e_{ij}}{e_ij} be their weight
+for the edge correction, which makes up for unseen neighbours outside the window. The estimate is
+\deqn{\hat K(r) = \frac{|W|}{n(n-1)} \sum_{i \ne j} 1(d_{ij} \le r) e_{ij}.}{
+  K(r) = |W| / (n (n - 1)) sum_{i != j} 1(d_ij <= r) e_ij.}
+If you give \code{lambda}, the result is the inhomogeneous K-function, which measures the clustering
+beyond that trend:
 \deqn{\hat K(r) = \frac{c}{|W|} \sum_{i \ne j}
-  \frac{1(d_{ij} \le r) e_{ij}}{\lambda_i \lambda_j},}{
-  K(r) = c / |W| sum_{i != j} 1(d_ij <= r) e_ij / (lambda_i lambda_j),}
-where \eqn{c = |W| / \sum_i \lambda_i^{-1}}{c = |W| / sum_i (1 / lambda_i)} if \code{renormalise}
-is true, and 1 otherwise.
+  \frac{1(d_{ij} \le r) e_{ij}}{\lambda_i \lambda_j}.}{
+  K(r) = c / |W| sum_{i != j} 1(d_ij <= r) e_ij / (lambda_i lambda_j).}
+Here \eqn{\lambda_i}{lambda_i} is the intensity at event \eqn{i}. The factor \eqn{c} is
+\eqn{|W| / \sum_i \lambda_i^{-1}}{|W| / sum_i (1 / lambda_i)} if \code{renormalise} is \code{TRUE}, and 1
+otherwise.
 
-Edge weights are at most 100, and 1 for duplicates. The isotropic and translation estimates
-are \code{NA} from half the diagonal of the window's bounding box, and the border estimate where no
-event is farther than \code{r} from the boundary.
+An edge weight is at most 100, and is 1 for a pair of duplicates. The isotropic and translation
+estimates are \code{NA} at distances of half the diagonal of the window's bounding box, or more. The
+border estimate is \code{NA} at any distance \code{r} for which no event is farther than \code{r} from the
+boundary.
+
+The time taken grows with the number of pairs of distinct locations. The memory needed grows only
+with the number of events.
 }
-\section{Differences from \code{Kest()} and \code{Kinhom()}}{
+\section{Differences from spatstat's \code{Kest()} and \code{Kinhom()}}{
 
 \itemize{
-\item A pair counts when \eqn{d \le r}{d <= r} on every window. A distance that equals \code{r} up to the
-rounding of the coordinates counts too, so ties survive a shift or a change of unit.
-\item Neither the correction nor the range of \code{r} changes with the number of events.
-\item Edge weights are exact on polygons and masks; a mask is the union of its pixels. The exact
-translation weight is much slower than the isotropic one on a detailed boundary.
+\item A pair counts when \eqn{d \le r}{d <= r}, whatever the kind of window. A distance that equals
+\code{r} apart from the rounding of the coordinates counts too. So shifting the coordinates, or
+changing their unit, does not change which pairs count.
+\item The default edge correction and the default range of \code{r} do not depend on the number of events.
+\item Edge weights are exact for windows that are polygons or pixel masks. A mask is treated as the
+union of its pixels. On a detailed boundary, the exact translation correction is much slower
+than the isotropic one.
 }
 }
 

@@ -2,47 +2,67 @@
 % Please edit documentation in R/intensity-auto.R
 \name{kernel_auto}
 \alias{kernel_auto}
-\title{A trend that leaves the clustering alone}
+\title{An automatic trend for measuring clustering}
 \usage{
 kernel_auto(...)
 }
 \arguments{
-\item{...}{Must be empty.}
+\item{...}{Must be empty. To set a bandwidth yourself, use \code{\link[=kernel_fixed]{kernel_fixed()}}.}
 }
 \value{
-An object of class \code{spatmmc_kernel}, for a fixed Gaussian kernel. A fit records the
-choice as \code{fit$bandwidth}.
+An object of class \code{spatmmc_kernel}, to give as \code{lambda}. It stands for a Gaussian kernel
+with a fixed bandwidth, which is chosen only when a method uses it. A fit stores the chosen
+bandwidth as \code{fit$bandwidth}.
 }
 \description{
-Use this as \code{lambda} when events are denser in some parts of the region than in others, and you
-have no covariates that say why. It smooths the events into a broad trend, and chooses how much
-to smooth so that the clusters stay out of it. The selectors of \code{\link[=kernel_fixed]{kernel_fixed()}} and
-\code{\link[=kernel_adaptive]{kernel_adaptive()}} assume independent events, so they follow the clusters, and leave little or
-nothing for a fit to find.
+Give \code{lambda = kernel_auto()} to \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}}, \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=test_clustering]{test_clustering()}}
+when events are denser in some parts of the region than in others, and you have no covariates
+that explain why. It smooths the events into a broad trend, and the method then measures the
+clustering beyond that trend.
+
+The \emph{bandwidth} of a kernel estimate says how much it smooths. \code{kernel_auto()} chooses a
+bandwidth wide enough to keep the clusters out of the trend. The usual selectors, which
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} use, assume that events are independent. Their trend
+therefore follows the clusters, and leaves little or no clustering for a fit to find.
+
+The data alone cannot say where trend ends and clustering begins, and real events cluster at many
+scales. \code{\link[=trend_profile]{trend_profile()}} shows how much your estimates depend on the bandwidth.
+\code{vignette("methods")} says which estimates to report, and \code{vignette("clustering")} gives
+the measured accuracy.
 }
-\details{
-First \code{\link[=fit_snapped]{fit_snapped()}} measures the clusters under a wide kernel, a fifth of the window's width;
-that estimator barely depends on the bandwidth once it is wide. Those clusters imply a
-K-function. The bandwidth is then the one at which the inhomogeneous K of the data agrees with
-it, on average over the far half of the default \code{rmax}. A narrower kernel would take pairs away
-from the clusters, and a wider one would add those of the trend.
+\section{How the bandwidth is chosen}{
 
-\code{\link[=fit_snapped]{fit_snapped()}} needs less smoothing, and takes the pilot's bandwidth if that is narrower. It
-also uses the uniform edge correction, which leaves a flat intensity flat, in place of Diggle's.
-
-The bandwidth is at least four times the clusters' range, the width of the cells if nearly all
-events are snapped, and a twentieth of the window's width (the root of its area). It is at most
-0.35 of the window's diagonal. It does not depend on the model or the settings of a fit.
-Functions that have no \code{partition} use what \code{\link[=set_snapping]{set_snapping()}} stored, or else take each pile as
-gathered from around its place.
-
-Data cannot say where trend ends and clustering begins, and real events cluster at many scales.
-\code{\link[=trend_profile]{trend_profile()}} shows how much the answer depends on that choice, and \code{vignette("bandwidth")}
-gives the measured accuracy.
+In this section, the \emph{width} of the study region means the square root of its area.
+\enumerate{
+\item A pilot fit by \code{\link[=fit_snapped]{fit_snapped()}} measures the clusters, with a trend whose bandwidth is a fifth
+of the region's width. The result of \code{fit_snapped()} barely depends on the bandwidth once it is
+that wide.
+\item The pilot fit implies a K-function; see \code{\link[=k_function]{k_function()}}.
+\item The chosen bandwidth is the one at which the inhomogeneous K-function of the data agrees with
+the pilot's. The two are compared on average, over the distances from half of the default \code{rmax}
+to the default \code{rmax}. A narrower kernel would absorb pairs of events that belong to the
+clusters. A wider one would count pairs that are due to the trend as clustering.
 }
+
+\code{\link[=fit_snapped]{fit_snapped()}} needs less smoothing than \code{\link[=mmc]{mmc()}}, so it takes the pilot's bandwidth if that is
+the narrower. It also uses the uniform edge correction in place of Diggle's, because the uniform
+correction leaves a flat intensity flat. \code{\link[=pcf_snapped]{pcf_snapped()}}, \code{\link[=k_snapped]{k_snapped()}} and \code{\link[=test_clustering]{test_clustering()}}
+do the same.
+
+The bandwidth is never below four times the range of the clusters, nor below a twentieth of the
+region's width. If nearly all events are snapped to cells, it is also never below the width of
+the cells. An upper limit overrides these rules: the bandwidth is at most 0.35 times the diagonal
+of the region's bounding box. It does not depend on the \code{model} or the other settings of a fit.
+
+The pilot fit needs to know how the events were snapped. A function without a \code{partition}
+argument, such as \code{\link[=k_function]{k_function()}}, uses what \code{\link[=set_snapping]{set_snapping()}} stored with the events. If nothing
+was stored, the duplicates at each location are assumed to have come from the area around it.
+}
+
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-fit <- fit_snapped(X, partition = 50, lambda = kernel_auto())
+X <- set_snapping(X, partition = 50)
+fit <- fit_snapped(X, lambda = kernel_auto())
 fit
 plot(predict(fit), main = "Trend")
 }

@@ -3,7 +3,7 @@
 \name{kernel_fixed}
 \alias{kernel_fixed}
 \alias{kernel_adaptive}
-\title{Recipes for a kernel estimate of the intensity}
+\title{Fixed and adaptive kernel estimates of the intensity}
 \usage{
 kernel_fixed(bandwidth = "CvL", ..., edge = "diggle")
 
@@ -16,40 +16,55 @@ kernel_adaptive(
 )
 }
 \arguments{
-\item{bandwidth}{A number in the unit of the coordinates, or the name of a method of
-\code{\link[=select_bandwidth]{select_bandwidth()}}. For an adaptive kernel it is the global bandwidth.}
+\item{bandwidth}{A number: the bandwidth, in the unit of the coordinates. It can also be a string
+that names a method of \code{\link[=select_bandwidth]{select_bandwidth()}}. For an adaptive kernel, this is the global
+bandwidth.}
 
 \item{...}{Must be empty.}
 
-\item{edge}{String: the edge correction, \code{"diggle"}, \code{"uniform"} or \code{"none"}.}
+\item{edge}{String: the edge correction, which makes up for the part of each kernel that falls
+outside the study region. It is \code{"diggle"}, \code{"uniform"} or \code{"none"}.}
 
-\item{pilot}{A number: the pilot's bandwidth. \code{NULL} takes the global bandwidth.}
+\item{pilot}{A number: the bandwidth of the pilot estimate. \code{NULL} uses the global bandwidth.}
 
-\item{trim}{A number: the largest bandwidth, as a multiple of the global one. \code{Inf} gives the
-paper's untrimmed rule.}
+\item{trim}{A number: the largest bandwidth that an event may have, as a multiple of the global
+bandwidth. \code{Inf} gives the untrimmed rule that Chen, Jun and Cook use.}
 }
 \value{
-An object of class \code{spatmmc_kernel}.
+An object of class \code{spatmmc_kernel}, to give as \code{lambda}.
 }
 \description{
-Pass a recipe as \code{lambda} and the intensity is estimated from the pattern itself, anew for
-each pattern. \code{\link[=estimate_intensity]{estimate_intensity()}} shows the estimate. Their selectors suit a map. In a fit
-they tend to absorb the clustering, and \code{\link[=kernel_auto]{kernel_auto()}} is the safer choice.
+These functions describe how to smooth events into an estimate of their intensity, which is the
+expected number of events per unit area. They compute nothing themselves. Give the result as
+\code{lambda} to another function, which then estimates the intensity from its own events.
+\code{\link[=estimate_intensity]{estimate_intensity()}} shows the estimate.
+
+\code{kernel_fixed()} smooths by the same amount everywhere. \code{kernel_adaptive()} smooths less where
+events are dense, and more where they are sparse.
+
+The automatic bandwidths of these functions suit a map. As the trend of a clustering model they
+tend to absorb the clusters, so \code{\link[=kernel_auto]{kernel_auto()}} is the safer choice for a fit.
 }
 \details{
-With \eqn{\kappa_h}{k_h} the Gaussian density of standard deviation \eqn{h} on each axis and
-\eqn{q_h(u)} the mass of \eqn{\kappa_h(\cdot - u)}{k_h(. - u)} inside the window, the default is
-\deqn{\hat\lambda(u) = \sum_i \kappa_{h_i}(u - x_i) / q_{h_i}(x_i),}{
-  lambda(u) = sum_i k_hi(u - x_i) / q_hi(x_i),}
-which integrates to the number of events. Each event's own kernel counts at its location.
-The uniform correction divides the whole sum by \eqn{q_{h(u)}(u)}{q_h(u)(u)} instead, and is
-not rescaled afterwards.
+Let \eqn{\kappa_h}{k_h} be the Gaussian density with standard deviation \eqn{h} along each axis.
+\eqn{h} is the \emph{bandwidth}. Let \eqn{q_h(u)} be the share of that density that lies inside the
+study region, when it is centred at \eqn{u}. The default estimate, with Diggle's edge correction,
+is
+\deqn{\hat\lambda(u) = \sum_i \kappa_{h_i}(u - x_i) / q_{h_i}(x_i).}{
+  lambda(u) = sum_i k_hi(u - x_i) / q_hi(x_i).}
+Here \eqn{x_i} is the location of event \eqn{i}, and \eqn{h_i} is its bandwidth. This estimate
+integrates to the number of events. The estimate at an event includes that event's own kernel.
 
-A fixed kernel has \eqn{h_i = h}. An adaptive one follows Abramson's rule,
-\deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}),}{h_i = h min(sqrt(G / f(x_i)), trim),}
-where \eqn{f} is a fixed pilot estimate and \eqn{G} its geometric mean over the events.
+The uniform edge correction instead divides the whole sum by \eqn{q_{h(u)}(u)}{q_h(u)(u)}, where
+\eqn{h(u)} is the bandwidth at \eqn{u}. The result is not rescaled afterwards.
 
-No step uses pixels. Each kernel is right to 1e-12 of its peak, and \eqn{q} to 1e-9.
+A fixed kernel has \eqn{h_i = h} for every event. An adaptive kernel follows Abramson's rule,
+\deqn{h_i = h \min(\sqrt{G / f(x_i)}, \mathrm{trim}).}{h_i = h min(sqrt(G / f(x_i)), trim).}
+Here \eqn{h} is the \emph{global} bandwidth, \eqn{f} is a pilot estimate with a fixed bandwidth, and
+\eqn{G} is the geometric mean of \eqn{f} over the events.
+
+No step of the computation uses pixels. Each kernel is accurate to 1e-12 of its peak, and \eqn{q}
+is accurate to 1e-9.
 }
 \examples{
 kernel_adaptive(2)

@@ -2,7 +2,7 @@
 % Please edit documentation in R/mmc-fit.R
 \name{mmc}
 \alias{mmc}
-\title{Modified minimum contrast}
+\title{Estimate clustering by modified minimum contrast}
 \usage{
 mmc(
   X,
@@ -30,144 +30,203 @@ mmc(
 )
 }
 \arguments{
-\item{X}{The events: the result of \code{\link[=set_snapping]{set_snapping()}}, any other point pattern (\code{ppp}), or \code{sf}
-points.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given too.}
 
-\item{delta}{A number, which you should name: the distance at which the contrast starts. The
-default is \code{\link[=delta_thirds]{delta_thirds()}} of the cells (the finest, if there are several sets), or else 0 if
-\code{X} has no duplicates.}
+\item{delta}{A number: the shortest distance that the contrast uses. Write \verb{delta = } in the
+call, because the second argument of the other methods is \code{partition}. The default is
+\code{\link[=delta_thirds]{delta_thirds()}} of the cells, or of the finest cells if there are several sets. If no cells
+are known, the default is 0 for events without duplicates, and events with duplicates need a
+\code{delta}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
+\item{model}{String: the model of the clustering. \code{"lgcp"} is a log-Gaussian Cox process.
+\code{"thomas"}, \code{"matclust"}, \code{"cauchy"} and \code{"vargamma"} are cluster processes. \code{\link[=model_k]{model_k()}}
+describes them all.}
 
-\item{rmax}{A number: the distance at which the contrast ends. The default is a quarter of the
-shorter side of the window's frame.}
+\item{rmax}{A number: the longest distance that the contrast uses. The default is a quarter of
+the shorter side of the study region's bounding box.}
 
-\item{correction}{String: the edge correction, \code{"isotropic"}, \code{"translation"}, \code{"border"} or
-\code{"none"}.}
+\item{correction}{String: the edge correction, which makes up for unseen neighbours outside the
+study region. It is \code{"isotropic"}, \code{"translation"}, \code{"border"} or \code{"none"}.}
 
 \item{...}{Must be empty.}
 
-\item{q, p}{Numbers: the powers in the contrast. With \code{p} below 1 it has many local minima, and
-the best may be missed.}
+\item{q, p}{Numbers: the two powers in the contrast; see the section on the method. With \code{p} below
+1 the contrast has many local minima, and the search may miss the best one.}
 
-\item{lower, upper}{Named numeric vectors of bounds, such as \code{c(phi = 5)}. By default \code{phi} is
-from \code{rmax / 1e4} to \code{1000 * rmax}, and \code{sigma2} from 1e-6 to 50; \code{scale} is as \code{phi},
-and \code{kappa * rmax^2} from 1e-9 to 1e8. Equal bounds hold a parameter fixed.}
+\item{lower, upper}{Named numeric vectors: bounds on the estimates, such as \code{c(phi = 5)}. Give a
+parameter equal bounds to hold it fixed. By default \code{phi} and \code{scale} may range from
+\code{rmax / 1e4} to \code{1000 * rmax}, \code{sigma2} from 1e-6 to 50, and \code{kappa * rmax^2} from 1e-9 to 1e8.}
 
-\item{renormalise}{Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
-\code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
+\item{renormalise}{Logical: whether to rescale the inhomogeneous K-function so that it is less
+sensitive to errors in the level of \code{lambda}, as spatstat's \code{Kinhom()} does. This is the factor
+\eqn{c} in \code{\link[=k_function]{k_function()}}. \code{FALSE} gives the formula of Chen, Jun and Cook, with which fits are
+far less stable.}
 
-\item{statistic}{String: \code{"K"}, or \code{"pcf"} for the contrast on \code{\link[=pair_correlation]{pair_correlation()}}.}
+\item{statistic}{String: the curve that is fitted. It is \code{"K"} for the K-function, or \code{"pcf"} for
+the pair correlation function of \code{\link[=pair_correlation]{pair_correlation()}}.}
 
-\item{bandwidth}{A number: that of \code{\link[=pair_correlation]{pair_correlation()}}.}
+\item{bandwidth}{A number: with \code{statistic = "pcf"}, the smoothing bandwidth of
+\code{\link[=pair_correlation]{pair_correlation()}}.}
 
-\item{data}{The covariates of a formula in \code{lambda}: a named list of images, grids (as for
-\code{lambda}) and functions of \code{x} and \code{y}; one grid with named layers; or \code{sf} polygons, or a file
-of them. Others are looked for where the formula was written, and then among the columns of
-\code{partition}. An offset from polygons is each one's total, as in \code{\link[=fit_field]{fit_field()}}.}
+\item{data}{The covariates that a formula in \code{lambda} names. One of:
+\itemize{
+\item \code{sf} polygons whose columns are the covariates, or the path of a file of them. A column in an
+offset is taken as the total for each polygon, such as its population; see \code{\link[=fit_field]{fit_field()}};
+\item a named list of spatstat images (\code{im}), raster grids (from terra, stars or raster) and
+functions of \code{x} and \code{y};
+\item one raster grid with named layers.
+}
 
-\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
-\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+A covariate that is not in \code{data} is looked for in the environment of the formula, and then
+among the columns of the polygons to which the events were snapped.}
 
-\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
-fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+\item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
+\code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
+\code{\link[=model_k]{model_k()}}.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{nu, alpha, beta}{Numbers: shape parameters, for the models and covariances that have them;
+see \code{\link[=model_k]{model_k()}}. They are held fixed, and are never estimated. \code{alpha} can be from 0.1 to 2,
+and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"matern"}, and from -0.48 to 40
+for \code{"vargamma"}.}
+
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-A fit of class \code{spatmmc_mmc}; see \link{spatmmc_fit} for its methods.
+A fit of class \code{spatmmc_mmc}. \code{coef()} gives the estimates, with \code{phi} in the unit of the
+coordinates, and \link[=confint.spatmmc_fit]{confint()} gives their confidence intervals.
+\link{spatmmc_fit} describes the other methods.
 }
 \description{
-The method of Chen, Jun and Cook. It says how far clusters reach (\code{phi}) and how strong they are
-(\code{sigma2}) when many events share a location, without deleting or moving any. It matches a model
-to K, the count of an event's neighbours within each distance, and ignores the shortest
-distances. If you know the cells, \code{\link[=fit_snapped]{fit_snapped()}} is more accurate.
+Estimates how far clusters of events reach (\code{phi}) and how strong they are (\code{sigma2}), by the
+method of Chen, Jun and Cook. The method is for data in which many events share a location,
+because they were \emph{snapped}: recorded at the centre of a \emph{cell}, such as a district. No event is
+deleted or moved.
+
+Use \code{mmc()} to apply or reproduce the published method, or when you know only roughly how far the
+events were moved. If you know the cells, \code{\link[=fit_snapped]{fit_snapped()}} is more accurate. \code{vignette("methods")}
+compares the \code{phi} and \code{sigma2} of the different methods, and says which to report.
 }
 \details{
-It needs no starting values, and a change in the unit of length only rescales the result. In the
-default model, a log-Gaussian Cox process (LGCP), the log-intensity is a trend plus a Gaussian
-field with covariance
-\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}, so that
+The K-function measures how many neighbours an event has within each distance; see
+\code{\link[=k_function]{k_function()}}. \emph{Minimum contrast} chooses the parameters that bring a model's K-function closest
+to that of the data. Snapping distorts the K-function most at short distances, so the \emph{modified}
+method ignores all distances below a limit, \code{delta}. With \code{delta = 0} it is ordinary minimum
+contrast.
+
+The default model is a log-Gaussian Cox process (LGCP). In that model, the logarithm of the
+intensity (the expected events per unit area) is a trend plus a spatial random effect. \code{sigma2}
+is the variance of the random effect. \code{phi} is the distance over which its correlation falls to
+37\%. The "phi" that spatstat's \code{kppm()} prints is a different quantity; see \code{\link[=model_k]{model_k()}}.
+
+The fit needs no starting values. Changing the unit of length only rescales the result.
+}
+\section{Method}{
+
+The random effect is a Gaussian field whose covariance at distance \eqn{h} is
+\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}. The model's K-function is then
 \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
-The estimate minimises the mean of
+Let \eqn{\hat K}{Khat} be the estimate of \code{\link[=k_function]{k_function()}}. The fit minimises the \emph{contrast}, which
+is the mean of
 \deqn{|\hat K(r)^q - K(r)^q|^p}{|Khat(r)^q - K(r)^q|^p}
-over those of 513 even distances from 0 to \code{rmax} that are at least \code{delta}, where
-\eqn{\hat K}{Khat} is that of \code{\link[=k_function]{k_function()}}. With \code{delta = 0} this is ordinary minimum contrast.
+over distances \eqn{r}. It takes 513 evenly spaced distances from 0 to \code{rmax}, and drops those
+below \code{delta}.
 
-K is cumulative, so the pairs at distance zero are still in \eqn{\hat K}{Khat} beyond \code{delta}.
-The method works because they roughly replace the close pairs that snapping destroyed;
-subtracting them would give another estimator. It is a heuristic, and can fail when most events
-are snapped or the cells are wide compared with \code{phi}.
+The K-function is cumulative, so pairs of duplicates, at distance zero, still count in
+\eqn{\hat K}{Khat} beyond \code{delta}. This is intended. The method works because those pairs roughly
+replace the close pairs that snapping destroyed, and subtracting them would give a different
+estimator. The replacement is only a heuristic. It can fail when most events are snapped, or when
+the cells are wide compared with \code{phi}.
 
-The pair correlation is not cumulative, so with \code{statistic = "pcf"} nothing replaces the lost
-pairs, and \code{delta} should exceed the kernel's half-width. The paper does not study this.
+With \code{statistic = "pcf"}, the contrast uses the pair correlation function instead. That function
+is not cumulative, so nothing replaces the lost pairs. \code{delta} should then exceed the half-width
+of the smoothing kernel in \code{\link[=pair_correlation]{pair_correlation()}}. The paper does not study this variant.
 
-\code{phi} is the range of the field. The "phi" that \code{kppm()} prints is a different quantity.
-\code{snapped} matters only for covariates, \code{\link[=kernel_auto]{kernel_auto()}} and simulating.
+The contrast itself does not need to know which events were snapped. That information is used
+only to fit covariates, to choose the bandwidth of \code{\link[=kernel_auto]{kernel_auto()}}, and to simulate from the fit,
+as the confidence intervals do.
 }
+
 \section{Covariates}{
 
-With \code{lambda = ~ elev + x}, the log-intensity is linear in the terms, and is fitted by Poisson
-likelihood on about 256 x 256 pixels. An event that was snapped contributes the intensity
-integrated over its cell, not the covariates at a centroid where it did not happen. See
-\code{coef(fit, "trend")}; \code{summary()} and \code{confint()} allow for clustering and snapping. If
-nearly all events are snapped, a term that varies only within cells is barely identified, even in
-its sign.
+With a formula such as \code{lambda = ~ elev + x}, the logarithm of the intensity is linear in the
+terms, as in a Poisson \code{glm()}. The names \code{x} and \code{y} stand for the coordinates. The coefficients
+are fitted by Poisson likelihood, on a grid of about 256 x 256 pixels. \code{coef(fit, "trend")}
+returns them. Their confidence intervals, from \code{summary()} or \code{confint(fit, "trend")}, allow for
+both the clustering and the snapping.
 
-Where a covariate is \code{NA} its nearest value is used, so no event is dropped. A warning of class
-\code{spatmmc_warning_covariate_na} gives the events and the area affected.
+A snapped event did not happen at the centre of its cell, so the covariates at that centre are
+not used. The event contributes the intensity integrated over its whole cell instead. If nearly
+all events are snapped, the data therefore say little about a term that varies only within cells.
+Even the sign of such a term may be wrong.
+
+Where a covariate is \code{NA}, its nearest known value is used, so no event is dropped. A warning of
+class \code{spatmmc_warning_covariate_na} says how many events and how much area this affects.
 }
 
 \section{Warnings}{
 
-A doubtful fit is returned with one warning, of class \code{spatmmc_warning} and the first of these
-subclasses that applies. \code{fit$diagnosis} holds the last part of that name, or \code{"sound"}.
+\code{fit$diagnosis} is \code{"sound"} if the fit found no problem. A doubtful fit is still returned, with
+one warning. The warning has the class \code{spatmmc_warning}, and the first of the subclasses below
+that applies. \code{fit$diagnosis} then holds the end of that name, such as \code{"collapsed"}.
 \describe{
-\item{\code{spatmmc_warning_no_clustering}}{The fitted K is nowhere three standard deviations
-above that of a Poisson pattern of this size, so \code{phi} is arbitrary.}
-\item{\code{spatmmc_warning_collapsed}}{\code{phi} is below \code{delta / 4} or \code{rmax / 512}: the model has
-become a spike that imitates the duplicates. With \code{delta = 0},
-\eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} takes the place of \code{delta} here.}
-\item{\code{spatmmc_warning_on_bound}}{A parameter ended on \code{lower} or \code{upper}.}
+\item{\code{spatmmc_warning_no_clustering}}{There is no clear clustering, so the estimate of \code{phi}
+is arbitrary. At no distance is the fitted K-function three standard deviations above that of
+the same number of independent events (a Poisson pattern).}
+\item{\code{spatmmc_warning_collapsed}}{The fitted clusters have shrunk to a spike, which describes
+the duplicates and not the true locations. The rule is that \code{phi} is below \code{delta / 4} or
+below \code{rmax / 512}. If \code{delta} is 0, the rule uses
+\eqn{\sqrt{\hat K(0) / \pi}}{sqrt(Khat(0) / pi)} in its place.}
+\item{\code{spatmmc_warning_on_bound}}{An estimate is at its \code{lower} or \code{upper} bound.}
 }
-The warning has the subclass \code{spatmmc_warning_absorbed} if the bandwidth of a kernel is so near
-the clusters' scale that the trend has taken them up. That can happen to a fit that is otherwise
-sound, and does not change \code{fit$diagnosis}.
+If \code{lambda} is a kernel estimate whose bandwidth is close to the size of the clusters, the trend
+absorbs the clusters, and \code{phi} may be far too small. The warning then has the subclass
+\code{spatmmc_warning_absorbed}. This can happen to a fit that is otherwise sound, and it does not
+change \code{fit$diagnosis}.
 
-Before warning, the fit tries the likely remedies on the same data, and names the first that
-gives a sound fit. So a doubtful fit takes a few times longer than a sound one. With very many
-locations and a small \code{rmax}, it skips the trials that need longer distances, and so cannot tell
-whether a kernel has absorbed the clusters.
+Before it warns, the fit tries the likely remedies on the same data. The warning names the first
+remedy that gives a sound fit. A doubtful fit therefore takes a few times longer than a sound
+one. With over 50,000 events, a doubtful fit warns at once, and tries the remedies only when you
+print it. If there are very many locations and \code{rmax} is small, the trials that need longer
+distances are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
 }
 
 \examples{
 # Addresses of cancer cases, rounded to 0.1 km
-fit <- mmc(spatstat.data::chorley, partition = 0.1)
+X <- set_snapping(spatstat.data::chorley, partition = 0.1)
+fit <- mmc(X)
 fit
 coef(fit)
 plot(fit)
@@ -175,4 +234,8 @@ plot(fit)
 \references{
 Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
 patterns. arXiv:2405.15192.
+}
+\seealso{
+\code{\link[=delta_profile]{delta_profile()}} shows how the estimates depend on \code{delta}.
+\code{vignette("simulation-study")} repeats the paper's study of the method.
 }

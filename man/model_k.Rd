@@ -5,7 +5,7 @@
 \alias{model_pcf}
 \alias{fitted_k}
 \alias{fitted_pcf}
-\title{Theoretical K and pair correlation of each model}
+\title{The models of clustering, and their theoretical curves}
 \usage{
 model_k(
   r,
@@ -34,38 +34,56 @@ fitted_k(fit)
 fitted_pcf(fit)
 }
 \arguments{
-\item{r}{Numeric vector of distances, in any order.}
+\item{r}{Numeric vector: the distances, in any order.}
 
-\item{parameters}{Named numeric vector: \code{phi} and \code{sigma2}, or \code{kappa} and \code{scale}.}
+\item{parameters}{Named numeric vector: \code{phi} and \code{sigma2} for an LGCP, or \code{kappa} and \code{scale}
+for a cluster process.}
 
-\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
+\item{model}{String: the model of the clustering. \code{"lgcp"} is a log-Gaussian Cox process.
+\code{"thomas"}, \code{"matclust"}, \code{"cauchy"} and \code{"vargamma"} are cluster processes. \code{\link[=model_k]{model_k()}}
+describes them all.}
 
 \item{...}{Must be empty.}
 
-\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
-\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+\item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
+\code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
+\code{\link[=model_k]{model_k()}}.}
 
-\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
-fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+\item{nu, alpha, beta}{Numbers: shape parameters, for the models and covariances that have them;
+see \code{\link[=model_k]{model_k()}}. They are held fixed, and are never estimated. \code{alpha} can be from 0.1 to 2,
+and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"matern"}, and from -0.48 to 40
+for \code{"vargamma"}.}
 
-\item{fit}{A fit from \code{\link[=mmc]{mmc()}}, \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=fit_field]{fit_field()}}. A field's curve is that of its
-clusters and its long scale, at their posterior medians.}
+\item{fit}{A fit from \code{\link[=mmc]{mmc()}}, \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=fit_field]{fit_field()}}. For \code{fit_field()}, the curve
+includes both the clusters and the long scale (the broad part of the random effect), at the
+posterior medians of their parameters.}
 }
 \value{
-A number for each \code{r}; for a fit, a function of \code{r}. spatstat's \code{Kmodel()} and
-\code{pcfmodel()} return the same functions.
+\code{model_k()} and \code{model_pcf()} give a numeric vector, with a value for each \code{r}.
+\code{fitted_k()} and \code{fitted_pcf()} give a function of \code{r}. spatstat's \code{Kmodel()} and \code{pcfmodel()}
+return the same functions when you give them a fit.
 }
 \description{
-The models that spatmmc fits, with the names and scales of spatstat. \code{model_k()} and
-\code{model_pcf()} evaluate one at given parameters; \code{fitted_k()} and \code{fitted_pcf()} return a fit's
-curves as functions of distance. K is right to a relative 1e-7.
+This page lists the models that \code{\link[=fit_snapped]{fit_snapped()}} and \code{\link[=mmc]{mmc()}} can fit, and defines their
+parameters. The names and the parameters are the same as in spatstat.
+
+Each model implies a pair correlation function \eqn{g(r)} and a K-function \eqn{K(r)}, which
+describe its clustering at each distance \eqn{r}; \code{\link[=pcf_snapped]{pcf_snapped()}} explains how to read them.
+\code{model_pcf()} and \code{model_k()} evaluate these curves for parameters that you give. \code{fitted_pcf()}
+and \code{fitted_k()} return the curves of a fitted model, as functions of distance. The K-functions
+are computed to a relative error of 1e-7.
 }
 \section{Log-Gaussian Cox processes}{
 
-\code{model = "lgcp"} has parameters \code{phi} and \code{sigma2}, and
-\eqn{g(r) = \exp(\sigma^2 \rho(x))}{g(r) = exp(sigma2 rho(x))} with
-\eqn{x = r / \phi}{x = r / phi}.\tabular{lll}{
-   \code{covariance} \tab \eqn{\rho(x)}{rho(x)} \tab needs \cr
+In a log-Gaussian Cox process (LGCP, \code{model = "lgcp"}), the logarithm of the intensity of events
+is a trend plus a Gaussian random effect that varies over space. The parameter \code{sigma2} is the
+variance of the random effect, and \code{phi} is its range. \code{vignette("methods")} says how these
+differ between the methods, and which to report.
+
+The pair correlation is \eqn{g(r) = \exp(\sigma^2 \rho(x))}{g(r) = exp(sigma2 rho(x))}, where
+\eqn{x = r / \phi}{x = r / phi}. The argument \code{covariance} chooses the correlation function
+\eqn{\rho}{rho}:\tabular{lll}{
+   \code{covariance} \tab \eqn{\rho(x)}{rho(x)} \tab also give \cr
    \code{"exponential"} \tab \eqn{\exp(-x)} \tab  \cr
    \code{"gauss"} \tab \eqn{\exp(-x^2)} \tab  \cr
    \code{"stable"} \tab \eqn{\exp(-x^\alpha)} \tab \code{alpha} \cr
@@ -74,19 +92,25 @@ curves as functions of distance. K is right to a relative 1e-7.
 }
 
 
-\strong{\code{phi} is a range}: spatstat's \code{scale}, which \code{lgcp.estK()} calls \code{alpha}. The "phi" that
-\code{kppm()} prints is a different quantity, the cluster strength \eqn{g(0) - 1}.
+In both tables on this page, \eqn{K_\nu} is the modified Bessel function of the second kind.
+
+\strong{\code{phi} is a distance.} spatstat calls it \code{scale}, or \code{alpha} in \code{lgcp.estK()}. The "phi" that
+spatstat's \code{kppm()} prints is a different quantity: the cluster strength, \eqn{g(0) - 1}.
 }
 
 \section{Cluster processes}{
 
-These have parameters \code{kappa}, the intensity of the parents, and \code{scale}. Then
-\eqn{K(r) = \pi r^2 + F(r) / \kappa}{K(r) = pi r^2 + F(r) / kappa}, where \eqn{F} is the
-distribution of the distance between two offspring of one parent.\tabular{ll}{
-   \code{model} \tab offspring are scattered \cr
+In a cluster process, unobserved centres (the \emph{parents}) are scattered at random, and events (the
+\emph{offspring}) are scattered around each centre. The parameter \code{kappa} is the number of parents per
+unit area. The parameter \code{scale} is a distance that sets the size of a cluster.
+
+The K-function is \eqn{K(r) = \pi r^2 + F(r) / \kappa}{K(r) = pi r^2 + F(r) / kappa}, where
+\eqn{F} is the distribution function of the distance between two offspring of the same parent. In
+the table, \eqn{x} is the distance from the parent divided by \code{scale}.\tabular{ll}{
+   \code{model} \tab the offspring are scattered \cr
    \code{"thomas"} \tab normally, with standard deviation \code{scale} \cr
    \code{"matclust"} \tab uniformly in a disc of radius \code{scale} \cr
-   \code{"cauchy"} \tab with density proportional to \eqn{(1 + x^2)^{-3/2}}, for \eqn{x} = r / \code{scale} \cr
+   \code{"cauchy"} \tab with density proportional to \eqn{(1 + x^2)^{-3/2}} \cr
    \code{"vargamma"} \tab with density proportional to \eqn{x^\nu K_\nu(x)}; \code{nu} is -1/4 by default \cr
 }
 }

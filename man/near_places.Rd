@@ -7,62 +7,94 @@
 near_places(places = NULL, reach = NULL)
 }
 \arguments{
-\item{places}{All the places that an event could have been recorded at, such as a gazetteer or a
-master list of snap points: a \code{ppp}, \code{sf} points, or a file of them. By default they are the
-recorded places.}
+\item{places}{A point pattern (\code{ppp}), \code{sf} points, or the path of a file of points: all the
+places at which an event could have been recorded. Examples are a gazetteer, or a master list
+of snap points. The default is the distinct recorded locations of the events.}
 
-\item{reach}{A number, in the unit of the events: how far from its place an event may be. It can
-be \code{Inf}. By default it is chosen as described below.}
+\item{reach}{A number: how far from its place an event may be, in the unit of the events'
+coordinates. That unit is km after \code{\link[=read_events]{read_events()}}. It can be \code{Inf}. By default it is chosen
+from the data; see the section "The default reach".}
 }
 \value{
-An object to give as \code{partition}, alone or in a list. Without a precision code it applies
-to all events that are in no other cell. With one, it applies to the codes for a settlement.
+An object to give as the \code{partition} of \code{\link[=set_snapping]{set_snapping()}}, alone or in a list. If the
+events have no precision code, it applies to all events that were not snapped to another
+partition. If they have a precision code, it applies to the codes that mean a town or a finer
+place.
 }
 \description{
-A file that gives an event the coordinates of a town seldom means that it happened on that spot.
-It means that this was the nearest place with a name. Street snap points, as in police.uk data,
-work in the same way. \code{near_places()} says so, and is given as a \code{partition}. It is the default
-where the repeats show that the places are names; see \code{\link[=set_snapping]{set_snapping()}}.
-}
-\details{
-Each place gets a \emph{catchment}: the ground that is nearer to it than to any other place, out to a
-distance that is called its \emph{reach}. An event may have happened anywhere in the catchment of its
-place. Catchments never overlap.
+When a file gives an event the coordinates of a town, the event seldom happened on that exact
+spot. The town was just the nearest place with a name. Street snap points, as in police.uk data,
+work in the same way. \code{near_places()} tells \code{\link[=set_snapping]{set_snapping()}} that events were located like this.
+
+You often do not need to call it, because \code{set_snapping()} assumes named places when many events
+share their coordinates. Call it to make that assumption yourself, to supply the full list of
+places, or to set how far from its place an event may be.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{set_snapping(X, near_places())                   # the places are the recorded ones
+set_snapping(X, near_places(towns, reach = 10))  # a gazetteer, and at most 10 km
+set_snapping(X, list(districts, near_places()))  # some events are at district centres
+}\if{html}{\out{</div>}}
+
+Each place gets a \emph{catchment}: the area that is nearer to that place than to any other (its
+Voronoi cell), out to a distance called the \emph{reach}. An event may have happened anywhere in the
+catchment of its place. Catchments never overlap.
 }
 \section{The default reach}{
 
-A file shows only the places that had events, and their catchments would swallow those of the
-others. The number of places without events is estimated as \eqn{f_1 (f_1 - 1) / (f_2 + 1)},
-where \eqn{f_1} places had one event and \eqn{f_2} had two (Chao, 1987, for geometric counts).
-A place with one event then reaches as far as a disc with the mean area of all places. Around a
-busier one fewer places were missed, so its reach grows as the fourth root of its events.
+A file of events shows only the places that had an event. Without a limit on the reach, their
+catchments would swallow the area that belongs to the places without events. So the number of
+places without events is estimated, as \eqn{f_1 (f_1 - 1) / (f_2 + 1)}. Here \eqn{f_1} is the
+number of places with exactly one event, and \eqn{f_2} is the number with exactly two. This is
+the estimator of Chao (1987), in its form for geometric counts.
 
-The codes of GED, the GTD and ACLED limit the reach to 25 km, which is how far GED allows an
-event to be from a place that it is "near". Without such a code, or if the pattern's unit is
-unknown, the limit is 2.5 times the median distance from a pile to the next place, allowing for
-the places that were missed. That keeps towns from claiming a desert. If you give \code{places}, none
-was missed, and only a code limits the reach.
+Dividing the window among all places, with and without events, gives the mean area of a place.
+The reach of a place with one event is the radius of a disc with that area. Fewer places are
+likely to be missing around a busy place, so the reach grows with the fourth root of the place's
+number of events.
 
-An offset in \code{lambda}, such as the population, says better where events can be. A catchment then
-grows until its share of the population is its share of the events, or it meets its neighbours.
+The default reach has an upper limit, which keeps a town from claiming a whole desert.
+\itemize{
+\item If the events have a precision code from GED, the GTD or ACLED, the limit is 25 km. That is how
+far GED allows an event to be from a place that the event is said to be "near".
+\item If there is no such code, or if the unit of the coordinates is unknown, the limit is 2.5 times
+the median distance from a place with several events to the next place. That distance is
+adjusted for the places without events.
+\item If you give \code{places}, no place is missing. Only the limit of 25 km for a precision code then
+applies.
+}
+
+An offset in the formula of \code{\link[=fit_field]{fit_field()}}, such as the population, is a better guide to where
+events can happen. With an offset, each catchment grows until its share of the population equals
+its share of the events, or until it meets its neighbours.
 }
 
 \section{What is known within a catchment}{
 
-Only its total is. There, the map of \code{\link[=fit_field]{fit_field()}} is half what the neighbours' totals suggest,
-and half a fall with the distance from the place, which is steeper the more clustered the events
-are. The events of a very large pile, beyond 100 and beyond 2\% of all events, count as evenly
-spread. Events are not always named after the nearest place, so the map is also blurred a little,
-the more so the shorter \code{phi} is against a catchment. Expect no detail, and no sound estimate of
-\code{phi}, much below a catchment's width.
+The data give only the total number of events in each catchment. Do not expect the map to have
+real detail, or the range \code{phi} to be estimated well, at distances much below the width of a
+catchment. \code{vignette("methods")} says which \code{phi} to report, and \code{vignette("field")} tests such
+maps against true locations.
+
+Within a catchment, the map of \code{\link[=fit_field]{fit_field()}} rests on an assumption. It is an equal mix of two
+shapes. The first shape is the one that the totals of the neighbouring catchments suggest. The
+second shape falls with the distance from the place, and falls more steeply if the events are
+strongly clustered. At a very busy place, the events beyond the first 100, or beyond 2\% of all
+events if that is more, are spread over the catchment in proportion to the covariates and the
+offset alone, or evenly if there are none.
+
+Events are not always named after the nearest place, so the map is also blurred a little. The
+blur is stronger if \code{phi} is short compared with the width of a catchment.
 }
 
 \examples{
+# Record each tree at the nearest of 600 random "towns".
 X <- spatstat.data::bei
 towns <- spatstat.random::runifpoint(600, X$window)
 recorded <- snap_points(X, towns)
+# Without the list of towns, the catchments are estimated from the events.
 set_snapping(recorded, near_places())
-coef(fit_snapped(recorded, near_places(towns)))
+# With the list, they are known.
+coef(fit_snapped(set_snapping(recorded, near_places(towns))))
 }
 \references{
 Chao, A. (1987) Estimating the population size for capture-recapture data with

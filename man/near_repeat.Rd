@@ -3,7 +3,7 @@
 \name{near_repeat}
 \alias{near_repeat}
 \alias{plot.spatmmc_knox}
-\title{Does one event make another likelier nearby, and soon?}
+\title{Near-repeat analysis: are events close in both space and time?}
 \usage{
 near_repeat(
   X,
@@ -22,78 +22,131 @@ near_repeat(
 \method{plot}{spatmmc_knox}(x, ...)
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given together with \code{partition}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default they
-are the dates that \code{\link[=set_snapping]{set_snapping()}} stored, or else the marks are searched.}
+\item{time}{When the events happened. It can be a vector of dates, date-times or numbers; the
+names of columns of the marks (the events' attributes); or the result of \code{\link[=event_dates]{event_dates()}}, whose
+page lists all the forms. The default is the dates that \code{\link[=set_snapping]{set_snapping()}} stored. If there are
+none, the marks are searched for dates.}
 
-\item{distances, lags}{Numeric vectors of breaks, from 0, for at most 30 bands each. Lags of dates
-are in days. By default there are five bands of distance and four of lag, as narrow as the
-number of events and their precision allow, and one more for repeats at exact places.}
+\item{distances, lags}{Numeric vectors: the breaks between the bands. Each starts at 0, and makes
+at most 30 bands. Distances are in the unit of the coordinates. Lags are in days, or in the
+unit of \code{time} if that is plain numbers. The default is five bands of distance and up to four
+of lag, as narrow as the number of events and their precision allow. A band for pairs at the
+same place is added if exactly located events often share a place.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
-\item{nsim}{A whole number: at least 19 shuffles, or 0 for no tests. The default is 999; but 199
-for over 5,000 events, and 39 for over 100,000.}
+\item{nsim}{A whole number: how many times to shuffle the dates. It is at least 19, or 0 to skip
+the tests. The default is 999. It falls to 199 for over 5,000 events, and to 39 for over
+100,000.}
 
-\item{level}{A number: the confidence of the intervals.}
+\item{level}{A number between 0 and 1: the confidence level of the intervals.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0.}
+\item{radius}{A number, or numbers named by class (see \code{\link[=set_snapping]{set_snapping()}}): how far an event may be
+from its recorded place, if it was not snapped to a cell. The default is any radius stored by
+\code{set_snapping()}. Without one, such events are taken as exact, unless they are at named places
+such as towns.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
 \item{x}{The result of \code{near_repeat()}.}
 }
 \value{
-A data frame with a row for each band: the upper ends \code{distance} and \code{lag}, the \code{ratio}
-with its \code{lower} and \code{upper} limits, its \code{p_value}, and the \code{observed} and \code{expected} pairs.
-\code{plot()} draws a heat map. It has two attributes:
+A data frame with a row for each combination of a band of distance and a band of lag. It
+prints as a table of the ratios, and \code{plot()} draws it as a heat map. \code{as.data.frame()} shows
+all its columns:
 \itemize{
-\item \code{p_value}: one test of any interaction, which allows for looking at many bands;
-\item \code{repeats}: the numbers of the events that may be further rows of one incident. They repeat
-an earlier row's exact or named place and its day, or its incident number, or are implausibly
-close to another event of their day.
+\item \code{distance} and \code{lag}: the upper ends of the two bands;
+\item \code{ratio}: the observed pairs divided by the expected pairs;
+\item \code{lower} and \code{upper}: the confidence interval of the ratio;
+\item \code{p_value}: the p-value for this band alone;
+\item \code{observed} and \code{expected}: the numbers of pairs. \code{observed} need not be a whole number,
+because pairs can be shared among bands.
+}
+
+It also has two attributes:
+\itemize{
+\item \code{p_value}: the p-value of one overall test for space-time interaction, which allows for the
+multiple comparisons;
+\item \code{repeats}: the positions in \code{X} of events that may be extra records of an incident that is
+already in the data. Such an event has the same day and the same exact or named place as an
+earlier row, or has the same incident number, or is implausibly close to another event of
+that day. These events are counted in the table. If there are any,
+\code{X[-attr(table, "repeats")]} removes them.
 }
 }
 \description{
-The Knox table of near-repeat analysis. For each band of distance and of time lag, it divides the
-pairs of events by those expected if place and date were unrelated. A ratio of 2 means twice as
-many. Lasting hot spots and seasons cancel, so no trend is needed. The bands are those of the
-\emph{true} places and dates, even if the places were snapped and the dates are vague.
-\code{vignette("time")} has an example and the accuracy; \code{\link[=fit_spacetime]{fit_spacetime()}} sums the table up.
-}
-\details{
-A band includes its upper end, and the first includes 0: "0-7" has the lags 0 to 7, and "7-14"
-has 8 to 14. So pairs at one place, and pairs on one day, count in the first bands. Start the
-breaks with 0 twice to give them bands of their own, as in \code{lags = c(0, 0, 7, 14)}. With times of
-day, lags are fractions of days, and only pairs at the same instant are tied. A band of its
-own for pairs at one place takes named places (\code{\link[=near_places]{near_places()}}) as exact, in every band.
+Computes the Knox table, which shows whether an event is often followed by another nearby and
+soon. Pairs of events are sorted into bands by the distance between them, and by the time between
+them (the \emph{lag}). The number of pairs in each band is divided by the number expected if place and
+date were unrelated. A ratio of 2 means that there are twice as many pairs as expected.
 
-Exact pairs count as they are. A pair with a snapped place or a vague date could be in several
-bands, and is shared among them by how likely each is. A band much narrower than the cells then
-gets a wide interval. Bands of lag that are narrower than nine in ten of the dates cannot be told
-apart, so they are merged, with a message.
+Persistent hot spots and seasonal patterns raise the observed and the expected counts alike, so
+you need not model a trend. The bands refer to the \emph{true} places and dates. The table allows for
+events that were snapped to the centre of a cell such as a district, and for vague dates, such as
+those known only to the month.
 
-The p-values are one-sided. They come from shuffling the dates among events of the same
-precision, so they hold even if geocoding improved over the years. The intervals come from
-leaving out each stretch of time in turn (a jackknife), or each part of the map if the period is
-short. They are never narrower than independent pairs would give.
+Call \code{\link[=set_snapping]{set_snapping()}} first, and then \code{near_repeat(X)}. \code{\link[=fit_spacetime]{fit_spacetime()}} summarises the same
+interaction in three numbers. \code{vignette("time")} has an example, and the measured accuracy.
 
 A ratio above 1 does not prove contagion. Any short-lived local cause raises it too, such as an
 offensive, a festival, or a change in reporting.
 }
+\section{The bands}{
+
+Each band includes its upper end, and the first band also includes 0. So the band "0-7" has the
+lags from 0 to 7 days, and "7-14" has those from 8 to 14. Pairs at the same place, and pairs on
+the same day, therefore count in the first bands.
+
+To give such pairs a band of their own, start the breaks with 0 twice, as in
+\code{lags = c(0, 0, 7, 14)}. If you do this for \code{distances}, events at named places such as towns
+(see \code{\link[=near_places]{near_places()}}) are taken as exactly located, in every band.
+
+If the events have times of day, lags are measured in fractions of a day. Only events at the same
+instant then have a lag of 0.
+}
+
+\section{Snapped places and vague dates}{
+
+A pair of events with exact places and dates counts in the one band that contains it. A pair with
+a snapped place or a vague date could belong to several bands. It is shared among them according
+to the probability of each. A band that is much narrower than the cells therefore gets a wide
+confidence interval.
+
+Vague dates also limit how narrow a band of lag can be. For example, if nine in ten dates are
+known only to the month, one week cannot be told from the next. Bands that are too narrow are
+merged, with a message.
+}
+
+\section{Tests and intervals}{
+
+The p-values are one-sided, and test for an excess of pairs. They come from a permutation test,
+which shuffles the dates among events that were located with the same precision. So they stay
+valid even if the geocoding improved over the years.
+
+The confidence intervals come from a jackknife, which leaves out each stretch of time in turn. If
+the study period is short, it leaves out each part of the map instead. An interval is never
+narrower than it would be if the pairs were independent.
+}
+
 \examples{
 year <- as.Date(c("2024-01-01", "2024-12-31"))
-X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, year, eps = 0.25)
-table <- near_repeat(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+X <- simulate_spacetime(
+  spatstat.geom::square(20), phi = 0.5, sigma2 = 2, tau = 14, lambda = 5, period = year,
+  eps = 0.25
+)
+X <- set_snapping(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+table <- near_repeat(X)
 table
 plot(table)
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/curve-pcf.R
 \name{pair_correlation}
 \alias{pair_correlation}
-\title{The pair correlation function}
+\title{The pair correlation function of the locations as recorded}
 \usage{
 pair_correlation(
   X,
@@ -18,70 +18,94 @@ pair_correlation(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
+marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
 
-\item{lambda}{The intensity, in events per unit area. One of:
+\item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
+place. One of:
 \itemize{
-\item \code{NULL}, for a constant that is estimated from the count;
-\item a recipe from \code{\link[=kernel_auto]{kernel_auto()}}, which suits a fit, or \code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}};
-\item a number, or a numeric vector with a value for each event. Elsewhere in the window, the
-nearest event's value holds;
-\item an image (\code{im}), read at the nearest pixel. Where that pixel is \code{NA} at the window's
-boundary, the nearest valid one within three pixels is read;
-\item a grid of one layer from terra, stars or raster, which is projected to match the events and
-then read as an image. Its values must be per unit area of \code{X}, not per pixel;
-\item a function of vectors \code{x} and \code{y};
-\item a fitted \code{ppm} or \code{kppm}, which is used as it is, without refitting;
-\item a \code{bivden} from sparr, which is rescaled to the number of events;
-\item a formula, for a log-linear intensity: see the section on covariates in \code{\link[=mmc]{mmc()}}.
+\item \code{NULL}, for a constant that is estimated from the number of events;
+\item a kernel estimate from the events themselves. Use \code{\link[=kernel_auto]{kernel_auto()}} when you fit a model;
+\code{\link[=kernel_fixed]{kernel_fixed()}} and \code{\link[=kernel_adaptive]{kernel_adaptive()}} let you choose the bandwidth;
+\item a formula with covariates, such as \code{~ elev}, for a log-linear trend. See the section on
+covariates in \code{\link[=mmc]{mmc()}};
+\item a number, or a numeric vector with a value for each event. At other places, the value of the
+nearest event is used;
+\item a spatstat image (\code{im}), which is read at the nearest pixel. If that pixel is \code{NA} at the
+boundary of the study region, the nearest valid pixel within three pixels is used;
+\item a raster grid with one layer, from terra, stars or raster. It is projected to match the
+events, and then read like an image. Its values must be events per unit area of \code{X}, not per
+pixel;
+\item a function of two vectors, \code{x} and \code{y};
+\item a fitted spatstat model (\code{ppm} or \code{kppm}), which is used without being refitted;
+\item a density estimate from sparr (\code{bivden}), which is rescaled to the number of events.
 }
 
-K depends on its scale, so one that is far from giving the number of events brings a warning
-of class \code{spatmmc_warning_lambda_scale}.}
+The K-function depends on the overall level of \code{lambda}, and not only on its shape. So
+\code{\link[=k_function]{k_function()}}, \code{\link[=pair_correlation]{pair_correlation()}} and \code{\link[=mmc]{mmc()}} give a warning of class
+\code{spatmmc_warning_lambda_scale} if \code{lambda} implies far more or far fewer events than there are.}
 
-\item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-from 0 to \code{rmax}.}
+\item{r}{Numeric vector: the distances at which to estimate the curve, in increasing order. There
+can be at most 100,000. The default is 513 evenly spaced values from 0 to \code{rmax}.}
 
-\item{correction}{Character vector: any of \code{"isotropic"}, \code{"translation"} and \code{"none"}.}
+\item{correction}{Character vector: the edge corrections, which are any of \code{"isotropic"},
+\code{"translation"} and \code{"none"}.}
 
-\item{renormalise}{Logical: whether to apply the factor \eqn{c} of the inhomogeneous K, as
-\code{Kinhom()} does. \code{FALSE} gives the paper's formula, which makes fits far less stable.}
+\item{renormalise}{Logical: whether to rescale the inhomogeneous K-function so that it is less
+sensitive to errors in the level of \code{lambda}, as spatstat's \code{Kinhom()} does. This is the factor
+\eqn{c} in \code{\link[=k_function]{k_function()}}. \code{FALSE} gives the formula of Chen, Jun and Cook, with which fits are
+far less stable.}
 
 \item{...}{Must be empty.}
 
-\item{rmax}{A number: the end of the default \code{r}. The default is a quarter of the shorter side of
-the window's frame.}
+\item{rmax}{A number: the longest distance in the default \code{r}. The default is a quarter of the
+shorter side of the study region's bounding box.}
 
-\item{bandwidth}{A number: the kernel's standard deviation, which is its half-width over
-\eqn{\sqrt 5}{sqrt(5)}. The default is Stoyan's rule, as in spatstat's \code{pcf()}: a half-width of
-0.15 over the root of the mean intensity.}
+\item{bandwidth}{A number: the standard deviation of the smoothing kernel, which is its
+half-width divided by \eqn{\sqrt 5}{sqrt(5)}. The default is Stoyan's rule, as in spatstat's
+\code{pcf()}. That rule sets the half-width to 0.15 divided by the square root of the mean
+intensity.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{zerocor}{String: \code{"none"} or \code{"best"}, which both mean no correction near distance 0. It is
-there because spatstat's \code{envelope()} passes it.}
+\item{zerocor}{String: \code{"none"} or \code{"best"}. Both mean that no correction is made near
+distance 0. The argument exists only because spatstat's \code{envelope()} passes it.}
 }
 \value{
-An \code{fv} with columns \code{r}, \code{theo}, and \code{iso}, \code{trans} or \code{un}. It is \code{NA} at 0.
+A spatstat function table (\code{fv}), which is a data frame that can be plotted. Its columns
+are:
+\itemize{
+\item \code{r}: the distance;
+\item \code{theo}: the value for independent events, which is 1;
+\item an estimate for each edge correction: \code{iso} (isotropic), \code{trans} (translation) or \code{un}
+(uncorrected). The estimates are \code{NA} at distance 0.
+}
 }
 \description{
-How many times likelier than usual an event is at each distance from another, for the places as
-recorded. \code{\link[=pcf_snapped]{pcf_snapped()}} gives that of the true places.
+The pair correlation function \eqn{g(r)} says how many times likelier it is to find another event
+at distance \eqn{r} from an event than it would be by chance. Values above 1 mean that events
+cluster, and values below 1 mean that they keep apart.
+
+\code{pair_correlation()} takes every recorded location as exact. If events were snapped to districts
+or towns, use \code{\link[=pcf_snapped]{pcf_snapped()}} to estimate the curve of their true locations.
 }
 \details{
-This is the kernel estimate of \eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)},
-homogeneous or not.
-It is the sum of \code{\link[=k_function]{k_function()}} with \eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
-\eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, for an Epanechnikov kernel \eqn{k}.
+The pair correlation is related to the K-function by
+\eqn{g(r) = K'(r) / 2 \pi r}{g(r) = K'(r) / (2 pi r)}. It is estimated by kernel smoothing, with
+or without a trend in \code{lambda}. The formula is that of \code{\link[=k_function]{k_function()}}, with
+\eqn{1(d_{ij} \le r)}{1(d_ij <= r)} replaced by
+\eqn{k(r - d_{ij}) / 2 \pi r}{k(r - d_ij) / (2 pi r)}, where \eqn{k} is an Epanechnikov kernel.
 
-That is spatstat's \code{pcf()} with \code{divisor = "r"} and \code{zerocor = "none"}, which were its defaults
-until spatstat.explore 3.7.
+This is the same estimator as spatstat's \code{pcf()} with \code{divisor = "r"} and \code{zerocor = "none"}.
+Those were spatstat's defaults until spatstat.explore 3.7.
 
-Duplicates inflate it only up to the kernel's half-width. Distances are binned first, which
-moves each by at most 1/400 of that half-width, or 1/65,536 of the range if that is more.
+Duplicates inflate the estimate only at distances up to the half-width of the kernel.
+
+The distances between events are binned before they are smoothed. Binning moves a distance by at
+most 1/400 of the kernel's half-width, or by 1/65,536 of the range of distances if that is more.
 }
 \examples{
 plot(pair_correlation(spatstat.data::bei), xlim = c(2, 100), main = "")

@@ -4,7 +4,7 @@
 \name{paper_geography}
 \alias{paper_geography}
 \alias{paper_scenarios}
-\title{The paper's simulation design}
+\title{The simulation design of Chen, Jun and Cook}
 \usage{
 paper_geography(districts = NULL)
 
@@ -17,53 +17,76 @@ paper_scenarios(
 )
 }
 \arguments{
-\item{districts}{\code{sf} polygons of Afghanistan's districts, or a file of them. Their union becomes
-the window of IH2.}
+\item{districts}{\code{sf} polygons of Afghanistan's districts, or the path of a file of them. They
+become the cells of IH2, and their union becomes its study region.}
 
-\item{scenario}{Character vector of names such as \code{"H.1"}, or of families: \code{"H"}, \code{"IH1"},
-\code{"IH2"}.}
+\item{scenario}{Character vector: the names of processes, such as \code{"H.1"}, or of whole families
+(\code{"H"}, \code{"IH1"} or \code{"IH2"}).}
 
-\item{...}{Settings of the fits, as in \code{\link[=study_scenarios]{study_scenarios()}}.}
+\item{...}{Further settings of the fits, as in \code{\link[=study_scenarios]{study_scenarios()}}.}
 
-\item{prop}{Numeric vector: the shares snapped.}
+\item{prop}{Numeric vector: the shares of the events to snap, each from 0 to 1.}
 
-\item{cell}{Numeric vector: which of the sides 30, 45 and 54 to include for H. \code{45} alone gives
-the paper's main study.}
+\item{cell}{Numeric vector: the sides of the cells for the H processes, from among 30, 45 and 54.
+\code{cell = 45} gives the paper's main study.}
 }
 \value{
-\code{paper_scenarios()} gives a data frame, as \code{\link[=study_scenarios]{study_scenarios()}} does. \code{paper_geography()}
-gives a list of the parts of IH2: \code{window}, \code{districts} (a \code{tess}), \code{cities}, \code{road} and
-\code{mean}.
+\code{paper_scenarios()} gives a data frame of scenarios, whose columns are described in
+\code{\link[=study_scenarios]{study_scenarios()}}.
+
+\code{paper_geography()} gives a list with the parts of IH2, as spatstat objects:
+\itemize{
+\item \code{window}: the study region (\code{owin});
+\item \code{districts}: the cells (\code{tess});
+\item \code{cities}: the ten cities (\code{ppp});
+\item \code{road}: the ring road (\code{psp});
+\item \code{mean}: the mean intensity (\code{im}).
+}
 }
 \description{
-Nine processes with about 1,000 events and \code{sigma2 = 2}, where the last digit of the name gives
-\code{phi}: 15, 20 or 30. Each is snapped at 0, 20, 40 and 60 percent.
+\code{paper_scenarios()} gives the scenarios of the paper's simulation study. Pass them to
+\code{\link[=run_study]{run_study()}} to repeat the study, as \code{vignette("simulation-study")} does. \code{paper_geography()}
+gives the maps on which the Afghan scenarios are built. To design scenarios of your own, use
+\code{\link[=study_scenarios]{study_scenarios()}}.
 }
 \details{
-\tabular{lllll}{
-    \tab window \tab log mean intensity \tab fitted with \tab snapped to \cr
+There are nine log-Gaussian Cox processes, in three families. H is homogeneous, and IH1 and IH2
+have a trend. Each process has about 1,000 events, and \code{sigma2 = 2}. Its name ends in 1, 2 or 3,
+as in \code{"H.1"}, for a range \code{phi} of 15, 20 or 30. By default each process appears with 0\%, 20\%,
+40\% and 60\% of its events snapped.\tabular{lllll}{
+   family \tab region \tab log mean intensity \tab trend in the fits \tab snapped to \cr
    H \tab 810 x 810 \tab constant \tab a constant \tab grid, tessellation \cr
    IH1 \tab 810 x 810 \tab linear in x and y \tab fixed kernel: 270, 285, 325 \tab grid, tessellation \cr
    IH2 \tab Afghanistan \tab see below \tab adaptive kernel: 118, 119, 121 \tab districts \cr
 }
 
 
-The mean intensity of IH1 is
+The three numbers after each kernel are its bandwidths, for the three values of \code{phi}. The mean
+intensity of IH1 is
 \deqn{\exp(-7.0753 - 0.0018 x + 0.0026 y).}{exp(-7.0753 - 0.0018 x + 0.0026 y).}
 
-Cells have the mean area of a square of side 45, with \code{delta = 17} and a jitter of 25. The H
-processes also come with sides 30 and 54 (\code{delta} 11 and 20), which the paper uses to test the
-rule of thirds. Each tessellation is a fixed one of uniformly scattered sites.
+The cells to which events are snapped have the mean area of a square of side 45. The fits then
+use \code{delta = 17}, and jittering shifts a coordinate by up to 25. The H processes also come with
+cells of sides 30 and 54, for which \code{delta} is 11 and 20. The paper uses those to test its rule
+for \code{delta}; see \code{\link[=delta_thirds]{delta_thirds()}}.
+
+A \emph{grid} has square cells. A \emph{tessellation} has irregular cells, each of which is the area
+nearest to one of a set of uniformly scattered points. The tessellations are fixed, and do not
+depend on the random seed.
 }
-\section{IH2 and its stand-ins}{
+\section{The Afghan scenarios (IH2)}{
 
-The log mean falls by 0.392 times the log distance to the ten largest cities, and by 1.075 times
-that to the ring road. Distances are floored at 2 km, since the road's term is not integrable,
-and the mean is scaled to 1,000 events. The outline and the cities come from the maps package, in
-UTM zone 42N and km; sf is needed too.
+The log of the mean intensity has two terms. One is -0.392 times the log distance to the nearest
+of the ten largest cities. The other is -1.075 times the log distance to the ring road. Distances
+below 2 km are set to 2 km, because the intensity along the road would otherwise have an infinite
+integral. The intensity is scaled to give 1,000 events on average.
 
-Two things stand in for data that cannot be shipped. The ring road is straight lines through its
-towns. And unless you give \code{districts}, 328 Dirichlet cells replace them, labelled
+The outline of the country and the cities come from the maps package, and are projected to UTM
+zone 42N, in km. These scenarios therefore need the packages maps and sf.
+
+Two of the paper's data sets cannot be distributed with this package, so they are approximated.
+The ring road is drawn as straight lines between the towns along it. Unless you give \code{districts},
+the districts are replaced by a tessellation of 328 cells, which the results label
 \code{"stand-in cells"}.
 }
 

@@ -3,7 +3,7 @@
 \name{pcf_snapped}
 \alias{pcf_snapped}
 \alias{k_snapped}
-\title{See the clustering through the snapping}
+\title{The pair correlation function and K-function of the true locations}
 \usage{
 pcf_snapped(
   X,
@@ -40,103 +40,155 @@ k_snapped(
 )
 }
 \arguments{
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given together with \code{partition}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
+\item{lambda}{The trend against which clustering is measured. \code{NULL} means a constant. It can be
+\code{\link[=kernel_auto]{kernel_auto()}}, a formula with covariates, or any other form that \code{\link[=fit_snapped]{fit_snapped()}} accepts.}
 
-\item{r}{Numeric vector of at most 100,000 increasing distances. The default is 513 even values
-from 0 to \code{rmax}.}
+\item{r}{Numeric vector: the distances at which to estimate the curve, in increasing order. There
+can be at most 100,000. The default is 513 evenly spaced values from 0 to \code{rmax}.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{level}{A number, such as 0.95, for a confidence band; or \code{NULL} for none.}
+\item{level}{A number between 0 and 1, such as 0.95: the level of a confidence band. \code{NULL} gives
+no band.}
 
-\item{from, to}{Types of events. Several in one argument are pooled. \code{from} alone gives that
-type's own curve.}
+\item{from, to}{Character vectors: the types of event for a cross-type curve. Several types in one
+argument are pooled. \code{from} alone gives the curve of that type by itself.}
 
-\item{type}{The name of the column of the marks that has the types, or a type for each event. By
-default the marks are searched.}
+\item{type}{String: the name of the column of the marks (the events' attributes) that holds the
+types. It can also be a vector with a type for each event. By default the marks are searched
+for the types in \code{from} and \code{to}.}
 
-\item{rmax}{A number: the end of the default \code{r}. The default is a quarter of the shorter side of
-the window's frame.}
+\item{rmax}{A number: the longest distance in the default \code{r}. The default is a quarter of the
+shorter side of the study region's bounding box.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0.}
+\item{radius}{A number, or numbers named by class (see \code{\link[=set_snapping]{set_snapping()}}): how far an event may be
+from its recorded place, if it was not snapped to a cell. The default is any radius stored by
+\code{set_snapping()}. Without one, such events are taken as exact, unless they are at named places
+such as towns.}
 
-\item{data}{The covariates of a formula, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{data}{The covariates that a formula in \code{lambda} names: \code{sf} polygons, a named list of
+images or raster grids, or another form that \code{\link[=fit_snapped]{fit_snapped()}} accepts.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-An \code{fv}, as spatstat's functions take, with columns \code{r}, \code{theo} (by chance), \code{est}, and
-for a band \code{lo} and \code{hi}. See \code{\link[=plot.spatmmc_curve]{plot.spatmmc_curve()}}. It has two attributes:
+A spatstat function table (\code{fv}), which is a data frame that can be plotted; see
+\code{\link[=plot.spatmmc_curve]{plot.spatmmc_curve()}}. Its columns are:
 \itemize{
-\item \code{resolved}: the distance below which the cells hide the curve, and it is extrapolated. That
-is half a cell's width if under a tenth of the events are exact, and otherwise 0;
-\item \code{repeats}: what they would add to K at every distance.
+\item \code{r}: the distance;
+\item \code{theo}: the value of the curve by chance;
+\item \code{est}: the estimate;
+\item \code{lo} and \code{hi}: the lower and upper edges of the confidence band, if you gave \code{level}.
+}
+
+It also has two attributes:
+\itemize{
+\item \code{resolved}: the distance below which the snapping hides the curve, so that the estimate is an
+extrapolation. It is half the width of a cell if under a tenth of the events are exact, and
+otherwise 0;
+\item \code{repeats}: the amount that repeats at one place would add to the K-function at every
+distance.
 }
 }
 \description{
-These curves show how events gather, or keep apart, at each distance. They are those of the
-\emph{true} locations, and assume no model. Look at one before a fit, and beside the fit afterwards.
-\code{vignette("curves")} has examples and their accuracy.
-}
-\details{
-The pair correlation \eqn{g(r)} says how many times likelier another event is at distance
-\eqn{r} from an event than it would be by chance: above 1 is clustering, and below 1 inhibition.
-\eqn{K(r)} adds that up over all distances to \eqn{r}, and is \eqn{\pi r^2}{pi r^2} by chance.
-\code{lambda} says what "by chance" means. By default it is an even spread, so towns count as
-clusters.
+These curves show whether events cluster, or keep apart, at each distance. They allow for events
+that were \emph{snapped}, which means recorded at the centre of a \emph{cell} such as a district. So they
+describe the true locations, and not the recorded ones. They assume no model of the clustering.
+Look at a curve before you fit a model, and afterwards plot the fit beside it.
 
-The pairs are counted as in \code{\link[=fit_snapped]{fit_snapped()}}, and a spline for \eqn{\log g}{log g} is fitted to
-them, with its smoothness chosen by marginal likelihood. K is not smoothed. A pair of exact
-events counts as in \code{\link[=k_function]{k_function()}}, and a pair with a snapped event is shared among the distances
-that it may have. Where the exact events lie in their cells helps to tell those distances. Cells
-that are small where events are dense, as real districts are, are allowed for. Only the shape of
-\code{lambda} matters, and not its level.
+Call \code{\link[=set_snapping]{set_snapping()}} first, and then \code{pcf_snapped(X)} or \code{k_snapped(X)}.
+\code{vignette("clustering")} has examples, and the measured accuracy.
 }
-\section{Repeats}{
+\section{Reading the curves}{
 
-Events that share an exact place, as at one address, are left out of both curves, and so are the
-repeats expected among the snapped ones. Add \code{attr(x, "repeats")} to K to count them. Places that
-stand for the land around them, as towns do, are cells instead; see \code{\link[=near_places]{near_places()}}. Coordinates
-that were rounded are recognised, and the curve is smoothed over their step.
+\code{pcf_snapped()} estimates the \emph{pair correlation function} \eqn{g(r)}. This says how many times
+likelier it is to find another event at distance \eqn{r} from an event than it would be by
+chance. Values above 1 mean clustering. Values below 1 mean that events keep apart (inhibition).
+
+\code{k_snapped()} estimates the \emph{K-function} \eqn{K(r)}, which adds up the pair correlation over all
+distances up to \eqn{r}. By chance it would be \eqn{\pi r^2}{pi r^2}.
+
+\code{lambda} defines what "by chance" means. By default it means an even spread over the study
+region, so events that merely follow the population count as clustered. To see the clustering
+beyond a trend, give \code{lambda = kernel_auto()}, or a formula with covariates. Only the shape of
+\code{lambda} matters here, and not its overall level.
 }
 
-\section{Two types}{
+\section{Method}{
 
-\verb{from = "a", to = "b"} asks whether events of type b gather near those of type a. The types may
-be snapped at different rates. Each has its own estimate of a kernel or a formula. Types that
-only live in the same towns attract each other here; \code{\link[=test_labelling]{test_labelling()}} asks whether they differ.
+Pairs of events are counted as in \code{\link[=fit_snapped]{fit_snapped()}}. A spline for \eqn{\log g}{log g} is fitted to
+those counts, and its smoothness is chosen by marginal likelihood (Wood and Fasiolo 2017).
+
+The K-function is not smoothed. A pair of exactly located events counts as it does in
+\code{\link[=k_function]{k_function()}}. A pair that includes a snapped event is shared among the true distances that it
+may have. The positions of the exact events within their cells help to tell which distances are
+likely.
+
+Real districts tend to be small where events are dense, and both curves allow for this.
 }
 
-\section{Bands}{
+\section{Repeats at one place}{
 
-They are pointwise, and are for the curve of the process that made the events. Their variance is
-from a jackknife over about 25 tiles of the window, plus the bias that smoothing is expected to
-leave. They reach farther up than down, because a few large clusters decide the curve. They take
-\code{lambda} as known, and are too narrow if clusters are nearly as wide as a tile.
+Several events can share an exact place, such as one address. The pairs that such \emph{repeats} form
+at distance zero are left out of both curves. So are the repeats that are expected among the
+snapped events. To count them in the K-function, add \code{attr(x, "repeats")} to it, where \code{x} is the
+result.
+
+A town is not an exact place, because it stands for the land around it. Such places are treated
+as cells; see \code{\link[=near_places]{near_places()}}. Rounded coordinates are recognised, and the curve is then smoothed
+over the rounding step.
+}
+
+\section{Two types of event}{
+
+With \code{from = "a"} and \code{to = "b"}, the result is a cross-type curve. It shows whether events of
+type b gather near events of type a. The two types may be snapped at different rates. If \code{lambda}
+is a kernel estimate or a formula, it is estimated separately for each type.
+
+Two types appear to attract each other here even if they merely occur in the same towns. To ask
+whether their spatial distributions differ, use \code{\link[=test_labelling]{test_labelling()}}.
+}
+
+\section{Confidence bands}{
+
+Give \code{level} to get a confidence band. The band is pointwise: its level holds for each distance
+separately, and not for the whole curve at once. It is a band for the curve of the process that
+generated the events, not for the curve of this one pattern.
+
+The variance comes from a jackknife, which leaves out each of about 25 tiles of the study region
+in turn. An allowance for the bias of smoothing is added. The band reaches farther above the
+estimate than below it, because a few large clusters determine much of the curve.
+
+The band treats \code{lambda} as known. It is too narrow if the clusters are nearly as wide as a tile.
 }
 
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-g <- pcf_snapped(X, partition = 50, level = 0.95)
-plot(g, recorded = TRUE, fit = fit_snapped(X, partition = 50))
+X <- set_snapping(X, partition = 50)
+g <- pcf_snapped(X, level = 0.95)
+plot(g, recorded = TRUE, fit = fit_snapped(X))
 
 # Hickories and maples avoid each other.
 trees <- snap_points(spatstat.data::lansing, partition = 0.1, prop = 0.6)
-plot(k_snapped(trees, partition = 0.1, from = "hickory", to = "maple", level = 0.95))
+trees <- set_snapping(trees, partition = 0.1)
+plot(k_snapped(trees, from = "hickory", to = "maple", level = 0.95))
 }
 \references{
 Wood, S. N. and Fasiolo, M. (2017) A generalized Fellner-Schall method for smoothing
 parameter optimization. \emph{Biometrics} 73, 1071-1081.
 }
 \seealso{
-\code{\link[=test_clustering]{test_clustering()}}
+\code{\link[=test_clustering]{test_clustering()}} tests whether the clustering is more than chance. \code{\link[=fit_snapped]{fit_snapped()}}
+summarises it by a range and a strength.
 }

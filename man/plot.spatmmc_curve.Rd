@@ -2,33 +2,44 @@
 % Please edit documentation in R/curve-plot.R
 \name{plot.spatmmc_curve}
 \alias{plot.spatmmc_curve}
-\title{Plot a curve of the true locations}
+\title{Plot a pair correlation function or K-function of the true locations}
 \usage{
 \method{plot}{spatmmc_curve}(x, fmla, ..., recorded = FALSE, fit = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=k_snapped]{k_snapped()}}.}
 
-\item{fmla}{A formula, as in \code{sqrt(. / pi) ~ r}, for spatstat's own plot of an \code{fv} instead.}
+\item{fmla}{A formula, such as \code{sqrt(. / pi) ~ r}. If you give one, the curve is drawn by
+spatstat's own method, \code{\link[spatstat.explore:plot.fv]{spatstat.explore::plot.fv()}}, instead.}
 
-\item{...}{Graphical parameters, such as \code{log = ""} or \code{xlim}.}
+\item{...}{Graphical parameters, such as \code{xlim}, or \code{log = ""} for linear axes.}
 
-\item{recorded}{Logical: whether to add the curve that the recorded places give.}
+\item{recorded}{Logical: whether to add the curve of the locations as they were recorded, which
+ignores the snapping.}
 
-\item{fit}{A fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_field]{fit_field()}}, whose model's curve is added; or
-a named list of them. Give the curve the same \code{lambda}. Under a kernel, that of
-\code{fit_snapped()} includes the constant factor that it fits for wider clustering.}
+\item{fit}{A fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_field]{fit_field()}}, or a named list of fits. The
+curve of each fitted model is added. For a fair comparison, use the same \code{lambda} for the fit
+and for the estimated curve. When \code{lambda} is a kernel estimate, \code{fit_snapped()} also fits a
+constant factor for clustering at wider scales, and its plotted curve includes that factor.}
 }
 \value{
 \code{x}, invisibly.
 }
 \description{
-The pair correlation is drawn on logarithmic axes where that helps. K is drawn as
-\eqn{L(r) - r}, with \eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}, which is 0 by chance. Distances
-that the cells hide are shaded, and the curve is dashed there.
+Plots the result of \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=k_snapped]{k_snapped()}}, with its confidence band if it has one. You
+can add the curves of fitted models, to see how well they match the data.
+
+The pair correlation function is 1 for independent events. It is drawn on logarithmic axes if it
+rises above 4. The K-function is drawn as \eqn{L(r) - r}, where
+\eqn{L = \sqrt{K / \pi}}{L = sqrt(K / pi)}, which is 0 for independent events. In both plots,
+higher values mean clustering.
+
+If nearly all events were snapped to cells, the data say little about distances much shorter than
+a cell. Those distances are shaded, and the curve is dashed there.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-fits <- list(LGCP = fit_snapped(X, 50), Thomas = fit_snapped(X, 50, model = "thomas"))
-plot(pcf_snapped(X, 50, level = 0.95), recorded = TRUE, fit = fits)
+X <- set_snapping(X, partition = 50)
+fits <- list(LGCP = fit_snapped(X), Thomas = fit_snapped(X, model = "thomas"))
+plot(pcf_snapped(X, level = 0.95), recorded = TRUE, fit = fits)
 }

@@ -37,91 +37,158 @@ exceedance(
 \arguments{
 \item{object, fit}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
-\item{newdata}{\code{sf} polygons or points, in any coordinate system, or a file of them. Polygons may
-overlap. Only their parts inside the window count. For \code{predict()} it can also be a plain data
-frame with values of the covariates.}
+\item{newdata}{\code{sf} polygons or points in any coordinate system, or the path of a file of them:
+the places to predict for. Polygons may overlap each other. Only the part of a polygon that is
+inside the window counts. For \code{predict()}, it can also be a plain data frame with values of the
+covariates. Leave it out to get a map.}
 
 \item{...}{Must be empty.}
 
-\item{level}{A number: the probability of the intervals for \code{newdata}.}
+\item{level}{A number between 0 and 1: the probability of the intervals.}
 
-\item{prob}{A number: the probability of the quantile.}
+\item{prob}{A number between 0 and 1: which quantile to map, for \code{type = "quantile"}.}
 
-\item{type}{String. For a map: the intensity's \code{"mean"}, \code{"sd"} or \code{"quantile"}; the
-\code{"relative_risk"}; the baseline, \code{"trend"}; or the chance that an event is snapped,
-\code{"precision"}. \code{"draws"} gives the plausible maps themselves, and \code{"terms"} the effect of each
-covariate, with or without \code{newdata}. For residuals: \code{"pearson"}, \code{"response"} or \code{"quantile"}.}
+\item{type}{String. For \code{predict()} without \code{newdata}, it chooses the map:
+\itemize{
+\item \code{"mean"}, \code{"sd"} or \code{"quantile"}: that summary of the posterior of the intensity;
+\item \code{"relative_risk"}: the mean intensity divided by the baseline;
+\item \code{"trend"}: the baseline;
+\item \code{"precision"}: the probability that an event is snapped; see \link{spatmmc_regression}.
+}
 
-\item{group}{String: one type of a fit that has them; see \link{spatmmc_types}. The default is all
-events together.}
+Two more values work with or without \code{newdata}. \code{"draws"} gives the posterior draws of the map,
+and \code{"terms"} gives the effect of each covariate.
 
-\item{versus}{The types or the periods to divide by. Every map is then of that ratio, and so is
-the relative risk of \code{newdata}.}
+For \code{residuals()}, it is \code{"pearson"}, \code{"response"} or \code{"quantile"}. The default is \code{"pearson"}
+for counts in polygons, and \code{"quantile"} for events.}
 
-\item{time}{Dates or numbers: the periods of a fit that has them, or later ones to forecast; see
-\link{spatmmc_periods}. Several give a list of maps, or the rows of \code{newdata} once for each
-\code{period}.}
+\item{group}{String: the type to predict, for a fit with types; see \link{spatmmc_types}. The default
+is all events together.}
 
-\item{interval}{String. With \code{"prediction"}, the limits of a polygon's count are those of the
-count that will be observed, as for \code{lm()}.}
+\item{versus}{A vector of the types, or of the periods, to divide by. A map then shows that
+ratio. With \code{newdata}, the ratio takes the place of the relative risk.}
 
-\item{threshold}{A number: a relative risk.}
+\item{time}{A vector of dates, numbers or labels: the periods to predict, for a fit with periods.
+A time after the data gives a forecast; see \link{spatmmc_periods}. The default is all periods
+together.}
 
-\item{regions}{\code{sf} polygons, or a file of them: the districts that get a residual. By default
-they are those that the events were snapped to, or else squares.}
+\item{interval}{String: what the interval of a polygon's count is for, as in \code{\link[=predict.lm]{predict.lm()}}.
+\code{"confidence"} gives a credible interval for the expected count. \code{"prediction"} gives a wider
+interval for the count that will be observed, which also varies by chance.}
+
+\item{threshold}{A number: the relative risk to be exceeded. With \code{versus}, it is the ratio to be
+exceeded.}
+
+\item{regions}{\code{sf} polygons, or the path of a file of them: the districts that each get a
+residual. The default is the districts that the events were snapped to, or else a grid of
+squares.}
 }
 \value{
-Without \code{newdata}, an \code{im}, which \code{\link[=to_terra]{to_terra()}}, \code{\link[=to_stars]{to_stars()}} and \code{\link[=to_sf]{to_sf()}} take back
-to its coordinate system.
+\strong{A map.} Without \code{newdata}, \code{predict()} and \code{exceedance()} return a pixel image of
+spatstat's class \code{im}. \code{plot()} draws it. \code{\link[=to_terra]{to_terra()}}, \code{\link[=to_stars]{to_stars()}} and \code{\link[=to_sf]{to_sf()}} convert it,
+and restore its coordinate system. If \code{time} has several periods, the result is a list of
+images. To get a total, give polygons as \code{newdata} rather than adding up the pixels, because
+pixels at the edge reach beyond the window.
 
-With it, \code{newdata} gains columns. From \code{predict()} they are the expected \code{count} of a polygon,
-or the \code{intensity} at a point; its \code{lower} and \code{upper} limits; and the \code{relative_risk}, with
-\code{relative_risk_lower} and \code{relative_risk_upper}, which take the baseline as known. By
-default the limits are for the expected count, and leave out the chance in the observed one.
-From \code{exceedance()} the column is the \code{probability} that the relative risk is above
-\code{threshold}. What lies outside the window gets \code{NA}.
+\strong{Polygons or points.} With \code{sf} \code{newdata}, the result is \code{newdata} with more columns:
+\itemize{
+\item \code{count}, for polygons: the expected number of events.
+\item \code{intensity}, for points: the expected number of events per unit of area.
+\item \code{lower}, \code{upper}: the interval for the count or the intensity; see \code{interval}.
+\item \code{relative_risk}: the relative risk, or the ratio if you gave \code{versus}.
+\item \code{relative_risk_lower}, \code{relative_risk_upper}: its credible interval, which treats the
+baseline as known.
+\item \code{probability}, from \code{exceedance()} in place of the columns above: the probability that the
+relative risk is above \code{threshold}.
+\item \code{period}, if \code{time} has several periods. The rows are then repeated for each period.
+}
 
-\code{type = "draws"} gives a list with an \code{im} of the intensity for each of the 200 maps. With
-\code{newdata} it gives a matrix, with a row for each map and a column for each polygon or point.
-Compute anything on each map, such as the ratio of two districts, to get its uncertainty.
+A polygon or a point that lies outside the window gets \code{NA}.
 
-\code{type = "terms"} gives a data frame with the \code{estimate} of each \code{term} on the log scale, and
-its \code{lower} and \code{upper} limits. Terms that can only be read together, such as \code{x + I(x^2)} or
-\code{x * group}, are added up. An effect that involves a number is relative to its mean over the
-window, weighted by any offset, and that of a factor to its first level. The rows are those of
-\code{newdata}, once for each term whose covariates it has. Without \code{newdata} they run along each
-\code{covariate}'s \code{value} or \code{level}, with any others as \code{given}. A plain data frame without \code{type}
-gains the \code{rate_ratio} of all terms together.
+\strong{Posterior draws.} \code{type = "draws"} gives a list of 200 images of the intensity. With
+\code{newdata}, it gives a matrix with a row for each draw and a column for each polygon or point.
+To get an interval for any other quantity, such as the ratio of two districts' counts, compute
+the quantity on each draw and take its quantiles.
 
-\code{fitted()} gives the expected count of each polygon that was fitted, or the intensity at each
-event's recorded place, for the event's own type. Polygons get a column for each type.
+\strong{Effects of covariates.} \code{type = "terms"} gives a data frame with these columns:
+\itemize{
+\item \code{term}: the term of the formula. Terms that only make sense together, such as \code{x + I(x^2)} or
+\code{x * group}, are added up into one.
+\item \code{estimate}, \code{lower}, \code{upper}: the term's effect on the log scale, and its credible interval.
+An effect that involves a numeric covariate is relative to the effect's mean over the window,
+weighted by any offset. The effect of a factor is relative to its first level.
+\item With \code{newdata}: the columns of \code{newdata}. Its rows are repeated for each term whose
+covariates it has.
+\item Without \code{newdata}: \code{covariate} names the covariate that varies along the rows, and \code{value}
+(for a number) or \code{level} (for a factor) gives its value. \code{given} says at which values any
+other covariates of the term are held.
+}
 
-\code{residuals()} has one value for each district; squares are named by their centres.
-For counts in polygons, the Pearson and response
-residuals are those of the fit. The field follows the counts, so they are smaller than those of
-a \code{glm()}. Quantile residuals, which are the default for events, and all residuals of events,
-are of districts that were held out. They take longer than the fit did; see
-\code{\link[=goodness_of_fit]{goodness_of_fit()}}.
+If \code{newdata} is a plain data frame and you give no \code{type}, it gains the columns \code{rate_ratio},
+\code{lower} and \code{upper}, for the effect of all terms together.
+
+\strong{Fitted values.} For counts in polygons, \code{fitted()} gives each polygon's expected count, with
+a column for each type if there are types. For events, it gives the intensity at each event's
+recorded location, for the event's own type.
+
+\strong{Residuals.} \code{residuals()} gives one value for each district. If squares stand in for
+districts, the values are named by the squares' centres. For counts in polygons, Pearson and
+response residuals compare the counts with the fitted values. They are smaller than the
+residuals of a \code{glm()}, because the spatial random effect follows the counts. All other
+residuals compare a district's count with its prediction from a refit that held the district
+out. That applies to quantile residuals, to all residuals of events, and whenever you give
+\code{regions}. The refits take longer than the original fit; see \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 }
 \description{
-\code{predict()} says how many events to expect at each place, or in each of some polygons.
-\code{exceedance()} says how sure it is that a place is a hot spot.
+\code{predict()} takes a fit from \code{\link[=fit_field]{fit_field()}}, and gives a map or a table. The table has the
+expected count and the relative risk of each district, with credible intervals. \code{exceedance()}
+gives the exceedance probability: the posterior probability that the relative risk is above a
+threshold. Use it to tell the real hot spots from places where the estimate is high but
+uncertain.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{predict(fit, districts)                  # a table with a row for each district
+predict(fit, type = "relative_risk")     # a map, which plot() or to_terra() takes
+exceedance(fit, 2, newdata = districts)  # the probability of over twice the risk
+
+# For a fit with types: the ratio of two types
+predict(fit, districts, group = "riot", versus = "protest")
+
+# For a fit with yearly periods that end in 2023: a forecast
+predict(fit, districts, time = 2024, interval = "prediction")
+}\if{html}{\out{</div>}}
+
+\code{fitted()} and \code{residuals()} give the fitted values and the residuals.
 }
 \details{
-The \emph{intensity} is the expected number of events per unit area, over the period of the data. The
-\emph{relative risk} is the intensity over a baseline: the covariates and the offset if there are any,
-and else the mean over the window. The baseline is scaled to the number of events.
+The \emph{intensity} is the expected number of events per unit of area, over the whole time that the
+data cover. If you pick a period with \code{time}, it is the number in that period.
 
-Events crowd into districts that are smaller than a pixel. So for polygons, a busy pixel's events
-are shared within it by where its own events were: it is cut into quarters again and again, and
-each quarter's share is estimated with its uncertainty (a Pólya tree). Maps and points show the
-pixels' means, unless a fifth of all events are exact and in pixels with four or more. They then
-show the first four quarters of the busy pixels, so the map's pixels are half as wide as the
-fit's. If you gave \code{eps}, they always have that side.
-
-Means and standard deviations use every draw. Quantiles, intervals and probabilities use the 200
-maps that the fit keeps, so a probability is known to about 0.04 at worst.
+The \emph{relative risk} is the intensity divided by the \emph{baseline}. The baseline is the intensity
+that the covariates and the offset alone would give, scaled so that it adds up to the number of
+events. So a relative risk of 2 has one of these meanings:
+\itemize{
+\item with no offset and no covariates, twice the mean number of events per unit of area;
+\item with the population as an offset, twice the mean number of events per head;
+\item with covariates, twice the events that the covariates and any offset would explain.
 }
+
+Means and standard deviations use all the posterior draws. Quantiles, intervals and probabilities
+use the 200 draws of the map that a fit stores. A probability therefore has a Monte Carlo error
+of up to about 0.04.
+}
+\section{Detail within a pixel}{
+
+Events can crowd into a district that is smaller than a pixel, such as a city centre. So for
+counts in polygons, the total of a busy pixel is not spread evenly. It is divided according to
+where the events were within the pixel. The pixel is cut into quarters again and again, and each
+quarter's share is estimated with its uncertainty. This method is known as a Pólya tree.
+
+Maps, and predictions at points, normally show the mean of each pixel. The exception is when at
+least a fifth of all events have exact locations and lie in pixels with four or more events. The
+busy pixels are then shown as four quarters, so the map's pixels are half as wide as the fit's
+pixels. If you gave \code{eps} to \code{fit_field()}, the map's pixels always have that side.
+}
+
 \examples{
 fit <- fit_field(spatstat.data::redwood, eps = 0.04, chains = 2, ess = 60)
 plot(predict(fit, type = "sd"))

@@ -3,7 +3,7 @@
 \name{read_events}
 \alias{read_events}
 \alias{dropped_events}
-\title{Read events into a planar point pattern}
+\title{Read a file of events}
 \usage{
 read_events(
   file,
@@ -22,105 +22,166 @@ read_events(
 dropped_events(X)
 }
 \arguments{
-\item{file}{One or more paths of files, archives or folders; or a data frame, or \code{sf} points.}
+\item{file}{Character vector: the paths of one or more files, archives or folders. It can also be
+a data frame, or \code{sf} points.}
 
-\item{window}{The study region: \code{sf} polygons or a file of them, which stand for their union, or
-an \code{owin}. Invalid rings are mended, and slivers between neighbours filled. If it is left out,
-the events' convex hull is used, with a warning.}
+\item{window}{The study region, in which events could have been recorded. Give \code{sf} polygons, the
+path of a file of them, or a spatstat window (\code{owin}). The union of the polygons is used, so
+you can give the districts. Invalid polygons are repaired, and slivers between neighbours are
+filled. If you leave \code{window} out, the convex hull of the events is used, with a warning.}
 
-\item{coords}{Character vector: the names of the longitude (or x) and latitude (or y) columns.}
+\item{coords}{Character vector: the names of the column of longitude (or x) and the column of
+latitude (or y), in that order. By default they are found from their names.}
 
-\item{crs}{The coordinate system of those columns, as \code{sf::st_crs()} takes it. The default is
-WGS84 for values that could be degrees, and otherwise that of the window.}
+\item{crs}{The coordinate system of those columns, in any form that \code{sf::st_crs()} takes, such as
+an EPSG number. The default is WGS84 if the values could be degrees, and otherwise the system
+of the window.}
 
 \item{...}{Must be empty.}
 
-\item{projection}{A planar coordinate system to use, as \code{sf::st_crs()} takes it.}
+\item{projection}{The projected coordinate system to work in, in any form that \code{sf::st_crs()}
+takes. By default it is chosen for you; see the section "Projection".}
 
-\item{encoding}{String: the encoding of a text file, if it is none of the above.}
+\item{encoding}{String: the encoding of a text file. It is needed only for encodings other than
+UTF-8, UTF-16 and Windows-1252.}
 
-\item{sheet}{The name or number of an Excel sheet. The default is the one with coordinates.}
+\item{sheet}{A string or a number: the name or the position of an Excel sheet. The default is the
+sheet that has coordinates.}
 
-\item{quote}{String: \code{'"'} if every quote that opens a field encloses it, even across lines that
-look like rows; or \code{""} if quotes never join fields or lines. The default finds out.}
+\item{quote}{String: how to treat quotation marks in a text file. With \code{'"'}, a quotation mark at
+the start of a field always opens a quoted field, even if that field then spans lines that look
+like rows. With \code{""}, quotation marks never join fields or lines. By default this is worked out
+from the file.}
 
-\item{members}{String: a regular expression for the names of the files to read from a folder or
-an archive.}
+\item{members}{String: a regular expression. Only the files whose names match it are read from a
+folder or an archive.}
 
-\item{counts}{String: a column with the number of events that each row stands for; or \code{FALSE} if
-each row is one event.}
+\item{counts}{String: the name of a column that says how many events each row stands for. Give
+\code{FALSE} to say that each row is one event.}
 
-\item{X}{The result of \code{read_events()}.}
+\item{X}{A point pattern from \code{read_events()}.}
 }
 \value{
-\code{read_events()} gives a \code{ppp}, with the other columns as its marks. \code{dropped_events()}
-gives a data frame of the rows left out, with their \code{row} among the data, their \code{reason}, and
-their \code{file} if several were read.
+\code{read_events()} gives a point pattern (\code{ppp}). Its marks are the other columns of the
+file. Its coordinates are in kilometres. If neither the events nor the window have a coordinate
+system, the coordinates keep their own unit.
+
+\code{dropped_events()} gives a data frame of the rows that were left out. It has their original
+columns, and these:
+\itemize{
+\item \code{row}: the row's position among the rows of data.
+\item \code{reason}: why the row was left out.
+\item \code{file}: the file that the row came from, if several files were read.
+}
 }
 \description{
-Takes an export from UCDP GED, the GTD, ACLED or police.uk, or any table or layer of points, and
-returns a \code{ppp} in kilometres that remembers its projection. A \code{partition} in any coordinate
-system then lines up with it, also after subsetting, and \code{\link[=to_sf]{to_sf()}} takes results back.
+\code{read_events()} reads events into the form that the other functions take. It reads downloads from
+UCDP GED, the GTD, ACLED and police.uk as they come, and any other table or spatial layer of
+points. It finds the coordinates, projects them to kilometres, and keeps the events that are
+inside your study region.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{districts <- sf::st_read("districts.geojson")
+X <- read_events("events.csv", window = districts)
+dropped_events(X)                # the rows that were left out, and why
+X <- set_snapping(X, districts)  # the next step: say how the events were located
+}\if{html}{\out{</div>}}
+
+The result is a \emph{point pattern}, of spatstat's class \code{ppp}. It holds the coordinates, the study
+region (the \emph{window}), and the file's other columns (the \emph{marks}). \code{head(X$marks)} shows those
+columns, and \code{subset(X, type == "riot")} selects events by them.
 }
 \details{
-One message names the projection and counts the rows that were left out, by reason: no
-coordinates, at (0, 0), impossible coordinates, or outside the window. \code{dropped_events()} returns
-those rows. It also names the columns of dates, which stay as written; see \code{\link[=event_dates]{event_dates()}}.
+The pattern remembers its projection, also after subsetting. So districts and covariates that you
+give later may be in any coordinate system, and \code{\link[=to_sf]{to_sf()}} can convert results back to \code{sf}.
+
+A message says what was read. It names the projection and the columns of dates. The dates stay in
+the marks as they were written, and \code{\link[=event_dates]{event_dates()}} interprets them when they are needed. The
+message also counts the rows that were left out for each reason: no coordinates, coordinates of
+(0, 0), impossible coordinates, a location outside the window, or a count of 0.
 }
-\section{Files}{
+\section{File formats}{
 
-\code{file} may be delimited text, an Excel file (which needs readxl), \code{.rds} or \code{.RData}, or anything
-that sf reads. Text may be compressed, and up to 2 GB once unpacked. It may have a byte-order
-mark; be in UTF-8, UTF-16 or Windows-1252; use commas, semicolons, tabs or bars; and have decimal
-commas, a title above the header, empty rows, or a row of HXL tags.
+\code{file} may be delimited text such as CSV, an Excel file (which needs the readxl package), an
+\code{.rds} or \code{.RData} file, or any format that sf reads.
 
-Every line that is not blank becomes part of a row, or is counted in the message. Quotes inside
-a quoted field may be doubled or follow a backslash, and a stray one is kept as text if the table
-is regular that way. If a quote could hide rows, the error names its line.
+A text file needs no preparation in any of these cases:
+\itemize{
+\item It is compressed. It can be up to 2 GB once unpacked.
+\item Its encoding is UTF-8, UTF-16 or Windows-1252, with or without a byte-order mark.
+\item Its fields are separated by commas, semicolons, tabs or vertical bars.
+\item It has decimal commas, a title above the header, empty rows, or a row of HXL (Humanitarian
+Exchange Language) tags.
+}
 
-Coordinates are found in columns named like \code{longitude} and \code{latitude}, \code{lon} and \code{lat}, \code{x} and
-\code{y}, or \code{easting} and \code{northing}, in any case. What is ambiguous is an error that names the
-cause: two such pairs, longitude and latitude swapped, or text among the numbers. A name that a
-shapefile has shortened is still recognised.
+No line is lost silently: every line that is not blank becomes part of a row, or is counted in
+the message. A quotation mark inside a quoted field may be doubled, or may follow a backslash. A
+stray quotation mark is kept as text if the table is regular when it is read that way. If a
+quotation mark could be hiding rows, an error names its line; see the argument \code{quote}.
 
-Ctrl-C takes effect between the steps of reading. On a file of hundreds of MB, one step can take
+Ctrl-C interrupts between the steps of reading. On a file of hundreds of MB, one step can take
 several seconds.
+}
+
+\section{Finding the coordinates}{
+
+The coordinates are found in columns with names like \code{longitude} and \code{latitude}, \code{lon} and \code{lat},
+\code{x} and \code{y}, or \code{easting} and \code{northing}, in upper or lower case. A name that a shapefile has
+shortened is still recognised. For other names, give \code{coords}.
+
+If the coordinates are ambiguous, an error says why. That happens if the table has two such pairs
+of columns, if longitude and latitude seem to be swapped, or if there is text among the numbers.
 }
 
 \section{Several files}{
 
-Several paths, a folder, or a zip or tar archive are joined into one pattern, by the names of
-their columns. In a folder or an archive, files without coordinates are passed over, as are
-police.uk's outcomes and searches beside its street crimes; the message names them. If tables of
-different kinds remain, choose with \code{members}. From a file with several layers, the only one of
-points gives the events, and the only one of polygons the window.
+If \code{file} is several paths, a folder, or a zip or tar archive, the tables are joined into one
+pattern. Their columns are matched by name.
+
+In a folder or an archive, files without coordinates are skipped. In a download from police.uk
+that has street crimes, the files of outcomes and of searches are skipped too. The message names
+the skipped files. If tables of different kinds remain, choose among them with \code{members}.
+
+A spatial file can have several layers. If just one layer has points, that layer gives the
+events. If just one layer has polygons, that layer gives the window.
 }
 
 \section{Rows that are not one event}{
 
-A row of ACLED's aggregated files is repeated as often as its \code{EVENTS} column says. For another
-table of counts at points, name the column as \code{counts}. A column that looks like such a count
-gives a warning until you do so, or set \code{counts = FALSE}.
+In some tables, a row stands for several events. A row of ACLED's aggregated files is repeated as
+many times as its \code{EVENTS} column says. For any other table of counts at points, name the column
+of counts as \code{counts}. If a column looks like such a count, you get a warning until you either
+name it or set \code{counts = FALSE}.
 
-Police files often have a row for each victim of an incident, which looks like a tight cluster.
-The message says so if a column such as \code{incident_id} repeats at nearby places. Those rows are
-kept, since it is for you to choose whether to count victims or incidents.
+In other tables, several rows stand for one event. Police files often have a row for each victim
+of an incident, and those rows look like a tight cluster. The message points this out if a column
+such as \code{incident_id} repeats at nearby locations. The rows are kept, because it is your choice
+whether to count victims or incidents.
 }
 
 \section{Projection}{
 
-A planar system of the events or the window is kept if it is true to scale within 2\%. Otherwise
-the window's UTM zone is used if it is true within 1\%, and else an equal-area projection about
-its centre. Errors of scale above 5\% give a warning of class \code{spatmmc_warning_distortion}. So
-does a system that must be kept, such as \code{projection}, or that of \code{sf} points given to \code{\link[=mmc]{mmc()}}.
+The methods measure distances in a plane, so longitude and latitude must be projected. Unless you
+give \code{projection}, the first of these that is accurate enough is used:
+\enumerate{
+\item the projected coordinate system that the events or the window already have, if it distorts
+distances by at most 2\%;
+\item the UTM zone of the window, if it distorts distances by at most 1\%;
+\item an equal-area projection that is centred on the window.
+}
 
-A window, a partition or a grid whose coordinate system is missing or undefined is taken to be in
-whichever lines it up with the rest: that of the events, of the pattern, or longitude and
-latitude. A message says which.
+If distances are distorted by more than 5\%, there is a warning of class
+\code{spatmmc_warning_distortion}. The same check applies to a system that the package did not choose,
+such as your \code{projection}, or the system of \code{sf} points that you give directly to \code{\link[=mmc]{mmc()}}.
 
-An edge in longitude and latitude is straight on the map; one of over 270 degrees crosses the
-180th meridian instead. Heights are ignored, curves become short edges, and open rings are
-closed.
+A window, a set of districts or a grid may have a missing or undefined coordinate system. It is
+then assumed to be in whichever system lines it up with the other data: the system of the
+original events, the projection of the pattern, or longitude and latitude. A message says which
+was assumed.
+
+In longitude and latitude, the edge of a polygon is taken to be a straight line on a map of those
+coordinates. An edge that spans over 270 degrees of longitude is taken to cross the 180th
+meridian instead. Heights are ignored, curved edges are replaced by short straight ones, and
+rings that are open are closed.
 }
 
 \examples{
@@ -141,4 +202,8 @@ Journal} 10, 439-446.
 
 Sundberg, R. and Melander, E. (2013) Introducing the UCDP Georeferenced Event Dataset. \emph{Journal
 of Peace Research} 50, 523-532.
+}
+\seealso{
+\code{\link[=set_snapping]{set_snapping()}} for the next step, \code{\link[=describe_duplicates]{describe_duplicates()}} to see how many events share
+a location, and \code{vignette("event-files")} for examples.
 }

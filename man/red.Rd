@@ -3,7 +3,7 @@
 \name{red}
 \alias{red}
 \alias{select_bandwidth_red}
-\title{Relative Euclidean distance, and the bandwidth that minimises it}
+\title{Relative error of estimates, and the bandwidth that minimises it}
 \usage{
 red(estimate, truth)
 
@@ -17,33 +17,47 @@ select_bandwidth_red(
 )
 }
 \arguments{
-\item{estimate}{A fit, a named numeric vector, or a data frame or matrix with a column for each
-name in \code{truth}.}
+\item{estimate}{The estimates: a fit, a named numeric vector, or a data frame or matrix with a
+column for each name in \code{truth}.}
 
-\item{truth}{A named numeric vector, such as \code{c(phi = 20, sigma2 = 2)}.}
+\item{truth}{Named numeric vector: the true parameters, such as \code{c(phi = 20, sigma2 = 2)}.}
 
-\item{X}{A \code{ppp}, or a list of them, simulated with the parameters \code{truth} and not snapped.}
+\item{X}{A point pattern (\code{ppp}), or a list of them. They should be simulated with the parameters
+in \code{truth}, and not snapped.}
 
 \item{bandwidth}{Numeric vector: the bandwidths to try.}
 
-\item{...}{Arguments of \code{\link[=mmc]{mmc()}}.}
+\item{...}{Further arguments of \code{\link[=mmc]{mmc()}}.}
 
-\item{kernel}{A function from a bandwidth to a recipe, such as \code{\link[=kernel_adaptive]{kernel_adaptive()}}.}
+\item{kernel}{A function that takes a bandwidth and returns a kernel for \code{lambda}, such as
+\code{\link[=kernel_fixed]{kernel_fixed()}} or \code{\link[=kernel_adaptive]{kernel_adaptive()}}.}
 
-\item{average}{A function that averages a numeric vector.}
+\item{average}{A function that averages a numeric vector, such as \code{median} or \code{mean}.}
 }
 \value{
-\code{red()} gives a number for each estimate. \code{select_bandwidth_red()} gives the best
-bandwidth, with a data frame of \code{bandwidth}, the average estimates and \code{red} in the attribute
-\code{"profile"}. It warns if that is the smallest or the largest one tried.
+\code{red()} gives a numeric vector, with the RED of each estimate.
+
+\code{select_bandwidth_red()} gives the best bandwidth, with a warning if that is the smallest or
+the largest one tried. Its attribute \code{"profile"} is a data frame with a row for each
+\code{bandwidth}. The other columns are the average estimate of each parameter, and \code{red}, the RED
+of those averages.
 }
 \description{
-The relative Euclidean distance (RED) of an estimate from the truth is
+These functions are for simulation studies, because both need the true parameters.
+
+\code{red()} measures how far an estimate is from the truth, by the \emph{relative Euclidean distance}
+(RED). The RED is 0 for a perfect estimate. It is 0.2 if one parameter is exact and the other is
+20\% off.
+
+\code{select_bandwidth_red()} finds the bandwidth of a kernel trend that gives the least biased
+estimates. It fits each simulated pattern by \code{\link[=mmc]{mmc()}} at each bandwidth, and averages the
+estimates over the patterns. It returns the bandwidth whose average estimate has the smallest
+RED. For real data, use \code{\link[=kernel_auto]{kernel_auto()}} instead.
+}
+\details{
+For the parameters \code{phi} and \code{sigma2}, the RED is
 \deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
   sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
-\code{select_bandwidth_red()} fits each pattern at each bandwidth, averages the estimates over the
-patterns, and takes the bandwidth whose average has the least RED. It needs the truth, so it is
-for simulations only.
 }
 \examples{
 truth <- c(phi = 20, sigma2 = 2)

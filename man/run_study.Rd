@@ -16,58 +16,92 @@ run_study(
 )
 }
 \arguments{
-\item{scenarios}{The result of \code{\link[=paper_scenarios]{paper_scenarios()}} or \code{\link[=study_scenarios]{study_scenarios()}}, or rows of it.}
+\item{scenarios}{A data frame from \code{\link[=paper_scenarios]{paper_scenarios()}} or \code{\link[=study_scenarios]{study_scenarios()}}, or some of its
+rows.}
 
-\item{nsim}{A whole number: the replicates of each scenario, at most a million.}
+\item{nsim}{A whole number: how many replicates of each scenario to run, at most a million.}
 
 \item{...}{Must be empty.}
 
-\item{methods}{Character vector: any of those of \code{\link[=compare_methods]{compare_methods()}}, with \code{"field"};
-\code{"snapped-inferred"}, which is \code{\link[=fit_snapped]{fit_snapped()}} not told which events were snapped; and
-\code{"MC-exact"}, minimum contrast on the unsnapped events alone.}
+\item{methods}{Character vector: the methods to fit. They can be any of those in
+\code{\link[=compare_methods]{compare_methods()}}, including \code{"field"}, and these two:
+\itemize{
+\item \code{"snapped-inferred"}: \code{\link[=fit_snapped]{fit_snapped()}}, when it is not told which events were snapped;
+\item \code{"MC-exact"}: ordinary minimum contrast on only those events that were not snapped.
+}}
 
-\item{delta}{Numeric vector: values at which to fit \code{"MMC"}, in place of each scenario's own.}
+\item{delta}{Numeric vector: values of \code{delta} for the method \code{"MMC"}, which is then fitted once
+with each. The default is each scenario's own \code{delta}.}
 
-\item{seed}{A whole number. The default is that of the checkpoint, or else drawn from R's stream.}
+\item{seed}{A whole number: the random seed of the study. The default is the seed stored in
+\code{checkpoint}. If there is none, a seed is drawn from R's random number generator.}
 
-\item{checkpoint}{String: a folder for finished batches.}
+\item{checkpoint}{String: the path of a folder in which to save finished batches. \code{NULL} saves
+nothing.}
 
-\item{batch}{A whole number: the replicates in a batch.}
+\item{batch}{A whole number: how many replicates make one batch.}
 }
 \value{
-A data frame with a row for each fit. It has the scenario's \code{scenario}, \code{partition},
-\code{cell} and \code{prop}; \code{method}, \code{delta} and \code{replicate}; \code{n}, the events simulated; the estimates
-\code{phi} and \code{sigma2}, and the true \code{phi_true} and \code{sigma2_true}; \code{red}, their distance as in
-\code{\link[=red]{red()}}; \code{diagnosis}, as in \code{\link[=mmc]{mmc()}} and \code{\link[=fit_field]{fit_field()}}, or \code{"failed"}; and a failure's \code{reason}.
-The attribute \code{"seed"} holds the seed. See \code{\link[=summary.spatmmc_study]{summary.spatmmc_study()}}.
+A data frame with a row for each fit. \code{\link[=summary.spatmmc_study]{summary.spatmmc_study()}} summarises and plots it.
+Its columns are:
+\itemize{
+\item \code{scenario}, \code{partition}, \code{cell} and \code{prop}: the labels of the scenario, as in
+\code{\link[=study_scenarios]{study_scenarios()}};
+\item \code{method} and \code{delta}: the method, and its \code{delta}, which is 0 for every method except
+\code{"MMC"};
+\item \code{replicate}: the number of the replicate;
+\item \code{n}: the number of events simulated;
+\item \code{phi} and \code{sigma2}: the estimated range and strength of the clustering (\code{kappa} and \code{scale}
+for a cluster process);
+\item \code{phi_true} and \code{sigma2_true}: their true values;
+\item \code{red}: the relative error of the estimates; see \code{\link[=red]{red()}};
+\item \code{diagnosis}: \code{"sound"}, \code{"failed"}, or one of the problems listed in \code{\link[=mmc]{mmc()}}, \code{\link[=fit_snapped]{fit_snapped()}}
+and \code{\link[=fit_field]{fit_field()}};
+\item \code{reason}: why the fit failed, or \code{NA} if it did not.
+}
+
+The attribute \code{"seed"} holds the seed.
 }
 \description{
-For each scenario and replicate: simulates a pattern, snaps it, and fits it by each method of
-\code{\link[=compare_methods]{compare_methods()}}. A fit that fails becomes a row with its reason.
+Measures how accurately each method recovers known parameters from snapped events. For each
+scenario and each replicate, it simulates a pattern of events, snaps some of them to cells, and
+fits the pattern by each method of \code{\link[=compare_methods]{compare_methods()}}. A fit that fails does not stop the study,
+and its row gives the reason.
+
+Get the scenarios from \code{\link[=paper_scenarios]{paper_scenarios()}}, or design your own with \code{\link[=study_scenarios]{study_scenarios()}}.
+\code{vignette("simulation-study")} has an example.
 }
-\details{
-A row depends only on the seed, its scenario and its replicate number. So the same seed gives the
-same rows for any subset of the scenarios, any number of threads, any \code{future} plan, and after
-resuming. (Processors with different vector instructions differ by rounding.)
+\section{Reproducibility}{
+
+Each row of the result depends only on the seed, the scenario and the number of the replicate. So
+the same seed gives the same rows for any subset of the scenarios, with any number of threads,
+under any \code{future} plan, and after you resume an interrupted study. Results on processors with
+different vector instructions can differ by rounding.
 }
+
 \section{Progress and checkpoints}{
 
-An interactive session shows a percentage, or progressr's display after
-\code{progressr::handlers(global = TRUE)}. With \code{checkpoint}, each finished batch is saved at once.
-Run the same call again to resume, or with a larger \code{nsim} or more scenarios to extend the study.
+An interactive session shows the percentage that is done. To use the display of the progressr
+package instead, call \code{progressr::handlers(global = TRUE)} first.
+
+If you give a \code{checkpoint} folder, each batch of replicates is saved there as soon as it is
+finished. To resume an interrupted study, run the same call again. To extend a study, run it
+again with a larger \code{nsim} or with more scenarios.
 }
 
-\section{Beyond one machine}{
+\section{Running on several machines}{
 
-Replicates run on threads. Under a \code{future::plan()} other than sequential, batches go to its
-workers, which need spatmmc installed and use \code{future::availableCores()} threads each. On Slurm:
+By default, the replicates run in parallel on the threads of one machine. If you set a
+\code{future::plan()} other than sequential, the batches are sent to its workers. Each worker needs
+spatmmc installed, and uses \code{future::availableCores()} threads. For example, on a Slurm cluster:
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{future::plan(future.batchtools::batchtools_slurm, workers = 20,
              template = "slurm.tmpl", resources = list(ncpus = 8, walltime = 3600))
 run_study(paper_scenarios(), 1000, batch = 500, checkpoint = "study")
 }\if{html}{\out{</div>}}
 
-Only the calling process writes checkpoints, so the workers need no shared disk for them.
+Only the R session that calls \code{run_study()} writes checkpoints, so the workers need no shared
+disk for them.
 }
 
 \examples{

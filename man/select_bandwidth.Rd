@@ -3,7 +3,7 @@
 \name{select_bandwidth}
 \alias{select_bandwidth}
 \alias{bandwidth_criterion}
-\title{Select a kernel bandwidth}
+\title{Select the bandwidth of a kernel estimate}
 \usage{
 select_bandwidth(
   X,
@@ -24,53 +24,74 @@ bandwidth_criterion(
 )
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window. Marks are ignored. Functions that have a
-\code{window} argument also take \code{sf} points.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
+marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
 
-\item{method}{String: the selector.}
+\item{method}{String: the name of a method in the table below.}
 
 \item{...}{Must be empty.}
 
-\item{leave_out}{String: \code{"location"}, or \code{"event"} to leave duplicates in as the peers do.}
+\item{leave_out}{String: what cross-validation leaves out. \code{"location"} leaves out an event
+together with its duplicates. \code{"event"} leaves out the one event only, as spatstat and sparr
+do.}
 
-\item{range}{Two numbers: the bandwidths to search. The default runs from half the first decile
-of the distances between neighbouring locations to half the window's diagonal; for \code{"diggle"}
-to 1/16 of its shorter side, and for \code{"BOOT"} from 0.1 to 2 times \code{"OS"}. A best value at
-either end gives a warning of class \code{spatmmc_warning_bandwidth_range}.}
+\item{range}{Two numbers: the smallest and the largest bandwidth to search. By default the
+smallest is half the first decile of the distances between neighbouring locations, and the
+largest is half the diagonal of the study region's bounding box. For \code{"diggle"}, the largest is
+1/16 of the shorter side of that box. For \code{"BOOT"}, the range is from 0.1 to 2 times the \code{"OS"}
+bandwidth. If the best bandwidth is at either end, there is a warning of class
+\code{spatmmc_warning_bandwidth_range}.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{bandwidth}{Numeric vector of bandwidths.}
+\item{bandwidth}{Numeric vector: the bandwidths at which to evaluate the criterion.}
 }
 \value{
-\code{select_bandwidth()} gives a number. \code{bandwidth_criterion()} gives the criterion at each
-\code{bandwidth}; lower is better.
+\code{select_bandwidth()} gives a number: the bandwidth, in the unit of the coordinates.
+\code{bandwidth_criterion()} gives a numeric vector with the criterion at each \code{bandwidth}, where
+lower is better. \code{"scott"} and \code{"OS"} are formulas, and have no criterion.
 }
 \description{
-The eight selectors that the paper compares, for the standard deviation \eqn{h} of a Gaussian
-kernel. Each has the criterion of its namesake in spatstat or sparr, but is optimised over a
-continuous range. \code{bandwidth_criterion()} evaluates the criterion, for plotting.
+The \emph{bandwidth} of a kernel estimate of the intensity says how much the estimate is smoothed. It
+is the standard deviation \eqn{h} of a Gaussian kernel. \code{select_bandwidth()} chooses it by one of
+the eight methods that Chen, Jun and Cook compare. \code{bandwidth_criterion()} evaluates a method's
+criterion at bandwidths that you give, so that you can plot it.
+
+These methods suit a map of the events. They assume that events are independent, so they smooth
+too little for the trend of a clustering model. Use \code{\link[=kernel_auto]{kernel_auto()}} for that purpose.
 }
-\details{
-Write \eqn{\lambda_{-i}}{lambda_-i} for the estimate at event \eqn{i} with that event left out,
-under the uniform edge correction, and \eqn{f} for the estimate scaled to a density.\tabular{lll}{
-   \code{method} \tab minimises, or is \tab peer \cr
-   \code{"CvL"} \tab \eqn{(\sum_i 1 / \lambda_i - |W|)^2}, at its first root \tab \code{bw.CvL()} \cr
-   \code{"diggle"} \tab the mean squared error of a disc kernel of radius \eqn{2h} \tab \code{bw.diggle()} \cr
-   \code{"ppl"} \tab \eqn{\int \lambda - \sum_i \log \lambda_{-i}} \tab \code{bw.ppl()} before 3.3-3 \cr
-   \code{"scott"} \tab \eqn{\sqrt{s_x s_y} \, n^{-1/6}} \tab \code{bw.scott.iso()} \cr
-   \code{"BOOT"} \tab the smoothed bootstrap's integrated squared error \tab \code{BOOT.density()} \cr
-   \code{"LIK"} \tab the mean of \eqn{-\log f_{-i}} \tab \code{LIK.density()} \cr
-   \code{"LSCV"} \tab \eqn{\int f^2} less twice the mean of \eqn{f_{-i}} \tab \code{LSCV.density()} \cr
-   \code{"OS"} \tab the largest bandwidth that suits the spread of the events \tab \code{OS()} \cr
+\section{The methods}{
+
+Each method has the same criterion as a function in spatstat or sparr, but is optimised here over
+a continuous range of bandwidths.
+
+In the table, \eqn{\lambda_i}{lambda_i} is the estimated intensity at event \eqn{i}, with no edge
+correction. \eqn{\lambda_{-i}}{lambda_-i} is the estimate there when that event is left out, with
+the uniform edge correction. \eqn{f} is the estimate scaled to a probability density. \eqn{|W|}
+is the area of the study region, and \eqn{s_x} and \eqn{s_y} are the standard deviations of the
+coordinates of the \eqn{n} events.\tabular{lll}{
+   \code{method} \tab the bandwidth \tab counterpart \cr
+   \code{"CvL"} \tab is the first root of \eqn{(\sum_i 1 / \lambda_i - |W|)^2} \tab \code{bw.CvL()} \cr
+   \code{"diggle"} \tab minimises the mean squared error of a disc of radius \eqn{2h} \tab \code{bw.diggle()} \cr
+   \code{"ppl"} \tab minimises \eqn{\int \lambda - \sum_i \log \lambda_{-i}} \tab \code{bw.ppl()} before 3.3-3 \cr
+   \code{"scott"} \tab is \eqn{\sqrt{s_x s_y} \, n^{-1/6}} \tab \code{bw.scott.iso()} \cr
+   \code{"BOOT"} \tab minimises the smoothed bootstrap's integrated squared error \tab \code{BOOT.density()} \cr
+   \code{"LIK"} \tab minimises the mean of \eqn{-\log f_{-i}} \tab \code{LIK.density()} \cr
+   \code{"LSCV"} \tab minimises \eqn{\int f^2} minus twice the mean of \eqn{f_{-i}} \tab \code{LSCV.density()} \cr
+   \code{"OS"} \tab is the largest that suits the spread of the events (oversmoothing) \tab \code{OS()} \cr
+}
 }
 
+\section{Duplicates}{
 
-An event's duplicates predict it perfectly, which drives \code{"diggle"}, \code{"ppl"}, \code{"LIK"} and
-\code{"LSCV"} towards zero. So by default its whole location is left out.
+The methods \code{"diggle"}, \code{"ppl"}, \code{"LIK"} and \code{"LSCV"} use cross-validation: they ask how well the
+other events predict each event. An event's duplicates predict it perfectly, which drives the
+bandwidth towards zero. So by default, all the events at a location are left out together.
 }
+
 \examples{
 X <- spatstat.data::chorley
 select_bandwidth(X, "CvL")
@@ -89,5 +110,6 @@ Davies, T. M., Marshall, J. C. and Hazelton, M. L. (2018) Tutorial on kernel est
 continuous spatial and spatiotemporal relative risk. \emph{Statistics in Medicine} 37, 1191-1221.
 }
 \seealso{
-\code{\link[=select_bandwidth_red]{select_bandwidth_red()}} for simulated patterns, whose parameters are known.
+\code{\link[=kernel_fixed]{kernel_fixed()}} accepts the name of a method as its bandwidth. \code{\link[=select_bandwidth_red]{select_bandwidth_red()}}
+chooses a bandwidth for simulated patterns, whose true parameters are known.
 }

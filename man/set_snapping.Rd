@@ -22,140 +22,205 @@ set_snapping(
 )
 }
 \arguments{
-\item{X}{The events: a point pattern (\code{ppp}), such as one from \code{\link[=read_events]{read_events()}}, or \code{sf} points.
-For \code{snapping()}, a pattern or any fit.}
+\item{X}{The events: a point pattern (\code{ppp}), such as the result of \code{\link[=read_events]{read_events()}}, or \code{sf}
+points. \code{snapping()} takes a point pattern or any fitted model.}
 
-\item{x}{The result of \code{set_snapping()}.}
+\item{x}{A point pattern from \code{set_snapping()}.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty, except in \code{plot()} of a pattern. If you give \code{plot()} any argument of
+\code{spatstat.geom::plot.ppp()}, it draws the events as a plain pattern on one map. Use that if you
+want to add layers to the map.}
 
-\item{main}{String: a title above all the classes.}
+\item{main}{String: a title to put above the maps.}
 
-\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes: \code{sf} polygons or a file of
-them, a \code{tess}, the side of a square, snap points, \code{\link[=near_places]{near_places()}}, or the guess of
-\code{\link[=infer_partition]{infer_partition()}}. It can also be a list of those, named by the classes that were snapped to
-each. Leave it out if no event was snapped to a cell. A formula may later name the columns of
-the polygons.}
+\item{partition}{The cells that events were snapped to. Leave it out if no event was snapped to a
+cell. One of:
+\itemize{
+\item \code{sf} polygons, such as districts, or the path of a file of them. A model's formula can later
+use their columns;
+\item a number, which is the side of the squares of a grid;
+\item a spatstat tessellation (\code{tess});
+\item snap points, as a \code{ppp} or \code{sf} points. The cell of each point is the area nearest to it;
+\item the result of \code{\link[=near_places]{near_places()}} or of \code{\link[=infer_partition]{infer_partition()}};
+\item a list of these, named by the classes that were snapped to each.
+}}
 
-\item{snapped}{Which events were snapped: a logical vector, a class for each event, or the name
-of such a column of the marks. By default it is worked out, as described below.}
+\item{snapped}{Which events were snapped: a logical vector, a vector with a class for each event,
+or a string that names such a column of the events. By default it is worked out from a
+precision code or from the locations, as \code{\link[=set_snapping]{set_snapping()}} describes.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. Give it for events that were displaced on purpose (geomasking). For
-named places it is their reach, and 0 says that they are exact.}
+\item{radius}{A number, or a vector of numbers named by class: how far an event may be from its
+recorded location, if the event was not snapped to a cell. It is in the unit of the
+coordinates, which is km after \code{\link[=read_events]{read_events()}}. Give it for events that were displaced on
+purpose (geomasking). For events at named places, it sets how far the catchments reach. 0 says
+that the locations are exact.}
 
-\item{time}{When the events happened: a vector of dates, date-times or numbers; the names of
-columns of the marks; or the result of \code{\link[=event_dates]{event_dates()}}, which lists the forms. By default the
-marks are searched, and need not have any dates.}
+\item{time}{When the events happened: a vector of dates, date-times or numbers; a character
+vector that names columns of the events; or the result of \code{\link[=event_dates]{event_dates()}}. The page of
+\code{event_dates()} lists the formats that are understood. By default the columns are searched for
+dates. The events do not need to have any.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
 \value{
-\code{set_snapping()} gives \code{X}, which is still a \code{ppp}. \code{plot()} draws each of its classes:
-the cells, and a circle for each pile of events. A large pile in an exact class, or piles far
-from the middle of their cells, suggest that the cells or the classes are wrong.
+\code{set_snapping()} gives \code{X} with the snapping stored in it. The result is still a point
+pattern (\code{ppp}).
 
-\code{snapping()} gives a data frame with a row for each \code{class} that has events. It has their
-number, \code{events}; their \code{kind}, which is \code{"exact"}, \code{"near"}, \code{"place"} or \code{"cell"}; the
-\code{width} of their disc, or of a square as large as their mean cell or catchment; and the
-\code{reason} for that choice.
+\code{plot()} draws a map for each class, with the cells and a circle for each pile. Look for large
+piles in a class that is taken as exact, and for piles far from the middle of their cells.
+Either suggests that the cells or the classes are wrong.
+
+\code{snapping()} gives a data frame with a row for each class that has events, and these columns:
+\itemize{
+\item \code{class}: the label of the class, such as its precision code.
+\item \code{events}: how many events it has.
+\item \code{kind}: \code{"exact"}, \code{"near"}, \code{"place"} or \code{"cell"}.
+\item \code{width}: how wide the area is in which an event may have happened. For \code{"near"} it is the
+diameter of the disc. For \code{"place"} and \code{"cell"} it is the side of a square with the mean
+area of the catchments or cells.
+\item \code{reason}: why the class is treated in this way, in words.
+}
 }
 \description{
-Many events are recorded at the centre of a district, and may truly have happened anywhere in it.
-Every method needs to know which events those are, and what the districts are. \code{set_snapping()}
-settles that once, and stores it with the events. Print and plot the result to check what was
-assumed. Then give it alone to \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}}, \code{\link[=pcf_snapped]{pcf_snapped()}},
-\code{\link[=test_clustering]{test_clustering()}}, \code{\link[=near_repeat]{near_repeat()}}, \code{\link[=write_report]{write_report()}} or any other method.
+Many events are \emph{snapped}: they are recorded at the centre of a district or at the nearest town,
+and not where they happened. To allow for this, a method must know which events were snapped, and
+to what. \code{set_snapping()} works that out once, and stores the answer with the events. Call it
+after \code{\link[=read_events]{read_events()}}, and before any analysis.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{X <- read_events("events.csv", window = districts)
+X <- set_snapping(X, districts)
+X        # what was assumed about the events, and why
+plot(X)  # the same on a map
+fit <- fit_field(X)
+}\if{html}{\out{</div>}}
+
+Always print and plot the result, to check the assumptions. You can then give it to
+\code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}}, \code{\link[=pcf_snapped]{pcf_snapped()}}, \code{\link[=test_clustering]{test_clustering()}}, \code{\link[=near_repeat]{near_repeat()}},
+\code{\link[=write_report]{write_report()}} or any other method, without giving the districts again.
 }
 \details{
-The events fall into \emph{classes}, each of which is located in one way. An event is at its recorded
-place, or within some distance of it, or near a named place such as a town, or anywhere in the
-\emph{cell} that holds it, such as its district. \code{snapping()} gives the classes as a table.
+\code{set_snapping()} sorts the events into \emph{classes}. All the events of a class were located in the
+same way, which is one of four kinds.\tabular{ll}{
+   kind \tab where the event truly happened \cr
+   \code{"exact"} \tab at its recorded location \cr
+   \code{"near"} \tab within some distance of its recorded location, as after geomasking \cr
+   \code{"place"} \tab in the \emph{catchment} of a named place, such as the area around a town \cr
+   \code{"cell"} \tab anywhere in a \emph{cell}, such as a district or a square of a grid \cr
+}
+
+
+A set of cells, such as all the districts of a country, is a \emph{partition}. A \emph{pile} is a set of
+duplicates: events that have exactly the same coordinates. \code{snapping()} returns the classes as a
+table.
 }
 \section{Which events were snapped}{
 
-If \code{snapped} is \code{NULL} and the marks have a precision code, the code gives the classes:\tabular{llll}{
-   code \tab at a town or a finer place \tab in a cell of \code{partition} \tab in larger regions \cr
+If you know which events were snapped, say so with the argument \code{snapped}. Otherwise the classes
+are worked out in one of two ways.
+
+\strong{From a precision code.} Three conflict datasets have a column that says how precisely each
+event was located. If the events have one of these columns, its values give the classes.\tabular{llll}{
+   column \tab at a town or a finer place \tab in a cell of \code{partition} \tab in a larger region \cr
    GED \code{where_prec} \tab 1, 2 \tab 3 \tab 4 and above \cr
    GTD \code{specificity} \tab 1 \tab 2, 3 \tab 4 \cr
    ACLED \code{geo_precision} \tab 1 \tab 2 \tab 3 \cr
 }
 
 
-Give the larger regions too, as in \code{partition = list("3" = districts, "4" = provinces)}.
-Otherwise the area nearest to each of their recorded places stands in for them. ACLED's code 2
-means a town instead if its places are more than two to a district, or no districts are given.
+If you have polygons of the larger regions, give them too, and name each layer by its code:
+\code{partition = list("3" = districts, "4" = provinces)}. Without those polygons, each larger region
+is approximated by the area that is nearest to its recorded location.
 
-Without a code, an event counts as snapped if it is at the centre of its cell. In a cell with no
-such event the largest pile does, since the recorded place may be the district's capital. Each
-rule is used only if the whole pattern supports it: far more places must be at the centres than
-chance would put there, and the large piles must come one to a cell.
+ACLED's code 2 stands for a district in some files, and for a nearby town in others. It is taken
+to mean a town if you give no districts, or if its events have more than two distinct locations
+per district, on average.
+
+\strong{From the locations.} Without a precision code, an event counts as snapped if it lies at the
+centre of its cell. If a cell has no event at its centre, the events of its largest pile count as
+snapped, because they may have been recorded at the district's capital. Each of these two rules
+is used only if the pattern as a whole supports it. The first rule needs far more locations at
+the centres than chance would put there. The second rule needs the large piles to occur one to a
+cell.
 }
 
 \section{Which district an event belongs to}{
 
-A snapped event belongs to the polygon that holds its recorded place, with two exceptions. Both
-are counted in the printed result, and a message says when they change an event's district.
+A snapped event belongs to the polygon that contains its recorded location, with two exceptions.
+The printed result counts the exceptions, and a message says if they change any event's district.
 \itemize{
-\item \strong{The event names its district.} If a text column of the marks, such as GED's \code{adm_2} or
-ACLED's \code{admin2}, repeats the names in a text column of the polygons, the name decides. Case,
-accents, punctuation and words such as "district" are ignored. A column of provinces tells
-districts of one name apart. A name that is still ambiguous, or that shares only its consonants
-with a polygon's, counts only if that polygon is near the recorded place. Events of one class
-at one place all follow their commonest name. To ignore the names, give
-\code{sf::st_geometry(districts)}.
-\item \strong{The event is at a centroid that lies outside its district,} as that of a ring around a city
-does. It then belongs to that district.
+\item \strong{The event names its district.} The events may have a text column, such as GED's \code{adm_2} or
+ACLED's \code{admin2}, whose values match a text column of the polygons. The name then decides the
+district.
+\item \strong{The event is at a centroid that lies outside its own district.} For example, the centroid of
+a district that forms a ring around a city lies in the city. An event at that centroid belongs
+to the ring.
 }
 
-Neither exception moves an event to a polygon that has less than a tenth of its area in the
+Names are matched without regard to case, accents, punctuation or words such as "district". A
+column of provinces is used to tell apart districts that have the same name. A match is doubtful
+if the name is still ambiguous, or if only its consonants agree. A doubtful match counts only if
+the polygon is near the recorded location. Events of one class that share a location all follow
+the most common name among them. To ignore the names, give \code{sf::st_geometry(districts)} as the
+partition.
+
+Neither exception moves an event to a polygon that has less than a tenth of its area inside the
 window.
 
-Boundaries change, so give those that the source used. A warning of class
-\code{spatmmc_warning_partition_doubt} says when the piles suggest that districts were split or merged
-since, or when most of the names contradict the coordinates. It can miss a few changed districts,
-above all if the events were recorded at capitals.
+Boundaries change over time, so give the boundaries that the source of the events used. A warning
+of class \code{spatmmc_warning_partition_doubt} tells you if the piles suggest that districts have
+since been split or merged, or if most of the names contradict the coordinates. This check can
+miss a few changed districts, especially if the events were recorded at capitals.
 }
 
-\section{Named places}{
+\section{Events at towns and other named places}{
 
-Events that were not snapped to a cell often still pile up, because each was given the
-coordinates of the nearest town or street. Taking those as exact would map the list of towns, and
-not the risk. So each such event is taken to have happened in the catchment of its place, as
-\code{\link[=near_places]{near_places()}} describes. A message gives the reach of the catchments.
+Events that were not snapped to a cell often still form piles, because each event was given the
+coordinates of the nearest town or street. If those coordinates were taken as exact, the map
+would show where the towns are, and not where the risk is. So each such event is taken to have
+happened somewhere in the catchment of its place, as \code{\link[=near_places]{near_places()}} describes. A message says
+how far the catchments reach.
 
-This is the default if over 15\% of those events repeat a place and a precision code says that
-they are at towns; or if over a third do, without such a code. To ask for it yourself, or to give
-a gazetteer, add \code{near_places()} to \code{partition}. To say that the places are exact, give
-\code{radius = 0}, or \code{radius = c("1" = 0)} for one class.
+This happens by default if enough of those events repeat the location of an earlier one. The
+threshold is 15\% of the events if a precision code says that they are at towns, and a third of
+them if there is no such code. There must also be at least ten repeats.
+
+To ask for catchments yourself, or to supply a gazetteer, add \code{near_places()} to the partition,
+as in \code{partition = list(districts, near_places())}. To say that the locations are exact, give
+\code{radius = 0}. To say so for one class only, name the class, as in \code{radius = c("1" = 0)}.
 }
 
-\section{Piles at exact places}{
+\section{Duplicates at exact locations}{
 
-Events that are taken as exact can still share a place, such as an address. The map, the curves,
-the tests and the methods in time take them as repeats at that place. \code{\link[=fit_snapped]{fit_snapped()}} cannot,
-since its model has no repeats. Unless you give \code{radius}, it takes each pile as gathered from a
-disc that would hold a pile of that size, with a radius of at most the median distance from a
-pile to the next place. So do the intervals of \code{\link[=mmc]{mmc()}}.
+Events with exact locations can still share a location, such as an address. The map, the curves,
+the tests and the space-time methods treat such a pile as repeated events at that location.
+
+\code{\link[=fit_snapped]{fit_snapped()}} cannot do so, because its model does not allow exact repeats. Unless you give
+\code{radius}, it assumes that each pile was gathered from a disc around its location. The disc is as
+large as would be needed to hold that many events, but its radius is at most the median distance
+from a pile to the next location. The confidence intervals of \code{\link[=mmc]{mmc()}} make the same assumption.
 }
 
-\section{Changing the pattern}{
+\section{Subsetting and changing the events}{
 
-The classes, the cells and the dates stay with their events through \code{[}, \code{subset()}, \code{split()},
-\code{unique()}, new marks and \code{saveRDS()}. They are not worked out again, so each part of a pattern
-is analysed as the whole was.
+The classes, the cells and the dates stay with their events when you use \code{[}, \code{subset()},
+\code{split()}, \code{unique()} or \code{saveRDS()}, or assign new marks. They are not worked out again, so a
+part of the data is analysed under the same assumptions as the whole.
 
-Functions that build a new pattern, such as \code{shift()}, \code{rescale()}, \code{superimpose()} and
-\code{as.ppp()}, return a plain one. Call \code{set_snapping()} after those. Call it again, too, if you
-change the coordinates, or the columns that gave the classes, the districts or the dates. The
-methods refuse the pattern until you do.
+Call \code{set_snapping()} again in these two cases:
+\itemize{
+\item You used a function that builds a new pattern, such as \code{shift()}, \code{rescale()}, \code{superimpose()}
+or \code{as.ppp()}. These functions return a plain pattern, without the stored snapping.
+\item You changed the coordinates, or a column from which the classes, the districts or the dates
+were read. The methods refuse such a pattern until you call \code{set_snapping()} again.
+}
 
-A \code{partition}, \code{snapped}, \code{radius} or \code{time} that you give later, here or to any method, replaces
-the stored one, unless it is \code{NULL}. A new \code{partition} or \code{snapped} makes it work out the classes
-again. To see what ignoring the snapping would give, use \code{snapped = FALSE}.
+You can also give \code{partition}, \code{snapped}, \code{radius} or \code{time} later, to \code{set_snapping()} or
+directly to a method. Any value other than \code{NULL} replaces the stored one. With a new \code{partition}
+or \code{snapped}, the classes are worked out again. To see what you would get by ignoring the
+snapping, give \code{snapped = FALSE}.
 }
 
 \examples{
@@ -165,4 +230,7 @@ X
 plot(X)
 snapping(X[X$x < 500])
 coef(fit_snapped(X))
+}
+\seealso{
+\code{vignette("event-files")} for examples with real files.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/field-simulate.R
 \name{simulate.spatmmc_field}
 \alias{simulate.spatmmc_field}
-\title{Simulate from a fitted field}
+\title{Simulate events from a fitted field}
 \usage{
 \method{simulate}{spatmmc_field}(
   object,
@@ -18,31 +18,45 @@
 \arguments{
 \item{object}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
-\item{nsim}{A whole number: how many patterns.}
+\item{nsim}{A whole number: how many patterns to simulate.}
 
-\item{seed}{A number for \code{set.seed()}, which is undone afterwards; or \code{NULL}.}
+\item{seed}{A whole number to pass to \code{set.seed()}, or \code{NULL}. If you give a seed, R's random
+number generator is restored to its earlier state afterwards.}
 
 \item{...}{Must be empty.}
 
-\item{snap}{Logical: whether to snap the patterns.}
+\item{snap}{Logical: whether to snap the simulated events in the same way as the data.}
 
-\item{field}{String: \code{"fitted"} or \code{"new"}.}
+\item{field}{String: \code{"fitted"} to keep the hot spots of the data, or \code{"new"} to draw new ones.
+For a fit with periods, \code{"new"} needs \code{group = NA}, which pools the periods.}
 
-\item{group}{Character vector: the types to simulate, if the fit has them. By default a pattern
-has them all, and its marks say which is which. Each type is snapped at its own rate.}
+\item{group}{Character vector: the types to simulate, for a fit with types. By default each
+pattern has all the types, and its marks give each event's type. With \code{snap = TRUE}, each type
+is snapped at its own rate.}
 
-\item{time}{Dates or numbers: the periods to simulate, which may lie after the data; see
-\link{spatmmc_periods}. By default a pattern has all those of the fit, as its marks.}
+\item{time}{A vector of dates, numbers or labels: the periods to simulate, for a fit with
+periods. They may lie after the data; see \link{spatmmc_periods}. By default each pattern has all
+the periods of the fit, and its marks give each event's period.}
 }
 \value{
-A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.
-Its attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}.
+A list (a spatstat \code{solist}) of \code{nsim} point patterns (\code{ppp}). With \code{snap = TRUE}, the
+marks of each pattern say which events were snapped to a cell. The list has an attribute
+\code{"seed"}, as described in \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
-By default each pattern is another period like the one observed: it has its own plausible map of
-the risk, and new events. With \code{field = "new"} the hot spots are new too, and only the baseline,
-the kind of clustering and the expected number of events are the fit's. Within a pixel, events
-then follow only the baseline.
+\code{simulate()} draws new patterns of events from a fit of \code{\link[=fit_field]{fit_field()}}. Use it to see whether the
+model produces patterns that look like your data, or to try an analysis on data from a known
+model.
+}
+\details{
+By default, the patterns have the same hot spots as the data. Each pattern takes its own
+posterior draw of the map, and draws new events from that map. The result is what another stretch
+of time like the observed one might look like, and is known as a posterior predictive simulation.
+
+With \code{field = "new"}, the hot spots are drawn afresh too, so they fall in other places. Only the
+baseline (the covariates and the offset), the parameters of the clustering and the expected
+number of events then come from the fit. Within a pixel, the events then follow the baseline
+alone.
 }
 \examples{
 fit <- fit_field(spatstat.data::redwood)

@@ -2,38 +2,46 @@
 % Please edit documentation in R/fit-simulate.R
 \name{simulate.spatmmc_fit}
 \alias{simulate.spatmmc_fit}
-\title{Simulate from a fit}
+\title{Simulate events from a fit by fit_snapped() or mmc()}
 \usage{
 \method{simulate}{spatmmc_fit}(object, nsim = 1, seed = NULL, ..., snap = FALSE)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{nsim}{A whole number: how many patterns.}
+\item{nsim}{A whole number: how many patterns to simulate.}
 
-\item{seed}{A number for \code{set.seed()}, which is undone afterwards; or \code{NULL}.}
+\item{seed}{A whole number to pass to \code{set.seed()}, or \code{NULL}. If you give a seed, R's random
+number generator is restored to its earlier state afterwards.}
 
 \item{...}{Must be empty.}
 
-\item{snap}{Logical: whether to snap the patterns.}
+\item{snap}{Logical: whether to snap the simulated events in the same way as the data.}
 }
 \value{
-A \code{solist} of \code{ppp}. If they are snapped, their marks say which events are in a cell.
-Its attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}.
+A list (a spatstat \code{solist}) of \code{nsim} point patterns (\code{ppp}). With \code{snap = TRUE}, the
+marks of each pattern say which events were snapped to a cell. The list has an attribute
+\code{"seed"}, as described in \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
-Draws patterns from the fitted process, whose mean intensity is the fit's, scaled to the \eqn{n}
-events in the window \eqn{W}:
-\deqn{n \hat\lambda(u) / \int_W \hat\lambda.}{n lambda(u) / (the integral of lambda over W).}
-With \code{snap = TRUE} they are also snapped as the data were: to the same cells, in the same shares,
-which may vary over the window.
+Draws new patterns of events from the fitted model. Each pattern has the fit's trend, and new
+clusters of the fitted range and strength. Compare the patterns with your data to judge the
+model, or use them to try an analysis where the truth is known.
 }
 \details{
-spatstat's \code{envelope()} works on a fit too. It simulates with snapping.
+The trend is scaled so that a pattern has, on average, as many events as the data. For \eqn{n}
+events in the study region \eqn{W}, the mean intensity at a place \eqn{u} is
+\deqn{n \hat\lambda(u) / \int_W \hat\lambda.}{n lambda(u) / (the integral of lambda over W).}
+
+With \code{snap = TRUE}, the simulated events are also snapped as the data were. They are moved to the
+centres of the same cells, such as districts. The same shares of events are snapped as in the
+data, and those shares may vary over the region.
+
+spatstat's \code{envelope()} also accepts a fit. Its simulations are then snapped in the same way.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-fit <- fit_snapped(X, partition = 50)
+fit <- fit_snapped(set_snapping(X, partition = 50))
 plot(simulate(fit, 2, snap = TRUE), pch = ".", use.marks = FALSE, main = "")
 plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 }

@@ -2,55 +2,79 @@
 % Please edit documentation in R/spacetime-fitted-process.R
 \name{simulate.spatmmc_spacetime}
 \alias{simulate.spatmmc_spacetime}
-\title{Simulate from a fit in space and time}
+\title{Simulate dated events from a fit by fit_spacetime()}
 \usage{
 \method{simulate}{spatmmc_spacetime}(object, nsim = 1, seed = NULL, ..., snap = FALSE)
 }
 \arguments{
 \item{object}{A fit from \code{\link[=fit_spacetime]{fit_spacetime()}}.}
 
-\item{nsim}{A whole number: how many patterns.}
+\item{nsim}{A whole number: how many patterns to simulate.}
 
-\item{seed}{A number for \code{set.seed()}, which is undone afterwards; or \code{NULL}.}
+\item{seed}{A whole number to pass to \code{set.seed()}, or \code{NULL}. If you give a seed, R's random
+number generator is restored to its earlier state afterwards.}
 
 \item{...}{Must be empty.}
 
-\item{snap}{Logical: whether to record the events as the data were recorded. Each event then
-takes the class of precision of an event of the data nearby, and is snapped to that class's
-cells. Its date is as vague as that of an event of the class at about that time.}
+\item{snap}{Logical: whether to record the simulated events as imprecisely as the data were
+recorded. Each simulated event then takes the class of precision (see \code{\link[=set_snapping]{set_snapping()}}) of a
+real event nearby, and is snapped to the cells of that class. Its date is made as vague as the
+date of a real event of that class at about the same time.}
 }
 \value{
-A \code{solist} of \code{ppp}, whose attribute \code{"seed"} is as in \code{\link[stats:simulate]{stats::simulate()}}. The marks
-have the column \code{time}, with dates, date-times or numbers as in the data. With \code{snap = TRUE}
-they also have the logical column \code{snapped}, and if the data have vague dates, \code{start} and
-\code{end} replace \code{time}. \code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} find the dates in either form.
+A list (a spatstat \code{solist}) of \code{nsim} point patterns (\code{ppp}). The list has an attribute
+\code{"seed"}, as described in \code{\link[stats:simulate]{stats::simulate()}}. The marks of each pattern are a data frame with
+these columns:
+\itemize{
+\item \code{time}: a date, a date-time or a number, as in the data. With \code{snap = TRUE} and vague dates
+in the data, the columns \code{start} and \code{end} replace it. \code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}}
+find the dates in either form;
+\item \code{snapped}, only with \code{snap = TRUE}: whether the event was snapped to a cell.
+}
 }
 \description{
-Draws dated patterns with the fit's transient clusters, in new places and at new times. Each has
-as many events as the data. Use them to see what the model implies, or to try an analysis where
-the truth is known. To choose every part of the model yourself, use \code{\link[=simulate_spacetime]{simulate_spacetime()}}.
-}
-\details{
-A fit has no lasting map and no season, so they are kernel estimates from the data. The data's
-own clusters would look like hot spots and busy weeks there, and so would count twice. To prevent
-that, each estimate is smoothed until the simulated patterns have about as many close pairs as
-the data, with a bandwidth of up to three times \code{phi} or \code{tau}. Exact places with several events,
-such as an address or a town, remain points of the map. Vague dates remain in their periods.
-Those two are not smoothed, so they keep their part of the data's clusters.
+Draws new patterns of dated events from the fitted model. Each pattern has as many events as the
+data. Its transient clusters have the fitted range, strength and duration, but occur in new
+places and at new times.
 
-The field needs no grid, so \code{phi} and \code{tau} may be tiny against the window and the period. It is
-a sum of 34 independent random mosaics, which has the model's covariance and is nearly Gaussian.
-Candidate events are thinned by it. The time taken is in proportion to the number of events, and
-grows quickly with \code{sigma2}. The rate in a cluster is at most 5,000 times the usual one. That
-matters if \code{sigma2} is above about 4, and a warning of class \code{spatmmc_warning_truncated} then
-says so.
+Use the patterns to see what the model implies, or to try an analysis where the truth is known.
+To choose every part of the model yourself, use \code{\link[=simulate_spacetime]{simulate_spacetime()}}.
 }
+\section{The persistent map and the season}{
+
+\code{\link[=fit_spacetime]{fit_spacetime()}} does not estimate the persistent hot spots or the seasonal pattern, but a
+simulation needs both. They are therefore estimated from the data by kernel smoothing.
+
+With too little smoothing, the transient clusters in the data would show as hot spots and busy
+weeks in those estimates, and would be counted twice. To prevent this, each estimate is smoothed
+until the simulated patterns have about as many close pairs of events as the data. The bandwidth
+is at most three times \code{phi} in space, and three times \code{tau} in time.
+
+Two things are not smoothed, so they keep their part of the clusters in the data. An exact place
+with several events, such as an address or a town, remains a single point of the map. A vague
+date remains within its own period.
+}
+
+\section{Method and limits}{
+
+The random effect is a sum of 34 independent random mosaics. That sum has the covariance of the
+model, and is nearly Gaussian. It needs no grid of pixels, so \code{phi} and \code{tau} may be tiny
+compared with the study region and period. Candidate events are drawn, and each is kept with a
+probability that depends on the random effect (thinning).
+
+The time taken is proportional to the number of events, and grows quickly with \code{sigma2}. The rate
+of events in a cluster is capped at 5,000 times the usual rate. The cap weakens the clusters if
+\code{sigma2} is above about 4, and there is then a warning of class \code{spatmmc_warning_truncated}.
+}
+
 \examples{
 X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
-fit <- fit_spacetime(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+X <- set_snapping(snap_points(X, partition = 1, prop = 0.6), partition = 1)
+fit <- fit_spacetime(X)
 patterns <- simulate(fit, 2, snap = TRUE)
-rbind(fit = coef(fit), refit = coef(fit_spacetime(patterns[[1]], partition = 1)))
+refit <- fit_spacetime(set_snapping(patterns[[1]], partition = 1))
+rbind(fit = coef(fit), refit = coef(refit))
 }
 \seealso{
-\code{\link[=goodness_of_fit]{goodness_of_fit()}}, which compares such patterns with the data.
+\code{\link[=goodness_of_fit]{goodness_of_fit()}} compares such patterns with the data.
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/model-simulate.R
 \name{simulate_cluster}
 \alias{simulate_cluster}
-\title{Simulate a cluster process}
+\title{Simulate events from a cluster process}
 \usage{
 simulate_cluster(
   window,
@@ -16,32 +16,43 @@ simulate_cluster(
 )
 }
 \arguments{
-\item{window}{An \code{owin}, or \code{sf} polygons or a file of them. Polygons in longitude and latitude
-are projected to km.}
+\item{window}{The study region: \code{sf} polygons, the path of a file of them, or a spatstat window
+(\code{owin}). Polygons in longitude and latitude are projected to km.}
 
-\item{kappa, scale}{Numbers: the intensity of the parents, and the scale of the clusters.}
+\item{kappa, scale}{Numbers: the number of parents per unit area, and the distance that sets the
+size of a cluster.}
 
-\item{lambda}{The mean intensity, in events per unit area: a number, an \code{im} or a grid (see
-\code{\link[=k_function]{k_function()}}), a function of \code{x} and \code{y}, or a \code{ppm}. The last two are evaluated on about
-512 x 512 pixels.}
+\item{lambda}{The mean intensity, in events per unit area. It is a number, a spatstat image
+(\code{im}), a raster grid (as in \code{\link[=k_function]{k_function()}}), a function of \code{x} and \code{y}, or a fitted spatstat
+model (\code{ppm}). A function or a model is evaluated on about 512 x 512 pixels.}
 
-\item{nsim}{A whole number: how many patterns, at most a million.}
+\item{nsim}{A whole number: how many patterns to simulate, at most a million.}
 
-\item{model}{String: \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}; see \code{\link[=model_k]{model_k()}}.}
+\item{model}{String: how the offspring are scattered. It is \code{"thomas"}, \code{"matclust"}, \code{"cauchy"}
+or \code{"vargamma"}; see \code{\link[=model_k]{model_k()}}.}
 
 \item{...}{Must be empty.}
 
-\item{nu}{A number: the shape of \code{"vargamma"}.}
+\item{nu}{A number: the shape parameter of \code{"vargamma"}. The default is -1/4.}
 }
 \value{
-A \code{ppp}, or a \code{solist} of them if \code{nsim > 1}.
+A spatstat point pattern (\code{ppp}), or a list (\code{solist}) of them if \code{nsim} is above 1.
 }
 \description{
-Draws a Neyman-Scott process with the mean intensity \code{lambda}: parents have intensity \code{kappa},
-and their offspring are thinned where \code{lambda} is below its maximum, as in \code{kppm()}. Parents at
-any distance from the window count, so the result is exact even for heavy tails. It has
+Draws events that are scattered around unobserved cluster centres, which is a Neyman-Scott
+process. The centres are called \emph{parents}, and the events are their \emph{offspring}. \code{\link[=model_k]{model_k()}}
+describes the models. For hot spots without distinct centres, use \code{\link[=simulate_lgcp]{simulate_lgcp()}}.
+}
+\details{
+The parents are spread at random, with \code{kappa} of them per unit area. Where \code{lambda} is below its
+maximum, a share of the offspring is deleted at random, so that the mean intensity of the events
+is \code{lambda}. This is the same model as in spatstat's \code{kppm()}.
+
+Parents at any distance outside the study region can contribute events. The simulation is
+therefore exact even if the offspring scatter very far. The K-function is
 \deqn{K(r) = \pi r^2 + F(r) / \kappa,}{K(r) = pi r^2 + F(r) / kappa,}
-where \eqn{F} is the distribution of the distance between two offspring of one parent.
+where \eqn{F} is the distribution function of the distance between two offspring of the same
+parent.
 }
 \examples{
 plot(simulate_cluster(spatstat.geom::square(1), 20, 0.02, lambda = 400), main = "")

@@ -2,7 +2,7 @@
 % Please edit documentation in R/model-simulate.R
 \name{simulate_lgcp}
 \alias{simulate_lgcp}
-\title{Simulate a log-Gaussian Cox process}
+\title{Simulate events from a log-Gaussian Cox process}
 \usage{
 simulate_lgcp(
   window,
@@ -20,47 +20,58 @@ simulate_lgcp(
 )
 }
 \arguments{
-\item{window}{An \code{owin}, or \code{sf} polygons or a file of them. Polygons in longitude and latitude
-are projected to km.}
+\item{window}{The study region: \code{sf} polygons, the path of a file of them, or a spatstat window
+(\code{owin}). Polygons in longitude and latitude are projected to km.}
 
-\item{phi, sigma2}{Numbers: the range and the variance of the field.}
+\item{phi, sigma2}{Numbers: the range of the hot spots, in the unit of \code{window}, and their
+strength, which is the variance of the random field.}
 
-\item{lambda}{The mean intensity, in events per unit area: a number, an \code{im} or a grid (see
-\code{\link[=k_function]{k_function()}}), a function of \code{x} and \code{y}, or a \code{ppm}. The last two are evaluated on about
-512 x 512 pixels.}
+\item{lambda}{The mean intensity, in events per unit area. It is a number, a spatstat image
+(\code{im}), a raster grid (as in \code{\link[=k_function]{k_function()}}), a function of \code{x} and \code{y}, or a fitted spatstat
+model (\code{ppm}). A function or a model is evaluated on about 512 x 512 pixels.}
 
-\item{nsim}{A whole number: how many patterns, at most a million.}
+\item{nsim}{A whole number: how many patterns to simulate, at most a million.}
 
 \item{...}{Must be empty.}
 
-\item{eps}{A number: the largest side of the field's pixels. The default is \code{phi / 10}, and at
-most 1/64 of the window; up to \code{phi / 2} where more than 2048 x 2048 would be needed.}
+\item{eps}{A number: the largest side that the pixels of the random field may have. The default
+is \code{phi / 10}, or 1/64 of the longer side of the study region's bounding box if that is
+smaller. If this would need more than 2048 x 2048 pixels, the default grows, up to \code{phi / 2}.}
 
-\item{field}{Logical: whether to return \eqn{Z}, as an \code{im} in the attribute \code{"field"}.}
+\item{field}{Logical: whether to return the random field \eqn{Z} too, as an image (\code{im}) in the
+attribute \code{"field"} of each pattern.}
 
-\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
-\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+\item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
+\code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
+\code{\link[=model_k]{model_k()}}.}
 
-\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
-fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+\item{nu, alpha, beta}{Numbers: shape parameters, for the models and covariances that have them;
+see \code{\link[=model_k]{model_k()}}. They are held fixed, and are never estimated. \code{alpha} can be from 0.1 to 2,
+and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"matern"}, and from -0.48 to 40
+for \code{"vargamma"}.}
 }
 \value{
-A \code{ppp}, or a \code{solist} of them if \code{nsim > 1}.
+A spatstat point pattern (\code{ppp}), or a list (\code{solist}) of them if \code{nsim} is above 1.
 }
 \description{
-Draws events with hot spots of range \code{phi} and strength \code{sigma2}, as the fits assume.
+Draws events that cluster in hot spots of range \code{phi} and strength \code{sigma2}. This is the default
+model of \code{\link[=fit_snapped]{fit_snapped()}} and \code{\link[=mmc]{mmc()}}; \code{\link[=model_k]{model_k()}} defines it. Use it together with
+\code{\link[=snap_points]{snap_points()}} to try a method on data whose true parameters you know.
 }
 \details{
-It draws a Gaussian field \eqn{Z} with mean \eqn{-\sigma^2 / 2}{-sigma2 / 2} and covariance
-\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)} (or another), then a Poisson pattern of rate
-\eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))}. So \code{lambda} is the mean intensity, unlike the
-\code{mu} of \code{rLGCP()}.
+First a Gaussian random field \eqn{Z} is drawn. Its mean is \eqn{-\sigma^2 / 2}{-sigma2 / 2}, and
+by default its covariance at distance \eqn{h} is
+\eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}. Then independent events are drawn, with
+intensity \eqn{\lambda(u) \exp Z(u)}{lambda(u) exp(Z(u))} at each place \eqn{u}. The mean of
+\eqn{\exp Z}{exp(Z)} is 1, so \code{lambda} is the mean intensity. This differs from \code{mu} in
+spatstat's \code{rLGCP()}, which is the mean of the log intensity.
 
-The field is constant on pixels, and comes from circulant embedding. The embedding is enlarged
-until every correlation between pixels is right to 1e-5. If that would take more than 2^26
-pixels, there is an error of class \code{spatmmc_error_embedding}.
+The field is constant within each pixel. It is drawn by circulant embedding (Wood and Chan 1994),
+which works on a grid larger than the study region. That grid is enlarged until every correlation
+between pixels is accurate to 1e-5. If this would need more than 2^26 pixels, there is an error
+of class \code{spatmmc_error_embedding}.
 
-A field can have at most 2^24 pixels, and a pattern 5e7 events.
+The field itself can have at most 2^24 pixels, and a pattern can have at most 50 million events.
 }
 \examples{
 square <- spatstat.geom::square(810)

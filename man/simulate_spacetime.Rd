@@ -2,7 +2,7 @@
 % Please edit documentation in R/spacetime-simulate.R
 \name{simulate_spacetime}
 \alias{simulate_spacetime}
-\title{Simulate events with clusters that come and go}
+\title{Simulate dated events with transient clusters}
 \usage{
 simulate_spacetime(
   window,
@@ -18,38 +18,46 @@ simulate_spacetime(
 )
 }
 \arguments{
-\item{window}{An \code{owin}, or \code{sf} polygons or a file of them. Polygons in longitude and latitude
-are projected to km.}
+\item{window}{The study region: \code{sf} polygons, the path of a file of them, or a spatstat window
+(\code{owin}). Polygons in longitude and latitude are projected to km.}
 
-\item{phi, sigma2, tau}{Numbers: the range, the variance and the duration of the field. For dates,
-\code{tau} is in days. \code{sigma2} may be 0.}
+\item{phi, sigma2, tau}{Numbers: the range, the strength (variance) and the duration of the
+transient clusters; see \code{\link[=fit_spacetime]{fit_spacetime()}}. If \code{period} is dates, \code{tau} is in days. \code{sigma2 = 0}
+gives no transient clusters.}
 
-\item{lambda}{The lasting map, in events per unit area over the whole period, in any form that
-\code{\link[=simulate_lgcp]{simulate_lgcp()}} takes.}
+\item{lambda}{The persistent map: the expected events per unit area over the whole period. It is
+a number, or any other form that \code{\link[=simulate_lgcp]{simulate_lgcp()}} accepts.}
 
-\item{period}{The first and the last time: two numbers, or two \code{Date}s.}
+\item{period}{Two numbers, or two \code{Date}s: the start and the end of the study period.}
 
-\item{nsim}{A whole number: how many patterns, at most a million.}
+\item{nsim}{A whole number: how many patterns to simulate, at most a million.}
 
 \item{...}{Must be empty.}
 
-\item{season}{A function of a vector of times, to which the rate is proportional; or \code{NULL}.
-If \code{period} is \code{Date}s, it is given those.}
+\item{season}{A function that takes a vector of times, and returns the relative rate of events at
+each. If \code{period} is \code{Date}s, the function is given \code{Date}s. \code{NULL} means a constant rate.}
 
-\item{eps}{A number: the largest side of the pixels. The default is \code{phi / 5}.}
+\item{eps}{A number: the largest side that the field's pixels may have. The default is \code{phi / 5}.}
 }
 \value{
-A \code{ppp} whose marks have the column \code{time}, in order; or a \code{solist} of them if \code{nsim > 1}. For \code{Date}s, the times are whole days.
+A spatstat point pattern (\code{ppp}), or a list (\code{solist}) of them if \code{nsim} is above 1. The
+events are in order of time, and their marks have the column \code{time}. If \code{period} is \code{Date}s,
+the times are whole days.
 }
 \description{
-Draws from the model of \code{\link[=fit_spacetime]{fit_spacetime()}}. The intensity is \code{lambda}, times the \code{season}, times
-the exponential of a Gaussian field whose covariance at distance \eqn{r} and lag \eqn{u} is
-\eqn{\sigma^2 \exp(-r / \phi - u / \tau)}{sigma2 exp(-r / phi - u / tau)}. Use it to see what a
-study could detect, or how snapping would bias a table.
+Draws events whose hot spots appear and then fade, from the model that \code{\link[=fit_spacetime]{fit_spacetime()}} fits.
+You choose every parameter. Use it to see what a study of a given size could detect. Together
+with \code{\link[=snap_points]{snap_points()}}, it also shows how coarse locations would bias a near-repeat table.
 }
 \details{
-The field is constant on pixels, and over steps of at most a fifth of \code{tau} and a hundredth of
-the period. Each step costs as much as one pattern of \code{\link[=simulate_lgcp]{simulate_lgcp()}}.
+The intensity of events is the product of three parts: the persistent map \code{lambda}, the \code{season},
+and the exponential of a Gaussian random field. The covariance of that field, at distance \eqn{r}
+and time lag \eqn{u}, is
+\eqn{\sigma^2 \exp(-r / \phi - u / \tau)}{sigma2 exp(-r / phi - u / tau)}.
+
+The field is constant within each pixel and each time step. A step lasts at most a fifth of
+\code{tau}, and at most a hundredth of the period. Each step takes as long to compute as one pattern
+from \code{\link[=simulate_lgcp]{simulate_lgcp()}}.
 }
 \examples{
 X <- simulate_spacetime(

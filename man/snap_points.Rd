@@ -7,36 +7,56 @@
 snap_points(X, partition, prop = 1)
 }
 \arguments{
-\item{X}{A point pattern (\code{ppp}) with any window and marks.}
+\item{X}{The events, as a spatstat point pattern (\code{ppp}). Its study region can have any shape,
+and it can have any marks.}
 
 \item{partition}{The cells within which events were snapped. One of:
 \itemize{
-\item a number, the side of a square cell. The cells start at the lower left of the window's
-frame, unless the duplicates are evidently the centres of another such lattice;
-\item a tessellation (\code{tess});
-\item \code{sf} polygons, or the path of a file of them. If the pattern comes from \code{\link[=read_events]{read_events()}} they
-may be in any coordinate system, and otherwise they must be in the pattern's;
-\item snap points, as a \code{ppp} or \code{sf} points, each of which stands for the area nearest to it;
+\item \code{sf} polygons, or the path of a file of them. If the events come from \code{\link[=read_events]{read_events()}}, the
+polygons may be in any coordinate system. Otherwise they must be in the same system as the
+events;
+\item a number: the side of the squares in a regular grid. The grid starts at the lower left corner
+of the study region's bounding box, unless the duplicates clearly lie at the centres of a
+shifted grid;
+\item a spatstat tessellation (\code{tess});
+\item the points to which events were snapped, as a \code{ppp} or as \code{sf} points. The cell of each point
+is the area that is nearer to it than to any other;
 \item the result of \code{\link[=infer_partition]{infer_partition()}}.
 }}
 
-\item{prop}{Which events to snap. One of: a number from 0 to 1, for that share of them, rounded;
-a function of \code{x} and \code{y}, an \code{im} or a grid, for the probability at each place; or a logical
-vector.}
+\item{prop}{Which events to snap. One of:
+\itemize{
+\item a number from 0 to 1: the share of the events, which are chosen at random. The count is
+rounded to a whole number;
+\item a function of \code{x} and \code{y}, a spatstat image (\code{im}) or a raster grid: the probability that an
+event at each place is snapped;
+\item a logical vector, with a value for each event.
+}}
 }
 \value{
-A \code{ppp} with the events in the same order. Its marks say which were moved: a logical
-vector, or the column \code{snapped} beside any marks that \code{X} had.
+A point pattern (\code{ppp}) with the same events in the same order. Its marks say which
+events were snapped. If \code{X} had no marks, they are a logical vector. Otherwise a logical column
+\code{snapped} is added to the marks of \code{X}.
 }
 \description{
-Imitates coarse geocoding: a random share of the events is moved to the nearest snap point, or
-to the centroid of the cell \eqn{C} that holds each,
-\deqn{\frac{1}{|C|} \int_C u \, du.}{the integral of u over C, divided by |C|.}
+Imitates coarse geocoding, by moving some or all of the events to the centres of their cells,
+such as their districts. Use it on simulated events, or on events with exact locations, to see
+what snapping does to an analysis.
+
+This function moves events. To declare that real events have already been snapped, use
+\code{\link[=set_snapping]{set_snapping()}} instead.
 }
 \details{
-Every event is kept, inside the window. Where a centroid is outside its cell or the window, a
-point near the middle of what they share is used instead. An event that lies in no cell stays
-where it is, with a warning of class \code{spatmmc_warning_stranded}.
+If \code{partition} is a set of points, a chosen event moves to the nearest of them. Otherwise it
+moves to the centroid of the cell \eqn{C} that contains it, which is
+\deqn{\frac{1}{|C|} \int_C u \, du.}{the integral of u over C, divided by |C|.}
+
+No event is lost, and every event stays inside the study region. A centroid can lie outside its
+own cell, or outside the region. The events then move to a point near the middle of the part of
+the cell that is inside the region.
+
+An event that lies in no cell is not moved, and there is a warning of class
+\code{spatmmc_warning_stranded}.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)

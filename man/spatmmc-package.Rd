@@ -4,56 +4,102 @@
 \name{spatmmc-package}
 \alias{spatmmc}
 \alias{spatmmc-package}
-\title{spatmmc: Fit Cluster Models to Point Patterns with Duplicated Locations}
+\title{spatmmc: Map and Model Events Whose Locations Were Snapped}
 \description{
-Maps the risk, and fits log-Gaussian Cox and cluster processes, for event data whose locations were snapped to district centroids or rounded, so that many events coincide. Implements the modified minimum contrast estimator of Chen, Jun and Cook, and two estimators that model the snapping, with intervals. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, and reads conflict and crime exports. The numerical core is written in 'Rust'.
+Analyses conflict, crime and disease events whose locations were snapped to district centroids or towns, or rounded, so that many events coincide. Fits Bayesian log-Gaussian Cox process maps that allow for the snapping, with regression on covariates, comparisons of event types, change over time and forecasts. Estimates and tests clustering in space, and in space and time. Implements the modified minimum contrast estimator of Chen, Jun and Cook \doi{10.48550/arXiv.2405.15192}. Includes fast K-functions, kernel intensities, bandwidth selectors and simulators for 'spatstat' point patterns, reads common event exports, and writes an HTML report. The numerical core is written in 'Rust'.
 }
 \section{Where to start}{
 
-\code{\link[=read_events]{read_events()}} reads a download, and \code{\link[=set_snapping]{set_snapping()}} says how its events were located. Then
-\code{\link[=fit_field]{fit_field()}} maps the risk, and \code{\link[=write_report]{write_report()}} runs the usual analysis. \code{vignette("spatmmc")}
-has an example, and the function for each question.
+Events are often recorded at the centre of their district, or at the nearest town, and not where
+they happened. This package calls such events \emph{snapped}. An analysis starts by reading the events
+and saying how they were snapped. Every method then allows for the snapping.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{districts <- sf::st_read("districts.geojson")
+X <- read_events("events.csv", window = districts)
+X <- set_snapping(X, districts)
+}\if{html}{\out{</div>}}
+
+The calls below answer the most common questions. They assume that the districts have the columns
+\code{population} and \code{poverty}, and that the events have a date and a column \code{type}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# A map of the risk per head, and a regression table of rate ratios
+fit <- fit_field(X, lambda = ~ poverty + offset(log(population)))
+plot(fit)
+exp(cbind(estimate = coef(fit, "trend"), confint(fit, "trend")))
+
+# A map of the ratio of two types of event
+types <- fit_field(X, by = "type")
+plot(types, group = "riot", versus = "protest")
+
+# A forecast of each district's count, from data that end in 2023
+yearly <- fit_field(X, period = "year")
+predict(yearly, districts, time = 2024, interval = "prediction")
+}\if{html}{\out{</div>}}\tabular{ll}{
+   to do this \tab read this page \cr
+   read a file of events \tab \code{\link[=read_events]{read_events()}} \cr
+   say how the events were located \tab \code{\link[=set_snapping]{set_snapping()}} \cr
+   map the risk \tab \code{\link[=fit_field]{fit_field()}}, \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} \cr
+   estimate the effects of covariates \tab \link{spatmmc_regression} \cr
+   compare cases with controls, or one type with another \tab \link{spatmmc_types} \cr
+   map change over time, and forecast \tab \link{spatmmc_periods} \cr
+   choose between models \tab \code{\link[=cross_validate]{cross_validate()}} \cr
+   measure how far clustering reaches \tab \code{\link[=pcf_snapped]{pcf_snapped()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} \cr
+   test for clustering \tab \code{\link[=test_clustering]{test_clustering()}} \cr
+   ask whether events cluster in space and time together \tab \code{\link[=near_repeat]{near_repeat()}}, \code{\link[=fit_spacetime]{fit_spacetime()}} \cr
+   run the usual analysis, and write it to an HTML file \tab \code{\link[=write_report]{write_report()}} \cr
+}
+
+
+\code{vignette("spatmmc")} works through an example, and \code{\link[=spatmmc_example]{spatmmc_example()}} gives files to practise
+on. \code{vignette("methods")} says which method answers which question and which \code{phi} and \code{sigma2}
+to report. It also has a glossary.
 }
 
 \section{Options}{
 
+Set these with \code{\link[=options]{options()}}.
 \describe{
-\item{\code{spatmmc.threads}}{A whole number: the threads to use. The default is one for each
-core. It never changes a result.}
-\item{\code{spatmmc.simd}}{\code{FALSE} turns off the vector instructions that are otherwise chosen
-at run time. Results then differ by rounding only.}
-\item{\code{spatmmc.progress}}{Whether a call that takes over two seconds shows its progress. The
-default is \code{interactive()}. Loops over many fits, such as studies and intervals, also
-report through progressr, whose global handlers then replace this display.}
+\item{\code{spatmmc.threads}}{A whole number: how many threads to use. The default is one for each
+core. The number of threads never changes a result.}
+\item{\code{spatmmc.simd}}{Logical. By default the package uses the processor's vector (SIMD)
+instructions, which it chooses at run time. \code{FALSE} turns them off. The results then differ
+by rounding only.}
+\item{\code{spatmmc.progress}}{Logical: whether a call that takes over two seconds shows its
+progress. The default is \code{interactive()}. Loops over many fits, such as simulation studies
+and bootstrap intervals, also report through the progressr package. If you turn on
+progressr's global handlers, they replace this package's display.}
 }
 }
 
-\section{Limits}{
+\section{Limits on size}{
 
-Each is refused with a classed error before memory is allocated.\tabular{ll}{
+A request beyond one of these limits is refused with an error, before any memory is allocated.\tabular{ll}{
    what \tab at most \cr
-   values of \code{r} \tab 100,000 \cr
+   distances \code{r} at which a curve is computed \tab 100,000 \cr
    pixels of an image or a Gaussian field \tab 2^24 \cr
-   pixels along a side, in \code{\link[=fit_field]{fit_field()}} \tab 1,018 \cr
+   pixels along one side of the map, in \code{\link[=fit_field]{fit_field()}} \tab 1,018 \cr
    events in polygons with counts \tab 10,000,000 \cr
-   replicates \tab 1,000,000; 100,000 in \code{\link[=goodness_of_fit]{goodness_of_fit()}} \cr
-   rows of a study \tab 50,000,000 \cr
+   replicates, such as simulations \tab 1,000,000; 100,000 in \code{\link[=goodness_of_fit]{goodness_of_fit()}} \cr
+   rows in the result of a simulation study \tab 50,000,000 \cr
    events in a simulated pattern \tab 50,000,000 \cr
    coordinates and pixels returned by one simulation call \tab 500,000,000 \cr
-   a text file, unpacked \tab 2 GB \cr
+   size of a text file, once unpacked \tab 2 GB \cr
 }
 
 
-Within these limits, a large job first asks the system for about the memory that it will need. A
-refusal is an error of class \code{spatmmc_error_memory}. A system that promises more memory than it
-has can still end R, as it can for any package.
+Within these limits, a large job first asks the operating system for roughly the memory that the
+job will need. If the system refuses, the result is an error of class \code{spatmmc_error_memory}. A
+system that promises more memory than it has can still end the R session, as it can with any
+package.
 }
 
-\section{Conditions}{
+\section{Errors and warnings}{
 
-Every error has class \code{spatmmc_error}, and a subclass that names what is at fault, such as
-\code{spatmmc_error_lambda}, \code{spatmmc_error_delta} or \code{spatmmc_error_pattern}. Warnings have class
-\code{spatmmc_warning} and a subclass in the same way; \code{\link[=mmc]{mmc()}} lists those of a fit.
+Errors and warnings have classes, so that you can catch one kind with \code{\link[=tryCatch]{tryCatch()}} or silence it
+with \code{\link[=suppressWarnings]{suppressWarnings()}}. Every error has the class \code{spatmmc_error}, and a subclass that names
+what is at fault, such as \code{spatmmc_error_lambda}, \code{spatmmc_error_delta} or
+\code{spatmmc_error_pattern}. In the same way, every warning has the class \code{spatmmc_warning} and a
+subclass. The pages of \code{\link[=fit_field]{fit_field()}} and \code{\link[=mmc]{mmc()}} list the warnings that a fit can give.
 }
 
 \references{

@@ -6,7 +6,7 @@
 \alias{autoplot.spatmmc_fit}
 \alias{autoplot.spatmmc_curve}
 \alias{autoplot.spatmmc_spacetime}
-\title{Plot with ggplot2}
+\title{Plot results with ggplot2}
 \usage{
 \method{autoplot}{spatmmc_field}(
   object,
@@ -29,58 +29,80 @@
 \method{autoplot}{spatmmc_spacetime}(object, ...)
 }
 \arguments{
-\item{object}{A fit; a curve from \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=k_snapped]{k_snapped()}}; a table from \code{\link[=near_repeat]{near_repeat()}};
-or the result of a test, such as \code{\link[=test_clustering]{test_clustering()}} or \code{\link[=goodness_of_fit]{goodness_of_fit()}}.}
+\item{object}{What to plot. One of:
+\itemize{
+\item a fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_spacetime]{fit_spacetime()}};
+\item a curve from \code{\link[=pcf_snapped]{pcf_snapped()}} or \code{\link[=k_snapped]{k_snapped()}};
+\item a table from \code{\link[=near_repeat]{near_repeat()}};
+\item the result of \code{\link[=test_clustering]{test_clustering()}}, \code{\link[=test_labelling]{test_labelling()}} or \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
+}}
 
-\item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
-\code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.
-\code{"course"} draws the expected count in each period; see the section on it below.}
+\item{type}{String: what to draw for a fit from \code{\link[=fit_field]{fit_field()}}. One of:
+\itemize{
+\item \code{"relative_risk"}: a map of the relative risk, which \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} defines.
+\item \code{"mean"}: a map of the intensity, the expected number of events per unit of area.
+\item \code{"uncertainty"}: a map of the upper end of the intensity's 90\% credible interval, divided by
+the lower end.
+\item \code{"exceedance"}: a map of the probability that the relative risk is above \code{threshold}.
+\item \code{"effects"}: the effect of each covariate as a rate ratio, with its 95\% credible interval.
+\item \code{"course"}: the expected count in each period, for a fit with periods.
+}}
 
 \item{...}{Must be empty.}
 
-\item{threshold}{A number: a relative risk.}
+\item{threshold}{A number: the relative risk to be exceeded, for \code{type = "exceedance"}.}
 
-\item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
-those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.
-\code{group = NA} draws one map of all types together.}
+\item{group}{Character vector, for a fit with types: the types that each get a panel. All panels
+share one colour scale. \code{group = NA} draws one map of all types together. See \link{spatmmc_types}.}
 
-\item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
-them to compare the maps of several fits.}
+\item{versus}{A vector of the types, or of the periods, to divide by. The map then shows that
+ratio.}
 
-\item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
-then periods too; see \link{spatmmc_periods}. For a course, they say where it starts and ends.}
+\item{breaks}{An increasing numeric vector: the values at which the colours of a map change. The
+default is chosen for each map, so give the same \code{breaks} to compare the maps of several fits.}
 
-\item{newdata}{Up to 25 \code{sf} polygons, or a file of them: those whose course is drawn. The
-default is the whole window.}
+\item{time}{A vector of dates, numbers or labels, for a fit with periods: the periods that each
+get a panel; see \link{spatmmc_periods}. For \code{type = "course"}, it sets where the time axis starts
+and ends.}
 
-\item{level}{A number: the probability of an interval.}
+\item{newdata}{Up to 25 \code{sf} polygons, or the path of a file of them: the areas that each get a
+panel, for \code{type = "course"}. The default is the whole window.}
 
-\item{interval}{String. With \code{"prediction"}, the band of a course is for the count that is
-observed, and not for its expected value.}
+\item{level}{A number between 0 and 1: the probability of the intervals.}
 
-\item{scale}{String: \code{"K"} or \code{"L"}, as in \code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
+\item{interval}{String: what the band shows, for \code{type = "course"}. \code{"confidence"} gives a
+credible interval for the expected count. \code{"prediction"} gives a wider interval for the
+observed count.}
 
-\item{recorded}{Logical: whether to add the curve that the recorded places give.}
+\item{scale}{String: \code{"K"} or \code{"L"}, the scale on which K-functions are drawn; see
+\code{\link[=plot.spatmmc_fit]{plot.spatmmc_fit()}}.}
 
-\item{fit}{A fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_field]{fit_field()}}, whose model's curve is added; or
-a named list of them. Give the curve the same \code{lambda}. Under a kernel, that of
-\code{fit_snapped()} includes the constant factor that it fits for wider clustering.}
+\item{recorded}{Logical: whether to add the curve of the locations as they were recorded, which
+ignores the snapping.}
+
+\item{fit}{A fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_field]{fit_field()}}, or a named list of fits. The
+curve of each fitted model is added. For a fair comparison, use the same \code{lambda} for the fit
+and for the estimated curve. When \code{lambda} is a kernel estimate, \code{fit_snapped()} also fits a
+constant factor for clustering at wider scales, and its plotted curve includes that factor.}
 }
 \value{
-A \code{ggplot}.
+A \code{ggplot} object.
 }
 \description{
-The pictures of \code{plot()}, as ggplot2 objects to which you can add layers, titles and themes. A
-map is in the coordinate system of the events, so \code{geom_sf()} lines up with it.
+\code{autoplot()} draws the same pictures as \code{plot()}, but returns them as ggplot2 objects. You can
+then add layers, titles and themes with \code{+}. Load ggplot2 first, or call \code{ggplot2::autoplot()}.
+
+A map is drawn in the coordinate system of the events, so a layer from \code{geom_sf()}, such as
+district boundaries, lines up with it.
 }
 \examples{
 \dontshow{if (requireNamespace("ggplot2", quietly = TRUE) && requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 library(ggplot2)
 districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 X <- read_events(spatmmc_example("events"), window = districts)
-fit <- fit_field(X, districts, eps = 5, chains = 2, ess = 60)
+X <- set_snapping(X, districts)
+fit <- fit_field(X, eps = 5, chains = 2, ess = 60)
 autoplot(fit) + geom_sf(data = districts, fill = NA)
-autoplot(pcf_snapped(X, districts), recorded = TRUE) + labs(title = "Protests and riots")
+autoplot(pcf_snapped(X), recorded = TRUE) + labs(title = "Protests and riots")
 \dontshow{\}) # examplesIf}
 }

@@ -7,26 +7,30 @@
 spatmmc_example(file = c("events", "districts"))
 }
 \arguments{
-\item{file}{String: \code{"events"} or \code{"districts"}.}
+\item{file}{String: which file, \code{"events"} or \code{"districts"}.}
 }
 \value{
-A string: the path.
+A string: the path of the file.
 }
 \description{
-The paths of two small files that stand for a download, to try the package on. \strong{They are
-simulated.} The island does not exist, and lies in the open South Atlantic.
+\code{spatmmc_example()} gives the path of one of two small files on which you can try the package.
+One file imitates a download of events, and the other has the districts. \strong{The data are
+simulated.} They describe an island that does not exist, placed in the open South Atlantic.
 }
 \details{
-\code{"events"} is a CSV file of three years of protests and riots, with the columns \code{date}, \code{type},
-\code{latitude}, \code{longitude} and \code{where_prec}. As in UCDP GED, that code is 3 for an event that was
-put at the centre of its district, as 55\% were. It is 1 for one that was put at the nearest of
-700 villages. So no event is at its true place, and six rows have no place at all.
+\code{"events"} is a CSV file with three years of protests and riots. Its columns are \code{date}, \code{type},
+\code{latitude}, \code{longitude} and \code{where_prec}. As in UCDP GED, \code{where_prec} is a code for how
+precisely the event was located. Code 3 means that the event was recorded at the centre of its
+district, as 55\% of the events were. Code 1 means that it was recorded at the nearest of 700
+villages. So no event is at its true location. Six rows have no coordinates at all.
 
 \code{"districts"} is a GeoJSON file of 80 polygons, with the columns \code{district} and \code{population}.
 
-The events follow the population, times two random effects. One lasts, with \code{phi} = 6 km and
-\code{sigma2} = 1. The other passes, with \code{phi} = 4 km, \code{sigma2} = 1 and \code{tau} = 20 days. Riots are
-more common where the lasting risk is high.
+The true rate of events is proportional to the population, multiplied by two spatial random
+effects. The first effect is persistent, with the range \code{phi} = 6 km and the variance \code{sigma2}
+= 1. The second effect is transient, with \code{phi} = 4 km, \code{sigma2} = 1 and the duration \code{tau} = 20
+days. Riots make up more of the events where the persistent risk is high. \code{vignette("methods")}
+explains these parameters.
 }
 \examples{
 head(read.csv(spatmmc_example("events")))

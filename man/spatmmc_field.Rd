@@ -9,7 +9,7 @@
 \alias{as.data.frame.spatmmc_field}
 \alias{plot.spatmmc_field}
 \alias{summary.spatmmc_field}
-\title{Methods for a fitted field}
+\title{Summarise and plot a fitted field}
 \usage{
 \method{coef}{spatmmc_field}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
@@ -43,81 +43,135 @@
 \method{summary}{spatmmc_field}(object, ..., level = 0.95)
 }
 \arguments{
-\item{which}{String: \code{"clustering"} for \code{phi} and \code{sigma2}; \code{"trend"} for the coefficients of
-\code{lambda} given the field; \code{"precision"} for those of the log odds that an event is snapped; or
-\code{"all"} that were sampled. \code{"marginal"} gives the coefficients of \code{lambda} without the field;
-see \link{spatmmc_regression}. The intercept makes the trend alone predict the number of events.}
+\item{which}{String: the group of parameters. One of:
+\itemize{
+\item \code{"clustering"}: \code{phi} and \code{sigma2}.
+\item \code{"trend"}: the coefficients of \code{lambda}, given the field (the spatial random effect). The
+intercept is set so that the covariates and the offset alone predict the observed number of
+events.
+\item \code{"marginal"}: the coefficients of \code{lambda} without the field. \link{spatmmc_regression} explains
+the two kinds of coefficient.
+\item \code{"precision"}: the coefficients of the log odds that an event is snapped.
+\item \code{"all"}: every parameter that was sampled, which leaves out the marginal coefficients.
+}}
 
-\item{...}{For \code{update()}, the arguments to change. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+\item{complete}{Logical. It is accepted for compatibility with the methods for \code{lm()}. A fit has
+no aliased terms, so both values give the same result.}
 
-\item{parm}{Names or numbers among \code{coef(fit, "all")}, or a value of \code{which}.}
+\item{parm}{A character or numeric vector: the names or the positions of parameters in
+\code{coef(fit, "all")}. It can also be one of the groups that \code{which} takes.}
 
-\item{level}{A number: the probability of an interval.}
+\item{level}{A number between 0 and 1: the probability of the intervals.}
 
 \item{x, object}{A fit from \code{\link[=fit_field]{fit_field()}}.}
 
 \item{row.names}{Character vector: the names of the rows, or \code{NULL}.}
 
-\item{optional, stringsAsFactors}{Logical, as in \code{\link[=as.data.frame]{as.data.frame()}}. The columns always have names.}
+\item{optional, stringsAsFactors}{Logical, as in \code{\link[=as.data.frame]{as.data.frame()}}. The columns always have names,
+whatever \code{optional} is.}
 
-\item{type}{String: what \code{plot()} maps. It is the \code{"relative_risk"}; the \code{"mean"} intensity; the
-\code{"uncertainty"}, as the ratio of the ends of its 90\% interval; or the \code{\link[=exceedance]{exceedance()}} of
-\code{threshold}. \code{"effects"} draws the effect of each covariate instead, with its 95\% limits.
-\code{"course"} draws the expected count in each period; see the section on it below.}
+\item{type}{String: what to draw for a fit from \code{\link[=fit_field]{fit_field()}}. One of:
+\itemize{
+\item \code{"relative_risk"}: a map of the relative risk, which \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} defines.
+\item \code{"mean"}: a map of the intensity, the expected number of events per unit of area.
+\item \code{"uncertainty"}: a map of the upper end of the intensity's 90\% credible interval, divided by
+the lower end.
+\item \code{"exceedance"}: a map of the probability that the relative risk is above \code{threshold}.
+\item \code{"effects"}: the effect of each covariate as a rate ratio, with its 95\% credible interval.
+\item \code{"course"}: the expected count in each period, for a fit with periods.
+}}
 
-\item{threshold}{A number: a relative risk.}
+\item{threshold}{A number: the relative risk to be exceeded, for \code{type = "exceedance"}.}
 
-\item{main}{String: the title.}
+\item{main}{String: the title of the plot.}
 
-\item{group, versus}{Character vectors, for a fit with types: those that each get a panel, and
-those to divide them by; see \link{spatmmc_types}. All panels share one scale of colours.
-\code{group = NA} draws one map of all types together.}
+\item{group}{Character vector, for a fit with types: the types that each get a panel. All panels
+share one colour scale. \code{group = NA} draws one map of all types together. See \link{spatmmc_types}.}
 
-\item{breaks}{Increasing numbers: where the colours change. The default suits each map, so give
-them to compare the maps of several fits.}
+\item{versus}{A vector of the types, or of the periods, to divide by. The map then shows that
+ratio.}
 
-\item{time}{Dates or numbers, for a fit with periods: those that each get a panel. \code{versus} is
-then periods too; see \link{spatmmc_periods}. For a course, they say where it starts and ends.}
+\item{breaks}{An increasing numeric vector: the values at which the colours of a map change. The
+default is chosen for each map, so give the same \code{breaks} to compare the maps of several fits.}
 
-\item{newdata}{Up to 25 \code{sf} polygons, or a file of them: those whose course is drawn. The
-default is the whole window.}
+\item{time}{A vector of dates, numbers or labels, for a fit with periods: the periods that each
+get a panel; see \link{spatmmc_periods}. For \code{type = "course"}, it sets where the time axis starts
+and ends.}
 
-\item{interval}{String. With \code{"prediction"}, the band of a course is for the count that is
-observed, and not for its expected value.}
+\item{newdata}{Up to 25 \code{sf} polygons, or the path of a file of them: the areas that each get a
+panel, for \code{type = "course"}. The default is the whole window.}
+
+\item{interval}{String: what the band shows, for \code{type = "course"}. \code{"confidence"} gives a
+credible interval for the expected count. \code{"prediction"} gives a wider interval for the
+observed count.}
 }
 \value{
-\code{coef()} gives a named vector, and \code{confint()} and \code{vcov()} matrices. \code{summary()} gives a
-list whose matrix \code{coefficients} also has each parameter's R-hat, and its bulk and tail
-effective sample sizes. If there are slopes, its matrix \code{marginal} has the marginal ones.
+\code{coef()} gives a named vector of posterior medians. \code{confint()} gives a matrix with the
+two ends of each credible interval, and \code{vcov()} gives the posterior covariance matrix.
+\code{plot()} returns the fit, invisibly.
 
-\code{as.data.frame()} gives the posterior draws of the parameters, with their \code{.chain} and
-\code{.iteration}. \code{posterior::as_draws()} gives them to the posterior and bayesplot packages, and
-\code{predict(fit, type = "draws")} gives the draws of the map.
+\code{summary()} gives a list that prints as a report. Its matrix \code{coefficients} has a row for each
+parameter, and these columns:
+\itemize{
+\item \code{Estimate}: the posterior median.
+\item \verb{Std. Error}: the posterior standard deviation.
+\item Two columns with the ends of the credible interval.
+\item \code{R-hat}: how well the MCMC chains agree. It should be below 1.05.
+\item \code{ESS}, \verb{Tail ESS}: the effective sample sizes in the bulk and in the tails of the posterior.
+Each is the number of independent draws that the chains are worth, and should be at
+least 100.
+}
+
+If the fit has slopes, the summary's matrix \code{marginal} has the marginal coefficients. If the
+types of event have their own slopes, its matrix \code{types} has those slopes.
+
+\code{as.data.frame()} gives the posterior draws, with a row for each draw and a column for each
+parameter. The columns \code{.chain} and \code{.iteration} say where each draw came from.
+\code{posterior::as_draws()} converts the draws for the posterior and bayesplot packages. For draws
+of the map, use \code{predict(fit, type = "draws")}.
 }
 \description{
-The estimates are posterior medians, and the intervals are central credible ones. A fit is a
-plain list, which \code{saveRDS()} stores whole. \code{update()} refits it, as in \link{spatmmc_fit}. See
-\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for its maps, and \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} and \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
+These methods report the results of \code{\link[=fit_field]{fit_field()}}. The fit is Bayesian: the estimates are
+posterior medians, and the intervals are central (equal-tailed) credible intervals.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{summary(fit)             # all the parameters, and what they mean in words
+confint(fit)             # the range (phi) and the variance (sigma2) of the hot spots
+confint(fit, "trend")    # the regression coefficients
+plot(fit)                # the map of the relative risk
+plot(fit, "exceedance")  # the probability that the relative risk is above 2
+plot(fit, "effects")     # the effect of each covariate
+}\if{html}{\out{</div>}}
+
+Unlike for a \code{glm()}, \code{coef()} and \code{confint()} give \code{phi} and \code{sigma2} by default. Ask for
+\code{"trend"} to get the regression coefficients. The page of \code{\link[=fit_field]{fit_field()}} defines each parameter,
+and \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report.
+
+A fit is a plain list, so \code{saveRDS()} stores all of it. \code{update()} refits it with other
+arguments, as described in \link{spatmmc_fit}.
 }
-\section{The course over time}{
+\section{Plotting counts over time}{
 
-For a fit with periods, \code{plot(fit, "course", newdata = districts)} draws a panel for each
-polygon, with the counts and limits of \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, to within about 1\%. Each period
-is a step over its own dates. The panels share the time axis, but each has its own scale of
-counts. Their titles come from the column of \code{newdata} that looks most like a name. To choose
-among several such columns, keep only one, as in \code{districts["name"]}.
+For a fit with periods, \code{plot(fit, "course", newdata = districts)} draws a time series of the
+expected count in each polygon. The counts and intervals are those of \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}},
+to within about 1\%. Each period is drawn as a step that spans the period's dates.
 
-The course ends with the latest period in \code{time}, so a date after the data adds forecasts, which
-are dashed and in another colour. It starts with the first period of the fit, unless \code{time} has
-several dates and the earliest is within the data. A period that was partly observed is scaled to
-the whole period, and has a colour of its own.
+Each polygon gets a panel. The panels share the time axis, but each has its own scale of counts.
+Their titles come from the column of \code{newdata} that looks most like a name. To choose that column
+yourself, keep only that column, as in \code{districts["name"]}.
 
-Dots show the recorded counts, where the data give them: for the whole window, for the polygons
-of a panel, and for any polygons if all events are exact. Snapped events give no dots for
-polygons, since they may have happened elsewhere. Nor does a period get a dot if it was partly
-observed, or if a vague date may or may not be in it. To judge the dots against the band, use
+The series ends with the latest period in \code{time}. A date after the data therefore adds forecasts,
+which are dashed and have another colour. The series normally starts with the first period of the
+fit. To start later, give \code{time} several dates, of which the earliest is within the data. A
+period that was only partly observed is scaled up to the whole period, and has a colour of its
+own.
+
+Dots show the recorded counts, where those are known. They are known for the whole window, for
+the polygons of a panel of counts, and for any polygons if all events have exact locations. If
+events were snapped, polygons get no dots, because a snapped event may have happened in another
+polygon. A period gets no dot if it was only partly observed, or if an event with a vague date
+may or may not belong to it. To judge whether the dots agree with the band, use
 \code{interval = "prediction"}.
 }
 
@@ -127,5 +181,7 @@ confint(fit)
 plot(sigma2 ~ phi, as.data.frame(fit), log = "xy")
 }
 \seealso{
-\link{spatmmc_methods}, for all the methods.
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} for maps and counts as data, \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} for
+new patterns, \code{\link[=goodness_of_fit]{goodness_of_fit()}} to check the fit, and \link{spatmmc_methods} for a list of all the
+methods.
 }

@@ -10,7 +10,7 @@
 \alias{print.spatmmc_fit}
 \alias{summary.spatmmc_fit}
 \alias{update.spatmmc_fit}
-\title{Methods for a fit}
+\title{Summarise, plot and update a fit from fit_snapped() or mmc()}
 \usage{
 \method{coef}{spatmmc_fit}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
@@ -27,70 +27,113 @@
 \method{update}{spatmmc_fit}(object, formula, ..., evaluate = TRUE)
 }
 \arguments{
-\item{which}{String: \code{"clustering"}, \code{"trend"} or \code{"all"}.}
+\item{which}{String: the coefficients to return. It is \code{"clustering"} for the two parameters of
+the clustering, \code{"trend"} for the coefficients of a formula in \code{lambda}, or \code{"all"}.}
 
 \item{...}{For \code{plot()}, graphical parameters such as \code{main} and \code{xlim}. For \code{update()}, the
 arguments to change. Otherwise it must be empty.}
 
-\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+\item{complete}{Logical. It is accepted for compatibility with the methods for \code{lm()}. A fit has
+no aliased terms, so both values give the same result.}
 
-\item{dimyx}{One or two whole numbers: the image's rows and columns, at most 2^24 pixels in
-all. The default is that of spatstat, or the pixels of a mask window. Pixels too wide for a
-kernel bring a warning of class \code{spatmmc_warning_pixels}.}
+\item{dimyx}{One or two whole numbers: the numbers of rows and columns in the image, which can
+have at most 2^24 pixels. The default is spatstat's default. If the study region is itself a
+pixel mask, the default is its pixels. If the pixels are too wide for the bandwidth of a
+kernel, there is a warning of class \code{spatmmc_warning_pixels}.}
 
 \item{x, object}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{scale}{String: \code{"K"}, or \code{"L"} for \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, on
-which a Poisson process is flat and short distances are easier to see. It applies to a contrast
-on K.}
+\item{scale}{String: how a plot of K-functions is scaled. \code{"K"} draws them as they are. \code{"L"}
+draws \eqn{\sqrt{K(r) / \pi} - r}{sqrt(K(r) / pi) - r}, which is 0 for independent events and
+makes short distances easier to see. Among fits, it applies only to \code{\link[=mmc]{mmc()}} with
+\code{statistic = "K"}.}
 
-\item{show}{String, for \code{\link[=fit_snapped]{fit_snapped()}}. \code{"curve"} sets the model's pair correlation beside that
-of \code{\link[=pcf_snapped]{pcf_snapped()}}, with its band, and the recorded one. \code{"pairs"} shows the counts that were
-fitted.}
+\item{show}{String: what to plot for a fit from \code{\link[=fit_snapped]{fit_snapped()}}. \code{"curve"} draws the pair
+correlation function of the model, and the estimate of \code{\link[=pcf_snapped]{pcf_snapped()}} with its confidence
+band. \code{"pairs"} draws the observed and the fitted counts of pairs of events, relative to those
+expected without clustering.}
 
-\item{recorded}{Logical: whether that picture has the curve of the recorded places.}
+\item{recorded}{Logical: with \code{show = "curve"}, whether to add the curve of the locations as they
+were recorded, which ignores the snapping.}
 
-\item{digits}{A whole number: the significant digits of the estimates, also in a summary.}
+\item{digits}{A whole number: how many significant digits of the estimates to print. You can also
+give it when you print a summary.}
 
-\item{level}{A number: the confidence level.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
-\item{nsim}{A whole number: the patterns to simulate for the intervals, or 0 for none.}
+\item{nsim}{A whole number: how many patterns to simulate for the confidence intervals. It is at
+least 20, or 0 to skip the intervals.}
 
-\item{formula}{A formula for \code{lambda}, in which \code{.} stands for the present one.}
+\item{formula}{A formula: the new \code{lambda}. A \code{.} in it stands for the terms of the present
+formula.}
 
-\item{evaluate}{Logical: whether to refit, or only to return the call.}
+\item{evaluate}{Logical: \code{TRUE} fits the model again, and \code{FALSE} only returns the updated call.}
 }
 \value{
-\code{coef()} gives \code{c(phi = , sigma2 = )} for an LGCP and \code{c(kappa = , scale = )} for a
-cluster process, or the coefficients of a formula. \code{summary()} gives a list whose matrix
-\code{coefficients} has standard errors and intervals; where those cannot be had, it prints why.
-\code{predict()} gives the mean intensity as an \code{im}, \code{fitted()} its value at each event, and
-\code{nobs()} the number of events.
+\itemize{
+\item \code{coef()} gives a named numeric vector. For a log-Gaussian Cox process it has the range \code{phi}
+and the variance \code{sigma2}. For a cluster process it has the number of clusters per unit area,
+\code{kappa}, and their size, \code{scale}; see \code{\link[=model_k]{model_k()}}. The coefficients of a trend are on the log
+scale, as in a Poisson \code{glm()}.
+\item \code{summary()} gives a list that prints. Its matrix \code{coefficients} has a row for each parameter,
+with the estimate, the standard error and the two ends of the confidence interval. If there can
+be no intervals, the printed summary says why.
+\item \code{predict()} gives the trend as a spatstat image (\code{im}), in events per unit area. The trend does
+not include the clusters; for a map of those, use \code{\link[=fit_field]{fit_field()}}.
+\item \code{fitted()} gives the value of the trend at each event, and \code{nobs()} gives the number of events.
+\item \code{update()} gives a new fit.
+}
 }
 \description{
-A fit is a plain list, which \code{saveRDS()} stores whole. Its \code{format_version} lets later releases
-read it.
+These methods read a fit from \code{\link[=fit_snapped]{fit_snapped()}} or \code{\link[=mmc]{mmc()}}, much as they would read a \code{glm()}.
+Start with \code{summary()}, which gives the estimates with their confidence intervals, and explains
+them in words. \code{vignette("methods")} says what \code{phi} and \code{sigma2} mean, and which estimates to
+report.
 }
-\details{
-\code{plot()} shows the empirical and the fitted curve of \code{\link[=mmc]{mmc()}}, with the range below \code{delta}
-shaded. For \code{\link[=fit_snapped]{fit_snapped()}} it sets the model beside the curve of \code{\link[=pcf_snapped]{pcf_snapped()}}.
+\section{The summary}{
 
-\code{summary()} adds intervals, as in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, and says in words what limits the
-answer: refits that failed, a few piles that supply most of the close pairs, a model that has far
-more pairs than the data, and how far the estimates move over plausible trends (see
-\code{\link[=trend_profile]{trend_profile()}}).
-
-\code{update()} refits with changed arguments, of which \code{NULL} restores the default, and takes a
-formula such as \code{~ . + grad} or \code{. ~ . + grad} for the trend. The fit keeps the covariates and
-the functions that its formula named. See also \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}},
-\code{\link[=fitted_k]{fitted_k()}} and \link{spatmmc_tidiers}. \link{spatmmc_methods} lists all the methods.
+\code{summary()} computes bootstrap confidence intervals, as described in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, so
+it takes longer than the fit. It also reports anything that should make you cautious:
+\itemize{
+\item bootstrap refits that failed;
+\item a few locations with so many duplicates that they supply most of the close pairs of events;
+\item a fitted model that implies far more pairs of events than the data have;
+\item how far the estimates move under other plausible trends; see \code{\link[=trend_profile]{trend_profile()}}.
 }
+}
+
+\section{The plot}{
+
+For a fit from \code{\link[=fit_snapped]{fit_snapped()}}, \code{plot()} draws the pair correlation function of the model. Beside
+it is the estimate of \code{\link[=pcf_snapped]{pcf_snapped()}}, which assumes no model. The two curves should agree if the
+model suits the data.
+
+For a fit from \code{\link[=mmc]{mmc()}}, \code{plot()} draws the curve of the data and the fitted curve, which are
+usually K-functions. The distances below \code{delta}, which the fit ignored, are shaded.
+}
+
+\section{Updating and saving}{
+
+\code{update()} fits the model again with the arguments that you change, as in
+\code{update(fit, rmax = 50)}. Set an argument to \code{NULL} to restore its default. To change the trend,
+give a formula such as \code{~ . + grad} or \code{. ~ . + grad}. A fit keeps the covariates and the
+functions that its formula named, so you need not supply them again.
+
+A fit is a plain list, and \code{saveRDS()} stores all of it. Its element \code{format_version} lets later
+releases of the package read it.
+}
+
 \examples{
-fit <- mmc(spatstat.data::chorley, partition = 0.1)
+X <- set_snapping(spatstat.data::chorley, partition = 0.1)
+fit <- mmc(X)
 summary(fit)
 plot(fit, scale = "L")
 }
 \references{
 Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial point
 patterns. arXiv:2405.15192.
+}
+\seealso{
+\link{spatmmc_methods} lists all the methods. See in particular \code{\link[=simulate.spatmmc_fit]{simulate.spatmmc_fit()}},
+\code{\link[=goodness_of_fit]{goodness_of_fit()}}, \code{\link[=fitted_k]{fitted_k()}} and \link{spatmmc_tidiers}.
 }

@@ -2,10 +2,12 @@
 % Please edit documentation in R/fit-contract.R
 \name{spatmmc_methods}
 \alias{spatmmc_methods}
-\title{Which methods each fit has}
+\title{Which methods each kind of fit has}
 \description{
-All four kinds of fit answer to the same functions, as a \code{glm()} does. Where a function has no
-meaning for a fit, the error has the class \code{spatmmc_error_unsupported} and says what to use.
+spatmmc has four functions that fit a model. You read their results with the same generic
+functions as you would a \code{glm()}. The table shows which generics work for which fit. If a generic
+has no meaning for a fit, calling it gives an error of class \code{spatmmc_error_unsupported}, which
+says what to use instead.
 }
 \details{
 \tabular{lllll}{
@@ -28,9 +30,23 @@ meaning for a fit, the error has the class \code{spatmmc_error_unsupported} and 
 }
 
 
-\link{spatmmc_fit}, \link{spatmmc_field} and \link{spatmmc_spacetime} say what each function gives.
-
-No argument is ignored. One that a method does not have is an error. One that it has but cannot
-use for this fit gives a warning of class \code{spatmmc_warning_unused}. \code{print()}, \code{tidy()} and
-\code{glance()} only warn of an unknown argument, since other packages pass their own options to them.
+Three pages say what these functions return: \link{spatmmc_fit} for \code{mmc()} and \code{fit_snapped()},
+\link{spatmmc_field} for \code{fit_field()}, and \link{spatmmc_spacetime} for \code{fit_spacetime()}.
+\code{vignette("methods")} says which fit answers which question.
 }
+\section{Why there is no AIC}{
+
+No fit has a maximised likelihood. \code{\link[=fit_field]{fit_field()}} is Bayesian, and samples from a posterior
+distribution. The other three fits match counts of pairs of events. To judge a term, look at its
+interval in \code{confint(fit, "all")}. To judge a whole model, use \code{\link[=goodness_of_fit]{goodness_of_fit()}}. To compare
+models from \code{fit_field()}, use \code{\link[=cross_validate]{cross_validate()}}.
+}
+
+\section{Arguments that do not apply}{
+
+No argument is silently ignored. An argument that a method does not have is an error. An argument
+that the method has, but cannot use for this fit, gives a warning of class
+\code{spatmmc_warning_unused}. \code{print()}, \code{tidy()} and \code{glance()} only warn about an unknown argument,
+because other packages pass their own options to them.
+}
+

@@ -4,127 +4,200 @@
 \alias{spatmmc_periods}
 \title{Map the risk over time, and forecast it}
 \description{
-Where is the risk rising, and what is expected next? \code{fit_field(period = )} maps each week,
-month or year in one fit, allowing for the snapping. Its methods then give the map of any period,
-the change between two, and forecasts.
-}
-\details{
-Do not compare the maps of separate fits. Each smooths the lasting hot spots by a different
-amount, which passes for a change.
+Where is the risk rising, and how many events should be expected next? To answer such questions,
+give \code{\link[=fit_field]{fit_field()}} a \code{period}. One fit then gives a map for each week, month or year, the change
+between any two periods, and forecasts. The fit allows for events that are known only to a
+district.
+
+In these calls, the events have dates from 2015 to 2023.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{X <- set_snapping(read_events("events.csv", window = districts), districts)
+fit <- fit_field(X, period = "year")
+plot(fit, time = 2020:2023)            # a map for each of these years
+plot(fit, time = 2023, versus = 2015)  # the change, as a rate ratio
+
+# A time after the data gives a forecast: a map, or each district's count
+plot(fit, time = 2024)
+predict(fit, districts, time = 2024, interval = "prediction")
+
+# Are the forecasts better than simple ones?
+cross_validate(fit, method = "future", folds = 3)
+}\if{html}{\out{</div>}}
+
+Do not fit each period separately and compare the maps. Each fit would smooth the persistent hot
+spots by a different amount, and that difference would look like a change.
+
+\code{vignette("time")} has examples on real data, and the measured accuracy.
 }
 \section{Giving the periods}{
 
 \itemize{
-\item \code{period} is \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} or \code{"year"}; a width, in days if the
-events have dates; or the breaks between periods. A week starts on Monday.
-\item \code{time} names the column of the dates, if \code{\link[=event_dates]{event_dates()}} does not find it.
-\item Polygons with counts can be a \emph{panel}, with one row for each polygon and period. Name the
+\item \code{period} is usually \code{"day"}, \code{"week"}, \code{"month"}, \code{"quarter"} or \code{"year"}. A week starts on
+Monday. \code{period} can also be a number, which is the length of a period (in days, if the events
+have dates), or a vector of the breaks between periods.
+\item The dates are found by \code{\link[=event_dates]{event_dates()}}. If it does not find them, name their column as \code{time}.
+\item Polygons with counts can form a \emph{panel}, with one row for each polygon and period. Name the
 column of the periods as \code{time}. Every polygon needs a count in every period.
-\item There can be from 2 to 120 periods, and the periods times the pixels can be up to 4 million.
 }
 
-An event with a vague date is shared among the periods that it may be in, by how busy they are.
-One with no date is shared among them all. \code{fitted()} and \code{\link[=impute_locations]{impute_locations()}} take the middle
-one of those periods.
-
-A period with no events has a rate near 0, and takes its shape from the periods around it. The
-first or the last period counts as partly observed if the dates start late or end early by more
-than chance allows. Its maps and counts are then scaled to the whole period, with a message.
-Periods that are given by breaks count as wholly observed.
-}
-
-\section{The model}{
-
-All periods share the baseline and a lasting field. Each adds a level of its own, and three kinds
-of change.
-\itemize{
-\item A \strong{changing field} moves whole regions. It has the variance \code{change_variance} and the range
-\code{change_range}. It is autoregressive: its correlation from one period to the next is
-\code{exp(-1 / change_memory)}.
-\item A \strong{local change} lets a town flare up while the next one stays calm. It has the variance
-\code{change_local} and the same memory, and is independent from square to square. A square is at
-least four pixels wide where events are few, and as small as a pixel where they crowd.
-\item \strong{Noise} on those squares, with the variance \code{change_noise}, lasts for one period only.
-}
-
-Their mean over all events is part of the lasting field, so \code{phi} and \code{sigma2} describe all
-periods together. Changes within a square are missed. If \code{change_range} is under about four
-pixels, the data cannot tell the changing field from the local change, and only the maps should
-be read. The share of events that are snapped may differ from period to period.
-}
-
-\section{Covariates that vary in time}{
-
-A covariate in \code{lambda} or \code{precision}, or an offset, may be any of these.
-\itemize{
-\item A column of a panel of polygons, which is \code{X} itself or \code{data}. In \code{data}, the times are in a
-column named \code{time}, \code{date} or \code{year}, or named like the events' own.
-\item A grid with a layer for each time, or a list of images, as in \code{data = list(rain = grid)}. Its
-times are those of \code{terra::time()}, or else the names of its layers.
-\item A function of \code{x}, \code{y} and \code{t}. It gets the start of one period as \code{t}.
-\item \code{t} itself. If the events have dates, it is a \code{Date}, and a slope on it is per day. It can be
-compared with a year or a date, so a before-and-after design is \code{~ treated * (t >= 2016)}. If
-each district has its own \code{start}, write \code{~ I(t >= start)}, with \code{Inf} for never.
-}
-
-A name that is not in \code{data} is looked for where the formula was written. That is how to use a
-grid and a panel together.
-
-A number that changes within a period is averaged over it. \code{lag(rain)} is the value one period
-earlier, \code{lag(rain, 2)} two, and \code{lead(rain)} one later. Where a value is not known, the nearest
-earlier one is used, or else the first, with a warning. To give values from before or after the
-data, add rows to a panel, with \code{NA} as their count. \code{scale()} and \code{poly()} are taken over the
-window's area and all periods, so their slopes differ from those of \code{glm()}.
-
-The slope of such a term compares each place with itself over time, against the change elsewhere,
-like a regression with an effect for each district and each period. To that end the term's mean
-over time has a slope of its own, which is not reported (Mundlak 1978). A term that changes alike
-everywhere, such as \code{t}, has no slope, since the periods' levels take its place. A fit with a
-slope in time has no marginal slopes. A smooth cannot vary in time.
-
-A formula also knows the periods as the factor \code{period}, so \code{~ treated * period} gives each its
-own slope on a covariate that is fixed, such as being treated at all. A forecast keeps the last.
-}
-
-\section{What a slope says about causes}{
-
-A slope in time is not biased by anything that lasts, such as a treatment going to the places
-that are always riskiest. Nor is it biased by what changes everywhere at once, or by geocoding
-that improves where the treatment is. Its interval allows for places drifting apart by chance.
-
-It is the effect of the treatment only if the treated places would otherwise have changed like
-the rest. That fails if they were picked after a bad spell, which would have faded anyway; if
-something else began there at the same time; if reporting changed there; or if events moved to
-untreated places. To check the first, fit \code{~ treated * period}, and look for a rise in the slopes
-before the treatment. \code{vignette("time")} measures that bias.
+A fit can have from 2 to 120 periods. The number of periods times the number of pixels can be at
+most 4 million. Many periods make a fit slow, so raise \code{eps} or use longer periods if you need a
+quicker one. A fit cannot have both periods and types.
 }
 
 \section{Maps and changes}{
 
-In \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, \code{\link[=exceedance]{exceedance()}}, \code{plot()} and \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}}, \code{time} is
-any date within a period, or its label. A relative risk is against the average of all periods, so
-it shows a change in level too. Without \code{time}, \code{plot()} draws every period on one scale, and
-\code{predict()} is of all periods together.
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, \code{\link[=exceedance]{exceedance()}}, \code{plot()} and \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} take the
+argument \code{time}, which picks periods. Give any date within a period, or the period's label, such
+as \code{2016} for a year, \code{"2016 Q3"} for a quarter or \code{"2016-07"} for a month. Each value must lie
+within one period, so \code{2016} does not stand for all the months of that year. Without \code{time},
+\code{plot()} draws every period on a common colour scale, and \code{predict()} describes all periods
+together.
 
-\code{versus} gives the periods to divide by. A ratio of 2 means twice the events per day. So
-\code{exceedance(fit, 1, time = 2016, versus = 2010)} is the probability of a rise. That ratio is the
-plain change, which includes any in an offset or a covariate. It is not per head. A relative risk
-without \code{versus} is what the offset and the covariates of its period leave unexplained.
+The relative risk of one period is relative to the average of all periods, so it also shows
+whether that period was busy or quiet overall. If the model has an offset or covariates, the
+relative risk is what their values in that period leave unexplained.
 
-\code{plot(fit, "course", newdata = districts)} draws each district's count over the periods, with its
-band. \code{\link[=to_terra]{to_terra()}} and \code{\link[=to_stars]{to_stars()}} turn the maps of several periods into one grid.
+To map a change, give the periods to divide by as \code{versus}. The result is a rate ratio: 2 means
+twice as many events per day. For example, \code{exceedance(fit, 1, time = 2016, versus = 2010)} maps
+the probability that the rate rose from 2010 to 2016. This ratio is the plain change in the rate
+of events. It includes any change that is due to an offset or a covariate, so it is not a change
+per head.
+
+\code{plot(fit, "course", newdata = districts)} draws the expected count over time, with a credible
+band, for each of up to 25 districts. \code{\link[=to_terra]{to_terra()}} and \code{\link[=to_stars]{to_stars()}} turn the maps of several
+periods into one raster with several layers.
 }
 
 \section{Forecasts}{
 
-A \code{time} after the data is a forecast. The changing field is carried forward, and fades towards
-the lasting one. The total of the window follows a random walk, with noise, and with a season if
-the periods are shorter than a year. So a forecast does not extend a trend. Its estimate has the
-median of that total, since the mean would grow with the uncertainty alone. For limits on the
-count that will be observed, use \code{interval = "prediction"}. \code{\link[=cross_validate]{cross_validate()}} with \code{method = "future"} shows whether the forecasts beat simpler ones on your data.
+To forecast, give a \code{time} after the end of the data. You can forecast 12 periods ahead, or as
+many periods as the fit has if that is more. With districts, \code{predict()} returns each district's
+forecast in the column \code{count}. Give \code{interval = "prediction"} to make \code{lower} and \code{upper} an
+interval for the count that will be observed. The default interval is narrower, because it is for
+the expected count.
 
-A forecast uses the later values of any covariates that vary in time, for up to 12 periods. Where
-it has none, it keeps the last ones, with a message.
+A forecast has two parts.
+\itemize{
+\item \strong{Where the events will be.} Recent changes in the map are carried forward, and fade with time
+towards the persistent map.
+\item \strong{How many events there will be.} The log of the total rate follows a random walk with noise.
+It also has a season, if the periods are shorter than a year. The forecast uses the median of
+this total, because the mean would grow with the uncertainty alone.
+}
+
+A forecast therefore does not extend a rising or falling trend. Before you rely on forecasts, use
+\code{\link[=cross_validate]{cross_validate()}} with \code{method = "future"} to see whether they beat simpler ones on your data.
+
+If a covariate varies in time, the forecast uses the covariate's future values, for up to 12
+periods. Where you gave no future values, the forecast keeps the last known ones, with a message.
+}
+
+\section{Vague dates and incomplete periods}{
+
+An event with a vague date is shared among the periods that it may be in, according to how busy
+those periods are. An event with no date is shared among all periods. \code{fitted()} and
+\code{\link[=impute_locations]{impute_locations()}} need one period for each event, and use the middle one of its possible
+periods.
+
+A period with no events gets a rate near 0, and the shape of its map comes from the neighbouring
+periods.
+
+Data often start or end in the middle of a period. The first period counts as partly observed if
+the dates start later than chance would explain, and the last period if they end earlier. The
+maps and counts of a partly observed period are scaled up to the whole period, with a message. If
+you give \code{period} as breaks, every period counts as fully observed.
+}
+
+\section{The model}{
+
+All periods share the baseline and a persistent field (the spatial random effect) that
+\code{\link[=fit_field]{fit_field()}} describes. Each period adds its own intercept, and three kinds of change.
+\itemize{
+\item The \strong{changing field} raises or lowers the risk of whole regions. It has the variance
+\code{change_variance} and the range \code{change_range}. It is autoregressive in time: its correlation
+from one period to the next is \code{exp(-1 / change_memory)}.
+\item The \strong{local change} lets one town flare up while the next town stays calm. It is independent
+from one small square of the map to the next. It has the variance \code{change_local}, and the same
+correlation in time as the changing field. A square is at least four pixels wide where events
+are few, and as small as one pixel where events are crowded.
+\item The \strong{noise} is independent from square to square too, and lasts for only one period. It has
+the variance \code{change_noise}.
+}
+
+The average of these changes over all events belongs to the persistent field. So \code{phi} and
+\code{sigma2} describe all periods together; \code{vignette("methods")} says which \code{phi} and \code{sigma2} to
+report. The share of events that are snapped may differ from period to period.
+
+The model misses changes within a square. If \code{change_range} is less than about four pixels, the
+data cannot tell the changing field from the local change. In that case, use the maps but do not
+interpret the parameters of the change.
+}
+
+\section{Covariates that vary in time}{
+
+An offset, or a covariate in \code{lambda} or \code{precision}, can vary in time. Give it in one of these
+forms.
+\itemize{
+\item \strong{A column of a panel of polygons,} which has one row for each polygon and period. The panel
+can be \code{X} itself or \code{data}. In \code{data}, the column of times must be named \code{time}, \code{date} or
+\code{year}, or have the same name as the events' column of times.
+\item \strong{A grid with a layer for each time,} or a list of images, as in \code{data = list(rain = grid)}.
+The times are those of \code{terra::time()}, or else the names of the layers.
+\item \strong{A function of \code{x}, \code{y} and \code{t}.} It is called for one period at a time, with the start of
+that period as \code{t}.
+\item \strong{The time \code{t} itself.} If the events have dates, \code{t} is a \code{Date}, and a slope on \code{t} is per
+day. You can compare \code{t} with a year or a date, so a before-and-after design is
+\code{~ treated * (t >= 2016)}. If each district has its own starting time in a column \code{start},
+write \code{~ I(t >= start)}, and set \code{start} to \code{Inf} for districts that were never treated.
+}
+
+To use a grid and a panel together, give the panel as \code{data} and name the grid in the formula. A
+variable that is not in \code{data} is looked for in the environment where the formula was written.
+
+In a formula, \code{lag(rain)} is the value one period earlier, \code{lag(rain, 2)} is the value two
+periods earlier, and \code{lead(rain)} is the value one period later. To supply values from before or
+after the events, add rows to the panel. If the panel has counts, set them to \code{NA} in those rows.
+
+A numeric covariate that changes within a period is averaged over the period. If a covariate has
+no value for a period, its nearest earlier value is used, or else its first value, with a
+warning. \code{scale()} and \code{poly()} are computed over the whole area and all periods, so their slopes
+differ from those of \code{glm()}.
+
+A formula can also use the factor \code{period}. For a covariate that is constant in time, such as
+whether a district is ever treated, \code{~ treated * period} gives a separate slope in each period. A
+forecast keeps the slope of the last period.
+}
+
+\section{The slope of a covariate that varies in time}{
+
+Such a slope compares each place with itself over time, relative to the change elsewhere. It is
+like the slope in a regression with fixed effects for districts and periods. In a
+before-and-after design, it is a difference in differences. To achieve this, the model also
+includes the covariate's mean over time at each place, with a slope that is not reported (Mundlak
+1978).
+
+A term that changes in the same way everywhere, such as \code{t} alone, gets no slope, because the
+periods' intercepts absorb it. A fit with a covariate that varies in time has no marginal slopes
+(see \link{spatmmc_regression}). A smooth term cannot vary in time.
+
+The slope is not biased by persistent differences between places, as when a treatment goes to the
+places that are always riskiest. Nor is it biased by changes that happen everywhere at once, or
+by geocoding that improves where the treatment is. Its interval allows for places drifting apart
+by chance.
+
+The slope is the causal effect of a treatment only if the treated places would otherwise have
+changed like the other places. This is the assumption of parallel trends. The causal reading
+fails in each of these cases:
+\itemize{
+\item The places were chosen for treatment after a bad spell, which would have faded anyway.
+\item Something else began in those places at the same time.
+\item The reporting of events changed in those places.
+\item The treatment moved events to untreated places.
+}
+
+To check for the first case, fit \code{~ treated * period}, and look for a rise in the slopes before
+the treatment began. \code{vignette("time")} measures the bias that such a choice of places causes.
 }
 
 \examples{
@@ -141,6 +214,6 @@ Mundlak, Y. (1978) On the pooling of time series and cross section data.
 \emph{Econometrica} 46, 69-85.
 }
 \seealso{
-\code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} ask instead whether one event makes another
-likelier, within days and at short distances.
+\code{\link[=fit_spacetime]{fit_spacetime()}} and \code{\link[=near_repeat]{near_repeat()}} answer a different question: whether an event is
+followed by more events than usual, within days and at short distances.
 }

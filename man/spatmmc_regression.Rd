@@ -4,88 +4,137 @@
 \alias{spatmmc_regression}
 \title{What drives the events: regression with a field}
 \description{
-\code{\link[=fit_field]{fit_field()}} takes a formula, as \code{glm()} does, and allows for the clustering and the geocoding
-of the events. This page says what its coefficients mean, and which to report.
-\code{vignette("regression")} has an example, and the measured accuracy.
-}
-\section{Two kinds of slope}{
+\code{\link[=fit_field]{fit_field()}} takes a formula, as \code{glm()} does, and estimates how the rate of events depends on
+covariates. Unlike \code{glm()}, it allows for spatial autocorrelation, through a spatial random
+effect called the \emph{field}. It also allows for events whose location is known only to a district.
+This page says how to get a regression table, what the coefficients mean, and which to report.
 
-\code{summary()} gives both, and says when each is outside the other's interval.
+In these calls, \code{districts} is an \code{sf} layer with the columns \code{poverty} and \code{population}.
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{X <- set_snapping(read_events("events.csv", window = districts), districts)
+fit <- fit_field(X, lambda = ~ poverty + offset(log(population)), data = districts)
+summary(fit)
+
+# Rate ratios, with 95\% credible intervals
+exp(cbind(estimate = coef(fit, "trend"), confint(fit, "trend")))
+
+# The same as a data frame, with both kinds of slope
+generics::tidy(fit, which = c("trend", "marginal"), conf.int = TRUE, exponentiate = TRUE)
+}\if{html}{\out{</div>}}
+
+A slope is a log rate ratio, as in a Poisson regression. A slope of 0.2 means that one more unit
+of the covariate multiplies the rate by \code{exp(0.2)}, or 1.22. The estimates are posterior medians.
+
+A covariate can also be a raster, as in \code{data = list(elevation = terra::rast("elevation.tif"))}.
+\code{\link[=fit_field]{fit_field()}} lists the forms that covariates and offsets can take. For covariates that vary in
+time, and for before-and-after designs, see \link{spatmmc_periods}. \code{vignette("regression")} has an
+example on real data, and the measured accuracy.
+}
+\section{Two kinds of slope, and which to report}{
+
+Each covariate gets two slopes, which answer different questions. \code{summary()} prints both.
 \itemize{
 \item The slope \strong{given the field}, \code{coef(fit, "trend")}, compares places that are near each other.
-It answers "do events follow this covariate locally, whatever else varies slowly over the map?"
-For a covariate that marks a region, it rests on the step at the region's border.
-\item The \strong{marginal} slope, \code{coef(fit, "marginal")}, is the one that a Poisson \code{glm()} would give
-if it had the true places. It answers "are events more common where this covariate is high?"
+It answers the question "do events follow this covariate locally, whatever else varies slowly
+over the map?" If the covariate marks a region, this slope rests on the jump in risk at the
+region's border.
+\item The \strong{marginal} slope, \code{coef(fit, "marginal")}, compares places across the whole map. It
+answers the question "are events more common where this covariate is high?" It estimates the
+slope that a Poisson \code{glm()} would give if the true location of every event were known.
 }
 
-They are alike if the covariate is unrelated to the rest of the map. Otherwise they can even
-differ in sign: a region can be violent as a whole, while its border districts are calmer than
-their neighbours outside it. Neither is a causal effect. If they disagree, something else that
-varies over the map goes with the covariate, and you should report both.
+Report the slope that answers your question, and say which it is. Neither slope is a causal
+effect.
 
-The marginal interval allows for the clustering, and for the unknown places. It comes from 400
-simulations of new fields, on each of which the regression is repeated. Where events cluster
-strongly and the covariate varies only broadly, it is very wide. Groups count as part of the
-field in it, and smooths stay in the regression.
+The two slopes are alike if the covariate is unrelated to everything else that shapes the map.
+Otherwise they differ, and can even have opposite signs. For example, a region can be violent as
+a whole, while the districts just inside its border are calmer than the districts just outside.
+This is spatial confounding: something else that varies over the map goes together with the
+covariate. \code{summary()} tells you when each slope lies outside the other's interval. In that case,
+report both.
 
-A function of a whole covariate, such as \code{scale(x)} or \code{median(x)}, is taken over the window's
-area. For a mean or a standard deviation over districts, as in \code{glm()}, scale the column first.
-
-For covariates that vary in time, and for before-and-after designs, see \link{spatmmc_periods}.
+The interval of a marginal slope allows for the clustering and for the unknown locations. It is
+found by simulating 400 new fields, and repeating the Poisson regression on the events of each.
+The interval is very wide if the events cluster strongly and the covariate varies only over long
+distances. For the marginal slopes, random effects of groups count as part of the field, while
+smooth terms stay in the regression.
 }
 
-\section{The chance of being snapped}{
+\section{Scaling a covariate}{
 
-Remote events tend to be the vague ones. If that is ignored, the precisely located events gather
-near towns, and better geocoding passes for a higher risk. So the chance that an event is snapped
-to a cell gets a logistic regression of its own, which is fitted together with the risk. Events
-at named places count as not snapped.
+A function that summarises a whole covariate, such as \code{scale(x)} or \code{median(x)}, is computed over
+the area of the study region, so large districts weigh more than small ones. In \code{glm()}, every
+district would weigh the same. To match \code{glm()}, scale the column before you fit.
+}
 
-Its terms are those of \code{precision}, or by default those of \code{lambda} without offsets and groups.
-The default applies if at least ten events are snapped and ten are not. Each cell also has a
-random effect, whose variance is \code{snapped_variance}. \code{coef(fit, "precision")} gives the slopes,
-on the scale of log odds, and \code{predict(fit, type = "precision")} maps the chance.
+\section{The probability of being snapped}{
 
-Some things cannot be learnt from any file of events.
+Remote events tend to be the ones that are \emph{snapped}, that is, recorded only by their district.
+The precisely located events then gather near towns. If the model ignored this, it would mistake
+better geocoding for a higher risk. So \code{fit_field()} fits a second regression together with the
+first: a logistic regression for the probability that an event is snapped to a cell, such as a
+district. The package calls this the model of the \emph{precision}. Events that were recorded at a
+named place, such as a town, count as not snapped here.
+
+The argument \code{precision} gives the formula of this regression. By default it has the terms of
+\code{lambda}, without offsets and without random effects of groups. That default is used only if at
+least ten events are snapped and at least ten are not. Each cell also gets a random effect, whose
+variance is \code{snapped_variance}.
+
+\code{coef(fit, "precision")} gives the slopes, as log odds ratios. \code{predict(fit, type = "precision")}
+maps the probability of being snapped.
+}
+
+\section{What the data cannot show}{
+
 \itemize{
-\item \strong{Events that were never reported.} If remote events are missed, the slope of remoteness is
-too low, and nothing in the data shows it. Every slope is one of \emph{reported} events.
-\item \strong{A covariate that varies only within cells,} with the same values in each one. Their
-totals then say nothing of it, so its effect on the risk is hard to tell from its effect on the
-geocoding, and its interval is wide.
-\item \strong{Events in the wrong district.} A snapped event is taken to be in its own cell.
+\item \strong{Events that were never reported.} Every slope describes \emph{reported} events. If remote events
+are missed, the slope of remoteness is too low, and nothing in the data reveals that.
+\item \strong{The effect of a covariate that varies only within cells.} If every cell has the same mix of
+the covariate's values, the cells' totals say nothing about the covariate. Its effect on the
+risk is then hard to tell from its effect on the geocoding, so its interval is wide.
+\item \strong{Events that were recorded in the wrong district.} The model assumes that a snapped event
+happened in the cell where it was recorded.
 }
 }
 
-\section{Smooths and groups}{
+\section{Smooth terms and random effects of groups}{
 
-\code{s(x)} is a smooth curve, and \code{s(group, bs = "re")} gives each group a random effect. They need
-the mgcv package, and take the arguments of \code{\link[mgcv:s]{mgcv::s()}}, such as \code{k}, \code{bs} and \code{by}. A term may
-have only one penalty, so \code{te()} is not offered. The smoothness is estimated, as a variance that
-is named like \code{variance_s(x)}, and that can be given a prior in \code{priors}.
+In the formula, \code{s(x)} fits a smooth curve in place of a straight line. \code{s(group, bs = "re")}
+gives a random intercept to each level of a factor, such as each province. Both need the mgcv
+package, and take the arguments of \code{\link[mgcv:s]{mgcv::s()}}, such as \code{k}, \code{bs} and \code{by}. A term may have only
+one penalty, so tensor products from \code{te()} are not available.
 
-A smooth has no coefficient to read. \code{plot(fit, "effects")} draws each term as a rate ratio, and
-\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} gives it at any values of the covariates. Smooths and groups are part
-of the baseline, so the relative risk is what they leave unexplained.
+The smoothness of each term is estimated. It appears in the summary as a variance, with a name
+like \code{variance_s(x)}. You can use that name in \code{priors} to change its prior.
+
+A smooth term has no single coefficient to report. \code{plot(fit, "effects")} draws each term as a
+rate ratio, and \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} evaluates the terms at any values of the covariates.
+Smooth terms and random effects of groups belong to the baseline, so the map of relative risk
+shows what they leave unexplained.
 }
 
-\section{Comparing and checking}{
+\section{Comparing and checking models}{
 
-\code{\link[=cross_validate]{cross_validate()}} compares models. \code{goodness_of_fit(fit, method = "districts")} tests one, and
-maps its residuals. For a table of several fits, use
-\code{modelsummary::modelsummary(fits, which = "trend")}, or \code{which = "marginal"}; see
-\link{spatmmc_tidiers}.
+\itemize{
+\item \code{\link[=cross_validate]{cross_validate()}} says which of several models predicts best. It takes the place of \code{AIC()}.
+\item \code{goodness_of_fit(fit, method = "districts")} tests one model, and \code{plot()} of the result maps
+the residuals.
+\item \code{modelsummary::modelsummary(fits, which = "trend")} sets a list of fits side by side in one
+table. Use \code{which = "marginal"} for the marginal slopes. See \link{spatmmc_tidiers}.
+}
 }
 
 \examples{
 \dontshow{if (requireNamespace("mgcv", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
+# Trees against the slope and the elevation of the ground. 60\% of them are snapped.
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
+X <- set_snapping(X, partition = 50)
 fit <- fit_field(
-  X, 50, lambda = ~ grad + s(elev), data = spatstat.data::bei.extra,
+  X, lambda = ~ grad + s(elev), data = spatstat.data::bei.extra,
   eps = 25, chains = 2, ess = 50
 )
-confint(fit, "trend")
+cbind(estimate = coef(fit, "trend"), confint(fit, "trend"))
 confint(fit, "marginal")
 plot(fit, "effects")
 predict(fit, data.frame(elev = c(130, 140, 150)), type = "terms")

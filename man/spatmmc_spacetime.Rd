@@ -10,7 +10,7 @@
 \alias{update.spatmmc_spacetime}
 \alias{summary.spatmmc_spacetime}
 \alias{plot.spatmmc_spacetime}
-\title{Methods for a fit in space and time}
+\title{Summarise, plot and update a fit from fit_spacetime()}
 \usage{
 \method{coef}{spatmmc_spacetime}(object, which = c("clustering", "trend", "all"), ..., complete = TRUE)
 
@@ -29,38 +29,64 @@
 \method{plot}{spatmmc_spacetime}(x, ...)
 }
 \arguments{
-\item{which}{String: \code{"clustering"} or \code{"all"}, which are the same here.}
+\item{which}{String: \code{"clustering"} or \code{"all"}. Both give the same three parameters, because this
+fit has no trend coefficients.}
 
 \item{...}{For \code{plot()}, graphical parameters. For \code{update()}, new values of \code{rmax}, \code{lag_max} or
 \code{nsim}. Otherwise it must be empty.}
 
-\item{complete}{Logical, as for \code{lm()}. A fit has no aliased terms, so both values give the same.}
+\item{complete}{Logical. It is accepted for compatibility with the methods for \code{lm()}. A fit has
+no aliased terms, so both values give the same result.}
 
-\item{parm}{Names or numbers of parameters.}
+\item{parm}{A character or numeric vector: the names or positions of the parameters. The default
+is all three.}
 
-\item{type}{String: \code{"pearson"}, or \code{"response"} for the observed less the fitted pairs.}
+\item{type}{String: the kind of residual. \code{"response"} is the observed number of pairs minus the
+fitted number. \code{"pearson"} divides that difference by the square root of the fitted number.}
 
-\item{level}{A number: the probability of an interval.}
+\item{level}{A number between 0 and 1: the confidence level.}
 
-\item{distance, lag}{Numeric vectors, which are recycled.}
+\item{distance, lag}{Numeric vectors: the distances and time lags at which to predict, in the
+units of \code{phi} and \code{tau}. The shorter vector is recycled.}
 
-\item{evaluate}{Logical: whether to refit, or only to return the call.}
+\item{evaluate}{Logical: \code{TRUE} fits the model again, and \code{FALSE} only returns the updated call.}
 
 \item{x, object}{A fit from \code{\link[=fit_spacetime]{fit_spacetime()}}.}
 }
 \value{
-\code{coef()} gives \code{phi}, \code{sigma2} and \code{tau}, and \code{confint()} and \code{vcov()} matrices.
-\code{predict()} gives how many times likelier than usual an event is, at a \code{distance} and a \code{lag}
-from another. \code{fitted()} and \code{residuals()} are for the bins in \code{fit$pairs}. \code{formula()} is
-always \code{~ 1}, since any trend cancels.
+\itemize{
+\item \code{coef()} gives a named vector of \code{phi}, \code{sigma2} and \code{tau}. \code{confint()} gives a matrix of their
+confidence intervals, and \code{vcov()} gives their covariance matrix.
+\item \code{summary()} gives a list that prints. Its matrix \code{coefficients} has the estimates, the standard
+errors and the intervals.
+\item \code{predict()} gives a numeric vector. Each value says how many times likelier than usual an event
+is, at that \code{distance} and that \code{lag} from another event.
+\item \code{fitted()} and \code{residuals()} give a value for each bin of pairs, and not for each event. The
+bins are the rows of the data frame \code{fit$pairs}. Its columns are the \code{distance} and the \code{lag}
+of the bin, the \code{observed} number of pairs, the number \code{expected} without any interaction, and
+the \code{fitted} number.
+\item \code{formula()} always gives \code{~ 1}, because any trend cancels out of the fit.
+\item \code{update()} gives a new fit.
+}
 }
 \description{
-A fit is a plain list, which \code{saveRDS()} stores whole. The intervals are symmetric in the
-logarithm. Without a clear interaction, those of \code{phi} and \code{tau} run from 0 to infinity.
+These methods read a fit from \code{\link[=fit_spacetime]{fit_spacetime()}}. Start with \code{summary()}, which gives the range
+\code{phi}, the strength \code{sigma2} and the duration \code{tau} of the transient clusters, and explains them
+in words. \code{vignette("methods")} says how this \code{phi} and \code{sigma2} differ from those of the other
+fits, and which to report.
 }
 \details{
-The plot shows the pairs relative to chance: by distance for lags up to \code{tau}, and by lag for
-distances up to \code{phi}. Snapping and vague dates blur the data and the model alike there.
+The confidence intervals come from the jackknife described in \code{\link[=fit_spacetime]{fit_spacetime()}}, and are
+symmetric on the log scale. If the fit found no clear space-time interaction, all three intervals
+run from 0 to infinity.
+
+\code{plot()} draws the number of pairs of events relative to chance, for both the data and the model.
+The left panel shows this ratio against distance, for pairs whose time lag is up to about \code{tau}.
+The right panel shows it against the lag, for pairs whose distance is up to about \code{phi}. Snapped
+places and vague dates blur the curve of the data, and the model's curve is blurred in the same
+way, so the two can be compared.
+
+A fit is a plain list, and \code{saveRDS()} stores all of it.
 }
 \examples{
 X <- simulate_spacetime(spatstat.geom::square(20), 0.5, 2, 14, 5, c(0, 365), eps = 0.25)
@@ -69,6 +95,6 @@ confint(fit)
 predict(fit, distance = 0.2, lag = c(1, 7, 30))
 }
 \seealso{
-\code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}}, \code{\link[=goodness_of_fit]{goodness_of_fit()}}, and \link{spatmmc_methods} for all
-the methods.
+\link{spatmmc_methods} lists all the methods. See in particular
+\code{\link[=simulate.spatmmc_spacetime]{simulate.spatmmc_spacetime()}} and \code{\link[=goodness_of_fit]{goodness_of_fit()}}.
 }

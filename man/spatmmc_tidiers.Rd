@@ -9,7 +9,7 @@
 \alias{glance.spatmmc_fit}
 \alias{glance.spatmmc_field}
 \alias{glance.spatmmc_spacetime}
-\title{A fit as a data frame}
+\title{Turn a fit into a data frame, for tables of results}
 \usage{
 \method{as.data.frame}{spatmmc_fit}(
   x,
@@ -46,40 +46,70 @@
 \method{glance}{spatmmc_spacetime}(x, ...)
 }
 \arguments{
-\item{x}{Any fit.}
+\item{x}{A fit from \code{\link[=fit_field]{fit_field()}}, \code{\link[=fit_snapped]{fit_snapped()}}, \code{\link[=mmc]{mmc()}} or \code{\link[=fit_spacetime]{fit_spacetime()}}.}
 
 \item{row.names}{Character vector: the names of the rows, or \code{NULL}.}
 
-\item{optional, stringsAsFactors}{Logical, as in \code{\link[=as.data.frame]{as.data.frame()}}. The columns always have names.}
+\item{optional, stringsAsFactors}{Logical, as in \code{\link[=as.data.frame]{as.data.frame()}}. The columns always have names,
+whatever \code{optional} is.}
 
-\item{...}{Must be empty. \code{tidy()} and \code{glance()} only warn if it is not.}
+\item{...}{Must be empty. If it is not, \code{tidy()} and \code{glance()} give a warning, and
+\code{as.data.frame()} gives an error.}
 
-\item{conf.int}{Logical: whether to add intervals. For \code{\link[=mmc]{mmc()}} and \code{\link[=fit_snapped]{fit_snapped()}} that takes a
-simulation, which also gives the standard errors.}
+\item{conf.int}{Logical: whether to add intervals. They are credible intervals for \code{\link[=fit_field]{fit_field()}},
+and confidence intervals for the other fits. For \code{\link[=mmc]{mmc()}} and \code{\link[=fit_snapped]{fit_snapped()}}, \code{TRUE} runs the
+bootstrap of \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}, and only then are there standard errors.}
 
-\item{conf.level, nsim}{Numbers, as \code{level} and \code{nsim} in \code{\link[=confint.spatmmc_fit]{confint.spatmmc_fit()}}.}
+\item{conf.level}{A number between 0 and 1: the level of the intervals.}
 
-\item{exponentiate}{Logical: whether to give the coefficients of the trend, and their limits, as
-rate ratios, and those of the precision as odds ratios. As in broom, the standard errors stay
-on the log scale. The parameters of the clustering, such as \code{phi}, are not logarithms, and stay
-as they are.}
+\item{nsim}{A whole number: how many patterns the bootstrap simulates, for \code{\link[=mmc]{mmc()}} and
+\code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{which}{Character vector: the groups of a field's rows, as in \code{\link[=coef.spatmmc_field]{coef.spatmmc_field()}}.
-\code{c("trend", "marginal")} gives both kinds of slope.}
+\item{exponentiate}{Logical: whether to exponentiate the regression coefficients and their
+intervals. The coefficients of the trend then become rate ratios. Those of the model for
+whether an event is snapped (the \code{"precision"} component) become odds ratios. As in broom, the
+standard errors stay on the log scale. Parameters of the clustering, such as \code{phi}, are not
+logarithms, so they do not change.}
+
+\item{which}{Character vector: the groups of rows to return for a fit from \code{\link[=fit_field]{fit_field()}}, as in
+\code{\link[=coef.spatmmc_field]{coef.spatmmc_field()}}. \code{c("trend", "marginal")} gives both kinds of slope;
+\link{spatmmc_regression} explains the difference.}
 }
 \value{
-A data frame. For coefficients it has \code{term}, \code{component} (\code{"clustering"} or \code{"trend"}),
-\code{estimate}, and perhaps \code{std.error}, \code{conf.low} and \code{conf.high}. A field adds \code{rhat}, and the
-bulk and tail effective sample sizes, \code{ess} and \code{ess_tail}. Its \code{component} can also be
-\code{"precision"}, \code{"marginal"}, or \code{"smooth"} for the variance of a smooth or of groups.
+\code{tidy()} gives a data frame with these columns:
+\itemize{
+\item \code{term}: the name of the parameter;
+\item \code{component}: \code{"clustering"} for parameters such as \code{phi} and \code{sigma2}, or \code{"trend"} for the
+coefficients of \code{lambda}. For \code{\link[=fit_field]{fit_field()}} it can also be \code{"marginal"} for the marginal
+slopes, \code{"precision"} for the model of whether an event is snapped, or \code{"smooth"} for the
+variance of a smooth term or of a random effect of groups;
+\item \code{estimate} and \code{std.error}: the estimate and its standard error. For \code{\link[=fit_field]{fit_field()}} they are
+the posterior median and standard deviation;
+\item \code{conf.low} and \code{conf.high}: the ends of the interval, if \code{conf.int = TRUE};
+\item \code{rhat}, \code{ess} and \code{ess_tail}, for \code{\link[=fit_field]{fit_field()}} only: the MCMC diagnostic R-hat, and the bulk
+and tail effective sample sizes.
+}
+
+\code{glance()} gives a data frame with one row. It always has \code{nobs}, the number of events;
+\code{locations}, the number of distinct recorded locations; and \code{diagnosis}, which is \code{"sound"} or
+names the fit's problem. Its other columns depend on the fit:
+\itemize{
+\item \code{\link[=mmc]{mmc()}} and \code{\link[=fit_snapped]{fit_snapped()}}: the \code{model} and the \code{method} in words, and \code{rmax}, the longest
+distance used. \code{delta} and the minimised \code{contrast} are \code{NA} except for \code{mmc()};
+\item \code{\link[=fit_field]{fit_field()}}: \code{eps}, the side of a pixel, and the numbers of MCMC \code{chains} and \code{iterations};
+\item \code{\link[=fit_spacetime]{fit_spacetime()}}: \code{rmax} and \code{lag_max}, the longest distance and time lag used, and the
+\code{p.value} of the test for space-time interaction.
+}
 }
 \description{
-broom's \code{tidy()} gives a row for each coefficient, and \code{glance()} one row for the whole fit.
-Packages that make tables of models, such as modelsummary, read a fit through them.
-}
-\details{
-\code{as.data.frame()} gives the rows of \code{tidy()} without errors or intervals. For a field it gives
-the posterior draws instead, as described in \link{spatmmc_field}.
+\code{tidy()} gives a data frame with a row for each coefficient of a fit. \code{glance()} gives one row
+that describes the whole fit. These are the generics that broom uses, so packages that make
+regression tables, such as modelsummary, can read any spatmmc fit. Load broom or generics to call
+them yourself.
+
+\code{as.data.frame()} gives the rows of \code{tidy()} without standard errors or intervals. A fit from
+\code{\link[=fit_field]{fit_field()}} is the exception: \code{as.data.frame()} then gives the posterior draws, as described in
+\link{spatmmc_field}.
 }
 \examples{
 fit <- mmc(spatstat.data::bei, lambda = ~ elev + grad, data = spatstat.data::bei.extra)
@@ -89,5 +119,6 @@ generics::tidy(fit, exponentiate = TRUE)
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\link{spatmmc_methods}
+\link{spatmmc_methods} lists all the methods. \code{vignette("methods")} says which \code{phi} and
+\code{sigma2} to report.
 }

@@ -5,63 +5,112 @@
 \title{Compare types of event: cases and controls, or several actors}
 \description{
 Where are cases more common than the population at risk would explain? Where does one armed group
-act rather than another? \code{fit_field(by = )} maps each type and their ratios in one fit, allowing
-for each type's own snapping. \code{vignette("types")} has examples, and the accuracy beside sparr's.
-}
-\details{
-Do not divide the maps of two separate fits. Each smooths the shared hot spots by a different
-amount, so their ratio is far from 1 even where the types are alike.
+act rather than another? To answer such questions, name the column that holds each event's type
+as \code{by} in \code{\link[=fit_field]{fit_field()}}. One fit then gives a map of each type, and a map of the ratio of any
+two types. That ratio is also known as the spatial relative risk. The fit allows for the types
+being snapped to districts at different rates.
+
+In these calls, the file has a column \code{type}, whose values include "riot" and "protest".
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{X <- set_snapping(read_events("events.csv", window = districts), districts)
+fit <- fit_field(X, by = "type")
+summary(fit)                                   # whether the types differ, and where
+plot(fit, group = "riot", versus = "protest")  # the map of their ratio
+
+# The probability that the ratio is above 1, and the ratio in each district
+plot(fit, "exceedance", threshold = 1, group = "riot", versus = "protest")
+predict(fit, districts, group = "riot", versus = "protest")
+}\if{html}{\out{</div>}}
+
+Do not fit each type separately and divide the maps. Each fit would smooth the shared hot spots
+by a different amount, so the ratio would be far from 1 even where the types are alike.
+
+\code{vignette("types")} has examples, and compares the accuracy with that of the sparr package.
 }
 \section{Giving the types}{
 
+There are three ways to give the types.
 \itemize{
-\item \code{by = "actor"} names a column of the marks. For a multitype pattern from spatstat, write
-\code{by = "marks"}. There can be from 2 to 12 types.
-\item Polygons can have a column of counts for each type: \code{counts = c("cases", "controls")}, or
-\code{lambda = cbind(cases, controls) ~ 1}. A formula knows them as \code{type}.
-\item \code{fit_field(cases, lambda = controls)} takes two patterns, and calls their types \code{"cases"} and
-\code{"controls"}. Each is located on its own, by its marks or by \code{\link[=set_snapping]{set_snapping()}}. Maps are then of
-the cases, and relative risks are against the controls, unless you ask for others. The
-fit's pattern has both, with the type as its only mark.
+\item \strong{A column of the events.} \code{by = "actor"} names a column of the \emph{marks}, which are the columns
+that \code{\link[=read_events]{read_events()}} keeps with the events. For a multitype pattern from spatstat, write
+\code{by = "marks"}.
+\item \strong{Polygons with a column of counts for each type.} Write \code{counts = c("cases", "controls")}, or
+\code{lambda = cbind(cases, controls) ~ 1}. In a formula, the types are then the factor \code{type}.
+\item \strong{Two point patterns.} \code{fit_field(cases, lambda = controls)} calls the two types \code{"cases"} and
+\code{"controls"}. Each pattern has its own snapping, which comes from \code{\link[=set_snapping]{set_snapping()}} or from its
+marks. By default the maps then show the cases, and the relative risks compare the cases with
+the controls. The pattern that is stored in the fit holds both sets of events, with the type as
+its only mark.
 }
-}
 
-\section{The model}{
-
-All types share the baseline and the field. Each adds a level and a smooth field of its own, with
-the variance \code{type_variance} and the range \code{type_range}. If the types lie alike, that variance
-shrinks towards 0, and the ratio is flat. A rare type thus borrows the shape of the others.
-
-The own fields have a Matérn covariance of smoothness 3/2. They are estimated on about every
-fourth pixel, so they miss differences over shorter distances; lower \code{eps} to see those. They
-average to 0 over all events, so \code{phi}, \code{sigma2} and the slopes describe all events together.
-
-The types share their slopes, unless the formula has an interaction with the column of the types,
-as in \code{~ distance * actor}. The coefficient \code{distance:actorB} is then B's slope less that of the
-first type. Unlike in \code{glm()}, \code{distance} stays the slope of all events together. \code{summary()}
-lists each type's own slope, and \code{plot(fit, "effects")} draws it.
-
-Each type may be snapped at its own rate. If the precision is modelled, each gets its own
-intercept there, and they share its slopes.
+A fit can have from 2 to 12 types, and every event needs a type. Merge rare types, or keep only
+some with \code{subset()}, before you fit. A fit cannot have both types and periods.
 }
 
 \section{Maps and ratios}{
 
-In \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, \code{\link[=exceedance]{exceedance()}} and \code{plot()}, \code{group} picks a type and \code{versus} the
-types to divide it by. Each is first divided by its own total, so a ratio of 1 means that the
-types are mixed as they are in the whole window. This is the relative risk of \code{sparr::risk()}.
-Its estimate is the geometric mean of the draws, so the reverse ratio is its reciprocal. The map
-of a ratio is smooth. Expected counts take the ratio as constant over about four pixels each
-way, so a type's own map can show steps where the mix changes sharply.
+\code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}}, \code{\link[=exceedance]{exceedance()}} and \code{plot()} take two arguments for types. \code{group}
+picks the type to show, and \code{versus} picks one or more types to divide it by.
 
-Without \code{group}, \code{predict()} and \code{exceedance()} are of all events together, and \code{plot()} draws a
-panel for each type, on one scale. Give \code{group = NA} for one map of all events together.
-\code{summary()} says whether the types differ, and where.
+Before the division, each type's intensity is divided by that type's total. A ratio of 1
+therefore means that the types are mixed as they are in the whole study region. A ratio of 2
+means that the events of \code{group} are twice as common there, relative to the events of \code{versus},
+as they are overall. \code{sparr::risk()} defines its relative risk in the same way. The estimate is
+the geometric mean of the posterior draws, so swapping \code{group} and \code{versus} gives exactly the
+reciprocal.
 
-\code{\link[=impute_locations]{impute_locations()}} moves each event by the map of its own type, and
-\code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} gives patterns with types. \code{\link[=cross_validate]{cross_validate()}} scores each event by the
-map of its type, so it can compare a fit with types against one without. \code{\link[=goodness_of_fit]{goodness_of_fit()}}
-checks all events together.
+When you give districts to \code{predict()}, the ratio is in the column \code{relative_risk}, and its
+credible interval is in \code{relative_risk_lower} and \code{relative_risk_upper}. The column \code{count} is
+the expected count of \code{group} alone.
+
+With \code{group} but no \code{versus}, the relative risk compares that type's intensity with its own
+baseline, and not with another type. Without \code{group}, \code{predict()} and \code{exceedance()} describe all
+events together, and \code{plot()} draws one panel for each type, on a common colour scale. To plot
+one map of all events together, give \code{group = NA}.
+
+The map of a ratio is smooth. The map of a single type can show steps where the mix of types
+changes sharply, because expected counts treat the ratio as constant over blocks of about four by
+four pixels.
+}
+
+\section{The model}{
+
+All types share the baseline and the field (the spatial random effect) that \code{\link[=fit_field]{fit_field()}}
+describes. Each type adds its own intercept, and its own smooth field. These own fields have the
+variance \code{type_variance} and the range \code{type_range}. If the types have the same spatial
+distribution, \code{type_variance} shrinks towards 0 and the ratio is flat. A rare type thus borrows
+the shape of its map from the other types.
+
+The own fields have a Matérn covariance of smoothness 3/2. They are estimated on a coarser grid,
+at about every fourth pixel, so they miss differences between types over shorter distances. Lower
+\code{eps} to see finer differences.
+
+The own fields average to 0 over all events. So \code{phi}, \code{sigma2} and the slopes describe all
+events together. \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report.
+
+Each type may be snapped at its own rate. If the fit models the probability of being snapped (see
+\link{spatmmc_regression}), each type has its own intercept in that model, and the types share its
+slopes.
+}
+
+\section{A slope for each type}{
+
+By default the types share their slopes. To give each type its own slope, add an interaction with
+the column of the types, as in \code{lambda = ~ distance * actor}. The coefficient \code{distance:actorB}
+is then the slope of type B minus the slope of the first type. Unlike in \code{glm()}, the coefficient
+\code{distance} remains the slope of all events together, and is not the slope of the first type.
+\code{summary()} lists each type's own slope, and \code{plot(fit, "effects")} draws them.
+}
+
+\section{Other functions on a fit with types}{
+
+\itemize{
+\item \code{\link[=impute_locations]{impute_locations()}} moves each event according to the map of its own type.
+\item \code{\link[=simulate.spatmmc_field]{simulate.spatmmc_field()}} gives patterns whose marks are the types.
+\item \code{\link[=cross_validate]{cross_validate()}} scores each event on the map of its own type, so it can compare a fit that
+has types with a fit that has none.
+\item \code{\link[=goodness_of_fit]{goodness_of_fit()}} checks all events together.
+}
 }
 
 \examples{

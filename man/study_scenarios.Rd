@@ -27,58 +27,84 @@ study_scenarios(
 )
 }
 \arguments{
-\item{name}{String: the process's label, which also picks its random stream.}
+\item{name}{String: a label for the process. It also determines which random numbers the process
+gets.}
 
-\item{window}{An \code{owin}, or \code{sf} polygons or a file of them. Polygons in longitude and latitude
-are projected to km.}
+\item{window}{The study region: \code{sf} polygons, the path of a file of them, or a spatstat window
+(\code{owin}). Polygons in longitude and latitude are projected to km.}
 
-\item{parameters}{Named numeric vector: the true \code{phi} and \code{sigma2}, or \code{kappa} and \code{scale}.}
+\item{parameters}{Named numeric vector: the true parameters. They are \code{phi} and \code{sigma2} for a
+log-Gaussian Cox process, or \code{kappa} and \code{scale} for a cluster process; see \code{\link[=model_k]{model_k()}}.}
 
-\item{mean}{The true mean intensity, in any form that \code{\link[=simulate_lgcp]{simulate_lgcp()}} takes as \code{lambda}.}
+\item{mean}{The true mean intensity, in events per unit area. It is a number, or any other form
+that \code{\link[=simulate_lgcp]{simulate_lgcp()}} accepts as \code{lambda}.}
 
-\item{partition}{The cells, in any form that \code{\link[=delta_thirds]{delta_thirds()}} takes; or a list of them, to snap
-at several scales at once. \code{delta}, \code{radius} and redistribution follow the first.}
+\item{partition}{The cells to which events are snapped: \code{sf} polygons, the side of a square, or
+any other form that \code{\link[=delta_thirds]{delta_thirds()}} accepts. To snap at several scales at once, such as
+districts and provinces, give a list of them. The first in the list then sets the defaults of
+\code{delta} and \code{radius}, and duplicates are redistributed within its cells.}
 
-\item{prop}{Numeric vector of shares snapped, each of which makes a row; or a function or an
-\code{im} of the probability of being snapped.}
+\item{prop}{Numeric vector: the shares of the events to snap, each of which makes a row. It can
+instead be a function of \code{x} and \code{y}, or a spatstat image (\code{im}), that gives the probability of
+being snapped at each place.}
 
-\item{...}{Settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{lower}, \code{upper},
-\code{renormalise}, \code{statistic} and \code{bandwidth}.}
+\item{...}{Further settings of the fits, as in \code{\link[=mmc]{mmc()}}: \code{rmax}, \code{correction}, \code{q}, \code{lower},
+\code{upper}, \code{renormalise}, \code{statistic} and \code{bandwidth}.}
 
-\item{lambda}{How the fits get the intensity: \code{NULL} for a constant, a kernel recipe, or a known
-surface.}
+\item{lambda}{The trend that the fits use. It is \code{NULL} for a constant, a kernel estimate such as
+\code{\link[=kernel_fixed]{kernel_fixed()}}, or a known surface such as an image or a function.}
 
-\item{delta, radius}{Numbers, as in \code{\link[=compare_methods]{compare_methods()}}.}
+\item{delta, radius}{Numbers: the \code{delta} of the method \code{"MMC"}, and the largest shift when
+duplicates are jittered. The defaults are those of \code{\link[=compare_methods]{compare_methods()}}.}
 
-\item{label}{String: what to call the partition in the results.}
+\item{label}{String: the name of the partition in the results.}
 
-\item{split}{Numeric vector: how the snapped events are divided among several partitions.}
+\item{split}{Numeric vector: if \code{partition} is a list, the proportions in which the snapped
+events are divided among its elements. The default is equal shares.}
 
-\item{eps}{A number: the largest side of the field's pixels. The default is \code{phi / 10}, and at
-most 1/64 of the window; up to \code{phi / 2} where more than 2048 x 2048 would be needed.}
+\item{eps}{A number: the largest side that the pixels of the random field may have. The default
+is \code{phi / 10}, or 1/64 of the longer side of the study region's bounding box if that is
+smaller. If this would need more than 2048 x 2048 pixels, the default grows, up to \code{phi / 2}.}
 
-\item{model}{String: \code{"lgcp"}, \code{"thomas"}, \code{"matclust"}, \code{"cauchy"} or \code{"vargamma"}.}
+\item{model}{String: the model of the clustering. \code{"lgcp"} is a log-Gaussian Cox process.
+\code{"thomas"}, \code{"matclust"}, \code{"cauchy"} and \code{"vargamma"} are cluster processes. \code{\link[=model_k]{model_k()}}
+describes them all.}
 
-\item{covariance}{String: for an LGCP, \code{"exponential"}, \code{"gauss"}, \code{"stable"}, \code{"matern"} or
-\code{"gencauchy"}. See \code{\link[=model_k]{model_k()}} for all the models.}
+\item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
+\code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
+\code{\link[=model_k]{model_k()}}.}
 
-\item{nu, alpha, beta}{Numbers: the shape parameters of those models that have them. They are held
-fixed. \code{alpha} is from 0.1 to 2; \code{nu} from 0.05 (for \code{"vargamma"}, -0.48) to 40.}
+\item{nu, alpha, beta}{Numbers: shape parameters, for the models and covariances that have them;
+see \code{\link[=model_k]{model_k()}}. They are held fixed, and are never estimated. \code{alpha} can be from 0.1 to 2,
+and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"matern"}, and from -0.48 to 40
+for \code{"vargamma"}.}
 
-\item{p}{A number: the power of the contrast, as in \code{\link[=mmc]{mmc()}}.}
+\item{p}{A number: the power \code{p} in the contrast of \code{\link[=mmc]{mmc()}}.}
 }
 \value{
-A data frame with columns \code{scenario}, \code{partition}, \code{cell} (the side of a square with the
-mean cell area), \code{prop}, the true parameters, \code{delta}, \code{radius}, and the list \code{design}, which
-is not printed. You may edit a constant \code{prop}, the parameters, \code{delta} and \code{radius}; the other
-columns are labels.
+A data frame with a row for each value of \code{prop}, and these columns:
+\itemize{
+\item \code{scenario}: the \code{name};
+\item \code{partition}: the label of the cells;
+\item \code{cell}: the side of a square whose area is the mean area of the cells;
+\item \code{prop}: the share of the events that are snapped;
+\item a column for each true parameter, such as \code{phi} and \code{sigma2};
+\item \code{delta} and \code{radius}: as in the arguments;
+\item \code{design}: a list with the rest of the design, which is not printed.
+}
+
+You may edit the parameters, \code{delta} and \code{radius} before you run the study. You may also edit
+\code{prop}, if you gave it as numbers. \code{scenario}, \code{partition} and \code{cell} are only labels, so
+editing them does not change the design.
 }
 \description{
-Describes one process, how its patterns are snapped, and how they are fitted. Combine designs
-with \code{rbind()}, pick rows with \code{subset()}, and pass the result to \code{\link[=run_study]{run_study()}}.
-}
-\details{
-Rows with the same \code{name} get the same simulated patterns, so their results are paired.
+Describes scenarios for \code{\link[=run_study]{run_study()}}. One call specifies a process that generates events, the
+cells to which the events are snapped, and the settings of the fits. It returns a row for each
+share of snapped events. Use it to find how accurate the methods would be with your own study
+region and districts.
+
+Combine the results of several calls with \code{rbind()}, and choose rows with \code{subset()}. Rows with
+the same \code{name} get the same simulated events, so comparisons between those rows are paired.
 }
 \examples{
 study_scenarios(
@@ -91,5 +117,5 @@ Chen, L., Jun, M. and Cook, S. J. (2024) Addressing duplicated data in spatial p
 patterns. arXiv:2405.15192.
 }
 \seealso{
-\code{\link[=paper_scenarios]{paper_scenarios()}}
+\code{\link[=paper_scenarios]{paper_scenarios()}} gives the scenarios of Chen, Jun and Cook.
 }

@@ -4,7 +4,7 @@
 \alias{plot.spatmmc_study}
 \alias{plot.spatmmc_study_summary}
 \alias{summary.spatmmc_study}
-\title{Summarise and plot a study}
+\title{Summarise and plot a simulation study}
 \usage{
 \method{plot}{spatmmc_study}(x, ...)
 
@@ -13,32 +13,46 @@
 \method{summary}{spatmmc_study}(object, ...)
 }
 \arguments{
-\item{...}{For \code{plot()}, graphical parameters. Otherwise unused.}
+\item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
-\item{by}{String: \code{"method"} for a box per method, or \code{"cell"} for a box per cell size.}
+\item{by}{String: what the boxes in a panel compare. \code{"method"} draws a box for each method, and
+\code{"cell"} draws a box for each size of cell.}
 
-\item{object, x}{The result of \code{\link[=run_study]{run_study()}}, or rows of it. \code{x} may be its summary.}
+\item{object, x}{The result of \code{\link[=run_study]{run_study()}}, or some of its rows. For \code{plot()}, \code{x} can also be
+the summary of a study.}
 }
 \value{
-A data frame with the labels of each combination and:
+\code{summary()} gives a data frame with these columns:
 \itemize{
-\item \code{fits}, \code{failed} and \code{collapsed}: counts;
+\item \code{scenario}, \code{partition}, \code{cell}, \code{prop}, \code{method} and \code{delta}: the labels of the combination,
+as in \code{\link[=run_study]{run_study()}};
+\item \code{fits}: the number of fits;
+\item \code{failed} and \code{collapsed}: how many of the fits failed, and how many collapsed to a spike (see
+the warnings in \code{\link[=mmc]{mmc()}});
 \item \code{phi} and \code{sigma2}: the median estimates;
-\item \code{red}: the \code{\link[=red]{red()}} of those medians, which measures bias;
-\item \code{error} and \code{error_90}: the median and the 90th percentile of each fit's own RED;
-\item for each parameter, columns ending in \verb{_true}; \verb{_q05}, \verb{_q25}, \verb{_q75} and \verb{_q95} for
-quantiles; and \verb{_low} and \verb{_high} for the whiskers. These are not printed.
+\item \code{red}: the RED of those medians, which measures bias;
+\item \code{error} and \code{error_90}: the median and the 90th percentile of the RED of the single fits,
+which measure accuracy.
 }
+
+Each parameter also has columns that are not printed. Their names end in \verb{_true} for the true
+value; in \verb{_q05}, \verb{_q25}, \verb{_q75} and \verb{_q95} for quantiles of the estimates; and in \verb{_low} and
+\verb{_high} for the ends of the whiskers in the box plot.
 }
 \description{
-\code{summary()} reduces each combination of scenario and method to a row. \code{plot()} draws the paper's
-box plots, from a study or from its summary: a row of panels for each scenario and partition,
-three to a page, with the truth dashed and outliers left out.
+\code{summary()} reduces the result of \code{\link[=run_study]{run_study()}} to one row for each combination of scenario and
+method. The row says how biased and how accurate the method was.
+
+\code{plot()} draws box plots of the estimates, like those in the paper of Chen, Jun and Cook. Each
+combination of a scenario and a partition gets a row of panels, and there are three rows to a
+page. A dashed line marks the true value, and outliers are not drawn.
 }
 \details{
-Errors are relative Euclidean distances (RED),
+Errors are measured by the relative Euclidean distance (RED) of the estimates from the truth, as
+in \code{\link[=red]{red()}}:
 \deqn{\sqrt{(\hat\phi / \phi - 1)^2 + (\hat\sigma^2 / \sigma^2 - 1)^2}.}{
   sqrt((phi_hat / phi - 1)^2 + (sigma2_hat / sigma2 - 1)^2).}
+An error of 0.2 means that a fit is about 20\% from the truth.
 }
 \examples{
 study <- run_study(paper_scenarios("H.1", cell = 45, prop = 0.6), nsim = 20)

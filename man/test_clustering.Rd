@@ -4,7 +4,7 @@
 \alias{plot.spatmmc_test}
 \alias{test_clustering}
 \alias{test_labelling}
-\title{Test for clustering, or for a difference between two types}
+\title{Test for clustering, or for a difference between two types of event}
 \usage{
 \method{plot}{spatmmc_test}(x, ...)
 
@@ -39,71 +39,123 @@ test_labelling(
 )
 }
 \arguments{
-\item{x}{The result of a test.}
+\item{x}{The result of \code{test_clustering()} or \code{test_labelling()}.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
-\item{X}{The events, as in \code{\link[=fit_snapped]{fit_snapped()}}; or an \code{sf} layer with a column of counts.}
+\item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
+(\code{ppp}), or \code{sf} points, can be given together with \code{partition}.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. For a plain pattern, \code{partition = NULL} says that none was.}
+\item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
+districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
+lists the forms that they can take. Leave both out if \code{X} comes from \code{set_snapping()}. For any
+other \code{X}, \code{partition = NULL} says that no event was snapped to a cell.}
 
-\item{lambda}{The trend, in any form that \code{\link[=fit_snapped]{fit_snapped()}} takes. \code{NULL} is a constant.}
+\item{lambda}{The trend against which clustering is measured. \code{NULL} means a constant. It can be
+\code{\link[=kernel_auto]{kernel_auto()}}, a formula with covariates, or any other form that \code{\link[=fit_snapped]{fit_snapped()}} accepts.}
 
-\item{nsim}{A whole number: the simulated patterns, at least 19.}
+\item{nsim}{A whole number: how many patterns to simulate. At the default \code{level} it must be at
+least 19, and a higher \code{level} needs more. The smallest possible p-value is \code{1 / (nsim + 1)}.}
 
-\item{level}{A number: the envelope's coverage.}
+\item{level}{A number between 0 and 1: the coverage of the envelope.}
 
 \item{rmax}{A number: the longest distance to compare. The default is a quarter of the shorter
-side of the window's frame.}
+side of the study region's bounding box.}
 
-\item{radius}{A number, or numbers named by class: how far from its recorded place an event that
-is not in a cell may be. The default is 0.}
+\item{radius}{A number, or numbers named by class (see \code{\link[=set_snapping]{set_snapping()}}): how far an event may be
+from its recorded place, if it was not snapped to a cell. The default is any radius stored by
+\code{set_snapping()}. Without one, such events are taken as exact, unless they are at named places
+such as towns.}
 
-\item{data}{The covariates of a formula, as in \code{\link[=fit_snapped]{fit_snapped()}}.}
+\item{data}{The covariates that a formula in \code{lambda} names: \code{sf} polygons, a named list of
+images or raster grids, or another form that \code{\link[=fit_snapped]{fit_snapped()}} accepts.}
 
-\item{window}{For \code{sf} points: the study region, as in \code{\link[=read_events]{read_events()}}. The default is the union
-of \code{partition}, where there is one. Longitude and latitude are projected to km; planar points
+\item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
+or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
-\item{from, to}{The two types, such as cases and controls. Several in one argument are pooled.}
+\item{from, to}{Character vectors: the two types to compare, such as cases and controls. Several
+types in one argument are pooled.}
 
-\item{type}{The name of the column of the marks that has the types, or a type for each event. By
-default the marks are searched.}
+\item{type}{String: the name of the column of the marks (the events' attributes) that holds the
+types. It can also be a vector with a type for each event. By default the marks are searched
+for the types in \code{from} and \code{to}.}
 
-\item{statistic}{String. \code{"difference"} asks whether \code{from} is more, or less, clustered than
-\code{to}. \code{"cross"} asks whether the types avoid or seek each other, beyond what all events do.}
+\item{statistic}{String: what \code{test_labelling()} looks for. \code{"difference"} asks whether type
+\code{from} is more, or less, clustered than type \code{to}. \code{"cross"} asks whether the two types attract
+or avoid each other, beyond the clustering of all their events together.}
 }
 \value{
-A list that prints and plots, with the \code{p_value} and a data frame \code{curves} of \code{r} and the
-\code{observed}, \code{central}, \code{lower} and \code{upper} values. For clustering they are K over its value by
-chance. For labelling they are a difference of two K, over the K of both types together.
+A list that can be printed and plotted. Its element \code{p_value} is the p-value of the test.
+Its element \code{curves} is a data frame with these columns:
+\itemize{
+\item \code{r}: the distance;
+\item \code{observed}: the curve of the data;
+\item \code{central}: the centre of the simulated curves;
+\item \code{lower} and \code{upper}: the edges of the envelope.
+}
+
+For \code{test_clustering()}, the curve is the K-function divided by its value by chance, so values
+above 1 mean clustering.
+
+For \code{test_labelling()}, the curve is a difference between two K-functions, divided by the
+K-function of both types together. With \code{statistic = "difference"}, positive values mean that
+\code{from} is more clustered than \code{to}. With \code{"cross"}, positive values mean that the types attract
+each other.
 }
 \description{
-\code{test_clustering()} asks whether events gather, or keep apart, more than their trend explains.
-\code{test_labelling()} asks whether two types are placed alike, as a case-control study does. The
-usual tests take a pile at a centroid for a cluster; these allow for the snapping.
+\code{test_clustering()} tests whether events cluster, or keep apart, more than their trend explains.
+\code{test_labelling()} tests whether two types of event, such as cases and controls, are distributed
+in space in the same way.
+
+Both tests allow for events that were \emph{snapped}, which means recorded at the centre of a cell
+such as a district. The usual tests mistake the duplicates at each centre for a cluster. Call
+\code{\link[=set_snapping]{set_snapping()}} first, and give its result as \code{X}. \code{vignette("clustering")} has examples, and
+the measured size and power of the tests.
 }
 \details{
-Both compare a curve of the data with those of simulated patterns, at all distances at once, by
-the global envelope of \code{\link[=goodness_of_fit]{goodness_of_fit()}}. The plot shows at which distances the data stand out.
-Distances are the true ones, but snapped pairs are blurred, which weakens the curves; use
-\code{\link[=pcf_snapped]{pcf_snapped()}} to see how strong an effect is. Repeats at exact places are left out.
+Both are Monte Carlo tests. They compare a curve of the data, based on the K-function, with the
+curves of patterns that are simulated under the null hypothesis. All distances are compared at
+once, by the global envelope test that \code{\link[=goodness_of_fit]{goodness_of_fit()}} describes. The plot shows the
+distances at which the data leave the envelope.
 
-\code{test_clustering()} scatters independent events by \code{lambda}, as many of each precision as the
-data have, and with as many repeats. It snaps them as the data were, and estimates a kernel or a
-formula again on each pattern. If the events are at named places, and you have not given
-\code{\link[=near_places]{near_places()}} all of them, only distances beyond two catchments' width are compared.
-
-\code{test_labelling()} shuffles the types among events of the same precision. So it holds when one
-type is snapped more often than the other, unless that difference itself varies from place to
-place. It needs no \code{lambda}, since each type is the other's baseline.
+The curves are functions of the true distance between events. But the distance of a pair with a
+snapped event is uncertain, which blurs the curves and understates any effect. To see how strong
+an effect is, use \code{\link[=pcf_snapped]{pcf_snapped()}}. Pairs of events at one exact place, such as an address, are
+left out.
 }
+\section{The test of clustering}{
+
+The null hypothesis is that events occur independently of each other, with the intensity
+\code{lambda}. With the default \code{lambda}, this is complete spatial randomness.
+
+Each simulated pattern has as many events at each level of precision as the data have, and as
+many repeats at exact places. It is snapped in the same way as the data. If \code{lambda} is a kernel
+estimate or a formula, it is estimated again for each pattern.
+
+Events that were recorded at named places, such as towns, need care. A file of events shows only
+the places that had an event, so at short distances the events seem more evenly spread than they
+are. Unless you gave the full list of places to \code{\link[=near_places]{near_places()}}, the test therefore skips
+distances below twice the width of a typical catchment. The \emph{catchment} of a place is the area
+that it stands for.
+}
+
+\section{The test of labelling}{
+
+The null hypothesis is random labelling: the type of an event does not depend on where it is. The
+test needs no \code{lambda}, because each type serves as the baseline for the other.
+
+The simulations shuffle the types among events that were located with the same precision. So the
+test stays valid if one type is snapped more often than the other. It is not valid if that
+difference in snapping itself varies from place to place.
+}
+
 \examples{
 trees <- snap_points(spatstat.data::lansing, partition = 0.1, prop = 0.6)
-test_clustering(trees, partition = 0.1, nsim = 39)
-test <- test_labelling(trees, partition = 0.1, from = "maple", to = "redoak")
+trees <- set_snapping(trees, partition = 0.1)
+test_clustering(trees, nsim = 39)
+test <- test_labelling(trees, from = "maple", to = "redoak")
 test
 plot(test)
 }

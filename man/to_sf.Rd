@@ -2,27 +2,41 @@
 % Please edit documentation in R/gis-to-sf.R
 \name{to_sf}
 \alias{to_sf}
-\title{Take a result back to sf}
+\title{Convert events or a map to sf}
 \usage{
 to_sf(x, crs = NULL, ..., like = x)
 }
 \arguments{
-\item{x}{A \code{ppp}, \code{owin}, \code{tess} or \code{im}, or a fit from \code{\link[=fit_field]{fit_field()}}.}
+\item{x}{What to convert: a point pattern (\code{ppp}), a window (\code{owin}), a tessellation (\code{tess}), a
+pixel image (\code{im}), or a fit from \code{\link[=fit_field]{fit_field()}}.}
 
-\item{crs}{The coordinate system wanted, as \code{sf::st_crs()} takes it. The default is the
-projection itself, in its own unit, which is usually the metre.}
+\item{crs}{The coordinate system of the result, in any form that \code{sf::st_crs()} takes. For
+example, 4326 gives longitude and latitude. The default is the recorded projection, in that
+projection's own unit, which is usually the metre.}
 
 \item{...}{Must be empty.}
 
-\item{like}{A pattern or a window that records the projection, if \code{x} does not.}
+\item{like}{A point pattern (\code{ppp}) or a window (\code{owin}) from which to take the projection, such
+as the result of \code{\link[=read_events]{read_events()}}. It is needed only if \code{x} does not record a projection itself.}
 }
 \value{
-An \code{sf} object: points with their marks, a polygon, a polygon for each tile, or the
-centre of each pixel with its \code{value}, or with a fit's maps. Intensities keep their unit.
+An \code{sf} object, whose rows depend on \code{x}.
+\itemize{
+\item A point pattern gives a point for each event, with the marks as columns.
+\item A window gives one polygon.
+\item A tessellation gives a polygon for each tile, with its name in the column \code{tile}.
+\item An image gives a point at the centre of each pixel, with the column \code{value}.
+\item A fit gives a point at the centre of each pixel, with a column for each of the maps that
+\code{\link[=to_terra]{to_terra()}} lists.
+}
+
+Intensities are not rescaled, so they stay in the unit of the pattern, such as events per
+square km.
 }
 \description{
-Undoes the projection that \code{\link[=read_events]{read_events()}} recorded, for mapping or for joining to other layers.
-\code{sf::st_as_sf()} does the same for the pattern that \code{read_events()} returned.
+\code{to_sf()} converts events, windows, cells and maps from this package to \code{sf} objects. It restores
+the coordinate system that \code{\link[=read_events]{read_events()}} recorded, so you can map the result or join it to
+other layers. For the pattern that \code{read_events()} returned, \code{sf::st_as_sf()} does the same.
 }
 \examples{
 \dontshow{if (requireNamespace("sf", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -37,5 +51,5 @@ Pebesma, E. (2018) Simple features for R: standardized support for spatial vecto
 data. \emph{The R Journal} 10, 439-446.
 }
 \seealso{
-\code{\link[=to_terra]{to_terra()}}, for maps as grids.
+\code{\link[=to_terra]{to_terra()}}, to convert a map to a raster.
 }

@@ -3,29 +3,48 @@
 \name{to_terra}
 \alias{to_terra}
 \alias{to_stars}
-\title{Take a map to terra or stars}
+\title{Convert a map to a terra or stars raster}
 \usage{
 to_terra(x, ..., like = x)
 
 to_stars(x, ..., like = x)
 }
 \arguments{
-\item{x}{An \code{im}; or a fit from \code{\link[=fit_field]{fit_field()}}, for its \code{mean}, \code{sd}, \code{relative_risk} and \code{trend}.
-Each type of a fit adds its mean, and its ratio to the other types. Each period adds its
-mean. It can also be a list of \code{im} on one grid, such as \code{predict(fit, time = 2014:2016)}.
-Each then becomes a layer, with its name in the list, or else \code{map_1}, \code{map_2} and so on.}
+\item{x}{What to convert. One of:
+\itemize{
+\item a pixel image (\code{im}), such as a map from \code{\link[=predict.spatmmc_field]{predict.spatmmc_field()}} or \code{\link[=exceedance]{exceedance()}};
+\item a fit from \code{\link[=fit_field]{fit_field()}};
+\item a list of images on the same grid, such as the result of \code{predict(fit, time = 2014:2016)}.
+}}
 
 \item{...}{Must be empty.}
 
-\item{like}{A pattern or a window that records the projection, if \code{x} does not.}
+\item{like}{A point pattern (\code{ppp}) or a window (\code{owin}) from which to take the projection, such
+as the result of \code{\link[=read_events]{read_events()}}. It is needed only if \code{x} does not record a projection itself.}
 }
 \value{
-A \code{SpatRaster}, or a \code{stars} object, in the projection that \code{\link[=read_events]{read_events()}} recorded and
-in its own unit. Intensities keep the pattern's unit, which is per square km for events in
-degrees. If no projection is recorded, the grid has no system.
+\code{to_terra()} gives a \code{SpatRaster}, and \code{to_stars()} gives a \code{stars} object. The raster is
+in the projection that \code{\link[=read_events]{read_events()}} recorded, and its coordinates are in that projection's
+own unit, which is usually the metre. If no projection is recorded, the raster has no
+coordinate system.
+
+The values are not rescaled. An intensity stays in the unit of the pattern, which is events per
+square km if the events were given in longitude and latitude.
+
+A list of images gives one layer for each image. The layers take the names of the list, or else
+\code{map_1}, \code{map_2} and so on. A fit gives these layers:
+\itemize{
+\item \code{mean}, \code{sd}: the posterior mean and standard deviation of the intensity.
+\item \code{relative_risk}: the mean intensity divided by the baseline.
+\item \code{trend}: the baseline, which is the intensity that the covariates and the offset alone give.
+\item For each type or period, a layer with a name like \code{mean_riot}: its mean intensity.
+\item For each type, a layer with a name like \code{ratio_riot}: its ratio to all the other types.
+}
 }
 \description{
-Gives the grid its coordinate system back, for mapping, for overlays, or for writing a GeoTIFF.
+These functions convert a map from this package to a raster of the terra or the stars package,
+with its coordinate system. Use them to draw the map with other tools, to overlay it on other
+layers, or to save it as a GeoTIFF, as in \code{terra::writeRaster(to_terra(fit), "risk.tif")}.
 }
 \examples{
 \dontshow{if (requireNamespace("stars", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
@@ -35,5 +54,5 @@ to_stars(exceedance(fit, 2))
 \dontshow{\}) # examplesIf}
 }
 \seealso{
-\code{\link[=to_sf]{to_sf()}}
+\code{\link[=to_sf]{to_sf()}}, for points and polygons.
 }

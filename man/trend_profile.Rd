@@ -3,7 +3,7 @@
 \name{trend_profile}
 \alias{trend_profile}
 \alias{plot.spatmmc_trend_profile}
-\title{How a fit depends on its trend}
+\title{Check how the estimated clustering depends on the trend}
 \usage{
 trend_profile(fit, bandwidth = NULL, ...)
 
@@ -12,31 +12,47 @@ trend_profile(fit, bandwidth = NULL, ...)
 \arguments{
 \item{fit}{A fit from \code{\link[=mmc]{mmc()}} or \code{\link[=fit_snapped]{fit_snapped()}}.}
 
-\item{bandwidth}{Numeric vector. The default is 11 values from an eighth to four times that of
-\code{\link[=kernel_auto]{kernel_auto()}}, and the fit's own.}
+\item{bandwidth}{Numeric vector: the bandwidths to try, in the unit of the coordinates. The
+default is 11 values, from an eighth of the bandwidth of \code{\link[=kernel_auto]{kernel_auto()}} to four times that
+bandwidth. The fit's own bandwidth is added to them.}
 
 \item{...}{For \code{plot()}, graphical parameters. Otherwise it must be empty.}
 
 \item{x}{The result of \code{trend_profile()}.}
 }
 \value{
-A data frame with columns \code{bandwidth}, \code{phi}, \code{sigma2} and \code{diagnosis}. The plot marks
-the fit's own bandwidth with a dashed line, shades those that \code{summary()} calls plausible (half
-to twice that of \code{\link[=kernel_auto]{kernel_auto()}}), and shows doubtful fits as crosses along the bottom.
+A data frame with a row for each \code{bandwidth}. Its other columns are:
+\itemize{
+\item \code{phi} and \code{sigma2}: the estimated range and strength of the clustering (\code{kappa} and \code{scale}
+for a cluster process);
+\item \code{diagnosis}: \code{"sound"}, or the problem with that fit, as listed in \code{\link[=mmc]{mmc()}} and
+\code{\link[=fit_snapped]{fit_snapped()}}.
+}
+
+\code{plot()} draws each estimate against the bandwidth. A dashed line marks the fit's own
+bandwidth, and crosses along the bottom mark doubtful fits. The shading covers the bandwidths
+that \code{summary()} calls plausible, which run from half to twice that of \code{\link[=kernel_auto]{kernel_auto()}}.
 }
 \description{
-What counts as clustering depends on what was first set aside as trend. This refits with a kernel
-trend of each bandwidth, from one that follows the clusters to one that is nearly flat. Where the
-estimates level off, the data separate the two. Where they keep growing, events cluster at
-several scales, and the range should be reported with its bandwidth.
+A fit divides the variation in the density of events into a broad trend and local clusters. The
+more detail the trend has, the less is left to count as clustering. \code{trend_profile()} shows how
+much this choice matters. It repeats a fit with trends that are kernel estimates of different
+bandwidths. The narrowest bandwidths follow the clusters themselves, and the widest give a nearly
+flat trend.
+
+If the estimates level off as the bandwidth grows, the data separate the trend from the clusters.
+If the estimates keep growing, the events cluster at several scales, and you should report the
+range \code{phi} together with the bandwidth. See also \code{vignette("methods")} on which estimates to
+report.
 }
 \details{
-The kernel is of the fit's own kind, or that of \code{\link[=kernel_auto]{kernel_auto()}} if its \code{lambda} is not a kernel.
-All other settings are the fit's.
+If the fit's \code{lambda} is a kernel estimate, the refits use the same kind of kernel. Otherwise
+they use the kind that \code{\link[=kernel_auto]{kernel_auto()}} uses. All other settings are those of the fit.
 }
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
-profile <- trend_profile(fit_snapped(X, partition = 50, lambda = kernel_auto()))
+X <- set_snapping(X, partition = 50)
+profile <- trend_profile(fit_snapped(X, lambda = kernel_auto()))
 profile
 plot(profile)
 }

@@ -2,7 +2,7 @@
 % Please edit documentation in R/html-report.R
 \name{write_report}
 \alias{write_report}
-\title{Write a report on a file of events}
+\title{Write an HTML report on a file of events}
 \usage{
 write_report(
   X,
@@ -20,62 +20,109 @@ write_report(
 )
 }
 \arguments{
-\item{X}{The events: a pattern, as in \code{\link[=fit_field]{fit_field()}}, or anything that \code{\link[=read_events]{read_events()}} reads.
-Polygons or listed places with counts get a shorter report, with only the map.}
+\item{X}{The events: the path of a file or anything else that \code{\link[=read_events]{read_events()}} reads, or a point
+pattern (\code{ppp}), such as the result of \code{\link[=set_snapping]{set_snapping()}}. It can also be polygons or a list of
+places with counts, as in \code{\link[=fit_field]{fit_field()}}. Such counts get a shorter report, with only the map.}
 
-\item{regions}{\code{sf} polygons, or a file of them: the districts, or an outline. They are the
-window of events that are not yet a pattern, and the report lists those with the highest risk.}
+\item{regions}{\code{sf} polygons, or the path of a file of them: the districts, or just the outline
+of the study region. If \code{X} is not yet a point pattern, their union is its window. The report
+lists the districts that have the highest risk.}
 
-\item{file}{String: the path to write. A file that is there is replaced, but only once the new
-one is whole.}
+\item{file}{String: the path of the HTML file to write. An existing file is replaced, but only
+after the new report is complete.}
 
-\item{...}{For \code{plot()}, any argument of \code{spatstat.geom::plot.ppp()}, which then draws the plain
-pattern on one map. Use that if you want to add layers. Otherwise it must be empty.}
+\item{...}{Must be empty.}
 
-\item{partition, snapped}{The cells, and which events were snapped to them, as in
-\code{\link[=set_snapping]{set_snapping()}}. By default they are chosen as described below.}
+\item{partition, snapped}{The cells that events were snapped to, and which events were snapped, in
+the forms that \code{\link[=set_snapping]{set_snapping()}} takes. By default the report chooses them; see the section "How
+the snapping is chosen".}
 
-\item{lambda}{The baseline of the map, as in \code{\link[=fit_field]{fit_field()}}. If \code{regions} has a column named
-population, the default is that offset, which makes the risk one per head. \code{~ 1} has none.}
+\item{lambda}{A formula for the covariates and the offset of the map, or any other baseline that
+\code{\link[=fit_field]{fit_field()}} takes. If \code{regions} has a column named \code{population}, the default uses it as an
+offset, so that the risk is per head. Give \code{~ 1} for a risk per unit of area.}
 
-\item{data}{The covariates of \code{lambda}, as in \code{\link[=fit_field]{fit_field()}}. The default is \code{regions}.}
+\item{data}{The covariates that \code{lambda} names: \code{sf} polygons, a list of grids, or any other form
+that \code{\link[=fit_field]{fit_field()}} takes. The default is \code{regions}.}
 
-\item{time}{The dates for those periods: the name of a column, or a vector. By default they are
-found by \code{\link[=event_dates]{event_dates()}}.}
+\item{time}{When the events happened: a character vector that names columns of the events, a
+vector of dates, date-times or numbers, or the result of \code{\link[=event_dates]{event_dates()}}. By default the dates
+are found for you.}
 
-\item{title}{String.}
+\item{title}{String: the title of the report.}
 
-\item{counts}{String: the column that says how many events each polygon or row has. Polygons can
-have one for each type.}
+\item{counts}{String: the column that says how many events each polygon or row stands for. For
+polygons with several types of event, give a character vector with a column for each type.}
 
-\item{by}{String: the column that has each event's type. The report then compares the types too.}
+\item{by}{String: the column that holds each event's type. If you give it, the report also
+compares the types; see \link{spatmmc_types}.}
 }
 \value{
-Invisibly, a list: the \code{file}; the \code{findings}, as sentences; the events \code{X} and their
-\code{partition}; and the results \code{field}, \code{curve}, \code{fit}, \code{comparison}, \code{near_repeat},
-\code{spacetime} and \code{period_field}, which is the fit with periods. Those that could not be had are
-\code{NULL}.
+A list, invisibly. A result that could not be computed is \code{NULL}.
+\itemize{
+\item \code{file}: the path of the report.
+\item \code{findings}: a character vector of the findings, named by the questions that they answer.
+\item \code{X}, \code{partition}: the events, and the cells that were used.
+\item \code{field}: the fit from \code{\link[=fit_field]{fit_field()}}.
+\item \code{period_field}: the fit from \code{fit_field()} with periods.
+\item \code{curve}: the pair correlation function from \code{\link[=pcf_snapped]{pcf_snapped()}}.
+\item \code{fit}: the fit from \code{\link[=fit_snapped]{fit_snapped()}}.
+\item \code{comparison}: the table from \code{\link[=compare_methods]{compare_methods()}}.
+\item \code{near_repeat}: the table from \code{\link[=near_repeat]{near_repeat()}}.
+\item \code{spacetime}: the fit from \code{\link[=fit_spacetime]{fit_spacetime()}}.
+}
 }
 \description{
-Runs the usual analysis with its defaults, and writes one HTML file that holds its own pictures.
-It opens with the answers in words. Then come the data's faults, the map of the risk, the
-clustering, and the spread in time if the events are dated. Each part shows its warnings, and the
-calls that repeat it. A part that the data do not allow says why.
-}
-\details{
-Unless \code{X} is from \code{\link[=set_snapping]{set_snapping()}} or you give \code{partition}, the report chooses the cells, and
-says how. They are \code{regions} if a precision code or the events' places show that they were
-snapped to those, at their centroids or at one town in each. Otherwise they are the rounding or
-the piles that \code{\link[=infer_partition]{infer_partition()}} finds.
+\code{write_report()} runs the usual analysis with its default settings, and writes the results to one
+HTML file. Use it for a first look at new data. The file contains its own pictures, so you can
+send it to someone as it is.
 
-If the dates allow, the report also says where the risk is rising, and what is expected next; see
-\link{spatmmc_periods}. It takes the longest of a year, a quarter, a month and a week that gives four
-whole periods, and fits up to the last 12, with all types together. The last whole period is
-compared with the one a year before it, or else with the first. These two parts are left out
-unless the periods have 100 events in all, and each whole one has at least 5.
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{report <- write_report("events.csv", "districts.geojson", file = "report.html")
+browseURL(report$file)
+summary(report$field)  # the fitted models are returned too
+}\if{html}{\out{</div>}}
 
 It needs the htmltools package, and takes from seconds to a few minutes.
 }
+\section{What the report contains}{
+
+The report opens with its findings in words. These parts follow:
+\itemize{
+\item \strong{The data:} the rows that were left out, the duplicates, and how the events were located.
+\item \strong{The map of the risk,} from \code{\link[=fit_field]{fit_field()}}, with the districts whose risk is highest. If you
+give \code{by}, the report also compares the types of event.
+\item \strong{The clustering:} how far it reaches, from \code{\link[=pcf_snapped]{pcf_snapped()}} and \code{\link[=fit_snapped]{fit_snapped()}}.
+\item \strong{Clustering in space and time,} from \code{\link[=near_repeat]{near_repeat()}} and \code{\link[=fit_spacetime]{fit_spacetime()}}, if the events
+have dates.
+\item \strong{Where the risk is rising, and a forecast,} if the dates cover enough periods.
+}
+
+Each part shows its warnings, and the R calls that repeat it. If the data do not allow a part to
+be computed, the report says why. Several parts estimate a range \code{phi} and a variance \code{sigma2},
+with different meanings. \code{vignette("methods")} says which to report.
+}
+
+\section{How the snapping is chosen}{
+
+To control which events count as snapped, and to what, give the result of \code{\link[=set_snapping]{set_snapping()}} as
+\code{X}, or give \code{partition}. Otherwise the report chooses for you, and explains its choice.
+
+It uses \code{regions} as the cells if the data show that events were snapped to them. The evidence
+can be a precision code, or events that lie at the regions' centroids or at one town in each
+region. Without such evidence, the report uses what \code{\link[=infer_partition]{infer_partition()}} finds: rounded
+coordinates, or cells around the locations that many events share.
+}
+
+\section{How the periods are chosen}{
+
+The parts on change and on the forecast come from a fit with periods; see \link{spatmmc_periods}. The
+period is the longest of a year, a quarter, a month and a week that gives at least four complete
+periods. The fit uses up to the last 12 periods, with all types of event together. The last
+complete period is compared with the period one year earlier, or else with the first period.
+
+These two parts need at least 100 events in the periods together, and at least 5 in each complete
+period. Otherwise they are left out.
+}
+
 \examples{
 \dontshow{if (requireNamespace("htmltools") && requireNamespace("sf")) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 \donttest{

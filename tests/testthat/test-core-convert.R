@@ -30,6 +30,7 @@ tour <- quote({
     goodness_of_fit(fit_spacetime(dated, 1, nsim = 0), 19),
     coef(fit_snapped(snap_points(X, X[1:40]), near_places(), lambda = function(x, y) 20 + x)),
     coef(fit_snapped(X, quadrats(X, 8), TRUE, ~ offset(log(people)), data = halves)),
+    with_memory(coef(fit_snapped(X, quadrats(X, 8), TRUE))),
     parse_delimited("x,y,note\n1,2.5,a\n3,,\"b\"", NULL, NULL),
     tryCatch(simulate_lgcp(square(1), 0.1, 1, 1e9), error = conditionMessage)
   )
