@@ -87,7 +87,7 @@ field_labels <- function(fit) {
 
 print_field_heading <- function(fit) {
   unit <- unit_label(fit$X)
-  cat("Log-Gaussian Cox process, fitted by its likelihood through the snapping\n")
+  cat("Bayesian log-Gaussian Cox process, fitted by MCMC\n")
   print_rows(c(
     Data = describe_events(fit$counts), Types = describe_types(fit),
     Periods = if (has_periods(fit)) describe_periods(fit), Classes = fit$snapping$source,

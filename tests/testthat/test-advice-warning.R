@@ -119,3 +119,13 @@ test_that("advice never takes on the long distances that a small rmax was chosen
   expect_identical(trial_fit(fit, list(rmax = 20))$settings$rmax, 20)
   expect_match(summary(fit, nsim = 0)$notes, "other trends were not tried", all = FALSE)
 })
+
+test_that("a doubtful fit of very many events tries its remedies only when it is printed", {
+  piled <- X[rep(seq_len(X$n), ceiling(50001 / X$n))]
+  said <- warning_of(mmc(piled, delta = 0, partition = 45))
+  expect_match(conditionMessage(said), "Print the fit to find the cause")
+  fit <- quietly(mmc(piled, delta = 0, partition = 45))
+  expect_s3_class(said, paste0("spatmmc_warning_", fit$diagnosis))
+  expect_null(fit$advice)
+  expect_match(paste(capture.output(fit), collapse = " "), "describes +the +duplicates")
+})

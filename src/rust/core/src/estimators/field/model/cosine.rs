@@ -25,9 +25,9 @@ pub(crate) fn frequencies(count: usize) -> impl Iterator<Item = f64> + Clone {
     (0..count).map(move |k| PI * k as f64 / count as f64)
 }
 
-/// The runs of rows that share their variances. None spans over an eighth of its frequency.
+/// The runs of rows that share their variances. None spans over a sixteenth of its frequency.
 fn runs(rows: usize) -> impl Iterator<Item = Range<usize>> + Clone {
-    let run = move |start: usize| start..rows.min(start + (start / 8).max(1));
+    let run = move |start: usize| start..rows.min(start + (start / 16).max(1));
     std::iter::successors(Some(run(0)), move |last| (last.end < rows).then(|| run(last.end)))
 }
 
