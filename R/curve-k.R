@@ -30,8 +30,11 @@
 #' border estimate is `NA` at any distance `r` for which no event is farther than `r` from the
 #' boundary.
 #'
-#' The time taken grows with the number of pairs of distinct locations. The memory needed grows only
-#' with the number of events.
+#' @section Large data sets:
+#' The time grows with the number of pairs of distinct locations that are within `rmax` of each
+#' other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+#' save time, lower `rmax`: halving it leaves about a quarter of the pairs. Keep it several times
+#' longer than the range of the clusters. The memory needed grows only with the number of events.
 #'
 #' @section Differences from spatstat's `Kest()` and `Kinhom()`:
 #' * A pair counts when \eqn{d \le r}{d <= r}, whatever the kind of window. A distance that equals

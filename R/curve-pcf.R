@@ -23,6 +23,7 @@
 #' The distances between events are binned before they are smoothed. Binning moves a distance by at
 #' most 1/400 of the kernel's half-width, or by 1/65,536 of the range of distances if that is more.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams k_function
 #' @param correction Character vector: the edge corrections, which are any of `"isotropic"`,
 #'   `"translation"` and `"none"`.

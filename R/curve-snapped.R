@@ -62,6 +62,7 @@
 #'
 #' The band treats `lambda` as known. It is too narrow if the clusters are nearly as wide as a tile.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams fit_snapped
 #' @inheritParams k_function
 #' @param lambda The trend against which clustering is measured. `NULL` means a constant. It can be

@@ -27,7 +27,8 @@
 #'
 #' Each simulated pattern has as many events at each level of precision as the data have, and as
 #' many repeats at exact places. It is snapped in the same way as the data. If `lambda` is a kernel
-#' estimate or a formula, it is estimated again for each pattern.
+#' estimate or a formula, it is estimated again for each pattern. With over 15,000 distinct
+#' locations, the distant pairs are estimated from a sample, in the data and the simulations alike.
 #'
 #' Events that were recorded at named places, such as towns, need care. A file of events shows only
 #' the places that had an event, so at short distances the events seem more evenly spread than they
@@ -43,6 +44,7 @@
 #' test stays valid if one type is snapped more often than the other. It is not valid if that
 #' difference in snapping itself varies from place to place.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams pcf_snapped
 #' @inheritParams goodness_of_fit
 #' @param ... For `plot()`, graphical parameters. Otherwise it must be empty.

@@ -89,6 +89,7 @@
 #' print it. If there are very many locations and `rmax` is small, the trials that need longer
 #' distances are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams k_function
 #' @inheritParams model_k
 #' @param X The events, usually as the result of [set_snapping()]. Any other spatstat point pattern

@@ -53,6 +53,7 @@
 #'   covariates in `lambda`. This biases the slopes of those covariates. [fit_field()] allows for
 #'   such dependence, so take the slopes from there.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams mmc
 #' @param X The events, usually as the result of [set_snapping()]. Any other spatstat point pattern
 #'   (`ppp`), or `sf` points, can be given together with `partition`.

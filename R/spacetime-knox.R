@@ -48,6 +48,11 @@
 #' the study period is short, it leaves out each part of the map instead. An interval is never
 #' narrower than it would be if the pairs were independent.
 #'
+#' @section Large data sets:
+#' Each shuffle counts the pairs that are close in both space and time. Ten times as many events in
+#' the same region and period give up to 100 times as many such pairs. To save time, lower `nsim`,
+#' or shorten `distances` or `lags`.
+#'
 #' @inheritParams pcf_snapped
 #' @param time When the events happened. It can be a vector of dates, date-times or numbers; the
 #'   names of columns of the marks (the events' attributes); or the result of [event_dates()], whose

@@ -22,6 +22,7 @@
 #' method. A surface that you supply, such as an image, is the same for all methods. `lambda` cannot
 #' be a value for each event, because some methods move or delete events.
 #'
+#' @inheritSection k_function Large data sets
 #' @inheritParams mmc
 #' @param ... For `compare_methods()`, further arguments of [mmc()], such as `rmax`. For `plot()`,
 #'   graphical parameters for the plot of the K-functions.

@@ -163,6 +163,14 @@ such dependence, so take the slopes from there.
 }
 }
 
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
+}
+
 \examples{
 # Snap 80\% of the trees to the centres of 50 m squares, and record that.
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.8)

@@ -146,9 +146,15 @@ sample of the events.
 The plot has a line for each lag. The line shows how far the ratio in the data is from the
 simulated ratios, in standard deviations. Where a line is above the envelope, the data have more
 pairs than the model gives.
+}
 
-The test takes \code{nsim} times as long as one simulation. That means seconds for a few thousand
-events. It can mean minutes for tens of thousands of events, or if \code{sigma2} is above 3.
+\section{Large data sets}{
+
+The test takes \code{nsim} times as long as one simulation, so lower \code{nsim} to save time. A simulation
+counts the pairs of nearby events, and these grow faster than the events do. With over 15,000
+distinct locations, the K-function's distant pairs are estimated from a sample, in the data and
+the simulations alike. Expect seconds for 10,000 events, and about a minute for 100,000. A fit in
+space and time takes longer, especially if its \code{sigma2} is above 3.
 }
 
 \examples{

@@ -108,10 +108,15 @@ An edge weight is at most 100, and is 1 for a pair of duplicates. The isotropic 
 estimates are \code{NA} at distances of half the diagonal of the window's bounding box, or more. The
 border estimate is \code{NA} at any distance \code{r} for which no event is farther than \code{r} from the
 boundary.
-
-The time taken grows with the number of pairs of distinct locations. The memory needed grows only
-with the number of events.
 }
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
+}
+
 \section{Differences from spatstat's \code{Kest()} and \code{Kinhom()}}{
 
 \itemize{

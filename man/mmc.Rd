@@ -223,6 +223,14 @@ print it. If there are very many locations and \code{rmax} is small, the trials 
 distances are skipped. The fit then cannot tell whether a kernel has absorbed the clusters.
 }
 
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
+}
+
 \examples{
 # Addresses of cancer cases, rounded to 0.1 km
 X <- set_snapping(spatstat.data::chorley, partition = 0.1)

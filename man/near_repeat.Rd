@@ -139,6 +139,13 @@ the study period is short, it leaves out each part of the map instead. An interv
 narrower than it would be if the pairs were independent.
 }
 
+\section{Large data sets}{
+
+Each shuffle counts the pairs that are close in both space and time. Ten times as many events in
+the same region and period give up to 100 times as many such pairs. To save time, lower \code{nsim},
+or shorten \code{distances} or \code{lags}.
+}
+
 \examples{
 year <- as.Date(c("2024-01-01", "2024-12-31"))
 X <- simulate_spacetime(

@@ -107,6 +107,14 @@ Duplicates inflate the estimate only at distances up to the half-width of the ke
 The distances between events are binned before they are smoothed. Binning moves a distance by at
 most 1/400 of the kernel's half-width, or by 1/65,536 of the range of distances if that is more.
 }
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
+}
+
 \examples{
 plot(pair_correlation(spatstat.data::bei), xlim = c(2, 100), main = "")
 }

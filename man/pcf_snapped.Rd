@@ -173,6 +173,14 @@ estimate than below it, because a few large clusters determine much of the curve
 The band treats \code{lambda} as known. It is too narrow if the clusters are nearly as wide as a tile.
 }
 
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
+}
+
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 X <- set_snapping(X, partition = 50)

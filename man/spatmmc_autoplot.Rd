@@ -101,7 +101,7 @@ library(ggplot2)
 districts <- sf::st_read(spatmmc_example("districts"), quiet = TRUE)
 X <- read_events(spatmmc_example("events"), window = districts)
 X <- set_snapping(X, districts)
-fit <- fit_field(X, eps = 5, chains = 2, ess = 60)
+fit <- fit_field(X, lambda = ~ offset(log(population)), eps = 5, chains = 2, ess = 60)
 autoplot(fit) + geom_sf(data = districts, fill = NA)
 autoplot(pcf_snapped(X), recorded = TRUE) + labs(title = "Protests and riots")
 \dontshow{\}) # examplesIf}

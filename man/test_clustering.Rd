@@ -132,7 +132,8 @@ The null hypothesis is that events occur independently of each other, with the i
 
 Each simulated pattern has as many events at each level of precision as the data have, and as
 many repeats at exact places. It is snapped in the same way as the data. If \code{lambda} is a kernel
-estimate or a formula, it is estimated again for each pattern.
+estimate or a formula, it is estimated again for each pattern. With over 15,000 distinct
+locations, the distant pairs are estimated from a sample, in the data and the simulations alike.
 
 Events that were recorded at named places, such as towns, need care. A file of events shows only
 the places that had an event, so at short distances the events seem more evenly spread than they
@@ -149,6 +150,14 @@ test needs no \code{lambda}, because each type serves as the baseline for the ot
 The simulations shuffle the types among events that were located with the same precision. So the
 test stays valid if one type is snapped more often than the other. It is not valid if that
 difference in snapping itself varies from place to place.
+}
+
+\section{Large data sets}{
+
+The time grows with the number of pairs of distinct locations that are within \code{rmax} of each
+other. Ten times as many events in the same region can therefore take up to 100 times as long. To
+save time, lower \code{rmax}: halving it leaves about a quarter of the pairs. Keep it several times
+longer than the range of the clusters. The memory needed grows only with the number of events.
 }
 
 \examples{
