@@ -121,7 +121,7 @@ test_that("advice never takes on the long distances that a small rmax was chosen
 })
 
 test_that("a doubtful fit of very many events tries its remedies only when it is printed", {
-  piled <- X[rep(seq_len(X$n), ceiling(50001 / X$n))]
+  piled <- snap_points(X, 45, 1)[rep(seq_len(X$n), ceiling(50001 / X$n))]
   said <- warning_of(mmc(piled, delta = 0, partition = 45))
   expect_match(conditionMessage(said), "Print the fit to find the cause")
   fit <- quietly(mmc(piled, delta = 0, partition = 45))

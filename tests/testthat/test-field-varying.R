@@ -72,17 +72,20 @@ test_that("the effects are the slopes times the covariates", {
 
 test_that("better geocoding where the treatment is does not pass for its effect", {
   withr::local_seed(2)
-  # Stripes that are a third as wide as the cells.
-  is_in <- function(x, t) (x %/% 10) %% 3 == 0 & t > 2
+  # Stripes that are a third as wide as the cells. Only cells without one can tell the stripes'
+  # geocoding from that of the period.
+  is_in <- function(x, y, t) (x %/% 10) %% 3 == 0 & y < 60 & t > 2
   X <- unmark(uniform_pattern(6000, square(90)))
   time <- rep(1:4, 1500)
-  is_snapped <- runif(X$n) < ifelse(is_in(X$x, time), 0.2, 0.6)
+  is_snapped <- runif(X$n) < ifelse(is_in(X$x, X$y, time), 0.2, 0.6)
   recorded <- function(x) ifelse(is_snapped, 30 * (x %/% 30) + 15, x)
   X <- ppp(recorded(X$x), recorded(X$y), window = X$window, check = FALSE)
-  treatment <- function(x, y, t) as.numeric(is_in(x, t))
+  treatment <- function(x, y, t) as.numeric(is_in(x, y, t))
   found <- quick_field(X, 30, is_snapped, ~treatment, time = time, eps = 5)
   slopes <- coef(found, "all")
   errors <- sqrt(diag(vcov(found, "all")))
+  # Taken for an effect, the better geocoding would give a slope of log(2).
+  expect_lt(errors[["treatment"]], log(2) / 3)
   expect_lt(abs(slopes[["treatment"]]) / errors[["treatment"]], 3)
   wanted <- qlogis(0.2) - qlogis(0.6)
   expect_lt(abs(slopes[["snapped_treatment"]] - wanted) / errors[["snapped_treatment"]], 3)
