@@ -42,6 +42,7 @@ need_conda() {
   [ "${*:2}" != "$(cat "$prefix/asked" 2>/dev/null)" ] || return 0
   command -v micromamba >/dev/null || fail "Missing: micromamba. Install it, then run this again."
   echo "Installing from conda-forge: ${*:2}"
+  rm -rf "$prefix"
   micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "${@:2}"
   echo "${*:2}" >"$prefix/asked"
 }

@@ -33,7 +33,8 @@ jobs:
         with:
           extra-packages: any::rcmdcheck
           needs: check
-      # A checkout downloads its crates, which R reports as a warning; a release tarball does not.
+      # R reports a download during the build as a warning. A release tarball brings its crates.
+      - run: cargo fetch --locked --manifest-path src/rust/Cargo.toml
       - uses: r-lib/actions/check-r-package@v2
         with:
-          error-on: '"error"'
+          error-on: '"warning"'
