@@ -43,7 +43,8 @@ need_conda() {
   command -v micromamba >/dev/null || fail "Missing: micromamba. Install it, then run this again."
   echo "Installing from conda-forge: ${*:2}"
   rm -rf "$prefix"
-  micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "${@:2}"
+  micromamba create --yes --prefix "$prefix" --override-channels --channel conda-forge "${@:2}" \
+    >"$build/conda.log" 2>&1 || fail "$(tail -n 20 "$build/conda.log")"
   echo "${*:2}" >"$prefix/asked"
 }
 

@@ -18,6 +18,7 @@ test_that("R's limits on time and memory are neither swallowed nor blamed on the
   expect_passed_on(with_time_limit(0.3, k_function(X, endless_on_pixels)), "time limit")
   expect_passed_on(with_time_limit(0.3, snap_points(X, 0.1, endless_on_pixels)), "time limit")
   expect_passed_on(k_function(X, function(x, y) numeric(1e15)), "cannot allocate|vector memory")
+  withr::local_envvar(LC_ALL = NA)
   for (language in c("de", "tr")) {
     withr::with_language(language, expect_passed_on(k_function(X, \(x, y) numeric(1e15)), NULL))
   }
