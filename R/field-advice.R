@@ -23,8 +23,9 @@ advise_on_field <- function(fit, doubts, chains) {
       ),
       unresolved = paste0(
         "phi, ", format_length(coef(fit)[["phi"]], fit$X, 3), ", is too short to measure: ",
-        describe_resolution(fit), ". It and sigma2 therefore depend on the pixels, but the map ",
-        "holds at that size. To resolve them, lower `eps` or fit a smaller window."
+        describe_resolution(fit), ". Do not report phi or sigma2, which depend on the pixels. ",
+        "Maps, forecasts and the slopes of covariates that are coarser than a pixel are still ",
+        "usable. To measure phi, halve `eps` or fit a smaller window."
       ),
       prior = "The data say little about phi, which rests mostly on its prior. See `priors`.",
       divergent = paste0(

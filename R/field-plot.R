@@ -23,6 +23,12 @@
 #'   observed count.
 #' @param breaks An increasing numeric vector: the values at which the colours of a map change. The
 #'   default is chosen for each map, so give the same `breaks` to compare the maps of several fits.
+#' @section Adding borders to a map:
+#' The maps are drawn in the coordinates of the events, which are usually projected kilometres. An
+#' `sf` layer in degrees therefore does not show with `add = TRUE`. Use
+#' `ggplot2::autoplot(fit) + ggplot2::geom_sf(data = districts, fill = NA)`, which lines the two up;
+#' see [spatmmc_autoplot].
+#'
 #' @section Plotting counts over time:
 #' For a fit with periods, `plot(fit, "course", newdata = districts)` draws a time series of the
 #' expected count in each polygon. The counts and intervals are those of [predict.spatmmc_field()],

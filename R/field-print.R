@@ -92,7 +92,7 @@ print_field_heading <- function(fit) {
     Data = describe_events(fit$counts), Types = describe_types(fit),
     Periods = if (has_periods(fit)) describe_periods(fit), Classes = fit$snapping$source,
     describe_snapping(fit$snapping, unit), Baseline = describe_lambda(fit$lambda),
-    Precision = paste("logistic,", fit$regression$precision, recycle0 = TRUE),
+    Precision = paste("chance of being snapped,", fit$regression$precision, recycle0 = TRUE),
     Pixels = paste(fit$maps$columns, "by", fit$maps$rows, "of side",
                    with_unit(signif(pixel_side(fit), 3), unit)),
     Sampler = paste0(

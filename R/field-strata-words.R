@@ -23,11 +23,14 @@ explain_types <- function(fit) {
   if (length(clear) == 0) {
     ends <- range(vapply(found, `[[`, c(0, 0), "limits"))
     return(paste0(
-      "There is no clear sign that the types lie differently. Where most events are, the data ",
-      "allow a ratio from about ", paste(format_number(ends, 2), collapse = " to "), "."
+      "There is no clear sign that the types occur in different places. Where most events are, ",
+      "the data allow a ratio from about ", paste(format_number(ends, 2), collapse = " to "), "."
     ))
   }
-  opening <- "The types lie differently. A ratio of 1 would be their mix in the whole window."
+  opening <- paste(
+    "The types occur in different places. A ratio of 1 means the same mix as in the whole window,",
+    "and \"surely\" means with a probability of over", paste0(100 * clear_ratio[["chance"]], "%.")
+  )
   c(opening, vapply(clear, explain_contrast, "", fit))
 }
 

@@ -62,19 +62,21 @@
 #' periods into one raster with several layers.
 #'
 #' @section Forecasts:
-#' To forecast, give a `time` after the end of the data. You can forecast 12 periods ahead, or as
-#' many periods as the fit has if that is more. With districts, `predict()` returns each district's
-#' forecast in the column `count`. Give `interval = "prediction"` to make `lower` and `upper` an
-#' interval for the count that will be observed. The default interval is narrower, because it is for
-#' the expected count.
+#' To forecast, give a `time` after the end of the data. You can forecast up to 12 periods ahead; a
+#' longer fit, say of 20 periods, can forecast 20. With districts, `predict()` returns each
+#' district's forecast in the column `count`. To map it, use `plot(fit, "mean", time = )`.
+#'
+#' Give `interval = "prediction"` to make `lower` and `upper` an interval for the count that will be
+#' observed. The default interval is narrower, because it is for the expected count.
 #'
 #' A forecast has two parts.
 #'
 #' * **Where the events will be.** Recent changes in the map are carried forward, and fade with time
 #'   towards the persistent map.
 #' * **How many events there will be.** The log of the total rate follows a random walk with noise.
-#'   It also has a season, if the periods are shorter than a year. The forecast uses the median of
-#'   this total, because the mean would grow with the uncertainty alone.
+#'   If the periods are shorter than a year, it also has a season, which takes two years or more to
+#'   learn well. The forecast total is a median, because a mean would drift upward the further ahead
+#'   you look.
 #'
 #' A forecast therefore does not extend a rising or falling trend. Before you rely on forecasts, use
 #' [cross_validate()] with `method = "future"` to see whether they beat simpler ones on your data.
@@ -268,7 +270,10 @@ match_periods <- function(calendar, given, arg) {
     breaks <- breaks_ahead(calendar, ahead)
     found <- findInterval(times$start, breaks)
     if (any(found != findInterval(last_instants(times), breaks))) {
-      abort(arg, "Each of `", arg, "` must lie within one period, such as \"", labels[count], "\".")
+      abort(
+        arg, "Each of `", arg, "` must lie within one period, such as \"", labels[count], "\", or ",
+        "\"", labels[count + 1], "\" for a forecast."
+      )
     }
   }
   if (length(found) == 0 || !all(found %in% seq_along(labels))) {
@@ -340,7 +345,7 @@ describe_periods <- function(fit) {
 
 explain_periods <- function(fit) {
   count <- length(type_names(fit))
-  kept <- format_number(exp(-1 / central_limits(fit$draws[, "change_memory"], 0.95)), 2)
+  kept <- sprintf("%.2f", exp(-1 / central_limits(fit$draws[, "change_memory"], 0.95)))
   of_change <- function(earlier) {
     chosen <- list(group = count, versus = earlier)
     rates <- lapply(chosen, function(k) fit$strata$each[[k]]$totals / fit$strata$each[[k]]$span[1])
@@ -355,8 +360,8 @@ explain_periods <- function(fit) {
   }
   c(
     paste0(
-      "The changes in the map have a correlation of ", kept[1], " to ", kept[2], " from one ",
-      "period to the next."
+      "The correlation of the changes in the map, from one period to the next, is between ",
+      kept[1], " and ", kept[2], " (95% interval). The higher it is, the longer a change lasts."
     ),
     vapply(unique(c(count - 1, 1)), of_change, "")
   )

@@ -92,13 +92,13 @@ explain_field <- function(fit, table) {
   } else if ("unresolved" %in% doubts) {
     paste0(
       "The hot spots are too fine to measure, since ", describe_resolution(fit), ". For their ",
-      "range, use `fit_snapped()`, which has no pixels."
+      "range, lower `eps`, or use `fit_snapped()`, which has no pixels."
     )
   } else {
     paste0(
-      "Hot spots have a range of ", state_estimate(table, "phi", unit), ". One that is a standard ",
-      "deviation high has ", format_factor(exp(sqrt(table["sigma2", 1]))), " times the risk of ",
-      "its surroundings."
+      "Hot spots have a range of ", state_estimate(table, "phi", unit), ". A typical one, a ",
+      "standard deviation above its surroundings, has ",
+      format_factor(exp(sqrt(table["sigma2", 1]))), " times their risk."
     )
   }
   c(risk = explain_risk(fit, is_flat), reach = reach)

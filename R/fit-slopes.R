@@ -27,13 +27,13 @@ list_factors <- function(table) {
   }
 }
 
-explain_slopes <- function(table, opening = "One") {
+explain_slopes <- function(table, opening = "These are the rate ratios") {
   factors <- list_factors(table)
   sentences <- c(
     if (!is.null(factors)) {
       paste0(
-        opening, " unit more of a term, or its level in place of the first, multiplies the ",
-        "expected events by: ", factors, "."
+        opening, ": ", factors, ". Each multiplies the expected events for one more unit of a ",
+        "number, or for a category in place of the first."
       )
     },
     if (any(is_curve_term(rownames(table)))) {
@@ -62,7 +62,7 @@ explain_regression <- function(fit, table, marginal) {
         "to have twice the count. For rates per head, add `offset(log(population))`."
       )
     },
-    explain_slopes(trend, "Between nearby places (given the field), one"),
+    explain_slopes(trend, "The local rate ratios compare nearby places"),
     if (length(fit$strata$columns) > 0) {
       paste0(
         "A term that ends in a ", stratum_noun(fit), " is its factor over that of ",
@@ -97,8 +97,8 @@ explain_marginal <- function(given, marginal) {
   # Chance alone often puts one estimate outside the other's interval, if that is much narrower.
   differs <- is_outside(given, marginal) & is_outside(marginal, given)
   paste0(
-    "Over the whole window (marginal), which is what `glm()` would find at the true places, the ",
-    "factors are: ", list_factors(marginal), ".",
+    "The marginal rate ratios compare places across the whole window: ", list_factors(marginal),
+    ". `glm()` would find these at the true places, with area or your offset as the exposure.",
     if (any(differs)) {
       paste0(
         " The two disagree for ", toString(rownames(given)[differs]), ": its broad pattern is not ",

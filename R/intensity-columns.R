@@ -117,7 +117,8 @@ floor_offsets <- function(offsets, areas) {
   if (any(is_zero)) {
     inform(
       "zero_offset", "The offset is zero on ", format_percent(sum(areas[is_zero]) / sum(areas)),
-      " of the window. Events can happen there too, so it is taken as 1% of its mean."
+      " of the window. Events can happen there too, so it is taken as 1% of its mean. Ignore the ",
+      "relative risks there, and wherever else the offset is near zero."
     )
     top <- max(offsets)
     offsets[is_zero] <- top + log(0.01 * stats::weighted.mean(exp(offsets - top), areas))

@@ -118,9 +118,11 @@ terms_in_frame <- function(formula, frame) {
 
 check_finite_terms <- function(terms, arg = "lambda") {
   if (!all(is.finite(terms))) {
+    faulty <- if (is.matrix(terms)) colnames(terms)[colSums(!is.finite(terms)) > 0]
     abort(
-      arg, "The terms of `", arg, "` are not finite in part of the window, as `log(0)` is not. ",
-      "Floor the covariate, as in `log(pmax(d, 1))`."
+      arg, "The terms of `", arg, "` are not finite in part of the window, as `log(0)` is not",
+      if (length(faulty) > 0) paste0(": see ", quote_all(faulty, "`")), ". Give the covariate a ",
+      "floor, such as `log(pmax(x, 1))` in place of `log(x)`."
     )
   }
 }
@@ -174,7 +176,7 @@ fill_gaps <- function(values, name, places, is_pixel, area, margin) {
       "on an area of ", format_number(share * sum(area), 3),
       if (nzchar(unit_label(places))) paste(" square", unit_label(places)),
       " (", format_percent(share), " of the window). Its nearest ",
-      "value is used there. To leave that area out instead, clip `X` to the rest."
+      "value is used there. To leave that area out, give `read_events()` a `window` without it."
     )
   }
   replace(values, lost, values[known[nearest$which]])

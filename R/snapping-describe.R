@@ -54,7 +54,7 @@ explain_class <- function(class, snapping, X) {
   if (!is.null(code) && identical(snapping$source, source_of(code))) {
     explain_code(class, code, is_cell[[class]])
   } else if (!any(is_cell)) {
-    if (kinds[[class]] != "place") "No event is said to have been snapped to a cell."
+    if (kinds[[class]] != "place") "No event is treated as snapped to a district or a grid."
   } else if (snapping$source == inferred_source && is_cell[[class]]) {
     "This is a guess: each is at the centre of its cell, or in the cell's largest pile."
   } else if (snapping$source == inferred_source) {
@@ -90,10 +90,10 @@ explain_extent <- function(class, snapping, X, radius) {
   } else if (class %in% classes_given_radius(snapping$precisions, radius)) {
     "The radius is as given."
   } else if (precision$radius > 0) {
-    "The class has piles of events, and each is taken as gathered from around its place."
+    "Some events share coordinates, and are assumed to have come from around that place."
   } else if (pile_radius > 0) {
     paste0(
-      "The class has piles of events. `fit_snapped()` spreads each pile over ",
+      "Some events share coordinates. `fit_snapped()` spreads each such pile over ",
       format_length(pile_radius, X, 2), " around its place; other methods take it as repeats."
     )
   }
@@ -118,7 +118,7 @@ describe_precision <- function(precision, unit) {
     paste("near named places,", describe_reach(precision$partition, unit))
   } else if (has_cells(precision)) {
     paste0(
-      "in ", if (isTRUE(precision$is_stand_in)) "the Dirichlet cells of their places" else "cells",
+      "in ", if (isTRUE(precision$is_stand_in)) "approximated regions" else "cells",
       ", about ", with_unit(signif(precision_widths(list(precision)), 3), unit), " wide"
     )
   } else if (precision$radius > 0) {

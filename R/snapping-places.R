@@ -184,11 +184,11 @@ explain_catchments <- function(partition) {
   places <- count_of(length(partition$sites$x), "place")
   paste0(
     if (partition$is_listed) paste("The", places, "were given.") else
-      paste0("The places are taken to be names, from a list of ", places, " with events."),
-    " An event is nearer to its own place than to any other.",
+      paste0("The data show ", places, "."),
+    " Each event is assumed to have been recorded at the nearest one.",
     if (!is.null(partition$given_reach)) " The reach is as given." else if (!partition$is_listed) {
       paste0(
-        " The reach allows for about ", format_count(signif(round(partition$unseen), 2)),
+        " The distance allows for about ", format_count(signif(round(partition$unseen), 2)),
         " more places that had no event."
       )
     }

@@ -160,9 +160,12 @@ on the number of pixels, and not on the number of events. For a quicker fit, rai
 \section{Population and covariates}{
 
 Give the population at risk as an offset. With \code{lambda = ~ offset(log(population))}, the relative
-risks are per head. Without an offset, they are per unit of area. This also holds for counts in
-polygons, unlike in \code{glm()}: a polygon that is twice as large is expected to have twice the
-count.
+risks are per head. Without an offset, area is the exposure, as if you had added
+\code{offset(log(area))} to a \code{glm()} of counts in polygons.
+
+An offset suits places where events happen to residents. A park or an airport may have few
+residents and many events. Its relative risk is then very high and says little, and its predicted
+count can be far too low. If such places matter, leave the offset out.
 
 A variable in the formula is looked for in three places, in this order:
 \enumerate{

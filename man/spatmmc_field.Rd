@@ -151,6 +151,14 @@ and \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report
 A fit is a plain list, so \code{saveRDS()} stores all of it. \code{update()} refits it with other
 arguments, as described in \link{spatmmc_fit}.
 }
+\section{Adding borders to a map}{
+
+The maps are drawn in the coordinates of the events, which are usually projected kilometres. An
+\code{sf} layer in degrees therefore does not show with \code{add = TRUE}. Use
+\code{ggplot2::autoplot(fit) + ggplot2::geom_sf(data = districts, fill = NA)}, which lines the two up;
+see \link{spatmmc_autoplot}.
+}
+
 \section{Plotting counts over time}{
 
 For a fit with periods, \code{plot(fit, "course", newdata = districts)} draws a time series of the

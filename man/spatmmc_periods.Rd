@@ -71,19 +71,21 @@ periods into one raster with several layers.
 
 \section{Forecasts}{
 
-To forecast, give a \code{time} after the end of the data. You can forecast 12 periods ahead, or as
-many periods as the fit has if that is more. With districts, \code{predict()} returns each district's
-forecast in the column \code{count}. Give \code{interval = "prediction"} to make \code{lower} and \code{upper} an
-interval for the count that will be observed. The default interval is narrower, because it is for
-the expected count.
+To forecast, give a \code{time} after the end of the data. You can forecast up to 12 periods ahead; a
+longer fit, say of 20 periods, can forecast 20. With districts, \code{predict()} returns each
+district's forecast in the column \code{count}. To map it, use \code{plot(fit, "mean", time = )}.
+
+Give \code{interval = "prediction"} to make \code{lower} and \code{upper} an interval for the count that will be
+observed. The default interval is narrower, because it is for the expected count.
 
 A forecast has two parts.
 \itemize{
 \item \strong{Where the events will be.} Recent changes in the map are carried forward, and fade with time
 towards the persistent map.
 \item \strong{How many events there will be.} The log of the total rate follows a random walk with noise.
-It also has a season, if the periods are shorter than a year. The forecast uses the median of
-this total, because the mean would grow with the uncertainty alone.
+If the periods are shorter than a year, it also has a season, which takes two years or more to
+learn well. The forecast total is a median, because a mean would drift upward the further ahead
+you look.
 }
 
 A forecast therefore does not extend a rising or falling trend. Before you rely on forecasts, use

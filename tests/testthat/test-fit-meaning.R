@@ -26,7 +26,7 @@ test_that("a doubtful fit is not interpreted, and every model is", {
 
 test_that("a slope is given as a factor, with enough digits", {
   fit <- mmc(X, partition = 45, lambda = ~x)
-  factor <- numbers_in(printed(summary(fit, nsim = 0)), "expected events by: x (\\S+)[.] ")
+  factor <- numbers_in(printed(summary(fit, nsim = 0)), "rate ratios: x (\\S+)[.] ")
   expect_close(log(factor), coef(fit, "trend")[["x"]], 0.05)
 })
 

@@ -59,7 +59,7 @@ test_that("precision codes give the classes, with their partitions and radii", {
   expect_equal(coef(fit_snapped(X, 45)), coef(by_flags))
   X$marks$where_prec[1:40] <- rep(c(2, 4), 20)
   fit <- fit_snapped(X, 45, radius = c("2" = 10))
-  expect_output(print(fit), "2 +20 within 10 of.*4 +20 in the Dirichlet cells")
+  expect_output(print(fit), "2 +20 within 10 of.*4 +20 in approximated regions")
   expect_identical(
     fit_snapped(X, list("3" = 45, "4" = 135))$snapping$precisions[["4"]]$partition$side, 135
   )

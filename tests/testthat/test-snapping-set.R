@@ -23,7 +23,7 @@ test_that("printing says what each code was taken for, and why", {
 
 test_that("the radius that it prints for piles is the one that fit_snapped() takes", {
   X <- set_snapping(with_piles(lgcp_pattern(1)))
-  said <- numbers_in(printed(X), "spreads each pile over ([0-9.]+)")
+  said <- numbers_in(printed(X), "spreads each such pile over ([0-9.]+)")
   expect_identical(said, signif(snapping(quietly(fit_snapped(X)))$width / 2, 2))
   expect_identical(snapping(quick_field(X, eps = 60))$kind, "exact")
 })

@@ -39,7 +39,7 @@ parts$`types-null` <- function() {
     c(
       field = is_sure(exceedance(fit, 1)),
       sparr = is_sure(ratio_by_sparr(given, tolerate = TRUE)$P),
-      says_so = any(grepl("^The types lie differently", capture.output(summary(fit))))
+      says_so = any(grepl("^The types occur in different", capture.output(summary(fit))))
     )
   })
   store(data.frame(t(rowMeans(draws))), "types-null")
