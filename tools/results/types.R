@@ -116,7 +116,8 @@ parts$`types-pbc` <- function() {
   pbc <- get(utils::data("pbc", package = "sparr", envir = environment()))
   fit <- once("types-pbc", seeded_field(pbc, by = "marks"))
   words <- capture.output(summary(fit))
-  writeLines(words[grep("^The types lie", words):length(words)], "vignettes/results/types-pbc.txt")
+  verdict <- words[grep("^The types occur", words):length(words)]
+  writeLines(verdict, "vignettes/results/types-pbc.txt")
   peer <- exp(silently(sparr::risk(pbc, verbose = FALSE))$rr)
   ours <- predict(fit, group = "case", versus = "control")
   breaks <- c(0.25, 0.5, 0.67, 0.8, 1.25, 1.5, 2, 4)
