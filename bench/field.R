@@ -128,4 +128,37 @@ jobs$`many-periods` <- function() {
   cbind(table[1:2], of_first = signif(table$seconds / table$seconds[1], 2))
 }
 
+# What a report costs on each real file, as a multiple of the maps that it fits.
+jobs$report <- function() {
+  options(spatmmc.threads = 2)
+  clock <- new.env()
+  suppressMessages(trace(
+    "fit_field", function() clock$fits <- clock$fits - proc.time()[["elapsed"]],
+    exit = function() clock$fits <- clock$fits + proc.time()[["elapsed"]],
+    print = FALSE, where = asNamespace("spatmmc")
+  ))
+  regions <- c(
+    ged_afghanistan_2008_2009.csv = "afg_districts398.geojson",
+    ged_afghanistan_2001_2016.csv = "afg_districts398.geojson",
+    ged_iraq_1989_2018.csv = "iraq_districts.geojson", ged_mexico_1989_2023.csv = NA,
+    iraq_airstrikes_2007_2008.csv = "iraq_districts.geojson",
+    iraq_attacks_2007_2008.csv = "iraq_districts.geojson",
+    "2019-08-cambridgeshire-street.csv" = "cambridgeshire_districts.geojson",
+    chicago_assaults_2017_2019.csv.gz = "chicago_community_areas.geojson",
+    medellin_homicides.csv = "medellin_comunas.geojson",
+    memphis_robberies.csv = "memphis_tracts.geojson"
+  )
+  mexico <- sf::st_as_sf(maps::map("world", "Mexico(:|$)", fill = TRUE, plot = FALSE))
+  mexico <- sf::st_set_crs(sf::st_set_crs(mexico, NA), 4326)
+  rows <- Map(function(file, regions) {
+    clock$fits <- 0
+    regions <- if (is.na(regions)) mexico else real_data(regions)
+    seconds <- system.time(suppressMessages(
+      write_report(real_data(file), regions, tempfile(fileext = ".html"))
+    ))[["elapsed"]]
+    data.frame(file, signif(cbind(seconds, fits = clock$fits, of_fits = seconds / clock$fits), 3))
+  }, names(regions), regions)
+  do.call(rbind, unname(rows))
+}
+
 run_jobs(jobs)
