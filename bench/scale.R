@@ -67,7 +67,8 @@ jobs$file <- function() {
       longitude = round(runif(n / 50, 66.1, 70.9), 5)[at]
     ))
     row(label(n, "rows read and fitted"), function() {
-      suppressWarnings(mmc(suppressMessages(read_events(path, box)), 1, lambda = kernel_adaptive()))
+      X <- suppressMessages(read_events(path, box))
+      suppressWarnings(mmc(X, delta = 1, lambda = kernel_adaptive()))
     })
   })
 }
