@@ -119,7 +119,10 @@ map_picture <- function(fit, type, threshold, group, versus, breaks, time = NULL
   list(
     images = images, window = fit$X$window,
     label = map_label(type, threshold, unit_label(fit$X), is_ratio && has_periods(fit)),
-    scale = map_scale(type, unlist(lapply(images, `[[`, "v"), use.names = FALSE), breaks)
+    scale = map_scale(
+      type, unlist(lapply(images, `[[`, "v"), use.names = FALSE), breaks,
+      is_two_sided = type == "exceedance" && is_ratio && threshold == 1
+    )
   )
 }
 

@@ -3,19 +3,23 @@
 #' @param type String: that of `map_picture()`.
 #' @param values Numeric vector: those of all panels.
 #' @param breaks What the user gave.
+#' @param is_two_sided Logical: is a low chance a finding too, as that of a rise is?
 #' @return A list: the `breaks` between classes, and the `colours`.
 #' @noRd
-map_scale <- function(type, values, breaks) {
+map_scale <- function(type, values, breaks, is_two_sided) {
   if (!is.null(breaks)) {
     breaks <- check_class_breaks(breaks)
   } else if (type == "relative_risk") {
     breaks <- risk_breaks(values)
+  } else if (type == "exceedance") {
+    breaks <- c(0.05, 0.2, if (!is_two_sided) 0.5, 0.8, 0.95)
   } else {
-    breaks <- if (type == "exceedance") c(0.05, 0.2, 0.5, 0.8, 0.95) else log_breaks(values)
+    breaks <- log_breaks(values)
   }
   palettes <- c(mean = "Rocket", uncertainty = "Purples 3", exceedance = "Reds 3")
-  colours <- if (type == "relative_risk") about_one(breaks) else
-    ramp(length(breaks) + 1, palettes[[type]])
+  middle <- if (type == "relative_risk") 1 else if (is_two_sided) 0.5
+  colours <- if (is.null(middle)) ramp(length(breaks) + 1, palettes[[type]]) else
+    diverging(breaks, middle)
   list(breaks = breaks, colours = colours)
 }
 
@@ -44,9 +48,11 @@ log_breaks <- function(values) {
   unique(signif(10^seq(ends[1], ends[2], length.out = 7), 2))
 }
 
-# Blue for the classes below 1, and red for those above. One that holds 1 is pale.
-about_one <- function(breaks) {
-  steps <- c(-rev(seq_len(sum(breaks <= 1))), if (!1 %in% breaks) 0, seq_len(sum(breaks >= 1)))
+# Blue for the classes below `middle`, and red for those above. One that holds it is pale.
+diverging <- function(breaks, middle) {
+  steps <- c(
+    -rev(seq_len(sum(breaks <= middle))), if (!middle %in% breaks) 0, seq_len(sum(breaks >= middle))
+  )
   most <- max(abs(steps))
   ramp(2 * most + 1, "RdBu")[most + 1 + steps]
 }

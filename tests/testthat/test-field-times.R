@@ -55,6 +55,10 @@ test_that("a forecast starts from the last period, and grows less sure", {
 test_that("periods are drawn on one scale", {
   expect_named(map_picture(fit, "mean", 2, NULL, NULL, NULL)$images, names(years))
   expect_named(map_picture(fit, "mean", 2, NULL, 2011, NULL)$images, "2016 against 2011")
+  # A sure fall is blue, a sure rise red, and an even chance neither.
+  scale <- map_picture(fit, "exceedance", 1, NULL, 2011, NULL)$scale
+  shades <- col2rgb(scale$colours[findInterval(c(0.01, 0.5, 0.99), scale$breaks) + 1])
+  expect_equal(trunc((shades["red", ] - shades["blue", ]) / 20) |> sign(), c(-1, 0, 1))
   skip_if_not_installed("ggplot2")
   panels <- levels(ggplot2::autoplot(fit, time = 2016:2017)$data$panel)
   expect_identical(panels, c("2016", "2017 (forecast)"))
