@@ -136,7 +136,7 @@ explain_risk <- function(fit, is_flat = is_flat_map(fit)) {
 #' @noRd
 explain_transient <- function(fit, table) {
   if (fit$diagnosis == "no_interaction") {
-    return("There is no clear sign that one event makes another likelier nearby.")
+    return("There is no clear sign that one event is soon followed by another nearby.")
   }
   if (fit$diagnosis != "sound") {
     return("The fit is doubtful, so the data do not settle how long a transient hot spot lasts.")

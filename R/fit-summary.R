@@ -22,7 +22,7 @@ summary_of <- function(fit, level, nsim) {
   piles <- describe_heavy_piles(fit, pattern)
   is_said <- length(piles) > 0 && any(grepl(piles, fit$advice$text, fixed = TRUE))
   notes <- c(
-    table$notes, if (!is_said) piles, misfit = in_silence(describe_misfit(fit, pattern)),
+    table$notes, piles = if (!is_said) piles, misfit = in_silence(describe_misfit(fit, pattern)),
     if (!is.null(trends)) describe_trends(trends, fit),
     if (!is_quick) "With so many locations, other trends were not tried. See `trend_profile()`."
   )

@@ -101,15 +101,21 @@ describe_trends <- function(trends, fit) {
   spans <- vapply(fit$model$parameters, function(name) {
     trimws(paste(name, "is", span(sound[[name]]), if (name == scale_name(fit$model)) unit))
   }, "")
-  scales <- c(sound[[scale_name(fit$model)]], if (fit$diagnosis == "sound") fitted_scale(fit))
   doubtful <- nrow(trends) - nrow(sound)
   paste0(
     opening, ", ", paste(spans, collapse = " and "),
     if (doubtful > 0) paste0("; ", doubtful, " of those ", nrow(trends), " fits gave no answer"),
     ". ",
-    if (max(scales) > 2 * min(scales)) "So the range depends on the trend: report both. ",
+    if (depends_on_trend(trends, fit)) "So the range depends on the trend: report both. ",
     "See `trend_profile()`."
   )
+}
+
+# Do the sound fits give ranges that differ more than twofold? `trends` may be `NULL`.
+depends_on_trend <- function(trends, fit) {
+  scales <- trends[[scale_name(fit$model)]][trends$diagnosis == "sound"]
+  scales <- c(scales, if (fit$diagnosis == "sound") fitted_scale(fit))
+  length(scales) > 0 && max(scales) > 2 * min(scales)
 }
 
 #' @rdname trend_profile

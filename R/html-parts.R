@@ -34,8 +34,8 @@ mention_named_places <- function(X) {
   named <- sum(classes$events[classes$kind == "place"])
   if (named > 0) {
     paste0(
-      " For ", count_of(named, "event"), " the recorded place is taken to be only the nearest ",
-      "one with a name, such as a town or a street."
+      " For ", count_of(named, "event"), ", the coordinates are assumed to be those of the ",
+      "nearest named place, such as a town or a street."
     )
   }
 }
@@ -157,8 +157,8 @@ clustering_part <- function(given) {
         "the recorded places show as a spike at the left.",
         if (!is.null(model)) {
           paste(
-            " The model has one range, and leans on the most precise events. Where it leaves the",
-            "band, it is only a rough summary."
+            " The model has only one range, and gives most weight to the precisely located events.",
+            "Where its line leaves the grey band, it is only a rough summary."
           )
         }
       ),
@@ -190,6 +190,12 @@ answer_of_model <- function(summary) {
     explain_pair_fit(summary$fit, summary$coefficients)[["reach"]],
     if ("misfit" %in% names(summary$notes)) {
       "But the model follows the data poorly, so that range is likely too long."
+    },
+    if (depends_on_trend(summary$trends, summary$fit)) {
+      "The range is less certain than its interval suggests, because it depends on the trend."
+    },
+    if ("piles" %in% names(summary$notes)) {
+      "Most of the close pairs come from a few places, so these figures mainly describe those."
     }
   )
 }
@@ -222,8 +228,9 @@ time_part <- function(given) {
     heading, html_remarks(union(table$remarks, fit$remarks)),
     if (!is.null(table$value)) list(
       html_text(
-        "Each number is the pairs of events at that distance and lag, over the pairs that lasting ",
-        "hot spots and seasons explain. Above 1, one event makes another likelier."
+        "Each box counts the pairs of events that are a certain distance and time (lag) apart. ",
+        "Its number is that count, divided by the count that lasting hot spots and seasons would ",
+        "give. A number above 1 means that an event is followed by another more often than that."
       ),
       html_plot(plot(table$value), "Pairs by distance and lag")
     ),

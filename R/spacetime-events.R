@@ -163,12 +163,15 @@ report_repeats <- function(events, consequence) {
   found <- c(
     if (length(repeated) > 0) {
       paste0(
-        "The place and the ", when, " of ", count_of(length(repeated), "event"),
-        " repeat another's."
+        "The data have ", count_of(length(repeated), "event"), " with the same place and ", when,
+        " as another."
       )
     },
     if (length(more) > 0) {
-      paste0("`", numbered$column, "` repeats another's for ", count_of(length(more), "event"), ".")
+      paste0(
+        "The data have ", count_of(length(more), "event"), " with the same `", numbered$column,
+        "` as another."
+      )
     },
     if (!is.null(near)) {
       paste0(

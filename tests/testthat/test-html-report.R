@@ -62,7 +62,7 @@ test_that("the answer on the data says how many events are taken to be near name
   finding <- function(X) data_part(list(X = quietly(set_snapping(X, 50))), NULL)$findings
   exact <- uniform_pattern(300, square(100))
   X <- setmarks(exact[rep(1:60, 5)], data.frame(id = 1:300, where_prec = rep(c(1, 1, 2, 3), 75)))
-  expect_match(finding(X), "For 225 events .* nearest one with a name")
+  expect_match(finding(X), "For 225 events, .* nearest named place")
   expect_no_match(finding(exact), "name")
 })
 
@@ -116,4 +116,15 @@ test_that("a report compares types, and takes counts at listed places", {
   places <- sf::st_sf(cases = tabulate(district_of(X[1:60], shapes), 36), sf::st_centroid(shapes))
   report <- report_on(places, sf::st_sf(shapes), lambda = cases ~ 1)
   expect_match(report$findings[[1]], "60 events in 36 places")
+})
+
+test_that("the answer on clustering carries the doubts that the summary has", {
+  summary_with <- function(X) quietly(summary(fit_snapped(X, NULL, radius = 2), nsim = 0))
+  answer <- function(summary) paste(answer_of_model(summary), collapse = " ")
+  X <- lgcp_pattern(1)
+  plain <- summary_with(X)
+  expect_false(grepl("depends on the trend|a few places", answer(plain)))
+  expect_match(answer(summary_with(X[c(seq_len(X$n), rep(1, 200))])), "a few places")
+  plain$trends$phi[5] <- 3 * plain$trends$phi[5]
+  expect_match(answer(plain), "depends on the trend")
 })
