@@ -46,7 +46,7 @@
 #'   than the isotropic one.
 #'
 #' @param X The events, as a spatstat point pattern (`ppp`) with a study region of any shape. Its
-#'   marks are ignored. A function that has a `window` argument also accepts `sf` points.
+#'   marks are ignored. It can also be `sf` points, if the function has a `window` argument.
 #' @param lambda The trend, as an intensity: the expected number of events per unit area at each
 #'   place. One of:
 #'   * `NULL`, for a constant that is estimated from the number of events;
@@ -81,7 +81,7 @@
 #'   far less stable.
 #' @param ... Must be empty.
 #' @param window The study region, which is given only if `X` is `sf` points. It is `sf` polygons,
-#'   or another form that [read_events()] accepts. If the function is given polygons as `partition`,
+#'   or another form that [read_events()] accepts. In a function that takes polygons as `partition`,
 #'   the default is their union. Longitude and latitude are projected to km, and projected points
 #'   keep their unit.
 #' @param zerocor String: `"none"` or `"best"`. Both mean that no correction is made near

@@ -53,7 +53,7 @@ free_curve_picture <- function(x, recorded, fit) {
   r <- x$r[is_shown]
   on_scale <- function(values, at = r) if (is_k) sqrt(values / pi) - at else values
   lines <- c(
-    list(curve_line("True locations", r, on_scale(x$est[is_shown]), "black", attr(x, "resolved"))),
+    list(curve_line("Estimate", r, on_scale(x$est[is_shown]), "black", attr(x, "resolved"))),
     if (check_flag(recorded, "recorded")) list(recorded_line(about, range(r))),
     model_lines(fit, r, about$statistic, on_scale)
   )

@@ -9,11 +9,11 @@ test_wording <- function(test) {
     ),
     difference = c(
       paste("random labelling of", a, "and", b), paste("Type", a, "clusters more than", b),
-      paste("Type", a, "clusters less than", b), paste0("K of ", a, " less K of ", b, ", relative")
+      paste("Type", a, "clusters less than", b), paste("Excess clustering of", a, "over", b)
     ),
     cross = c(
       paste("random labelling of", a, "and", b), "The types seek each other",
-      "The types avoid each other", "K between the types less K of both, relative"
+      "The types avoid each other", "Excess of neighbours of the other type"
     )
   )
 }

@@ -75,10 +75,11 @@
 #' @examples
 #' trees <- snap_points(spatstat.data::lansing, partition = 0.1, prop = 0.6)
 #' trees <- set_snapping(trees, partition = 0.1)
-#' test_clustering(trees, nsim = 39)
+#' test_clustering(subset(trees, marks == "maple"), nsim = 39)
 #' test <- test_labelling(trees, from = "maple", to = "redoak")
 #' test
 #' plot(test)
+#' @order 1
 #' @export
 test_clustering <- function(X, partition = NULL, snapped = NULL, lambda = NULL, ..., nsim = 199,
                             level = 0.95, rmax = NULL, radius = NULL, data = NULL, window = NULL) {
@@ -119,6 +120,7 @@ beyond_catchments <- function(found, snapping, X) {
 }
 
 #' @rdname test_clustering
+#' @order 2
 #' @export
 test_labelling <- function(X, partition = NULL, snapped = NULL, ..., from, to, type = NULL,
                            statistic = c("difference", "cross"), nsim = 199, level = 0.95,

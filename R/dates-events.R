@@ -46,8 +46,9 @@
 #'
 #' **The order of day, month and year.** One order must fit the whole column. If two orders fit, an
 #' error asks you to give `order`. A two-digit year is read as the latest such year that is not in
-#' the future. A two-digit year may also come first, as in "19/03/25". That reading is ruled out,
-#' with a message, only if it would scatter the dates over many more years than another reading.
+#' the future. A two-digit year may also come first, as in "19/03/25". This counts as a possible
+#' order, unless it would spread the dates over many more years than another order does. A message
+#' then says so.
 #'
 #' **Numbers.** Numbers are read as dates if they look like 20190325 or 201903, or if the name of
 #' their column refers to a date, a week, a month or a year. In a column with a name like `date` or

@@ -37,8 +37,8 @@
 #'   * `by`: a data frame with a row for each value of `by`, or `NULL`. It has the group's `events`,
 #'     `locations` and `events_involved`. `share_involved` is `events_involved` divided by `events`.
 #'   * `near`: a list about near-duplicates. `distance` is the distance that was used, and `events`
-#'     is how many events have another location within it. `expected` is the share of locations for
-#'     which chance would give that.
+#'     is how many events have another location within it. `expected` is the share of locations that
+#'     would have such a neighbour by chance.
 #' @inherit spatmmc-package references
 #' @examples
 #' duplicates <- describe_duplicates(spatstat.data::chorley)

@@ -39,7 +39,8 @@
 #'
 #' The posterior is sampled by Hamiltonian Monte Carlo, a form of MCMC. The result is therefore
 #' random, so call `set.seed()` first if you want to repeat a fit exactly. The running time depends
-#' on the number of pixels, and not on the number of events. For a quicker fit, raise `eps`.
+#' mostly on the number of pixels, and grows only slowly with the number of events. For a quicker
+#' fit, raise `eps`.
 #'
 #' @section Population and covariates:
 #' Give the population at risk as an offset. With `lambda = ~ offset(log(population))`, the relative

@@ -13,8 +13,8 @@
 #' plot(fit, "effects")     # the effect of each covariate
 #' ```
 #'
-#' Unlike for a `glm()`, `coef()` and `confint()` give `phi` and `sigma2` by default. Ask for
-#' `"trend"` to get the regression coefficients. The page of [fit_field()] defines each parameter,
+#' By default, `coef()` and `confint()` give `phi` and `sigma2`, and not the regression
+#' coefficients. Ask for `"trend"` to get those. The page of [fit_field()] defines each parameter,
 #' and `vignette("methods")` says which `phi` and `sigma2` to report.
 #'
 #' A fit is a plain list, so `saveRDS()` stores all of it. `update()` refits it with other

@@ -112,7 +112,8 @@ map_picture <- function(fit, type, threshold, group, versus, breaks, time = NULL
   images <- lapply(if (length(groups) > 0) groups else list(NULL), image_of)
   if (length(groups) > 0) {
     names(images) <- paste0(
-      type_names(fit)[groups], ifelse(is_forecast(fit, groups), " (forecast)", ""),
+      vapply(groups, name_strata, "", fit = fit),
+      ifelse(is_forecast(fit, groups), " (forecast)", ""),
       if (is_ratio) paste(" against", name_strata(fit, chosen$versus))
     )
   }

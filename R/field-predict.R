@@ -38,10 +38,11 @@
 #' of up to about 0.04.
 #'
 #' @section Detail within a pixel:
-#' Events can crowd into a district that is smaller than a pixel, such as a city centre. So for
-#' counts in polygons, the total of a busy pixel is not spread evenly. It is divided according to
-#' where the events were within the pixel. The pixel is cut into quarters again and again, and each
-#' quarter's share is estimated with its uncertainty. This method is known as a Pólya tree.
+#' Events can crowd into a district that is smaller than a pixel, such as a city centre. So when
+#' `predict()` counts the events in a polygon, it does not spread a busy pixel's total evenly. The
+#' total is divided according to where the events were within the pixel. The pixel is cut into
+#' quarters again and again, and each quarter's share is estimated with its uncertainty. This method
+#' is known as a Pólya tree.
 #'
 #' Maps, and predictions at points, normally show the mean of each pixel. The exception is when at
 #' least a fifth of all events have exact locations and lie in pixels with four or more events. The
@@ -88,7 +89,7 @@
 #'   images. To get a total, give polygons as `newdata` rather than adding up the pixels, because
 #'   pixels at the edge reach beyond the window.
 #'
-#'   **Polygons or points.** With `sf` `newdata`, the result is `newdata` with more columns:
+#'   **Polygons or points.** The result is the layer `newdata`, with more columns:
 #'   * `count`, for polygons: the expected number of events.
 #'   * `intensity`, for points: the expected number of events per unit of area.
 #'   * `lower`, `upper`: the interval for the count or the intensity; see `interval`.
@@ -101,12 +102,12 @@
 #'
 #'   A polygon or a point that lies outside the window gets `NA`.
 #'
-#'   **Posterior draws.** `type = "draws"` gives a list of 200 images of the intensity. With
-#'   `newdata`, it gives a matrix with a row for each draw and a column for each polygon or point.
+#'   **Posterior draws.** With `type = "draws"`, you get a list of 200 images of the intensity. With
+#'   `newdata`, you get a matrix with a row for each draw and a column for each polygon or point.
 #'   To get an interval for any other quantity, such as the ratio of two districts' counts, compute
 #'   the quantity on each draw and take its quantiles.
 #'
-#'   **Effects of covariates.** `type = "terms"` gives a data frame with these columns:
+#'   **Effects of covariates.** With `type = "terms"`, you get a data frame with these columns:
 #'   * `term`: the term of the formula. Terms that only make sense together, such as `x + I(x^2)` or
 #'     `x * group`, are added up into one.
 #'   * `estimate`, `lower`, `upper`: the term's effect on the log scale, and its credible interval.
@@ -125,7 +126,7 @@
 #'   a column for each type if there are types. For events, it gives the intensity at each event's
 #'   recorded location, for the event's own type.
 #'
-#'   **Residuals.** `residuals()` gives one value for each district. If squares stand in for
+#'   **Residuals.** From `residuals()`, you get one value for each district. If squares stand in for
 #'   districts, the values are named by the squares' centres. For counts in polygons, Pearson and
 #'   response residuals compare the counts with the fitted values. They are smaller than the
 #'   residuals of a `glm()`, because the spatial random effect follows the counts. All other

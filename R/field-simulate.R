@@ -19,7 +19,7 @@
 #'   For a fit with periods, `"new"` needs `group = NA`, which pools the periods.
 #' @param group Character vector: the types to simulate, for a fit with types. By default each
 #'   pattern has all the types, and its marks give each event's type. With `snap = TRUE`, each type
-#'   is snapped at its own rate.
+#'   is snapped at its own rate. `NA` pools all the types or periods.
 #' @param time A vector of dates, numbers or labels: the periods to simulate, for a fit with
 #'   periods. They may lie after the data; see [spatmmc_periods]. By default each pattern has all
 #'   the periods of the fit, and its marks give each event's period.

@@ -62,9 +62,9 @@
 #' periods into one raster with several layers.
 #'
 #' @section Forecasts:
-#' To forecast, give a `time` after the end of the data. You can forecast up to 12 periods ahead; a
-#' longer fit, say of 20 periods, can forecast 20. With districts, `predict()` returns each
-#' district's forecast in the column `count`. To map it, use `plot(fit, "mean", time = )`.
+#' To forecast, give a `time` after the end of the data. Any fit can forecast 12 periods ahead. A
+#' fit of more than 12 periods can forecast as many as it has. With districts, `predict()` returns
+#' each district's forecast in the column `count`. To map it, use `plot(fit, "mean", time = )`.
 #'
 #' Give `interval = "prediction"` to make `lower` and `upper` an interval for the count that will be
 #' observed. The default interval is narrower, because it is for the expected count.
@@ -131,10 +131,11 @@
 #'   The times are those of `terra::time()`, or else the names of the layers.
 #' * **A function of `x`, `y` and `t`.** It is called for one period at a time, with the start of
 #'   that period as `t`.
-#' * **The time `t` itself.** If the events have dates, `t` is a `Date`, and a slope on `t` is per
-#'   day. You can compare `t` with a year or a date, so a before-and-after design is
-#'   `~ treated * (t >= 2016)`. If each district has its own starting time in a column `start`,
-#'   write `~ I(t >= start)`, and set `start` to `Inf` for districts that were never treated.
+#' * **The time `t` itself.** If the events have dates, `t` is a `Date`, so the slope of an
+#'   interaction such as `treated:t` is per day. You can compare `t` with a year or a date, so a
+#'   before-and-after design is `~ treated * (t >= 2016)`. If each district has its own starting
+#'   time in a column `start`, write `~ I(t >= start)`, and set `start` to `Inf` for districts that
+#'   were never treated.
 #'
 #' To use a grid and a panel together, give the panel as `data` and name the grid in the formula. A
 #' variable that is not in `data` is looked for in the environment where the formula was written.

@@ -41,9 +41,9 @@
 #' differ more sharply than the model allows. `plot()` draws a map of the residuals and a normal
 #' quantile plot.
 #'
-#' An event counts in the district that contains its location, or the centre of its cell if it was
-#' snapped. Events that are known only to much larger areas, such as provinces, are neither fitted
-#' nor counted.
+#' A snapped event counts in the district that contains the centre of its cell. Any other event
+#' counts in the district that contains it. Events that are known only to much larger areas, such as
+#' provinces, are neither fitted nor counted.
 #'
 #' This check takes two to three times as long as the fit. The groups and the residuals are random,
 #' so call `set.seed()` first if you need to reproduce it.
@@ -117,6 +117,7 @@
 #'
 #' dated <- simulate_spacetime(spatstat.geom::square(20), 0.5, 1, 14, 5, c(0, 365), eps = 0.25)
 #' plot(goodness_of_fit(fit_spacetime(dated), nsim = 39))
+#' @order 1
 #' @export
 goodness_of_fit <- function(fit, nsim = 199, level = 0.95, ...,
                             method = c("pairs", "districts"), regions = NULL) {

@@ -87,7 +87,7 @@
 #' \donttest{
 #' file <- tempfile(fileext = ".html")
 #' report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)
-#' writeLines(strwrap(report$findings, exdent = 2))
+#' writeLines(strwrap(paste(names(report$findings), report$findings), exdent = 2))
 #' }
 #' @export
 write_report <- function(X, regions = NULL, file = "report.html", ..., partition = NULL,

@@ -27,7 +27,7 @@
 #' @section Method:
 #' The random effect is a Gaussian field whose covariance at distance \eqn{h} is
 #' \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}. The model's K-function is then
-#' \deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
+#' \deqn{K(r) = 2 \pi \int_0^r s \, \exp(\sigma^2 e^{-s / \phi}) ds.}{
 #'   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
 #' Let \eqn{\hat K}{Khat} be the estimate of [k_function()]. The fit minimises the *contrast*, which
 #' is the mean of
@@ -94,11 +94,11 @@
 #' @inheritParams model_k
 #' @param X The events, usually as the result of [set_snapping()]. Any other spatstat point pattern
 #'   (`ppp`), or `sf` points, can be given too.
-#' @param delta A number: the shortest distance that the contrast uses. Write `delta = ` in the
-#'   call, because the second argument of the other methods is `partition`. The default is
-#'   [delta_thirds()] of the cells, or of the finest cells if there are several sets. If no cells
-#'   are known, the default is 0 for events without duplicates, and events with duplicates need a
-#'   `delta`.
+#' @param delta A number: the shortest distance that the contrast uses. Always name this argument.
+#'   In the other methods the second argument is `partition`, so an unnamed number is easily
+#'   misread. The default is [delta_thirds()] of the cells, or of the finest cells if there are
+#'   several sets. If no cells are known, the default is 0 for events without duplicates, and events
+#'   with duplicates need a `delta`.
 #' @param rmax A number: the longest distance that the contrast uses. The default is a quarter of
 #'   the shorter side of the study region's bounding box.
 #' @param correction String: the edge correction, which makes up for unseen neighbours outside the
@@ -119,8 +119,8 @@
 #'     functions of `x` and `y`;
 #'   * one raster grid with named layers.
 #'
-#'   A covariate that is not in `data` is looked for in the environment of the formula, and then
-#'   among the columns of the polygons to which the events were snapped.
+#'   A covariate that is not in `data` is a column of the polygons to which the events were snapped,
+#'   unless you have an image, a grid or a function of that name.
 #' @param partition,snapped The cells to which events were snapped (such as `sf` polygons of
 #'   districts), and which events were snapped to them (such as a logical vector). [set_snapping()]
 #'   lists the forms that they can take. Leave both out if `X` comes from `set_snapping()`.

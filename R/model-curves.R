@@ -2,7 +2,8 @@
 #'
 #' @description
 #' This page lists the models that [fit_snapped()] and [mmc()] can fit, and defines their
-#' parameters. The names and the parameters are the same as in spatstat.
+#' parameters. They are the models of spatstat, although spatstat calls our `phi` and `sigma2` by
+#' the names `scale` and `var`.
 #'
 #' Each model implies a pair correlation function \eqn{g(r)} and a K-function \eqn{K(r)}, which
 #' describe its clustering at each distance \eqn{r}; [pcf_snapped()] explains how to read them.
@@ -67,8 +68,8 @@
 #'   includes both the clusters and the long scale (the broad part of the random effect), at the
 #'   posterior medians of their parameters.
 #' @return `model_k()` and `model_pcf()` give a numeric vector, with a value for each `r`.
-#'   `fitted_k()` and `fitted_pcf()` give a function of `r`. spatstat's `Kmodel()` and `pcfmodel()`
-#'   return the same functions when you give them a fit.
+#'   `fitted_k()` and `fitted_pcf()` give a function of `r`. You get the same functions if you give
+#'   a fit to spatstat's `Kmodel()` or `pcfmodel()`.
 #' @references Baddeley, A., Rubak, E. and Turner, R. (2015) *Spatial Point Patterns: Methodology
 #'   and Applications with R*. Chapman and Hall/CRC.
 #' @examples

@@ -45,7 +45,7 @@
 #' square <- spatstat.geom::square(810)
 #' X <- simulate_lgcp(square, phi = 20, sigma2 = 2, lambda = 1000 / 810^2, field = TRUE)
 #' plot(attr(X, "field"), main = "")
-#' plot(X, add = TRUE, pch = ".")
+#' plot(X, add = TRUE, pch = 16, cex = 0.3)
 #' @export
 simulate_lgcp <- function(window, phi, sigma2, lambda, nsim = 1, ..., eps = NULL, field = FALSE,
                           covariance = NULL, nu = NULL, alpha = NULL, beta = NULL) {

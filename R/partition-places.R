@@ -44,7 +44,8 @@
 #' An offset in the formula of [fit_field()], such as the population, is a better guide to where
 #' events can happen. With an offset, each catchment grows until its share of the population equals
 #' its share of the events, or until it meets its neighbours. It can then reach far beyond the limit
-#' above, so the printed fit may give a longer distance than [set_snapping()] did. Report the fit's.
+#' above, so the printed fit may give a longer distance than [set_snapping()] did. Report the
+#' distance that the fit prints.
 #'
 #' @section What is known within a catchment:
 #' The data give only the total number of events in each catchment. Do not expect the map to have

@@ -66,7 +66,7 @@
 #'   default is a quarter of the shorter side of the study region's bounding box.
 #' @param radius A number, or numbers named by class: how far an event may be from its recorded
 #'   place, if it was not snapped to a cell. By default the radius of a class is worked out from its
-#'   duplicates; see the section on piles at exact places in [set_snapping()].
+#'   duplicates; see the section on duplicates at exact locations in [set_snapping()].
 #' @return A fit of class `spatmmc_snapped`. `coef()` gives the estimates, with `phi` in the unit of
 #'   the coordinates, and [confint()][confint.spatmmc_fit()] gives their confidence intervals.
 #'   [spatmmc_fit] describes the other methods.

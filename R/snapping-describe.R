@@ -58,7 +58,7 @@ explain_class <- function(class, snapping, X) {
   } else if (snapping$source == inferred_source && is_cell[[class]]) {
     "This is a guess: each is at the centre of its cell, or in the cell's largest pile."
   } else if (snapping$source == inferred_source) {
-    "This is a guess: each is off the centre of its cell, and not in the pile taken as snapped."
+    "This is a guess: these are neither at the centre of their cell nor in its snapped pile."
   } else {
     paste0("The classes are ", sub("`snapped`", "the argument `snapped`", snapping$source), ".")
   }

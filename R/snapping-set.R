@@ -178,6 +178,7 @@
 #' plot(X)
 #' snapping(X[X$x < 500])
 #' coef(fit_snapped(X))
+#' @order 1
 #' @export
 set_snapping <- function(X, partition = NULL, snapped = NULL, ..., radius = NULL, time = NULL,
                          window = NULL) {

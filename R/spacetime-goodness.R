@@ -105,7 +105,7 @@ interaction_picture <- function(x, scale) {
   lags <- sort(unique(curves$lag))
   lines <- Map(function(lag, colour) {
     own <- curves[curves$lag == lag, ]
-    label <- paste0(if (lag == lags[1]) "Within ", with_unit(lag, x$lag_unit))
+    label <- paste0(if (lag == lags[1]) "Lag up to ", with_unit(lag, x$lag_unit))
     curve_line(label, r, own$deviation[match(r, own$r)], colour)
   }, lags, colours[seq_along(lags)])
   curve_picture(

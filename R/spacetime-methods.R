@@ -26,8 +26,9 @@
 #' @param type String: the kind of residual. `"response"` is the observed number of pairs minus the
 #'   fitted number. `"pearson"` divides that difference by the square root of the fitted number.
 #' @param level A number between 0 and 1: the confidence level.
-#' @param distance,lag Numeric vectors: the distances and time lags at which to predict, in the
-#'   units of `phi` and `tau`. The shorter vector is recycled.
+#' @param distance,lag Numeric vectors: the distances and time lags at which to predict. Distances
+#'   are in the unit of the coordinates, and lags are usually in days, as `tau` is. The shorter
+#'   vector is recycled.
 #' @inheritParams spatmmc_fit
 #' @param ... For `plot()`, graphical parameters. For `update()`, new values of `rmax`, `lag_max` or
 #'   `nsim`. Otherwise it must be empty.

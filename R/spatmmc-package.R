@@ -13,7 +13,7 @@
 #' `population` and `poverty`, and that the events have a date and a column `type`.
 #'
 #' ```r
-#' # A map of the risk per head, and a regression table of rate ratios
+#' # A map of the risk that poverty leaves unexplained, and a table of rate ratios
 #' fit <- fit_field(X, lambda = ~ poverty + offset(log(population)))
 #' plot(fit)
 #' exp(cbind(estimate = coef(fit, "trend"), confint(fit, "trend")))

@@ -19,8 +19,8 @@
 #' | `"field"` | [fit_field()], which is fitted only if you ask for it |
 #'
 #' If `lambda` is `NULL`, a kernel estimate or a formula, the trend is estimated again for each
-#' method. A surface that you supply, such as an image, is the same for all methods. `lambda` cannot
-#' be a value for each event, because some methods move or delete events.
+#' method. A surface that you supply, such as an image, is the same for all methods. Unlike in other
+#' functions, `lambda` cannot be a value for each event, because some methods move or delete events.
 #'
 #' @inheritSection k_function Large data sets
 #' @inheritParams mmc
@@ -176,5 +176,5 @@ plot_compared_k <- function(fits, labels, delta, scale, ...) {
   )
   scale <- check_choice(scale, "scale", c("K", "L"))
   unit <- unit_label(fits[[1]]$X)
-  draw_curves(k_picture(r, curves, scale, unit, delta, style, "Empirical K"), ...)
+  draw_curves(k_picture(r, curves, scale, unit, delta, style, paste("Empirical", scale)), ...)
 }

@@ -63,7 +63,7 @@ paper, the default is 25/45 times the side of a square whose area is the mean ar
 cells.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
@@ -115,8 +115,8 @@ The first five methods are those of Chen, Jun and Cook, and have the names used 
 
 
 If \code{lambda} is \code{NULL}, a kernel estimate or a formula, the trend is estimated again for each
-method. A surface that you supply, such as an image, is the same for all methods. \code{lambda} cannot
-be a value for each event, because some methods move or delete events.
+method. A surface that you supply, such as an image, is the same for all methods. Unlike in other
+functions, \code{lambda} cannot be a value for each event, because some methods move or delete events.
 }
 \section{Large data sets}{
 

@@ -24,7 +24,7 @@ default is the distance within which 1\% of the locations would have a neighbour
 uniformly random.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
@@ -45,8 +45,8 @@ larger piles. Its elements are:
 \item \code{by}: a data frame with a row for each value of \code{by}, or \code{NULL}. It has the group's \code{events},
 \code{locations} and \code{events_involved}. \code{share_involved} is \code{events_involved} divided by \code{events}.
 \item \code{near}: a list about near-duplicates. \code{distance} is the distance that was used, and \code{events}
-is how many events have another location within it. \code{expected} is the share of locations for
-which chance would give that.
+is how many events have another location within it. \code{expected} is the share of locations that
+would have such a neighbour by chance.
 }
 }
 \description{

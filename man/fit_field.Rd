@@ -93,7 +93,7 @@ agree and have reached this size, both in the bulk and in the tails of the poste
 \item{max_iter}{A whole number: the most iterations that each chain may run.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 
@@ -155,7 +155,8 @@ as disaggregation, or change of support.
 
 The posterior is sampled by Hamiltonian Monte Carlo, a form of MCMC. The result is therefore
 random, so call \code{set.seed()} first if you want to repeat a fit exactly. The running time depends
-on the number of pixels, and not on the number of events. For a quicker fit, raise \code{eps}.
+mostly on the number of pixels, and grows only slowly with the number of events. For a quicker
+fit, raise \code{eps}.
 }
 \section{Population and covariates}{
 

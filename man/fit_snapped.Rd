@@ -64,7 +64,7 @@ describes them all.}
 
 \item{radius}{A number, or numbers named by class: how far an event may be from its recorded
 place, if it was not snapped to a cell. By default the radius of a class is worked out from its
-duplicates; see the section on piles at exact places in \code{\link[=set_snapping]{set_snapping()}}.}
+duplicates; see the section on duplicates at exact locations in \code{\link[=set_snapping]{set_snapping()}}.}
 
 \item{rmax}{A number: the longest recorded distance between two events that the fit can use. The
 default is a quarter of the shorter side of the study region's bounding box.}
@@ -82,8 +82,8 @@ functions of \code{x} and \code{y};
 \item one raster grid with named layers.
 }
 
-A covariate that is not in \code{data} is looked for in the environment of the formula, and then
-among the columns of the polygons to which the events were snapped.}
+A covariate that is not in \code{data} is a column of the polygons to which the events were snapped,
+unless you have an image, a grid or a function of that name.}
 
 \item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
 \code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
@@ -95,7 +95,7 @@ and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"ma
 for \code{"vargamma"}.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }

@@ -18,7 +18,7 @@ k_function(
 }
 \arguments{
 \item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
-marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
+marks are ignored. It can also be \code{sf} points, if the function has a \code{window} argument.}
 
 \item{lambda}{The trend, as an intensity: the expected number of events per unit area at each
 place. One of:
@@ -62,7 +62,7 @@ far less stable.}
 shorter side of the study region's bounding box.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 

@@ -33,11 +33,11 @@ mmc(
 \item{X}{The events, usually as the result of \code{\link[=set_snapping]{set_snapping()}}. Any other spatstat point pattern
 (\code{ppp}), or \code{sf} points, can be given too.}
 
-\item{delta}{A number: the shortest distance that the contrast uses. Write \verb{delta = } in the
-call, because the second argument of the other methods is \code{partition}. The default is
-\code{\link[=delta_thirds]{delta_thirds()}} of the cells, or of the finest cells if there are several sets. If no cells
-are known, the default is 0 for events without duplicates, and events with duplicates need a
-\code{delta}.}
+\item{delta}{A number: the shortest distance that the contrast uses. Always name this argument.
+In the other methods the second argument is \code{partition}, so an unnamed number is easily
+misread. The default is \code{\link[=delta_thirds]{delta_thirds()}} of the cells, or of the finest cells if there are
+several sets. If no cells are known, the default is 0 for events without duplicates, and events
+with duplicates need a \code{delta}.}
 
 \item{partition, snapped}{The cells to which events were snapped (such as \code{sf} polygons of
 districts), and which events were snapped to them (such as a logical vector). \code{\link[=set_snapping]{set_snapping()}}
@@ -106,8 +106,8 @@ functions of \code{x} and \code{y};
 \item one raster grid with named layers.
 }
 
-A covariate that is not in \code{data} is looked for in the environment of the formula, and then
-among the columns of the polygons to which the events were snapped.}
+A covariate that is not in \code{data} is a column of the polygons to which the events were snapped,
+unless you have an image, a grid or a function of that name.}
 
 \item{covariance}{String: the covariance function of a log-Gaussian Cox process. It is
 \code{"exponential"} (the default), \code{"gauss"}, \code{"stable"}, \code{"matern"} or \code{"gencauchy"}; see
@@ -119,7 +119,7 @@ and \code{beta} from 0.01 to 100. \code{nu} can be from 0.05 to 40 for \code{"ma
 for \code{"vargamma"}.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 }
@@ -156,7 +156,7 @@ The fit needs no starting values. Changing the unit of length only rescales the 
 
 The random effect is a Gaussian field whose covariance at distance \eqn{h} is
 \eqn{\sigma^2 \exp(-h / \phi)}{sigma2 exp(-h / phi)}. The model's K-function is then
-\deqn{K(r) = 2 \pi \int_0^r s \exp(\sigma^2 e^{-s / \phi}) ds.}{
+\deqn{K(r) = 2 \pi \int_0^r s \, \exp(\sigma^2 e^{-s / \phi}) ds.}{
   K(r) = 2 pi integral from 0 to r of s exp(sigma2 exp(-s / phi)) ds.}
 Let \eqn{\hat K}{Khat} be the estimate of \code{\link[=k_function]{k_function()}}. The fit minimises the \emph{contrast}, which
 is the mean of

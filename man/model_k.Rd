@@ -60,12 +60,13 @@ posterior medians of their parameters.}
 }
 \value{
 \code{model_k()} and \code{model_pcf()} give a numeric vector, with a value for each \code{r}.
-\code{fitted_k()} and \code{fitted_pcf()} give a function of \code{r}. spatstat's \code{Kmodel()} and \code{pcfmodel()}
-return the same functions when you give them a fit.
+\code{fitted_k()} and \code{fitted_pcf()} give a function of \code{r}. You get the same functions if you give
+a fit to spatstat's \code{Kmodel()} or \code{pcfmodel()}.
 }
 \description{
 This page lists the models that \code{\link[=fit_snapped]{fit_snapped()}} and \code{\link[=mmc]{mmc()}} can fit, and defines their
-parameters. The names and the parameters are the same as in spatstat.
+parameters. They are the models of spatstat, although spatstat calls our \code{phi} and \code{sigma2} by
+the names \code{scale} and \code{var}.
 
 Each model implies a pair correlation function \eqn{g(r)} and a K-function \eqn{K(r)}, which
 describe its clustering at each distance \eqn{r}; \code{\link[=pcf_snapped]{pcf_snapped()}} explains how to read them.

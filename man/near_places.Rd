@@ -66,7 +66,8 @@ applies.
 An offset in the formula of \code{\link[=fit_field]{fit_field()}}, such as the population, is a better guide to where
 events can happen. With an offset, each catchment grows until its share of the population equals
 its share of the events, or until it meets its neighbours. It can then reach far beyond the limit
-above, so the printed fit may give a longer distance than \code{\link[=set_snapping]{set_snapping()}} did. Report the fit's.
+above, so the printed fit may give a longer distance than \code{\link[=set_snapping]{set_snapping()}} did. Report the
+distance that the fit prints.
 }
 
 \section{What is known within a catchment}{

@@ -55,7 +55,7 @@ from its recorded place, if it was not snapped to a cell. The default is any rad
 such as towns.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 

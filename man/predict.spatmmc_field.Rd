@@ -90,7 +90,7 @@ and restore its coordinate system. If \code{time} has several periods, the resul
 images. To get a total, give polygons as \code{newdata} rather than adding up the pixels, because
 pixels at the edge reach beyond the window.
 
-\strong{Polygons or points.} With \code{sf} \code{newdata}, the result is \code{newdata} with more columns:
+\strong{Polygons or points.} The result is the layer \code{newdata}, with more columns:
 \itemize{
 \item \code{count}, for polygons: the expected number of events.
 \item \code{intensity}, for points: the expected number of events per unit of area.
@@ -105,12 +105,12 @@ relative risk is above \code{threshold}.
 
 A polygon or a point that lies outside the window gets \code{NA}.
 
-\strong{Posterior draws.} \code{type = "draws"} gives a list of 200 images of the intensity. With
-\code{newdata}, it gives a matrix with a row for each draw and a column for each polygon or point.
+\strong{Posterior draws.} With \code{type = "draws"}, you get a list of 200 images of the intensity. With
+\code{newdata}, you get a matrix with a row for each draw and a column for each polygon or point.
 To get an interval for any other quantity, such as the ratio of two districts' counts, compute
 the quantity on each draw and take its quantiles.
 
-\strong{Effects of covariates.} \code{type = "terms"} gives a data frame with these columns:
+\strong{Effects of covariates.} With \code{type = "terms"}, you get a data frame with these columns:
 \itemize{
 \item \code{term}: the term of the formula. Terms that only make sense together, such as \code{x + I(x^2)} or
 \code{x * group}, are added up into one.
@@ -131,7 +131,7 @@ If \code{newdata} is a plain data frame and you give no \code{type}, it gains th
 a column for each type if there are types. For events, it gives the intensity at each event's
 recorded location, for the event's own type.
 
-\strong{Residuals.} \code{residuals()} gives one value for each district. If squares stand in for
+\strong{Residuals.} From \code{residuals()}, you get one value for each district. If squares stand in for
 districts, the values are named by the squares' centres. For counts in polygons, Pearson and
 response residuals compare the counts with the fitted values. They are smaller than the
 residuals of a \code{glm()}, because the spatial random effect follows the counts. All other
@@ -178,10 +178,11 @@ of up to about 0.04.
 }
 \section{Detail within a pixel}{
 
-Events can crowd into a district that is smaller than a pixel, such as a city centre. So for
-counts in polygons, the total of a busy pixel is not spread evenly. It is divided according to
-where the events were within the pixel. The pixel is cut into quarters again and again, and each
-quarter's share is estimated with its uncertainty. This method is known as a Pólya tree.
+Events can crowd into a district that is smaller than a pixel, such as a city centre. So when
+\code{predict()} counts the events in a polygon, it does not spread a busy pixel's total evenly. The
+total is divided according to where the events were within the pixel. The pixel is cut into
+quarters again and again, and each quarter's share is estimated with its uncertainty. This method
+is known as a Pólya tree.
 
 Maps, and predictions at points, normally show the mean of each pixel. The exception is when at
 least a fifth of all events have exact locations and lie in pixels with four or more events. The

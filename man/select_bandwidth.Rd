@@ -25,7 +25,7 @@ bandwidth_criterion(
 }
 \arguments{
 \item{X}{The events, as a spatstat point pattern (\code{ppp}) with a study region of any shape. Its
-marks are ignored. A function that has a \code{window} argument also accepts \code{sf} points.}
+marks are ignored. It can also be \code{sf} points, if the function has a \code{window} argument.}
 
 \item{method}{String: the name of a method in the table below.}
 
@@ -43,7 +43,7 @@ bandwidth. If the best bandwidth is at either end, there is a warning of class
 \code{spatmmc_warning_bandwidth_range}.}
 
 \item{window}{The study region, which is given only if \code{X} is \code{sf} points. It is \code{sf} polygons,
-or another form that \code{\link[=read_events]{read_events()}} accepts. If the function is given polygons as \code{partition},
+or another form that \code{\link[=read_events]{read_events()}} accepts. In a function that takes polygons as \code{partition},
 the default is their union. Longitude and latitude are projected to km, and projected points
 keep their unit.}
 

@@ -32,7 +32,7 @@ For a fit with periods, \code{"new"} needs \code{group = NA}, which pools the pe
 
 \item{group}{Character vector: the types to simulate, for a fit with types. By default each
 pattern has all the types, and its marks give each event's type. With \code{snap = TRUE}, each type
-is snapped at its own rate.}
+is snapped at its own rate. \code{NA} pools all the types or periods.}
 
 \item{time}{A vector of dates, numbers or labels: the periods to simulate, for a fit with
 periods. They may lie after the data; see \link{spatmmc_periods}. By default each pattern has all

@@ -42,7 +42,7 @@ spatstat's \code{envelope()} also accepts a fit. Its simulations are then snappe
 \examples{
 X <- snap_points(spatstat.data::bei, partition = 50, prop = 0.6)
 fit <- fit_snapped(set_snapping(X, partition = 50))
-plot(simulate(fit, 2, snap = TRUE), pch = ".", use.marks = FALSE, main = "")
+plot(simulate(fit, 2, snap = TRUE), pch = 16, cex = 0.3, use.marks = FALSE, main = "")
 plot(spatstat.explore::envelope(fit, k_function, nsim = 19, verbose = FALSE), main = "")
 }
 \references{

@@ -77,7 +77,7 @@ The field itself can have at most 2^24 pixels, and a pattern can have at most 50
 square <- spatstat.geom::square(810)
 X <- simulate_lgcp(square, phi = 20, sigma2 = 2, lambda = 1000 / 810^2, field = TRUE)
 plot(attr(X, "field"), main = "")
-plot(X, add = TRUE, pch = ".")
+plot(X, add = TRUE, pch = 16, cex = 0.3)
 }
 \references{
 Møller, J., Syversveen, A. R. and Waagepetersen, R. P. (1998) Log Gaussian Cox processes.

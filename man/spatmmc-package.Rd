@@ -22,7 +22,7 @@ X <- set_snapping(X, districts)
 The calls below answer the most common questions. They assume that the districts have the columns
 \code{population} and \code{poverty}, and that the events have a date and a column \code{type}.
 
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{# A map of the risk per head, and a regression table of rate ratios
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{# A map of the risk that poverty leaves unexplained, and a table of rate ratios
 fit <- fit_field(X, lambda = ~ poverty + offset(log(population)))
 plot(fit)
 exp(cbind(estimate = coef(fit, "trend"), confint(fit, "trend")))

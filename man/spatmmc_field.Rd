@@ -144,8 +144,8 @@ plot(fit, "exceedance")  # the probability that the relative risk is above 2
 plot(fit, "effects")     # the effect of each covariate
 }\if{html}{\out{</div>}}
 
-Unlike for a \code{glm()}, \code{coef()} and \code{confint()} give \code{phi} and \code{sigma2} by default. Ask for
-\code{"trend"} to get the regression coefficients. The page of \code{\link[=fit_field]{fit_field()}} defines each parameter,
+By default, \code{coef()} and \code{confint()} give \code{phi} and \code{sigma2}, and not the regression
+coefficients. Ask for \code{"trend"} to get those. The page of \code{\link[=fit_field]{fit_field()}} defines each parameter,
 and \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report.
 
 A fit is a plain list, so \code{saveRDS()} stores all of it. \code{update()} refits it with other

@@ -71,9 +71,9 @@ periods into one raster with several layers.
 
 \section{Forecasts}{
 
-To forecast, give a \code{time} after the end of the data. You can forecast up to 12 periods ahead; a
-longer fit, say of 20 periods, can forecast 20. With districts, \code{predict()} returns each
-district's forecast in the column \code{count}. To map it, use \code{plot(fit, "mean", time = )}.
+To forecast, give a \code{time} after the end of the data. Any fit can forecast 12 periods ahead. A
+fit of more than 12 periods can forecast as many as it has. With districts, \code{predict()} returns
+each district's forecast in the column \code{count}. To map it, use \code{plot(fit, "mean", time = )}.
 
 Give \code{interval = "prediction"} to make \code{lower} and \code{upper} an interval for the count that will be
 observed. The default interval is narrower, because it is for the expected count.
@@ -148,10 +148,11 @@ can be \code{X} itself or \code{data}. In \code{data}, the column of times must 
 The times are those of \code{terra::time()}, or else the names of the layers.
 \item \strong{A function of \code{x}, \code{y} and \code{t}.} It is called for one period at a time, with the start of
 that period as \code{t}.
-\item \strong{The time \code{t} itself.} If the events have dates, \code{t} is a \code{Date}, and a slope on \code{t} is per
-day. You can compare \code{t} with a year or a date, so a before-and-after design is
-\code{~ treated * (t >= 2016)}. If each district has its own starting time in a column \code{start},
-write \code{~ I(t >= start)}, and set \code{start} to \code{Inf} for districts that were never treated.
+\item \strong{The time \code{t} itself.} If the events have dates, \code{t} is a \code{Date}, so the slope of an
+interaction such as \code{treated:t} is per day. You can compare \code{t} with a year or a date, so a
+before-and-after design is \code{~ treated * (t >= 2016)}. If each district has its own starting
+time in a column \code{start}, write \code{~ I(t >= start)}, and set \code{start} to \code{Inf} for districts that
+were never treated.
 }
 
 To use a grid and a panel together, give the panel as \code{data} and name the grid in the formula. A

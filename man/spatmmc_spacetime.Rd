@@ -46,8 +46,9 @@ fitted number. \code{"pearson"} divides that difference by the square root of th
 
 \item{level}{A number between 0 and 1: the confidence level.}
 
-\item{distance, lag}{Numeric vectors: the distances and time lags at which to predict, in the
-units of \code{phi} and \code{tau}. The shorter vector is recycled.}
+\item{distance, lag}{Numeric vectors: the distances and time lags at which to predict. Distances
+are in the unit of the coordinates, and lags are usually in days, as \code{tau} is. The shorter
+vector is recycled.}
 
 \item{evaluate}{Logical: \code{TRUE} fits the model again, and \code{FALSE} only returns the updated call.}
 

@@ -81,9 +81,9 @@ variance \code{type_variance} and the range \code{type_range}. If the types have
 distribution, \code{type_variance} shrinks towards 0 and the ratio is flat. A rare type thus borrows
 the shape of its map from the other types.
 
-The own fields have a Matérn covariance of smoothness 3/2. They are estimated on a coarser grid,
-at about every fourth pixel, so they miss differences between types over shorter distances. Lower
-\code{eps} to see finer differences.
+Each type's own field has a Matérn covariance of smoothness 3/2. These fields are estimated on a
+coarser grid, at about every fourth pixel, so they miss differences between types over shorter
+distances. Lower \code{eps} to see finer differences.
 
 The own fields average to 0 over all events. So \code{phi}, \code{sigma2} and the slopes describe all
 events together. \code{vignette("methods")} says which \code{phi} and \code{sigma2} to report.
@@ -114,10 +114,12 @@ has types with a fit that has none.
 }
 
 \examples{
-# Cancers of the larynx, against those of the lung.
-fit <- fit_field(spatstat.data::chorley, by = "marks", eps = 0.5, chains = 2, ess = 50)
+# Two species of tree in one wood, with coordinates in feet.
+wood <- spatstat.geom::rescale(spatstat.data::lansing)
+trees <- subset(wood, marks \%in\% c("hickory", "maple"), drop = TRUE)
+fit <- fit_field(trees, by = "marks", eps = 22, chains = 2, ess = 50)
 summary(fit)
 plot(fit)
-plot(fit, group = "larynx", versus = "lung")
-plot(exceedance(fit, 1, group = "larynx", versus = "lung"))
+plot(fit, group = "maple", versus = "hickory")
+plot(fit, "exceedance", threshold = 1, group = "maple", versus = "hickory")
 }

@@ -128,7 +128,7 @@ period. Otherwise they are left out.
 \donttest{
 file <- tempfile(fileext = ".html")
 report <- write_report(spatmmc_example("events"), spatmmc_example("districts"), file)
-writeLines(strwrap(report$findings, exdent = 2))
+writeLines(strwrap(paste(names(report$findings), report$findings), exdent = 2))
 }
 \dontshow{\}) # examplesIf}
 }

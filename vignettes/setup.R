@@ -20,7 +20,11 @@ stored_study <- function(name) {
 }
 
 show_table <- function(table, digits = 2, ...) {
-  knitr::kable(as.data.frame(table), digits = digits, row.names = FALSE, ...)
+  table <- as.data.frame(table)
+  # Percentages and intervals are text, but line up as numbers do.
+  is_figures <- function(column) is.numeric(column) || !any(grepl("[a-zA-Z]{3}", column))
+  align <- ifelse(vapply(table, is_figures, NA) & seq_along(table) > 1, "r", "l")
+  knitr::kable(table, digits = digits, row.names = FALSE, align = align, ...)
 }
 
 span <- function(values, digits = 2) {
