@@ -1,5 +1,6 @@
 # fit_field() with its defaults, beside the quickest smoother that a user could make a map with.
 source("bench/timing.R")
+source("tools/outline.R")
 
 # A Gaussian process on pixel counts, which takes the recorded places as exact.
 by_mgcv <- function(X) {
@@ -148,11 +149,9 @@ jobs$report <- function() {
     medellin_homicides.csv = "medellin_comunas.geojson",
     memphis_robberies.csv = "memphis_tracts.geojson"
   )
-  mexico <- sf::st_as_sf(maps::map("world", "Mexico(:|$)", fill = TRUE, plot = FALSE))
-  mexico <- sf::st_set_crs(sf::st_set_crs(mexico, NA), 4326)
   rows <- Map(function(file, regions) {
     clock$fits <- 0
-    regions <- if (is.na(regions)) mexico else real_data(regions)
+    regions <- if (is.na(regions)) country_outline("Mexico") else real_data(regions)
     seconds <- system.time(suppressMessages(
       write_report(real_data(file), regions, tempfile(fileext = ".html"))
     ))[["elapsed"]]

@@ -1,5 +1,6 @@
 # Arguments: a folder for checkpoints, then the parts to run. The default is all of them.
 library(spatmmc)
+source("tools/outline.R")
 arguments <- commandArgs(TRUE)
 replicates <- 1000
 seed <- 2026

@@ -3,16 +3,12 @@
 # A list of the arguments that a user would give.
 real_events <- function(name) {
   districts <- real_data("afg_districts398.geojson")
-  mexico <- function() {
-    outline <- sf::st_as_sf(maps::map("world", "Mexico(:|$)", fill = TRUE, plot = FALSE))
-    sf::st_set_crs(sf::st_set_crs(outline, NA), 4326)
-  }
   read <- function(file, window, ...) list(X = read_events(real_data(file), window), ...)
   with_guessed_cells <- function(given) c(given, list(partition = infer_partition(given$X)))
   suppressMessages(switch(name,
     "Afghanistan 2008-09" = read("ged_afghanistan_2008_2009.csv", districts, partition = districts),
     "Afghanistan 2001-16" = read("ged_afghanistan_2001_2016.csv", districts, partition = districts),
-    Mexico = with_guessed_cells(read("ged_mexico_1989_2023.csv", mexico())),
+    Mexico = with_guessed_cells(read("ged_mexico_1989_2023.csv", country_outline("Mexico"))),
     Cambridgeshire =
       read("2019-08-cambridgeshire-street.csv", real_data("cambridgeshire_districts.geojson")),
     Memphis = read("memphis_robberies.csv", real_data("memphis_tracts.geojson")),
