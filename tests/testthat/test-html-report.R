@@ -123,7 +123,7 @@ test_that("the answer on clustering carries the doubts that the summary has", {
   answer <- function(summary) paste(answer_of_model(summary), collapse = " ")
   X <- lgcp_pattern(1)
   plain <- summary_with(X)
-  expect_false(grepl("depends on the trend|a few places", answer(plain)))
+  expect_no_match(answer(plain), "depends on the trend|a few places")
   expect_match(answer(summary_with(X[c(seq_len(X$n), rep(1, 200))])), "a few places")
   plain$trends$phi[5] <- 3 * plain$trends$phi[5]
   expect_match(answer(plain), "depends on the trend")

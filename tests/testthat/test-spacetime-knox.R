@@ -144,7 +144,7 @@ test_that("rows that repeat a place and a day are pointed out, and undated ones 
   Y <- exact[c(1:300, 5, 9)]
   time <- replace(Y$marks$time, 2, NA)
   expect_warning(
-    expect_message(table <- near_repeat(Y, time = time, nsim = 0), "2 events with the"),
+    expect_message(table <- near_repeat(Y, time = time, nsim = 0), "2 events .* same place"),
     class = "spatmmc_warning_time_na"
   )
   expect_identical(attr(table, "repeats"), 301:302)
